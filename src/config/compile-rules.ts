@@ -1,0 +1,92 @@
+import type { Condition, Layout, Rule, View } from "../model/config.js";
+import { UserError } from "../model/errors.js";
+import type { FactName } from "../model/facts.js";
+import { compileCondition } from "../rules/condition.js";
+import { compileLayout } from "../rules/layout.js";
+import { readTextFile } from "./document.js";
+import { entriesOf, type Found, type Layers } from "./layers.js";
+import { listShelf } from "./shelf.js";
+import type { Spot } from "./spot.js";
+import type { WrittenRule } from "./written.js";
+
+/** Compiles the conditions and layouts of one config, and notes the facts and templates that they use. */
+export class RuleCompiler {
+  readonly usedFacts = new Set<FactName>();
+  readonly usedTemplates = new Set<string>();
+  readonly #templates: Map<string, string>;
+
+  constructor(configFile: string) {
+    this.#templates = listShelf("templates", configFile);
+  }
+
+  condition({ value, spot }: Found<unknown>): Condition {
+    return compileCondition(value, spot.compiler(this.usedFacts)).holds;
+  }
+
+  layout({ value, spot }: Found<string>, extras: Iterable<string> = []): Layout {
+    const partials = { names: () => [...this.#templates.keys()], read: (name: string) => this.#template(name, spot) };
+    return compileLayout(value, { ...spot.compiler(this.usedFacts), extras: new Set(extras), partials });
+  }
+
+  /** All rules in the order in which they are tried: file by file, and by priority within each. */
+  rules(layers: Layers): Rule[] {
+    const rules: Rule[] = [];
+    for (const list of layers.lists("rules")) {
+      const replaced = new Set(rules.filter((rule) => rule.pack === undefined).map((rule) => rule.name));
+      const ofThisFile = entriesOf(list).map((entry, index) => this.#rule(entry, index));
+      rules.push(...ofThisFile.filter((rule) => !replaced.has(rule.name)).sort((a, b) => b.priority - a.priority));
+    }
+    return rules;
+  }
+
+  views(layers: Layers): View[] {
+    // A config's own `views` replace those of its packs, so that it can choose another form, or none.
+    const lists = layers.lists("views");
+    return (lists[0]?.pack === undefined ? lists.slice(0, 1) : lists).flatMap(entriesOf).map(({ value, spot }) => {
+      const { each, as = "symlink" } = value;
+      const layoutSpot = spot.below("layout");
+      if (as === "json" && value.layout.includes("{{")) {
+        layoutSpot.mistake('With "as: json" the layout names one index file, such as "albums.json".');
+      }
+      return {
+        each,
+        as,
+        layout: this.layout({ value: value.layout, spot: layoutSpot }, each === "album" ? ["album"] : []),
+      };
+    });
+  }
+
+  #rule({ value, spot, pack }: Found<WrittenRule>, index: number): Rule {
+    const { priority = 0, when, layout, action, target } = value;
+    if ("layout" in value === "action" in value) spot.mistake('A rule has either a "layout" or an "action".');
+    const { holds, captures } = compileCondition(
+      when === undefined ? {} : when,
+      spot.below("when").compiler(this.usedFacts),
+    );
+    return {
+      name: value.name ?? `${pack ?? ""}#${index + 1}`,
+      priority,
+      file: spot.document.file,
+      line: spot.line,
+      pack,
+      when,
+      matches: holds,
+      layout: layout === undefined ? undefined : this.layout({ value: layout, spot: spot.below("layout") }, captures),
+      action,
+      target: target === undefined ? undefined : spot.below("target").path(target),
+    };
+  }
+
+  #template(name: string, usedAt: Spot): string | undefined {
+    const file = this.#templates.get(name);
+    if (file === undefined) return undefined;
+    this.usedTemplates.add(file);
+    try {
+      return readTextFile(file);
+    } catch (error) {
+      if (!(error instanceof UserError)) throw error;
+      usedAt.mistake(`${error.message} ${error.nextStep}`);
+      return "";
+    }
+  }
+}

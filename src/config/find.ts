@@ -1,0 +1,47 @@
+import { dirname, resolve } from "node:path";
+import { cosmiconfigSync, type PublicExplorerSync } from "cosmiconfig";
+import { describeError, UserError } from "../model/errors.js";
+import { CONFIG_NAMES } from "../model/own-names.js";
+import { printable } from "../model/paths.js";
+
+function createExplorer(): PublicExplorerSync {
+  // The loaders only say that a file is there. Parsing it here would let `$import` run code.
+  const isThere = (): object => ({});
+  const refuse = (file: string): never => {
+    throw new Error(`${file} is code, and a config never runs code`);
+  };
+  const loaders = { ".yaml": isThere, ".yml": isThere, ".json": isThere, noExt: isThere };
+  const codeLoaders = { ".js": refuse, ".cjs": refuse, ".mjs": refuse, ".ts": refuse };
+  // Creating an explorer runs the working folder's .config/config.cjs, and no option turns that off.
+  const workingFolder = process.cwd();
+  process.chdir(import.meta.dirname);
+  try {
+    return cosmiconfigSync("refinery", {
+      searchPlaces: [...CONFIG_NAMES],
+      searchStrategy: "none",
+      ignoreEmptySearchPlaces: false,
+      loaders: { ...loaders, ...codeLoaders },
+    });
+  } finally {
+    process.chdir(workingFolder);
+  }
+}
+
+/** The nearest config from `start` upward. */
+export function findConfigFile(start: string): string {
+  const explorer = createExplorer();
+  for (let folder = resolve(start); ; folder = dirname(folder)) {
+    try {
+      const found = explorer.search(folder);
+      if (found) return found.filepath;
+    } catch (cause) {
+      const message = `Cannot look for a config in ${printable(folder)}: ${describeError(cause)}.`;
+      throw new UserError(message, "Name the config with --config.", { cause });
+    }
+    if (folder === dirname(folder)) break;
+  }
+  throw new UserError(
+    `There is no refinery.config.yaml in ${printable(resolve(start))} or above it.`,
+    "Write one with `refinery init`, or name one with --config.",
+  );
+}

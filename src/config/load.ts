@@ -1,0 +1,180 @@
+import { createHash } from "node:crypto";
+import { realpathSync } from "node:fs";
+import { basename, dirname, join, relative, resolve } from "node:path";
+import type { KeepCriterion, Layout, Settings, Source } from "../model/config.js";
+import { UserError } from "../model/errors.js";
+import type { DateSource } from "../model/facts.js";
+import { OWN_PREFIX } from "../model/operation.js";
+import { printable } from "../model/paths.js";
+import { parseSize } from "../model/quantities.js";
+import { suggest } from "../model/suggest.js";
+import { DEFAULT_KEEP, keepCriterion } from "../rules/keep.js";
+import { RuleCompiler } from "./compile-rules.js";
+import { findConfigFile } from "./find.js";
+import { entriesOf, type Found, Layers } from "./layers.js";
+import { ConfigError, type Mistake } from "./mistakes.js";
+import { compileSource } from "./sources.js";
+import { expandHome } from "./spot.js";
+
+const DEFAULT_DATES: readonly DateSource[] = ["embedded", "sidecar", "filename", "uploaded"];
+
+function pathOf(found: Found<string> | undefined): string | undefined {
+  return found?.spot.path(found.value);
+}
+
+function readTimezone(found: Found<string> | undefined): string | undefined {
+  if (!found) return undefined;
+  const timeZone = found.spot.expand(found.value);
+  try {
+    return new Intl.DateTimeFormat("en", { timeZone }).resolvedOptions().timeZone;
+  } catch {
+    found.spot.mistake(
+      `Unknown time zone "${timeZone}". ${suggest(timeZone, ["UTC", ...Intl.supportedValuesOf("timeZone")])}`,
+    );
+    return undefined;
+  }
+}
+
+function readMinFree(found: Found<string | number> | undefined): number | undefined {
+  const bytes = found && parseSize(found.value);
+  if (found && bytes === undefined)
+    found.spot.mistake(`"${found.value}" is not a size. Write it like 500 MB or 2 GiB.`);
+  return bytes;
+}
+
+const LONGEST_SUFFIX = 40;
+
+function readSuffix(found: Found<string> | undefined): string {
+  if (!found) return "_{{n}}";
+  const suffix = found.value.replace(/\{\{?\s*n\s*\}\}?/, "{{n}}");
+  if (!/^[^/{}\0]*\{\{n\}\}[^/{}\0]*$/.test(suffix) || suffix.length > LONGEST_SUFFIX) {
+    found.spot.mistake('A suffix is short, and holds {{n}} once and no slash, such as "_{{n}}" or " ({{n}})".');
+  }
+  return suffix;
+}
+
+function readKeep(layers: Layers, compiler: RuleCompiler, sources: Source[]): KeepCriterion[] {
+  const names = sources.map((source) => source.name);
+  const written = layers.setting("keep");
+  if (!written) return DEFAULT_KEEP.map((name) => keepCriterion(name, names));
+  return entriesOf(written).map(({ value, spot }) => {
+    if (typeof value === "string") return keepCriterion(value, names);
+    const holds = compiler.condition({ value: value.prefer, spot: spot.below("prefer") });
+    return { name: "prefer", score: (subject) => Number(holds(subject)) };
+  });
+}
+
+/** Each config file and profile has a folder of its own, also where several share one `state`. */
+function stateFolderName(file: string, profile: string | undefined, home: string): string {
+  const isBesideConfig = dirname(home) === dirname(file);
+  const where = isBesideConfig ? "" : `-${createHash("sha256").update(relative(home, file)).digest("hex").slice(0, 8)}`;
+  return basename(file) + where + (profile === undefined ? "" : `@${encodeURIComponent(profile.toWellFormed())}`);
+}
+
+function layoutUnder(folder: string): Layout {
+  return { text: `${folder}/{{path}}`, render: ({ facts }) => `${folder}/${String(facts("path"))}` };
+}
+
+/** Mistakes that lie between settings, not in one. */
+function checkTogether(settings: Settings, layers: Layers): void {
+  const targets = [settings.target, settings.duplicates.target, ...settings.rules.map((rule) => rule.target)];
+  for (const [index, { spot }] of entriesOf(layers.setting("sources")).entries()) {
+    const source = settings.sources[index];
+    if (source && source.transfer !== "move" && targets.includes(source.path)) {
+      spot.mistake('This source is also a target. To organize it in place, add "transfer: move".');
+    }
+    if (settings.setModified && (source?.transfer === "hardlink" || source?.transfer === "symlink")) {
+      spot
+        .below("transfer")
+        .mistake('"setModified" would change this source through its links. Use copy, reflink or move.');
+    }
+  }
+}
+
+function compileSettings(file: string, profile: string | undefined, mistakes: Mistake[]): Settings {
+  const layers = new Layers(file, profile, mistakes);
+  const compiler = new RuleCompiler(file);
+  const layoutOr = (found: Found<string> | undefined, folder: string): Layout =>
+    found ? compiler.layout(found) : layoutUnder(folder);
+  const sources = entriesOf(layers.setting("sources")).map(compileSource);
+  const stateHome = pathOf(layers.setting("state")) ?? join(dirname(file), OWN_PREFIX);
+  const dates = layers.setting("dates");
+  const settings: Settings = {
+    file,
+    profile,
+    profiles: layers.profiles,
+    stateHome,
+    state: join(stateHome, stateFolderName(file, profile, stateHome)),
+    sources,
+    target: pathOf(layers.setting("target")),
+    rules: compiler.rules(layers),
+    units: layers
+      .lists("units")
+      .flatMap(entriesOf)
+      .map((unit) => compiler.condition(unit)),
+    keep: readKeep(layers, compiler, sources),
+    duplicates: {
+      exact: layers.duplicates("exact")?.value ?? "skip",
+      layout: layoutOr(layers.duplicates("layout"), "Duplicates"),
+      target: pathOf(layers.duplicates("target")),
+    },
+    conflicts: {
+      mode: layers.setting("conflicts")?.value ?? "rename",
+      suffix: readSuffix(layers.setting("conflictSuffix")),
+      layout: layoutOr(layers.setting("conflictLayout"), "Conflicts"),
+    },
+    dates: dates ? entriesOf(dates).map(({ value }) => value) : DEFAULT_DATES,
+    timezone: readTimezone(layers.setting("timezone")),
+    setModified: layers.setting("setModified") !== undefined,
+    views: compiler.views(layers),
+    minFree: readMinFree(layers.setting("minFree")),
+    checksums: layers.setting("checksums")?.value ?? true,
+    workers: layers.setting("workers")?.value,
+    usedFacts: compiler.usedFacts,
+    ownFiles: [...layers.files, ...compiler.usedTemplates],
+  };
+  checkTogether(settings, layers);
+  return settings;
+}
+
+export interface LoadOptions {
+  /** The config file. Default: the nearest one from the working folder upward. */
+  file?: string | undefined;
+  profile?: string | undefined;
+}
+
+function locate(given: string | undefined): string {
+  const file = given === undefined ? findConfigFile(process.cwd()) : resolve(expandHome(given));
+  if (/\.[cm]?[jt]s$/.test(file)) {
+    throw new UserError(`${printable(file)} is code, and a config never runs code.`, "Write it as YAML or JSON.");
+  }
+  try {
+    return join(realpathSync(dirname(file)), basename(file));
+  } catch {
+    // Reading it will say what is wrong.
+    return file;
+  }
+}
+
+/** Reads, checks and compiles a config. It throws one `ConfigError` with all mistakes, and reads no source. */
+export function loadSettings({ file, profile }: LoadOptions): Settings {
+  const mistakes: Mistake[] = [];
+  const settings = compileSettings(locate(file), profile, mistakes);
+  if (mistakes.length > 0) throw new ConfigError(mistakes);
+  return settings;
+}
+
+/** Like `loadSettings`, but without a profile named it checks every profile, too. */
+export function validateSettings({ file, profile }: LoadOptions): Settings {
+  const mistakes: Mistake[] = [];
+  const settings = compileSettings(locate(file), profile, mistakes);
+  const others = profile === undefined ? settings.profiles : [];
+  for (const other of others) {
+    const ofProfile: Mistake[] = [];
+    compileSettings(settings.file, other, ofProfile);
+    // A profile for another machine may use variables that are not set on this one.
+    mistakes.push(...ofProfile.filter(({ message }) => !message.startsWith("The variable ")));
+  }
+  if (mistakes.length > 0) throw new ConfigError(mistakes);
+  return settings;
+}

@@ -1,0 +1,167 @@
+import { ACTIONS, CONFLICT_MODES, EXACT_MODES, TRANSFERS, VIEW_FORMS } from "../model/config.js";
+import { DATE_SOURCES, FACT_REFERENCES, type FactReference } from "../model/facts.js";
+import { KEEP_CRITERIA } from "../rules/keep.js";
+import { OPERATORS } from "../rules/operators.js";
+
+export type Schema = Record<string, unknown>;
+
+const ref = (name: string): Schema => ({ $ref: `#/definitions/${name}` });
+const text = (description: string): Schema => ({ type: "string", minLength: 1, description });
+const choice = (values: readonly string[], description: string): Schema => ({
+  type: "string",
+  enum: values,
+  description,
+});
+const list = (items: Schema, description: string): Schema => ({ type: "array", items, description });
+const texts = (description: string): Schema => ({ type: ["string", "array"], items: { type: "string" }, description });
+
+function map(properties: Record<string, Schema>, required: string[] = []): Schema {
+  return { type: "object", properties, required, additionalProperties: false };
+}
+
+const SOURCE: Schema = {
+  ...map(
+    {
+      path: text("A folder or Takeout archive. The last part may be a glob."),
+      name: text("The `source` fact. Default: the folder's name."),
+      type: choice(["folder", "takeout"], "`takeout` reads a Google Takeout export. Default: `folder`."),
+      transfer: choice(TRANSFERS, "How files reach the target. Only `move` changes the source. Default: `copy`."),
+      include: texts("Globs. Only files that match one are taken."),
+      exclude: texts("Globs of files and folders to leave out."),
+      optional: { type: "boolean", description: "A missing source is then no error." },
+    },
+    ["path"],
+  ),
+  type: ["object", "string"],
+};
+
+const RULE = map({
+  name: text("Shown in plans. A rule replaces a pack's rule of the same name."),
+  description: text("For readers of the config."),
+  priority: { type: "number", description: "Higher is tried first; ties go in file order. Default: 0." },
+  when: ref("condition"),
+  layout: text("The file's whole path under the target, as a Handlebars template."),
+  action: choice(ACTIONS, "What to do instead of placing the file."),
+  target: text("A target for this rule alone."),
+});
+
+const VIEW = map(
+  {
+    each: choice(["album", "origin"], "Lists a file once for each album, or for each place where it was found."),
+    layout: text("The entry's path under the target. With `as: json`, the path of the index."),
+    as: choice(VIEW_FORMS, "Default: `symlink`."),
+  },
+  ["each", "layout"],
+);
+
+const CRITERION: Schema = {
+  if: { type: "object" },
+  then: map({ prefer: ref("condition") }, ["prefer"]),
+  else: choice(Object.keys(KEEP_CRITERIA), "A way to rank duplicates."),
+};
+
+/** What a pack may say, too. */
+const SHARED = {
+  rules: list(ref("rule"), "The first rule that matches takes the file."),
+  units: list(ref("condition"), "Folders that stay whole, beside checkouts and bundles."),
+  views: list(ref("view"), "Further listings of the placed files."),
+  use: texts("Packs, by name or path. Their rules are tried after these."),
+  keep: list(CRITERION, "Ranks duplicates. The first criterion that tells two apart decides."),
+  duplicates: {
+    ...map({
+      exact: choice(EXACT_MODES, "What becomes of each identical file but the keeper. Default: `skip`."),
+      layout: text("Where `redirect` puts them. Default: `Duplicates/{{path}}`."),
+      target: text("The target for `redirect`. Default: the file's own."),
+    }),
+    description: "What to do with copies.",
+  },
+};
+
+const SETTINGS = {
+  sources: { ...list(ref("source"), "Where files come from."), minItems: 1 },
+  target: text("Where files go. Without it, they stay where they are."),
+  ...SHARED,
+  conflicts: choice(CONFLICT_MODES, "Settles different files bound for one path. Default: `rename`."),
+  conflictSuffix: text("What `rename` adds to a stem; `{{n}}` counts from 2. Default: `_{{n}}`."),
+  conflictLayout: text("Where `conflicts: redirect` puts a file. Default: `Conflicts/{{path}}`."),
+  dates: list(
+    choice(DATE_SOURCES, "A source of dates."),
+    "Where `taken` comes from, in order. Default: all but `modified`.",
+  ),
+  timezone: text("An IANA zone such as `Europe/Berlin`. Default: the system's."),
+  setModified: choice(["taken"], "Gives placed files their `taken` date as modification time."),
+  minFree: {
+    type: ["string", "number"],
+    description: "Space to leave on each target. Default: 1 GiB, or 1% if that is less.",
+  },
+  checksums: {
+    type: "boolean",
+    description: "`false` moves and links files without reading them for `verify`. Default: `true`.",
+  },
+  workers: {
+    type: "integer",
+    minimum: 1,
+    maximum: 256,
+    description: "Threads that read files. Default: one for each core.",
+  },
+  state: text("The folder for the journal, catalog and cache. Default: `.refinery` beside the config."),
+};
+
+function factSchema({ type, values, about }: FactReference): Schema {
+  const scalar: Schema = { type: ["string", "number", "boolean"], ...(values && { examples: values }) };
+  const operand = { anyOf: [scalar, { type: "array", items: scalar }] };
+  const operators = Object.entries(OPERATORS)
+    .filter(([, operator]) => operator.types.includes(type))
+    .map(([name, operator]): [string, Schema] => [name, { ...ref("operand"), description: operator.about }]);
+  const tests = {
+    type: "object",
+    properties: { ...Object.fromEntries(operators), exists: { type: "boolean" }, not: {} },
+    additionalProperties: type === "date",
+  };
+  return { description: about, anyOf: [values ? operand : ref("operand"), tests, { type: "array" }] };
+}
+
+/** For editors. The product checks conditions itself, as it compiles them, and so can say more. */
+function conditionDefinitions(): Record<string, Schema> {
+  const nested = { anyOf: [ref("condition"), { type: "array", items: ref("condition") }] };
+  const facts = [...FACT_REFERENCES].map(([name, reference]): [string, Schema] => [name, factSchema(reference)]);
+  const groups = [...FACT_REFERENCES]
+    .filter(([name, { part }]) => name.includes(".") && part === undefined)
+    .map(([name]): [string, Schema] => [name.slice(0, name.indexOf(".")), { type: "object" }]);
+  return {
+    operand: { type: ["string", "number", "boolean", "array"] },
+    condition: {
+      ...map({ ...Object.fromEntries([...facts, ...groups]), all: nested, any: nested, not: nested }),
+      description: "All keys must hold. A value means equals, a list means any of, and a map holds operators.",
+    },
+  };
+}
+
+/** The JSON Schema of a config or a pack. Those under `schemas/` are made with `forEditors`. */
+export function buildSchema(of: "config" | "pack", forEditors: boolean): Schema {
+  const common = {
+    $schema: { type: "string" },
+    version: { type: "integer", enum: [1], description: "The version of this format: 1." },
+  };
+  const profiles = {
+    type: "object",
+    additionalProperties: ref("profile"),
+    description: "Settings that `--profile NAME` lays over the others.",
+  };
+  const isConfig = of === "config";
+  return {
+    $schema: "http://json-schema.org/draft-07/schema#",
+    title: `Refinery ${of}`,
+    ...(isConfig
+      ? map({ ...common, ...SETTINGS, profiles }, ["version", "sources"])
+      : map({ ...common, description: text("What the pack is for."), ...SHARED })),
+    // A home for YAML anchors.
+    patternProperties: { "^(x-|[._])": {} },
+    definitions: {
+      ...(isConfig && { source: SOURCE, profile: map(SETTINGS) }),
+      rule: RULE,
+      view: VIEW,
+      ...(forEditors ? conditionDefinitions() : { condition: {} }),
+    },
+  };
+}

@@ -1,0 +1,47 @@
+import { basename, dirname } from "node:path";
+import { asList } from "../model/collections.js";
+import type { Source } from "../model/config.js";
+import { describeError } from "../model/errors.js";
+import { foldText } from "../model/paths.js";
+import { compileGlob } from "../rules/glob.js";
+import type { Found } from "./layers.js";
+import type { Spot } from "./spot.js";
+import type { WrittenSource } from "./written.js";
+
+function compileGlobs(written: WrittenSource["exclude"], spot: Spot): ((folded: string) => boolean)[] {
+  return asList(written).flatMap((pattern, index) => {
+    try {
+      if (pattern?.startsWith("!")) throw new Error("only a .refineryignore file can take back a pattern with !");
+      return pattern === undefined ? [] : [compileGlob(pattern.replace(/^\//, ""))];
+    } catch (error) {
+      spot.below(index).mistake(`This glob cannot be used: ${describeError(error)}.`);
+      return [];
+    }
+  });
+}
+
+function defaultName(path: string, type: Source["type"]): string {
+  if (!/[*?]/.test(basename(path))) return basename(path) || "root";
+  return type === "takeout" ? "takeout" : basename(dirname(path));
+}
+
+export function compileSource({ value, spot }: Found<WrittenSource | string>): Source {
+  const written = typeof value === "string" ? { path: value } : value;
+  const { type = "folder", transfer = "copy", optional = false } = written;
+  const path = spot.below("path").path(written.path);
+  const excluded = compileGlobs(written.exclude, spot.below("exclude"));
+  const included = compileGlobs(written.include, spot.below("include"));
+  return {
+    name: written.name ?? defaultName(path, type),
+    path,
+    type,
+    transfer,
+    optional,
+    excludes(below, isFolder) {
+      if (excluded.length === 0) return false;
+      const folded = foldText(below);
+      return excluded.some((matches) => matches(folded) || (isFolder && matches(`${folded}/`)));
+    },
+    includes: (below) => included.length === 0 || included.some((matches) => matches(foldText(below))),
+  };
+}

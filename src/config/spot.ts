@@ -1,0 +1,54 @@
+import { homedir } from "node:os";
+import { dirname, resolve } from "node:path";
+import type { FactName } from "../model/facts.js";
+import type { Compiler, KeyPath } from "../rules/compiler.js";
+import type { ConfigDocument } from "./document.js";
+
+/** Expands a leading `~`. */
+export function expandHome(path: string): string {
+  return path === "~" || path.startsWith("~/") ? homedir() + path.slice(1) : path;
+}
+
+/** A place in a config or pack. */
+export class Spot {
+  readonly document: ConfigDocument;
+  readonly #at: KeyPath;
+
+  constructor(document: ConfigDocument, at: KeyPath = []) {
+    this.document = document;
+    this.#at = at;
+  }
+
+  below(...keys: KeyPath): Spot {
+    return new Spot(this.document, [...this.#at, ...keys]);
+  }
+
+  get line(): number {
+    return this.document.lineOf(this.#at);
+  }
+
+  mistake(message: string): void {
+    this.document.mistake(this.#at, message);
+  }
+
+  compiler(usedFacts: Set<FactName>): Compiler {
+    return { usedFacts, mistake: (at, message, onKey) => this.document.mistake([...this.#at, ...at], message, onKey) };
+  }
+
+  /** Expands `${VAR}` and `${VAR:-fallback}`. An unset variable is a mistake, never an empty string. */
+  expand(text: string): string {
+    return text.replace(/\$\{(\w+)(?::-([^}]*))?\}/g, (written, name: string, fallback?: string) => {
+      const value = process.env[name];
+      if (value !== undefined && value !== "") return value;
+      if (fallback === undefined)
+        this.mistake(`The variable ${name} is not set. Set it, or write \${${name}:-fallback}.`);
+      return fallback ?? written;
+    });
+  }
+
+  /** Makes the path written here absolute, starting from its file's folder. */
+  path(written: string): string {
+    if (written.includes("\0")) this.mistake("A path cannot hold a NUL character.");
+    return resolve(dirname(this.document.file), expandHome(this.expand(written.replaceAll("\0", ""))));
+  }
+}

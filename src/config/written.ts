@@ -1,0 +1,46 @@
+import type { Action, ConflictMode, ExactMode, TransferMode, View } from "../model/config.js";
+import type { DateSource } from "../model/facts.js";
+
+// A config as it is written, once it fits the schema. What did not fit has been taken out,
+// which leaves `undefined` in lists, so that the rest can still be checked.
+
+export interface WrittenSource {
+  path: string;
+  name?: string;
+  type?: "folder" | "takeout";
+  transfer?: TransferMode;
+  include?: string | (string | undefined)[];
+  exclude?: string | (string | undefined)[];
+  optional?: boolean;
+}
+
+export interface WrittenRule {
+  name?: string;
+  priority?: number;
+  when?: unknown;
+  layout?: string;
+  action?: Action;
+  target?: string;
+}
+
+export interface Written {
+  sources?: (WrittenSource | string | undefined)[];
+  target?: string;
+  rules?: (WrittenRule | undefined)[];
+  units?: unknown[];
+  views?: ({ each: View["each"]; layout: string; as?: View["as"] } | undefined)[];
+  use?: string | (string | undefined)[];
+  keep?: (string | { prefer: unknown } | undefined)[];
+  duplicates?: { exact?: ExactMode; layout?: string; target?: string };
+  conflicts?: ConflictMode;
+  conflictSuffix?: string;
+  conflictLayout?: string;
+  dates?: (DateSource | undefined)[];
+  timezone?: string;
+  setModified?: "taken";
+  minFree?: string | number;
+  checksums?: boolean;
+  workers?: number;
+  state?: string;
+  profiles?: Record<string, Written | undefined>;
+}

@@ -1,0 +1,86 @@
+import type { Moment } from "./moment.js";
+
+export type EntryType = "file" | "symlink" | "folder";
+
+/** Enough of an entry to tell, without reading it, whether it changed. Times are microseconds since 1970. */
+export interface Fingerprint {
+  /** Left out for a regular file. */
+  type?: "symlink" | "folder";
+  size: number;
+  mtime: number;
+  /** For a unit: a digest of the names, sizes and times of all that is in it. */
+  tree?: string;
+}
+
+/** A place in a source where some content was found. */
+export interface Origin extends Fingerprint {
+  source: string;
+  /** The source's own path, where several sources share its name. */
+  root?: string;
+  path: string;
+  created?: number;
+  accessed?: number;
+}
+
+/** Facts that came from a file's surroundings, and cannot be read from it again. */
+export interface Carried {
+  albums?: string[];
+  people?: string[];
+  favorite?: boolean;
+  archived?: boolean;
+  trashed?: boolean;
+  description?: string;
+  taken?: Moment;
+  uploaded?: number;
+  lat?: number;
+  lon?: number;
+}
+
+export const ROLES = ["redirected", "link", "twin", "quarantined", "view", "foreign"] as const;
+
+/** What a plan asks the catalog to remember of a file. */
+export interface Remembered {
+  /** The first gives the file's `path`, `name` and `source`. The others held the same content. */
+  origins: Origin[];
+  /** The path that the layout gave, where a conflict or the volume made it another. */
+  wanted?: string;
+  /**
+   * A `twin` was a second hard link to a keeper, and so is no duplicate of it.
+   * A `foreign` file was not placed by Refinery; its record only holds what it inherited.
+   */
+  role?: (typeof ROLES)[number];
+  /** `of` is the `originKey` of the main file; `tail` follows that file's stem. */
+  companion?: { of: string; tail: string };
+  carried?: Carried;
+  /** The form of a view's entry. */
+  view?: string;
+}
+
+/** A file that Refinery placed. The record outlives the file, so that what a user deleted stays deleted. */
+export interface CatalogRecord extends Remembered, Fingerprint {
+  /** The mark of its target, or the path of its source. */
+  root: string;
+  path: string;
+  /** Of the content; for a symlink that Refinery made, of the content behind it. */
+  sha256?: string;
+  /** The content as it was placed, once the file has been edited. */
+  original?: { size: number; sha256: string };
+  /** When it came in, in milliseconds since 1970. */
+  arrived: number;
+  /** Refinery itself took it to the trash. */
+  gone?: true;
+}
+
+export function originKey(origin: Origin): string {
+  return `${origin.root ?? origin.source}:${origin.path}:${origin.size}:${origin.mtime}`;
+}
+
+/** The fast form of `stat` can be a microsecond off the exact one. */
+export function isSameTime(a: number, b: number): boolean {
+  return Math.abs(a - b) <= 1;
+}
+
+export function isUnchanged(was: Fingerprint, now: Pick<Fingerprint, "size" | "mtime" | "tree">): boolean {
+  if (was.tree !== undefined || now.tree !== undefined) return was.tree === now.tree;
+  return was.size === now.size && isSameTime(was.mtime, now.mtime);
+}

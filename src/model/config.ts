@@ -1,0 +1,97 @@
+import type { Clock } from "./clock.js";
+import type { DateSource, FactName, Facts } from "./facts.js";
+
+export const TRANSFERS = ["copy", "move", "hardlink", "symlink", "reflink"] as const;
+export const ACTIONS = ["ignore", "protect", "trash", "quarantine"] as const;
+export const EXACT_MODES = ["skip", "trash", "redirect", "rename", "hardlink", "symlink", "reflink"] as const;
+export const CONFLICT_MODES = ["rename", "skip", "overwrite", "redirect"] as const;
+export const VIEW_FORMS = ["symlink", "hardlink", "copy", "json"] as const;
+
+export type TransferMode = (typeof TRANSFERS)[number];
+export type Action = (typeof ACTIONS)[number];
+export type ExactMode = (typeof EXACT_MODES)[number];
+export type ConflictMode = (typeof CONFLICT_MODES)[number];
+
+/** What conditions and layouts see of one file. */
+export interface Subject {
+  facts: Facts;
+  clock: Clock;
+  /** Values that are not the file's own: `match.NAME` from a condition, `album` in a view. */
+  extras: Record<string, string>;
+}
+
+export type Condition = (subject: Subject) => boolean;
+
+export interface Layout {
+  text: string;
+  /** The path below the target, or `undefined` if the file lacks a fact that it needs. */
+  render(subject: Subject): string | undefined;
+}
+
+export interface Rule {
+  name: string;
+  priority: number;
+  /** The config or pack that holds it, and the line. */
+  file: string;
+  line: number;
+  pack?: string;
+  /** The condition as written. */
+  when?: unknown;
+  matches: Condition;
+  layout?: Layout;
+  action?: Action;
+  target?: string;
+}
+
+export interface Source {
+  name: string;
+  /** Absolute. Its last part may be a glob. */
+  path: string;
+  type: "folder" | "takeout";
+  transfer: TransferMode;
+  optional: boolean;
+  /** Takes a path below the source. */
+  excludes(path: string, isFolder: boolean): boolean;
+  includes(path: string): boolean;
+}
+
+/** Ranks the files of a group of duplicates. The highest score wins. */
+export interface KeepCriterion {
+  name: string;
+  score(subject: Subject): number;
+  /** Says what the winner has over the loser. */
+  explain?(winner: Subject, loser: Subject): string;
+}
+
+export interface View {
+  each: "album" | "origin";
+  layout: Layout;
+  as: (typeof VIEW_FORMS)[number];
+}
+
+/** A config with its profile and packs merged in, checked and compiled. Paths are absolute. */
+export interface Settings {
+  file: string;
+  profile?: string;
+  profiles: string[];
+  /** The folder that `state:` names, and this config's own folder inside it. */
+  stateHome: string;
+  state: string;
+  /** The config and the packs and templates that it uses. */
+  ownFiles: string[];
+  sources: Source[];
+  target?: string;
+  rules: Rule[];
+  units: Condition[];
+  keep: KeepCriterion[];
+  duplicates: { exact: ExactMode; layout: Layout; target?: string };
+  conflicts: { mode: ConflictMode; suffix: string; layout: Layout };
+  dates: readonly DateSource[];
+  timezone?: string;
+  setModified: boolean;
+  views: View[];
+  minFree?: number;
+  checksums: boolean;
+  workers?: number;
+  usedFacts: ReadonlySet<FactName>;
+}

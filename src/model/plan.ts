@@ -1,0 +1,53 @@
+import type { Operation } from "./operation.js";
+
+export const PLAN_FORMAT = 1;
+
+/** A source or target, as a plan found it. Operations reach nothing outside these. */
+export interface PlanRoot {
+  path: string;
+  /** The source's name, if it is a source. */
+  source?: string;
+  target?: true;
+  /** Files in it may be moved: a target, or a source with `transfer: move`. */
+  writable: boolean;
+  /** The content of a target's `.refinery-id`, once it has one. */
+  mark?: string;
+  /** Where its volume was mounted. Another answer means that the disk is gone. */
+  mount: string;
+}
+
+/** A root's name in the catalog. A target's mark stays the same when its disk is mounted elsewhere. */
+export function rootKey({ mark, path }: { mark?: string | undefined; path: string }): string {
+  return mark ?? path;
+}
+
+export const LEFT_REASONS = ["unmatched", "duplicate", "conflict", "readOnly", "deleted", "protected"] as const;
+export type LeftReason = (typeof LEFT_REASONS)[number];
+
+/** Files that a plan leaves where they are, with the first few by name. */
+export type LeftAlone = Partial<Record<LeftReason | "orphan", { files: number; examples: string[] }>>;
+
+export interface PlanHeader {
+  format: typeof PLAN_FORMAT;
+  generator: "refinery";
+  config: string;
+  profile?: string;
+  /** The folder of the journal and catalog. */
+  state: string;
+  /** The last run before the plan was made. It tells a plan made anew from an old one with the same lines. */
+  after: number;
+  roots: PlanRoot[];
+  /** Files and folders that no operation may move or trash. */
+  protected: string[];
+  /** Bytes to leave free on each target, if the config says. */
+  minFree?: number;
+  /** Files that arrive without being copied are not read for a checksum. */
+  checksums?: false;
+  left: LeftAlone;
+}
+
+/** Operations can be read any number of times, and are never all in memory. */
+export interface Plan {
+  header: PlanHeader;
+  operations: Iterable<Operation>;
+}

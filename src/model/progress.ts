@@ -1,0 +1,80 @@
+import type { Operation } from "./operation.js";
+
+/** Something that the user should know. A `problem` is work left undone, and makes a command exit with 1. */
+export interface Notice {
+  level: "warning" | "problem";
+  message: string;
+  nextStep?: string;
+  path?: string;
+}
+
+export interface Amount {
+  files: number;
+  bytes: number;
+}
+
+export type ProgressEvent =
+  | { type: "phase"; phase: string; total?: Amount }
+  | { type: "progress"; phase: string; done: Amount }
+  | { type: "operation"; operation: Pick<Operation, "reason"> & { op: string; from?: string; to?: string } }
+  | ({ type: "notice" } & Notice);
+
+export interface Observer {
+  onEvent?: ((event: ProgressEvent) => void) | undefined;
+  /** Stops the work at the next point where that is safe. The call then rejects with the signal's reason. */
+  signal?: AbortSignal | undefined;
+}
+
+const BREATHING_INTERVAL_MS = 50;
+
+/** Tells an observer how the work goes, and collects what went wrong. */
+export class Progress {
+  readonly notices: Notice[] = [];
+  readonly signal: AbortSignal | undefined;
+  readonly emit: (event: ProgressEvent) => void;
+  #phase = "";
+  #done: Amount = { files: 0, bytes: 0 };
+  #lastBreath = performance.now();
+
+  constructor(observer: Observer) {
+    this.signal = observer.signal;
+    this.emit = observer.onEvent ?? (() => undefined);
+  }
+
+  begin(phase: string, total?: Amount): void {
+    this.#phase = phase;
+    this.#done = { files: 0, bytes: 0 };
+    this.emit({ type: "phase", phase, total });
+  }
+
+  advance(files: number, bytes: number): void {
+    this.#done = { files: this.#done.files + files, bytes: this.#done.bytes + bytes };
+    this.emit({ type: "progress", phase: this.#phase, done: this.#done });
+  }
+
+  warn(message: string, nextStep?: string, path?: string): void {
+    this.notify({ level: "warning", message, nextStep, path });
+  }
+
+  problem(message: string, nextStep: string, path?: string): void {
+    this.notify({ level: "problem", message, nextStep, path });
+  }
+
+  notify(notice: Notice): void {
+    this.notices.push(notice);
+    this.emit({ type: "notice", ...notice });
+  }
+
+  get problems(): Notice[] {
+    return this.notices.filter((notice) => notice.level === "problem");
+  }
+
+  /** Lets signals and the display through during long synchronous work, and stops if asked to. */
+  async breathe(): Promise<void> {
+    if (performance.now() - this.#lastBreath > BREATHING_INTERVAL_MS) {
+      await new Promise(setImmediate);
+      this.#lastBreath = performance.now();
+    }
+    this.signal?.throwIfAborted();
+  }
+}

@@ -1,0 +1,18 @@
+/** What a file system can hold. */
+export interface Abilities {
+  /** `A` and `a` are one name. */
+  foldsCase: boolean;
+  /** Composed and decomposed accents are one name. */
+  foldsUnicode: boolean;
+  /** Names follow the rules of Windows: no `:` or `?`, no `CON`, no dot at the end. */
+  windowsNames: boolean;
+  hardlinks: boolean;
+  symlinks: boolean;
+  reflinks: boolean;
+  largestFile: number;
+}
+
+export interface Volume extends Abilities {
+  device: number;
+  mount: string;
+}

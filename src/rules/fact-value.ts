@@ -1,0 +1,10 @@
+import type { Subject } from "../model/config.js";
+import { DATE_PARTS, type FactReference, type FactValue, isMoment } from "../model/facts.js";
+
+/** The value of a fact as users name it. A part of a date is zero-padded text. */
+export function factValue({ fact, part }: FactReference, { facts, clock }: Subject): FactValue | undefined {
+  const value = facts(fact);
+  if (part === undefined || !isMoment(value)) return value;
+  const [start, end] = DATE_PARTS[part];
+  return clock.wallTime(value).slice(start, end);
+}

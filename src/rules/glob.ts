@@ -1,0 +1,19 @@
+import { Minimatch } from "minimatch";
+import { foldText } from "../model/paths.js";
+
+const MOST_ALTERNATIVES = 1000;
+const LONGEST_GLOB = 1000;
+
+/** Compiles a glob for text that has been through `foldText`. Throws if it is too large to be meant. */
+export function compileGlob(pattern: string): (folded: string) => boolean {
+  if (pattern.length > LONGEST_GLOB) throw new Error(`it is longer than ${LONGEST_GLOB} characters`);
+  const glob = new Minimatch(foldText(pattern).replace(/^\.\//, ""), {
+    dot: true,
+    nocomment: true,
+    nonegate: true,
+    platform: "linux",
+    braceExpandMax: MOST_ALTERNATIVES + 1,
+  });
+  if (glob.globSet.length > MOST_ALTERNATIVES) throw new Error(`it has more than ${MOST_ALTERNATIVES} alternatives`);
+  return (folded) => glob.match(folded);
+}

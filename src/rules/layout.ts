@@ -1,0 +1,82 @@
+import Handlebars from "handlebars";
+import type { Layout, Subject } from "../model/config.js";
+import { FACT_REFERENCES, isMoment } from "../model/facts.js";
+import { OWN_PREFIX } from "../model/operation.js";
+import { factValue } from "./fact-value.js";
+import { LAYOUT_HELPERS } from "./layout-helpers.js";
+import { LayoutRewriter, type LayoutScope } from "./layout-syntax.js";
+
+interface Rendering {
+  subject: Subject;
+  lacksFact: boolean;
+}
+
+/** A fact as text for a path. Only `path` and `dir` keep their slashes. */
+function factText(name: string, subject: Subject): string | undefined {
+  const reference = FACT_REFERENCES.get(name);
+  const value = reference ? factValue(reference, subject) : subject.extras[name];
+  if (value === undefined) return undefined;
+  if (name === "path" || name === "dir") return String(value);
+  if (reference?.type === "date" && isMoment(value)) return subject.clock.wallTime(value);
+  const text = typeof value === "object" ? value.join(", ") : String(value);
+  return text === "" ? undefined : text.replaceAll("/", "_");
+}
+
+const handlebars = Handlebars.create();
+handlebars.registerHelper({
+  fact(this: Rendering, name: string) {
+    return factText(name, this.subject);
+  },
+  print(this: Rendering, value: string | undefined) {
+    if (value === undefined) this.lacksFact = true;
+    return value ?? "";
+  },
+  holds: (value: string | undefined) => value !== undefined && value !== "" && value !== "false",
+});
+for (const [name, helper] of Object.entries(LAYOUT_HELPERS)) {
+  // Handlebars adds its options as a last argument.
+  handlebars.registerHelper(name, (...values: unknown[]) =>
+    helper.run(...(values.slice(0, -1) as (string | undefined)[])),
+  );
+}
+
+const COMPILE_OPTIONS: CompileOptions = {
+  noEscape: true,
+  data: false,
+  knownHelpersOnly: true,
+  knownHelpers: Object.fromEntries(Object.keys(handlebars.helpers).map((name) => [name, true])),
+};
+
+const NEEDS_CARE = /(^|\/)(\.|\/|$)|\0/;
+
+/** Drops empty parts, and defuses those that would lead out of the target or look like Refinery's own. */
+function confine(rendered: string): string | undefined {
+  if (!NEEDS_CARE.test(rendered)) return rendered;
+  if (rendered === "" || rendered.endsWith("/")) return undefined;
+  return rendered
+    .replaceAll("\0", "_")
+    .split("/")
+    .filter((part) => part !== "")
+    .map((part) =>
+      part === "." || part === ".." || part.toLowerCase().startsWith(OWN_PREFIX) ? `_${part.slice(1)}` : part,
+    )
+    .join("/");
+}
+
+export function compileLayout(written: string, scope: LayoutScope): Layout {
+  const text = written.trim().replace(/^\.\//, "");
+  if (/^(\/|~\/)|(^|\/)\.\.(\/|$)/.test(text)) {
+    scope.mistake([], 'A layout stays inside the target. Give the rule a "target" to send files elsewhere.');
+  } else if (text === "" || text.endsWith("/")) {
+    scope.mistake([], `A layout gives the whole path, with the file's name. Try "${text}{{name}}".`);
+  }
+  const template = handlebars.compile<Rendering>(new LayoutRewriter(scope).rewrite(text), COMPILE_OPTIONS);
+  return {
+    text,
+    render(subject) {
+      const rendering: Rendering = { subject, lacksFact: false };
+      const rendered = template(rendering);
+      return rendering.lacksFact ? undefined : confine(rendered);
+    },
+  };
+}

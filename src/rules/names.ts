@@ -1,0 +1,40 @@
+import { foldText } from "../model/paths.js";
+
+// What file managers add to the name of a copy, in the languages of Windows, macOS and GNOME.
+const COPY_WORDS =
+  "copy|kopie|kopia|kopi|kopio|kopya|kopyası|kopija|kópia|copie|copia|còpia|cópia|másolat|másolata|salinan|" +
+  "копия|копія|копие|αντίγραφο|עותק|نسخة|สำเนา|bản sao|복사본|사본";
+const COPY_MARKS = [
+  new RegExp(`[\\s_(\\-–—](${COPY_WORDS})([\\s_-]?\\d+)?\\)?$`, "u"),
+  new RegExp(`^(${COPY_WORDS})( \\(\\d+\\))? (of|von|van|de|di|av|af|z) `, "u"),
+  /(コピー|副本|拷贝|拷貝|複本|複製)( ?\d+)?$/u,
+  /\(\d{1,3}\)(?=$|[\s_(-])/,
+  /conflicted copy|\.sync-conflict-/,
+];
+
+/** How many marks of being a copy a stem bears: "photo copy (2)" has two. */
+export function copyMarks(stem: string): number {
+  const folded = foldText(stem);
+  const unnumbered = folded.replace(/\s*\(\d{1,3}\)$/, "");
+  return COPY_MARKS.filter((mark) => mark.test(unnumbered)).length + (unnumbered === folded ? 0 : 1);
+}
+
+const MACHINE_WORDS =
+  /^(img|image|dsc[fn]?|pxl|vid|video|mvi|mov|dji|gopr|pic|pict|photo|file|scan|untitled|download|tmp|temp|copy)$/;
+
+function isWord(token: string): boolean {
+  if (/[^\p{Script=Latin}\p{N}]/u.test(token)) return true;
+  const letters = token.replace(/\d+$/, "");
+  const pronounceable =
+    /^\p{L}{3,}$/u.test(letters) && /[aeiouy]|[^a-z]/.test(letters) && !/[b-df-hj-np-tv-xz]{6}/.test(letters);
+  return pronounceable && !MACHINE_WORDS.test(letters) && !/^[a-f\d]{8,}$/.test(token);
+}
+
+/** 2 for a name with words in it, 1 for a camera's counter or a date, 0 for a hash. */
+export function readability(stem: string): number {
+  const folded = foldText(stem);
+  if (/^[a-f\d-]{16,}$/.test(folded) && /[a-f]/.test(folded)) return 0;
+  const tokens = folded.match(/[\p{L}\p{M}\p{N}]+/gu) ?? [];
+  if (tokens.some(isWord)) return 2;
+  return tokens.some((token) => token.length >= 8 && /\d[a-z]+\d/.test(token)) ? 0 : 1;
+}

@@ -1,0 +1,78 @@
+import type { Clock } from "../model/clock.js";
+import { type FactReference, type FactType, type FactValue, isMoment } from "../model/facts.js";
+import { foldText } from "../model/paths.js";
+import { parseSeconds, parseSize } from "../model/quantities.js";
+import { suggest } from "../model/suggest.js";
+
+export type Scalar = string | number | boolean;
+
+/** A value in a config that does not fit its fact or operator. */
+export class BadOperand extends Error {}
+
+export function isScalar(value: unknown): value is Scalar {
+  return typeof value === "string" || typeof value === "number" || typeof value === "boolean";
+}
+
+export function readBoolean(operand: Scalar): boolean {
+  const text = String(operand).toLowerCase();
+  if (["true", "yes", "on"].includes(text)) return true;
+  if (["false", "no", "off"].includes(text)) return false;
+  throw new BadOperand(`"${String(operand)}" is neither true nor false.`);
+}
+
+export function readText(operand: Scalar, reference: FactReference): string {
+  const text = foldText(String(operand));
+  return reference.fact === "ext" ? text.replace(/^\*?\./, "") : text;
+}
+
+/** Like `readText`, for a whole value, which can be checked against the values that the fact can have. */
+export function readWholeText(operand: Scalar, reference: FactReference): string {
+  const text = readText(operand, reference);
+  if (reference.values && !reference.values.includes(text)) {
+    throw new BadOperand(`${reference.fact} is never "${String(operand)}". ${suggest(text, reference.values)}`);
+  }
+  if (reference.fact === "ext" && text.includes(".")) {
+    throw new BadOperand(`ext is only the part after the last dot. Use name: { glob: "*.${text}" }.`);
+  }
+  return text;
+}
+
+const NUMBER_FORMS: Partial<Record<FactType, { parse(text: string): number | undefined; expected: string }>> = {
+  size: { parse: parseSize, expected: "a size. Write it like 500kB, 5 MB or 1.5 GiB" },
+  duration: { parse: parseSeconds, expected: "a length of time. Write it like 90, 30s or 2 min" },
+};
+
+function readNumber(operand: Scalar, type: FactType): number {
+  const text = String(operand).trim();
+  const form = NUMBER_FORMS[type];
+  const number = form ? form.parse(text) : text === "" ? NaN : Number(text);
+  if (number === undefined || !Number.isFinite(number)) {
+    throw new BadOperand(`"${text}" is not ${form?.expected ?? "a number"}.`);
+  }
+  return number;
+}
+
+/** A date as far as it is given: "2021", "2021-04", and so on down to the second. */
+function readDate(operand: Scalar): string {
+  const text = String(operand).trim().replace(" ", "T");
+  const whole = text + "0000-01-01T00:00:00".slice(text.length);
+  const wellFormed = /^\d{4}(-\d\d(-\d\d(T\d\d:\d\d(:\d\d)?)?)?)?$/.test(text);
+  const parsed = wellFormed ? Date.parse(`${whole}Z`) : NaN;
+  if (Number.isNaN(parsed) || !new Date(parsed).toISOString().startsWith(whole)) {
+    throw new BadOperand(`"${String(operand)}" is not a date. Write it like 2021, 2021-04-30 or 2021-04-30 18:00.`);
+  }
+  return text;
+}
+
+/** Gives a function whose sign says whether a fact's value is below, at or above the operand. */
+export function comparerFor(operand: Scalar, { type }: FactReference): (value: FactValue, clock: Clock) => number {
+  if (type !== "date") {
+    const bound = readNumber(operand, type);
+    return (value) => Number(value) - bound;
+  }
+  const bound = readDate(operand);
+  return (value, clock) => {
+    const date = isMoment(value) ? clock.wallTime(value).slice(0, bound.length) : "";
+    return date < bound ? -1 : date > bound ? 1 : 0;
+  };
+}
