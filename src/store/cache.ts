@@ -1,0 +1,137 @@
+import { existsSync, statSync } from "node:fs";
+import { join } from "node:path";
+import { crc32 } from "node:zlib";
+import type { Database } from "lmdb";
+import { READER_VERSIONS, type ReaderName, type Readings } from "../model/readings.js";
+import { prepareStateFolder } from "./state-folder.js";
+import { DamagedStore, deleteStore, StoreFile } from "./store-file.js";
+import { openTable, statistic } from "./tables.js";
+import { decodeValue, encodeValue } from "./values.js";
+
+/** What tells one state of one file from all others. Without `inode`, the path does. */
+export interface FileState {
+  path: string;
+  inode: number | undefined;
+  size: number;
+  mtime: number;
+  ctime: number;
+}
+
+type Key = [number, number, number];
+type Stored = [ctime: number, path: string, readings: [ReaderName, number, unknown][]];
+
+const SAVE_INTERVAL_MS = 2000;
+const MOST_UNSAVED = 20_000;
+
+// The device is left out, as a disk gets another number each time it is plugged in.
+// Two files that agree in inode, size and both times to the microsecond are one file.
+function keyOf({ path, inode, size, mtime }: FileState): Key {
+  return [inode ?? -1 - crc32(path), size, Math.round(mtime / 1000)];
+}
+
+/** What has been read from files. It can be deleted at any time, and no failure in it stops a command. */
+export class Cache {
+  readonly #store: StoreFile;
+  readonly #files: Database<string>;
+  #unsaved: [Key, Stored | undefined][] = [];
+  #lastSave = Date.now();
+  #isWritable = true;
+
+  private constructor(store: StoreFile) {
+    this.#store = store;
+    this.#files = openTable(store.environment, "files");
+  }
+
+  static fileIn(folder: string): string {
+    return join(folder, "cache.mdb");
+  }
+
+  /** Rebuilds a damaged cache. Gives `undefined` where there can be none, such as on a full disk. */
+  static async open(folder: string, onRebuilt: () => void): Promise<Cache | undefined> {
+    const file = Cache.fileIn(folder);
+    try {
+      prepareStateFolder(folder);
+      return new Cache(await StoreFile.open("cache", file));
+    } catch (error) {
+      if (error instanceof DOMException) throw error;
+      if (!(error instanceof DamagedStore)) return undefined;
+      deleteStore(file);
+      onRebuilt();
+      return Cache.open(folder, onRebuilt);
+    }
+  }
+
+  static async openIfPresent(folder: string, onRebuilt: () => void): Promise<Cache | undefined> {
+    return existsSync(Cache.fileIn(folder)) ? Cache.open(folder, onRebuilt) : undefined;
+  }
+
+  get size(): { files: number; bytes: number } {
+    this.#save();
+    return { files: statistic(this.#files, "entryCount"), bytes: statSync(this.#store.file).size };
+  }
+
+  get(state: FileState): Partial<Readings> | undefined {
+    const key = keyOf(state);
+    const text = this.#files.get(key);
+    if (text === undefined) return undefined;
+    const [ctime, path, stored] = decodeValue(key, text) as Stored;
+    if (Math.abs(ctime - state.ctime) > 1 || (state.inode === undefined && path !== state.path)) return undefined;
+    const readings: Record<string, unknown> = {};
+    for (const [name, version, value] of stored) if (READER_VERSIONS[name] === version) readings[name] = value;
+    return readings;
+  }
+
+  put(state: FileState, readings: Partial<Readings>): void {
+    const stored = (Object.keys(readings) as ReaderName[]).map((name): Stored[2][number] => [
+      name,
+      READER_VERSIONS[name],
+      readings[name],
+    ]);
+    this.#queue(keyOf(state), [state.ctime, state.path, stored]);
+  }
+
+  /** Drops the entries of files that `stateAt` finds gone or changed. Gives how many. */
+  prune(stateAt: (path: string) => FileState | undefined): number {
+    const stale: Key[] = [];
+    for (const { key, value } of this.#files.getRange()) {
+      const state = stateAt((decodeValue(key, value) as Stored)[1]);
+      if (!state || String(keyOf(state)) !== String(key) || !this.get(state)) stale.push(key as Key);
+    }
+    for (const key of stale) this.#queue(key, undefined);
+    return stale.length;
+  }
+
+  /** Writes a copy without free pages. */
+  async compactInto(file: string): Promise<void> {
+    this.#save();
+    await this.#store.environment.backup(file, true);
+  }
+
+  async close(): Promise<void> {
+    this.#save();
+    await this.#store.close();
+  }
+
+  /** Saving as the work goes is what lets an interrupted scan go on where it was. */
+  #queue(key: Key, stored: Stored | undefined): void {
+    this.#unsaved.push([key, stored]);
+    if (this.#unsaved.length >= MOST_UNSAVED || Date.now() - this.#lastSave > SAVE_INTERVAL_MS) this.#save();
+  }
+
+  #save(): void {
+    const unsaved = this.#unsaved;
+    this.#unsaved = [];
+    if (unsaved.length === 0 || !this.#isWritable) return;
+    try {
+      this.#store.environment.transactionSync(() => {
+        for (const [key, stored] of unsaved) {
+          if (stored) this.#files.putSync(key, encodeValue(key, stored));
+          else this.#files.removeSync(key);
+        }
+      });
+    } catch {
+      this.#isWritable = false;
+    }
+    this.#lastSave = Date.now();
+  }
+}

@@ -1,0 +1,219 @@
+import { existsSync } from "node:fs";
+import { join } from "node:path";
+import { deflateSync, inflateSync } from "node:zlib";
+import type { Database } from "lmdb";
+import type { CatalogRecord } from "../model/catalog.js";
+import { describeError, UserError } from "../model/errors.js";
+import type { Batch, Run } from "../model/journal.js";
+import { printable } from "../model/paths.js";
+import { prepareStateFolder } from "./state-folder.js";
+import { DamagedStore, StoreFile } from "./store-file.js";
+import { openTable } from "./tables.js";
+import { checkedJson, decodeValue, encodeValue } from "./values.js";
+
+const JOURNAL_FORMAT = 1;
+/** The key, among a run's batches, of the one that is under way. */
+const OPEN = -1;
+const COMMITS_BETWEEN_REMAPS = 100;
+const RECORDS_PER_READ = 50_000;
+
+interface Meta {
+  format: number;
+  nextRecord: number;
+  /** Each path at which a target has been seen, with its mark. */
+  marks: Record<string, string>;
+}
+
+interface Tables {
+  meta: Database<string>;
+  runs: Database<string>;
+  batches: Database<Buffer>;
+  catalog: Database<string>;
+}
+
+function openTables({ environment }: StoreFile): Tables {
+  return {
+    meta: openTable(environment, "meta"),
+    runs: openTable(environment, "runs"),
+    batches: openTable<Buffer>(environment, "batches"),
+    catalog: openTable(environment, "catalog"),
+  };
+}
+
+function pack(batch: Batch): Buffer {
+  return deflateSync(JSON.stringify(batch), { level: 1 });
+}
+
+/** The runs of one config and its catalog of managed files. They share a file, so that one commit changes both. */
+export class Journal {
+  readonly state: string;
+  readonly #store: StoreFile;
+  #tables: Tables;
+  #meta: Meta;
+  #commits = 0;
+  #relocations: [from: string, to: string][] = [];
+
+  private constructor(state: string, store: StoreFile) {
+    this.state = state;
+    this.#store = store;
+    this.#tables = openTables(store);
+    const stored = this.#tables.meta.get("meta");
+    this.#meta =
+      stored === undefined
+        ? { format: JOURNAL_FORMAT, nextRecord: 1, marks: {} }
+        : (decodeValue("meta", stored) as Meta);
+  }
+
+  static async openIfPresent(state: string): Promise<Journal | undefined> {
+    return existsSync(join(state, "journal.mdb")) ? Journal.open(state) : undefined;
+  }
+
+  static async open(state: string): Promise<Journal> {
+    const file = join(state, "journal.mdb");
+    let journal: Journal;
+    try {
+      prepareStateFolder(state);
+      journal = new Journal(state, await StoreFile.open("journal", file));
+    } catch (cause) {
+      if (cause instanceof DOMException) throw cause;
+      if (!(cause instanceof DamagedStore)) {
+        const message = `Cannot open the journal ${printable(file)}: ${describeError(cause)}.`;
+        throw new UserError(message, "Make room or grant access there, or move it with `state:` in the config.", {
+          cause,
+        });
+      }
+      throw new UserError(
+        `The journal ${printable(file)} is damaged: ${cause.message}.`,
+        `Your files are untouched. Restore ${printable(state)} from a backup, or move it aside to start afresh: ` +
+          "earlier runs can then not be undone, but nothing is copied twice.",
+        { cause },
+      );
+    }
+    if (journal.#meta.format > JOURNAL_FORMAT) {
+      await journal.close();
+      throw new UserError(
+        `The journal ${printable(file)} has format ${journal.#meta.format}, from a later Refinery.`,
+        "Upgrade Refinery.",
+      );
+    }
+    return journal;
+  }
+
+  get marks(): Readonly<Record<string, string>> {
+    return this.#meta.marks;
+  }
+
+  /** Reads the paths of a target that has been mounted elsewhere as if it had always been at `path`. */
+  follow(mark: string, path: string): void {
+    const inJson = (text: string): string => JSON.stringify(text).slice(0, -1);
+    for (const [earlier, known] of Object.entries(this.#meta.marks)) {
+      if (known !== mark || earlier === path) continue;
+      for (const ending of ['"', "/"])
+        this.#relocations.push([`:${inJson(earlier)}${ending}`, `:${inJson(path)}${ending}`]);
+    }
+  }
+
+  runs(): Run[] {
+    return [...this.#tables.runs.getRange()].map(({ key, value }) => this.#parse(checkedJson(key, value)) as Run);
+  }
+
+  /** The finished batches of a run, first to last or last to first. */
+  *batches(run: Run, order: "forward" | "backward" = "forward"): Generator<Batch> {
+    const count = run.batches;
+    for (let step = 0; step < count; step++) {
+      const batch = this.#readBatch(run, order === "forward" ? step : count - 1 - step);
+      if (!batch)
+        throw new UserError(
+          `The journal lacks a part of run ${run.id}.`,
+          `Restore ${printable(this.state)} from a backup.`,
+        );
+      yield batch;
+    }
+  }
+
+  /** The batch that was under way when the run stopped, if any. */
+  openBatch(run: Run): Batch | undefined {
+    return this.#readBatch(run, OPEN);
+  }
+
+  record(id: number): CatalogRecord | undefined {
+    const stored = this.#tables.catalog.get(id);
+    return stored === undefined ? undefined : (decodeValue(id, stored) as CatalogRecord);
+  }
+
+  /** Visits the whole catalog, oldest record first. */
+  async eachRecord(visit: (id: number, record: CatalogRecord) => void): Promise<void> {
+    for (let start = 0; start < this.#meta.nextRecord; start += RECORDS_PER_READ) {
+      if (start > 0 && start % (4 * RECORDS_PER_READ) === 0) await this.#remap();
+      for (const { key, value } of this.#tables.catalog.getRange({ start, end: start + RECORDS_PER_READ })) {
+        visit(Number(key), decodeValue(key, value) as CatalogRecord);
+      }
+    }
+  }
+
+  /** A number for a new record. It is never given again once a commit has followed. */
+  newRecordId(): number {
+    return this.#meta.nextRecord++;
+  }
+
+  /** Saves a run, together with the marks of targets; `undefined` forgets a mark. */
+  saveRun(run: Run, marks: Record<string, string | undefined> = {}): void {
+    const merged = Object.entries({ ...this.#meta.marks, ...marks });
+    this.#meta.marks = Object.fromEntries(merged.filter((entry): entry is [string, string] => entry[1] !== undefined));
+    this.#commit(run, () => undefined);
+  }
+
+  /** Makes a batch's intents durable. Only then may the disk be touched. */
+  intend(run: Run, batch: Batch): void {
+    this.#commit(run, () => this.#tables.batches.putSync([run.id, OPEN], pack(batch)));
+  }
+
+  /** Closes the open batch with the entries that were done. An `undefined` record is deleted. */
+  async finish(run: Run, batch: Batch, records: ReadonlyMap<number, CatalogRecord | undefined>): Promise<void> {
+    const { batches, catalog } = this.#tables;
+    this.#commit(run, () => {
+      batches.removeSync([run.id, OPEN]);
+      batches.putSync([run.id, batch.number], pack(batch));
+      for (const [id, record] of records) {
+        if (record) catalog.putSync(id, encodeValue(id, record));
+        else catalog.removeSync(id);
+      }
+    });
+    if (++this.#commits % COMMITS_BETWEEN_REMAPS === 0) await this.#remap();
+  }
+
+  close(): Promise<void> {
+    return this.#store.close();
+  }
+
+  async #remap(): Promise<void> {
+    await this.#store.remap();
+    this.#tables = openTables(this.#store);
+  }
+
+  #parse(json: string): unknown {
+    return JSON.parse(this.#relocations.reduce((text, [from, to]) => text.replaceAll(from, () => to), json));
+  }
+
+  #readBatch(run: Run, number: number): Batch | undefined {
+    const stored = this.#tables.batches.get([run.id, number]);
+    return stored && (this.#parse(inflateSync(stored).toString()) as Batch);
+  }
+
+  #commit(run: Run, write: () => unknown): void {
+    try {
+      // The callback must return nothing: lmdb waits for any promise that it is given.
+      this.#store.environment.transactionSync(() => {
+        write();
+        this.#tables.runs.putSync(run.id, encodeValue(run.id, run));
+        this.#tables.meta.putSync("meta", encodeValue("meta", this.#meta));
+      });
+    } catch (cause) {
+      throw new UserError(
+        `Cannot write the journal in ${printable(this.state)}. Its disk is probably full.`,
+        "No file is lost. Make room there, then run the same command again, or `refinery undo`.",
+        { cause },
+      );
+    }
+  }
+}

@@ -1,0 +1,54 @@
+import fs from "node:fs";
+import { dirname, join } from "node:path";
+import { asList } from "../model/collections.js";
+
+const RESERVE_BYTES = 2 * 1024 * 1024;
+
+/** Creates a config's state folder, which keeps itself out of git. */
+export function prepareStateFolder(state: string): void {
+  const created = fs.mkdirSync(state, { recursive: true });
+  // A folder that was there before may be the user's own, with other things in it.
+  const ignoreFile = join(created !== undefined && created !== state ? dirname(state) : state, ".gitignore");
+  if (created !== undefined) fs.writeFileSync(ignoreFile, "*\n");
+}
+
+function freeBytes(folder: string): number {
+  const { bavail, bsize, blocks } = fs.statfsSync(folder);
+  return blocks === 0 ? Infinity : bavail * bsize;
+}
+
+/** Sets some space aside, so that the journal can still be written once the disk is full. */
+export function keepReserve(state: string): void {
+  const file = join(state, "reserve");
+  if (fs.existsSync(file) || freeBytes(state) < 2 * RESERVE_BYTES) return;
+  fs.writeFileSync(file, Buffer.alloc(RESERVE_BYTES));
+}
+
+export function spendReserveIfFull(state: string): void {
+  if (fs.existsSync(state) && freeBytes(state) < RESERVE_BYTES) fs.rmSync(join(state, "reserve"), { force: true });
+}
+
+const outputsFile = (state: string): string => join(state, "outputs.json");
+
+/** The plans, logs and reports that this config's commands have written, which are never organized. */
+export function listOutputs(state: string): string[] {
+  try {
+    return asList<unknown>(JSON.parse(fs.readFileSync(outputsFile(state), "utf8"))).map(String);
+  } catch {
+    return [];
+  }
+}
+
+export function rememberOutputs(state: string, paths: readonly string[]): void {
+  const known = listOutputs(state);
+  if (paths.every((path) => known.includes(path))) return;
+  try {
+    prepareStateFolder(state);
+    fs.writeFileSync(
+      outputsFile(state),
+      JSON.stringify([...new Set([...known.filter((path) => fs.existsSync(path)), ...paths])]),
+    );
+  } catch {
+    // A plan can be made where nothing can be written. Plan files are also known by their first line.
+  }
+}

@@ -1,0 +1,137 @@
+import { spawnSync } from "node:child_process";
+import fs from "node:fs";
+import { dirname, join } from "node:path";
+import { crc32 } from "node:zlib";
+import type { RootDatabase } from "lmdb";
+import { isRecord } from "../model/collections.js";
+import { PACKAGE_FOLDER } from "../model/own-names.js";
+import { openEnvironment, openTable, statistic, type StoreKind, TABLES } from "./tables.js";
+
+/** A store that must not be opened. */
+export class DamagedStore extends Error {}
+
+/** The file as it was when it was last closed. While it is still the same, it needs no slow check. */
+interface Seal {
+  size: number;
+  crc: number;
+  transaction: number;
+}
+
+/** LMDB dies with SIGBUS if it cannot get its first pages. */
+const ROOM_TO_OPEN = 256 * 1024;
+const CHECK_SECONDS_PER_GB = 600;
+
+function checksumOf(file: string): number {
+  const buffer = Buffer.allocUnsafe(256 * 1024);
+  const descriptor = fs.openSync(file, "r");
+  try {
+    let crc = 0;
+    for (let count; (count = fs.readSync(descriptor, buffer)) > 0;) crc = crc32(buffer.subarray(0, count), crc);
+    return crc;
+  } finally {
+    fs.closeSync(descriptor);
+  }
+}
+
+function readSeal(file: string): Seal | undefined {
+  try {
+    const seal: unknown = JSON.parse(fs.readFileSync(`${file}-seal`, "utf8"));
+    if (!isRecord(seal)) return undefined;
+    return { size: Number(seal.size), crc: Number(seal.crc), transaction: Number(seal.transaction) };
+  } catch {
+    return undefined;
+  }
+}
+
+/** Throws `DamagedStore`. Says whether the seal still holds. */
+function check(kind: StoreKind, file: string): boolean {
+  const { size } = fs.statSync(file);
+  const seal = readSeal(file);
+  if (size === 0 || size < (seal?.size ?? 0)) throw new DamagedStore("it has been cut short");
+  if (seal?.size === size && seal.crc === checksumOf(file)) return true;
+  const script = join(PACKAGE_FOLDER, "dist/store/check.js");
+  const { status, signal, error, stderr } = spawnSync(
+    process.execPath,
+    [script, kind, file, String(seal?.transaction ?? 0)],
+    {
+      encoding: "utf8",
+      timeout: Math.ceil(1000 * (20 + (CHECK_SECONDS_PER_GB * size) / 1e9)),
+      killSignal: "SIGKILL",
+    },
+  );
+  if (signal === "SIGINT") throw new DOMException("Interrupted", "AbortError");
+  if (error && signal === null) throw error;
+  if (status !== 0) throw new DamagedStore(/^Error: (.*)$/m.exec(stderr)?.[1] ?? "it cannot be read to its end");
+  return false;
+}
+
+function requireRoom(folder: string): void {
+  const { bavail, bsize, blocks } = fs.statfsSync(folder);
+  if (blocks > 0 && bavail * bsize < ROOM_TO_OPEN)
+    throw Object.assign(new Error("the disk is full"), { code: "ENOSPC" });
+}
+
+/** Builds it under another name, so that a crash never leaves half a store. */
+async function create(kind: StoreKind, file: string): Promise<void> {
+  const unfinished = `${file}.${process.pid}.new`;
+  const environment = openEnvironment(unfinished);
+  for (const name of TABLES[kind]) openTable(environment, name);
+  await environment.close();
+  fs.rmSync(`${unfinished}-lock`, { force: true });
+  fs.rmSync(`${file}-seal`, { force: true });
+  if (fs.existsSync(file)) fs.rmSync(unfinished);
+  else fs.renameSync(unfinished, file);
+  for (const folder of [dirname(file), dirname(dirname(file)), dirname(dirname(dirname(file)))]) {
+    await fs.promises
+      .open(folder, "r")
+      .then(
+        (handle) => handle.sync().finally(() => handle.close()),
+        () => undefined,
+      )
+      .catch(() => undefined);
+  }
+}
+
+export function deleteStore(file: string): void {
+  for (const ending of ["-seal", "", "-lock"]) fs.rmSync(file + ending, { force: true });
+}
+
+/** An LMDB file that has been checked, so that reading it cannot crash the process. */
+export class StoreFile {
+  readonly file: string;
+  environment: RootDatabase;
+  #sealedAt: number | undefined;
+
+  private constructor(file: string, isSealed: boolean) {
+    this.file = file;
+    this.environment = openEnvironment(file);
+    this.#sealedAt = isSealed ? statistic(this.environment, "lastTxnId") : undefined;
+  }
+
+  /** Creates the file if it is missing. Throws `DamagedStore`. */
+  static async open(kind: StoreKind, file: string): Promise<StoreFile> {
+    const isNew = !fs.existsSync(file);
+    if (isNew || !fs.existsSync(`${file}-lock`)) requireRoom(dirname(file));
+    fs.accessSync(isNew ? dirname(file) : file, fs.constants.R_OK | fs.constants.W_OK);
+    if (isNew) await create(kind, file);
+    return new StoreFile(file, !isNew && check(kind, file));
+  }
+
+  /** Lets go of the pages that have been read, which otherwise all count as memory in use. */
+  async remap(): Promise<void> {
+    await this.environment.close();
+    this.environment = openEnvironment(this.file);
+  }
+
+  async close(): Promise<void> {
+    const transaction = statistic(this.environment, "lastTxnId");
+    await this.environment.close();
+    if (transaction === this.#sealedAt) return;
+    try {
+      const seal: Seal = { size: fs.statSync(this.file).size, crc: checksumOf(this.file), transaction };
+      fs.writeFileSync(`${this.file}-seal`, JSON.stringify(seal));
+    } catch {
+      // Without a seal the next command checks the file, which only takes longer.
+    }
+  }
+}

@@ -1,0 +1,26 @@
+import { crc32 } from "node:zlib";
+
+// LMDB has no checksums of its own, so each value starts with one that also covers its key.
+const CHECKSUM_LENGTH = 8;
+
+function checksum(key: unknown, json: string): string {
+  return crc32(String(key) + json)
+    .toString(16)
+    .padStart(CHECKSUM_LENGTH, "0");
+}
+
+export function encodeValue(key: unknown, value: unknown): string {
+  const json = JSON.stringify(value);
+  return checksum(key, json) + json;
+}
+
+/** The JSON text of a stored value. Throws if it is damaged. */
+export function checkedJson(key: unknown, stored: string): string {
+  const json = stored.slice(CHECKSUM_LENGTH);
+  if (!stored.startsWith(checksum(key, json))) throw new Error("a record fails its checksum");
+  return json;
+}
+
+export function decodeValue(key: unknown, stored: string): unknown {
+  return JSON.parse(checkedJson(key, stored));
+}

@@ -1,0 +1,71 @@
+import fs from "node:fs";
+import { OWN_PREFIX } from "../model/operation.js";
+import { joinPath, nativePath, parentOf } from "../model/paths.js";
+import type { Abilities, Volume } from "../model/volume.js";
+import { fileSystemOf, mountOf, nearestExisting } from "./file-systems.js";
+import { localDisk } from "./local-disk.js";
+
+const POSIX: Abilities = {
+  foldsCase: false,
+  foldsUnicode: false,
+  windowsNames: false,
+  hardlinks: true,
+  symlinks: true,
+  reflinks: false,
+  largestFile: Infinity,
+};
+const EXFAT: Abilities = { ...POSIX, foldsCase: true, windowsNames: true, hardlinks: false, symlinks: false };
+
+const KNOWN: Record<string, Abilities> = {
+  ext4: POSIX,
+  tmpfs: POSIX,
+  overlay: POSIX,
+  xfs: { ...POSIX, reflinks: true },
+  btrfs: { ...POSIX, reflinks: true },
+  exfat: EXFAT,
+  fat: { ...EXFAT, largestFile: 2 ** 32 - 1 },
+};
+
+function succeeds(attempt: () => void): boolean {
+  try {
+    attempt();
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+/** Tries things in a scratch folder, then removes it and gives `folder` its time back. */
+function probe(folder: string): Abilities | undefined {
+  const scratch = joinPath(folder, `${OWN_PREFIX}-probe-${process.pid}`);
+  const at = (name: string): string | Buffer => nativePath(joinPath(scratch, name));
+  const before = localDisk.stat(folder);
+  if (!before || !succeeds(() => fs.mkdirSync(at("")))) return undefined;
+  try {
+    if (!succeeds(() => fs.writeFileSync(at("a\u00e9"), "probe"))) return undefined;
+    const holdsOddNames = succeeds(() => fs.writeFileSync(at("b:?."), "")) && fs.readdirSync(at("")).includes("b:?.");
+    return {
+      foldsCase: fs.existsSync(at("A\u00e9")),
+      foldsUnicode: fs.existsSync(at("ae\u0301")),
+      windowsNames: !holdsOddNames,
+      hardlinks: succeeds(() => fs.linkSync(at("a\u00e9"), at("c"))),
+      symlinks: succeeds(() => fs.symlinkSync("c", at("d"))),
+      reflinks: succeeds(() => fs.copyFileSync(at("a\u00e9"), at("e"), fs.constants.COPYFILE_FICLONE_FORCE)),
+      largestFile: Infinity,
+    };
+  } finally {
+    fs.rmSync(at(""), { recursive: true, force: true });
+    succeeds(() => localDisk.setModified(folder, before.mtime));
+  }
+}
+
+/** What the volume that holds `path`, or would hold it, can do. With `mayProbe` false nothing is ever written. */
+export function inspectVolume(path: string, mayProbe: boolean): Volume {
+  const existing = nearestExisting(path);
+  const stats = fs.statSync(nativePath(existing));
+  const folder = stats.isDirectory() ? existing : parentOf(existing);
+  // When nothing can be learned, the careful guess is that names collide.
+  const abilities = KNOWN[fileSystemOf(folder)] ??
+    (mayProbe ? probe(folder) : undefined) ?? { ...POSIX, foldsCase: true, foldsUnicode: true };
+  return { ...abilities, device: stats.dev, mount: mountOf(path) };
+}

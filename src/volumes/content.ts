@@ -1,0 +1,62 @@
+import { createHash, type Hash } from "node:crypto";
+import { type Disk, type OpenFile, withFile } from "./disk.js";
+
+/** Small enough to stay in the processor's cache from reading to comparing. */
+const CHUNK_BYTES = 256 * 1024;
+
+// One pair for each thread. All use is synchronous, so no two calls share them.
+export const firstBuffer = Buffer.allocUnsafeSlow(CHUNK_BYTES);
+export const secondBuffer = Buffer.allocUnsafeSlow(CHUNK_BYTES);
+
+/** An error for bytes that are not what they were a moment ago. */
+export function changedWhileRead(): Error {
+  return new Error("it changed while it was being read");
+}
+
+/** Opens a file, and makes sure that it is a regular one. */
+export function withRegularFile<Result>(
+  disk: Disk,
+  path: string,
+  use: (file: OpenFile, size: number) => Result,
+): Result {
+  return withFile(disk.open(path), (file) => {
+    const { type, size } = file.stat();
+    if (type !== "file") throw new Error("it is not a regular file");
+    return use(file, size);
+  });
+}
+
+/** Hands a file's first `size` bytes to `visit` in chunks, until that gives `false`. Says whether it came to the end. */
+export function eachChunk(file: OpenFile, size: number, visit: (chunk: Buffer, position: number) => boolean): boolean {
+  for (let position = 0; position < size; position += CHUNK_BYTES) {
+    const chunk = firstBuffer.subarray(0, Math.min(CHUNK_BYTES, size - position));
+    if (file.read(chunk, position) !== chunk.length) throw changedWhileRead();
+    if (!visit(chunk, position)) return false;
+  }
+  return true;
+}
+
+/** Whether `file` holds `chunk`, which is at most one chunk long, at `position`. */
+export function holdsChunk(file: OpenFile, chunk: Buffer, position: number): boolean {
+  const held = secondBuffer.subarray(0, chunk.length);
+  return file.read(held, position) === chunk.length && held.equals(chunk);
+}
+
+export function hashFile(disk: Disk, path: string): string {
+  const hash = createHash("sha256");
+  withRegularFile(disk, path, (file, size) => eachChunk(file, size, (chunk) => Boolean(hash.update(chunk))));
+  return hash.digest("hex");
+}
+
+/** Compares every byte. A read error rises, and so is never a match. `hash` is fed the bytes on the way. */
+export function hasSameBytes(disk: Disk, path: string, other: string, hash?: Hash): boolean {
+  return withRegularFile(disk, path, (file, size) =>
+    withRegularFile(disk, other, (otherFile, otherSize) => {
+      if (size !== otherSize) return false;
+      return eachChunk(file, size, (chunk, position) => {
+        hash?.update(chunk);
+        return holdsChunk(otherFile, chunk, position);
+      });
+    }),
+  );
+}

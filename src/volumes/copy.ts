@@ -1,0 +1,152 @@
+import { createHash } from "node:crypto";
+import type { Fingerprint } from "../model/catalog.js";
+import type { MetadataPatch } from "../model/metadata.js";
+import { joinPath, printable } from "../model/paths.js";
+import { changedWhileRead, eachChunk, firstBuffer, hasSameBytes, holdsChunk } from "./content.js";
+import { type Disk, type OpenFile, type Stat, withFile } from "./disk.js";
+import { applyMetadata, metadataOf } from "./metadata.js";
+import { linkIfPossible } from "./publish.js";
+import { digestTree, fingerprintTree, hashTree, listTree, type TreeEntry } from "./tree.js";
+
+export interface CopyOrder {
+  from: string;
+  /** A temporary name. The caller syncs it, and removes it after a failure. */
+  to: string;
+  method: "copy" | "reflink" | "hardlink";
+  /** A FIFO or socket in a unit is then an error, where a copy merely lacks it. */
+  mustBeWhole: boolean;
+  omit?: string[] | undefined;
+  /** Metadata that the copy gets in place of the original's. */
+  patches?: MetadataPatch[] | undefined;
+}
+
+export interface Copied {
+  /** The original as it was copied, and the copy. */
+  original: Fingerprint;
+  placed: Fingerprint;
+  sha256: string | undefined;
+  unheld: MetadataPatch[];
+  /** What needs a sync, below `to`. */
+  written: string[];
+  /** FIFOs, sockets and devices that the copy lacks. */
+  skipped: string[];
+}
+
+const ZEROS = Buffer.alloc(firstBuffer.length);
+const PRIVATE = 0o600;
+
+function badCopy(): Error {
+  return Object.assign(new Error("the copy does not read back as it was written"), { code: "EBADCOPY" });
+}
+
+/** Writes a chunk, and reads it back. */
+export function writeChecked(file: OpenFile, bytes: Buffer, position: number): void {
+  file.write(bytes, position);
+  for (let at = 0; at < bytes.length; at += firstBuffer.length) {
+    if (!holdsChunk(file, bytes.subarray(at, at + firstBuffer.length), position + at)) throw badCopy();
+  }
+}
+
+export function createPrivate(disk: Disk, path: string): OpenFile {
+  return disk.create(path, PRIVATE);
+}
+
+function copyBytes(disk: Disk, from: string, to: string, listed: Stat): string {
+  const hash = createHash("sha256");
+  withFile(disk.open(from), (original) => {
+    withFile(createPrivate(disk, to), (copy) => {
+      eachChunk(original, listed.size, (chunk, position) => {
+        hash.update(chunk);
+        if (listed.sparse) writeSparsely(copy, chunk, position);
+        else writeChecked(copy, chunk, position);
+        return true;
+      });
+      if (listed.sparse) copy.truncate(listed.size);
+    });
+    const now = original.stat();
+    if (now.size !== listed.size || now.mtime !== listed.mtime || now.inode !== listed.inode) throw changedWhileRead();
+  });
+  return hash.digest("hex");
+}
+
+const HOLE_BYTES = 16 * 1024;
+
+function writeSparsely(copy: OpenFile, chunk: Buffer, position: number): void {
+  const isBlank = (bytes: Buffer): boolean => bytes.equals(ZEROS.subarray(0, bytes.length));
+  if (isBlank(chunk)) return;
+  for (let at = 0; at < chunk.length; at += HOLE_BYTES) {
+    const piece = chunk.subarray(at, at + HOLE_BYTES);
+    if (!isBlank(piece)) writeChecked(copy, piece, position + at);
+  }
+}
+
+function cloneBytes(disk: Disk, from: string, to: string): string {
+  const hash = createHash("sha256");
+  disk.clone(from, to);
+  if (!hasSameBytes(disk, to, from, hash)) throw badCopy();
+  return hash.digest("hex");
+}
+
+/** Makes the entries, and gives each file's digest by its path. Hard links within the tree stay links. */
+function makeEntries(disk: Disk, { from, to, method }: CopyOrder, entries: readonly TreeEntry[]): Map<string, string> {
+  const digests = new Map<string, string>();
+  const firstNames = new Map<bigint, string>();
+  for (const { path, stat, link } of entries) {
+    const [original, copy] = [joinPath(from, path), joinPath(to, path)];
+    if (stat.type === "folder") disk.makeFolder(copy, 0o700);
+    else if (link !== undefined) disk.symlink(link, copy);
+    else if (method === "hardlink") disk.link(original, copy);
+    else {
+      const firstName =
+        stat.links > 1 && stat.device === entries[0]?.stat.device ? firstNames.get(stat.inode) : undefined;
+      if (firstName !== undefined && linkIfPossible(disk, joinPath(to, firstName), copy)) {
+        digests.set(path, digests.get(firstName) ?? "");
+        continue;
+      }
+      digests.set(
+        path,
+        method === "reflink" ? cloneBytes(disk, original, copy) : copyBytes(disk, original, copy, stat),
+      );
+      if (stat.links > 1 && stat.device === entries[0]?.stat.device) firstNames.set(stat.inode, path);
+    }
+  }
+  return digests;
+}
+
+/** Copies a file, symlink or whole folder with its metadata, and checks every byte. It never changes the original. */
+export function copyTree(disk: Disk, order: CopyOrder): Copied {
+  const { from, to, method } = order;
+  const listed = listTree(disk, from, order.omit);
+  const entries = listed.filter(({ stat }) => stat.type !== "special");
+  const skipped = listed.filter(({ stat }) => stat.type === "special").map(({ path }) => path);
+  if (skipped.length > 0 && (order.mustBeWhole || entries.length === 0)) {
+    throw new Error(
+      `${printable(joinPath(from, skipped[0] ?? ""))} is a FIFO, socket or device, which cannot be copied`,
+    );
+  }
+  const digests = makeEntries(disk, order, entries);
+
+  const patches = new Map(order.patches?.map((patch) => [patch.path, patch]));
+  const unheld: MetadataPatch[] = [];
+  // Children first: making them changes a folder's time, and its mode may forbid them.
+  const made = entries.toReversed().map((entry): TreeEntry => {
+    const { path, stat } = entry;
+    if (method === "hardlink" && stat.type === "file") return entry;
+    const own = metadataOf(stat, stat.type === "symlink" ? undefined : disk.readAttributes(joinPath(from, path)));
+    const patch = patches.get(path);
+    const wanted = patch ? { ...own, ...patch, attributes: { ...own.attributes, ...patch.attributes } } : own;
+    const result = applyMetadata(disk, joinPath(to, path), wanted);
+    if (stat.type === "file" && result.stat.size !== stat.size) throw badCopy();
+    if (result.unheld) unheld.push({ path, ...result.unheld });
+    return { ...entry, stat: result.stat };
+  });
+  return {
+    original: fingerprintTree(listed),
+    placed: fingerprintTree(made.reverse()),
+    sha256:
+      method === "hardlink" ? hashTree(disk, to, entries) : digestTree(entries, ({ path }) => digests.get(path) ?? ""),
+    unheld,
+    written: entries.filter(({ stat }) => stat.type !== "symlink").map(({ path }) => path),
+    skipped,
+  };
+}

@@ -1,0 +1,92 @@
+import { existsSync, readFileSync, realpathSync, statfsSync, statSync } from "node:fs";
+import { release } from "node:os";
+import { decodeName, innermostRoot, joinPath, nameOf, nativePath, parentOf } from "../model/paths.js";
+
+const TYPES_BY_MAGIC = new Map([
+  [0xef53, "ext4"],
+  [0x58465342, "xfs"],
+  [0x9123683e, "btrfs"],
+  [0x01021994, "tmpfs"],
+  [0x794c7630, "overlay"],
+  [0x4d44, "fat"],
+  [0x2011bab0, "exfat"],
+  [0x65735546, "fuse"],
+  [0xff534d42, "smb"],
+  [0xfe534d42, "smb"],
+]);
+
+export function fileSystemOf(path: string): string {
+  if (process.platform !== "linux") return "other";
+  return TYPES_BY_MAGIC.get(statfsSync(nativePath(path)).type >>> 0) ?? "other";
+}
+
+export function hasStableInodes(path: string): boolean {
+  return !["fat", "exfat", "fuse", "smb"].includes(fileSystemOf(path));
+}
+
+/** Whether one sync of the whole volume makes every file durable, and reports their errors, as it does since Linux 5.8. */
+export function isJournalingVolume(path: string): boolean {
+  const [major = 0, minor = 0] = release().split(".").map(Number);
+  return ["ext4", "xfs", "btrfs"].includes(fileSystemOf(path)) && (major > 5 || (major === 5 && minor >= 8));
+}
+
+/** All mount points. Empty where the system has no table of them to read. */
+export function listMounts(): Set<string> {
+  const table = "/proc/self/mountinfo";
+  if (!existsSync(table)) return new Set();
+  const unescape = (field: string): string =>
+    field.replace(/\\([0-7]{3})/g, (_, octal: string) => String.fromCharCode(parseInt(octal, 8)));
+  const lines = decodeName(readFileSync(table)).trim().split("\n");
+  return new Set(lines.map((line) => unescape(line.split(" ")[4] ?? "/")));
+}
+
+/** `path`, or the nearest folder above it that exists. */
+export function nearestExisting(path: string): string {
+  return existsSync(nativePath(path)) || path === "/" ? path : nearestExisting(parentOf(path));
+}
+
+/** Resolves the symlinks in as much of a path as exists. */
+export function realPath(path: string): string {
+  if (!existsSync(nativePath(path)) && path !== "/") return joinPath(realPath(parentOf(path)), nameOf(path));
+  return decodeName(realpathSync.native(nativePath(path), "buffer"));
+}
+
+/** The mount point of the volume that holds `path`, or would hold it. */
+export function mountOf(path: string): string {
+  const listed = innermostRoot(
+    [...listMounts()].map((mount) => ({ path: mount })),
+    path,
+  );
+  if (listed) return listed.path;
+  const deviceOf = (folder: string): number => statSync(nativePath(folder)).dev;
+  let folder = nearestExisting(path);
+  while (folder !== "/" && deviceOf(parentOf(folder)) === deviceOf(folder)) folder = parentOf(folder);
+  return folder;
+}
+
+export interface Space {
+  free: number;
+  total: number;
+  blockSize: number;
+}
+
+export function spaceAt(path: string): Space {
+  const { bavail, blocks, bsize } = statfsSync(nativePath(nearestExisting(path)));
+  // Some FUSE volumes report no size at all.
+  return { free: blocks === 0 ? Infinity : bavail * bsize, total: blocks * bsize, blockSize: bsize };
+}
+
+/** Whether a device is a disk with a moving head. Virtual disks often claim to be, and are not taken at their word. */
+export function isSpinning(device: number): boolean {
+  const major = Math.floor(device / 256) % 4096;
+  const minor = (device % 256) + (Math.floor(device / 2 ** 20) % 2 ** 12) * 256;
+  try {
+    const folder = realpathSync(`/sys/dev/block/${major}:${minor}`);
+    const disk = existsSync(`${folder}/partition`) ? parentOf(folder) : folder;
+    return (
+      !/\/virtio\d|\/(loop\d+|xvd\w+)$/.test(disk) && readFileSync(`${disk}/queue/rotational`, "utf8").trim() === "1"
+    );
+  } catch {
+    return false;
+  }
+}

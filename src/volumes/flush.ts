@@ -1,0 +1,65 @@
+import { statSync } from "node:fs";
+import { open } from "node:fs/promises";
+import { groupBy, obtain } from "../model/collections.js";
+import { errorCode } from "../model/errors.js";
+import { nativePath, parentOf } from "../model/paths.js";
+import { isJournalingVolume, listMounts } from "./file-systems.js";
+
+const AT_ONCE = 16;
+/** From this many files on, one sync of their whole volume is faster than a sync of each. */
+const MANY = 100;
+
+async function syncOne(path: string): Promise<void> {
+  const handle = await open(nativePath(path), "r");
+  try {
+    await handle.sync();
+  } catch (error) {
+    // Some network and FUSE volumes have no way to sync a folder.
+    const isUnsupported = errorCode(error) === "EINVAL" || errorCode(error) === "ENOTSUP";
+    if (!isUnsupported || !(await handle.stat()).isDirectory()) throw error;
+  } finally {
+    await handle.close();
+  }
+}
+
+/** Node has no `syncfs`, but coreutils does. Any failure means that each file is synced by itself. */
+async function syncVolume(path: string): Promise<boolean> {
+  if (!path.isWellFormed() || !isJournalingVolume(path)) return false;
+  const { spawn } = await import("node:child_process");
+  return new Promise((resolve) => {
+    // Detached, so that Ctrl-C does not reach it.
+    spawn("sync", ["-f", path], { stdio: "ignore", detached: true })
+      .on("error", () => resolve(false))
+      .on("exit", (code) => resolve(code === 0));
+  });
+}
+
+/** Syncs whole volumes where that pays, and gives the paths that are left. */
+async function syncVolumes(paths: readonly string[]): Promise<string[]> {
+  const devices = new Map<string, number>();
+  const deviceOf = (folder: string): number => statSync(nativePath(folder)).dev;
+  const mounts = listMounts();
+  const left: string[][] = [];
+  for (const group of groupBy(paths, (path) => obtain(devices, parentOf(path), deviceOf)).values()) {
+    const synced = group.length >= MANY && (await syncVolume(parentOf(group[0] ?? "")));
+    // A mount point lies on another volume than its parent.
+    left.push(synced ? group.filter((path) => mounts.has(path)) : group);
+  }
+  return left.flat();
+}
+
+export async function flush(paths: readonly string[]): Promise<Map<string, unknown>> {
+  const failures = new Map<string, unknown>();
+  const waiting = paths.length < MANY ? [...paths] : await syncVolumes(paths).catch(() => [...paths]);
+  const syncWaiting = async (): Promise<void> => {
+    for (let path = waiting.pop(); path !== undefined; path = waiting.pop()) {
+      try {
+        await syncOne(path);
+      } catch (error) {
+        failures.set(path, error);
+      }
+    }
+  };
+  await Promise.all(Array.from({ length: Math.min(AT_ONCE, waiting.length) }, syncWaiting));
+  return failures;
+}

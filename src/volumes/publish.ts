@@ -1,0 +1,46 @@
+import { errorCode } from "../model/errors.js";
+import { parentOf } from "../model/paths.js";
+import type { Disk, Stat } from "./disk.js";
+
+// exFAT and shares have no hard links, and `protected_hardlinks` forbids them to another owner's file.
+const NO_LINK = ["EPERM", "ENOTSUP", "ENOSYS", "EMLINK"];
+
+/** Makes a hard link, or says that the volume will not. */
+export function linkIfPossible(disk: Disk, from: string, to: string): boolean {
+  try {
+    disk.link(from, to);
+    return true;
+  } catch (error) {
+    if (NO_LINK.includes(errorCode(error) ?? "")) return false;
+    throw error;
+  }
+}
+
+/**
+ * Gives the entry `from` the name `to`, and fails with EEXIST if that is taken.
+ * If it is `linked`, `from` is still there. A failure can leave a claim at `to`, for `dropClaim`.
+ */
+export function publish(disk: Disk, from: string, to: string, type: Stat["type"]): "linked" | "renamed" {
+  if (type === "file" && linkIfPossible(disk, from, to)) return "linked";
+  if (type === "folder") disk.makeFolder(to, 0);
+  else disk.create(to, 0).close();
+  disk.rename(from, to);
+  return "renamed";
+}
+
+/** A claim is empty and has no permissions, where the volume keeps any. */
+function isClaim(disk: Disk, path: string, stat: Stat): boolean {
+  const keepsNoModes = (): boolean =>
+    (stat.mode & 0o111) !== 0 && stat.type === "file" && disk.stat(parentOf(path))?.mode === stat.mode;
+  if (stat.type === "file") return stat.size === 0 && (stat.mode === 0 || keepsNoModes());
+  if (stat.type !== "folder") return false;
+  return (stat.mode & 0o777) === 0 || disk.list(path).length === 0;
+}
+
+/** Removes the placeholder that an unfinished `publish` left at `path`, if that is what lies there. */
+export function dropClaim(disk: Disk, path: string): void {
+  const stat = disk.stat(path);
+  if (!stat || !isClaim(disk, path, stat)) return;
+  if (stat.type === "folder") disk.removeFolder(path);
+  else disk.unlink(path);
+}

@@ -1,0 +1,52 @@
+import { describeError, errorCode, UserError } from "../model/errors.js";
+import type { Disk } from "../volumes/disk.js";
+
+/** The work that can go to another thread. Each job's code is loaded when it is first needed. */
+const JOBS = {
+  list: async () => (await import("../scan/list-folder.js")).listFolder,
+  measure: async () => (await import("../scan/measure-unit.js")).measureUnit,
+  read: async () => (await import("../facts/readers.js")).runReader,
+  partition: async () => (await import("../duplicates/partition.js")).partition,
+  examine: async () => (await import("../volumes/examine.js")).examine,
+  copy: async () => (await import("../volumes/copy.js")).copyTree,
+};
+
+export type JobName = keyof typeof JOBS;
+type JobFunction<Name extends JobName> = Awaited<ReturnType<(typeof JOBS)[Name]>>;
+export type JobInput<Name extends JobName> = Parameters<JobFunction<Name>>[1];
+export type JobOutput<Name extends JobName> = Awaited<ReturnType<JobFunction<Name>>>;
+
+/** An error in a form that crosses threads. */
+export interface Failure {
+  message: string;
+  code?: string | undefined;
+  nextStep?: string | undefined;
+}
+
+export interface Answers {
+  /** One for each input that was reached before the work was stopped. */
+  outputs: unknown[];
+  failures: Map<number, Failure>;
+}
+
+export async function runJobs(
+  name: JobName,
+  inputs: unknown[],
+  disk: Disk,
+  isStopped: () => boolean,
+): Promise<Answers> {
+  const job = (await JOBS[name]()) as (disk: Disk, input: unknown) => unknown;
+  const answers: Answers = { outputs: [], failures: new Map() };
+  for (const input of inputs) {
+    if (isStopped()) break;
+    try {
+      const output = job(disk, input);
+      answers.outputs.push(output instanceof Promise ? await output : output);
+    } catch (error) {
+      const nextStep = error instanceof UserError ? error.nextStep : undefined;
+      answers.failures.set(answers.outputs.length, { message: describeError(error), code: errorCode(error), nextStep });
+      answers.outputs.push(undefined);
+    }
+  }
+  return answers;
+}

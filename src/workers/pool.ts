@@ -1,0 +1,143 @@
+import { availableParallelism } from "node:os";
+import { groupBy, obtain } from "../model/collections.js";
+import type { Disk } from "../volumes/disk.js";
+import { isSpinning } from "../volumes/file-systems.js";
+import { localDisk } from "../volumes/local-disk.js";
+import { type Answers, type Failure, type JobInput, type JobName, type JobOutput, runJobs } from "./jobs.js";
+import { Thread } from "./threads.js";
+
+/** How to run one job for each of a list of subjects. */
+export interface Work<Name extends JobName, Subject> {
+  input(subject: Subject): JobInput<Name>;
+  /** About how many bytes' worth of time it takes. */
+  cost(subject: Subject): number;
+  /** Where its file lies, so that a spinning disk is read in order. */
+  place?(subject: Subject): { device: number; inode: number };
+  /** It may add subjects to the list, unless there is a `place`. */
+  done(subject: Subject, output: JobOutput<Name>): void;
+  failed(subject: Subject, failure: Failure): void;
+  /** Called after each batch of results. */
+  rested?(): void;
+}
+
+export interface PoolOptions {
+  /** How many threads. Giving it also lifts the limit for spinning disks. */
+  workers?: number | undefined;
+  signal?: AbortSignal | undefined;
+  /** Runs all jobs in this thread, on this disk. */
+  disk?: Disk | undefined;
+}
+
+/** Opening a file takes about as long as reading this many bytes. */
+export const COST_OF_OPENING = 32 * 1024;
+const BATCH_COST = 24 * 1024 * 1024;
+const MOST_THREADS = 8;
+/** A second batch waits at each thread, so that it never idles while results are handled. */
+const BATCHES_PER_THREAD = 2;
+
+/** Runs jobs in batches. Small amounts of work stay in this thread, as starting another takes longer. */
+export class Pool {
+  readonly disk: Disk;
+  readonly #options: PoolOptions;
+  readonly #size: number;
+  readonly #threads: Thread[] = [];
+  readonly #stopFlag = new Int32Array(new SharedArrayBuffer(4));
+  readonly #spinning = new Map<number, boolean>();
+  readonly #stop = (): void => void Atomics.store(this.#stopFlag, 0, 1);
+  #costSoFar = 0;
+
+  constructor(options: PoolOptions) {
+    this.#options = options;
+    this.disk = options.disk ?? localDisk;
+    this.#size = options.disk ? 0 : (options.workers ?? Math.min(availableParallelism(), MOST_THREADS));
+    options.signal?.addEventListener("abort", this.#stop);
+  }
+
+  /** Once the signal has fired, it returns with neither `done` nor `failed` called for the subjects not begun. */
+  async run<Name extends JobName, Subject>(name: Name, subjects: Subject[], work: Work<Name, Subject>): Promise<void> {
+    const place = this.#options.workers === undefined ? work.place?.bind(work) : undefined;
+    const laneOf = (subject: Subject): number => {
+      const device = place?.(subject).device;
+      return device !== undefined && obtain(this.#spinning, device, isSpinning) ? device : -1;
+    };
+    const lanes = place ? [...groupBy(subjects, laneOf)] : [[-1, subjects] as const];
+    const results = await Promise.allSettled(
+      lanes.map(([device, lane]) => {
+        if (device < 0 || !place) return this.#drain(name, lane, work, Math.max(1, this.#size * BATCHES_PER_THREAD));
+        // One reader, in the order of inodes, which is close to the order on the platter.
+        return this.#drain(
+          name,
+          lane.sort((a, b) => place(a).inode - place(b).inode),
+          work,
+          1,
+        );
+      }),
+    );
+    for (const result of results) if (result.status === "rejected") throw result.reason;
+  }
+
+  async close(): Promise<void> {
+    this.#options.signal?.removeEventListener("abort", this.#stop);
+    await Promise.all(this.#threads.splice(0).map((thread) => thread.end()));
+  }
+
+  async #drain<Name extends JobName, Subject>(
+    name: Name,
+    subjects: Subject[],
+    work: Work<Name, Subject>,
+    atOnce: number,
+  ): Promise<void> {
+    const running = new Set<Promise<void>>();
+    let next = 0;
+    try {
+      while (running.size > 0 || (next < subjects.length && !this.#options.signal?.aborted)) {
+        if (running.size >= atOnce || next >= subjects.length || this.#options.signal?.aborted) {
+          await Promise.race(running);
+          continue;
+        }
+        const start = next;
+        let cost = 0;
+        while (next < subjects.length && cost < BATCH_COST) cost += work.cost(subjects[next++] as Subject);
+        const task: Promise<void> = this.#runBatch(name, subjects.slice(start, next), work, cost).then(
+          () => void running.delete(task),
+        );
+        running.add(task);
+      }
+    } finally {
+      // No job may still be writing when the caller starts to clean up.
+      await Promise.allSettled(running);
+    }
+  }
+
+  async #runBatch<Name extends JobName, Subject>(
+    name: Name,
+    batch: Subject[],
+    work: Work<Name, Subject>,
+    cost: number,
+  ): Promise<void> {
+    const { outputs, failures } = await this.#dispatch(
+      name,
+      batch.map((subject) => work.input(subject)),
+      cost,
+    );
+    for (const [index, output] of outputs.entries()) {
+      const failure = failures.get(index);
+      if (failure) work.failed(batch[index] as Subject, failure);
+      else work.done(batch[index] as Subject, output as JobOutput<Name>);
+    }
+    work.rested?.();
+  }
+
+  #dispatch(name: JobName, inputs: unknown[], cost: number): Promise<Answers> {
+    this.#costSoFar += cost;
+    if (this.#size === 0 || this.#costSoFar < BATCH_COST) {
+      return runJobs(name, inputs, this.disk, () => this.#options.signal?.aborted === true);
+    }
+    let thread = this.#threads.toSorted((a, b) => a.load - b.load)[0];
+    if (!thread || (thread.load > 0 && this.#threads.length < this.#size)) {
+      thread = new Thread(this.#stopFlag);
+      this.#threads.push(thread);
+    }
+    return thread.run(name, inputs);
+  }
+}

@@ -1,0 +1,44 @@
+import { join } from "node:path";
+import { Worker } from "node:worker_threads";
+import { PACKAGE_FOLDER } from "../model/own-names.js";
+import type { Answers, JobName } from "./jobs.js";
+
+/** A worker thread that answers its batches in order. */
+export class Thread {
+  readonly #worker: Worker;
+  readonly #waiting: { resolve(answers: Answers): void; reject(error: Error): void }[] = [];
+  #death: Error | undefined;
+
+  constructor(stopFlag: Int32Array) {
+    this.#worker = new Worker(join(PACKAGE_FOLDER, "dist/workers/thread.js"), {
+      workerData: stopFlag,
+      execArgv: [],
+      // Jobs make little garbage that lives long, and a small nursery keeps the process small.
+      resourceLimits: { maxYoungGenerationSizeMb: 6 },
+    });
+    this.#worker.on("message", (answers: Answers) => this.#waiting.shift()?.resolve(answers));
+    this.#worker.on("error", (error) => this.#die(error));
+    this.#worker.on("exit", (code) => this.#die(new Error(`A worker thread ended with code ${code}.`)));
+  }
+
+  get load(): number {
+    return this.#waiting.length;
+  }
+
+  run(name: JobName, inputs: unknown[]): Promise<Answers> {
+    if (this.#death) return Promise.reject(this.#death);
+    return new Promise((resolve, reject) => {
+      this.#waiting.push({ resolve, reject });
+      this.#worker.postMessage({ name, inputs });
+    });
+  }
+
+  async end(): Promise<void> {
+    await this.#worker.terminate();
+  }
+
+  #die(error: Error): void {
+    this.#death ??= error;
+    for (const waiter of this.#waiting.splice(0)) waiter.reject(error);
+  }
+}
