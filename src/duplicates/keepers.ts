@@ -1,0 +1,182 @@
+import type { FactBook } from "../facts/book.js";
+import { originKey } from "../model/catalog.js";
+import { addTo } from "../model/collections.js";
+import type { KeepCriterion, Settings } from "../model/config.js";
+import type { Duplicate, Duplicates } from "../model/duplicates.js";
+import { type Inventory, targetOf } from "../model/inventory.js";
+import { detailsOf, isMovable, isSameFile, type Item, originsOf, presentOrigin } from "../model/item.js";
+import { isWithin } from "../model/paths.js";
+import { goesByContent, goesByName } from "../rules/keep.js";
+import { inheritCompanions, inheritFacts } from "./inherit.js";
+import { rank, type Ranking } from "./rank.js";
+
+/** What counts before `keep` does, best first. Each is also the reason that a plan gives. */
+const PRECEDENCE = [
+  "protected",
+  "already in the target",
+  "already placed",
+  "already in its target",
+  "taken by a rule",
+  "",
+  "a duplicate itself",
+] as const;
+
+interface Choice {
+  overall: Ranking;
+  /** Managed files lose only to each other, so that a user's own copy never pushes one out. */
+  amongManaged: Ranking | undefined;
+  /** A newcomer whose name the managed keeper takes. */
+  namesake: Item | undefined;
+}
+
+/** Whether it takes part in its group. A companion follows its main file, and an action comes before any mode. */
+export function isContender(item: Item): boolean {
+  const action = item.rule?.action;
+  return item.standing !== "bystander" && !item.details?.companionOf && (action === undefined || action === "protect");
+}
+
+export class KeeperChooser {
+  readonly #settings: Settings;
+  readonly #inventory: Inventory;
+  readonly #book: FactBook;
+  readonly #duplicates: Duplicates;
+  readonly #criteria: KeepCriterion[];
+  /** Keepers whose facts changed, so that the rules must be tried on them again. */
+  readonly changed: Item[] = [];
+
+  constructor(settings: Settings, inventory: Inventory, book: FactBook, duplicates: Duplicates) {
+    this.#settings = settings;
+    this.#inventory = inventory;
+    this.#book = book;
+    this.#duplicates = duplicates;
+    this.#criteria = settings.keep.filter((criterion) => !goesByContent(criterion));
+  }
+
+  /** Settles each set of identical files. */
+  async chooseAmong(sets: readonly Item[][]): Promise<void> {
+    const groups = sets.map((set) => this.#contenders(set)).filter((group) => group.length > 1);
+    await this.#book.resolve(
+      groups,
+      (group) => this.#choose(group),
+      (group, choice) => this.#settle(group, choice),
+    );
+  }
+
+  hasPlace(item: Item): boolean {
+    return item.wanted !== undefined && targetOf(item, this.#settings, this.#inventory) !== undefined;
+  }
+
+  /** Records that `loser` lost, and hands on its companions. */
+  retire(loser: Item, duplicate: Duplicate): void {
+    const { keeper } = duplicate;
+    const canTake = keeper.rule?.action !== "protect" && (keeper.standing !== "incoming" || this.hasPlace(keeper));
+    this.#duplicates.losers.set(loser, duplicate);
+    inheritCompanions(loser, duplicate, canTake, this.#duplicates);
+  }
+
+  inherit(keeper: Item, losers: readonly Item[]): void {
+    // A managed keeper's record is rewritten only if something will come of it.
+    const recordsOrigins =
+      keeper.standing === "incoming" || this.#settings.views.some((view) => view.each === "origin");
+    if (inheritFacts(keeper, losers, recordsOrigins) && keeper.standing !== "foreign") this.changed.push(keeper);
+  }
+
+  #contenders(set: readonly Item[]): Item[] {
+    const { deleted, losers } = this.#duplicates;
+    const inTarget = set.filter((item) => item.standing === "managed" || item.standing === "foreign");
+    // What the user deleted was just one of the copies.
+    if (inTarget.some(isContender)) for (const item of set.filter(isContender)) deleted.delete(item);
+    const contenders = set.filter((item) => isContender(item) && !deleted.has(item));
+    const [companion] = inTarget;
+    if (!companion?.details?.companionOf || inTarget.some(isContender)) return contenders;
+    // A companion is no keeper, as it may leave with its main file. But its content need not be copied again.
+    const spared = contenders.filter((item) => !isMovable(item) && item.rule?.action !== "protect");
+    for (const item of spared) losers.set(item, { keeper: companion, why: "already in the target", mode: "skip" });
+    return contenders.filter((item) => !losers.has(item));
+  }
+
+  #precedence(item: Item): (typeof PRECEDENCE)[number] {
+    if (item.rule?.action === "protect") return "protected";
+    if (item.standing === "foreign") return "already in the target";
+    const role = item.managed?.record.role;
+    if (role === "redirected" || role === "link") return "a duplicate itself";
+    if (item.managed) return "already placed";
+    const target = item.wanted === undefined ? undefined : targetOf(item, this.#settings, this.#inventory);
+    if (!target) return "";
+    return isWithin(item.folder.path, target.path) ? "already in its target" : "taken by a rule";
+  }
+
+  #rank(items: readonly Item[]): Ranking {
+    const levels = items.map((item) => PRECEDENCE.indexOf(this.#precedence(item)));
+    const best = levels.reduce((a, b) => Math.min(a, b));
+    return rank(
+      items.filter((_, index) => levels[index] === best),
+      this.#criteria,
+      (item) => this.#book.subject(item),
+    );
+  }
+
+  #choose(group: readonly Item[]): Choice {
+    const overall = this.#rank(group);
+    const managed = group.filter((item) => item.standing === "managed");
+    const amongManaged = managed.length > 1 ? this.#rank(managed) : undefined;
+    return { overall, amongManaged, namesake: this.#namesake(overall.winner, group) };
+  }
+
+  #namesake(keeper: Item, group: readonly Item[]): Item | undefined {
+    if (this.#precedence(keeper) !== "already placed" || this.#settings.duplicates.exact === "rename") return undefined;
+    const known = new Set(originsOf(keeper).map(originKey));
+    const newcomers = group.filter(
+      (item) => item.standing === "incoming" && !known.has(originKey(presentOrigin(item))) && this.hasPlace(item),
+    );
+    if (newcomers.length === 0) return undefined;
+    const { winner, lostBy } = rank([keeper, ...newcomers], this.#criteria, (item) => this.#book.subject(item));
+    const criterion = lostBy.get(keeper);
+    return criterion && goesByName(criterion) ? winner : undefined;
+  }
+
+  #modeFor(loser: Item, keeper: Item): Duplicate["mode"] | undefined {
+    const mode = this.#settings.duplicates.exact;
+    if (loser.standing === "managed") return mode === "skip" || mode === "rename" ? undefined : mode;
+    // Content that is in the target already is not brought in again.
+    const isThere = keeper.standing === "foreign";
+    if (mode === "rename") return isThere ? "skip" : undefined;
+    return mode === "redirect" && isThere && !isMovable(loser) ? "skip" : mode;
+  }
+
+  #settle(group: readonly Item[], { overall, amongManaged, namesake }: Choice): void {
+    const retired = new Map<Item, Item[]>();
+    for (const item of group) {
+      const role = item.managed?.record.role;
+      const ranking = item.standing === "managed" && role !== "redirected" ? amongManaged : overall;
+      const keeper = ranking?.winner;
+      const isFixed =
+        item.standing === "foreign" ||
+        item.standing === "bystander" ||
+        item.rule?.action === "protect" ||
+        role === "link" ||
+        role === "twin";
+      if (!keeper || keeper === item || isFixed || keeper.standing === "bystander") continue;
+      if (isSameFile(item, keeper) && isMovable(item) && (item.managed || keeper.standing === "incoming")) {
+        this.#duplicates.twins.add(item);
+        continue;
+      }
+      const mode = this.#modeFor(item, keeper);
+      if (mode === undefined) continue;
+      const why =
+        ranking.lostBy.get(item)?.name ??
+        (this.#precedence(item) === this.#precedence(keeper) ? "first by path" : this.#precedence(keeper));
+      this.retire(item, {
+        keeper,
+        why: why || "not a duplicate itself",
+        mode: isSameFile(item, keeper) && isMovable(item) ? "skip" : mode,
+      });
+      addTo(retired, keeper, item);
+    }
+    if (namesake) {
+      detailsOf(overall.winner).origins = [presentOrigin(namesake), ...originsOf(overall.winner)];
+      this.changed.push(overall.winner);
+    }
+    for (const [keeper, losers] of retired) this.inherit(keeper, losers);
+  }
+}

@@ -1,0 +1,27 @@
+import type { KeepCriterion, Subject } from "../model/config.js";
+import { type Item, pathOf } from "../model/item.js";
+
+export interface Ranking {
+  winner: Item;
+  /** The criterion by which each other item lost. One that is missing here lost by its path. */
+  lostBy: Map<Item, KeepCriterion>;
+}
+
+/** Narrows the field criterion by criterion, so that facts are read only for files that are still in the running. */
+export function rank(
+  items: readonly Item[],
+  criteria: readonly KeepCriterion[],
+  subjectOf: (item: Item) => Subject,
+): Ranking {
+  const lostBy = new Map<Item, KeepCriterion>();
+  let field = items.map((item) => ({ item, subject: subjectOf(item), score: 0 }));
+  for (const criterion of criteria) {
+    if (field.length < 2) break;
+    let best = -Infinity;
+    for (const entry of field) best = Math.max(best, (entry.score = criterion.score(entry.subject)));
+    for (const { item, score } of field) if (score < best) lostBy.set(item, criterion);
+    field = field.filter(({ score }) => score === best);
+  }
+  const { item: winner } = field.reduce((first, entry) => (pathOf(entry.item) < pathOf(first.item) ? entry : first));
+  return { winner, lostBy };
+}

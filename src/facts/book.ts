@@ -1,0 +1,99 @@
+import type { Origin } from "../model/catalog.js";
+import type { Clock } from "../model/clock.js";
+import { obtain } from "../model/collections.js";
+import type { Subject } from "../model/config.js";
+import type { DateSource, FactName, FactValue } from "../model/facts.js";
+import { type Item, knownOrigins } from "../model/item.js";
+import type { ReaderName, Readings } from "../model/readings.js";
+import { FILE_FACTS, type FactGetters, type FactSource } from "./file-facts.js";
+import type { Reader } from "./reader.js";
+
+const GETTERS: Partial<FactGetters<FactName>> = { ...FILE_FACTS };
+const BETWEEN_BREATHS = 2000;
+
+class ItemFacts implements Subject, FactSource {
+  extras: Record<string, string> = {};
+  readonly clock: Clock;
+  readonly dates: readonly DateSource[];
+  readonly item: Item;
+  readonly origin: Origin | undefined;
+  readonly #book: FactBook;
+  #isWaiting = false;
+
+  constructor(book: FactBook, item: Item, origin: Origin | undefined) {
+    this.#book = book;
+    this.clock = book.clock;
+    this.dates = book.dates;
+    this.item = item;
+    this.origin = origin;
+  }
+
+  readonly facts = (name: FactName): FactValue | undefined => GETTERS[name]?.(this);
+
+  reading<Name extends ReaderName>(name: Name, of = this.item): Readings[Name] | undefined {
+    const { reader } = this.#book;
+    const known = reader.known(of, name);
+    // What is asked after a missing answer may rest on a wrong turn, so only the first question counts.
+    if (known === undefined && reader.canRead(of) && !this.#isWaiting) {
+      this.#isWaiting = true;
+      this.#book.request(name, of);
+    }
+    return known;
+  }
+}
+
+/** Gives facts to conditions and layouts, and reads a file only once one of them needs it. */
+export class FactBook {
+  readonly reader: Reader;
+  readonly clock: Clock;
+  readonly dates: readonly DateSource[];
+  #requests = new Map<ReaderName, Set<Item>>();
+  #isIncomplete = false;
+
+  constructor(reader: Reader, clock: Clock, dates: readonly DateSource[]) {
+    this.reader = reader;
+    this.clock = clock;
+    this.dates = dates;
+  }
+
+  /** Facts that need reading are only right inside `resolve`. */
+  subject(item: Item, origin = knownOrigins(item)?.[0]): Subject {
+    return new ItemFacts(this, item, origin);
+  }
+
+  request(name: ReaderName, item: Item): void {
+    obtain(this.#requests, name, () => new Set<Item>()).add(item);
+    this.#isIncomplete = true;
+  }
+
+  /** Whether the present `compute` has met a fact that is not read yet, so that its result will be thrown away. */
+  get isIncomplete(): boolean {
+    return this.#isIncomplete;
+  }
+
+  /**
+   * Runs `compute` for each question, reads in batches what they asked for, and runs them again, until each has had
+   * all its facts. Only such a result reaches `accept`. `compute` must change nothing.
+   */
+  async resolve<Question, Answer>(
+    questions: Iterable<Question>,
+    compute: (question: Question) => Answer,
+    accept: (question: Question, answer: Answer) => void,
+  ): Promise<void> {
+    let open = questions;
+    for (let count = 0; ;) {
+      const waiting: Question[] = [];
+      this.#requests = new Map();
+      for (const question of open) {
+        this.#isIncomplete = false;
+        const answer = compute(question);
+        if (this.isIncomplete) waiting.push(question);
+        else accept(question, answer);
+        if (++count % BETWEEN_BREATHS === 0) await this.reader.progress.breathe();
+      }
+      if (waiting.length === 0) return;
+      for (const [name, items] of this.#requests) await this.reader.read([...items], name);
+      open = waiting;
+    }
+  }
+}

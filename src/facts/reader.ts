@@ -1,0 +1,112 @@
+import { sum } from "../model/collections.js";
+import { UserError } from "../model/errors.js";
+import { contentPath, contentSize, type Item, pathOf, standsForFile } from "../model/item.js";
+import { printable } from "../model/paths.js";
+import type { Progress } from "../model/progress.js";
+import type { ReaderName, Readings } from "../model/readings.js";
+import type { Cache, FileState } from "../store/cache.js";
+import { COST_OF_OPENING, type Pool } from "../workers/pool.js";
+
+interface ReaderTraits {
+  phase: string;
+  /** How many of a file's bytes it reads. */
+  bytes(size: number): number;
+  /** Its work beside reading, as the bytes that could be read in that time. */
+  effort: number;
+}
+
+const TRAITS: Record<ReaderName, ReaderTraits> = {
+  sample: { phase: "Sampling files of equal size", bytes: (size) => Math.min(size, 8192), effort: 0 },
+  sha256: { phase: "Hashing", bytes: (size) => size, effort: 0 },
+  sniffed: { phase: "Reading file types", bytes: (size) => Math.min(size, 4096), effort: 64 * 1024 },
+};
+
+/** A file changed this shortly before it was read could change again, and keep its times. */
+const CLOCK_STEP_MS = { fine: 20, coarse: 2000 };
+
+function stateOf(item: Item): FileState {
+  const { size, mtime, ctime } = item;
+  return { path: pathOf(item), inode: item.folder.stableInodes ? item.inode : undefined, size, mtime, ctime };
+}
+
+/** Gets readings from the catalog, the cache or the files themselves, in that order. */
+export class Reader {
+  readonly pool: Pool;
+  readonly progress: Progress;
+  readonly #cache: Cache | undefined;
+  readonly #unreadable = new Set<Item>();
+
+  constructor(pool: Pool, cache: Cache | undefined, progress: Progress) {
+    this.pool = pool;
+    this.#cache = cache;
+    this.progress = progress;
+  }
+
+  get remembers(): boolean {
+    return this.#cache !== undefined;
+  }
+
+  /** Whether there are bytes to open. */
+  canRead(item: Item): boolean {
+    return (
+      (item.type === "file" || standsForFile(item)) && item.folder.archive === undefined && !this.#unreadable.has(item)
+    );
+  }
+
+  /** What is known without opening the file. */
+  known<Name extends ReaderName>(item: Item, name: Name): Readings[Name] | undefined {
+    const { managed } = item;
+    if (
+      name === "sha256" &&
+      managed?.edited === false &&
+      managed.record.sha256 !== undefined &&
+      item.type !== "folder"
+    ) {
+      return managed.record.sha256 as Readings[Name];
+    }
+    item.readings ??= (item.type === "file" ? this.#cache?.get(stateOf(item)) : undefined) ?? NOTHING;
+    return item.readings[name];
+  }
+
+  /** Makes a reading known for each item. One that cannot be read is reported, and becomes a bystander. */
+  async read(items: readonly Item[], reader: ReaderName): Promise<void> {
+    const unread = items.filter((item) => this.canRead(item) && this.known(item, reader) === undefined);
+    if (unread.length === 0) return;
+    const traits = TRAITS[reader];
+    const bytesOf = (item: Item): number => traits.bytes(contentSize(item));
+    this.progress.begin(traits.phase, { files: unread.length, bytes: sum(unread, bytesOf) });
+    const started = Date.now();
+    await this.pool.run("read", unread, {
+      input: (item) => ({ path: contentPath(item), reader }),
+      cost: (item) => COST_OF_OPENING + traits.effort + bytesOf(item),
+      place: (item) => ({ device: item.folder.device, inode: item.inode }),
+      done: (item, reading) => {
+        item.readings = { ...item.readings, [reader]: reading };
+        const step = item.folder.stableInodes ? CLOCK_STEP_MS.fine : CLOCK_STEP_MS.coarse;
+        if (item.type === "file" && Math.abs(started - item.ctime / 1000) > step)
+          this.#cache?.put(stateOf(item), item.readings);
+        this.progress.advance(1, bytesOf(item));
+      },
+      failed: (item, { message, nextStep }) => {
+        if (nextStep !== undefined) throw new UserError(message, nextStep);
+        this.giveUp(item, message);
+      },
+    });
+    this.progress.signal?.throwIfAborted();
+  }
+
+  giveUp(item: Item, why: string): void {
+    const path = contentPath(item);
+    if (item.standing !== "bystander") {
+      this.progress.problem(
+        `Cannot read ${printable(path)}: ${why}.`,
+        "It is left as it is. Check the file and its permissions, or exclude it.",
+        path,
+      );
+    }
+    this.#unreadable.add(item);
+    item.standing = "bystander";
+  }
+}
+
+const NOTHING: Partial<Readings> = Object.freeze({});

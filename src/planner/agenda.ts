@@ -1,0 +1,51 @@
+import type { Settings } from "../model/config.js";
+import type { Duplicates } from "../model/duplicates.js";
+import type { Inventory } from "../model/inventory.js";
+import { contentPath, type Item, pathOf, standsForFile } from "../model/item.js";
+import type { LeftAlone } from "../model/plan.js";
+import type { Notice } from "../model/progress.js";
+import type { Discard, Task, Wish } from "./tasks.js";
+
+const MOST_EXAMPLES = 10;
+
+/** What the planner has decided so far. */
+export class Agenda {
+  readonly settings: Settings;
+  readonly inventory: Inventory;
+  readonly duplicates: Duplicates;
+  /** Files to place. */
+  readonly wishes: Wish[] = [];
+  readonly discards: Discard[] = [];
+  /** Links and views, which are made from files once those are in place. */
+  readonly derived: Wish[] = [];
+  /** What becomes of each item for which anything is planned. */
+  readonly tasks = new Map<Item, Task>();
+  readonly left: LeftAlone = {};
+  readonly notices: Notice[] = [];
+
+  constructor(settings: Settings, inventory: Inventory, duplicates: Duplicates) {
+    this.settings = settings;
+    this.inventory = inventory;
+    this.duplicates = duplicates;
+  }
+
+  leave(item: Item, reason: keyof LeftAlone): void {
+    const tally = (this.left[reason] ??= { files: 0, examples: [] });
+    tally.files++;
+    if (tally.examples.length < MOST_EXAMPLES) tally.examples.push(pathOf(item));
+  }
+
+  discard(discard: Discard): Discard {
+    this.discards.push(discard);
+    for (const each of [discard, ...(discard.followers ?? [])]) this.tasks.set(each.item, each);
+    return discard;
+  }
+
+  /** Where an item's content can be read once the whole plan is done; `undefined` if nowhere. */
+  finalPath(item: Item): string | undefined {
+    const task = this.tasks.get(item);
+    if (task?.kind === "discard") return task.duplicate && this.finalPath(task.duplicate.keeper);
+    if (task?.to !== undefined && task.transfer !== "symlink" && !standsForFile(item)) return task.to;
+    return item.folder.archive === undefined ? contentPath(item) : undefined;
+  }
+}

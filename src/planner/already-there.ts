@@ -1,0 +1,63 @@
+import { posix } from "node:path";
+import { addTo, obtain } from "../model/collections.js";
+import { type Item, linkDestination, pathOf } from "../model/item.js";
+import type { Agenda } from "./agenda.js";
+import type { PlannedFolder } from "./planned-tree.js";
+import type { Wish } from "./tasks.js";
+
+function likeness(item: Item): string | undefined {
+  if (item.type === "symlink") return `link ${linkDestination(item)}`;
+  if (item.type === "file")
+    return item.size === 0 ? "empty" : item.content === 0 ? undefined : `content ${item.content}`;
+  const unit = item.details?.unit;
+  // A volume with coarse times gives a copy another digest.
+  const time = Math.floor(item.mtime / 2e6);
+  return unit?.tree
+    ? `unit ${unit.without?.files ?? unit.files} ${unit.without?.size ?? item.size} ${time}`
+    : undefined;
+}
+
+/**
+ * Finds entries that an earlier run made, when the catalog that knew of them is gone. Duplicate groups do that
+ * for ordinary files; this is for the rest: empty files, links, units, and files that are copies on purpose.
+ */
+export class AlreadyThere {
+  readonly #agenda: Agenda;
+  readonly #rows = new Map<PlannedFolder, Map<string, Map<string | undefined, Item[]>>>();
+  readonly found = new Set<Item>();
+
+  constructor(agenda: Agenda) {
+    this.#agenda = agenda;
+  }
+
+  /** The entry that already is what `wish` would make, among the names that it could get. Each counts once. */
+  find(wish: Wish, folder: PlannedFolder, nameFor: (number: number) => string): Item | undefined {
+    if (wish.transfer === "move" || wish.more?.instead || !folder.occupant(nameFor(1))) return undefined;
+    const row = obtain(
+      obtain(this.#rows, folder, () => new Map()),
+      nameFor(1),
+      () => this.#listRow(folder, nameFor),
+    );
+    const wanted = this.#likenessOf(wish, folder);
+    const match = wanted === undefined ? undefined : (row as Map<string | undefined, Item[]>).get(wanted)?.shift();
+    if (match) this.found.add(match);
+    return match;
+  }
+
+  #listRow(folder: PlannedFolder, nameFor: (number: number) => string): Map<string | undefined, Item[]> {
+    const row = new Map<string | undefined, Item[]>();
+    for (let number = 1, occupant; (occupant = folder.occupant(nameFor(number))); number++) {
+      if (!("standing" in occupant) || occupant.managed) continue;
+      if (occupant.standing !== "incoming" || !this.#agenda.tasks.has(occupant))
+        addTo(row, likeness(occupant), occupant);
+    }
+    return row;
+  }
+
+  #likenessOf({ item, transfer, more }: Wish, folder: PlannedFolder): string | undefined {
+    if (more?.view?.text !== undefined) return undefined;
+    if (transfer === "symlink")
+      return `link ${more?.madeFrom ? (this.#agenda.finalPath(more.madeFrom) ?? "") : pathOf(item)}`;
+    return item.type === "symlink" ? `link ${posix.resolve(folder.path, item.details?.link ?? "")}` : likeness(item);
+  }
+}

@@ -1,0 +1,227 @@
+import { isMovable, type Item, pathOf } from "../model/item.js";
+import { isWithin, joinPath, nameOf, parentOf, pathBelow, printable } from "../model/paths.js";
+import type { Agenda } from "./agenda.js";
+import { AlreadyThere } from "./already-there.js";
+import { cleanName, fitStem, splitName } from "./file-names.js";
+import { type Occupant, type PlannedFolder, PlannedTree } from "./planned-tree.js";
+import { moreOf, type Wish, withFollowers } from "./tasks.js";
+
+const isWish = (occupant: Occupant | undefined): occupant is Wish => occupant !== undefined && "kind" in occupant;
+const isItem = (occupant: Occupant | undefined): occupant is Item => occupant !== undefined && "standing" in occupant;
+
+/** Whether the item lies where the wish asks, or where that same wish once took it. */
+function isInPlace({ item, root, wanted, more }: Wish): boolean {
+  if (more?.view) return false;
+  const asked = item.managed?.record.wanted;
+  return asked === undefined
+    ? pathOf(item) === joinPath(root.path, wanted)
+    : asked === wanted && isWithin(item.folder.path, root.path);
+}
+
+/** The name that a follower asks for, given the name of its main file. */
+function followerName(mainName: string, follower: Wish): string {
+  return splitName(mainName, false)[0] + (follower.item.details?.companionOf?.tail ?? "");
+}
+
+/** Gives each wish a path that no other entry has in the tree as it will be, and settles conflicts on the way. */
+export class Assigner {
+  readonly #agenda: Agenda;
+  readonly #tree: PlannedTree;
+  readonly #alreadyThere: AlreadyThere;
+  readonly #isNeeded: (item: Item) => boolean;
+  readonly #suffix: (number: number) => string;
+
+  constructor(agenda: Agenda, isNeeded: (item: Item) => boolean) {
+    this.#agenda = agenda;
+    this.#isNeeded = isNeeded;
+    this.#alreadyThere = new AlreadyThere(agenda);
+    this.#suffix = (number) => agenda.settings.conflicts.suffix.replace("{{n}}", String(number));
+    this.#tree = new PlannedTree(agenda.inventory, (item) => this.#isLeaving(item), this.#suffix);
+    this.#keepPlaces();
+  }
+
+  /** Files that are managed already choose first, then newcomers, each in the order of the scan. */
+  assign(wishes: readonly Wish[]): void {
+    const open = wishes.filter((wish) => wish.to === undefined);
+    const queue = [...open.filter((wish) => wish.item.managed), ...open.filter((wish) => !wish.item.managed)];
+    if (this.#agenda.settings.conflicts.mode === "overwrite") for (const wish of queue) this.#isThere(wish);
+    for (const wish of queue) if (wish.to === undefined && !this.#isThere(wish)) this.#place(wish, queue);
+  }
+
+  /** The companions of files that stay. They take the stem that their main file has. */
+  strayFollowers(): Wish[] {
+    return this.#agenda.wishes
+      .filter((wish) => wish.to === pathOf(wish.item) || wish.more?.isThere)
+      .flatMap((wish) => wish.more?.followers ?? []);
+  }
+
+  /** Lets an entry that is there now give up its name. */
+  release(item: Item): void {
+    this.#tree.existing(item.folder.path, item.folder.root).setLeaving(item, true);
+  }
+
+  #keepPlaces(): void {
+    for (const wish of this.#agenda.wishes) {
+      if (wish.to === undefined && isInPlace(wish)) wish.to = pathOf(wish.item);
+      if (wish.to !== undefined) this.#aimFollowers(wish, wish.to);
+    }
+    for (const wish of this.#agenda.derived) if (isInPlace(wish)) wish.to = pathOf(wish.item);
+    for (const wish of this.#agenda.derived) {
+      if (wish.to !== undefined)
+        this.#tree.existing(wish.item.folder.path, wish.item.folder.root).give(wish.item.name, wish);
+    }
+  }
+
+  #aimFollowers(wish: Wish, mainPath: string): void {
+    for (const follower of wish.more?.followers ?? []) {
+      follower.wanted = pathBelow(
+        wish.root.path,
+        joinPath(parentOf(mainPath), followerName(nameOf(mainPath), follower)),
+      );
+      if (isInPlace(follower)) follower.to = pathOf(follower.item);
+    }
+  }
+
+  #isLeaving(item: Item): boolean {
+    const task = this.#agenda.tasks.get(item);
+    if (task?.kind !== "wish") return task !== undefined;
+    // What is ignored inside a unit stays, and with it the unit's folder.
+    const leavesShell = item.details?.unit?.without?.nested.some((nested) => nested.rule?.action === "ignore") === true;
+    return task.transfer === "move" && task.to !== pathOf(item) && !leavesShell;
+  }
+
+  /** For each number, the names of a wish and its followers. 1 gives those without a suffix. */
+  #namer(wish: Wish, wanted: string, folder: PlannedFolder): (number: number) => string[] {
+    const { volume } = folder.root;
+    const name = cleanName(nameOf(wanted), volume);
+    const [stem, ending] = splitName(name, wish.item.type === "folder");
+    const tails = (wish.more?.followers ?? []).map(({ item }) =>
+      cleanName(`_${item.details?.companionOf?.tail ?? ""}`, volume).slice(1),
+    );
+    const endings = [ending, ...tails];
+    return (number) => {
+      const fitted = fitStem(
+        stem,
+        number === 1 ? "" : cleanName(`${this.#suffix(number)}_`, volume).slice(0, -1),
+        endings,
+      );
+      // A layout can give a main file the very extension of its companion.
+      return endings.map((each, index) =>
+        index > 0 && each.toLowerCase() === ending.toLowerCase() ? `${fitted}.${index}${each}` : fitted + each,
+      );
+    };
+  }
+
+  #isThere(wish: Wish): boolean {
+    const folder = this.#tree.wanted(wish.root, parentOf(wish.wanted));
+    if (wish.transfer === "move") return false;
+    const namesFor = this.#namer(wish, wish.wanted, folder);
+    const found = this.#alreadyThere.find(wish, folder, (number) => namesFor(number)[0] ?? "");
+    if (!found) return false;
+    wish.to = pathOf(found);
+    moreOf(wish).isThere = true;
+    this.#aimFollowers(wish, wish.to);
+    return true;
+  }
+
+  #place(wish: Wish, queue: Wish[]): void {
+    const { item, more } = wish;
+    let folder = this.#tree.wanted(wish.root, parentOf(wish.wanted));
+    const { source, isTarget } = folder.root;
+    if (source && source.transfer !== "move" && !isTarget) {
+      const message = `${printable(pathOf(item))} is not placed: ${printable(folder.path)} lies in a read-only source.`;
+      this.#agenda.notices.push({
+        level: "warning",
+        message,
+        nextStep: "Change the layout, or move that source out of the target.",
+      });
+      return this.#giveUp(wish, queue);
+    }
+    let namesFor = this.#namer(wish, wish.wanted, folder);
+    const plain = namesFor(1);
+    if (!plain.some((name) => folder.occupant(name))) return this.#claim(wish, folder, plain);
+
+    const mode =
+      more?.view || more?.leader || more?.role === "quarantined" ? "rename" : this.#agenda.settings.conflicts.mode;
+    if (mode === "skip") return this.#giveUp(wish, queue);
+    if (mode === "overwrite" && this.#overwrite(wish, folder, plain)) return this.#claim(wish, folder, plain);
+    moreOf(wish).note = `${plain.find((name) => folder.occupant(name)) ?? ""} is taken`;
+    if (mode === "redirect" && item.details?.diverted !== undefined) {
+      folder = this.#tree.wanted(wish.root, parentOf(item.details.diverted));
+      namesFor = this.#namer(wish, item.details.diverted, folder);
+    }
+    const key = namesFor(1).join("/");
+    let number = folder.nextSuffix.get(key) ?? 1;
+    while (namesFor(number).some((name) => folder.occupant(name))) number++;
+    folder.nextSuffix.set(key, number + 1);
+    this.#claim(wish, folder, namesFor(number));
+  }
+
+  #claim(wish: Wish, folder: PlannedFolder, names: readonly string[]): void {
+    for (const [index, member] of withFollowers(wish).entries()) {
+      const name = names[index] ?? "";
+      member.to = joinPath(folder.path, name);
+      if (index > 0)
+        member.wanted = pathBelow(wish.root.path, joinPath(folder.path, followerName(names[0] ?? "", member)));
+      folder.give(name, member);
+      const leaver = folder.leaver(name);
+      const blockers = leaver && pathOf(member.item) !== member.to ? [...folder.waitsFor, leaver] : folder.waitsFor;
+      if (blockers.length > 0) (moreOf(wish).waitsFor ??= []).push(...blockers);
+    }
+  }
+
+  /** Sends the files that have these names to the trash, if each of them may go. */
+  #overwrite(wish: Wish, folder: PlannedFolder, names: readonly string[]): boolean {
+    const occupants = names.flatMap((name) => folder.occupant(name) ?? []);
+    // Content that other files count on must stay, and so must what the same plan has just placed.
+    const mayGo = (occupant: Occupant): occupant is Item =>
+      isItem(occupant) &&
+      occupant.type === "file" &&
+      occupant.content === 0 &&
+      (occupant.standing === "foreign" || isMovable(occupant)) &&
+      (occupant.rule?.action ?? "trash") === "trash" &&
+      !this.#isNeeded(occupant) &&
+      !this.#alreadyThere.found.has(occupant);
+    if (wish.more?.madeFrom || !occupants.every(mayGo)) return false;
+    for (const item of occupants) {
+      const own = this.#agenda.tasks.get(item);
+      if (own?.kind === "wish") own.to = undefined;
+      this.#agenda.discard({
+        kind: "discard",
+        item,
+        label: { group: "conflicts", reason: `overwritten by ${wish.item.name}` },
+        makesRoom: true,
+      });
+      folder.setLeaving(item, true);
+    }
+    return true;
+  }
+
+  /** The wish stays unmet. If its present name has been given away meanwhile, that file must look again. */
+  #giveUp(wish: Wish, queue: Wish[]): void {
+    const agenda = this.#agenda;
+    agenda.leave(wish.item, "conflict");
+    const items = withFollowers(wish).map(({ item }) => item);
+    if (wish.more?.instead) items.push(...(wish.more.instead.followers ?? []).map(({ item }) => item));
+    for (const item of wish.more?.view ? [] : items) {
+      const wasLeaving = this.#isLeaving(item);
+      agenda.tasks.delete(item);
+      if (!wasLeaving) continue;
+      const home = this.#tree.existing(item.folder.path, item.folder.root);
+      const heir = home.occupant(item.name);
+      if (isWish(heir)) queue.push(this.#evict(heir, home));
+      if (!heir || isWish(heir)) home.setLeaving(item, false);
+    }
+  }
+
+  #evict(heir: Wish, folder: PlannedFolder): Wish {
+    const leader = heir.more?.leader;
+    const wish = leader && leader.to !== pathOf(leader.item) ? leader : heir;
+    for (const member of withFollowers(wish)) {
+      folder.give(nameOf(member.to ?? ""), undefined);
+      member.to = undefined;
+    }
+    moreOf(wish).waitsFor = undefined;
+    return wish;
+  }
+}

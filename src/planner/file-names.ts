@@ -1,0 +1,58 @@
+import { crc32 } from "node:zlib";
+import { foldText, nativePath, stemOf } from "../model/paths.js";
+import type { Abilities } from "../model/volume.js";
+
+const LONGEST_NAME = 255;
+const LONGEST_EXTENSION = 32;
+// eslint-disable-next-line no-control-regex -- these are the characters that such volumes refuse
+const FORBIDDEN_ON_WINDOWS = /[<>:"\\|?*\x00-\x1f\p{Cs}]/gu;
+const RESERVED_ON_WINDOWS = /^(con|prn|aux|nul|com[1-9]|lpt[1-9])(?= *(\.|$))/i;
+
+/** Replaces what the volume would refuse, or would silently change. */
+export function cleanName(name: string, volume: Abilities): string {
+  if (!volume.windowsNames) return name;
+  return name.replace(FORBIDDEN_ON_WINDOWS, "_").replace(/[. ]$/, "_").replace(RESERVED_ON_WINDOWS, "$1_");
+}
+
+/** Equal for all names that the volume takes for one. */
+export function nameKey(name: string, { foldsCase, foldsUnicode }: Abilities): string {
+  if (foldsCase && foldsUnicode) return foldText(name);
+  if (foldsCase) return name.toUpperCase();
+  return foldsUnicode ? name.normalize("NFC") : name;
+}
+
+function byteLength(text: string): number {
+  return Buffer.byteLength(nativePath(text));
+}
+
+function cut(text: string, bytes: number): string {
+  let kept = "";
+  let room = bytes;
+  for (const character of text) {
+    room -= byteLength(character);
+    if (room < 0) break;
+    kept += character;
+  }
+  return kept;
+}
+
+/** Splits a name where a suffix goes: before its extension, and before both parts of `.tar.gz`. */
+export function splitName(name: string, isFolder: boolean): [stem: string, ending: string] {
+  const plain = stemOf(name);
+  const stem = /.\.tar$/i.test(plain) ? stemOf(plain) : plain;
+  const ending = name.slice(stem.length);
+  // A folder's name has an extension only if it is a bundle's, such as .app.
+  const isExtension = ending.length <= LONGEST_EXTENSION && (!isFolder || /^\.[a-z]+$/i.test(ending));
+  return isExtension ? [stem, ending] : [name, ""];
+}
+
+/** `stem` and `suffix`, shortened on a character boundary so that each of `endings` fits behind them. */
+export function fitStem(stem: string, suffix: string, endings: readonly string[]): string {
+  const whole = stem + suffix;
+  if (endings.every((ending) => (whole.length + ending.length) * 3 <= LONGEST_NAME)) return whole;
+  const room = LONGEST_NAME - Math.max(...endings.map(byteLength));
+  if (byteLength(whole) <= room) return whole;
+  // Names that differ only in what is cut off stay distinct.
+  const mark = byteLength(stem) > room ? `~${crc32(nativePath(stem)).toString(36)}` : "";
+  return cut(stem, room - byteLength(mark + suffix)) + mark + suffix;
+}

@@ -1,0 +1,128 @@
+import { groupBy, obtain } from "../model/collections.js";
+import type { Inventory } from "../model/inventory.js";
+import type { Item, Root } from "../model/item.js";
+import { joinPath, nameOf, parentOf } from "../model/paths.js";
+import { cleanName, fitStem, nameKey } from "./file-names.js";
+import type { Wish } from "./tasks.js";
+
+/** Who has a name: an entry that is there and stays, one that is to come, or a folder. */
+export type Occupant = Item | Wish | PlannedFolder;
+
+interface Surroundings {
+  inventory: Inventory;
+  subfolders: Map<string, string[]>;
+  isLeaving(item: Item): boolean;
+  suffix(number: number): string;
+}
+
+/** A folder as it will be once the plan is applied. Names compare as its volume compares them. */
+export class PlannedFolder {
+  readonly path: string;
+  readonly root: Root;
+  /** Entries that have this folder's name, or that of one above it, and must leave before it can be made. */
+  readonly waitsFor: readonly Item[];
+  /** For each name that has met a conflict, the next suffix to try. */
+  readonly nextSuffix = new Map<string, number>();
+  readonly #surroundings: Surroundings;
+  #occupants: Map<string, Occupant> | undefined;
+  readonly #leaving = new Map<string, Item>();
+
+  constructor(path: string, root: Root, waitsFor: readonly Item[], surroundings: Surroundings) {
+    this.path = path;
+    this.root = surroundings.inventory.foldersByPath.get(path)?.folder.root ?? root;
+    this.waitsFor = waitsFor;
+    this.#surroundings = surroundings;
+  }
+
+  occupant(name: string): Occupant | undefined {
+    return this.#load().get(nameKey(name, this.root.volume));
+  }
+
+  /** The entry that has this name now, and gives it up. */
+  leaver(name: string): Item | undefined {
+    this.#load();
+    return this.#leaving.get(nameKey(name, this.root.volume));
+  }
+
+  give(name: string, occupant: Occupant | undefined): void {
+    const key = nameKey(name, this.root.volume);
+    if (occupant) this.#load().set(key, occupant);
+    else this.#load().delete(key);
+  }
+
+  /** Notes a change of mind about an entry that is there now. */
+  setLeaving(item: Item, isLeaving: boolean): void {
+    this.give(item.name, isLeaving ? undefined : item);
+    if (isLeaving) this.#leaving.set(nameKey(item.name, this.root.volume), item);
+    else this.#leaving.delete(nameKey(item.name, this.root.volume));
+  }
+
+  /** The folder of this name inside it. Where a file has the name, the folder gets a suffix. */
+  subfolder(wanted: string): PlannedFolder {
+    const stem = cleanName(wanted, this.root.volume);
+    for (let number = 1; ; number++) {
+      const name = fitStem(stem, number === 1 ? "" : this.#surroundings.suffix(number), [""]);
+      const occupant = this.occupant(name);
+      if (occupant instanceof PlannedFolder) return occupant;
+      if (occupant) continue;
+      const leaver = this.leaver(name);
+      const folder = new PlannedFolder(
+        joinPath(this.path, name),
+        this.root,
+        leaver ? [...this.waitsFor, leaver] : this.waitsFor,
+        this.#surroundings,
+      );
+      this.give(name, folder);
+      return folder;
+    }
+  }
+
+  #load(): Map<string, Occupant> {
+    if (this.#occupants) return this.#occupants;
+    const occupants = (this.#occupants = new Map<string, Occupant>());
+    const { inventory, subfolders } = this.#surroundings;
+    for (const item of inventory.foldersByPath.get(this.path)?.items ?? []) {
+      (this.#surroundings.isLeaving(item) ? this.#leaving : occupants).set(nameKey(item.name, this.root.volume), item);
+    }
+    for (const path of subfolders.get(this.path) ?? []) {
+      occupants.set(
+        nameKey(nameOf(path), this.root.volume),
+        new PlannedFolder(path, this.root, [], this.#surroundings),
+      );
+    }
+    return occupants;
+  }
+}
+
+/** The tree of all roots as it will be. Only the folders that the plan touches are ever built. */
+export class PlannedTree {
+  readonly #surroundings: Surroundings;
+  readonly #existing = new Map<string, PlannedFolder>();
+  readonly #wanted = new Map<Root, Map<string, PlannedFolder>>();
+
+  constructor(inventory: Inventory, isLeaving: (item: Item) => boolean, suffix: (number: number) => string) {
+    const folders = new Set([
+      ...inventory.foldersByPath.keys(),
+      ...inventory.roots.filter((root) => root.isTarget).map((root) => root.path),
+    ]);
+    folders.delete("/");
+    this.#surroundings = { inventory, subfolders: groupBy(folders, parentOf), isLeaving, suffix };
+  }
+
+  /** A folder that is there now, or a root. */
+  existing(path: string, root: Root): PlannedFolder {
+    return obtain(this.#existing, path, () => {
+      const parent = path === "/" ? undefined : this.#surroundings.inventory.foldersByPath.get(parentOf(path));
+      const known = parent && this.existing(parent.folder.path, parent.folder.root).occupant(nameOf(path));
+      return known instanceof PlannedFolder ? known : new PlannedFolder(path, root, [], this.#surroundings);
+    });
+  }
+
+  /** The folder in which files go that ask for `dir` below `root`. */
+  wanted(root: Root, dir: string): PlannedFolder {
+    const known = obtain(this.#wanted, root, () => new Map<string, PlannedFolder>());
+    return obtain(known, dir, () =>
+      dir === "" ? this.existing(root.path, root) : this.wanted(root, parentOf(dir)).subfolder(nameOf(dir)),
+    );
+  }
+}

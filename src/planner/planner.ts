@@ -1,0 +1,36 @@
+import type { Settings } from "../model/config.js";
+import type { Duplicates } from "../model/duplicates.js";
+import type { Inventory } from "../model/inventory.js";
+import type { Operation } from "../model/operation.js";
+import type { LeftAlone } from "../model/plan.js";
+import type { Notice } from "../model/progress.js";
+import { Agenda } from "./agenda.js";
+import { Assigner } from "./assign.js";
+import { Fates } from "./fates.js";
+import { checkAgainstVolumes, mendSymlinks } from "./links.js";
+import { Sequence } from "./sequence.js";
+
+export interface Planned {
+  operations: Iterable<Operation>;
+  left: LeftAlone;
+  notices: Notice[];
+}
+
+/** Decides what is to change. It reads no disk and no clock, so the same input gives the same operations. */
+export function planChanges(settings: Settings, inventory: Inventory, duplicates: Duplicates): Planned {
+  const agenda = new Agenda(settings, inventory, duplicates);
+  const fates = new Fates(agenda);
+  fates.decideAll();
+
+  const assigner = new Assigner(agenda, (item) => fates.isNeeded(item));
+  assigner.assign(agenda.wishes);
+  assigner.assign(assigner.strayFollowers());
+  checkAgainstVolumes(agenda, agenda.wishes);
+
+  assigner.assign(agenda.derived);
+  mendSymlinks(agenda, fates.linkedTo);
+  checkAgainstVolumes(agenda, agenda.derived);
+
+  const { left, notices } = agenda;
+  return { operations: { [Symbol.iterator]: () => new Sequence(agenda).operations() }, left, notices };
+}

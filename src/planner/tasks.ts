@@ -1,0 +1,76 @@
+import type { Remembered } from "../model/catalog.js";
+import type { TransferMode } from "../model/config.js";
+import type { Duplicate } from "../model/duplicates.js";
+import type { Item, Root } from "../model/item.js";
+
+/** An entry that is to lie at some path. */
+export interface Wish {
+  kind: "wish";
+  item: Item;
+  root: Root;
+  /** The path below `root` that it asks for. */
+  wanted: string;
+  /** The absolute path that it gets; `undefined` until then, and if it gets none. */
+  to: string | undefined;
+  transfer: TransferMode;
+  /** The heading and the reason that a plan shows. */
+  label: Label;
+  more: WishDetails | undefined;
+}
+
+export interface Label {
+  group: string;
+  reason: string;
+}
+
+/** What only some wishes have. */
+export interface WishDetails {
+  role?: Remembered["role"];
+  /** The entry is made from this item once that is in place, as a link to a keeper or an entry of a view is. */
+  madeFrom?: Item;
+  /** The entry that it replaces, which goes first. */
+  instead?: Discard;
+  view?: { form: string; text?: string };
+  /** The wishes of its companions, and for each of those the wish that it follows. */
+  followers?: Wish[];
+  leader?: Wish;
+  /** Items that must leave before it can come. */
+  waitsFor?: Item[];
+  /** How a conflict was settled, for the plan's reason. */
+  note?: string;
+  /** An identical entry lies at `to` already. */
+  isThere?: true;
+}
+
+/** An entry that is to go: to the trash, or for good if it is a symlink that Refinery made. */
+export interface Discard {
+  kind: "discard";
+  item: Item;
+  label: Label;
+  duplicate?: Duplicate;
+  /** It goes only so that another file can have its name. */
+  makesRoom?: true;
+  /** Its companions, which go with it. */
+  followers?: Discard[];
+}
+
+export type Task = Wish | Discard;
+
+export function createWish(
+  item: Item,
+  root: Root,
+  wanted: string,
+  transfer: TransferMode,
+  label: Label,
+  more?: WishDetails,
+): Wish {
+  return { kind: "wish", item, root, wanted, to: undefined, transfer, label, more };
+}
+
+export function moreOf(wish: Wish): WishDetails {
+  return (wish.more ??= {});
+}
+
+export function withFollowers(wish: Wish): Wish[] {
+  return wish.more?.followers ? [wish, ...wish.more.followers] : [wish];
+}

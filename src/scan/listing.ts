@@ -1,0 +1,36 @@
+import { OWN_PREFIX } from "../model/operation.js";
+
+export const IGNORE_FILE = `${OWN_PREFIX}ignore`;
+
+export const EntryKind = { vanished: 0, file: 1, folder: 2, symlink: 3, special: 4, unreadable: 5 } as const;
+export const Column = {
+  kind: 0,
+  size: 1,
+  mtime: 2,
+  ctime: 3,
+  inode: 4,
+  device: 5,
+  links: 6,
+  created: 7,
+  accessed: 8,
+} as const;
+export const COLUMNS = 9;
+
+/** A folder's entries, packed so that they cross between threads as a few values and not as an object each. */
+export interface Listing {
+  /** Joined by "/", which no name holds. */
+  names: string;
+  /** One row of `COLUMNS` for each name. */
+  numbers: Float64Array;
+  /** By index: a symlink's text, or why an entry is unreadable. */
+  notes?: Map<number, string>;
+  ignoreFile?: Uint8Array | "too large";
+}
+
+export function namesOf(listing: Listing): string[] {
+  return listing.names === "" ? [] : listing.names.split("/");
+}
+
+export function cell({ numbers }: Listing, index: number, column: number): number {
+  return numbers[index * COLUMNS + column] ?? 0;
+}

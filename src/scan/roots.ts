@@ -1,0 +1,141 @@
+import { existsSync, statSync } from "node:fs";
+import { groupBy } from "../model/collections.js";
+import type { Settings, Source } from "../model/config.js";
+import { describeError, errorCode, UserError } from "../model/errors.js";
+import type { Inventory } from "../model/inventory.js";
+import type { Root } from "../model/item.js";
+import { foldText, isWithin, joinPath, nameOf, nativePath, parentOf, printable } from "../model/paths.js";
+import type { Progress } from "../model/progress.js";
+import { compileGlob } from "../rules/glob.js";
+import { inspectVolume } from "../volumes/abilities.js";
+import { hasStableInodes, realPath } from "../volumes/file-systems.js";
+import { missingMark, readMark } from "../volumes/marks.js";
+import { listNames } from "../volumes/open.js";
+
+function whatIsAt(path: string): "folder" | "file" | "nothing" {
+  try {
+    return statSync(nativePath(path)).isDirectory() ? "folder" : "file";
+  } catch (cause) {
+    if (errorCode(cause) === "ENOENT") return "nothing";
+    throw new UserError(
+      `Cannot reach ${printable(path)}: ${describeError(cause)}.`,
+      "Check the path and its permissions.",
+      { cause },
+    );
+  }
+}
+
+/** The paths that a source names. A path that exists is never taken for a glob. */
+function expand({ path, type }: Source): string[] {
+  const found = whatIsAt(path);
+  if (found === "file" && type === "folder") {
+    throw new UserError(
+      `The source ${printable(path)} is not a folder.`,
+      'Name its folder. For a Takeout archive, add "type: takeout".',
+    );
+  }
+  if (found !== "nothing") return [path];
+  const folder = parentOf(path);
+  if (!/[*?[{]/.test(nameOf(path)) || !existsSync(nativePath(folder))) return [];
+  const matches = compileGlob(nameOf(path));
+  const paths = listNames(folder)
+    .filter((name) => matches(foldText(name)))
+    .map((name) => joinPath(folder, name));
+  return paths.filter((match) => whatIsAt(match) === "folder" || (type === "takeout" && whatIsAt(match) === "file"));
+}
+
+/** The same for every way of reaching one folder, through symlinks or bind mounts. */
+function identityOf(path: string): string {
+  if (whatIsAt(path) === "nothing" || !hasStableInodes(path)) return path;
+  const { dev, ino } = statSync(nativePath(path), { bigint: true });
+  return `${dev}:${ino}`;
+}
+
+export function targetPaths({ target, duplicates, rules }: Settings): string[] {
+  return [...new Set([target, duplicates.target, ...rules.map((rule) => rule.target)])].filter(
+    (path) => path !== undefined,
+  );
+}
+
+type Draft = Pick<Root, "path" | "source" | "isTarget">;
+
+function addSources(drafts: Map<string, Draft>, sources: readonly Source[], progress: Progress): void {
+  for (const source of sources) {
+    const paths = expand(source);
+    if (paths.length === 0 && !source.optional) {
+      throw new UserError(
+        `The source ${printable(source.path)} does not exist.`,
+        'Check the path, plug in its disk, or mark it "optional: true".',
+      );
+    }
+    if (paths.length === 0) progress.warn(`The optional source ${printable(source.path)} is away.`);
+    for (const path of paths.map(realPath)) {
+      const draft = drafts.get(identityOf(path)) ?? { path, isTarget: false };
+      drafts.set(identityOf(path), draft);
+      if (draft.source && draft.source.transfer !== source.transfer) {
+        throw new UserError(
+          `${printable(path)} is a source twice, with different transfers.`,
+          "Remove one of the two.",
+        );
+      }
+      draft.source ??= source;
+      if (draft.isTarget && source.transfer !== "move") {
+        throw new UserError(
+          `The source ${printable(source.path)} is also a target.`,
+          'To organize it in place, add "transfer: move".',
+        );
+      }
+    }
+  }
+}
+
+/** Finds a config's sources and targets on disk. `marks` are those that its targets had before. */
+export function resolveRoots(
+  settings: Settings,
+  marks: Readonly<Record<string, string>>,
+  progress: Progress,
+): Pick<Inventory, "roots" | "targets"> {
+  const drafts = new Map<string, Draft>();
+  const targetIdentities = new Map<string, string>();
+  for (const written of targetPaths(settings)) {
+    if (whatIsAt(written) === "file")
+      throw new UserError(
+        `The target ${printable(written)} is not a folder.`,
+        "Name a folder, or a path that is free.",
+      );
+    const path = realPath(written);
+    targetIdentities.set(written, identityOf(path));
+    if (!drafts.has(identityOf(path))) drafts.set(identityOf(path), { path, isTarget: true });
+  }
+  addSources(drafts, settings.sources, progress);
+
+  const all = [...drafts.values()];
+  const byName = groupBy(all, (draft) => draft.source?.name);
+  const placesInSources =
+    settings.target === undefined &&
+    (settings.duplicates.exact === "redirect" || settings.rules.some((rule) => rule.action === "quarantine"));
+  const roots = new Map(
+    [...drafts].map(([identity, draft]): [string, Root] => {
+      const { path, source, isTarget } = draft;
+      const mark = isTarget ? readMark(path) : undefined;
+      if (isTarget && mark === undefined && marks[path] !== undefined) throw missingMark(path, marks[path]);
+      const isMoved = source?.transfer === "move";
+      return [
+        identity,
+        {
+          ...draft,
+          sharesName: source !== undefined && (byName.get(source.name)?.length ?? 0) > 1,
+          receives: (isMoved && placesInSources) || all.some((other) => other.isTarget && isWithin(path, other.path)),
+          exists: whatIsAt(path) !== "nothing",
+          mark,
+          volume: inspectVolume(path, isTarget || isMoved),
+        },
+      ];
+    }),
+  );
+  const targets = [...targetIdentities].flatMap(([written, identity]): [string, Root][] => {
+    const root = roots.get(identity);
+    return root ? [[written, root]] : [];
+  });
+  return { roots: [...roots.values()], targets: new Map(targets) };
+}
