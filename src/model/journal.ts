@@ -11,8 +11,10 @@ interface Remove extends Pick<Operation, "reason" | "group" | "set" | "id" | "re
   size: number;
   /** The file that must still hold the same bytes. */
   twin?: string;
-  /** Instead of a twin: the digest of content that is known to be held elsewhere. */
+  /** Instead of a twin: the digest of content that can be had again. */
   sha256?: string;
+  /** The archive that holds that content, which must still be as it was. */
+  archive?: Fingerprint & { path: string };
 }
 
 /** An operation as the executor runs it. By now a file bound for the trash has its place there. */
@@ -24,6 +26,8 @@ export interface Step {
   /** The entry of this same run that it reverses, because the rest of its set could not be done. */
   takesBack?: number;
   change: Change;
+  /** `from` is taken as it is found, also if it has been edited. */
+  asFound?: true;
   /** The digest that the content must have. */
   expect?: string;
   /** Metadata to give back. Times are given back only to a file that is still as `ifUnchanged` says. */
@@ -72,13 +76,16 @@ export interface Run {
   /** Milliseconds since 1970. */
   started: number;
   finished?: number;
+  /** The config, and the profile, whose run it is. */
+  config: string;
+  profile?: string;
   plan?: { digest: string; file: string };
   /** For an undo: the run that it reverses. */
   undoes?: number;
   /** The roots that it touches. */
   roots: PlanRoot[];
-  /** The targets that it gave their mark. */
-  marked: string[];
+  /** The indexes in `roots` of the targets that it gave their mark. */
+  marked: number[];
   batches: number;
   entries: number;
   /** Operations that stand done, and their bytes. */

@@ -57,6 +57,8 @@ export interface Trash extends Common, Expected {
   from: string;
   /** The file that must hold the same bytes. */
   keeper?: string;
+  /** Instead of a keeper with the same bytes: the similar file that is kept, and the digest that it must have. */
+  similar?: { path: string; sha256: string };
   /** Other names of the file stay, so trashing this one frees nothing. */
   shared?: true;
 }
@@ -106,9 +108,10 @@ export const TRASH_FOLDER = ".refinery-trash";
 export const MARK_FILE = ".refinery-id";
 export const QUARANTINE_FOLDER = "_Quarantine";
 
-/** A copy in the making, a file about to be removed, and a file that waits while names are swapped. */
+/** A copy in the making, a file about to be removed, a new name that is taken back, and a file that waits during a swap. */
 export const TEMPORARY_PREFIXES = {
   staged: ".refinery-new-",
   aside: ".refinery-old-",
+  withdrawn: ".refinery-back-",
   parked: ".refinery-swap-",
 } as const;

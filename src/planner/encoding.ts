@@ -76,7 +76,12 @@ const SHAPES: Record<Operation["op"], Shape> = {
   symlink: { ...TRANSFER, link: isText, modified: absent },
   extract: { ...TRANSFER, entry: isCount, name: isText, mtime: isNumber, sha256: isText, type: absent },
   write: { ...COMMON, from: absent, to: isAbsolute, text: isText, keeper: absent },
-  trash: { ...IN_PLACE, keeper: optional(isAbsolute), modified: absent },
+  trash: {
+    ...IN_PLACE,
+    keeper: optional(isAbsolute),
+    similar: optional(fits({ path: isAbsolute, sha256: isText })),
+    modified: absent,
+  },
   unlink: { ...COMMON, from: isAbsolute, link: isText, to: absent, keeper: absent },
   touch: { ...IN_PLACE, modified: isNumber },
   note: { ...IN_PLACE, modified: absent },

@@ -44,3 +44,19 @@ export function dropClaim(disk: Disk, path: string): void {
   if (stat.type === "folder") disk.removeFolder(path);
   else disk.unlink(path);
 }
+
+interface NameOrder {
+  from: string;
+  to: string;
+  type: Stat["type"];
+  /** What `from` is: a temporary name that is not needed afterwards, a file to move, or one to link to. */
+  of: "staged" | "moved" | "linked";
+}
+
+/** Like `publish`. Says whether `from` is still there. */
+export function addName(disk: Disk, { from, to, type, of }: NameOrder): boolean {
+  if (of === "linked") disk.link(from, to);
+  else if (publish(disk, from, to, type) === "renamed") return false;
+  if (of === "staged") disk.unlink(from);
+  return of !== "staged";
+}

@@ -8,6 +8,8 @@ const JOBS = {
   read: async () => (await import("../facts/readers.js")).runReader,
   partition: async () => (await import("../duplicates/partition.js")).partition,
   examine: async () => (await import("../volumes/examine.js")).examine,
+  publish: async () => (await import("../volumes/publish.js")).addName,
+  release: async () => (await import("../volumes/release.js")).release,
   copy: async () => (await import("../volumes/copy.js")).copyTree,
 };
 
@@ -21,6 +23,12 @@ export interface Failure {
   message: string;
   code?: string | undefined;
   nextStep?: string | undefined;
+}
+
+export interface Request {
+  name: JobName;
+  inputs: unknown[];
+  mustFinish: boolean;
 }
 
 export interface Answers {

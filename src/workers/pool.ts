@@ -3,7 +3,15 @@ import { groupBy, obtain } from "../model/collections.js";
 import type { Disk } from "../volumes/disk.js";
 import { isSpinning } from "../volumes/file-systems.js";
 import { localDisk } from "../volumes/local-disk.js";
-import { type Answers, type Failure, type JobInput, type JobName, type JobOutput, runJobs } from "./jobs.js";
+import {
+  type Answers,
+  type Failure,
+  type JobInput,
+  type JobName,
+  type JobOutput,
+  type Request,
+  runJobs,
+} from "./jobs.js";
 import { Thread } from "./threads.js";
 
 /** How to run one job for each of a list of subjects. */
@@ -16,8 +24,8 @@ export interface Work<Name extends JobName, Subject> {
   /** It may add subjects to the list, unless there is a `place`. */
   done(subject: Subject, output: JobOutput<Name>): void;
   failed(subject: Subject, failure: Failure): void;
-  /** Called after each batch of results. */
-  rested?(): void;
+  /** The signal does not stop it. */
+  mustFinish?: boolean;
 }
 
 export interface PoolOptions {
@@ -88,10 +96,11 @@ export class Pool {
     atOnce: number,
   ): Promise<void> {
     const running = new Set<Promise<void>>();
+    const isStopped = (): boolean => work.mustFinish !== true && this.#options.signal?.aborted === true;
     let next = 0;
     try {
-      while (running.size > 0 || (next < subjects.length && !this.#options.signal?.aborted)) {
-        if (running.size >= atOnce || next >= subjects.length || this.#options.signal?.aborted) {
+      while (running.size > 0 || (next < subjects.length && !isStopped())) {
+        if (running.size >= atOnce || next >= subjects.length || isStopped()) {
           await Promise.race(running);
           continue;
         }
@@ -115,29 +124,26 @@ export class Pool {
     work: Work<Name, Subject>,
     cost: number,
   ): Promise<void> {
-    const { outputs, failures } = await this.#dispatch(
-      name,
-      batch.map((subject) => work.input(subject)),
-      cost,
-    );
+    const inputs = batch.map((subject) => work.input(subject));
+    const { outputs, failures } = await this.#dispatch({ name, inputs, mustFinish: work.mustFinish === true }, cost);
     for (const [index, output] of outputs.entries()) {
       const failure = failures.get(index);
       if (failure) work.failed(batch[index] as Subject, failure);
       else work.done(batch[index] as Subject, output as JobOutput<Name>);
     }
-    work.rested?.();
   }
 
-  #dispatch(name: JobName, inputs: unknown[], cost: number): Promise<Answers> {
+  #dispatch(request: Request, cost: number): Promise<Answers> {
+    const { name, inputs, mustFinish } = request;
     this.#costSoFar += cost;
     if (this.#size === 0 || this.#costSoFar < BATCH_COST) {
-      return runJobs(name, inputs, this.disk, () => this.#options.signal?.aborted === true);
+      return runJobs(name, inputs, this.disk, () => !mustFinish && this.#options.signal?.aborted === true);
     }
     let thread = this.#threads.toSorted((a, b) => a.load - b.load)[0];
     if (!thread || (thread.load > 0 && this.#threads.length < this.#size)) {
       thread = new Thread(this.#stopFlag);
       this.#threads.push(thread);
     }
-    return thread.run(name, inputs);
+    return thread.run(request);
   }
 }

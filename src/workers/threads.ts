@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import { Worker } from "node:worker_threads";
 import { PACKAGE_FOLDER } from "../model/own-names.js";
-import type { Answers, JobName } from "./jobs.js";
+import type { Answers, Request } from "./jobs.js";
 
 /** A worker thread that answers its batches in order. */
 export class Thread {
@@ -25,11 +25,11 @@ export class Thread {
     return this.#waiting.length;
   }
 
-  run(name: JobName, inputs: unknown[]): Promise<Answers> {
+  run(request: Request): Promise<Answers> {
     if (this.#death) return Promise.reject(this.#death);
     return new Promise((resolve, reject) => {
       this.#waiting.push({ resolve, reject });
-      this.#worker.postMessage({ name, inputs });
+      this.#worker.postMessage(request);
     });
   }
 

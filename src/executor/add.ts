@@ -1,0 +1,102 @@
+import { destinationOf, removesSource, sourceOf } from "../model/operation.js";
+import { type Disk, isSameInode } from "../volumes/disk.js";
+import { dropClaim } from "../volumes/publish.js";
+import { fingerprintTree, hashTree, listTree, removeEntries } from "../volumes/tree.js";
+import { isUnchanged } from "../model/catalog.js";
+import { COST_OF_OPENING } from "../workers/pool.js";
+import { type Context, hindranceFrom, hindranceOf, type Task, temporaryName } from "./context.js";
+import { TAKEN } from "./prepare.js";
+import { stagedName } from "./stage.js";
+
+/** Whether the entry at `path` is the whole copy that the journal knows of. */
+function isWholeCopy(disk: Disk, { entry }: Task, path: string): boolean {
+  if (!entry.placed || !disk.stat(path)) return false;
+  const entries = listTree(disk, path);
+  const found = fingerprintTree(entries);
+  return (
+    found.type === entry.placed.type &&
+    found.size === entry.placed.size &&
+    hashTree(disk, path, entries) === entry.sha256
+  );
+}
+
+/** Removes a temporary copy. What it was made from is still there. */
+export function discardStaged(disk: Disk, task: Task): void {
+  const staged = stagedName(task);
+  if (disk.stat(staged)) removeEntries(disk, staged, listTree(disk, staged));
+}
+
+/** Whether a task's whole copy still waits under its temporary name. */
+export function canPublish(disk: Disk, task: Task): boolean {
+  return task.entry.staged === true && isWholeCopy(disk, task, stagedName(task));
+}
+
+/**
+ * Finds out from the disk whether an attempt that failed, or was cut short, has made its new name.
+ * It removes the placeholder that such an attempt can leave there.
+ */
+export function hasNewName(disk: Disk, task: Task): boolean {
+  const { change, staged, was, placed } = task.entry;
+  const [from = "", to = ""] = [sourceOf(change), destinationOf(change)];
+  if (change.op === "symlink") return disk.stat(to)?.type === "symlink" && disk.readLink(to) === change.link;
+  if (staged && !placed) return false;
+  const origin = disk.stat(staged ? stagedName(task) : from);
+  const early = disk.stat(to);
+  if (origin && early && isSameInode(origin, early)) return true;
+  if (origin && (staged || change.op !== "hardlink")) dropClaim(disk, to);
+  const there = disk.stat(to);
+  if (!there) return false;
+  const source = disk.stat(temporaryName("aside", from, task)) ?? disk.stat(from);
+  if (removesSource(change) && !source) return true;
+  if (staged) return !origin && isWholeCopy(disk, task, to);
+  if (!removesSource(change) || !was) return false;
+  if (!origin) return true;
+  // The file was moved, and another has come to its old name since.
+  const isIt = (path: string): boolean => isUnchanged(was, fingerprintTree(listTree(disk, path)));
+  return isIt(to) && !isIt(from);
+}
+
+/** Gives each task its new name, by a call that fails if the name is taken. */
+export async function addNames({ disk, pool }: Context, tasks: readonly Task[]): Promise<void> {
+  const failed: Task[] = [];
+  const named: Task[] = [];
+  for (const task of tasks) {
+    const { change } = task.entry;
+    if (destinationOf(change) === undefined) task.stage = "added";
+    else if (change.op !== "symlink") named.push(task);
+    else {
+      try {
+        disk.symlink(change.link, change.to);
+        task.stage = "added";
+      } catch (error) {
+        task.hindrance = hindranceOf(error);
+      }
+    }
+  }
+  await pool.run("publish", named, {
+    mustFinish: true,
+    input(task) {
+      const { change, staged, placed, was } = task.entry;
+      return {
+        from: staged ? stagedName(task) : (sourceOf(change) ?? ""),
+        to: destinationOf(change) ?? "",
+        type: (placed ?? was)?.type ?? "file",
+        of: staged ? "staged" : change.op === "hardlink" ? "linked" : "moved",
+      };
+    },
+    cost: () => COST_OF_OPENING,
+    done(task, isStillThere) {
+      task.stage = isStillThere || task.entry.staged ? "added" : "done";
+    },
+    failed(task, failure) {
+      task.hindrance = hindranceFrom(failure);
+      if (failure.code !== "EEXIST") failed.push(task);
+    },
+  });
+  for (const task of failed) {
+    if (!hasNewName(disk, task)) continue;
+    if (task.entry.staged) discardStaged(disk, task);
+    [task.stage, task.hindrance] = ["added", undefined];
+  }
+  for (const task of tasks) if (task.hindrance?.code === "EEXIST") task.hindrance = TAKEN;
+}

@@ -1,0 +1,120 @@
+import { UserError } from "../model/errors.js";
+import type { Run } from "../model/journal.js";
+import { sizeOf } from "../model/operation.js";
+import { printable } from "../model/paths.js";
+import type { Amount } from "../model/progress.js";
+import type { SavedPlan } from "../store/plan-file.js";
+import { ensureMark, readMark } from "../volumes/marks.js";
+import { runBatch, syncExisting } from "./batch.js";
+import { Bounds } from "./bounds.js";
+import type { Context, Hindrance, Order, Tools } from "./context.js";
+import { BatchFolders } from "./folders.js";
+import { recover } from "./recover.js";
+import { checkRoot } from "./roots.js";
+import { closeUnfinished, contextOf, newRun, performSteps, tidyFolders, whileRunning } from "./runs.js";
+import { SpaceNeeds } from "./space.js";
+import { doneLines, type NumberSet, undoOf } from "./standing.js";
+import { trashPath } from "./trash.js";
+
+const PART_OF_SET: Hindrance = { why: "it belongs with a line that is no longer in the plan" };
+
+interface Review {
+  bounds: Bounds;
+  space: SpaceNeeds;
+  total: Amount;
+  /** The sets that lack a line. */
+  brokenSets: ReadonlyMap<number, number>;
+}
+
+/** Reads the whole plan before anything changes, so that a damaged or overreaching line stops all of it. */
+async function review(plan: SavedPlan, done: NumberSet, { progress }: Tools): Promise<Review> {
+  const bounds = new Bounds(plan.header);
+  const space = new SpaceNeeds(plan.header);
+  const total = { files: 0, bytes: 0 };
+  const brokenSets = new Map<number, number>();
+  for (const [line, operation] of plan.numbered()) {
+    const fault = bounds.faultOf(operation);
+    if (fault !== undefined) {
+      const message = `Line ${line} of the plan ${printable(plan.file)} is refused: ${fault}.`;
+      throw new UserError(message, "Nothing was changed. Delete that line, or make the plan again.");
+    }
+    if (operation.set) {
+      const [id, size] = operation.set;
+      const count = (brokenSets.get(id) ?? 0) + 1;
+      if (count === size) brokenSets.delete(id);
+      else brokenSets.set(id, count);
+    }
+    if (line % 4096 === 0) await progress.breathe();
+    if (done.has(line)) continue;
+    total.files++;
+    total.bytes += sizeOf(operation);
+    space.add(operation);
+  }
+  return { bounds, space, total, brokenSets };
+}
+
+function* ordersOf(plan: SavedPlan, run: Run, done: NumberSet, { brokenSets }: Review): Generator<Order> {
+  for (const [line, operation] of plan.numbered()) {
+    if (done.has(line)) continue;
+    const change = operation.op === "trash" ? { ...operation, to: trashPath(run, operation.from) } : operation;
+    yield { line, change, blocked: operation.set && brokenSets.has(operation.set[0]) ? PART_OF_SET : undefined };
+  }
+}
+
+/** Creates the targets that are missing, and marks those that have no mark. */
+async function markTargets(context: Context): Promise<void> {
+  const { disk, journal, run } = context;
+  for (const [index, root] of run.roots.entries()) {
+    if (!root.target) continue;
+    if (readMark(root.path) === undefined) {
+      const folders = new BatchFolders(disk, run.roots, context.folders);
+      folders.willChange(root.path);
+      run.marked = [...new Set([...run.marked, index])];
+      await runBatch(context, folders, []);
+      folders.make(root.path);
+      await syncExisting(disk, folders.changedByMaking);
+    }
+    root.mark = await ensureMark(disk, root.path);
+    journal.saveRun(run, { [root.path]: root.mark });
+  }
+}
+
+export interface Applied {
+  /** `undefined` if there was nothing to do. */
+  run: Run | undefined;
+  /** The run had done all of the plan before. */
+  wasDone: boolean;
+}
+
+/** Does what a saved plan says. If a run of this plan did not get to its end, it goes on with that one. */
+export async function applyPlan(tools: Tools, plan: SavedPlan, digest: string): Promise<Applied> {
+  const { journal, progress } = tools;
+  const { header } = plan;
+  const runs = journal.runs();
+  const earlier = runs.findLast((run) => run.plan?.digest === digest && !undoOf(runs, run));
+  if (earlier?.status === "done") return { run: earlier, wasDone: true };
+  // Undo goes by the order of runs, so only the last one can grow.
+  const resumed = earlier === runs.at(-1) ? earlier : undefined;
+
+  progress.begin("Checking the plan");
+  const reviewed = await review(plan, doneLines(journal, earlier), tools);
+  if (!resumed && reviewed.total.files === 0) return { run: undefined, wasDone: false };
+  const roots = header.roots.filter((root) => root.target === true || reviewed.bounds.used.has(root));
+  for (const root of roots) checkRoot(root, root.target ? (root.mark ?? journal.marks[root.path]) : undefined);
+  await closeUnfinished(tools, resumed);
+  // Recovery can free or fill space, so a run with an open batch learns of a full disk as it goes.
+  if (!resumed || !journal.openBatch(resumed)) reviewed.space.check();
+
+  const { config, profile } = header;
+  const run = resumed ?? newRun(journal, { kind: "apply", config, profile, roots });
+  run.plan = { digest, file: plan.file };
+  const context = contextOf(tools, run, header.checksums ?? true);
+  await whileRunning(context, async () => {
+    await recover(context);
+    await markTargets(context);
+    progress.begin("Applying", reviewed.total);
+    await performSteps(context, ordersOf(plan, run, doneLines(journal, earlier), reviewed));
+    await tidyFolders(context);
+  });
+  return { run, wasDone: false };
+}

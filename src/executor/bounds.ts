@@ -1,0 +1,60 @@
+import { posix } from "node:path";
+import {
+  destinationOf,
+  type Operation,
+  OWN_PREFIX,
+  removesSource,
+  sourceOf,
+  TEMPORARY_PREFIXES,
+} from "../model/operation.js";
+import { innermostRoot, parentOf, pathBelow, printable } from "../model/paths.js";
+import type { PlanHeader, PlanRoot } from "../model/plan.js";
+
+const OWN_NAME = new RegExp(`(^|/)\\${OWN_PREFIX}(?!${TEMPORARY_PREFIXES.parked.slice(OWN_PREFIX.length)})`);
+
+/** What the lines of a plan may reach, whoever has edited them. */
+export class Bounds {
+  /** The roots that the checked lines touch. */
+  readonly used = new Set<PlanRoot>();
+  readonly #roots: readonly PlanRoot[];
+  readonly #protected: ReadonlySet<string>;
+  readonly #holdingProtected = new Set<string>();
+
+  constructor(header: PlanHeader) {
+    this.#roots = header.roots;
+    this.#protected = new Set(header.protected);
+    for (let path of header.protected) while (path !== "/") this.#holdingProtected.add((path = parentOf(path)));
+  }
+
+  /** Says what is wrong with a line, if anything. */
+  faultOf(operation: Operation): string | undefined {
+    const [from, to] = [sourceOf(operation), destinationOf(operation)];
+    const changesSource = removesSource(operation) || operation.op === "touch";
+    if (operation.op === "symlink" && posix.resolve(parentOf(operation.to), operation.link) !== from) {
+      return `its link does not lead to ${printable(operation.from)}`;
+    }
+    return (
+      this.#faultAt(from, changesSource, operation.op === "extract") ??
+      this.#faultAt(to, true) ??
+      (operation.op === "trash" ? this.#faultAt(operation.keeper ?? operation.similar?.path, false) : undefined) ??
+      (changesSource && from !== undefined && this.#isProtected(from) ? `${printable(from)} is protected` : undefined)
+    );
+  }
+
+  #faultAt(path: string | undefined, isChanged: boolean, mayBeRoot = false): string | undefined {
+    if (path === undefined) return undefined;
+    const root = innermostRoot(this.#roots, path);
+    if (!root || (root.path === path && !mayBeRoot))
+      return `${printable(path)} lies outside the plan's sources and targets`;
+    this.used.add(root);
+    if (isChanged && !root.writable) return `${printable(path)} lies in a read-only source`;
+    const isOwn = path.includes(OWN_PREFIX) && OWN_NAME.test(pathBelow(root.path, path));
+    return isOwn ? `${printable(path)} is one of Refinery's own files` : undefined;
+  }
+
+  #isProtected(path: string): boolean {
+    if (this.#protected.size === 0) return false;
+    for (let at = path; at !== "/"; at = parentOf(at)) if (this.#protected.has(at)) return true;
+    return this.#holdingProtected.has(path);
+  }
+}

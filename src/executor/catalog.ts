@@ -1,0 +1,68 @@
+import { type CatalogRecord, isUnchanged } from "../model/catalog.js";
+import type { Entry } from "../model/journal.js";
+import { destinationOf, sourceOf } from "../model/operation.js";
+import { innermostRoot, pathBelow } from "../model/paths.js";
+import { rootKey } from "../model/plan.js";
+import type { Context } from "./context.js";
+
+function recordOf({ journal }: Context, { change }: Entry): CatalogRecord | undefined {
+  return change.id === undefined ? undefined : journal.record(change.id);
+}
+
+function isUnedited(record: CatalogRecord, { was, change }: Entry): boolean {
+  if (!was) return false;
+  // Until a unit has been measured, the plan's word stands for it.
+  return isUnchanged(
+    record,
+    was.type === "folder" && "tree" in change ? { ...was, tree: was.tree ?? change.tree } : was,
+  );
+}
+
+/** The digest that a managed file came in with, unless it has been edited. Reading it again would bless any damage. */
+export function knownDigest(context: Context, entry: Entry): string | undefined {
+  const record = recordOf(context, entry);
+  return record && isUnedited(record, entry) ? record.sha256 : undefined;
+}
+
+function newRecord(context: Context, entry: Entry, previous: CatalogRecord | undefined): CatalogRecord | undefined {
+  const { change, placed } = entry;
+  if (!change.record) return previous?.role === "view" || !previous ? undefined : { ...previous, gone: true };
+  const path = destinationOf(change) ?? sourceOf(change) ?? "";
+  const root = innermostRoot(context.run.roots, path);
+  if (!root || !placed) return previous;
+  const sha256 = (previous && isUnedited(previous, entry) ? previous.sha256 : undefined) ?? entry.sha256;
+  const wasEdited = previous?.sha256 !== undefined && previous.sha256 !== sha256;
+  return {
+    ...change.record,
+    ...placed,
+    root: rootKey(root),
+    path: pathBelow(root.path, path),
+    sha256,
+    original: previous?.original ?? (wasEdited ? { size: previous.size, sha256: previous.sha256 ?? "" } : undefined),
+    arrived: previous?.arrived ?? Date.now(),
+  };
+}
+
+/** What the entries that were done change in the catalog. Each notes what it replaced, for undo. */
+export function catalogChanges(context: Context, entries: readonly Entry[]): Map<number, CatalogRecord | undefined> {
+  const { journal } = context;
+  const records = new Map<number, CatalogRecord | undefined>();
+  for (const entry of entries) {
+    const { change, catalog } = entry;
+    if (catalog) {
+      entry.wrote = { id: catalog.id, record: journal.record(catalog.id) };
+      records.set(catalog.id, catalog.record && afterReturn(catalog.record, entry));
+    } else if (change.record || change.id !== undefined) {
+      const previous = recordOf(context, entry);
+      const id = previous && change.id !== undefined ? change.id : journal.newRecordId();
+      entry.wrote = { id, record: previous };
+      records.set(id, newRecord(context, entry, previous));
+    }
+  }
+  return records;
+}
+
+/** A managed file that is rebuilt, or comes back over a volume with other times, is still unedited. */
+function afterReturn(record: CatalogRecord, { staged, placed, sha256 }: Entry): CatalogRecord {
+  return staged && placed && sha256 === record.sha256 ? { ...record, ...placed } : record;
+}

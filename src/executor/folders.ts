@@ -1,0 +1,108 @@
+import { errorCode } from "../model/errors.js";
+import type { Batch, FolderRecord } from "../model/journal.js";
+import type { Metadata } from "../model/metadata.js";
+import { removesSource, sourceOf } from "../model/operation.js";
+import { innermostRoot, isWithin, parentOf, printable } from "../model/paths.js";
+import type { PlanRoot } from "../model/plan.js";
+import type { Disk, Stat } from "../volumes/disk.js";
+import { metadataOf } from "../volumes/metadata.js";
+import { removeIfEmpty } from "../volumes/tree.js";
+
+/** What a run has done to folders, as its journal tells it. */
+export class FolderLedger {
+  /** Each folder as the run first met it; `undefined` if it was not there. */
+  readonly met = new Map<string, Metadata | undefined>();
+  readonly created = new Set<string>();
+  /** The folders that have lost an entry. */
+  readonly drained = new Set<string>();
+  /** For an undo: the ledger of the run that it reverses. */
+  reverses: FolderLedger | undefined;
+
+  note({ folders, entries }: Pick<Batch, "folders" | "entries">): void {
+    for (const { path, was } of folders) {
+      if (!this.met.has(path)) this.met.set(path, was);
+      if (!was) this.created.add(path);
+    }
+    for (const { change } of entries) {
+      if (removesSource(change)) this.drained.add(parentOf(sourceOf(change) ?? ""));
+    }
+  }
+
+  /** Removes the empty folders at and below `path` that the reversed run made, so that a file can have its name back. */
+  clearWay(disk: Disk, path: string): boolean {
+    const created = this.reverses?.created;
+    if (!created?.has(path)) return false;
+    for (const folder of deepestFirst([...created].filter((each) => isWithin(each, path)))) removeIfEmpty(disk, folder);
+    return disk.stat(path) === undefined;
+  }
+}
+
+export function deepestFirst(folders: Iterable<string>): string[] {
+  return [...folders].sort((a, b) => b.length - a.length);
+}
+
+/** The folders that one batch works in. */
+export class BatchFolders {
+  readonly records: FolderRecord[] = [];
+  readonly #disk: Disk;
+  readonly #roots: readonly PlanRoot[];
+  readonly #ledger: FolderLedger;
+  readonly #stats = new Map<string, Stat | undefined>();
+  readonly #recorded = new Set<string>();
+  readonly #made = new Set<string>();
+
+  constructor(disk: Disk, roots: readonly PlanRoot[], ledger: FolderLedger) {
+    this.#disk = disk;
+    this.#roots = roots;
+    this.#ledger = ledger;
+  }
+
+  /** Throws if the way from its root leads through anything but folders, as a symlink could lead anywhere. */
+  look(folder: string): Stat | undefined {
+    if (this.#stats.has(folder)) return this.#stats.get(folder);
+    const isReachable = !this.#isBelowRoot(folder) || this.look(parentOf(folder)) !== undefined;
+    const stat = isReachable ? this.#disk.stat(folder) : undefined;
+    if (stat && stat.type !== "folder") throw new Error(`${printable(folder)} is a ${stat.type}, not a folder`);
+    this.#stats.set(folder, stat);
+    return stat;
+  }
+
+  /** The device on which `folder` lies, or will lie. */
+  deviceOf(folder: string): number {
+    return this.look(folder)?.device ?? this.deviceOf(parentOf(folder));
+  }
+
+  /** Notes, for the journal, that entries are to change in `folder`. If it is missing, it is to be made. */
+  willChange(folder: string): void {
+    if (this.#recorded.has(folder)) return;
+    const stat = this.look(folder);
+    if (!stat || this.#isBelowRoot(folder)) this.willChange(parentOf(folder));
+    if (!stat) this.records.push({ path: folder });
+    else if (!this.#ledger.met.has(folder)) {
+      this.records.push({ path: folder, was: metadataOf(stat, this.#disk.readAttributes(folder)) });
+    }
+    this.#recorded.add(folder);
+  }
+
+  make(folder: string): void {
+    if (this.look(folder) || this.#made.has(folder)) return;
+    this.make(parentOf(folder));
+    // A private folder that comes back is private from the start.
+    const mode = (this.#ledger.reverses?.met.get(folder)?.mode ?? 0o777) | 0o700;
+    try {
+      this.#disk.makeFolder(folder, mode);
+    } catch (error) {
+      if (errorCode(error) !== "EEXIST" || this.#disk.stat(folder)?.type !== "folder") throw error;
+    }
+    this.#made.add(folder);
+  }
+
+  /** The folders that must be synced for the new ones to last. */
+  get changedByMaking(): string[] {
+    return [...this.#made].map(parentOf);
+  }
+
+  #isBelowRoot(folder: string): boolean {
+    return folder !== "/" && innermostRoot(this.#roots, parentOf(folder)) !== undefined;
+  }
+}

@@ -1,0 +1,186 @@
+import { type Fingerprint, isSameTime, isUnchanged } from "../model/catalog.js";
+import type { Entry, Step } from "../model/journal.js";
+import { destinationOf, removesSource, sizeOf, sourceOf } from "../model/operation.js";
+import { isWithin, parentOf, printable } from "../model/paths.js";
+import { isSameInode, type Stat } from "../volumes/disk.js";
+import { metadataOf } from "../volumes/metadata.js";
+import { fingerprintStat } from "../volumes/tree.js";
+import { COST_OF_OPENING } from "../workers/pool.js";
+import { knownDigest } from "./catalog.js";
+import { type Context, type Hindrance, hindranceFrom, hindranceOf, isLive, type Order, type Task } from "./context.js";
+import type { BatchFolders } from "./folders.js";
+import { keeperOf } from "./schedule.js";
+import { otherTrashPath } from "./trash.js";
+
+export const CHANGED: Hindrance = { why: "it has changed since the plan was made" };
+export const TAKEN: Hindrance = { why: "that name is taken, and nothing is ever overwritten" };
+const GONE: Hindrance = { why: "it is no longer there" };
+
+function entryOf({ line, takesBack, change, asFound, expect, giveBack, catalog }: Step): Entry {
+  return { line, takesBack, change, asFound, expect, giveBack, catalog };
+}
+
+/** Whether what was found is what the step speaks of. */
+export function isAsExpected({ change, asFound }: Entry, found: Fingerprint): boolean {
+  if (change.op === "unlink") return found.type === "symlink";
+  if (change.op === "write" || change.op === "extract") return found.type === undefined;
+  if (change.type !== found.type) return false;
+  if (asFound || change.op === "remove") return true;
+  // Until a unit has been measured, only its type is known.
+  if (found.type === "folder")
+    return found.tree === undefined || change.tree === undefined || change.tree === found.tree;
+  return change.size === found.size && (change.mtime === undefined || isSameTime(change.mtime, found.mtime));
+}
+
+function checkKeeper({ disk }: Context, folders: BatchFolders, { entry }: Task, found: Stat): Hindrance | undefined {
+  const { change } = entry;
+  if (change.op === "remove" && change.archive) {
+    const archive = disk.stat(change.archive.path);
+    if (archive && isUnchanged(change.archive, archive)) return undefined;
+    return { why: `it may be the last copy: ${printable(change.archive.path)} is gone or has changed` };
+  }
+  const path = keeperOf(change);
+  if (path === undefined) return undefined;
+  const keeper = folders.look(parentOf(path)) && disk.stat(path);
+  const from = sourceOf(change) ?? "";
+  const isItself =
+    keeper && (isWithin(path, from) || (isSameInode(keeper, found) && (found.links === 1 || found.type === "folder")));
+  if (isItself) return { why: `${printable(path)} is not a second copy, but the file itself` };
+  if (keeper?.type !== found.type) return { why: `it may be the last copy: ${printable(path)} is gone` };
+  const mustMatch = found.type === "file" && !(change.op === "trash" && change.similar);
+  return mustMatch && keeper.size !== found.size ? differsFrom(path) : undefined;
+}
+
+function differsFrom(keeper: string): Hindrance {
+  return { why: `it may be the last copy: it is no longer the same as ${printable(keeper)}` };
+}
+
+function checkSource(context: Context, folders: BatchFolders, task: Task): Hindrance | undefined {
+  const { disk } = context;
+  const { change, asFound } = task.entry;
+  const from = sourceOf(change);
+  // A link that an undo brings back may dangle until its file is back, too.
+  if (from === undefined || (asFound && (change.op === "symlink" || change.op === "note"))) return undefined;
+  const found = folders.look(parentOf(from)) && disk.stat(from);
+  if (!found) {
+    const instead = task.order.ifMissing?.() ?? GONE;
+    if ("why" in instead) return instead;
+    [task.order, task.entry] = [instead, entryOf(instead)];
+    return checkSource(context, folders, task);
+  }
+  if (found.type === "special" || !isAsExpected(task.entry, fingerprintStat(found))) return CHANGED;
+  if (change.op === "unlink" && disk.readLink(from) !== change.link) return CHANGED;
+  task.found = found;
+  // A purged duplicate is rebuilt from its keeper, which has other attributes.
+  const attributes = change.op === "trash" && found.type === "file" ? disk.readAttributes(from) : undefined;
+  task.entry.was = Object.assign(metadataOf(found, attributes), fingerprintStat(found));
+  return checkKeeper(context, folders, task, found);
+}
+
+function checkDestination(
+  context: Context,
+  folders: BatchFolders,
+  { entry, order, found }: Task,
+): Hindrance | undefined {
+  const { disk, run } = context;
+  const { change } = entry;
+  const isFree = (to: string): boolean =>
+    !folders.look(parentOf(to)) || !disk.stat(to) || context.folders.clearWay(disk, to);
+  if (change.op === "trash" && disk.stat(change.to)) change.to = otherTrashPath(run, change.from, entry.line);
+  const to = destinationOf(change);
+  if (to === undefined) return undefined;
+  if (!isFree(to)) return TAKEN;
+  const isMove = change.op === "move" || change.op === "trash";
+  const staysAsItIs = isMove
+    ? !order.mustCopy && found?.device === folders.deviceOf(parentOf(to))
+    : change.op === "symlink" || (change.op === "hardlink" && found?.type === "file");
+  if (!staysAsItIs) entry.staged = true;
+  return undefined;
+}
+
+/** Reads the content that must be known before anything changes: of units, of duplicates, and for the catalog. */
+async function examine(context: Context, tasks: Task[]): Promise<void> {
+  const { pool, checksums, mustFinish } = context;
+  const twinOf = ({ entry: { change } }: Task): string | undefined =>
+    change.op === "trash" ? change.keeper : undefined;
+  const needsDigest = (task: Task): boolean => {
+    const { entry } = task;
+    if (twinOf(task) !== undefined) return true;
+    return checksums && entry.change.record !== undefined && !entry.staged && knownDigest(context, entry) === undefined;
+  };
+  const subjects = tasks.flatMap((task) => {
+    if (!isLive(task) || !task.found || task.entry.change.op === "remove") return [];
+    const hash = needsDigest(task);
+    return hash || (task.found.type === "folder" && !task.entry.staged) ? [{ task, hash, stat: task.found }] : [];
+  });
+  const unexamined = new Set(subjects.map(({ task }) => task));
+  await pool.run("examine", subjects, {
+    mustFinish,
+    input: ({ task, hash }) => ({ path: sourceOf(task.entry.change) ?? "", twin: twinOf(task), hash }),
+    cost: ({ task }) => COST_OF_OPENING + sizeOf(task.entry.change),
+    place: ({ stat }) => ({ device: stat.device, inode: Number(stat.inode) }),
+    done({ task }, { fingerprint, isCovered, sha256 }) {
+      unexamined.delete(task);
+      if (!isAsExpected(task.entry, fingerprint)) task.hindrance = CHANGED;
+      else if (isCovered === false) task.hindrance = differsFrom(twinOf(task) ?? "");
+      task.entry.sha256 = sha256;
+      if (task.entry.was && fingerprint.type === "folder") task.entry.was.tree = fingerprint.tree;
+      task.entry.placed = fingerprint;
+    },
+    failed({ task }, failure) {
+      unexamined.delete(task);
+      task.hindrance = hindranceFrom(failure);
+    },
+  });
+  if (unexamined.size > 0) context.progress.signal?.throwIfAborted();
+}
+
+/** A similar file goes only if the one that is kept is still the one that it was compared with. */
+async function examineSimilar({ pool, progress }: Context, tasks: Task[]): Promise<void> {
+  const subjects = tasks.filter(isLive).flatMap((task) => {
+    const { change } = task.entry;
+    return change.op === "trash" && change.similar ? [{ task, ...change.similar }] : [];
+  });
+  if (subjects.length === 0) return;
+  await pool.run("examine", subjects, {
+    input: ({ path }) => ({ path, hash: true }),
+    cost: ({ task }) => COST_OF_OPENING + sizeOf(task.entry.change),
+    done({ task, path, sha256 }, found) {
+      if (found.sha256 !== sha256)
+        task.hindrance = { why: `${printable(path)}, which was to be kept instead, has changed` };
+    },
+    failed: ({ task }, failure) => (task.hindrance = hindranceFrom(failure)),
+  });
+  progress.signal?.throwIfAborted();
+}
+
+function guarded(task: Task, check: () => Hindrance | undefined): void {
+  try {
+    task.hindrance ??= check();
+  } catch (error) {
+    task.hindrance = error instanceof Error && !("code" in error) ? { why: error.message } : hindranceOf(error);
+  }
+}
+
+/** Checks that each step can be done, and learns what the journal must know of it. It changes no file. */
+export async function prepare(context: Context, folders: BatchFolders, orders: readonly Order[]): Promise<Task[]> {
+  const tasks = orders.map((order): Task => {
+    return { order, entry: entryOf(order), tag: "", found: undefined, stage: "waiting", hindrance: order.blocked };
+  });
+  for (const task of tasks)
+    guarded(task, () => checkSource(context, folders, task) ?? checkDestination(context, folders, task));
+  await examine(context, tasks);
+  await examineSimilar(context, tasks);
+  for (const task of tasks) {
+    const { entry } = task;
+    // Until the copy is whole, the journal must not say what lies at `to`.
+    if (entry.staged) entry.placed = undefined;
+    guarded(task, () => {
+      const to = destinationOf(entry.change);
+      if (to !== undefined) folders.willChange(parentOf(to));
+      if (removesSource(entry.change)) folders.willChange(parentOf(sourceOf(entry.change) ?? ""));
+      return undefined;
+    });
+  }
+  return tasks;
+}

@@ -1,0 +1,60 @@
+import { destinationOf, sourceOf } from "../model/operation.js";
+import { parentOf } from "../model/paths.js";
+import { addNames, canPublish, discardStaged, hasNewName } from "./add.js";
+import { finishBatch, syncExisting } from "./batch.js";
+import { type Context, tagOf, type Task, temporaryName } from "./context.js";
+import { withdraw } from "./remove.js";
+import { release } from "../volumes/release.js";
+
+/** Works out from the disk how far a task had come. */
+function inspect(context: Context, task: Task): "added" | "copied" | "not begun" {
+  const { disk } = context;
+  const { change, staged } = task.entry;
+  const [from = "", to] = [sourceOf(change), destinationOf(change)];
+  const aside = temporaryName("aside", from, task);
+  if (change.op === "remove" || change.op === "unlink")
+    return disk.stat(aside) || !disk.stat(from) ? "added" : "not begun";
+  if (change.op === "touch") return disk.stat(from)?.size === change.size ? "added" : "not begun";
+  if (to === undefined) return "not begun";
+  if (disk.stat(temporaryName("withdrawn", to, task))) withdraw(context, task, true);
+  if (hasNewName(disk, task)) {
+    if (staged) discardStaged(disk, task);
+    return "added";
+  }
+  // Its new name has been deleted since the crash, so it gets its old one back.
+  if (from !== "" && disk.stat(aside)) release(disk, { path: from, aside, proof: { twin: to }, isResumed: true });
+  return canPublish(disk, task) ? "copied" : "not begun";
+}
+
+/**
+ * Closes the batch that was under way when a run stopped. What has its new name is finished, and all else
+ * leaves no trace. It can itself be cut short at any point, and be run again.
+ */
+export async function recover(context: Context): Promise<void> {
+  const { disk, journal, run, progress } = context;
+  const batch = journal.openBatch(run);
+  if (!batch) return;
+  progress.begin(`Recovering run ${run.id}`);
+  const tasks = batch.entries.map((entry, index): Task => {
+    return {
+      order: entry,
+      entry,
+      tag: tagOf(run, batch.number, index),
+      found: undefined,
+      stage: "waiting",
+      hindrance: undefined,
+    };
+  });
+  await syncExisting(
+    disk,
+    batch.folders.filter(({ was }) => !was).map(({ path }) => parentOf(path)),
+  );
+  const copied: Task[] = [];
+  for (const task of tasks) {
+    const state = inspect(context, task);
+    if (state === "added") task.stage = "added";
+    else if (state === "copied") copied.push(task);
+  }
+  await addNames(context, copied);
+  await finishBatch(context, batch, tasks, true);
+}

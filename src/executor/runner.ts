@@ -1,0 +1,149 @@
+import { obtain } from "../model/collections.js";
+import { UserError } from "../model/errors.js";
+import type { Entry } from "../model/journal.js";
+import { destinationOf, sizeOf, sourceOf } from "../model/operation.js";
+import { runBatch } from "./batch.js";
+import { type Context, type Hindrance, isLive, type Order, type Task } from "./context.js";
+import { BatchFolders } from "./folders.js";
+import { describeHindrance, UnheldTally } from "./messages.js";
+import { prepare } from "./prepare.js";
+import { reverse } from "./reverse.js";
+import { keeperOf, wavesOf, windowsOf } from "./schedule.js";
+
+type Numbered = [number: number, entry: Entry];
+
+interface SetState {
+  done: Numbered[];
+  spared: number;
+  hasFailed: boolean;
+}
+
+const SET_FAILED: Hindrance = { why: "it belongs with another file, which could not be dealt with" };
+const FULL = ["ENOSPC", "EDQUOT"];
+
+/** Takes steps through batches in a safe order, and keeps sets whole. */
+export class Runner {
+  readonly #context: Context;
+  /** The sets that have begun and not ended. */
+  readonly #sets = new Map<number, SetState>();
+  readonly #unheld = new UnheldTally();
+  #regretted: Numbered[] = [];
+  #isDiskFull = false;
+
+  constructor(context: Context) {
+    this.#context = context;
+  }
+
+  /** Tells it of an entry from an earlier attempt at this run. They come last to first. */
+  adopt(numbered: Numbered): void {
+    this.#noteInSet(numbered[1], (state) => state.done.unshift(numbered));
+  }
+
+  /** Does all that can be done, and reports the rest. When it is stopped, it takes half-done sets back and throws. */
+  async perform(orders: Iterable<Order>): Promise<void> {
+    const { progress } = this.#context;
+    try {
+      for (const window of windowsOf(orders)) {
+        for (const wave of wavesOf(window)) {
+          await progress.breathe();
+          await this.#runWave(wave);
+          if (this.#isDiskFull) throw new UserError("A disk is full.", "Make room on it.");
+        }
+        await this.#takeBack((state) => state.hasFailed);
+      }
+      progress.signal?.throwIfAborted();
+    } finally {
+      this.#unheld.report(progress);
+      // With a batch open the disk cannot be trusted, and recovery must come first.
+      if (!this.#context.journal.openBatch(this.#context.run)) await this.#takeBack(() => true);
+    }
+  }
+
+  async #runWave(orders: readonly Order[]): Promise<void> {
+    const context = this.#context;
+    const folders = new BatchFolders(context.disk, context.run.roots, context.folders);
+    const tasks = await prepare(context, folders, orders);
+    for (const task of tasks) if (task.hindrance) this.#fail(task, task.hindrance);
+    for (const task of tasks)
+      if (isLive(task) && this.#hasSetFailed(task)) this.#fail(task, (task.hindrance = SET_FAILED));
+    const live = tasks.filter(isLive);
+    if (live.length === 0) return;
+
+    let number = context.run.entries;
+    await runBatch(context, folders, live);
+    const again: Order[] = [];
+    for (const task of live) {
+      const { order, entry, hindrance } = task;
+      const isMove = entry.change.op === "move" || entry.change.op === "trash";
+      if (task.stage === "done") this.#succeed(task, number++);
+      else if (hindrance?.code === "EXDEV" && isMove && !entry.staged) again.push({ ...order, mustCopy: true });
+      else if (hindrance) this.#fail(task, hindrance);
+    }
+    if (again.length > 0) await this.#runWave(again);
+  }
+
+  #hasSetFailed({ entry: { change, takesBack } }: Task): boolean {
+    return takesBack === undefined && change.set !== undefined && this.#sets.get(change.set[0])?.hasFailed === true;
+  }
+
+  #noteInSet({ change: { set }, takesBack }: Entry, note: (state: SetState) => unknown): void {
+    if (!set || takesBack !== undefined) return;
+    const state = obtain(this.#sets, set[0], (): SetState => ({ done: [], spared: 0, hasFailed: false }));
+    note(state);
+    if (!state.hasFailed && state.done.length + state.spared >= set[1]) this.#sets.delete(set[0]);
+  }
+
+  #succeed(task: Task, number: number): void {
+    const { disk, progress, onPlaced } = this.#context;
+    const { entry, found } = task;
+    const { change } = entry;
+    const keeper = change.op === "trash" ? keeperOf(change) : undefined;
+    // Two mounts of one share can show one file as two, with different inodes.
+    if (keeper !== undefined && !disk.stat(keeper)) {
+      this.#regretted.push([number, entry]);
+      return this.#fail(task, { why: "its keeper went with it, so the two were one file" });
+    }
+    this.#noteInSet(entry, (state) => state.done.push([number, entry]));
+    this.#unheld.add(entry);
+    const [from, to] = [sourceOf(change), destinationOf(change)];
+    if (
+      found?.type === "file" &&
+      from !== undefined &&
+      !["trash", "remove", "symlink", "extract", "note"].includes(change.op)
+    ) {
+      onPlaced?.(from, found, to ?? from);
+    }
+    progress.emit({ type: "operation", operation: { op: change.op, from, to, reason: change.reason } });
+    if (entry.takesBack === undefined) progress.advance(1, entry.staged ? 0 : sizeOf(change));
+  }
+
+  #fail({ entry }: Task, hindrance: Hindrance): void {
+    const { run, progress } = this.#context;
+    this.#noteInSet(entry, (state) => (hindrance.sparesSet ? state.spared++ : (state.hasFailed = true)));
+    run.left++;
+    if (hindrance.code !== undefined) run.failed++;
+    const isFull = FULL.includes(hindrance.code ?? "");
+    if (!isFull || !this.#isDiskFull) progress.notify(describeHindrance(run, entry.change, hindrance));
+    this.#isDiskFull ||= isFull;
+  }
+
+  async #takeBack(isLost: (state: SetState) => boolean): Promise<void> {
+    const doomed = [
+      ...this.#regretted,
+      ...[...this.#sets.values()].filter(isLost).flatMap((state) => state.done.splice(0)),
+    ];
+    this.#regretted = [];
+    const orders = doomed
+      .sort(([a], [b]) => b - a)
+      .flatMap(([number, entry]): Order[] => {
+        const order = reverse(entry, entry.line);
+        const ifMissing = order?.ifMissing;
+        const takeBack = <Result extends object>(step: Result): Result => ({ ...step, takesBack: number });
+        return order ? [takeBack({ ...order, ifMissing: ifMissing && (() => takeBack(ifMissing())) })] : [];
+      });
+    this.#context.mustFinish = true;
+    for (const wave of wavesOf(orders)) await this.#runWave(wave);
+    this.#context.mustFinish = false;
+    this.#context.run.left += orders.length;
+  }
+}

@@ -1,0 +1,57 @@
+import { statSync } from "node:fs";
+import { obtain } from "../model/collections.js";
+import { UserError } from "../model/errors.js";
+import { destinationOf, type Operation, sizeOf, takesSpace } from "../model/operation.js";
+import { innermostRoot, nativePath, printable } from "../model/paths.js";
+import type { PlanHeader, PlanRoot } from "../model/plan.js";
+import { formatSize } from "../model/quantities.js";
+import { nearestExisting, type Space, spaceAt } from "../volumes/file-systems.js";
+
+const USUAL_MIN_FREE = 1024 ** 3;
+
+export function minFreeOn({ total }: Space, minFree: number | undefined): number {
+  return minFree ?? Math.min(USUAL_MIN_FREE, total / 100);
+}
+
+interface Need {
+  path: string;
+  space: Space;
+  bytes: number;
+}
+
+/** Adds up the room that operations take on each volume. */
+export class SpaceNeeds {
+  readonly #header: PlanHeader;
+  readonly #byRoot = new Map<PlanRoot, Need>();
+  readonly #byDevice = new Map<number, Need>();
+
+  constructor(header: PlanHeader) {
+    this.#header = header;
+  }
+
+  add(operation: Operation): void {
+    const root = takesSpace(operation) ? innermostRoot(this.#header.roots, destinationOf(operation) ?? "") : undefined;
+    if (!root) return;
+    const need = obtain(this.#byRoot, root, ({ path }) =>
+      obtain(this.#byDevice, statSync(nativePath(nearestExisting(path))).dev, () => ({
+        path,
+        space: spaceAt(path),
+        bytes: 0,
+      })),
+    );
+    const block = need.space.blockSize || 1;
+    need.bytes += Math.ceil(sizeOf(operation) / block) * block;
+  }
+
+  /** Throws if a volume has too little room. */
+  check(): void {
+    for (const { path, space, bytes } of this.#byDevice.values()) {
+      const minFree = minFreeOn(space, this.#header.minFree);
+      if (bytes === 0 || bytes + minFree <= space.free) continue;
+      throw new UserError(
+        `${printable(path)} has too little free space: ${formatSize(space.free)}, where the plan needs ${formatSize(bytes)} and minFree is ${formatSize(minFree)}.`,
+        `Nothing was changed. Make ${formatSize(bytes + minFree - space.free)} of room, choose a larger target, or lower minFree.`,
+      );
+    }
+  }
+}

@@ -1,0 +1,98 @@
+import { createHash } from "node:crypto";
+import { isUnchanged } from "../model/catalog.js";
+import type { Entry } from "../model/journal.js";
+import type { MetadataPatch } from "../model/metadata.js";
+import { destinationOf, removesSource, sizeOf, sourceOf } from "../model/operation.js";
+import { joinPath, printable } from "../model/paths.js";
+import { type Copied, writeChecked } from "../volumes/copy.js";
+import { type Disk, withFile } from "../volumes/disk.js";
+import { fingerprintTree, listTree } from "../volumes/tree.js";
+import { COST_OF_OPENING } from "../workers/pool.js";
+import { type Context, hindranceFrom, hindranceOf, isLive, type Task, temporaryName } from "./context.js";
+import { CHANGED, isAsExpected } from "./prepare.js";
+
+export function stagedName(task: Task): string {
+  return temporaryName("staged", destinationOf(task.entry.change) ?? "", task);
+}
+
+/** The metadata that the placed entry gets in place of its own. */
+export function patchesFor({ change, giveBack, was }: Entry): MetadataPatch[] {
+  if ("modified" in change && change.modified !== undefined) return [{ path: "", mtime: change.modified }];
+  if (!giveBack) return [];
+  const { patches, ifUnchanged } = giveBack;
+  if (!ifUnchanged || !was || isUnchanged(ifUnchanged, was)) return patches;
+  return patches.map(
+    (patch) => Object.fromEntries(Object.entries(patch).filter(([key]) => key !== "mtime")) as MetadataPatch,
+  );
+}
+
+function writeText(disk: Disk, path: string, text: string): Copied {
+  const bytes = Buffer.from(text);
+  withFile(disk.create(path, 0o666), (file) => writeChecked(file, bytes, 0));
+  const placed = fingerprintTree(listTree(disk, path));
+  const sha256 = createHash("sha256").update(bytes).digest("hex");
+  return { original: placed, placed, sha256, unheld: [], written: [""], skipped: [] };
+}
+
+/** Makes each copy under a temporary name, and syncs it. Only a copy that is whole gets `placed`. */
+export async function stageCopies(context: Context, tasks: readonly Task[]): Promise<void> {
+  const { disk, pool, progress, mustFinish } = context;
+  const made = new Map<Task, Copied>();
+  const accept = (task: Task, copied: Copied): void => {
+    const { entry } = task;
+    const isOther = entry.expect !== undefined && copied.sha256 !== entry.expect;
+    // A duplicate was compared with its keeper before, and must still be what was compared.
+    const hasChanged = entry.sha256 !== undefined && copied.sha256 !== entry.sha256;
+    if (isOther) task.hindrance = { why: "its content is not what it was" };
+    else if (hasChanged || !isAsExpected(entry, copied.original)) task.hindrance = CHANGED;
+    else made.set(task, copied);
+    for (const path of copied.skipped) {
+      const whole = joinPath(sourceOf(entry.change) ?? "", path);
+      progress.warn(`${printable(whole)} is a FIFO, socket or device, and is not copied.`, undefined, whole);
+    }
+    progress.advance(0, sizeOf(entry.change));
+  };
+
+  for (const task of tasks) {
+    const { change } = task.entry;
+    try {
+      if (change.op === "write") accept(task, writeText(disk, stagedName(task), change.text));
+    } catch (error) {
+      task.hindrance = hindranceOf(error);
+    }
+  }
+  const copies = tasks.filter(({ entry: { change } }) => change.op !== "write" && change.op !== "extract");
+  await pool.run("copy", copies, {
+    mustFinish,
+    input(task) {
+      const { change } = task.entry;
+      return {
+        from: sourceOf(change) ?? "",
+        to: stagedName(task),
+        method: change.op === "hardlink" || change.op === "reflink" ? change.op : "copy",
+        mustBeWhole: removesSource(change),
+        omit: "omit" in change ? change.omit : undefined,
+        patches: patchesFor(task.entry),
+      };
+    },
+    cost: ({ entry }) => 2 * COST_OF_OPENING + sizeOf(entry.change),
+    place: ({ found }) => ({ device: found?.device ?? 0, inode: Number(found?.inode ?? 0) }),
+    done: accept,
+    failed: (task, failure) => (task.hindrance = hindranceFrom(failure)),
+  });
+
+  const writtenBy = (task: Task, { written }: Copied): string[] =>
+    written.map((path) => joinPath(stagedName(task), path));
+  const failures = await disk.flush([...made].flatMap(([task, copied]) => writtenBy(task, copied)));
+  for (const [task, copied] of made) {
+    // After a failed sync the system may have dropped the bytes, and a second one would not say so.
+    const failed = failures.size === 0 ? undefined : writtenBy(task, copied).find((path) => failures.has(path));
+    if (failed !== undefined) task.hindrance = hindranceOf(failures.get(failed));
+    if (!isLive(task)) continue;
+    const { entry } = task;
+    entry.placed = copied.placed;
+    entry.sha256 = copied.sha256;
+    if (copied.unheld.length > 0) entry.unheld = copied.unheld;
+    if (entry.was && copied.original.type === "folder") entry.was.tree = copied.original.tree;
+  }
+}

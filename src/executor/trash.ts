@@ -1,0 +1,121 @@
+import { addTo, isRecord } from "../model/collections.js";
+import type { Entry, Run } from "../model/journal.js";
+import { OWN_PREFIX, TRASH_FOLDER } from "../model/operation.js";
+import { innermostRoot, joinPath, pathBelow } from "../model/paths.js";
+import { encodeLine } from "../planner/encoding.js";
+import { withRegularFile } from "../volumes/content.js";
+import type { Disk } from "../volumes/disk.js";
+
+export const MANIFEST = `${OWN_PREFIX}-manifest.jsonl`;
+
+/** One line of a manifest. It is written before its file comes, so the file may be missing. */
+export interface Trashed {
+  /** Below the run's folder in the trash. */
+  path: string;
+  from: string;
+  reason: string;
+  /** The file that was kept in its place, and the digest of that. */
+  keeper?: string;
+  sha256?: string;
+  /** The keeper has other bytes. */
+  similar?: true;
+  /** ISO 8601. */
+  when: string;
+  config: string;
+  profile?: string;
+}
+
+function rootOf(run: Run, path: string): string {
+  return innermostRoot(run.roots, path)?.path ?? "/";
+}
+
+export function trashFolder(run: Run, root: string): string {
+  return joinPath(root, `${TRASH_FOLDER}/${run.name}`);
+}
+
+export function trashPath(run: Run, from: string): string {
+  const root = rootOf(run, from);
+  return joinPath(trashFolder(run, root), pathBelow(root, from));
+}
+
+/** For a path that goes to the trash twice in one run. */
+export function otherTrashPath(run: Run, from: string, line: number): string {
+  const root = rootOf(run, from);
+  return joinPath(trashFolder(run, root), `${OWN_PREFIX}-${line}/${pathBelow(root, from)}`);
+}
+
+/** The entries that go to the trash, by the manifest that is to list them. */
+export function byManifest<Holder extends { entry: Entry }>(
+  run: Run,
+  holders: readonly Holder[],
+): Map<string, Holder[]> {
+  const manifests = new Map<string, Holder[]>();
+  for (const holder of holders) {
+    const { change } = holder.entry;
+    if (change.op === "trash") addTo(manifests, joinPath(trashFolder(run, rootOf(run, change.from)), MANIFEST), holder);
+  }
+  return manifests;
+}
+
+export function manifestText(run: Run, entries: readonly Entry[]): string {
+  const { config, profile } = run;
+  const when = new Date().toISOString();
+  const lines = entries.flatMap(({ change, sha256 }): Trashed[] => {
+    if (change.op !== "trash") return [];
+    const { from, reason, keeper, similar } = change;
+    const path = pathBelow(trashFolder(run, rootOf(run, from)), change.to);
+    const kept = similar
+      ? { keeper: similar.path, sha256: similar.sha256, similar: true as const }
+      : { keeper, sha256 };
+    return [{ path, from, reason, ...kept, when, config, profile }];
+  });
+  // A crash may have left the last line without its end.
+  return `\n${lines.map((line) => encodeLine(line)).join("")}`;
+}
+
+function parseLine(line: string): Trashed[] {
+  try {
+    const value: unknown = JSON.parse(line);
+    const texts = ["path", "from", "when", "config"];
+    const isWhole = isRecord(value) && texts.every((key) => typeof value[key] === "string");
+    return isWhole && !/(^|\/)\.{0,2}(\/|$)/.test(String(value.path)) ? [value as unknown as Trashed] : [];
+  } catch {
+    return [];
+  }
+}
+
+/** The lines of a run's folder in the trash that can be read, by path. */
+export function readManifest(disk: Disk, folder: string): Map<string, Trashed> {
+  const manifest = joinPath(folder, MANIFEST);
+  if (disk.stat(manifest)?.type !== "file") return new Map();
+  const text = withRegularFile(disk, manifest, (file, size) => {
+    const bytes = Buffer.allocUnsafe(size);
+    return bytes.toString("utf8", 0, file.read(bytes, 0));
+  });
+  return new Map(
+    text
+      .split("\n")
+      .flatMap(parseLine)
+      .map((line) => [line.path, line]),
+  );
+}
+
+/** Removes a run's folder from the trash if it holds no more than folders and its manifest. Says whether it is gone. */
+export function dropEmptyTrash(disk: Disk, folder: string): boolean {
+  const removeEmpty = (path: string): boolean => {
+    if (disk.stat(path)?.type !== "folder") return false;
+    const left = disk.list(path).filter((name) => !removeEmpty(joinPath(path, name)));
+    if (left.length > 0) return false;
+    disk.removeFolder(path);
+    return true;
+  };
+  if (!disk.stat(folder)) return true;
+  const listed = readManifest(disk, folder);
+  // An empty folder can itself be what was trashed.
+  if ([...listed.keys()].some((path) => disk.stat(joinPath(folder, path)))) return false;
+  const left = disk.list(folder).filter((name) => name !== MANIFEST && !removeEmpty(joinPath(folder, name)));
+  if (left.length > 0) return false;
+  if (disk.stat(joinPath(folder, MANIFEST))) disk.unlink(joinPath(folder, MANIFEST));
+  disk.removeFolder(folder);
+  return true;
+}

@@ -1,0 +1,150 @@
+import { UserError } from "../model/errors.js";
+import type { Run } from "../model/journal.js";
+import { destinationOf, MARK_FILE, sourceOf } from "../model/operation.js";
+import { isWithin, joinPath, parentOf } from "../model/paths.js";
+import type { Journal } from "../store/journal.js";
+import { applyMetadata } from "../volumes/metadata.js";
+import { removeIfEmpty } from "../volumes/tree.js";
+import { runBatch, syncExisting } from "./batch.js";
+import type { Context, Order, Tools } from "./context.js";
+import { BatchFolders, deepestFirst, type FolderLedger } from "./folders.js";
+import { keeperFinder } from "./keeper-finder.js";
+import { recover } from "./recover.js";
+import { reverse } from "./reverse.js";
+import { checkRoot } from "./roots.js";
+import {
+  closeUnfinished,
+  contextOf,
+  dropTrashOf,
+  ledgerOf,
+  newRun,
+  performSteps,
+  removeEmptyFolders,
+  tidyFolders,
+  whileRunning,
+} from "./runs.js";
+import { keeperOf } from "./schedule.js";
+import { isUnfinished, standingEntries, undoOf } from "./standing.js";
+
+/** Coarse volumes can date a change this much after it happened. */
+const TIME_SLACK_MS = 2000;
+
+/** The apply that `undo` reverses: the one named, or else the last that has not been undone. */
+export function runToUndo(runs: readonly Run[], id: number | undefined): Run | undefined {
+  if (id === undefined) {
+    return runs.findLast((run) => {
+      const undo = undoOf(runs, run);
+      // What an undo refused to touch would be refused again, but a fault of the disk is worth another try.
+      if (undo) return isUnfinished(undo) || undo.failed > 0;
+      return run.kind === "apply" && (run.done > 0 || run.marked.length > 0 || isUnfinished(run) || run.failed > 0);
+    });
+  }
+  const run = runs.find((each) => each.id === id);
+  if (!run) throw new UserError(`There is no run ${id}.`, "`refinery history` lists the runs.");
+  if (run.kind === "undo")
+    throw new UserError(`Run ${id} is itself an undo.`, "To have the changes again, run `refinery apply`.");
+  if (undoOf(runs, run)?.status === "done")
+    throw new UserError(`Run ${id} has been undone already.`, "`refinery history` lists the runs.");
+  return run;
+}
+
+/** For each path that a later run still counts on, that run's number. */
+function laterUses(journal: Journal, run: Run): Map<string, number> {
+  const runs = journal.runs();
+  const uses = new Map<string, number>();
+  for (const later of runs) {
+    const undo = undoOf(runs, later);
+    if (later.id <= run.id || later.kind === "undo" || undo?.status === "done") continue;
+    for (const [, { change }] of standingEntries(journal, later, undo)) {
+      for (const path of [sourceOf(change), destinationOf(change), keeperOf(change)])
+        if (path !== undefined) uses.set(path, later.id);
+    }
+  }
+  return uses;
+}
+
+function* ordersToUndo(context: Context, run: Run): Generator<Order> {
+  const { journal } = context;
+  const uses = laterUses(journal, run);
+  const findKeeper = keeperFinder(context, run);
+  for (const [number, entry] of standingEntries(journal, run, context.run)) {
+    const order = reverse(entry, number, findKeeper);
+    if (!order) continue;
+    const user = uses.get(sourceOf(order.change) ?? "");
+    if (user !== undefined)
+      order.blocked = {
+        why: `run ${user} depends on it`,
+        nextStep: `Undo run ${user} first, then run ${run.id} again.`,
+      };
+    yield order;
+  }
+}
+
+/** Removes the targets that the run made, if nothing else is in them. */
+async function unmarkTargets({ disk, journal, run: undo }: Context, run: Run, original: FolderLedger): Promise<void> {
+  const runs = journal.runs();
+  const others = runs.filter(
+    (other) => other.kind === "apply" && other.id !== run.id && undoOf(runs, other)?.status !== "done",
+  );
+  const roots = [...undo.roots.entries()].sort(([, a], [, b]) => b.path.length - a.path.length);
+  for (const [index, root] of roots) {
+    if (!root.target || others.some((other) => other.roots.some(({ path }) => path === root.path))) continue;
+    // First the journal, so that a crash never leaves it asking for a mark that is gone.
+    root.mark = undefined;
+    journal.saveRun(undo, { [root.path]: undefined });
+    if (!run.marked.includes(index)) continue;
+    const names = disk.stat(root.path) ? disk.list(root.path) : [];
+    if (names.some((name) => name !== MARK_FILE)) continue;
+    if (names.length > 0) disk.unlink(joinPath(root.path, MARK_FILE));
+    const made = deepestFirst([...original.created].filter((folder) => isWithin(root.path, folder)));
+    for (const folder of made) removeIfEmpty(disk, folder);
+    await syncExisting(disk, [root.path, ...made.map(parentOf)]);
+  }
+}
+
+/** Gives folders their times back, unless they have changed since the run. Those made again get all their metadata. */
+async function restoreFolders({ disk, folders }: Context, run: Run, original: FolderLedger): Promise<void> {
+  const restored: string[] = [];
+  for (const path of deepestFirst(original.met.keys())) {
+    const [was, met] = [original.met.get(path), folders.met.get(path)];
+    const stat = was && disk.stat(path);
+    if (!was || stat?.type !== "folder") continue;
+    if (folders.created.has(path)) applyMetadata(disk, path, was, stat);
+    else if (stat.mtime === was.mtime || (met ?? stat).mtime / 1000 > (run.finished ?? Infinity) + TIME_SLACK_MS)
+      continue;
+    else applyMetadata(disk, path, { mtime: was.mtime }, stat);
+    restored.push(path);
+  }
+  await syncExisting(disk, restored);
+}
+
+/** Reverses what still stands of an apply, as a run of its own. If an undo of it has begun, it goes on with that one. */
+export async function undoRun(tools: Tools, id: number): Promise<Run> {
+  const { journal, progress } = tools;
+  const load = (): Run => runToUndo(journal.runs(), id) as Run;
+  const resumed = undoOf(journal.runs(), load());
+  for (const root of (resumed ?? load()).roots) checkRoot(root, root.mark);
+  await closeUnfinished(tools, resumed);
+
+  const run = load();
+  const { config, profile, roots } = run;
+  const undo = resumed ?? newRun(journal, { kind: "undo", config, profile, roots, undoes: id });
+  const context = contextOf(tools, undo);
+  const original = (context.folders.reverses = ledgerOf(journal, run));
+  await whileRunning(context, async () => {
+    await recover(context);
+    const folders = new BatchFolders(context.disk, roots, context.folders);
+    for (const { path, writable } of roots) if (writable && folders.look(path)) folders.willChange(path);
+    await runBatch(context, folders, []);
+
+    progress.begin("Undoing", { files: run.done - undo.done, bytes: Math.max(0, run.bytes - undo.bytes) });
+    await performSteps(context, ordersToUndo(context, run));
+    await tidyFolders(context);
+    await dropTrashOf(context, run);
+    const made = [...original.created].filter((path) => !original.met.get(path));
+    await removeEmptyFolders(context, made, false);
+    if (undo.left === 0) await unmarkTargets(context, run, original);
+    await restoreFolders(context, run, original);
+  });
+  return undo;
+}
