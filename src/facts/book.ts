@@ -6,9 +6,10 @@ import type { DateSource, FactName, FactValue } from "../model/facts.js";
 import { type Item, knownOrigins } from "../model/item.js";
 import type { ReaderName, Readings } from "../model/readings.js";
 import { FILE_FACTS, type FactGetters, type FactSource } from "./file-facts.js";
+import { MEDIA_FACTS } from "./media-facts.js";
 import type { Reader } from "./reader.js";
 
-const GETTERS: Partial<FactGetters<FactName>> = { ...FILE_FACTS };
+const GETTERS: Partial<FactGetters<FactName>> = { ...FILE_FACTS, ...MEDIA_FACTS };
 const BETWEEN_BREATHS = 2000;
 
 class ItemFacts implements Subject, FactSource {
@@ -39,6 +40,10 @@ class ItemFacts implements Subject, FactSource {
       this.#book.request(name, of);
     }
     return known;
+  }
+
+  reportDamage(item: Item, why: string): void {
+    this.#book.reader.reportDamage(item, why);
   }
 }
 

@@ -15,6 +15,7 @@ export interface FactSource {
   dates: readonly DateSource[];
   /** `undefined` if the item has no such reading, or none yet: the question is then asked again once it has. */
   reading<Name extends ReaderName>(name: Name, of?: Item): Readings[Name] | undefined;
+  reportDamage(item: Item, why: string): void;
 }
 
 export type FactGetters<Name extends FactName> = Record<Name, (source: FactSource) => FactValue | undefined>;

@@ -19,6 +19,7 @@ const TRAITS: Record<ReaderName, ReaderTraits> = {
   sample: { phase: "Sampling files of equal size", bytes: (size) => Math.min(size, 8192), effort: 0 },
   sha256: { phase: "Hashing", bytes: (size) => size, effort: 0 },
   sniffed: { phase: "Reading file types", bytes: (size) => Math.min(size, 4096), effort: 64 * 1024 },
+  media: { phase: "Reading dates and tags", bytes: (size) => Math.min(size, 16 * 1024), effort: 64 * 1024 },
 };
 
 /** A file changed this shortly before it was read could change again, and keep its times. */
@@ -35,6 +36,7 @@ export class Reader {
   readonly progress: Progress;
   readonly #cache: Cache | undefined;
   readonly #unreadable = new Set<Item>();
+  readonly #damaged = new Set<Item>();
 
   constructor(pool: Pool, cache: Cache | undefined, progress: Progress) {
     this.pool = pool;
@@ -93,6 +95,18 @@ export class Reader {
       },
     });
     this.progress.signal?.throwIfAborted();
+  }
+
+  /** Warns once of a file that is about to be judged without some facts. One that is placed already had its warning. */
+  reportDamage(item: Item, why: string): void {
+    if (item.standing !== "incoming" || this.#damaged.has(item)) return;
+    this.#damaged.add(item);
+    const path = contentPath(item);
+    this.progress.warn(
+      `Cannot read the metadata of ${printable(path)}: ${why}.`,
+      "The rules see it without those facts. Check whether it still opens.",
+      path,
+    );
   }
 
   giveUp(item: Item, why: string): void {

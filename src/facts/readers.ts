@@ -32,10 +32,14 @@ async function withBytes<Result>(
   }
 }
 
+let mediaReader: Promise<typeof import("./media/read-media.js")> | undefined;
+
 const READERS: { [Name in ReaderName]: (disk: Disk, order: ReadOrder) => Readings[Name] | Promise<Readings[Name]> } = {
   sample: (disk, { path }) => withRegularFile(disk, path, sampleDigest),
   sha256: (disk, { path }) => hashFile(disk, path),
   sniffed: (disk, { path }) => withBytes(disk, path, sniff),
+  media: (disk, { path }) =>
+    withBytes(disk, path, async (bytes) => (await (mediaReader ??= import("./media/read-media.js"))).readMedia(bytes)),
 };
 
 export function runReader(disk: Disk, order: ReadOrder): Readings[ReaderName] | Promise<Readings[ReaderName]> {

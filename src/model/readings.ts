@@ -1,3 +1,5 @@
+import type { Media } from "./media.js";
+
 /** What each reader learns from a file's bytes. All of it is plain JSON, and is cached. */
 export interface Readings {
   /** A digest of a few KiB. It can only tell files apart. */
@@ -5,9 +7,11 @@ export interface Readings {
   sha256: string;
   /** The media type that the first bytes show; "text/plain" for any text, and "" if they show none. */
   sniffed: string;
+  /** `false` for a file in none of the formats of pictures, video and sound. */
+  media: Media | false;
 }
 
 export type ReaderName = keyof Readings;
 
 /** Raise a reader's number when it would give another answer, so that cached answers are read again. */
-export const READER_VERSIONS: Record<ReaderName, number> = { sample: 1, sha256: 1, sniffed: 1 };
+export const READER_VERSIONS: Record<ReaderName, number> = { sample: 1, sha256: 1, sniffed: 1, media: 1 };

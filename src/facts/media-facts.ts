@@ -1,0 +1,124 @@
+import type { DateSource, FactName } from "../model/facts.js";
+import { carriedBy, companionsOf, contentSize, type Item, knownOrigins } from "../model/item.js";
+import type { Media } from "../model/media.js";
+import type { Moment } from "../model/moment.js";
+import { extensionOf, stemOf } from "../model/paths.js";
+import { DAY_MS, isRealDate } from "./calendar.js";
+import { type FactGetters, type FactSource, modifiedFact, nameFact } from "./file-facts.js";
+import { fileType } from "./file-types.js";
+import { dateInName } from "./name-dates.js";
+
+/** Extensions that promise a format which is read here. */
+const PROMISING =
+  /^(jpe?g|png|gif|webp|hei[cf]|avif|tiff?|cr[23]|nef|arw|dng|raf|rw2|orf|mp4|m4[av]|mov|3gp|mkv|webm|avi|m2ts|wmv|flv|flac|ogg|opus|xmp)$/;
+
+function mediaOf(source: FactSource, item = source.item): Media | undefined {
+  if (contentSize(item) === 0) return undefined;
+  const media = source.reading("media", item);
+  const extension = extensionOf(item.name);
+  const isImpostor = media === false && PROMISING.test(extension);
+  const damage = isImpostor ? `it does not start as a .${extension} file does` : (media || undefined)?.damage;
+  if (damage !== undefined) source.reportDamage(item, damage);
+  return media || undefined;
+}
+
+const isXmp = (item: Item): boolean => extensionOf(item.name) === "xmp";
+const isShot = (item: Item): boolean => ["image", "video"].includes(fileType(extensionOf(item.name), "").kind);
+
+/** The main file of the item's set, which all members take their date and place from. */
+function mainOf(source: FactSource): FactSource {
+  const main = source.item.details?.companionOf?.main;
+  if (!main) return source;
+  const { clock, dates } = source;
+  return {
+    item: main,
+    origin: knownOrigins(main)?.[0],
+    clock,
+    dates,
+    reading: (name, of = main) => source.reading(name, of),
+    reportDamage: (item, why) => source.reportDamage(item, why),
+  };
+}
+
+/** Yields lazily, so that a companion is only opened where the main file does not answer. */
+function* headersOf(source: FactSource, items: readonly Item[]): Generator<Media> {
+  for (const item of items) yield mediaOf(source, item) ?? {};
+}
+
+const shotsOf = ({ item }: FactSource): Item[] => [item, ...companionsOf(item).filter(isShot)];
+const sidecarsOf = ({ item }: FactSource): Item[] => companionsOf(item).filter(isXmp);
+const carriedOf = ({ item }: FactSource): ReturnType<typeof carriedBy>[] =>
+  [item, ...companionsOf(item)].map(carriedBy);
+
+const CANDIDATES: Record<DateSource, (main: FactSource) => Iterable<Moment | undefined>> = {
+  *embedded(main) {
+    for (const media of headersOf(main, shotsOf(main))) yield* media.dates ?? [];
+  },
+  *sidecar(main) {
+    for (const media of headersOf(main, sidecarsOf(main))) yield* media.dates ?? [];
+    for (const carried of carriedOf(main)) yield carried?.taken;
+  },
+  filename: (main) => [dateInName(main.item.type === "folder" ? nameFact(main) : stemOf(nameFact(main)))],
+  uploaded: (main) => carriedOf(main).map((carried) => carried?.uploaded),
+  modified: (main) => [modifiedFact(main)],
+};
+
+/** Where the camera was, the clock on the wall may be a day ahead of the one here. */
+function isPast(moment: Moment, now: number): boolean {
+  return (typeof moment === "number" ? moment : Date.parse(`${moment}Z`)) < now + DAY_MS;
+}
+
+function dateOf(source: FactSource): { moment: Moment; from: DateSource } | undefined {
+  const main = mainOf(source);
+  for (const from of source.dates) {
+    for (const moment of CANDIDATES[from](main)) {
+      if (moment !== undefined && isRealDate(moment) && isPast(moment, source.clock.now)) return { moment, from };
+    }
+  }
+  return undefined;
+}
+
+function placeOf(source: FactSource): { lat?: number; lon?: number } | undefined {
+  const main = mainOf(source);
+  for (const media of headersOf(main, [...shotsOf(main), ...sidecarsOf(main)]))
+    if (media.lat !== undefined) return media;
+  return carriedOf(main).find((carried) => carried?.lat !== undefined);
+}
+
+const RESOLUTIONS = [
+  ["2160p", 3840, 2160],
+  ["1080p", 1920, 1080],
+  ["720p", 1280, 720],
+  ["480p", 854, 480],
+] as const;
+
+function resolutionOf({ width, height }: Media = {}): string | undefined {
+  if (width === undefined || height === undefined) return undefined;
+  const reached = RESOLUTIONS.find(
+    ([, long, short]) => Math.max(width, height) >= long || Math.min(width, height) >= short,
+  );
+  return reached?.[0] ?? "low";
+}
+
+export const MEDIA_FACTS = {
+  taken: (source) => dateOf(source)?.moment,
+  takenFrom: (source) => dateOf(source)?.from,
+  width: (source) => mediaOf(source)?.width,
+  height: (source) => mediaOf(source)?.height,
+  resolution: (source) => resolutionOf(mediaOf(source)),
+  duration: (source) => mediaOf(source)?.duration,
+  bitrate: (source) => mediaOf(source)?.bitrate,
+  codec: (source) => mediaOf(source)?.codec,
+  "camera.make": (source) => mediaOf(source)?.make,
+  "camera.model": (source) => mediaOf(source)?.model,
+  "gps.lat": (source) => placeOf(source)?.lat,
+  "gps.lon": (source) => placeOf(source)?.lon,
+  "audio.artist": (source) => mediaOf(source)?.tags?.artist,
+  "audio.albumArtist": (source) => mediaOf(source)?.tags?.albumArtist,
+  "audio.album": (source) => mediaOf(source)?.tags?.album,
+  "audio.title": (source) => mediaOf(source)?.tags?.title,
+  "audio.track": (source) => mediaOf(source)?.tags?.track,
+  "audio.disc": (source) => mediaOf(source)?.tags?.disc,
+  "audio.year": (source) => mediaOf(source)?.tags?.year,
+  "audio.genre": (source) => mediaOf(source)?.tags?.genre,
+} satisfies Partial<FactGetters<FactName>>;

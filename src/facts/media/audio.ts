@@ -1,0 +1,96 @@
+import type { IAudioMetadata } from "music-metadata";
+import { errorCode } from "../../model/errors.js";
+import type { Findings } from "./findings.js";
+import { Damage, NotAtHand, type Region } from "./region.js";
+
+/** From music-metadata's descriptions to ffmpeg's names. */
+const CODECS: [RegExp, string][] = [
+  [/layer 3/i, "mp3"],
+  [/layer 2/i, "mp2"],
+  [/aac/i, "aac"],
+  [/vorbis/i, "vorbis"],
+  [/pcm|ieee_float/i, "pcm"],
+  [/windows media/i, "wma"],
+];
+const OGG_PAGE_BYTES = 65_307;
+const OPUS_RATE = 48_000;
+
+/** A Blob whose bytes stay in the file. Through it, music-metadata reads only the parts that it needs. */
+class LazyBlob extends Blob {
+  readonly #region: Region;
+
+  constructor(region: Region, type: string) {
+    super([], { type });
+    this.#region = region;
+    Object.defineProperty(this, "size", { value: region.length });
+  }
+
+  override slice(start: number, end: number): Blob {
+    return new LazyBlob(this.#region.part(start, end - start), "");
+  }
+
+  override arrayBuffer(): Promise<ArrayBuffer> {
+    return Promise.resolve(new Uint8Array(this.#region.bytes(0, this.size)).buffer);
+  }
+}
+
+async function parse(file: Region, mime: string): Promise<IAudioMetadata> {
+  const { parseBlob } = await import("music-metadata");
+  const skipPostHeaders = file.tail(1).length === 0;
+  try {
+    return await parseBlob(new LazyBlob(file, mime), { skipCovers: true, skipPostHeaders });
+  } catch (error) {
+    const isFromDisk = /^E[A-Z]+$/.test(errorCode(error) ?? "");
+    if (isFromDisk || error instanceof NotAtHand) throw error;
+    throw new Damage("its audio headers are not valid", { cause: error });
+  }
+}
+
+/** The last page of an Ogg stream counts its samples. The library would read the whole file to get there. */
+function oggSamples(file: Region): number | undefined {
+  const tail = file.tail(OGG_PAGE_BYTES);
+  const at = tail.lastIndexOf("OggS\0");
+  return at >= 0 && at + 14 <= tail.length ? Number(tail.readBigInt64LE(at + 6)) : undefined;
+}
+
+const clean = (text: string | undefined): string | undefined => text?.replaceAll("\0", "").trim();
+
+/** A sound file gets no date: the time in its header is when it was ripped or bought. */
+export async function readAudio(file: Region, found: Findings, mime: string): Promise<void> {
+  const { common, format } = await parse(file, mime);
+  const description = format.codec ?? "";
+  const codec = CODECS.find(([pattern]) => pattern.test(description))?.[1] ?? description.toLowerCase();
+  if (codec === "" && format.duration === undefined && format.tagTypes.length === 0)
+    throw new Damage("it has no sound");
+  found.text("codec", codec);
+  found.number("duration", format.duration);
+  if (mime === "audio/ogg")
+    found.number("duration", Number(oggSamples(file)) / (codec === "opus" ? OPUS_RATE : Number(format.sampleRate)));
+  found.number("bitrate", format.bitrate);
+  if (format.bitrate) found.number("duration", (file.length * 8) / format.bitrate);
+  found.tags({
+    artist: clean(common.artist),
+    albumArtist: clean(common.albumartist) || (common.compilation ? "Various Artists" : undefined),
+    album: clean(common.album),
+    title: clean(common.title),
+    track: common.track.no ?? undefined,
+    disc: common.disk.no ?? undefined,
+    year: common.year,
+    genre: clean(common.genre?.[0]),
+  });
+}
+
+/** An Ogg file holds sound, or Theora video, whose first packet gives its size. */
+export function readOgg(file: Region, found: Findings): void | Promise<void> {
+  const at = file.upTo(0, 512).indexOf("\x80theora", 0, "latin1");
+  if (at < 0) return readAudio(file, found, "audio/ogg");
+  found.text("codec", "theora");
+  found.size(file.big(at + 14, 3), file.big(at + 17, 3));
+}
+
+/** An ID3 tag can stand before FLAC and AAC too. */
+export function readTaggedAudio(file: Region, found: Findings): Promise<void> {
+  const tagBytes = file.bytes(6, 4).reduce((size, byte) => size * 128 + (byte & 0x7f), 0);
+  if (10 + tagBytes > file.length) throw new Damage("its ID3 tag is cut short");
+  return readAudio(file, found, file.ascii(10 + tagBytes, 4) === "fLaC" ? "audio/flac" : "audio/mpeg");
+}

@@ -1,0 +1,39 @@
+import { readExif } from "./exif.js";
+import type { Findings } from "./findings.js";
+import type { Region } from "./region.js";
+import { readXmp, readXmpText } from "./xmp.js";
+
+const GIF_SEARCH_BYTES = 64 * 1024;
+const PHOTOSHOP = { exif: 0x422, xmp: 0x424 };
+
+/** An XMP packet lies before the first frame or after the last, as plain text. */
+export function readGif(file: Region, found: Findings): void {
+  found.size(file.little(6, 2), file.little(8, 2));
+  for (const bytes of [file.upTo(0, GIF_SEARCH_BYTES), file.tail(GIF_SEARCH_BYTES)]) {
+    const at = bytes.indexOf("XMP DataXMP");
+    if (at >= 0) readXmpText(bytes.toString("utf8", at), found);
+  }
+}
+
+export function readBmp(file: Region, found: Findings): void {
+  const header = file.bytes(14, 12);
+  if (header[0] === 12) found.size(header.readUInt16LE(4), header.readUInt16LE(6));
+  // The height is negative where the rows run from the top.
+  else found.size(header.readInt32LE(4), Math.abs(header.readInt32LE(8)));
+}
+
+export function readPhotoshop(file: Region, found: Findings): void {
+  found.size(file.big(18, 4), file.big(14, 4));
+  found.isTurned = false;
+  const start = 30 + file.big(26, 4);
+  const resources = file.part(start + 4, file.big(start, 4));
+  const even = (length: number): number => length + (length % 2);
+  for (let at = 0; resources.ascii(at, 4) === "8BIM";) {
+    const id = resources.big(at + 4, 2);
+    at += 6 + even(1 + resources.big(at + 6, 1));
+    const length = resources.big(at, 4);
+    if (id === PHOTOSHOP.exif) readExif(resources.part(at + 4, length), found);
+    if (id === PHOTOSHOP.xmp) readXmp(resources.part(at + 4, length), found);
+    at += 4 + even(length);
+  }
+}
