@@ -1,3 +1,4 @@
+import { isUtf8 } from "node:buffer";
 import type { IAudioMetadata } from "music-metadata";
 import { errorCode } from "../../model/errors.js";
 import type { Findings } from "./findings.js";
@@ -53,12 +54,17 @@ function oggSamples(file: Region): number | undefined {
   return at >= 0 && at + 14 <= tail.length ? Number(tail.readBigInt64LE(at + 6)) : undefined;
 }
 
-const clean = (text: string | undefined): string | undefined => text?.replaceAll("\0", "").trim();
+/** Many taggers write UTF-8 into fields that are meant for Latin-1, where real Latin-1 is hardly ever valid UTF-8. */
+function clean(tag: string | undefined): string | undefined {
+  const text = tag?.replaceAll("\0", "") ?? "";
+  const bytes = Buffer.from(text, "latin1");
+  return (bytes.toString("latin1") === text && isUtf8(bytes) ? bytes.toString() : text).trim() || undefined;
+}
 
 /** A sound file gets no date: the time in its header is when it was ripped or bought. */
 export async function readAudio(file: Region, found: Findings, mime: string): Promise<void> {
   const { common, format } = await parse(file, mime);
-  const description = format.codec ?? "";
+  const description = mime === "audio/wavpack" ? "wavpack" : (format.codec ?? "");
   const codec = CODECS.find(([pattern]) => pattern.test(description))?.[1] ?? description.toLowerCase();
   if (codec === "" && format.duration === undefined && format.tagTypes.length === 0)
     throw new Damage("it has no sound");
@@ -70,7 +76,7 @@ export async function readAudio(file: Region, found: Findings, mime: string): Pr
   if (format.bitrate) found.number("duration", (file.length * 8) / format.bitrate);
   found.tags({
     artist: clean(common.artist),
-    albumArtist: clean(common.albumartist) || (common.compilation ? "Various Artists" : undefined),
+    albumArtist: clean(common.albumartist) ?? (common.compilation ? "Various Artists" : undefined),
     album: clean(common.album),
     title: clean(common.title),
     track: common.track.no ?? undefined,

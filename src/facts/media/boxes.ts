@@ -27,3 +27,13 @@ export function boxAt(parent: Region | undefined, ...[wanted, ...deeper]: string
 export function insideMeta(meta: Region): Region {
   return meta.ascii(0, 4) === "\0\0\0\0" ? meta.part(4) : meta;
 }
+
+/** The bodies of all boxes of one type. */
+export function boxesOf(parent: Region | undefined, wanted: string): Region[] {
+  return [...boxes(parent)].filter(([type]) => type === wanted).map(([, body]) => body);
+}
+
+/** The bytes in each time of a box, which its version tells. */
+export function wordOf(box: Region): number {
+  return box.big(0, 1) === 1 ? 8 : 4;
+}

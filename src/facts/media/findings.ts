@@ -70,7 +70,7 @@ export class Findings {
     if (known.length > 0) this.#media.tags = Object.fromEntries(known);
   }
 
-  /** Reads a block that the file can do without. Many sound files have a broken pointer in one. */
+  /** Reads a block that the file can do without. Many files that open well have a broken pointer in one. */
   attempt(block: string, read: () => void): void {
     try {
       read();

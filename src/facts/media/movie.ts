@@ -1,7 +1,8 @@
 import { readAudio } from "./audio.js";
-import { boxAt, boxes } from "./boxes.js";
+import { boxAt, boxes, boxesOf, wordOf } from "./boxes.js";
 import { codecName } from "./codecs.js";
 import type { Findings } from "./findings.js";
+import { fragmentedDuration } from "./fragments.js";
 import { readExifItem, readHeif } from "./heif.js";
 import { readMetaTags, readUserData } from "./movie-tags.js";
 import { readCanonBox } from "./raw.js";
@@ -14,13 +15,13 @@ const HEIF_BRANDS = /^(....)*(mif1|heic|heix|avif)/s;
 const SECONDS_FROM_1904_TO_1970 = 2_082_844_800;
 
 /** The creation time and the playing time, from the header of a movie or of one track's media. */
-function readTimes(header: Region | undefined, found: Findings, statedLength?: number): void {
+function readTimes(header: Region | undefined, found: Findings): void {
   if (!header) return;
-  const word = header.big(0, 1) === 1 ? 8 : 4;
+  const word = wordOf(header);
   const created = header.big(4, word);
   // Some writers count from 1970, where the format counts from 1904.
   found.date("container", (created < SECONDS_FROM_1904_TO_1970 ? created : created - SECONDS_FROM_1904_TO_1970) * 1000);
-  const length = statedLength ?? header.big(8 + 2 * word, word);
+  const length = header.big(8 + 2 * word, word);
   if (length < 256 ** word - 1) found.number("duration", length / header.big(4 + 2 * word, 4));
 }
 
@@ -30,7 +31,7 @@ function readVideoTrack(track: Region, found: Findings): void {
   if (format === undefined || !entry || !header) throw new Damage("its video track has no description");
   found.text("codec", codecName(format));
   found.size(entry.big(24, 2), entry.big(26, 2));
-  const matrix = header.big(0, 1) === 1 ? 52 : 40;
+  const matrix = 28 + 3 * wordOf(header);
   found.isTurned = header.big(matrix, 4) === 0 && header.big(matrix + 4, 4) !== 0;
 }
 
@@ -58,15 +59,16 @@ export function readMovie(file: Region, found: Findings): void | Promise<void> {
     for (const box of boxes(boxAt(movie, CANON_BOX))) readCanonBox(...box, found);
     return;
   }
-  const tracks = [...boxes(movie)].filter(([type]) => type === "trak").map(([, track]) => track);
+  const tracks = boxesOf(movie, "trak");
   const trackOf = (kind: string): Region | undefined =>
     tracks.find((track) => boxAt(track, "mdia", "hdlr")?.ascii(8, 4) === kind);
   // An audiobook has its chapter pictures in a video track.
   const video = /^M4[AB]/.test(brands) ? undefined : trackOf("vide");
   if (!video && trackOf("soun")) return readAudio(file, found, "audio/mp4");
   if (video) readVideoTrack(video, found);
-  const fragmented = boxAt(movie, "mvex", "mehd");
-  readTimes(boxAt(movie, "mvhd"), found, fragmented?.big(4, fragmented.big(0, 1) === 1 ? 8 : 4));
+  if (video && boxAt(movie, "mvex"))
+    found.attempt("last fragment", () => found.number("duration", fragmentedDuration(file, movie, video)));
+  readTimes(boxAt(movie, "mvhd"), found);
   readTimes(boxAt(video, "mdia", "mdhd"), found);
   for (const parent of [movie, ...tracks]) readExtras(parent, found);
   found.attempt("last box", () => readExtras(file, found));

@@ -83,8 +83,11 @@ export async function readMedia(source: ByteSource): Promise<Media | false> {
   try {
     await parse(file, found);
   } catch (error) {
-    if (error instanceof Damage) return { damage: error.message };
-    if (!(error instanceof NotAtHand)) throw error;
+    if (!(error instanceof Damage || error instanceof NotAtHand)) throw error;
+    if (!file.hasGaps) return { damage: error.message };
   }
-  return found.finish(source.size);
+  const media = found.finish(source.size);
+  // What looks like damage may be no more than a part that was not at hand.
+  if (file.hasGaps) delete media.damage;
+  return media;
 }

@@ -19,6 +19,7 @@ class Window {
   #bytes: Buffer = Buffer.alloc(0);
   #reads = 0;
   #fetched = 0;
+  hasGaps = false;
 
   constructor(source: ByteSource) {
     this.#source = source;
@@ -31,7 +32,9 @@ class Window {
       this.#bytes = this.#source.read(position, Math.max(length, WINDOW_BYTES));
       this.#fetched += this.#bytes.length;
     }
-    return this.#bytes.subarray(position - this.#start, position - this.#start + length);
+    const bytes = this.#bytes.subarray(position - this.#start, position - this.#start + length);
+    this.hasGaps ||= bytes.length < length;
+    return bytes;
   }
 }
 
@@ -53,6 +56,11 @@ export class Region {
   static of(source: ByteSource | Buffer): Region {
     if (!Buffer.isBuffer(source)) return new Region(new Window(source), 0, source.size, false);
     return Region.of({ size: source.length, read: (at, length) => source.subarray(at, at + length) });
+  }
+
+  /** Some bytes of the file were asked for and were not at hand. */
+  get hasGaps(): boolean {
+    return this.#window.hasGaps;
   }
 
   part(at: number, length = this.length - at): Region {
