@@ -1,0 +1,27 @@
+description: Files photos and videos by the month in which they were shot. Screenshots and undated files go apart.
+
+# The default order, except that a copy with a date beats one that has lost it.
+keep:
+  - highest-resolution
+  - highest-bitrate
+  - { prefer: { taken: { exists: true } } }
+  - clean-name
+  - readable-name
+  - shortest-name
+  - oldest
+
+rules:
+  - name: screenshots
+    when:
+      kind: [image, video]
+      any:
+        - name:
+            matches: "screen[ _-]?(shot|cap(?!e)|record)|^(bildschirm(foto|aufnahme)|capture d.[ée]cran|enregistrement de l.[ée]cran|captura de (pantalla|tela|ecr[ãa])|schermata|schermafbeelding|sk[äæ]rm(avbild|bild|billede)|skjermbilde|n[äa]ytt[öo]kuva|zrzut ekranu|sn[íi]mek obrazovky|ekran (resmi|görüntüsü)|снимок экрана|знімок екрана|スクリーンショット|스크린샷|屏幕(截图|快照)|螢幕(截圖|快照)|截屏|截圖)"
+        - dir: { matches: "(^|/)screen ?(shots|recordings)$" }
+    layout: 'Screenshots/{{default taken.year "Undated"}}/{{name}}'
+  - name: photos
+    when: { kind: [image, video] }
+    layout: "{{taken.year}}/{{taken.month}}/{{name}}"
+  - name: undated
+    when: { kind: [image, video] }
+    layout: "Undated/{{name}}"
