@@ -35,9 +35,10 @@ export class Spot {
     return { usedFacts, mistake: (at, message, onKey) => this.document.mistake([...this.#at, ...at], message, onKey) };
   }
 
-  /** Expands `${VAR}` and `${VAR:-fallback}`. An unset variable is a mistake, never an empty string. */
+  /** Expands `${VAR}` and `${VAR:-fallback}`. `$${VAR}` stays `${VAR}`. An unset variable is a mistake, never empty. */
   expand(text: string): string {
-    return text.replace(/\$\{(\w+)(?::-([^}]*))?\}/g, (written, name: string, fallback?: string) => {
+    return text.replace(/\$?\$\{(\w+)(?::-([^}]*))?\}/g, (written, name: string, fallback?: string) => {
+      if (written.startsWith("$$")) return written.slice(1);
       const value = process.env[name];
       if (value !== undefined && value !== "") return value;
       if (fallback === undefined)

@@ -62,6 +62,11 @@ export class KeeperChooser {
     );
   }
 
+  /** The one of these identical files that a plan would keep. Call it inside `FactBook.resolve`. */
+  best(items: readonly Item[]): Item {
+    return this.#rank(items).winner;
+  }
+
   hasPlace(item: Item): boolean {
     return item.wanted !== undefined && targetOf(item, this.#settings, this.#inventory) !== undefined;
   }

@@ -51,3 +51,10 @@ export interface Plan {
   header: PlanHeader;
   operations: Iterable<Operation>;
 }
+
+const MOST_EXAMPLES = 10;
+
+export function noteLeft(left: LeftAlone, reason: keyof LeftAlone, path: string): void {
+  const tally = (left[reason] ??= { files: 0, examples: [] });
+  if (tally.files++ < MOST_EXAMPLES) tally.examples.push(path);
+}

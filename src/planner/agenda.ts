@@ -2,11 +2,9 @@ import type { Settings } from "../model/config.js";
 import type { Duplicates } from "../model/duplicates.js";
 import type { Inventory } from "../model/inventory.js";
 import { contentPath, type Item, pathOf, standsForFile } from "../model/item.js";
-import type { LeftAlone } from "../model/plan.js";
+import { type LeftAlone, noteLeft } from "../model/plan.js";
 import type { Notice } from "../model/progress.js";
 import type { Discard, Task, Wish } from "./tasks.js";
-
-const MOST_EXAMPLES = 10;
 
 /** What the planner has decided so far. */
 export class Agenda {
@@ -30,9 +28,7 @@ export class Agenda {
   }
 
   leave(item: Item, reason: keyof LeftAlone): void {
-    const tally = (this.left[reason] ??= { files: 0, examples: [] });
-    tally.files++;
-    if (tally.examples.length < MOST_EXAMPLES) tally.examples.push(pathOf(item));
+    noteLeft(this.left, reason, pathOf(item));
   }
 
   discard(discard: Discard): Discard {

@@ -34,3 +34,6 @@ export function namesOf(listing: Listing): string[] {
 export function cell({ numbers }: Listing, index: number, column: number): number {
   return numbers[index * COLUMNS + column] ?? 0;
 }
+
+/** In the units of `Work.cost`: a folder is taken to hold some dozens of files. */
+export const COST_OF_LISTING = 1024 * 1024;

@@ -139,3 +139,24 @@ export function resolveRoots(
   });
   return { roots: [...roots.values()], targets: new Map(targets) };
 }
+
+/** Finds folders that are only to be read. */
+export function resolveFolders(sources: readonly Source[], progress: Progress): Root[] {
+  for (const { path } of sources) {
+    const found = whatIsAt(path);
+    if (found !== "folder")
+      throw new UserError(
+        `${printable(path)} ${found === "file" ? "is not a folder" : "does not exist"}.`,
+        "Check the path.",
+      );
+  }
+  const drafts = new Map<string, Draft>();
+  addSources(drafts, sources, progress);
+  return [...drafts.values()].map((draft) => ({
+    ...draft,
+    sharesName: false,
+    receives: false,
+    exists: true,
+    volume: inspectVolume(draft.path, false),
+  }));
+}

@@ -18,7 +18,7 @@ import { hasStableInodes } from "../volumes/file-systems.js";
 import type { Pool } from "../workers/pool.js";
 import { extendChain, type IgnoreChain, isIgnored } from "./ignore-files.js";
 import { isNaturalUnit, isSystemFolder, isVersionControlData, unfinishedDownloads } from "./known-names.js";
-import { cell, Column, EntryKind, IGNORE_FILE, type Listing, namesOf } from "./listing.js";
+import { cell, Column, COST_OF_LISTING, EntryKind, IGNORE_FILE, type Listing, namesOf } from "./listing.js";
 
 export interface WalkOptions {
   /** Refinery's own files and folders, by absolute path. */
@@ -37,9 +37,6 @@ interface Visit {
   /** Where it goes if it turns out to be a unit or unreadable. A root has no parent. */
   parent?: { scanned: ScannedFolder; item: Item };
 }
-
-/** In the units of `Work.cost`: a folder is taken to hold some dozens of files. */
-const COST_OF_LISTING = 1024 * 1024;
 
 class Walk {
   readonly scanned: ScannedFolder[] = [];
@@ -228,12 +225,17 @@ export async function walk(
   progress: Progress,
 ): Promise<ScannedFolder[]> {
   const state = new Walk(roots, options, progress);
-  await pool.run("list", state.visits, {
-    input: (visit) => visit.folder.path,
-    cost: () => COST_OF_LISTING,
-    done: (visit, listing) => state.listed(visit, listing),
-    failed: (visit, failure) => state.failed(visit, failure.message),
-  });
+  const first = state.visits.splice(0);
+  // Sources come first, so that copies of their units can be recognized in the targets.
+  for (const isSource of [true, false]) {
+    state.visits.splice(0, Infinity, ...first.filter(({ folder }) => (folder.root.source !== undefined) === isSource));
+    await pool.run("list", state.visits, {
+      input: (visit) => visit.folder.path,
+      cost: () => COST_OF_LISTING,
+      done: (visit, listing) => state.listed(visit, listing),
+      failed: (visit, failure) => state.failed(visit, failure.message),
+    });
+  }
   progress.signal?.throwIfAborted();
   for (const { items } of state.scanned) {
     // Units are added as their listings come in.

@@ -90,6 +90,13 @@ export class Cache {
     this.#queue(keyOf(state), [state.ctime, state.path, stored]);
   }
 
+  /** Passes a file's readings on to the name that its bytes have got. `to` is asked only if there are any. */
+  carry(from: FileState, to: () => FileState | undefined): void {
+    const readings = this.get(from);
+    const state = readings && to();
+    if (readings && state) this.put(state, readings);
+  }
+
   /** Drops the entries of files that `stateAt` finds gone or changed. Gives how many. */
   prune(stateAt: (path: string) => FileState | undefined): number {
     const stale: Key[] = [];

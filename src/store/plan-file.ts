@@ -1,3 +1,4 @@
+import { createHash } from "node:crypto";
 import fs from "node:fs";
 import { describeError, UserError } from "../model/errors.js";
 import { OWN_PREFIX, type Operation } from "../model/operation.js";
@@ -81,6 +82,13 @@ export function readPlanFile(file: string): SavedPlan {
     for (const [, operation] of numbered()) yield operation;
   }
   return { file, header, numbered, operations: { [Symbol.iterator]: operations } };
+}
+
+/** Tells one plan from all others, whatever its file is called. */
+export async function digestPlanFile(file: string): Promise<string> {
+  const hash = createHash("sha256");
+  for await (const chunk of fs.createReadStream(file)) hash.update(chunk as Buffer);
+  return hash.digest("hex");
 }
 
 export function isPlanFile(path: string): boolean {

@@ -20,8 +20,12 @@ function freeBytes(folder: string): number {
 /** Sets some space aside, so that the journal can still be written once the disk is full. */
 export function keepReserve(state: string): void {
   const file = join(state, "reserve");
-  if (fs.existsSync(file) || freeBytes(state) < 2 * RESERVE_BYTES) return;
-  fs.writeFileSync(file, Buffer.alloc(RESERVE_BYTES));
+  try {
+    if (!fs.existsSync(file) && freeBytes(state) >= 2 * RESERVE_BYTES)
+      fs.writeFileSync(file, Buffer.alloc(RESERVE_BYTES));
+  } catch {
+    // The journal says so itself if it cannot be written.
+  }
 }
 
 export function spendReserveIfFull(state: string): void {

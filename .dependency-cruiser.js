@@ -1,0 +1,46 @@
+// What each folder of src/ may import, beside itself and model/. See docs/architecture.md.
+const MAY_IMPORT = {
+  model: [],
+  rules: [],
+  planner: [],
+  config: ["rules"],
+  volumes: [],
+  store: ["planner/encoding"],
+  workers: ["volumes", "scan", "facts", "duplicates"],
+  facts: ["volumes", "workers", "store", "duplicates/sample"],
+  scan: ["volumes", "workers", "facts", "rules"],
+  duplicates: ["volumes", "workers", "facts", "rules"],
+  executor: ["volumes", "workers", "store", "planner/encoding"],
+  engine: ["volumes", "workers", "store", "facts", "rules", "scan", "duplicates", "planner", "executor"],
+  report: ["engine", "planner/encoding"],
+  terminal: ["engine", "planner/encoding"],
+  commands: ["engine", "terminal", "report", "config", "rules", "store/plan-file", "planner/encoding"],
+};
+
+export default {
+  forbidden: [
+    ...Object.entries(MAY_IMPORT).map(([folder, allowed]) => ({
+      name: `directions-of-${folder}`,
+      severity: "error",
+      from: { path: `^src/${folder}/` },
+      to: { path: "^src/", pathNot: `^src/(${["model", folder, ...allowed].join("|")})[/.]` },
+    })),
+    {
+      name: "pure-folders-touch-no-disk",
+      severity: "error",
+      from: { path: "^src/(model|rules|planner)/" },
+      to: { path: "^(node:)?(fs|child_process|net|worker_threads)" },
+    },
+    {
+      name: "no-cycles",
+      severity: "error",
+      from: {},
+      to: { circular: true, viaOnly: { dependencyTypesNot: ["type-only", "dynamic-import"] } },
+    },
+  ],
+  options: {
+    doNotFollow: { path: "node_modules" },
+    tsPreCompilationDeps: true,
+    tsConfig: { fileName: "tsconfig.json" },
+  },
+};

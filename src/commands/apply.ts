@@ -1,0 +1,55 @@
+import { applyFile } from "../engine/apply.js";
+import { describeRun } from "../engine/history.js";
+import { UserError } from "../model/errors.js";
+import { outcomeLines } from "../terminal/run-view.js";
+import type { Invocation } from "./invocation.js";
+
+type Flags = { yes?: boolean; autoApprove?: boolean; reimport?: boolean };
+type Applied = Awaited<ReturnType<typeof applyFile>>;
+
+async function planAndApply({ flags, terminal, session, loadSettings }: Invocation<Flags>): Promise<Applied> {
+  const isApproved = flags.yes === true || flags.autoApprove === true;
+  const settings = await loadSettings();
+  terminal.requireConsent("apply", isApproved);
+  const [{ applyMade, closeInterrupted, findResumable }, { createPlan }, { planLines, SHOWN_WHOLE }] =
+    await Promise.all([import("../engine/apply.js"), import("../engine/plan.js"), import("../terminal/plan-view.js")]);
+  session.workers ??= settings.workers;
+
+  let resumed: Applied | undefined;
+  const interrupted = await findResumable(settings, session);
+  if (interrupted && !isApproved)
+    await terminal.confirm(
+      `Run ${interrupted.id} was interrupted. ${interrupted.plan ? "Finish it" : "Tidy up after it"} first?`,
+    );
+  if (interrupted?.plan) resumed = await applyFile(interrupted.plan.file, session);
+  else if (interrupted) await closeInterrupted(settings, session);
+
+  const showsAll = flags.verbose === true;
+  const plan = await createPlan(settings, session, {
+    reimport: flags.reimport,
+    keptOfEach: showsAll ? Infinity : SHOWN_WHOLE,
+  });
+  const hasChanges = plan.summary.totals.operations > 0;
+  if (resumed && !hasChanges) return resumed;
+  const lines = planLines(plan.summary, plan.header.left, showsAll);
+  if (!flags.json) await terminal.print(lines);
+  else if (!isApproved) process.stderr.write(`${[...lines].join("\n")}\n`);
+  if (hasChanges && !isApproved) await terminal.confirm("Apply this plan?");
+  if (hasChanges && !flags.json) await terminal.print([""]);
+  return applyMade(plan, session);
+}
+
+export async function run(invocation: Invocation<Flags>): Promise<number> {
+  const { flags, args, terminal, session } = invocation;
+  const [file] = args;
+  if (file !== undefined && flags.reimport) {
+    throw new UserError("--reimport cannot change a saved plan.", "Give it to `refinery plan` instead.");
+  }
+  const { run: done, wasDone } = file === undefined ? await planAndApply(invocation) : await applyFile(file, session);
+  if (flags.json)
+    await terminal.printJson({ run: done ? describeRun(done) : null, problems: session.progress.problems });
+  else if (done && wasDone) await terminal.print([`Nothing to do: run ${done.id} has applied this plan.`]);
+  else if (done) await terminal.print(outcomeLines(describeRun(done)));
+  else if (file !== undefined) await terminal.print(["Nothing to do: the plan has no changes."]);
+  return done && done.left > 0 ? 1 : 0;
+}

@@ -1,0 +1,67 @@
+import { listRuns, type RunInfo, withRun } from "../engine/history.js";
+import type { Change, Entry } from "../model/journal.js";
+import { destinationOf, sizeOf, sourceOf } from "../model/operation.js";
+import { formatCount, formatSize } from "../model/quantities.js";
+import { encodeLine } from "../planner/encoding.js";
+import { changeLines } from "../terminal/plan-view.js";
+import { localTime } from "../terminal/run-view.js";
+import { style, table } from "../terminal/style.js";
+import type { Invocation } from "./invocation.js";
+import { parseRunNumber } from "./run-number.js";
+
+const ALIGNED_TOGETHER = 200;
+
+function runLines(runs: readonly RunInfo[]): string[] {
+  const rows = runs.map(({ id, kind, undoes, started, operations, bytes, status }) => [
+    String(id),
+    localTime(started),
+    kind === "undo" ? `undo of ${undoes ?? ""}` : kind,
+    formatCount(operations),
+    formatSize(bytes),
+    status === "done" ? style.green(status) : status === "undone" ? style.dim(status) : style.yellow(status),
+  ]);
+  return table([["Run", "Started", "Kind", "Operations", "Size", "Status"].map(style.bold), ...rows], [0, 3, 4]);
+}
+
+function* entryLines(info: RunInfo, entries: Iterable<Entry>): Generator<string> {
+  yield* [...runLines([info]), ""];
+  const changes: Change[] = [];
+  for (const { change } of entries)
+    if (changes.push(change) === ALIGNED_TOGETHER) yield* changeLines(changes.splice(0));
+  yield* changeLines(changes);
+}
+
+function* entriesAsJson(info: RunInfo, entries: Iterable<Entry>): Generator<string> {
+  yield `{"run":${JSON.stringify(info)},"operations":[`;
+  let comma = "";
+  for (const { change, sha256 } of entries) {
+    const { op, reason } = change;
+    yield (
+      comma +
+      encodeLine({
+        op,
+        from: sourceOf(change),
+        to: destinationOf(change),
+        size: sizeOf(change),
+        reason,
+        sha256,
+      }).trimEnd()
+    );
+    comma = ",";
+  }
+  yield "]}";
+}
+
+export async function run({ flags, args, terminal, session, loadSettings }: Invocation): Promise<number> {
+  const [settings, id] = [await loadSettings(), parseRunNumber(args[0])];
+  if (id !== undefined) {
+    await withRun(settings, session, id, (info, entries) =>
+      terminal.print((flags.json ? entriesAsJson : entryLines)(info, entries)),
+    );
+    return 0;
+  }
+  const runs = await listRuns(settings, session);
+  if (flags.json) await terminal.printJson({ runs });
+  else await terminal.print(runs.length === 0 ? ["No runs yet. `refinery apply` makes one."] : runLines(runs));
+  return 0;
+}

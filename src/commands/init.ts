@@ -1,0 +1,92 @@
+import { existsSync, mkdirSync, writeFileSync } from "node:fs";
+import { homedir } from "node:os";
+import { dirname, isAbsolute, join, relative, resolve } from "node:path";
+import { expandHome } from "../config/spot.js";
+import { describeError, UserError } from "../model/errors.js";
+import { CONFIG_NAMES, PACKAGE_FOLDER } from "../model/own-names.js";
+import { isWithin, printable } from "../model/paths.js";
+import { shortPath, style } from "../terminal/style.js";
+import type { Invocation } from "./invocation.js";
+import { type Preset, PRESETS } from "./presets.js";
+
+interface Choices {
+  preset: Preset;
+  /** As they were typed. */
+  sources: string[];
+  target: string | undefined;
+}
+
+const absolute = (typed: string): string => resolve(expandHome(typed));
+
+/** A path as a config holds it: relative if it was typed so, and with `~`, so that it works on another machine. */
+function written(typed: string, folder: string): string {
+  const path = absolute(typed);
+  const inHome = homedir().length > 1 && isWithin(path, homedir()) ? `~${path.slice(homedir().length)}` : path;
+  const fromConfig = (relative(folder, path) || ".").replace(/^~/, "./~");
+  const text = isAbsolute(expandHome(typed)) ? inHome : fromConfig;
+  return /^(?!(~|null|true|false)$)[a-z~/][\w/.-]*$/i.test(text)
+    ? text
+    : JSON.stringify(text.replace(/\$(?=\{\w+(:-[^}]*)?\})/g, "$$$$"));
+}
+
+function configText({ preset, sources, target }: Choices, folder: string): string {
+  const sourceLines = sources.flatMap((source) => {
+    const isMoved = preset.transfer === "move" || (target !== undefined && absolute(source) === absolute(target));
+    const transfer = isMoved
+      ? "transfer: move # lets Refinery change this folder"
+      : "transfer: copy # this folder is only read; `move` empties it";
+    return [`  - path: ${written(source, folder)}`, ...[transfer, ...preset.sourceLines].map((line) => `    ${line}`)];
+  });
+  return [
+    `# yaml-language-server: $schema=${join(PACKAGE_FOLDER, "schemas/config.schema.json")}`,
+    `# ${preset.about}`,
+    "# `refinery plan` shows what would change, `refinery apply` does it, and `refinery undo` takes it back.",
+    "version: 1",
+    "sources:",
+    ...sourceLines,
+    ...(target === undefined ? [] : [`target: ${written(target, folder)}`]),
+    ...preset.lines,
+    "",
+  ].join("\n");
+}
+
+function create(path: string, make: () => unknown): void {
+  try {
+    make();
+  } catch (cause) {
+    throw new UserError(
+      `Cannot create ${printable(path)}: ${describeError(cause)}.`,
+      "Check the path and its permissions.",
+      { cause },
+    );
+  }
+}
+
+export async function run({
+  flags,
+  terminal,
+  session,
+}: Invocation<{ preset?: string; source?: string[]; target?: string }>): Promise<number> {
+  const file = absolute(flags.config ?? "refinery.config.yaml");
+  const existing = (flags.config === undefined ? CONFIG_NAMES.map(absolute) : [file]).find((path) => existsSync(path));
+  if (existing !== undefined)
+    throw new UserError(`${printable(existing)} exists already.`, "Edit it, or name another file with --config.");
+
+  const preset = PRESETS[flags.preset ?? "photos"] as Preset;
+  const sources = flags.source ?? [preset.source];
+  const target = flags.target ?? preset.target?.(sources[0] ?? ".");
+  for (const source of sources.filter((each) => !/[*?]/.test(each) && !existsSync(absolute(each)))) {
+    session.progress.warn(
+      `The source ${printable(absolute(source))} does not exist.`,
+      "Correct its path in the config.",
+    );
+  }
+  if (target !== undefined) create(absolute(target), () => mkdirSync(absolute(target), { recursive: true }));
+  create(file, () => writeFileSync(file, configText({ preset, sources, target }, dirname(file)), { flag: "wx" }));
+  const next = flags.config === undefined ? "refinery plan" : `refinery plan -c ${shortPath(file)}`;
+  await terminal.print([
+    `${style.green("Wrote")} ${shortPath(file)}. ${preset.about}`,
+    `Next, see what would change: ${style.bold(next)}`,
+  ]);
+  return 0;
+}

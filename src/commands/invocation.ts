@@ -1,0 +1,97 @@
+import { resolve } from "node:path";
+import type { Session } from "../engine/session.js";
+import type { Settings } from "../model/config.js";
+import { describeError, UserError } from "../model/errors.js";
+import { printable } from "../model/paths.js";
+import { Progress } from "../model/progress.js";
+import { EventLog } from "../terminal/event-log.js";
+import { Terminal } from "../terminal/terminal.js";
+
+/** The flags that all commands take, and those that many do. */
+export interface CommonFlags {
+  config?: string;
+  profile?: string;
+  workers?: number;
+  log?: string;
+  quiet?: boolean;
+  verbose?: boolean;
+  json?: boolean;
+  out?: string;
+  lockTimeout?: number;
+}
+
+/** All that a command is given. It returns an exit code; a problem on the way turns that into 1. */
+export interface Invocation<Flags = object> {
+  flags: Flags & CommonFlags;
+  args: string[];
+  terminal: Terminal;
+  session: Session;
+  loadSettings: () => Promise<Settings>;
+}
+
+export type CommandRunner = (invocation: Invocation<never>) => Promise<number>;
+
+const INTERRUPTED = 130;
+
+/** The first signal stops the work where that is safe. The second ends the process, which is as safe as a crash. */
+function listenForSignals(interrupt: AbortController): void {
+  const onSignal = (): void => (interrupt.signal.aborted ? process.exit(INTERRUPTED) : interrupt.abort());
+  for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"]) process.on(signal, onSignal);
+}
+
+async function explain(error: unknown, terminal: Terminal, isVerbose: boolean): Promise<number> {
+  if (error instanceof Error && error.name === "AbortError") {
+    await terminal.settle();
+    process.stderr.write("Interrupted.\n");
+    return INTERRUPTED;
+  }
+  if (error instanceof UserError) await terminal.fail(error.message, error.nextStep);
+  else {
+    const path = error instanceof Error && "path" in error ? ` at ${String(error.path)}` : "";
+    const nextStep =
+      path === "" ? "This may be a bug in Refinery. Add -v for the details." : "Check that path, and try again.";
+    await terminal.fail(
+      printable(`${describeError(error)}${path}.`),
+      isVerbose && error instanceof Error ? (error.stack ?? "") : nextStep,
+    );
+  }
+  return 1;
+}
+
+/** Runs a command, prints its errors, and gives the exit code. */
+export async function invoke(run: CommandRunner, flags: CommonFlags, args: string[]): Promise<number> {
+  const interrupt = new AbortController();
+  listenForSignals(interrupt);
+  // A closed pipe must not stop a run halfway.
+  for (const stream of [process.stdout, process.stderr]) stream.on("error", () => undefined);
+  const terminal = new Terminal({ quiet: flags.quiet === true, verbose: flags.verbose === true }, interrupt);
+  let log: EventLog | undefined;
+  const progress = new Progress({
+    signal: interrupt.signal,
+    onEvent(event) {
+      terminal.show(event);
+      if (event.type !== "progress") log?.write(event);
+    },
+  });
+  const outputs = [flags.log, flags.out].flatMap((path) => (path === undefined ? [] : resolve(path)));
+  const session: Session = { progress, workers: flags.workers, lockTimeout: flags.lockTimeout, outputs };
+  const loadSettings = async (): Promise<Settings> =>
+    (await import("../config/load.js")).loadSettings({ file: flags.config, profile: flags.profile });
+
+  let exitCode: number;
+  try {
+    if (flags.log !== undefined) log = new EventLog(flags.log);
+    log?.write({ type: "start", arguments: process.argv.slice(2) });
+    exitCode = await run({ flags: flags as never, args, terminal, session, loadSettings });
+    if (progress.problems.length > 0) exitCode = 1;
+  } catch (error) {
+    log?.write({ type: "error", message: describeError(error) });
+    exitCode = await explain(error, terminal, flags.verbose === true);
+  }
+  log?.write({ type: "end", exitCode });
+  const logFault = log?.close();
+  if (logFault !== undefined)
+    terminal.show({ type: "notice", level: "warning", message: `The log is not whole: ${logFault}.` });
+  await terminal.settle();
+  return exitCode;
+}

@@ -1,0 +1,48 @@
+/** What `refinery init` writes for one kind of job. */
+export interface Preset {
+  about: string;
+  /** The defaults of --source and --target. Without a target, files stay where they are. */
+  source: string;
+  target?: (firstSource: string) => string;
+  transfer: "copy" | "move";
+  /** Further lines for each source. */
+  sourceLines: string[];
+  /** The rest of the config. */
+  lines: string[];
+}
+
+const NO_HIDDEN = 'exclude: ["**/.*"] # hidden files and folders';
+
+export const PRESETS: Record<string, Preset> = {
+  photos: {
+    about: "Sorts photos and videos into a library by date.",
+    source: "~/Pictures",
+    target: () => "Library",
+    transfer: "copy",
+    sourceLines: [NO_HIDDEN],
+    lines: ["use: [photos] # `refinery rules` lists its rules; your own `rules` come first"],
+  },
+  downloads: {
+    about: "Sorts downloads by type. Folders stay whole.",
+    source: "~/Downloads",
+    target: (source) => `${source}/Sorted`,
+    transfer: "move",
+    sourceLines: [NO_HIDDEN],
+    lines: [
+      "use: [downloads] # `refinery rules` lists its rules; your own `rules` come first",
+      "duplicates:",
+      "  exact: trash # or skip, to leave copies where they are",
+    ],
+  },
+  dedupe: {
+    about: "Keeps one of each set of identical files, and moves the others to the trash.",
+    source: ".",
+    transfer: "move",
+    sourceLines: [NO_HIDDEN],
+    lines: [
+      "use: [dedupe] # keeps the cleanest name, and then the oldest file",
+      "duplicates:",
+      "  exact: trash # or hardlink, to keep every name",
+    ],
+  },
+};

@@ -1,0 +1,107 @@
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { Argument, Command, InvalidArgumentError, Option } from "commander";
+import { PACKAGE_FOLDER } from "../model/own-names.js";
+import { parseAge, parseSeconds } from "../model/quantities.js";
+import type { CommandRunner, CommonFlags } from "./invocation.js";
+import { PRESETS } from "./presets.js";
+
+function parsedBy(parse: (text: string) => number | undefined, advice: string): (text: string) => number {
+  return (text) => {
+    const value = parse(text);
+    if (value === undefined) throw new InvalidArgumentError(advice);
+    return value;
+  };
+}
+
+const MOST_WORKERS = 256;
+const workerCount = parsedBy(
+  (text) => (/^[1-9]\d*$/.test(text) && Number(text) <= MOST_WORKERS ? Number(text) : undefined),
+  `Give a number from 1 to ${MOST_WORKERS}.`,
+);
+const collect = (value: string, earlier: string[] = []): string[] => [...earlier, value];
+
+const json = (): Option => new Option("--json", "print the result as JSON");
+const yes = (): Option => new Option("-y, --yes", "do not ask");
+const reimport = (): Option =>
+  new Option("--reimport", "bring in again what you deleted from the target, or edited there");
+const lockTimeout = (): Option =>
+  new Option("--lock-timeout <time>", "wait this long for another run in the same folders").argParser(
+    parsedBy(parseSeconds, "Write it like 30s or 10m."),
+  );
+
+/** The commands and their flags. Each command's code is loaded only when it runs. */
+export function createProgram(): Command {
+  const { version } = JSON.parse(readFileSync(join(PACKAGE_FOLDER, "package.json"), "utf8")) as { version: string };
+  const program = new Command("refinery")
+    .description("Organize files from a config: review a plan, apply it, undo it.")
+    .version(version, "-V, --version", "print the version")
+    .helpOption("-h, --help", "print help")
+    .helpCommand(false)
+    .option("-c, --config <file>", "the config (default: the nearest refinery.config.yaml)")
+    .option("--profile <name>", "lay one of the config's profiles over it")
+    .option("--workers <count>", "threads that read files (default: one for each core)", workerCount)
+    .option("--log <file>", "add one line of JSON for each event to a file")
+    .option("-q, --quiet", "show no progress")
+    .option("-v, --verbose", "show every line and operation")
+    .configureHelp({ showGlobalOptions: true })
+    .showHelpAfterError("Add --help to see how it is used.");
+
+  const add = (name: string, description: string, load: () => Promise<{ run: CommandRunner }>): Command => {
+    const command = program.command(name).description(description);
+    return command.action(async () => {
+      const [{ invoke }, { run }] = await Promise.all([import("./invocation.js"), load()]);
+      process.exitCode = await invoke(run, command.optsWithGlobals<CommonFlags>(), command.args);
+    });
+  };
+
+  add("init", "write a config to start from", () => import("./init.js"))
+    .addOption(new Option("--preset <name>", "what the config is for (default: photos)").choices(Object.keys(PRESETS)))
+    .option("--source <dir>", "where files come from; can be given several times", collect)
+    .option("--target <dir>", "where files go");
+  add("validate", "check the config, its packs and its templates", () => import("./validate.js")).addOption(json());
+  add("rules", "list the rules in the order in which they are tried", () => import("./rules.js")).addOption(json());
+  add("plan", "show what would change, and why", () => import("./plan.js"))
+    .option("-o, --out <file>", "save the plan, for `refinery apply FILE`")
+    .option("--json", "print the lines of the plan file")
+    .option("--detailed-exitcode", "exit with 2 if there are changes")
+    .addOption(reimport());
+  add("show", "show a saved plan", () => import("./show.js"))
+    .addArgument(new Argument("<plan>", "a file from `refinery plan --out`"))
+    .option("--op <kind>", "only operations of this kind, such as move or trash", collect)
+    .option("--rule <name>", 'only those of this rule, or of a heading such as "duplicates"', collect)
+    .option("--path <glob>", "only those with a path that holds this text or matches this glob", collect)
+    .option("--json", "print the lines of the plan file");
+  add("apply", "make the changes of a saved plan; or plan, ask and make them", () => import("./apply.js"))
+    .argument("[plan]", "a file from `refinery plan --out`")
+    .addOption(yes())
+    .option("--auto-approve", "the same as --yes")
+    .addOption(reimport())
+    .addOption(lockTimeout())
+    .addOption(json());
+  add("undo", "take back the last apply, or the one named", () => import("./undo.js"))
+    .argument("[run]", "a number from `refinery history`")
+    .addOption(yes())
+    .addOption(lockTimeout())
+    .addOption(json());
+  add("history", "list the runs, or the operations of one", () => import("./history.js"))
+    .argument("[run]", "a run's number")
+    .addOption(json());
+  add("dupes", "list duplicates; changes nothing", () => import("./dupes.js"))
+    .argument("[dirs...]", "folders to search (default: the config's sources and targets)")
+    .option("--no-cache", "neither use nor fill the cache")
+    .addOption(json());
+  add("verify", "read the placed files again, and report damage", () => import("./verify.js"))
+    .option("--source <name>", "instead, list all in this source that has no copy in a target")
+    .addOption(json());
+  add("purge", "empty the trash, for good", () => import("./purge.js"))
+    .option(
+      "--older-than <age>",
+      "only what has lain there this long",
+      parsedBy(parseAge, "Write it like 30d or 6 months."),
+    )
+    .addOption(yes())
+    .addOption(lockTimeout())
+    .addOption(json());
+  return program;
+}

@@ -1,0 +1,148 @@
+import { homedir } from "node:os";
+import { basename, join, resolve } from "node:path";
+import { identifyContent } from "../duplicates/identify.js";
+import { rank } from "../duplicates/rank.js";
+import { FactBook } from "../facts/book.js";
+import { Reader } from "../facts/reader.js";
+import { createClock } from "../model/clock.js";
+import { sum } from "../model/collections.js";
+import type { Settings, Source } from "../model/config.js";
+import { itemsOf } from "../model/inventory.js";
+import { type Item, pathOf } from "../model/item.js";
+import { compareText } from "../model/paths.js";
+import { DEFAULT_KEEP, goesByContent, keepCriterion } from "../rules/keep.js";
+import { resolveFolders } from "../scan/roots.js";
+import { walk } from "../scan/walk.js";
+import { createPool, openCache, type Session, using } from "./session.js";
+
+export interface DuplicateGroup {
+  kind: "exact" | "similar" | "folder";
+  keeper: string;
+  /** The keeper first, then the others in order. */
+  files: string[];
+  /** The keeper's size. */
+  size: number;
+  /** The bytes that all but the keeper take. Hard links to one file count once. */
+  wastedBytes: number;
+}
+
+export interface DuplicateReport {
+  /** The largest saving first. */
+  groups: DuplicateGroup[];
+  summary: { files: number; groups: number; duplicates: number; wastedBytes: number };
+}
+
+export interface DupesOptions {
+  useCache: boolean;
+}
+
+/** Where readings are kept when there is no config, and so no state folder. */
+export function userCacheFolder(): string {
+  const { XDG_CACHE_HOME = "" } = process.env;
+  return join(XDG_CACHE_HOME.startsWith("/") ? XDG_CACHE_HOME : join(homedir(), ".cache"), "refinery");
+}
+
+function distinctFiles(items: readonly Item[]): number {
+  const linked = items.filter(({ details, folder }) => details?.linked && folder.stableInodes);
+  return items.length - linked.length + new Set(linked.map(({ folder, inode }) => `${folder.device}:${inode}`)).size;
+}
+
+async function groupsOf(sets: Item[][], book: FactBook, keeperOf: (set: Item[]) => Item): Promise<DuplicateGroup[]> {
+  const groups: DuplicateGroup[] = [];
+  await book.resolve(
+    sets.filter((set) => distinctFiles(set) > 1),
+    keeperOf,
+    (set, keeper) => {
+      const files = [
+        pathOf(keeper),
+        ...set
+          .filter((item) => item !== keeper)
+          .map(pathOf)
+          .sort(),
+      ];
+      groups.push({
+        kind: "exact",
+        keeper: pathOf(keeper),
+        files,
+        size: keeper.size,
+        wastedBytes: keeper.size * (distinctFiles(set) - 1),
+      });
+    },
+  );
+  return groups;
+}
+
+function reportOn(groups: DuplicateGroup[], files: number): DuplicateReport {
+  groups.sort((a, b) => b.wastedBytes - a.wastedBytes || compareText(a.keeper, b.keeper));
+  const duplicates = sum(groups, (group) => group.files.length - 1);
+  return {
+    groups,
+    summary: { files, groups: groups.length, duplicates, wastedBytes: sum(groups, (group) => group.wastedBytes) },
+  };
+}
+
+const isPlainFile = ({ type, standing }: Item): boolean => type === "file" && standing !== "bystander";
+
+function sourceAt(folder: string): Source {
+  const path = resolve(folder);
+  return {
+    name: basename(path),
+    path,
+    type: "folder",
+    transfer: "copy",
+    optional: false,
+    excludes: () => false,
+    includes: () => true,
+  };
+}
+
+/** Lists the duplicates in some folders. It needs no config. */
+export async function findDuplicatesIn(
+  folders: readonly string[],
+  session: Session,
+  { useCache }: DupesOptions,
+): Promise<DuplicateReport> {
+  const { progress } = session;
+  const roots = resolveFolders(folders.map(sourceAt), progress);
+  return using(useCache ? await openCache(userCacheFolder(), session) : undefined, (cache) =>
+    using(createPool(session), async (pool) => {
+      const book = new FactBook(new Reader(pool, cache, progress), createClock(Date.now(), undefined), ["embedded"]);
+      progress.begin("Scanning");
+      const options = { ownPaths: new Set([userCacheFolder()]), isUnit: () => false, keepsTimes: false };
+      const files = [...itemsOf({ folders: await walk(roots, options, pool, progress) })].filter(isPlainFile);
+      const criteria = DEFAULT_KEEP.map((name) => keepCriterion(name, [])).filter(
+        (criterion) => !goesByContent(criterion),
+      );
+      const keeperOf = (set: Item[]): Item => rank(set, criteria, (item) => book.subject(item)).winner;
+      return reportOn(await groupsOf(await identifyContent(files, book.reader), book, keeperOf), files.length);
+    }),
+  );
+}
+
+/** Lists the duplicates in a config's sources and targets, each group with the keeper that a plan would choose. */
+export async function findDuplicatesOf(
+  settings: Settings,
+  session: Session,
+  options: DupesOptions,
+): Promise<DuplicateReport> {
+  const [{ withSurvey }, { tryRules }, { findIdentical }, { KeeperChooser }] = await Promise.all([
+    import("./survey.js"),
+    import("./try-rules.js"),
+    import("./settle-duplicates.js"),
+    import("../duplicates/keepers.js"),
+  ]);
+  return withSurvey(settings, session, options, async (survey) => {
+    const { inventory, book } = survey;
+    await tryRules(itemsOf(inventory), survey);
+    const sets = (await findIdentical(survey, true)).map((set) => set.filter(isPlainFile));
+    const chooser = new KeeperChooser(settings, inventory, book, {
+      losers: new Map(),
+      twins: new Set(),
+      deleted: new Set(),
+    });
+    return reportOn(
+      await groupsOf(sets, book, (set) => chooser.best(set)),
+      sum(itemsOf(inventory), (item) => Number(isPlainFile(item))),
+    );
+  });
+}

@@ -1,0 +1,68 @@
+import { isUnfinished, undoOf } from "../executor/standing.js";
+import type { Settings } from "../model/config.js";
+import { UserError } from "../model/errors.js";
+import type { Entry, Run } from "../model/journal.js";
+import { findHolder } from "../volumes/locks.js";
+import { openJournal, type Session, using } from "./session.js";
+
+/** A run as users see it. */
+export interface RunInfo {
+  id: number;
+  kind: "apply" | "undo";
+  status: "running" | "interrupted" | "partial" | "done" | "undone" | "partly undone";
+  /** ISO 8601. */
+  started: string;
+  finished?: string | undefined;
+  /** Operations that were done, and their bytes. */
+  operations: number;
+  bytes: number;
+  /** Operations that were left undone. */
+  skipped: number;
+  /** For an undo: the run that it reverses. */
+  undoes?: number | undefined;
+}
+
+export function describeRun(run: Run, undo?: Run, isLive = false): RunInfo {
+  const { id, kind, started, finished, done, bytes, left, undoes } = run;
+  const own = isUnfinished(run) && !isLive ? "interrupted" : run.status;
+  return {
+    id,
+    kind,
+    status: undo ? (undo.status === "done" ? "undone" : "partly undone") : own,
+    started: new Date(started).toISOString(),
+    finished: finished === undefined ? undefined : new Date(finished).toISOString(),
+    operations: done,
+    bytes,
+    skipped: left,
+    undoes,
+  };
+}
+
+function describeAll(runs: readonly Run[], { state }: Settings): RunInfo[] {
+  const isLive = findHolder([state]) !== undefined;
+  return runs.map((run) => describeRun(run, undoOf(runs, run), isLive));
+}
+
+export async function listRuns(settings: Settings, session: Session): Promise<RunInfo[]> {
+  return using(await openJournal(settings, session), (journal) => describeAll(journal?.runs() ?? [], settings));
+}
+
+/** Hands a run and its entries, first to last, to `use`. The entries are read as they are asked for. */
+export async function withRun<Result>(
+  settings: Settings,
+  session: Session,
+  id: number,
+  use: (run: RunInfo, entries: Iterable<Entry>) => Promise<Result>,
+): Promise<Result> {
+  return using(await openJournal(settings, session), (journal) => {
+    const runs = journal?.runs() ?? [];
+    const run = runs.find((each) => each.id === id);
+    const info = describeAll(runs, settings).find((each) => each.id === id);
+    if (!journal || !run || !info) throw new UserError(`There is no run ${id}.`, "`refinery history` lists the runs.");
+    return use(info, {
+      *[Symbol.iterator]() {
+        for (const { entries } of journal.batches(run)) yield* entries;
+      },
+    });
+  });
+}

@@ -1,0 +1,93 @@
+import { SpaceNeeds } from "../executor/space.js";
+import type { Settings } from "../model/config.js";
+import { itemsOf } from "../model/inventory.js";
+import { type Item, pathOf, type Root } from "../model/item.js";
+import { type LeftAlone, noteLeft, type Plan, PLAN_FORMAT, type PlanHeader, type PlanRoot } from "../model/plan.js";
+import { Summary } from "../model/summary.js";
+import { planChanges } from "../planner/planner.js";
+import { protectedPaths } from "../planner/protection.js";
+import { findSettled } from "../scan/recognize.js";
+import { leaveBehind } from "../scan/units.js";
+import type { Session } from "./session.js";
+import { settleDuplicates } from "./settle-duplicates.js";
+import { type Survey, withSurvey } from "./survey.js";
+import { tryRules } from "./try-rules.js";
+
+export interface PlanOptions {
+  /** Brings in again what the user has deleted from the target, or edited there. */
+  reimport?: boolean | undefined;
+  /** How many operations of each group the summary holds. */
+  keptOfEach?: number | undefined;
+}
+
+export interface MadePlan extends Plan {
+  summary: Summary;
+}
+
+function planRoot({ path, source, isTarget, mark, volume }: Root): PlanRoot {
+  const writable = isTarget || source?.transfer === "move";
+  return { path, source: source?.name, target: isTarget ? true : undefined, writable, mark, mount: volume.mount };
+}
+
+function headerOf({ settings, inventory, lastRun }: Survey, left: LeftAlone): PlanHeader {
+  return {
+    format: PLAN_FORMAT,
+    generator: "refinery",
+    config: settings.file,
+    profile: settings.profile,
+    state: settings.state,
+    after: lastRun,
+    roots: inventory.roots.map(planRoot),
+    protected: protectedPaths(inventory),
+    minFree: settings.minFree,
+    checksums: settings.checksums ? undefined : false,
+    left,
+  };
+}
+
+/** Takes the files that were brought in before out of the running. Gives those whose placed file the user has changed. */
+async function passOverSettled({ catalog, inventory, book }: Survey, reimport: boolean): Promise<Item[]> {
+  const overruled: Item[] = [];
+  await findSettled(catalog, inventory, {
+    reader: book.reader,
+    reimport,
+    settle(source, { item, record }) {
+      source.standing = "bystander";
+      if (!record.gone && !item) overruled.push(source);
+    },
+  });
+  return overruled;
+}
+
+async function decide(survey: Survey, reimport: boolean): Promise<Plan> {
+  const { settings, inventory, book, nested } = survey;
+  const { progress } = book.reader;
+  const overruled = await passOverSettled(survey, reimport);
+  await tryRules(itemsOf(inventory), survey);
+  await tryRules([...nested.values()].flat(), survey);
+  await leaveBehind(nested, book.reader);
+  const duplicates = await settleDuplicates(survey, { reimport });
+
+  progress.begin("Planning");
+  await progress.breathe();
+  const { operations, left, notices } = planChanges(settings, inventory, duplicates);
+  for (const item of overruled) noteLeft(left, "deleted", pathOf(item));
+  for (const notice of notices) progress.notify(notice);
+  return { header: headerOf(survey, left), operations };
+}
+
+/** Works out what a config would change. It changes no user file, and fails if the targets have too little room. */
+export async function createPlan(settings: Settings, session: Session, options: PlanOptions = {}): Promise<MadePlan> {
+  const plan = await withSurvey(settings, session, { useCache: true }, (survey) =>
+    decide(survey, options.reimport === true),
+  );
+  const summary = new Summary(options.keptOfEach ?? 0);
+  const space = new SpaceNeeds(plan.header);
+  for (const operation of plan.operations) {
+    summary.add(operation);
+    space.add(operation);
+    if (summary.totals.operations % 4096 === 0) await session.progress.breathe();
+  }
+  space.check();
+  return { ...plan, summary };
+}

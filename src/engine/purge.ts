@@ -1,0 +1,62 @@
+import { keeperFinder } from "../executor/keeper-finder.js";
+import { listTrash, purgeItems, relocated, tidyTrash, type TrashItem } from "../executor/purge.js";
+import { obtain, sum } from "../model/collections.js";
+import type { Settings } from "../model/config.js";
+import { nameOf } from "../model/paths.js";
+import { type Amount, Progress } from "../model/progress.js";
+import { resolveRoots } from "../scan/roots.js";
+import type { Journal } from "../store/journal.js";
+import { createPool, openJournal, type Session, using } from "./session.js";
+import { claimOf, withLock } from "./writer.js";
+
+export interface PurgeOptions {
+  olderThanSeconds?: number | undefined;
+  /** Asked before anything is destroyed. */
+  confirm?: ((amount: Amount) => Promise<void>) | undefined;
+}
+
+const amountOf = (items: readonly TrashItem[]): Amount => ({
+  files: items.length,
+  bytes: sum(items, ({ size }) => size),
+});
+
+/** The roots that can have a trash. A source that is away has none to empty. */
+export function trashRoots(settings: Settings, journal: Journal | undefined): string[] {
+  const sources = settings.sources
+    .filter(({ transfer }) => transfer === "move")
+    .map((source) => ({ ...source, optional: true }));
+  return resolveRoots({ ...settings, sources }, journal?.marks ?? {}, new Progress({})).roots.map(({ path }) => path);
+}
+
+/** Empties a config's trash. Gives how much it destroyed. */
+export async function purge(settings: Settings, session: Session, options: PurgeOptions = {}): Promise<Amount> {
+  const { progress } = session;
+  return withLock(claimOf(settings, "purge"), session, async () =>
+    using(await openJournal(settings, session, true), (journal) =>
+      using(createPool(session, settings), async (pool) => {
+        const roots = trashRoots(settings, journal);
+        const runs = journal?.runs() ?? [];
+        const openRuns = runs.filter((run) => journal?.openBatch(run));
+        const before = options.olderThanSeconds === undefined ? Infinity : Date.now() - options.olderThanSeconds * 1000;
+        const items = listTrash(
+          pool.disk,
+          { roots, config: settings.file, profile: settings.profile, before, openRuns },
+          progress,
+        );
+        if (items.length > 0) await options.confirm?.(amountOf(items));
+
+        const finders = new Map<string, (path: string) => string>();
+        const finderFor = (folder: string): ((path: string) => string) => {
+          const run = runs.find(({ name }) => name === nameOf(folder));
+          return journal && run ? keeperFinder({ journal, pool, progress }, run) : (path) => path;
+        };
+        progress.begin("Purging", amountOf(items));
+        const purged = await purgeItems(items, { pool, progress }, (item) =>
+          item.keeper === undefined ? undefined : obtain(finders, item.folder, finderFor)(relocated(item, item.keeper)),
+        );
+        if (openRuns.length === 0) tidyTrash(pool.disk, roots, progress);
+        return amountOf(purged);
+      }),
+    ),
+  );
+}

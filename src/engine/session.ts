@@ -1,0 +1,86 @@
+import type { Settings } from "../model/config.js";
+import type { Run } from "../model/journal.js";
+import type { Progress } from "../model/progress.js";
+import type { Cache } from "../store/cache.js";
+import type { Journal } from "../store/journal.js";
+import type { Disk } from "../volumes/disk.js";
+import { Pool } from "../workers/pool.js";
+
+/** What each job of the engine is given. */
+export interface Session {
+  progress: Progress;
+  workers?: number | undefined;
+  /** Seconds to wait for another run that holds the same folders. */
+  lockTimeout?: number | undefined;
+  /** Plans, logs and reports that this command writes, which are never organized. */
+  outputs?: readonly string[] | undefined;
+  /** Stands in for the real disks, so that a test can fail any call. */
+  disk?: Disk | undefined;
+}
+
+/** Runs `use`, and closes `resource` whatever comes of it. */
+export async function using<Resource extends { close(): Promise<void> } | undefined, Result>(
+  resource: Resource,
+  use: (resource: Resource) => Result | Promise<Result>,
+): Promise<Result> {
+  try {
+    return await use(resource);
+  } finally {
+    await resource?.close();
+  }
+}
+
+export function createPool({ workers, progress, disk }: Session, settings?: Pick<Settings, "workers">): Pool {
+  return new Pool({ workers: workers ?? settings?.workers, signal: progress.signal, disk });
+}
+
+export async function openCache(
+  folder: string,
+  { progress }: Session,
+  onlyIfPresent = false,
+): Promise<Cache | undefined> {
+  const { Cache } = await import("../store/cache.js");
+  const onRebuilt = (): void => progress.warn("The cache was damaged, and is being rebuilt.");
+  return onlyIfPresent ? Cache.openIfPresent(folder, onRebuilt) : Cache.open(folder, onRebuilt);
+}
+
+/** Says what a crash or Ctrl-C has left unfinished, or that another process is at work. */
+export async function reportUnfinished(journal: Journal, { progress }: Session, isLocked: boolean): Promise<void> {
+  const [{ isUnfinished }, { howToGoOn }, { findHolder }] = await Promise.all([
+    import("../executor/standing.js"),
+    import("../executor/runs.js"),
+    import("../volumes/locks.js"),
+  ]);
+  const describe = ({ id, kind, undoes }: Run): string =>
+    `Run ${id} (${kind === "undo" ? `the undo of run ${undoes ?? ""}` : "an apply"})`;
+  for (const run of journal.runs().filter(isUnfinished)) {
+    const holder = isLocked ? undefined : findHolder([journal.state]);
+    if (holder)
+      progress.warn(
+        `${describe(run)} is under way in process ${holder.pid}.`,
+        "What you see here may be out of date soon.",
+      );
+    else progress.warn(`${describe(run)} was interrupted.`, howToGoOn(run));
+  }
+}
+
+/** Opens a config's journal, if it has one. Targets that have been mounted elsewhere are followed by their marks. */
+export async function openJournal(
+  settings: Settings,
+  session: Session,
+  isLocked = false,
+): Promise<Journal | undefined> {
+  const [{ Journal }, { targetPaths }, { realPath }, { readMark }] = await Promise.all([
+    import("../store/journal.js"),
+    import("../scan/roots.js"),
+    import("../volumes/file-systems.js"),
+    import("../volumes/marks.js"),
+  ]);
+  const targets = targetPaths(settings)
+    .map(realPath)
+    .map((path) => ({ path, mark: readMark(path) }));
+  const journal = await Journal.openIfPresent(settings.state);
+  for (const { path, mark } of targets) if (mark !== undefined) journal?.follow(mark, path);
+  if (journal) await reportUnfinished(journal, session, isLocked);
+  return journal;
+}

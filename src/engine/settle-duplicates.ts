@@ -1,0 +1,59 @@
+import { identifyContent } from "../duplicates/identify.js";
+import { KeeperChooser } from "../duplicates/keepers.js";
+import type { Duplicates } from "../model/duplicates.js";
+import { itemsOf } from "../model/inventory.js";
+import { isMovable, type Item, standsForFile } from "../model/item.js";
+import { findGhosts } from "../scan/recognize.js";
+import type { Survey } from "./survey.js";
+import { tryRules } from "./try-rules.js";
+
+function* filesThatCount({ inventory }: Survey): Generator<Item> {
+  for (const item of itemsOf(inventory)) {
+    const hasContent = item.type === "file" || standsForFile(item);
+    if (hasContent && item.standing !== "bystander" && item.rule?.action !== "ignore") yield item;
+  }
+}
+
+/** Finds the files of read-only sources whose content was placed once, and has been deleted or edited by hand. */
+async function findDeleted(survey: Survey): Promise<Set<Item>> {
+  const ghosts = findGhosts(survey.catalog);
+  if (ghosts.size === 0) return new Set();
+  const { reader } = survey.book;
+  const suspects = [...filesThatCount(survey)].filter(
+    (item) =>
+      item.standing === "incoming" &&
+      item.size > 0 &&
+      ghosts.has(item.size) &&
+      !isMovable(item) &&
+      item.rule?.action !== "protect",
+  );
+  await reader.read(suspects, "sha256");
+  return new Set(suspects.filter((item) => ghosts.get(item.size)?.has(reader.known(item, "sha256") ?? "")));
+}
+
+/** The sets of files with the same bytes. */
+export function findIdentical(survey: Survey, includesForeign: boolean): Promise<Item[][]> {
+  const matters = (group: Item[]): Item[] =>
+    includesForeign || group.some(({ standing }) => standing !== "foreign") ? group : [];
+  return identifyContent(filesThatCount(survey), survey.book.reader, matters);
+}
+
+/** Chooses a keeper for each set of copies, and says what becomes of the others. The rules must have been tried. */
+export async function settleDuplicates(survey: Survey, { reimport }: { reimport: boolean }): Promise<Duplicates> {
+  const { settings, inventory, book } = survey;
+  const sets = await findIdentical(survey, false);
+  const duplicates: Duplicates = {
+    losers: new Map(),
+    twins: new Set(),
+    deleted: reimport ? new Set() : await findDeleted(survey),
+  };
+  const chooser = new KeeperChooser(settings, inventory, book, duplicates);
+  await chooser.chooseAmong(sets);
+  await tryRules(chooser.changed, survey);
+  await book.resolve(
+    [...duplicates.losers].filter(([, { mode }]) => mode === "redirect"),
+    ([item]) => settings.duplicates.layout.render(book.subject(item)),
+    ([, duplicate], path) => (duplicate.redirected = path),
+  );
+  return duplicates;
+}

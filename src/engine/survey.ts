@@ -1,0 +1,102 @@
+import { FactBook } from "../facts/book.js";
+import { Reader } from "../facts/reader.js";
+import { createClock } from "../model/clock.js";
+import type { Settings } from "../model/config.js";
+import { UserError } from "../model/errors.js";
+import { type Inventory, itemsOf } from "../model/inventory.js";
+import { type Item, pathOf, type Root } from "../model/item.js";
+import { printable } from "../model/paths.js";
+import { rootKey } from "../model/plan.js";
+import { type Placed, recognizeManaged } from "../scan/recognize.js";
+import { resolveRoots } from "../scan/roots.js";
+import { unitTest } from "../scan/unit-test.js";
+import { measureUnits } from "../scan/units.js";
+import { walk } from "../scan/walk.js";
+import type { Journal } from "../store/journal.js";
+import { isPlanFile } from "../store/plan-file.js";
+import { listOutputs, rememberOutputs } from "../store/state-folder.js";
+import { realPath } from "../volumes/file-systems.js";
+import { createPool, openCache, openJournal, type Session, using } from "./session.js";
+
+/** What a config's sources and targets hold, before any rule is tried. */
+export interface Survey {
+  settings: Settings;
+  inventory: Inventory;
+  catalog: Placed[];
+  book: FactBook;
+  /** The units inside each unit. */
+  nested: Map<Item, Item[]>;
+  lastRun: number;
+}
+
+export async function readCatalog(journal: Journal | undefined, roots: readonly Root[]): Promise<Placed[]> {
+  // A folder that was only a source when its files were placed is known by its path, also once it has a mark.
+  const byKey = new Map(roots.map((root) => [root.path, root]));
+  for (const root of roots) {
+    const other = byKey.get(rootKey(root));
+    if (other && other !== root) {
+      const message = `The targets ${printable(other.path)} and ${printable(root.path)} have the same mark, so one is a copy of the other.`;
+      throw new UserError(message, "Delete the .refinery-id of the copy.");
+    }
+    byKey.set(rootKey(root), root);
+  }
+  const catalog: Placed[] = [];
+  await journal?.eachRecord((id, record) => {
+    const root = byKey.get(record.root);
+    if (root) catalog.push({ id, record, root, item: undefined });
+  });
+  return catalog;
+}
+
+function ownPaths({ state, stateHome, ownFiles }: Settings, { outputs = [] }: Session): Set<string> {
+  rememberOutputs(state, outputs);
+  return new Set([state, stateHome, ...ownFiles, ...outputs, ...listOutputs(state)].map(realPath));
+}
+
+async function takeSurvey(settings: Settings, session: Session, reader: Reader): Promise<Survey> {
+  const { progress, pool } = reader;
+  const { found, catalog, lastRun } = await using(await openJournal(settings, session), async (journal) => {
+    const found = resolveRoots(settings, journal?.marks ?? {}, progress);
+    return { found, catalog: await readCatalog(journal, found.roots), lastRun: journal?.runs().at(-1)?.id ?? 0 };
+  });
+  const book = new FactBook(reader, createClock(Date.now(), settings.timezone), settings.dates);
+  const units = unitTest(settings, catalog, book);
+
+  progress.begin("Scanning");
+  const keepsTimes = settings.usedFacts.has("created") || settings.usedFacts.has("accessed");
+  const folders = await walk(
+    found.roots,
+    { ownPaths: ownPaths(settings, session), isUnit: units.isUnit, keepsTimes },
+    pool,
+    progress,
+  );
+  const inventory: Inventory = {
+    ...found,
+    folders,
+    foldersByPath: new Map(folders.map((each) => [each.folder.path, each])),
+  };
+
+  const whole: Item[] = [];
+  for (const item of itemsOf(inventory)) {
+    if (item.type === "folder" && item.standing !== "bystander") whole.push(item);
+    else if (item.name.endsWith(".plan") && isPlanFile(pathOf(item))) item.standing = "bystander";
+  }
+  const dropsAny = settings.rules.some(({ action }) => action === "trash" || action === "ignore");
+  const nested = await measureUnits(whole, reader, dropsAny ? units.isNestedUnit : undefined);
+  recognizeManaged(catalog, inventory);
+  return { settings, inventory, catalog, book, nested, lastRun };
+}
+
+/** Scans all that a config names, and hands it to `use`, which may read files for as long as it lasts. */
+export async function withSurvey<Result>(
+  settings: Settings,
+  session: Session,
+  { useCache }: { useCache: boolean },
+  use: (survey: Survey) => Promise<Result>,
+): Promise<Result> {
+  return using(useCache ? await openCache(settings.state, session) : undefined, (cache) =>
+    using(createPool(session, settings), async (pool) =>
+      use(await takeSurvey(settings, session, new Reader(pool, cache, session.progress))),
+    ),
+  );
+}

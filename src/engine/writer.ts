@@ -1,0 +1,89 @@
+import type { Tools } from "../executor/context.js";
+import type { Settings } from "../model/config.js";
+import { parentOf } from "../model/paths.js";
+import { targetPaths } from "../scan/roots.js";
+import type { Cache, FileState } from "../store/cache.js";
+import type { Journal } from "../store/journal.js";
+import { keepReserve, spendReserveIfFull } from "../store/state-folder.js";
+import type { Disk, Stat } from "../volumes/disk.js";
+import { hasStableInodes, realPath } from "../volumes/file-systems.js";
+import { acquireLock } from "../volumes/locks.js";
+import { obtain } from "../model/collections.js";
+import { createPool, openCache, type Session, using } from "./session.js";
+
+export interface Claim {
+  command: string;
+  config: string;
+  state: string;
+  /** The roots that may change. */
+  paths: readonly string[];
+}
+
+/** The folders that a config can change. A source given as a glob stands for the folder that holds its matches. */
+export function claimOf(settings: Settings, command: string): Claim {
+  const moved = settings.sources.filter(({ transfer }) => transfer === "move");
+  const sources = moved.map(({ path }) => (/[*?][^/]*$/.test(path) ? parentOf(path) : path));
+  return {
+    command,
+    config: settings.file,
+    state: settings.state,
+    paths: [...sources, ...targetPaths(settings)].map(realPath),
+  };
+}
+
+/** Runs `work` as the only writer of the claimed folders. */
+export async function withLock<Result>(
+  { state, paths, ...who }: Claim,
+  session: Session,
+  work: () => Promise<Result>,
+): Promise<Result> {
+  const release = await acquireLock(
+    { ...who, paths: [...paths, state], timeoutSeconds: session.lockTimeout ?? 0 },
+    session.progress,
+  );
+  try {
+    spendReserveIfFull(state);
+    return await work();
+  } finally {
+    release();
+  }
+}
+
+/** Moving or copying a file gives it another key in the cache. Carrying its readings over spares the next plan the reading. */
+function cacheCarrier(cache: Cache, disk: Disk): Tools["onPlaced"] {
+  const stable = new Map<number, boolean>();
+  const stateOf = (path: string, { size, mtime, ctime, inode, device }: Stat): FileState => {
+    const isStable = obtain(stable, device, () => hasStableInodes(parentOf(path)));
+    return { path, inode: isStable ? Number(inode) : undefined, size, mtime, ctime };
+  };
+  return (from, was, to) => {
+    try {
+      cache.carry(stateOf(from, was), () => {
+        const now = disk.stat(to);
+        return now && stateOf(to, now);
+      });
+    } catch {
+      // Only speed is lost.
+    }
+  };
+}
+
+/** Gives `work` what the executor needs. */
+export async function withTools<Result>(
+  journal: Journal,
+  session: Session,
+  work: (tools: Tools) => Promise<Result>,
+): Promise<Result> {
+  return using(await openCache(journal.state, session, true), (cache) =>
+    using(createPool(session), async (pool) => {
+      const result = await work({
+        journal,
+        pool,
+        progress: session.progress,
+        onPlaced: cache && cacheCarrier(cache, pool.disk),
+      });
+      keepReserve(journal.state);
+      return result;
+    }),
+  );
+}

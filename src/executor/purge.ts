@@ -1,0 +1,178 @@
+import { existsSync } from "node:fs";
+import { describeError } from "../model/errors.js";
+import type { Run } from "../model/journal.js";
+import { OWN_PREFIX, TRASH_FOLDER } from "../model/operation.js";
+import { isWithin, joinPath, nameOf, nativePath, parentOf, pathBelow, printable } from "../model/paths.js";
+import type { Progress } from "../model/progress.js";
+import type { Disk } from "../volumes/disk.js";
+import { realPath } from "../volumes/file-systems.js";
+import { applyMetadata } from "../volumes/metadata.js";
+import { fingerprintTree, listTree, removeEntries, removeIfEmpty } from "../volumes/tree.js";
+import { COST_OF_OPENING, type Pool } from "../workers/pool.js";
+import { dropEmptyTrash, MANIFEST, readManifest, type Trashed } from "./trash.js";
+
+/** The name under which a folder loses its entries. */
+const DOOMED_PREFIX = `${OWN_PREFIX}-purging-`;
+
+export interface TrashItem extends Trashed {
+  /** The run's folder in the trash. */
+  folder: string;
+  /** Its place in the manifest. */
+  index: number;
+  size: number;
+}
+
+export interface TrashQuery {
+  roots: readonly string[];
+  config: string;
+  profile: string | undefined;
+  /** Only what came before this time, in milliseconds since 1970. */
+  before: number;
+  /** Runs whose trash recovery may still need. */
+  openRuns: readonly Run[];
+}
+
+function runFolders(disk: Disk, root: string): string[] {
+  const trash = joinPath(root, TRASH_FOLDER);
+  if (disk.stat(trash)?.type !== "folder") return [];
+  return disk
+    .list(trash)
+    .map((name) => joinPath(trash, name))
+    .filter((folder) => disk.stat(folder)?.type === "folder");
+}
+
+function doomedName(folder: string, index: number): string {
+  return joinPath(folder, DOOMED_PREFIX + String(index));
+}
+
+/** Where a listed file lies: under its name, or under that which a purge that was cut short gave it. */
+function locate(disk: Disk, folder: string, { path }: Trashed, index: number): string | undefined {
+  return [doomedName(folder, index), joinPath(folder, path)].find(
+    (each) => disk.stat(each) && realPath(parentOf(each)) === parentOf(each),
+  );
+}
+
+/** What a purge would destroy. It needs only the manifests, so it works with the state deleted. */
+export function listTrash(disk: Disk, query: TrashQuery, progress: Progress): TrashItem[] {
+  return query.roots
+    .flatMap((root) => runFolders(disk, root))
+    .flatMap((folder) => {
+      const lines = [...readManifest(disk, folder).values()];
+      const [first] = lines;
+      const isOthers =
+        first &&
+        (first.config !== query.config || first.profile !== query.profile) &&
+        existsSync(nativePath(first.config));
+      if (isOthers)
+        progress.warn(
+          `${printable(folder)} stays: it belongs to ${printable(first.config)}.`,
+          "Purge with that config and profile.",
+        );
+      const isOpen = query.openRuns.some(({ name }) => name === nameOf(folder));
+      if (isOpen)
+        progress.problem(
+          `${printable(folder)} stays: its run was interrupted.`,
+          "Finish or undo that run first.",
+          folder,
+        );
+      if (isOthers === true || isOpen) return [];
+      return lines.flatMap((line, index) => {
+        const path = Date.parse(line.when) <= query.before ? locate(disk, folder, line, index) : undefined;
+        return path === undefined ? [] : [{ ...line, folder, index, size: fingerprintTree(listTree(disk, path)).size }];
+      });
+    });
+}
+
+function reportUnlisted(disk: Disk, folder: string, progress: Progress): void {
+  const listed = readManifest(disk, folder);
+  const omitted = [MANIFEST, ...listed.keys(), ...disk.list(folder).filter((name) => name.startsWith(DOOMED_PREFIX))];
+  const stranger = listTree(disk, folder, omitted).find(({ stat }) => stat.type !== "folder");
+  if (!stranger) return;
+  const path = joinPath(folder, stranger.path);
+  progress.problem(
+    `${printable(path)} stays: the trash's manifest does not list it.`,
+    "Look at it, and delete it yourself.",
+    path,
+  );
+}
+
+/** Removes what is left of the trash folders that hold nothing more, without changing the roots' times. */
+export function tidyTrash(disk: Disk, roots: readonly string[], progress: Progress): void {
+  for (const root of roots) {
+    const [trash, before] = [joinPath(root, TRASH_FOLDER), disk.stat(root)];
+    for (const folder of runFolders(disk, root))
+      if (!dropEmptyTrash(disk, folder)) reportUnlisted(disk, folder, progress);
+    if (before && disk.stat(trash) && removeIfEmpty(disk, trash)) applyMetadata(disk, root, { mtime: before.mtime });
+  }
+}
+
+/** Destroys the items. A duplicate goes only if its keeper, at the place that `findKeeper` gives, is still what it was. */
+export async function purgeItems(
+  items: readonly TrashItem[],
+  { pool, progress }: { pool: Pool; progress: Progress },
+  findKeeper: (item: TrashItem) => string | undefined,
+): Promise<TrashItem[]> {
+  const { disk } = pool;
+  const purged: TrashItem[] = [];
+  const keep = (item: TrashItem, why: string): void => {
+    const path = joinPath(item.folder, item.path);
+    progress.problem(
+      `${printable(path)} stays in the trash: ${why}.`,
+      "It may be the last copy. Take it out, or delete it yourself.",
+      path,
+    );
+  };
+  const destroy = (item: TrashItem, path: string): void => {
+    try {
+      const doomed = doomedName(item.folder, item.index);
+      // Half a folder must never lie where an undo would take it for the whole.
+      const isMoved = path !== doomed && disk.stat(path)?.type === "folder";
+      if (isMoved) disk.rename(path, doomed);
+      const top = isMoved ? doomed : path;
+      removeEntries(disk, top, listTree(disk, top));
+      purged.push(item);
+      progress.emit({
+        type: "operation",
+        operation: { op: "purge", from: joinPath(item.folder, item.path), reason: item.reason },
+      });
+    } catch (error) {
+      progress.problem(
+        `Cannot purge ${printable(path)}: ${describeError(error)}.`,
+        "Check the disk and the permissions.",
+        path,
+      );
+    }
+    progress.advance(1, item.size);
+  };
+
+  const duplicates: { item: TrashItem; path: string; keeper: string }[] = [];
+  for (const item of items) {
+    await progress.breathe();
+    const path = locate(disk, item.folder, item, item.index);
+    const keeper = findKeeper(item);
+    if (path === undefined) continue;
+    if (keeper === undefined) destroy(item, path);
+    else if (!disk.stat(keeper) || realPath(keeper).includes(`/${TRASH_FOLDER}/`) || isWithin(keeper, path))
+      keep(item, `its keeper ${printable(keeper)} is gone`);
+    else duplicates.push({ item, path, keeper });
+  }
+  await pool.run("examine", duplicates, {
+    input: ({ item, path, keeper }) =>
+      item.similar ? { path: keeper, hash: true } : { path, twin: keeper, hash: false },
+    cost: ({ item }) => COST_OF_OPENING + item.size,
+    done({ item, path, keeper }, { isCovered, sha256 }) {
+      if (item.similar ? sha256 === item.sha256 : isCovered) destroy(item, path);
+      else keep(item, `its keeper ${printable(keeper)} has changed`);
+    },
+    failed: ({ item }, { message }) => keep(item, `it cannot be compared with its keeper: ${message}`),
+  });
+  progress.signal?.throwIfAborted();
+  return purged;
+}
+
+/** Where a keeper is if the root that held its duplicate has been mounted elsewhere since. */
+export function relocated(item: TrashItem, keeper: string): string {
+  const below = item.path.replace(new RegExp(`^\\${OWN_PREFIX}-\\d+/`), "");
+  const [rootThen, rootNow] = [item.from.slice(0, -below.length - 1), parentOf(parentOf(item.folder))];
+  return rootThen !== rootNow && isWithin(keeper, rootThen) ? joinPath(rootNow, pathBelow(rootThen, keeper)) : keeper;
+}

@@ -1,0 +1,65 @@
+import type { FactBook } from "../facts/book.js";
+import type { Settings } from "../model/config.js";
+import type { FactName } from "../model/facts.js";
+import { type Item, pathOf } from "../model/item.js";
+import { joinPath, parentOf } from "../model/paths.js";
+import { isNaturalUnit } from "./known-names.js";
+import { measureUnit } from "./measure-unit.js";
+import type { Placed } from "./recognize.js";
+import { takeMeasure } from "./units.js";
+
+const POSITION: readonly FactName[] = ["path", "dir", "depth", "source"];
+
+interface UnitTest {
+  isUnit: (folder: Item) => boolean;
+  isNestedUnit: (folder: Item) => boolean;
+}
+
+const namesIn = (folder: Item): readonly string[] => folder.details?.unit?.names ?? [];
+
+/** Decides which folders are units, beside checkouts and bundles. It must be asked about the sources first. */
+export function unitTest({ units }: Settings, catalog: readonly Placed[], book: FactBook): UnitTest {
+  const placedUnits = new Set<string>();
+  // A folder that a layout has made is no unit, whatever has come to lie in it.
+  const laidOut = new Set<string>();
+  for (const { record, root } of catalog) {
+    if (record.gone) continue;
+    if (record.type === "folder") placedUnits.add(joinPath(root.path, record.path));
+    if (units.length === 0) continue;
+    for (let dir = parentOf(record.path); dir !== "" && !laidOut.has(joinPath(root.path, dir)); dir = parentOf(dir)) {
+      laidOut.add(joinPath(root.path, dir));
+    }
+  }
+
+  const fitsCondition = (folder: Item): boolean => {
+    const subject = book.subject(folder);
+    const facts: typeof subject.facts = (name) => {
+      if (!folder.folder.root.source && POSITION.includes(name)) return undefined;
+      if ((name === "size" || name === "modified") && folder.details?.unit?.tree === "") {
+        takeMeasure(folder, measureUnit(book.reader.pool.disk, { path: pathOf(folder) }));
+      }
+      return subject.facts(name);
+    };
+    try {
+      return units.some((holds) => holds({ facts, clock: subject.clock, extras: {} }));
+    } catch {
+      // A folder that cannot be measured stays whole. Measuring it again reports why.
+      return true;
+    }
+  };
+
+  const sourceUnits = new Set<string>();
+  const signature = (folder: Item): string => `${folder.name}/${namesIn(folder).join("/")}`;
+  return {
+    isUnit(folder) {
+      if (placedUnits.has(pathOf(folder))) return true;
+      if (units.length === 0 || laidOut.has(pathOf(folder))) return false;
+      if (!folder.folder.root.source) return sourceUnits.has(signature(folder)) || fitsCondition(folder);
+      if (!fitsCondition(folder)) return false;
+      sourceUnits.add(signature(folder));
+      return true;
+    },
+    isNestedUnit: (folder) =>
+      isNaturalUnit(folder.name, namesIn(folder)) || (units.length > 0 && fitsCondition(folder)),
+  };
+}

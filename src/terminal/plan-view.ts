@@ -1,0 +1,106 @@
+import type { Change } from "../model/journal.js";
+import type { Operation } from "../model/operation.js";
+import { printable } from "../model/paths.js";
+import type { LeftAlone } from "../model/plan.js";
+import { counted, formatCount, formatSize } from "../model/quantities.js";
+import type { OperationGroup, Summary } from "../model/summary.js";
+import { shortPath, style, widthOf } from "./style.js";
+
+/** Up to here a plan is shown whole. */
+export const SHOWN_WHOLE = 60;
+const FEWEST_OF_A_GROUP = 3;
+const WIDEST_COLUMN = 100;
+
+function describeChange(change: Operation | Change): string {
+  const name = (path: string): string => shortPath(path) + ("type" in change && change.type === "folder" ? "/" : "");
+  const added = (to: string, origin: string): string => `${style.green("+")} ${name(to)} ${style.dim(origin)}`;
+  switch (change.op) {
+    case "copy":
+      return added(change.to, `← ${name(change.from)}`);
+    case "hardlink":
+    case "symlink":
+    case "reflink":
+      return added(change.to, `${change.op} to ${name(change.from)}`);
+    case "extract":
+      return added(change.to, `← ${shortPath(change.from)}: ${printable(change.name)}`);
+    case "write":
+      return added(change.to, "index");
+    case "move":
+      return `${style.yellow("~")} ${style.dim(`${name(change.from)} →`)} ${name(change.to)}`;
+    case "touch":
+    case "note":
+      return `${style.yellow("~")} ${name(change.from)} ${style.dim(change.op === "touch" ? "new time" : "new record")}`;
+    case "trash":
+    case "unlink":
+    case "remove":
+      return `${style.red("-")} ${name(change.from)}`;
+  }
+}
+
+/** One line for each change, with its reason behind it. */
+export function changeLines(changes: readonly (Operation | Change)[]): string[] {
+  const rows = changes.map((change) => ({ text: describeChange(change), reason: printable(change.reason) }));
+  const room = Math.min(WIDEST_COLUMN, (process.stdout.columns || Infinity) - 30);
+  const column = rows.reduce(
+    (widest, { text }) => (widthOf(text) > room ? widest : Math.max(widest, widthOf(text))),
+    0,
+  );
+  return rows.map(
+    ({ text, reason }) => `  ${text}${" ".repeat(Math.max(0, column - widthOf(text)))}  ${style.cyan(`# ${reason}`)}`,
+  );
+}
+
+function* groupLines({ name, operations, bytes, first }: OperationGroup, shown: number): Generator<string> {
+  yield `${style.bold(printable(name))} ${style.dim(`(${counted(operations, "file")}, ${formatSize(bytes)})`)}`;
+  yield* changeLines(first.slice(0, shown));
+  if (operations > shown) yield style.dim(`  … and ${formatCount(operations - shown)} more`);
+  yield "";
+}
+
+const LEFT_WORDS: Record<keyof LeftAlone, { words: string; examples: number }> = {
+  unmatched: { words: "that no rule took", examples: 3 },
+  duplicate: { words: "whose content is kept elsewhere", examples: 0 },
+  conflict: { words: "whose name is taken", examples: 3 },
+  readOnly: { words: "that an action cannot reach in a read-only source", examples: 3 },
+  deleted: { words: "that you removed from the target (--reimport brings them back)", examples: 0 },
+  protected: { words: "that a rule protects", examples: 0 },
+  orphan: { words: "with no main file to follow", examples: 10 },
+};
+
+function* leftLines(left: LeftAlone, showsAll: boolean): Generator<string> {
+  const reasons = (Object.keys(LEFT_WORDS) as (keyof LeftAlone)[]).filter((reason) => left[reason]);
+  if (reasons.length === 0) return;
+  yield style.bold("Left where they are");
+  for (const reason of reasons) {
+    const { files = 0, examples = [] } = left[reason] ?? {};
+    const shown = examples.slice(0, showsAll ? undefined : LEFT_WORDS[reason].examples);
+    yield `  ${counted(files, reason === "orphan" ? "sidecar" : "file")} ${LEFT_WORDS[reason].words}`;
+    for (const path of shown) yield style.dim(`    ${shortPath(path)}`);
+    if (shown.length > 0 && files > shown.length)
+      yield style.dim(`    … and ${formatCount(files - shown.length)} more`);
+  }
+  yield "";
+}
+
+function* totalLines({ totals }: Summary, left: LeftAlone): Generator<string> {
+  const counts = [
+    style.green(`${formatCount(totals.toAdd)} to add`),
+    style.yellow(`${formatCount(totals.toMove)} to move`),
+    style.red(`${formatCount(totals.toRemove)} to trash`),
+    ...(totals.toUpdate > 0 ? [`${formatCount(totals.toUpdate)} to update`] : []),
+  ];
+  yield `${style.bold("Plan:")} ${counts.join(", ")}.`;
+  const freed = `${formatSize(totals.bytesFreed)} freed${totals.bytesFreed > 0 ? " after a purge" : ""}`;
+  yield `      ${formatSize(totals.bytesToCopy)} to copy, ${freed}, ${counted(left.unmatched?.files ?? 0, "file")} that no rule took.`;
+}
+
+export function* planLines(summary: Summary, left: LeftAlone, showsAll: boolean): Generator<string> {
+  const { totals, groups } = summary;
+  const isWhole = showsAll || totals.operations <= SHOWN_WHOLE;
+  const shown = isWhole ? Infinity : Math.max(FEWEST_OF_A_GROUP, Math.floor(SHOWN_WHOLE / 2 / groups.size));
+  for (const group of groups.values()) yield* groupLines(group, shown);
+  yield* leftLines(left, showsAll);
+  if (totals.operations === 0) yield `${style.green(style.bold("No changes."))} The files match the config.`;
+  else yield* totalLines(summary, left);
+  if (!isWhole) yield style.dim("      Add -v to see every line.");
+}

@@ -1,0 +1,59 @@
+import { homedir } from "node:os";
+import { isWithin, pathBelow, printable } from "../model/paths.js";
+
+const CODES = {
+  bold: [1, 22],
+  dim: [2, 22],
+  red: [31, 39],
+  green: [32, 39],
+  yellow: [33, 39],
+  cyan: [36, 39],
+} as const;
+
+export type Style = Record<keyof typeof CODES, (text: string) => string>;
+
+export function styleFor(stream: NodeJS.WriteStream): Style {
+  const { NO_COLOR = "", FORCE_COLOR = "", TERM } = process.env;
+  const isOn = NO_COLOR === "" && (FORCE_COLOR === "" ? stream.isTTY && TERM !== "dumb" : FORCE_COLOR !== "0");
+  const painters = Object.entries(CODES).map(([name, [on, off]]) => [
+    name,
+    (text: string) => (isOn ? `\x1b[${on}m${text}\x1b[${off}m` : text),
+  ]);
+  return Object.fromEntries(painters) as Style;
+}
+
+/** The style of results. */
+export const style = styleFor(process.stdout);
+
+let home: string | undefined;
+
+/** A path as short as it can be typed from here, and safe to print. */
+export function shortPath(path: string): string {
+  const here = process.cwd();
+  if (here !== "/" && isWithin(path, here)) return printable(pathBelow(here, path) || ".");
+  home ??= homedir();
+  return printable(home.length > 1 && isWithin(path, home) ? `~${path.slice(home.length)}` : path);
+}
+
+// eslint-disable-next-line no-control-regex -- these are the codes that `Style` adds
+const COLOUR = /\x1b\[\d+m/g;
+const WIDE = /[\u1100-\u115f\u2e80-\ua4cf\uac00-\ud7a3\uf900-\ufaff\uff01-\uff60]/g;
+
+/** About how many columns a text takes. */
+export function widthOf(text: string): number {
+  return text.replace(COLOUR, "").replace(/\p{M}/gu, "").replace(WIDE, "  ").length;
+}
+
+/** Lines with their cells in columns. Those in `right` are aligned to the right. */
+export function table(rows: readonly (readonly string[])[], right: readonly number[] = []): string[] {
+  const widths: number[] = [];
+  for (const row of rows)
+    row.forEach((cell, column) => (widths[column] = Math.max(widths[column] ?? 0, widthOf(cell))));
+  return rows.map((row) => {
+    const cells = row.map((cell, column) => {
+      const padding = " ".repeat((widths[column] ?? 0) - widthOf(cell));
+      return right.includes(column) ? padding + cell : cell + padding;
+    });
+    return cells.join("  ").trimEnd();
+  });
+}
