@@ -22,6 +22,14 @@ export const PRESETS: Record<string, Preset> = {
     sourceLines: [NO_HIDDEN],
     lines: ["use: [photos] # `refinery rules` lists its rules; your own `rules` come first"],
   },
+  takeout: {
+    about: "Turns a Google Takeout export, zipped or unpacked, into a library by date, with its albums.",
+    source: "~/Downloads/takeout-*",
+    target: () => "Library",
+    transfer: "copy",
+    sourceLines: ["type: takeout", NO_HIDDEN],
+    lines: ["use: [takeout] # `refinery rules` lists its rules; your own `rules` and `views` come first"],
+  },
   downloads: {
     about: "Sorts downloads by type. Folders stay whole.",
     source: "~/Downloads",

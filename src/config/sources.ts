@@ -3,6 +3,7 @@ import { asList } from "../model/collections.js";
 import type { Source } from "../model/config.js";
 import { describeError } from "../model/errors.js";
 import { foldText } from "../model/paths.js";
+import { isArchiveName } from "../model/takeout.js";
 import { compileGlob } from "../rules/glob.js";
 import type { Found } from "./layers.js";
 import type { Spot } from "./spot.js";
@@ -42,6 +43,10 @@ export function compileSource({ value, spot }: Found<WrittenSource | string>): S
       const folded = foldText(below);
       return excluded.some((matches) => matches(folded) || (isFolder && matches(`${folded}/`)));
     },
-    includes: (below) => included.length === 0 || included.some((matches) => matches(foldText(below))),
+    // The globs speak of what is in the parts of an export, so the parts themselves are always included.
+    includes: (below) =>
+      included.length === 0 ||
+      (type === "takeout" && isArchiveName(below)) ||
+      included.some((matches) => matches(foldText(below))),
   };
 }

@@ -6,12 +6,15 @@ import { type LeftAlone, noteLeft, type Plan, PLAN_FORMAT, type PlanHeader, type
 import { Summary } from "../model/summary.js";
 import { planChanges } from "../planner/planner.js";
 import { protectedPaths } from "../planner/protection.js";
+import { CompanionFinder } from "../scan/companions/find.js";
 import { findSettled } from "../scan/recognize.js";
 import { leaveBehind } from "../scan/units.js";
+import { releaseCompanions } from "./release-companions.js";
 import type { Session } from "./session.js";
 import { settleDuplicates } from "./settle-duplicates.js";
 import { type Survey, withSurvey } from "./survey.js";
 import { tryRules } from "./try-rules.js";
+import { renderViews } from "./view-entries.js";
 
 export interface PlanOptions {
   /** Brings in again what the user has deleted from the target, or edited there. */
@@ -24,8 +27,8 @@ export interface MadePlan extends Plan {
   summary: Summary;
 }
 
-function planRoot({ path, source, isTarget, mark, volume }: Root): PlanRoot {
-  const writable = isTarget || source?.transfer === "move";
+function planRoot({ path, source, isTarget, isArchive, mark, volume }: Root): PlanRoot {
+  const writable = isTarget || (source?.transfer === "move" && !isArchive);
   return { path, source: source?.name, target: isTarget ? true : undefined, writable, mark, mount: volume.mount };
 }
 
@@ -46,13 +49,18 @@ function headerOf({ settings, inventory, lastRun }: Survey, left: LeftAlone): Pl
 }
 
 /** Takes the files that were brought in before out of the running. Gives those whose placed file the user has changed. */
-async function passOverSettled({ catalog, inventory, book }: Survey, reimport: boolean): Promise<Item[]> {
+async function passOverSettled(
+  { catalog, inventory, book }: Survey,
+  companions: CompanionFinder,
+  reimport: boolean,
+): Promise<Item[]> {
   const overruled: Item[] = [];
   await findSettled(catalog, inventory, {
     reader: book.reader,
     reimport,
     settle(source, { item, record }) {
       source.standing = "bystander";
+      companions.noteSettled(source, item);
       if (!record.gone && !item) overruled.push(source);
     },
   });
@@ -62,11 +70,15 @@ async function passOverSettled({ catalog, inventory, book }: Survey, reimport: b
 async function decide(survey: Survey, reimport: boolean): Promise<Plan> {
   const { settings, inventory, book, nested } = survey;
   const { progress } = book.reader;
-  const overruled = await passOverSettled(survey, reimport);
+  const companions = new CompanionFinder(inventory);
+  const overruled = await passOverSettled(survey, companions, reimport);
+  await companions.find(book.reader);
   await tryRules(itemsOf(inventory), survey);
+  await releaseCompanions(survey);
   await tryRules([...nested.values()].flat(), survey);
   await leaveBehind(nested, book.reader);
   const duplicates = await settleDuplicates(survey, { reimport });
+  await renderViews(survey, duplicates);
 
   progress.begin("Planning");
   await progress.breathe();

@@ -9,6 +9,7 @@ import { printable } from "../model/paths.js";
 import { rootKey } from "../model/plan.js";
 import { type Placed, recognizeManaged } from "../scan/recognize.js";
 import { resolveRoots } from "../scan/roots.js";
+import { scanArchives } from "../scan/takeout/archives.js";
 import { unitTest } from "../scan/unit-test.js";
 import { measureUnits } from "../scan/units.js";
 import { walk } from "../scan/walk.js";
@@ -72,14 +73,15 @@ async function takeSurvey(settings: Settings, session: Session, reader: Reader):
   );
   const inventory: Inventory = {
     ...found,
-    folders,
+    folders: [...folders, ...(await scanArchives(found.roots, folders, reader))],
     foldersByPath: new Map(folders.map((each) => [each.folder.path, each])),
   };
 
   const whole: Item[] = [];
   for (const item of itemsOf(inventory)) {
     if (item.type === "folder" && item.standing !== "bystander") whole.push(item);
-    else if (item.name.endsWith(".plan") && isPlanFile(pathOf(item))) item.standing = "bystander";
+    else if (item.name.endsWith(".plan") && !item.folder.archive && isPlanFile(pathOf(item)))
+      item.standing = "bystander";
   }
   const dropsAny = settings.rules.some(({ action }) => action === "trash" || action === "ignore");
   const nested = await measureUnits(whole, reader, dropsAny ? units.isNestedUnit : undefined);

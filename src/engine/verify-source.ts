@@ -12,6 +12,7 @@ import { type Everything, listEverything } from "../scan/everything.js";
 import { isSystemFolder } from "../scan/known-names.js";
 import type { Placed } from "../scan/recognize.js";
 import { resolveRoots } from "../scan/roots.js";
+import { isPart, listParts, rootAsPart } from "../scan/takeout/archives.js";
 import type { Pool } from "../workers/pool.js";
 import { createPool, openJournal, type Session, using } from "./session.js";
 import { readCatalog } from "./survey.js";
@@ -62,6 +63,14 @@ async function listAll(
   return { items: all.flatMap(({ items }) => items), opaque: all.flatMap(({ opaque }) => opaque) };
 }
 
+/** The parts of an export count by what is in them. */
+async function withArchivesOpened(items: Item[], roots: readonly Root[], reader: Reader): Promise<Item[]> {
+  const found = items.filter((item) => item.folder.root.source?.type === "takeout" && isPart(item));
+  const parts = new Set([...roots.filter(({ isArchive }) => isArchive).map(rootAsPart), ...found]);
+  const inside = await listParts([...parts], reader);
+  return [...items.filter((item) => !parts.has(item)), ...inside.flatMap((folder) => folder.items)];
+}
+
 /** The paths of the empty files that were placed under another name, and are still there. */
 function placedEmpties(catalog: readonly Placed[], copies: readonly Item[], source: string): Set<string> {
   const present = new Set(copies.filter(({ size }) => size === 0).map(pathOf));
@@ -95,7 +104,15 @@ export async function verifySource(settings: Settings, session: Session, name: s
     const isTarget = (path: string): boolean => targets.some((target) => target.path === path);
     const isBookkeeping = (path: string, entry: string): boolean =>
       path === settings.stateHome || entry === MANIFEST || entry === MARK_FILE;
-    const originals = await listAll(own, (path, entry) => isTarget(path) || isBookkeeping(path, entry), pool, progress);
+    const reader = new Reader(pool, undefined, progress);
+    const folders = own.filter(({ isArchive }) => !isArchive);
+    const originals = await listAll(
+      folders,
+      (path, entry) => isTarget(path) || isBookkeeping(path, entry),
+      pool,
+      progress,
+    );
+    originals.items = await withArchivesOpened(originals.items, own, reader);
     const canVanish = (path: string, entry: string): boolean =>
       (entry.startsWith(OWN_PREFIX) && entry !== `${OWN_PREFIX}ignore`) || isSystemFolder(entry, path);
     const copies = await listAll(
@@ -108,7 +125,7 @@ export async function verifySource(settings: Settings, session: Session, name: s
     const isOriginal = (item: Item): boolean => own.includes(item.folder.root);
     const files = [...originals.items, ...copies.items].filter(({ type }) => type === "file");
     const hasBothSides = (group: Item[]): Item[] => (group.some(isOriginal) && !group.every(isOriginal) ? group : []);
-    await identifyContent(files, new Reader(pool, undefined, progress), hasBothSides);
+    await identifyContent(files, reader, hasBothSides);
 
     const held = new Set(copies.items.map((item) => meaningOf(item) ?? item.content));
     held.delete(0);

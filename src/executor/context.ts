@@ -4,6 +4,7 @@ import { TEMPORARY_PREFIXES } from "../model/operation.js";
 import { joinPath, parentOf } from "../model/paths.js";
 import type { Progress } from "../model/progress.js";
 import type { Journal } from "../store/journal.js";
+import type { Extractor } from "../volumes/archives/extract.js";
 import type { Disk, Stat } from "../volumes/disk.js";
 import type { Pool } from "../workers/pool.js";
 import type { FolderLedger } from "./folders.js";
@@ -26,6 +27,8 @@ export interface Context extends Tools {
   checksums: boolean;
   /** Set while half-done sets are taken back, which the signal must not stop. */
   mustFinish: boolean;
+  /** Made when the first entry of an archive is needed, and closed with the run. */
+  extractor?: Extractor;
 }
 
 /** A step, with what the runner needs to know of it and the journal does not. */

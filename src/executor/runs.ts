@@ -102,10 +102,11 @@ export async function tidyFolders(context: Context): Promise<void> {
 }
 
 /** Marks the run as under way while `work` lasts. If that throws, the error says how to go on. */
-export async function whileRunning({ journal, run, progress }: Context, work: () => Promise<void>): Promise<void> {
+export async function whileRunning(context: Context, work: () => Promise<void>): Promise<void> {
+  const { journal, run, progress } = context;
   journal.saveRun(Object.assign(run, { status: "running", left: 0, failed: 0 }));
   try {
-    await work();
+    await work().finally(() => context.extractor?.close());
   } catch (cause) {
     try {
       journal.saveRun(Object.assign(run, { status: "interrupted", finished: Date.now() }));

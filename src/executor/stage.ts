@@ -1,9 +1,10 @@
 import { createHash } from "node:crypto";
 import { isUnchanged } from "../model/catalog.js";
+import { describeError, errorCode } from "../model/errors.js";
 import type { Entry } from "../model/journal.js";
 import type { MetadataPatch } from "../model/metadata.js";
 import { destinationOf, removesSource, sizeOf, sourceOf } from "../model/operation.js";
-import { joinPath, printable } from "../model/paths.js";
+import { compareText, joinPath, printable } from "../model/paths.js";
 import { type Copied, writeChecked } from "../volumes/copy.js";
 import { type Disk, withFile } from "../volumes/disk.js";
 import { fingerprintTree, listTree } from "../volumes/tree.js";
@@ -34,6 +35,33 @@ function writeText(disk: Disk, path: string, text: string): Copied {
   return { original: placed, placed, sha256, unheld: [], written: [""], skipped: [] };
 }
 
+/** Takes the entries out in the order in which they lie. The signal stops it, and leaves the rest not begun. */
+async function stageExtracts(
+  context: Context,
+  tasks: readonly Task[],
+  accept: (task: Task, copied: Copied) => void,
+): Promise<void> {
+  const { disk, progress } = context;
+  const extracts = tasks.flatMap((task) =>
+    task.entry.change.op === "extract" ? [{ task, change: task.entry.change }] : [],
+  );
+  if (extracts.length === 0) return;
+  const { Extractor } = await import("../volumes/archives/extract.js");
+  const extractor = (context.extractor ??= new Extractor(disk));
+  extracts.sort((a, b) => compareText(a.change.from, b.change.from) || a.change.entry - b.change.entry);
+  for (const { task, change } of extracts) {
+    try {
+      await progress.breathe();
+      const copied = await extractor.extract(change, stagedName(task), progress.signal);
+      if (copied.sha256 === change.sha256) accept(task, copied);
+      else task.hindrance = CHANGED;
+    } catch (error) {
+      if (progress.signal?.aborted) return;
+      task.hindrance = errorCode(error) === undefined ? { why: describeError(error) } : hindranceOf(error);
+    }
+  }
+}
+
 /** Makes each copy under a temporary name, and syncs it. Only a copy that is whole gets `placed`. */
 export async function stageCopies(context: Context, tasks: readonly Task[]): Promise<void> {
   const { disk, pool, progress, mustFinish } = context;
@@ -61,6 +89,7 @@ export async function stageCopies(context: Context, tasks: readonly Task[]): Pro
       task.hindrance = hindranceOf(error);
     }
   }
+  await stageExtracts(context, tasks, accept);
   const copies = tasks.filter(({ entry: { change } }) => change.op !== "write" && change.op !== "extract");
   await pool.run("copy", copies, {
     mustFinish,

@@ -8,8 +8,9 @@ import type { ReaderName, Readings } from "../model/readings.js";
 import { FILE_FACTS, type FactGetters, type FactSource } from "./file-facts.js";
 import { MEDIA_FACTS } from "./media-facts.js";
 import type { Reader } from "./reader.js";
+import { TAKEOUT_FACTS } from "./takeout-facts.js";
 
-const GETTERS: Partial<FactGetters<FactName>> = { ...FILE_FACTS, ...MEDIA_FACTS };
+const GETTERS: Partial<FactGetters<FactName>> = { ...FILE_FACTS, ...MEDIA_FACTS, ...TAKEOUT_FACTS };
 const BETWEEN_BREATHS = 2000;
 
 class ItemFacts implements Subject, FactSource {

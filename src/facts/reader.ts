@@ -3,7 +3,7 @@ import { UserError } from "../model/errors.js";
 import { contentPath, contentSize, type Item, pathOf, standsForFile } from "../model/item.js";
 import { printable } from "../model/paths.js";
 import type { Progress } from "../model/progress.js";
-import type { ReaderName, Readings } from "../model/readings.js";
+import type { ArchivedFile, ReaderName, Readings } from "../model/readings.js";
 import type { Cache, FileState } from "../store/cache.js";
 import { COST_OF_OPENING, type Pool } from "../workers/pool.js";
 
@@ -19,11 +19,17 @@ const TRAITS: Record<ReaderName, ReaderTraits> = {
   sample: { phase: "Sampling files of equal size", bytes: (size) => Math.min(size, 8192), effort: 0 },
   sha256: { phase: "Hashing", bytes: (size) => size, effort: 0 },
   sniffed: { phase: "Reading file types", bytes: (size) => Math.min(size, 4096), effort: 64 * 1024 },
+  takeout: { phase: "Reading sidecars", bytes: (size) => size, effort: 0 },
   media: { phase: "Reading dates and tags", bytes: (size) => Math.min(size, 16 * 1024), effort: 64 * 1024 },
 };
 
 /** A file changed this shortly before it was read could change again, and keep its times. */
 const CLOCK_STEP_MS = { fine: 20, coarse: 2000 };
+
+function isCacheable(item: Item, readAt: number): boolean {
+  const step = item.folder.stableInodes ? CLOCK_STEP_MS.fine : CLOCK_STEP_MS.coarse;
+  return item.type === "file" && Math.abs(readAt - item.ctime / 1000) > step;
+}
 
 function stateOf(item: Item): FileState {
   const { size, mtime, ctime } = item;
@@ -84,9 +90,7 @@ export class Reader {
       place: (item) => ({ device: item.folder.device, inode: item.inode }),
       done: (item, reading) => {
         item.readings = { ...item.readings, [reader]: reading };
-        const step = item.folder.stableInodes ? CLOCK_STEP_MS.fine : CLOCK_STEP_MS.coarse;
-        if (item.type === "file" && Math.abs(started - item.ctime / 1000) > step)
-          this.#cache?.put(stateOf(item), item.readings);
+        if (isCacheable(item, started)) this.#cache?.put(stateOf(item), item.readings);
         this.progress.advance(1, bytesOf(item));
       },
       failed: (item, { message, nextStep }) => {
@@ -95,6 +99,15 @@ export class Reader {
       },
     });
     this.progress.signal?.throwIfAborted();
+  }
+
+  /** The files in an archive, if it has been read through in its present state. */
+  knownContents(archive: Item): ArchivedFile[] | undefined {
+    return this.#cache?.getContents(stateOf(archive));
+  }
+
+  keepContents(archive: Item, files: ArchivedFile[], readAt: number): void {
+    if (isCacheable(archive, readAt)) this.#cache?.putContents(stateOf(archive), files);
   }
 
   /** Warns once of a file that is about to be judged without some facts. One that is placed already had its warning. */

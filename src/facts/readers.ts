@@ -4,6 +4,7 @@ import { sampleDigest } from "../duplicates/sample.js";
 import { hashFile, withRegularFile } from "../volumes/content.js";
 import type { Disk } from "../volumes/disk.js";
 import { sniff } from "./sniff.js";
+import { readTakeoutJson } from "./takeout-json.js";
 
 export interface ReadOrder {
   path: string;
@@ -38,6 +39,7 @@ const READERS: { [Name in ReaderName]: (disk: Disk, order: ReadOrder) => Reading
   sample: (disk, { path }) => withRegularFile(disk, path, sampleDigest),
   sha256: (disk, { path }) => hashFile(disk, path),
   sniffed: (disk, { path }) => withBytes(disk, path, sniff),
+  takeout: (disk, { path }) => withBytes(disk, path, (bytes) => Promise.resolve(readTakeoutJson(bytes))),
   media: (disk, { path }) =>
     withBytes(disk, path, async (bytes) => (await (mediaReader ??= import("./media/read-media.js"))).readMedia(bytes)),
 };

@@ -15,6 +15,8 @@ export interface Root {
   /** Files may be placed in it, so all its names must be known. */
   receives: boolean;
   exists: boolean;
+  /** A source that is one part of a Takeout export, and no folder. It is never changed. */
+  isArchive?: boolean;
   mark?: string;
   volume: Volume;
 }
@@ -61,6 +63,8 @@ export interface Details {
   companions?: Item[];
   /** A `lent` companion belongs to a duplicate that stays, so the keeper gets a copy. */
   companionOf?: { main: Item; tail: string; lent?: true };
+  /** A sidecar whose main file was not found. */
+  isOrphan?: true;
   /** The modification time that it is to have once it is placed. */
   setModified?: number;
   /** Its path under `conflicts: redirect`. */

@@ -1,4 +1,5 @@
 import type { Media } from "./media.js";
+import type { TakeoutJson } from "./takeout.js";
 
 /** What each reader learns from a file's bytes. All of it is plain JSON, and is cached. */
 export interface Readings {
@@ -9,9 +10,19 @@ export interface Readings {
   sniffed: string;
   /** `false` for a file in none of the formats of pictures, video and sound. */
   media: Media | false;
+  takeout: TakeoutJson;
 }
 
 export type ReaderName = keyof Readings;
 
 /** Raise a reader's number when it would give another answer, so that cached answers are read again. */
-export const READER_VERSIONS: Record<ReaderName, number> = { sample: 1, sha256: 1, sniffed: 1, media: 1 };
+export const READER_VERSIONS: Record<ReaderName, number> = { sample: 1, sha256: 1, sniffed: 1, media: 1, takeout: 1 };
+
+/** An entry of an archive, with what was read from it or else why it is unusable. */
+export interface ArchivedFile {
+  name: string;
+  size: number;
+  mtime: number;
+  readings?: Partial<Readings>;
+  fault?: string | undefined;
+}

@@ -1,8 +1,9 @@
+import { endingOf } from "../model/companions.js";
 import { isMovable, type Item, pathOf } from "../model/item.js";
 import { isWithin, joinPath, nameOf, parentOf, pathBelow, printable } from "../model/paths.js";
 import type { Agenda } from "./agenda.js";
 import { AlreadyThere } from "./already-there.js";
-import { cleanName, fitStem, splitName } from "./file-names.js";
+import { cleanName, companionEnding, fitStem, splitName } from "./file-names.js";
 import { type Occupant, type PlannedFolder, PlannedTree } from "./planned-tree.js";
 import { moreOf, type Wish, withFollowers } from "./tasks.js";
 
@@ -18,9 +19,15 @@ function isInPlace({ item, root, wanted, more }: Wish): boolean {
     : asked === wanted && isWithin(item.folder.path, root.path);
 }
 
+function followerEnding(stem: string, ending: string, { item }: Wish): string {
+  const { main = item, tail = "" } = item.details?.companionOf ?? {};
+  return companionEnding(stem, ending, endingOf(main), tail);
+}
+
 /** The name that a follower asks for, given the name of its main file. */
 function followerName(mainName: string, follower: Wish): string {
-  return splitName(mainName, false)[0] + (follower.item.details?.companionOf?.tail ?? "");
+  const [stem, ending] = splitName(mainName, false);
+  return stem + followerEnding(stem, ending, follower);
 }
 
 /** Gives each wish a path that no other entry has in the tree as it will be, and settles conflicts on the way. */
@@ -95,20 +102,16 @@ export class Assigner {
     const { volume } = folder.root;
     const name = cleanName(nameOf(wanted), volume);
     const [stem, ending] = splitName(name, wish.item.type === "folder");
-    const tails = (wish.more?.followers ?? []).map(({ item }) =>
-      cleanName(`_${item.details?.companionOf?.tail ?? ""}`, volume).slice(1),
-    );
-    const endings = [ending, ...tails];
+    const endingsAfter = (start: string): string[] => [
+      ending,
+      ...(wish.more?.followers ?? []).map((follower) =>
+        cleanName(`_${followerEnding(start, ending, follower)}`, volume).slice(1),
+      ),
+    ];
     return (number) => {
-      const fitted = fitStem(
-        stem,
-        number === 1 ? "" : cleanName(`${this.#suffix(number)}_`, volume).slice(0, -1),
-        endings,
-      );
-      // A layout can give a main file the very extension of its companion.
-      return endings.map((each, index) =>
-        index > 0 && each.toLowerCase() === ending.toLowerCase() ? `${fitted}.${index}${each}` : fitted + each,
-      );
+      const suffix = number === 1 ? "" : cleanName(`${this.#suffix(number)}_`, volume).slice(0, -1);
+      const fitted = fitStem(stem, suffix, endingsAfter(""));
+      return endingsAfter(fitted).map((each) => fitted + each);
     };
   }
 

@@ -97,7 +97,8 @@ export class Fates {
     if (rule && target && item.wanted !== undefined && !staysAside) {
       this.#wish(item, target, item.wanted, this.#labelOf(rule), role && role !== "redirected" ? { role } : undefined);
     } else if (item.standing === "managed") this.#stay(item);
-    else if (!rule && agenda.settings.target !== undefined) agenda.leave(item, "unmatched");
+    else if (!rule && agenda.settings.target !== undefined)
+      agenda.leave(item, item.details?.isOrphan ? "orphan" : "unmatched");
   }
 
   /** It keeps its place, but may have companions to gain, a record to update or a link to mend. */

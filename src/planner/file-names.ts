@@ -1,4 +1,5 @@
 import { crc32 } from "node:zlib";
+import { withEnding } from "../model/companions.js";
 import { foldText, nativePath, stemOf } from "../model/paths.js";
 import type { Abilities } from "../model/volume.js";
 
@@ -44,6 +45,15 @@ export function splitName(name: string, isFolder: boolean): [stem: string, endin
   // A folder's name has an extension only if it is a bundle's, such as .app.
   const isExtension = ending.length <= LONGEST_EXTENSION && (!isFolder || /^\.[a-z]+$/i.test(ending));
   return isExtension ? [stem, ending] : [name, ""];
+}
+
+/** What follows `stem` in a companion's name, where its main file gets `ending` and had `former`. */
+export function companionEnding(stem: string, ending: string, former: string, tail: string): string {
+  // The clip of "X.MP.jpg" is "X.MP", which would be left without an extension by a new stem.
+  if (tail === "") return /\.MP(~\d+)?$/i.test(stem) ? "" : ".MP";
+  const own = withEnding(withEnding(tail, former, ending), ending, ending);
+  // A layout can give a main file the very extension of its companion.
+  return own.toLowerCase() === ending.toLowerCase() ? `.1${own}` : own;
 }
 
 /** `stem` and `suffix`, shortened on a character boundary so that each of `endings` fits behind them. */

@@ -56,9 +56,10 @@ function inPlace(wish: Wish): Operation | undefined {
     return { op: "touch", from, reason: "setModified", ...common, modified, record: remembered(wish) };
   }
   const { carried, origins } = item.details ?? {};
-  const hasNews = item.managed
-    ? carried !== undefined || origins !== undefined
-    : carried !== undefined && (origins !== undefined || more?.role === "foreign");
+  const hasNews =
+    item.managed || more?.role === "foreign"
+      ? carried !== undefined || origins !== undefined
+      : carried !== undefined && origins !== undefined;
   return hasNews
     ? { op: "note", from, reason: "inherits from a duplicate", ...common, record: remembered(wish) }
     : undefined;

@@ -9,6 +9,7 @@ import { Assigner } from "./assign.js";
 import { Fates } from "./fates.js";
 import { checkAgainstVolumes, mendSymlinks } from "./links.js";
 import { Sequence } from "./sequence.js";
+import { planViews } from "./views.js";
 
 export interface Planned {
   operations: Iterable<Operation>;
@@ -30,6 +31,11 @@ export function planChanges(settings: Settings, inventory: Inventory, duplicates
   assigner.assign(agenda.derived);
   mendSymlinks(agenda, fates.linkedTo);
   checkAgainstVolumes(agenda, agenda.derived);
+
+  const views = planViews(agenda, (entry) => assigner.release(entry));
+  assigner.assign(views);
+  checkAgainstVolumes(agenda, views);
+  for (const wish of views) agenda.derived.push(wish);
 
   const { left, notices } = agenda;
   return { operations: { [Symbol.iterator]: () => new Sequence(agenda).operations() }, left, notices };

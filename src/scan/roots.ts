@@ -119,7 +119,8 @@ export function resolveRoots(
       const { path, source, isTarget } = draft;
       const mark = isTarget ? readMark(path) : undefined;
       if (isTarget && mark === undefined && marks[path] !== undefined) throw missingMark(path, marks[path]);
-      const isMoved = source?.transfer === "move";
+      const isArchive = whatIsAt(path) === "file";
+      const isMoved = source?.transfer === "move" && !isArchive;
       return [
         identity,
         {
@@ -127,6 +128,7 @@ export function resolveRoots(
           sharesName: source !== undefined && (byName.get(source.name)?.length ?? 0) > 1,
           receives: (isMoved && placesInSources) || all.some((other) => other.isTarget && isWithin(path, other.path)),
           exists: whatIsAt(path) !== "nothing",
+          isArchive,
           mark,
           volume: inspectVolume(path, isTarget || isMoved),
         },

@@ -2,7 +2,7 @@ import { existsSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { crc32 } from "node:zlib";
 import type { Database } from "lmdb";
-import { READER_VERSIONS, type ReaderName, type Readings } from "../model/readings.js";
+import { type ArchivedFile, READER_VERSIONS, type ReaderName, type Readings } from "../model/readings.js";
 import { prepareStateFolder } from "./state-folder.js";
 import { DamagedStore, deleteStore, StoreFile } from "./store-file.js";
 import { openTable, statistic } from "./tables.js";
@@ -18,8 +18,12 @@ export interface FileState {
 }
 
 type Key = [number, number, number];
-type Stored = [ctime: number, path: string, readings: [ReaderName, number, unknown][]];
+type Stored = [ctime: number, path: string, readings: [ReaderName, number, unknown][], contents?: Contents];
+/** What an archive holds, with the versions of the readers that saw it. */
+type Contents = [versions: string, files: ArchivedFile[]];
 
+const { sha256, sniffed, media, takeout } = READER_VERSIONS;
+const CONTENTS_VERSIONS = [sha256, sniffed, media, takeout].join();
 const SAVE_INTERVAL_MS = 2000;
 const MOST_UNSAVED = 20_000;
 
@@ -71,11 +75,8 @@ export class Cache {
   }
 
   get(state: FileState): Partial<Readings> | undefined {
-    const key = keyOf(state);
-    const text = this.#files.get(key);
-    if (text === undefined) return undefined;
-    const [ctime, path, stored] = decodeValue(key, text) as Stored;
-    if (Math.abs(ctime - state.ctime) > 1 || (state.inode === undefined && path !== state.path)) return undefined;
+    const stored = this.#find(state)?.[2];
+    if (!stored) return undefined;
     const readings: Record<string, unknown> = {};
     for (const [name, version, value] of stored) if (READER_VERSIONS[name] === version) readings[name] = value;
     return readings;
@@ -95,6 +96,15 @@ export class Cache {
     const readings = this.get(from);
     const state = readings && to();
     if (readings && state) this.put(state, readings);
+  }
+
+  getContents(archive: FileState): ArchivedFile[] | undefined {
+    const [versions, files] = this.#find(archive)?.[3] ?? [];
+    return versions === CONTENTS_VERSIONS ? files : undefined;
+  }
+
+  putContents(archive: FileState, files: ArchivedFile[]): void {
+    this.#queue(keyOf(archive), [archive.ctime, archive.path, [], [CONTENTS_VERSIONS, files]]);
   }
 
   /** Drops the entries of files that `stateAt` finds gone or changed. Gives how many. */
@@ -117,6 +127,15 @@ export class Cache {
   async close(): Promise<void> {
     this.#save();
     await this.#store.close();
+  }
+
+  #find(state: FileState): Stored | undefined {
+    const key = keyOf(state);
+    const text = this.#files.get(key);
+    if (text === undefined) return undefined;
+    const stored = decodeValue(key, text) as Stored;
+    const [ctime, path] = stored;
+    return Math.abs(ctime - state.ctime) > 1 || (state.inode === undefined && path !== state.path) ? undefined : stored;
   }
 
   /** Saving as the work goes is what lets an interrupted scan go on where it was. */

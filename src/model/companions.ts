@@ -1,0 +1,48 @@
+import { companionsOf, detailsOf, type Item, knownOrigins } from "./item.js";
+import { extensionOf, foldText, nameOf, stemOf } from "./paths.js";
+
+/** What follows the stem of its main file in a companion's name, such as ".xmp" or ".jpg.json". */
+export function tailOf(companion: Item): string {
+  return companion.details?.companionOf?.tail ?? "";
+}
+
+/** The extension, with its dot, that a file had when it was found. */
+export function endingOf(item: Item): string {
+  const name = nameOf(knownOrigins(item)?.[0]?.path ?? item.name);
+  return name.slice(stemOf(name).length);
+}
+
+/** A tail that repeats its main file's extension, as ".jpg.xmp" does, goes along when that changes. */
+export function withEnding(tail: string, from: string, to: string): string {
+  const repeats = from !== "" && tail.toLowerCase().startsWith(`${from.toLowerCase()}.`);
+  return repeats ? to + tail.slice(from.length) : tail;
+}
+
+/** Equal for tails that do one job. Google has named its sidecars in two ways. */
+function placeOf(tail: string): string {
+  return foldText(tail).replace(".supplemental-metadata", "");
+}
+
+/** The companion that `main` already has in the place of one with this tail. */
+export function companionAt(main: Item, tail: string): Item | undefined {
+  return companionsOf(main).find((companion) => placeOf(tailOf(companion)) === placeOf(tail));
+}
+
+function freeTail(main: Item, tail: string): string {
+  const [start, extension] = [stemOf(`_${tail}`).slice(1), extensionOf(`_${tail}`)];
+  let free = tail;
+  for (let number = 2; companionAt(main, free); number++) free = `${start}.${number}${extension && "."}${extension}`;
+  return free;
+}
+
+/** Makes `companion` follow `main`. If its place is taken, its tail gets a number. */
+export function attachCompanion(main: Item, companion: Item, tail: string, lent?: true): void {
+  detailsOf(companion).companionOf = { main, tail: freeTail(main, tail), lent };
+  (detailsOf(main).companions ??= []).push(companion);
+}
+
+export function detachCompanion(companion: Item): void {
+  const main = companion.details?.companionOf?.main;
+  if (main) detailsOf(main).companions = companionsOf(main).filter((other) => other !== companion);
+  detailsOf(companion).companionOf = undefined;
+}

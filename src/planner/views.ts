@@ -1,0 +1,148 @@
+import { createHash } from "node:crypto";
+import { posix } from "node:path";
+import { originKey } from "../model/catalog.js";
+import { addTo, groupBy } from "../model/collections.js";
+import type { View } from "../model/config.js";
+import { itemsOf } from "../model/inventory.js";
+import { contentSize, isSameFile, type Item, originsOf, pathOf, type Root } from "../model/item.js";
+import { compareText, joinPath, parentOf } from "../model/paths.js";
+import type { Agenda } from "./agenda.js";
+import { encodeLine } from "./encoding.js";
+import { linkText } from "./links.js";
+import { createWish, type Wish } from "./tasks.js";
+
+const GROUP = "views";
+
+/** A file as a view lists it, with the path that its content has once the plan is done. */
+interface Listed {
+  item: Item;
+  at: string;
+  root: Root;
+  view: number;
+  path: string;
+  label: string;
+}
+
+/** The target in which a file lies once the plan is done, if it is one of the library's own. */
+function homeOf(agenda: Agenda, item: Item): Root | undefined {
+  const task = agenda.tasks.get(item);
+  if (task?.kind === "discard" || item.standing === "bystander") return undefined;
+  const wish = task?.to === undefined ? undefined : task;
+  const role = wish ? (wish.more?.leader ?? wish).more?.role : item.managed?.record.role;
+  if (role === "redirected" || role === "link" || role === "quarantined") return undefined;
+  if (!wish && item.standing === "incoming") return undefined;
+  const root = wish?.root ?? item.folder.root;
+  return root.isTarget ? root : undefined;
+}
+
+function listFiles(agenda: Agenda): Listed[] {
+  const { inventory, settings } = agenda;
+  const listed: Listed[] = [];
+  for (const item of itemsOf(inventory)) {
+    const entries = item.details?.views;
+    const [home, at] = entries ? [homeOf(agenda, item), agenda.finalPath(item)] : [];
+    if (!entries || !home || at === undefined) continue;
+    const root = inventory.targets.get(settings.target ?? "") ?? home;
+    for (const entry of entries) listed.push({ item, at, root, ...entry });
+  }
+  // Suffixes then go by the library, and not by where the files happen to lie now.
+  return listed.sort((a, b) => compareText(a.at, b.at));
+}
+
+function indexText(listed: readonly Listed[], index: string): string {
+  const lists = [...groupBy(listed, ({ label }) => label)]
+    .sort(([a], [b]) => compareText(a, b))
+    .map(([label, files]) => [label, files.map(({ at }) => posix.relative(parentOf(index), at))] as const);
+  return encodeLine(Object.fromEntries(lists), 2);
+}
+
+function wishesFor(view: View, listed: readonly Listed[]): Wish[] {
+  const { as: form, each } = view;
+  if (form !== "json") {
+    return listed.map(({ item, root, path, label }) => {
+      const more = { role: "view", madeFrom: item, view: { form } } as const;
+      return createWish(item, root, path, form, { group: GROUP, reason: `${each} ${label}` }, more);
+    });
+  }
+  return [...groupBy(listed, ({ root }) => root).values()].flatMap((files) =>
+    files.slice(0, 1).map(({ item, root, path }) => {
+      const text = indexText(files, joinPath(root.path, path));
+      const label = { group: GROUP, reason: `index by ${each}` };
+      return createWish(item, root, path, "copy", label, { role: "view", view: { form, text } });
+    }),
+  );
+}
+
+/** Whether a view's hard link or copy was made from this content. A similar file may have taken its origins since. */
+function wasMadeFrom(entry: Item, item: Item): boolean {
+  const record = entry.managed?.record;
+  const [origin] = record?.origins ?? [];
+  if (!record || !origin || !originsOf(item).some((own) => originKey(own) === originKey(origin))) return false;
+  const own = item.managed?.record;
+  const digests = own ? [own.sha256, own.original?.sha256] : [item.readings?.sha256];
+  if (record.sha256 !== undefined && digests[0] !== undefined) return digests.includes(record.sha256);
+  return record.size === contentSize(item);
+}
+
+/** Whether an entry from an earlier run is what `wish` would make. */
+function fulfils(agenda: Agenda, entry: Item, { item, more }: Wish): boolean {
+  const { form, text = "" } = more?.view ?? {};
+  if (!entry.managed || entry.managed.record.view !== form) return false;
+  if (form === "symlink") return entry.details?.link === linkText(pathOf(entry), agenda.finalPath(item) ?? "");
+  if (form !== "json") return isSameFile(entry, item) || wasMadeFrom(entry, item);
+  return !entry.managed.edited && entry.managed.record.sha256 === createHash("sha256").update(text).digest("hex");
+}
+
+/** Sends an entry that no view has any more on its way, unless it may hold content that the library lacks. */
+function retire(agenda: Agenda, entry: Item, byOrigin: () => ReadonlyMap<string, Item[]>): boolean {
+  const label = { group: GROUP, reason: "no longer in its view" };
+  const [origin] = entry.managed?.record.origins ?? [];
+  if (entry.type === "symlink" || !origin) return Boolean(agenda.discard({ kind: "discard", item: entry, label }));
+  const isIntact = (item: Item): boolean => entry.managed?.edited === false && item.managed?.edited !== true;
+  const keeper = byOrigin()
+    .get(originKey(origin))
+    ?.find((item) => isSameFile(entry, item) || (isIntact(item) && wasMadeFrom(entry, item)));
+  if (!keeper) return false;
+  // Where the file itself goes to the trash, its entry goes with it.
+  const staysOn = agenda.finalPath(keeper) !== undefined;
+  const duplicate = staysOn ? ({ keeper, why: "in the library", mode: "trash" } as const) : undefined;
+  return Boolean(agenda.discard({ kind: "discard", item: entry, label, duplicate }));
+}
+
+function libraryByOrigin(agenda: Agenda): Map<string, Item[]> {
+  const byOrigin = new Map<string, Item[]>();
+  for (const item of itemsOf(agenda.inventory)) {
+    if (item.standing === "bystander" || !item.folder.root.isTarget) continue;
+    for (const origin of originsOf(item)) addTo(byOrigin, originKey(origin), item);
+  }
+  return byOrigin;
+}
+
+/**
+ * Compares the views that the library calls for with the entries that earlier runs made. It gives the wishes for
+ * those that are missing, and hands those that must go to `release`. All files must have their places by now.
+ */
+export function planViews(agenda: Agenda, release: (entry: Item) => void): Wish[] {
+  const existing = new Map<string, Item[]>();
+  for (const item of itemsOf(agenda.inventory)) {
+    const record = item.managed?.record;
+    if (record?.role === "view") addTo(existing, joinPath(item.folder.root.path, record.wanted ?? record.path), item);
+  }
+  const { views } = agenda.settings;
+  const byView = groupBy(views.length === 0 ? [] : listFiles(agenda), ({ view }) => view);
+  const kept = new Set<Item>();
+  const missing = views
+    .flatMap((view, index) => wishesFor(view, byView.get(index) ?? []))
+    .filter((wish) => {
+      const rivals = existing.get(joinPath(wish.root.path, wish.wanted));
+      const entry = rivals?.find((each) => !kept.has(each) && fulfils(agenda, each, wish));
+      if (entry) kept.add(entry);
+      return !entry;
+    });
+
+  let byOrigin: Map<string, Item[]> | undefined;
+  for (const entry of [...existing.values()].flat()) {
+    if (!kept.has(entry) && retire(agenda, entry, () => (byOrigin ??= libraryByOrigin(agenda)))) release(entry);
+  }
+  return missing;
+}
