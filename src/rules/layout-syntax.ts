@@ -110,6 +110,8 @@ export class LayoutRewriter {
       params: block.params.map((param) => call("holds", [this.#value(param)], block.loc)),
       program: branch(block.program),
       inverse: branch(block.inverse),
+      // Handlebars expects this wherever there is an else branch. Parsing has stripped the spaces already.
+      inverseStrip: { open: false, close: false },
     };
   }
 
