@@ -4,8 +4,12 @@ import { type Request, runJobs } from "./jobs.js";
 
 const stopFlag = workerData as Int32Array;
 
+/** Answers are matched to batches by their order, so a batch that awaits something must not be overtaken. */
+let lastBatch = Promise.resolve();
+
 parentPort?.on("message", ({ name, inputs, mustFinish }: Request) => {
-  void runJobs(name, inputs, localDisk, () => !mustFinish && Atomics.load(stopFlag, 0) !== 0).then((answers) =>
-    parentPort?.postMessage(answers),
-  );
+  lastBatch = lastBatch.then(async () => {
+    const answers = await runJobs(name, inputs, localDisk, () => !mustFinish && Atomics.load(stopFlag, 0) !== 0);
+    parentPort?.postMessage(answers);
+  });
 });
