@@ -19,9 +19,26 @@ rules:
             matches: "screen[ _-]?(shot|cap(?!e)|record)|^(bildschirm(foto|aufnahme)|capture d.[ée]cran|enregistrement de l.[ée]cran|captura de (pantalla|tela|ecr[ãa])|schermata|schermafbeelding|sk[äæ]rm(avbild|bild|billede)|skjermbilde|n[äa]ytt[öo]kuva|zrzut ekranu|sn[íi]mek obrazovky|ekran (resmi|görüntüsü)|снимок экрана|знімок екрана|スクリーンショット|스크린샷|屏幕(截图|快照)|螢幕(截圖|快照)|截屏|截圖)"
         - dir: { matches: "(^|/)screen ?(shots|recordings)$" }
     layout: 'Screenshots/{{default taken.year "Undated"}}/{{name}}'
+    examples:
+      - facts: { path: Screenshot_1.png, taken: 2022-01-31 }
+        to: Screenshots/2022/Screenshot_1.png
+      - facts: { path: Screenshots/a.png }
+        to: Screenshots/Undated/a.png
+      - facts: { path: sunscreen.jpg }
+        match: false
   - name: photos
     when: { kind: [image, video] }
     layout: "{{taken.year}}/{{taken.month}}/{{name}}"
+    examples:
+      - facts: { path: DCIM/IMG_1.jpg, taken: 2021-04-30 }
+        to: 2021/04/IMG_1.jpg
+      - facts: { path: notes.txt, taken: 2021-04-30 }
+        match: false
   - name: undated
     when: { kind: [image, video] }
     layout: "Undated/{{name}}"
+    examples:
+      - facts: { path: Scans/grandma.jpg }
+        to: Undated/grandma.jpg
+      - facts: { path: IMG_1.jpg, taken: 2021-04-30 }
+        match: false

@@ -7,6 +7,11 @@ rules:
   - name: google-trash
     when: { trashed: true }
     action: ignore
+    examples:
+      - facts: { path: Trash/IMG_1.jpg, trashed: true }
+        action: ignore
+      - facts: { path: Photos from 2021/IMG_1.jpg }
+        match: false
 
 views:
   - { each: album, layout: "Albums/{{album}}/{{name}}", as: symlink }

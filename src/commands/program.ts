@@ -60,6 +60,7 @@ export function createProgram(): Command {
     .option("--source <dir>", "where files come from; can be given several times", collect)
     .option("--target <dir>", "where files go");
   add("validate", "check the config, its packs and its templates", () => import("./validate.js")).addOption(json());
+  add("test", "try the examples of the rules", () => import("./test.js")).addOption(json());
   add("rules", "list the rules in the order in which they are tried", () => import("./rules.js")).addOption(json());
   add("plan", "show what would change, and why", () => import("./plan.js"))
     .option("-o, --out <file>", "save the plan, for `refinery apply FILE`")

@@ -58,7 +58,18 @@ function discard(data: unknown, at: readonly string[]): void {
   if (holder instanceof Object && at.length > 0) Reflect.set(holder, at.at(-1) ?? "", undefined);
 }
 
-const OPTIONAL_WHEN_EMPTY = ["rules", "units", "views", "use", "keep", "duplicates", "profiles", "include", "exclude"];
+const OPTIONAL_WHEN_EMPTY = [
+  "rules",
+  "examples",
+  "units",
+  "views",
+  "use",
+  "keep",
+  "duplicates",
+  "profiles",
+  "include",
+  "exclude",
+];
 const SWITCHES = ["optional", "checksums"];
 const SWITCH_WORDS = new Map([
   ["yes", true],
@@ -74,7 +85,7 @@ function forgive(node: unknown): void {
     const word = SWITCHES.includes(key) ? SWITCH_WORDS.get(String(value).toLowerCase()) : undefined;
     if (word !== undefined) Reflect.set(node, key, word);
     else if (value === null && OPTIONAL_WHEN_EMPTY.includes(key)) Reflect.deleteProperty(node, key);
-    else if (key !== "when") forgive(value);
+    else if (key !== "when" && key !== "facts") forgive(value);
   }
 }
 

@@ -4,6 +4,7 @@ import type { FactName } from "../model/facts.js";
 import { compileCondition } from "../rules/condition.js";
 import { compileLayout } from "../rules/layout.js";
 import { readTextFile } from "./document.js";
+import { readExamples } from "./examples.js";
 import { entriesOf, type Found, type Layers } from "./layers.js";
 import { listShelf } from "./shelf.js";
 import type { Spot } from "./spot.js";
@@ -33,8 +34,9 @@ export class RuleCompiler {
     const rules: Rule[] = [];
     for (const list of layers.lists("rules")) {
       const replaced = new Set(rules.filter((rule) => rule.pack === undefined).map((rule) => rule.name));
-      const ofThisFile = entriesOf(list).map((entry, index) => this.#rule(entry, index));
-      rules.push(...ofThisFile.filter((rule) => !replaced.has(rule.name)).sort((a, b) => b.priority - a.priority));
+      const ofThisFile: Rule[] = [];
+      for (const [index, entry] of entriesOf(list).entries()) ofThisFile.push(this.#rule(entry, index, ofThisFile));
+      rules.push(...ofThisFile.sort((a, b) => b.priority - a.priority).filter((rule) => !replaced.has(rule.name)));
     }
     return rules;
   }
@@ -56,7 +58,7 @@ export class RuleCompiler {
     });
   }
 
-  #rule({ value, spot, pack }: Found<WrittenRule>, index: number): Rule {
+  #rule({ value, spot, pack }: Found<WrittenRule>, index: number, among: readonly Rule[]): Rule {
     const { priority = 0, when, layout, action, target } = value;
     if ("layout" in value === "action" in value) spot.mistake('A rule has either a "layout" or an "action".');
     const { holds, captures } = compileCondition(
@@ -73,6 +75,7 @@ export class RuleCompiler {
       matches: holds,
       layout: layout === undefined ? undefined : this.layout({ value: layout, spot: spot.below("layout") }, captures),
       action,
+      examples: readExamples({ value, spot }, among),
       target: target === undefined ? undefined : spot.below("target").path(target),
     };
   }

@@ -35,6 +35,16 @@ const SOURCE: Schema = {
   type: ["object", "string"],
 };
 
+const EXAMPLE = map(
+  {
+    facts: { type: "object", description: "The facts of a made-up file: its `path`, and any others." },
+    to: text("The path that the rule must give it."),
+    action: choice(ACTIONS, "The action that the rule must take on it."),
+    match: { type: "boolean", enum: [false], description: "`false`: the rule must not take it." },
+  },
+  ["facts"],
+);
+
 const RULE = map({
   name: text("Shown in plans. A rule replaces a pack's rule of the same name."),
   description: text("For readers of the config."),
@@ -42,6 +52,7 @@ const RULE = map({
   when: ref("condition"),
   layout: text("The file's whole path under the target, as a Handlebars template."),
   action: choice(ACTIONS, "What to do instead of placing the file."),
+  examples: list(EXAMPLE, "Made-up files and what is to become of them, for `refinery test`."),
   target: text("A target for this rule alone."),
 });
 

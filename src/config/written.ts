@@ -14,12 +14,20 @@ export interface WrittenSource {
   optional?: boolean;
 }
 
+export interface WrittenExample {
+  facts: Record<string, unknown>;
+  to?: string;
+  action?: Action;
+  match?: false;
+}
+
 export interface WrittenRule {
   name?: string;
   priority?: number;
   when?: unknown;
   layout?: string;
   action?: Action;
+  examples?: (WrittenExample | undefined)[];
   target?: string;
 }
 

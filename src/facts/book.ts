@@ -10,7 +10,7 @@ import { MEDIA_FACTS } from "./media-facts.js";
 import type { Reader } from "./reader.js";
 import { TAKEOUT_FACTS } from "./takeout-facts.js";
 
-const GETTERS: Partial<FactGetters<FactName>> = { ...FILE_FACTS, ...MEDIA_FACTS, ...TAKEOUT_FACTS };
+export const GETTERS: Partial<FactGetters<FactName>> = { ...FILE_FACTS, ...MEDIA_FACTS, ...TAKEOUT_FACTS };
 const BETWEEN_BREATHS = 2000;
 
 class ItemFacts implements Subject, FactSource {

@@ -1,4 +1,5 @@
 import type { Clock } from "./clock.js";
+import type { Example } from "./examples.js";
 import type { DateSource, FactName, Facts } from "./facts.js";
 
 export const TRANSFERS = ["copy", "move", "hardlink", "symlink", "reflink"] as const;
@@ -40,6 +41,7 @@ export interface Rule {
   matches: Condition;
   layout?: Layout;
   action?: Action;
+  examples: Example[];
   target?: string;
 }
 

@@ -42,7 +42,7 @@ const NUMBER_FORMS: Partial<Record<FactType, { parse(text: string): number | und
   duration: { parse: parseSeconds, expected: "a length of time. Write it like 90, 30s or 2 min" },
 };
 
-function readNumber(operand: Scalar, type: FactType): number {
+export function readNumber(operand: Scalar, type: FactType): number {
   const text = String(operand).trim();
   const form = NUMBER_FORMS[type];
   const number = form ? form.parse(text) : text === "" ? NaN : Number(text);
@@ -53,7 +53,7 @@ function readNumber(operand: Scalar, type: FactType): number {
 }
 
 /** A date as far as it is given: "2021", "2021-04", and so on down to the second. */
-function readDate(operand: Scalar): string {
+export function readDate(operand: Scalar): string {
   const text = String(operand).trim().replace(" ", "T");
   const whole = text + "0000-01-01T00:00:00".slice(text.length);
   const wellFormed = /^\d{4}(-\d\d(-\d\d(T\d\d:\d\d(:\d\d)?)?)?)?$/.test(text);

@@ -1,0 +1,53 @@
+import { exampleSubject } from "../facts/example-facts.js";
+import { createClock } from "../model/clock.js";
+import type { Rule, Settings, Subject } from "../model/config.js";
+import type { Example, Expectation } from "../model/examples.js";
+import { whyNot } from "../rules/why-not.js";
+import { verdictOn } from "./try-rules.js";
+
+export interface ExampleResult {
+  rule: string;
+  pack?: string | undefined;
+  file: string;
+  line: number;
+  path: string;
+  expected: Expectation;
+  passed: boolean;
+  /** What happened instead. */
+  got?: string | undefined;
+}
+
+function faultOf(rule: Rule, { expects, among }: Example, subject: Subject, settings: Settings): string | undefined {
+  const verdict = verdictOn(subject, { ...settings, rules: [...among] });
+  const outcome = verdict?.wanted ?? verdict?.rule.action;
+  if ("match" in expects) return verdict?.rule === rule ? `a match, which gives ${outcome ?? ""}` : undefined;
+  if (verdict?.rule !== rule) {
+    const why = whyNot(rule, subject);
+    if (why !== undefined) return `no match: ${why}`;
+    return `${outcome ?? ""}, from the earlier rule "${verdict?.rule.name ?? ""}"`;
+  }
+  const isRight =
+    "to" in expects ? verdict.wanted?.normalize() === expects.to.normalize() : rule.action === expects.action;
+  return isRight ? undefined : outcome;
+}
+
+/** Tries the examples of all rules in force. It reads no file. */
+export function runExamples(settings: Settings): ExampleResult[] {
+  const clock = createClock(Date.now(), settings.timezone);
+  return settings.rules.flatMap((rule) =>
+    rule.examples.map((example) => {
+      const got = faultOf(rule, example, exampleSubject(example, settings, clock), settings);
+      const { line, path, expects: expected } = example;
+      return {
+        rule: rule.name,
+        pack: rule.pack,
+        file: rule.file,
+        line,
+        path,
+        expected,
+        passed: got === undefined,
+        got,
+      };
+    }),
+  );
+}

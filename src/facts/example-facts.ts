@@ -1,0 +1,41 @@
+import type { Clock } from "../model/clock.js";
+import type { Settings, Subject } from "../model/config.js";
+import type { Example } from "../model/examples.js";
+import { type FactName, isMoment } from "../model/facts.js";
+import { createItem, detailsOf, type Folder } from "../model/item.js";
+import { nameOf, parentOf } from "../model/paths.js";
+import type { Readings } from "../model/readings.js";
+import { GETTERS } from "./book.js";
+import type { FactSource } from "./file-facts.js";
+
+/** A made-up file has these only if they are written out. */
+const NEVER_DERIVED: readonly FactName[] = ["size", "modified"];
+
+/** An example as rules see it. What follows from its path and its other facts is worked out as for a real file. */
+export function exampleSubject({ path, facts: given }: Example, { sources, dates }: Settings, clock: Clock): Subject {
+  const folder = { root: { source: sources[0] }, path: "", dir: parentOf(path) } as Folder;
+  const mtime = isMoment(given.modified) ? clock.instant(given.modified) * 1000 : 0;
+  const type = given.kind === "folder" || given.has !== undefined ? "folder" : "file";
+  const item = createItem(folder, nameOf(path), type, { size: 1, mtime, ctime: 0, inode: 0 }, "incoming");
+  if (typeof given.has === "object") detailsOf(item).unit = { names: given.has, files: 0, tree: "" };
+
+  const numberOf = (name: FactName): number | undefined => (name in given ? Number(given[name]) : undefined);
+  const readings: Partial<Readings> = {
+    sniffed: String(given.mime ?? ""),
+    media: { width: numberOf("width"), height: numberOf("height") },
+  };
+  const source: FactSource = {
+    item,
+    origin: undefined,
+    clock,
+    dates,
+    reading: (name) => readings[name],
+    reportDamage: () => undefined,
+  };
+  const facts = given.taken === undefined ? given : { takenFrom: "embedded", ...given };
+  return {
+    clock,
+    extras: {},
+    facts: (name) => facts[name] ?? (NEVER_DERIVED.includes(name) ? undefined : GETTERS[name]?.(source)),
+  };
+}

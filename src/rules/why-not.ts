@@ -1,0 +1,54 @@
+import { asList, isRecord } from "../model/collections.js";
+import type { Rule, Subject } from "../model/config.js";
+import { describeFact } from "../model/fact-text.js";
+import { FACT_REFERENCES, type FactName } from "../model/facts.js";
+import { compileCondition } from "./condition.js";
+
+const LONGEST_TEST = 60;
+
+/** A test as it might be written in YAML, cut short. */
+function asWritten(test: unknown): string {
+  const flow = (value: unknown): string => {
+    if (Array.isArray(value)) return `[${value.map(flow).join(", ")}]`;
+    if (!isRecord(value)) return String(value);
+    return `{ ${Object.entries(value)
+      .map(([key, inner]) => `${key}: ${flow(inner)}`)
+      .join(", ")} }`;
+  };
+  const text = flow(test);
+  return text.length > LONGEST_TEST ? `${text.slice(0, LONGEST_TEST - 1)}…` : text;
+}
+
+function valuesOf(names: Iterable<FactName>, subject: Subject): string {
+  const described = [...names].map((name) => {
+    const text = describeFact(name, subject);
+    return text === undefined ? `it has no ${name}` : `${name} is ${text === "" ? "empty" : text}`;
+  });
+  return described.join(", ");
+}
+
+function failedTest(when: unknown, subject: Subject): string | undefined {
+  for (const [key, test] of Object.entries(isRecord(when) ? when : {})) {
+    const usedFacts = new Set<FactName>();
+    if (compileCondition({ [key]: test }, { usedFacts, mistake: () => undefined }).holds(subject)) continue;
+    const inner = key === "all" ? asList(test).map((part) => failedTest(part, subject)) : [];
+    const values = valuesOf(usedFacts, subject);
+    const wanted = FACT_REFERENCES.has(key) || key !== "any" ? `${key}: ${asWritten(test)}` : "one of its any";
+    return inner.find((why) => why !== undefined) ?? `${values}; the rule wants ${wanted}`;
+  }
+  return undefined;
+}
+
+/** Says why a rule passes a file by, or gives `undefined` if it would take it. */
+export function whyNot(rule: Rule, { facts, clock }: Subject): string | undefined {
+  const subject: Subject = { facts, clock, extras: {} };
+  if (!rule.matches(subject)) return failedTest(rule.when, subject) ?? "its condition does not hold";
+  const missing = new Set<string>();
+  const watched: Subject["facts"] = (name) => {
+    const value = facts(name);
+    if (value === undefined || value === "") missing.add(name);
+    return value;
+  };
+  if (!rule.layout || rule.layout.render({ ...subject, facts: watched }) !== undefined) return undefined;
+  return `the layout needs ${[...missing].join(" and ") || "a value"}, which the file lacks`;
+}
