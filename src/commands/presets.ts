@@ -20,7 +20,11 @@ export const PRESETS: Record<string, Preset> = {
     target: () => "Library",
     transfer: "copy",
     sourceLines: [NO_HIDDEN],
-    lines: ["use: [photos] # `refinery rules` lists its rules; your own `rules` come first"],
+    lines: [
+      "use: [photos] # `refinery rules` lists its rules; your own `rules` come first",
+      "# timezone: Europe/Berlin # for dates that are stored in UTC; default: the system's",
+      "# setModified: taken # gives placed files their date as modification time",
+    ],
   },
   takeout: {
     about: "Turns a Google Takeout export, zipped or unpacked, into a library by date, with its albums.",

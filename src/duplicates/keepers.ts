@@ -4,7 +4,7 @@ import { addTo } from "../model/collections.js";
 import type { KeepCriterion, Settings } from "../model/config.js";
 import type { Duplicate, Duplicates } from "../model/duplicates.js";
 import { type Inventory, targetOf } from "../model/inventory.js";
-import { detailsOf, isMovable, isSameFile, type Item, originsOf, presentOrigin } from "../model/item.js";
+import { companionsOf, detailsOf, isMovable, isSameFile, type Item, originsOf, presentOrigin } from "../model/item.js";
 import { isWithin } from "../model/paths.js";
 import { goesByContent, goesByName } from "../rules/keep.js";
 import { inheritCompanions, inheritFacts } from "./inherit.js";
@@ -76,7 +76,10 @@ export class KeeperChooser {
     const { keeper } = duplicate;
     const canTake = keeper.rule?.action !== "protect" && (keeper.standing !== "incoming" || this.hasPlace(keeper));
     this.#duplicates.losers.set(loser, duplicate);
+    const had = companionsOf(keeper).length;
     inheritCompanions(loser, duplicate, canTake, this.#duplicates);
+    // A new companion can bring a date or a place.
+    if (companionsOf(keeper).length > had && keeper.standing !== "foreign") this.changed.push(keeper);
   }
 
   inherit(keeper: Item, losers: readonly Item[]): void {
