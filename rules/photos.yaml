@@ -29,16 +29,12 @@ rules:
   - name: photos
     description: By year and month, unless there is a templates/dated-photo.hbs beside the config.
     when: { kind: [image, video] }
-<<<<<<< Updated upstream
-    layout: "{{taken.year}}/{{taken.month}}/{{name}}"
+    layout: "{{> dated-photo}}"
     examples:
       - facts: { path: DCIM/IMG_1.jpg, taken: 2021-04-30 }
         to: 2021/04/IMG_1.jpg
       - facts: { path: notes.txt, taken: 2021-04-30 }
         match: false
-=======
-    layout: "{{> dated-photo}}"
->>>>>>> Stashed changes
   - name: undated
     when: { kind: [image, video] }
     layout: "Undated/{{name}}"
