@@ -1,6 +1,8 @@
 import { gzipSync } from "node:zlib";
 import { Header, Pax } from "tar";
+import { expect } from "vitest";
 import yazl from "yazl";
+import { apply, loadConfig, plan, undo } from "../../dist/index.js";
 
 export const PHOTOS = "Takeout/Google Photos";
 export const STAMP = "takeout-20240301T101500Z";
@@ -42,3 +44,23 @@ export function under(folder, tree) {
 
 /** Bytes that start as a picture does and hold no date. The label at their end tells them apart. */
 export const picture = (label) => `GIF89a\x01\0\x01\0\0\0\0;${label}`;
+
+/** Plans in this process, which is several times quicker than the command. Gives the operations and all notices. */
+export async function planIn(sandbox, options = {}) {
+  const notices = [];
+  const onEvent = (event) => event.type === "notice" && notices.push(event.message);
+  const made = await plan(await loadConfig({ file: sandbox.configFile }), { onEvent, ...options });
+  return { made, notices, operations: [...made.operations] };
+}
+
+/** Plans and applies, and checks that nothing was left undone and that the next plan is empty. */
+export async function organize(sandbox, options) {
+  const { made, notices } = await planIn(sandbox, options);
+  expect([...made.problems, ...(await apply(made)).problems]).toEqual([]);
+  expect((await planIn(sandbox)).operations).toEqual([]);
+  return notices;
+}
+
+export async function undoIn(sandbox) {
+  expect((await undo(await loadConfig({ file: sandbox.configFile }))).problems).toEqual([]);
+}
