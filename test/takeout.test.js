@@ -186,6 +186,23 @@ describe("importing again", () => {
     }
   });
 
+  test("two exports whose different photos have one path, size and time keep their own sidecars", async () => {
+    const exportOf = (label, day) => zipOf({ "p.jpg": picture(label), "p.jpg.json": sidecar("p.jpg", day) });
+    const tree = {
+      [part(1)]: await exportOf("a", "2019-01-01Z"),
+      "takeout-20250101T000000Z-001.zip": await exportOf("b", "2019-01-02Z"),
+    };
+    const sandbox = sandboxOf(tree);
+    await organize(sandbox);
+    const rules = [{ when: { kind: "image" }, layout: "{{taken.day}}.jpg" }];
+    sandbox.configure({ sources: [{ path: "in", type: "takeout" }], target: "out", timezone: "UTC", rules });
+    await organize(sandbox);
+    expect(sandbox.readTree("out")).toEqual({
+      ...{ "01.jpg": picture("a"), "01.jpg.json": sidecar("p.jpg", "2019-01-01Z") },
+      ...{ "02.jpg": picture("b"), "02.jpg.json": sidecar("p.jpg", "2019-01-02Z") },
+    });
+  });
+
   test("what the user deleted stays deleted, also from a later export", async () => {
     const sandbox = sandboxOf(await zips(FIRST, SECOND), {}, { views: [] });
     await organize(sandbox);

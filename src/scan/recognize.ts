@@ -98,6 +98,14 @@ function originFinder(inventory: Inventory): (origin: Origin) => Item[] {
 }
 
 /**
+ * Some programs change a file and put its time back. Only the time of its last change shows that.
+ * Two archives can each have an entry of one path, size and time, and their digests are known anyway.
+ */
+function mayDiffer(source: Item, record: CatalogRecord): boolean {
+  return source.ctime > record.arrived * 1000 || source.folder.archive !== undefined;
+}
+
+/**
  * Finds the files of read-only sources that were brought in before, and hands each to `settle` with its record.
  * With `reimport`, only those count whose placed file is still as it was.
  */
@@ -124,9 +132,7 @@ export async function findSettled(
       if (source.standing !== "incoming" || isMovable(source)) continue;
       if (linked || (item && isSameFile(source, item))) settle(source, placed);
       else if (!isUnchanged(origin, fingerprintOf(source))) continue;
-      // Some programs change a file and put its time back. Only the time of its last change shows that.
-      else if (source.type === "file" && record.sha256 && source.ctime > record.arrived * 1000)
-        doubtful.push([source, placed]);
+      else if (source.type === "file" && record.sha256 && mayDiffer(source, record)) doubtful.push([source, placed]);
       else settle(source, placed);
     }
   }

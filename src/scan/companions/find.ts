@@ -68,9 +68,10 @@ export class CompanionFinder {
   async find(reader: Reader): Promise<void> {
     for (const { items } of this.#inventory.folders) rejoinManaged(items);
     const joiner = new Joiner(this.#settled);
-    const former = new FormerNeighbours(this.#inventory);
     const counts = (item: Item): boolean => item.standing !== "bystander" || this.#settled.has(item);
     const neighbourhoods = neighbourhoodsOf(this.#folders.values(), counts);
+    const withNews = neighbourhoods.filter(({ files }) => files.some(({ item }) => joiner.isNew(item)));
+    const former = new FormerNeighbours(this.#inventory, withNews);
     const independent = await joinSidecars(neighbourhoods, { reader, joiner, former });
     for (const neighbourhood of neighbourhoods) {
       joinWithin(neighbourhood, independent, joiner, former);

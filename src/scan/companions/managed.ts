@@ -1,7 +1,17 @@
 import { originKey } from "../../model/catalog.js";
+import { groupBy } from "../../model/collections.js";
 import { attachCompanion } from "../../model/companions.js";
 import { type Item, originsOf } from "../../model/item.js";
 import { stemOf } from "../../model/paths.js";
+
+/** A name, and each start of it that ends before a dot, the longest first. */
+function stemsOf(name: string): string[] {
+  return stemOf(name) === name ? [name] : [name, ...stemsOf(stemOf(name))];
+}
+
+function indexOrigins(mains: readonly Item[]): Map<string, Item> {
+  return new Map(mains.flatMap((main) => originsOf(main).map((origin) => [originKey(origin), main] as const)));
+}
 
 /**
  * Joins the managed companions of one folder to their main files, as the catalog remembers them.
@@ -10,19 +20,16 @@ import { stemOf } from "../../model/paths.js";
 export function rejoinManaged(items: readonly Item[]): void {
   const companions = items.filter((item) => item.standing === "managed" && item.managed?.record.companion);
   if (companions.length === 0) return;
-  const byOrigin = new Map<string, Item>();
-  const unmanagedByStem = new Map<string, Item>();
-  for (const main of items) {
-    if (main.standing === "bystander" || main.managed?.record.companion) continue;
-    // A keeper also has the origins of its duplicates, so a file's first origin counts for more.
-    for (const [index, key] of originsOf(main).map(originKey).entries())
-      if (index === 0 || !byOrigin.has(key)) byOrigin.set(key, main);
-    // The origin of a file that was never placed changes with each edit.
-    if (!main.managed) unmanagedByStem.set(stemOf(main.name), main);
-  }
+  const mains = items.filter((item) => item.standing !== "bystander" && !item.managed?.record.companion);
+  const byStem = groupBy(mains, ({ name }) => stemOf(name));
+  let byOrigin: Map<string, Item> | undefined;
   for (const companion of companions) {
     const { of = "", tail = "" } = companion.managed?.record.companion ?? {};
-    const main = byOrigin.get(of) ?? unmanagedByStem.get(companion.name.slice(0, -tail.length));
+    const hasOrigin = (main: Item): boolean => originsOf(main).some((origin) => originKey(origin) === of);
+    // The origin of a file that was never placed changes with each edit.
+    const isUnplaced = ({ managed, name }: Item): boolean => !managed && stemOf(name) + tail === companion.name;
+    const named = stemsOf(companion.name).flatMap((stem) => byStem.get(stem) ?? []);
+    const main = named.find(hasOrigin) ?? named.find(isUnplaced) ?? (byOrigin ??= indexOrigins(mains)).get(of);
     if (main) attachCompanion(main, companion, tail);
     else companion.standing = "bystander";
   }

@@ -39,18 +39,20 @@ export function neighbourhoodsOf(folders: Iterable<ScannedFolder>, counts: (item
 /** The managed files that came from each folder, for sidecars that arrive there after their main file has left. */
 export class FormerNeighbours {
   readonly #inventory: Inventory;
+  readonly #keys: ReadonlySet<string>;
   #byFolder: Map<string, Neighbour[]> | undefined;
 
-  constructor(inventory: Inventory) {
+  /** It knows only of the folders in `asking`. */
+  constructor(inventory: Inventory, asking: readonly Neighbourhood[]) {
+    this.#keys = new Set(asking.map(keyOfNeighbourhood));
     this.#inventory = inventory;
   }
 
   /** A name that several files have had in turn, as on a card that is used again, is left out. */
-  of({ folder, isTakeout, files }: Neighbourhood): Neighbour[] {
-    const key = keyOf(folder.root.source?.name ?? "", isTakeout ? nameOf(folder.dir) : folder.dir);
-    const former = (this.#byFolder ??= this.#index()).get(key);
+  of(neighbourhood: Neighbourhood): Neighbour[] {
+    const former = (this.#byFolder ??= this.#index()).get(keyOfNeighbourhood(neighbourhood));
     if (!former) return [];
-    const present = new Set(files.map(({ name }) => name));
+    const present = new Set(neighbourhood.files.map(({ name }) => name));
     return [...groupBy(former, ({ name }) => name).values()].flatMap(([first, ...others]) =>
       first && !present.has(first.name) && others.every(({ item }) => item === first.item) ? [first] : [],
     );
@@ -63,12 +65,18 @@ export class FormerNeighbours {
     for (const item of itemsOf(this.#inventory)) {
       if (item.standing !== "managed" || item.type === "folder") continue;
       for (const { source, path } of originsOf(item)) {
-        const dir = exports.has(source) ? nameOf(parentOf(path)) : parentOf(path);
-        addTo(byFolder, keyOf(source, dir), neighbour(item, nameOf(path)));
+        const key = keyOf(source, parentOf(path), exports.has(source));
+        if (this.#keys.has(key)) addTo(byFolder, key, neighbour(item, nameOf(path)));
       }
     }
     return byFolder;
   }
 }
 
-const keyOf = (source: string, dir: string): string => `${source}\0${dir}`.normalize("NFC");
+function keyOf(source: string, dir: string, isTakeout: boolean): string {
+  return `${source}\0${isTakeout ? nameOf(dir) : dir}`.normalize("NFC");
+}
+
+function keyOfNeighbourhood({ folder, isTakeout }: Neighbourhood): string {
+  return keyOf(folder.root.source?.name ?? "", folder.dir, isTakeout);
+}
