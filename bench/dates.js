@@ -50,8 +50,8 @@ function plan() {
   return checked(result, pairs);
 }
 
-function exiftool(...flags) {
-  const result = measure(["exiftool", ...flags, "-r", "-DateTimeOriginal", "photos"], { cwd: home });
+function exiftool() {
+  const result = measure(["exiftool", "-r", "-DateTimeOriginal", "photos"], { cwd: home });
   const pairs = [...result.stdout.matchAll(/^=+ (.*)\nDate\/Time Original +: (.*)$/gm)].map((match) => match.slice(1));
   return checked(result, pairs);
 }
@@ -59,8 +59,7 @@ function exiftool(...flags) {
 requirePrograms({ exiftool: "Debian's package `libimage-exiftool-perl`" });
 if (!fs.existsSync(join(home, "refinery.config.yaml"))) await makePhotos();
 const results = inTurn({
-  "exiftool -r -DateTimeOriginal": () => exiftool(),
-  "the same with -fast2": () => exiftool("-fast2"),
+  "exiftool -r -DateTimeOriginal": exiftool,
   "refinery plan": () => {
     fs.rmSync(join(home, ".refinery"), { recursive: true, force: true });
     return plan();

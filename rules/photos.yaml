@@ -31,8 +31,9 @@ rules:
     when: { kind: [image, video] }
     layout: "{{> dated-photo}}"
     examples:
-      - facts: { path: DCIM/IMG_1.jpg, taken: 2021-04-30 }
-        to: 2021/04/IMG_1.jpg
+      # None names a path, as that would fail where the template is replaced.
+      - facts: { path: DCIM/IMG_1.jpg }
+        match: false
       - facts: { path: notes.txt, taken: 2021-04-30 }
         match: false
   - name: undated

@@ -20,7 +20,7 @@ class ItemFacts implements Subject, FactSource {
   readonly item: Item;
   readonly origin: Origin | undefined;
   readonly #book: FactBook;
-  #isWaiting = false;
+  isWaiting = false;
 
   constructor(book: FactBook, item: Item, origin: Origin | undefined) {
     this.#book = book;
@@ -36,8 +36,8 @@ class ItemFacts implements Subject, FactSource {
     const { reader } = this.#book;
     const known = reader.known(of, name);
     // What is asked after a missing answer may rest on a wrong turn, so only the first question counts.
-    if (known === undefined && reader.canRead(of) && !this.#isWaiting) {
-      this.#isWaiting = true;
+    if (known === undefined && reader.canRead(of) && !this.isWaiting) {
+      this.isWaiting = true;
       this.#book.request(name, of);
     }
     return known;

@@ -15,6 +15,8 @@ export interface FactSource {
   dates: readonly DateSource[];
   /** `undefined` if the item has no such reading, or none yet: the question is then asked again once it has. */
   reading<Name extends ReaderName>(name: Name, of?: Item): Readings[Name] | undefined;
+  /** A reading has been asked for and is not there yet, so the answer will be thrown away. */
+  readonly isWaiting?: boolean;
   reportDamage(item: Item, why: string): void;
 }
 

@@ -71,6 +71,7 @@ function isPast(moment: Moment, now: number): boolean {
 function dateOf(source: FactSource): { moment: Moment; from: DateSource } | undefined {
   const main = mainOf(source);
   for (const from of source.dates) {
+    if (source.isWaiting) break;
     for (const moment of CANDIDATES[from](main)) {
       if (moment !== undefined && isRealDate(moment) && isPast(moment, source.clock.now)) return { moment, from };
     }

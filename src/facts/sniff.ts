@@ -39,6 +39,8 @@ function isConfirmed(mime: string, head: Buffer): boolean {
 export async function sniff(bytes: ByteSource): Promise<string> {
   let head = bytes.read(0, HEAD_BYTES);
   if (head.length === 0) return "";
+  // Most files of a photo library are JPEGs, for which the detector need not even be loaded. F7 would be JPEG-LS.
+  if (head.length > 3 && head.readUIntBE(0, 3) === 0xffd8ff && head[3] !== 0xf7) return "image/jpeg";
   if (isText(head)) return sniffText(head);
   const start = head.toString("latin1", 0, 4);
   if (start.startsWith("ID3") && head.length > 10) {

@@ -26,15 +26,29 @@ class Window {
   }
 
   read(position: number, length: number): Buffer {
+    const at = this.#moveTo(position, length);
+    return this.#bytes.subarray(at, at + length);
+  }
+
+  unsigned(position: number, size: number, isLittle: boolean): number {
+    const at = this.#moveTo(position, size);
+    if (at + size > this.#bytes.length) throw new NotAtHand();
+    let value = 0;
+    for (let byte = 0; byte < size; byte++)
+      value = value * 256 + (this.#bytes[at + (isLittle ? size - 1 - byte : byte)] ?? 0);
+    return value;
+  }
+
+  /** Gives the place of `position` in the window. */
+  #moveTo(position: number, length: number): number {
     if (++this.#reads > MOST_READS || this.#fetched + length > MOST_BYTES) throw new Damage("its headers never end");
     if (position < this.#start || position + length > this.#start + this.#bytes.length) {
       this.#start = position;
       this.#bytes = this.#source.read(position, Math.max(length, WINDOW_BYTES));
       this.#fetched += this.#bytes.length;
+      this.hasGaps ||= this.#bytes.length < length;
     }
-    const bytes = this.#bytes.subarray(position - this.#start, position - this.#start + length);
-    this.hasGaps ||= bytes.length < length;
-    return bytes;
+    return position - this.#start;
   }
 }
 
@@ -65,7 +79,12 @@ export class Region {
 
   part(at: number, length = this.length - at): Region {
     const room = Math.max(0, this.length - at);
-    return new Region(this.#window, this.#start + at, Math.max(0, Math.min(length, room)), length > room);
+    return new Region(
+      this.#window,
+      this.#start + Math.min(at, this.length),
+      Math.max(0, Math.min(length, room)),
+      length > room,
+    );
   }
 
   /** As many of these bytes as there are. */
@@ -82,23 +101,27 @@ export class Region {
   }
 
   bytes(at: number, length: number): Buffer {
-    if (at < 0 || length < 0 || at + length > this.length) throw new Damage("a header is cut short");
-    const bytes = this.upTo(at, length);
+    const bytes = this.#window.read(this.#inFile(at, length), length);
     if (bytes.length < length) throw new NotAtHand();
     return bytes;
   }
 
   /** An unsigned number of up to 8 bytes. */
   big(at: number, size: number): number {
-    return this.bytes(at, size).reduce((value, byte) => value * 256 + byte, 0);
+    return this.#window.unsigned(this.#inFile(at, size), size, false);
   }
 
   little(at: number, size: number): number {
-    return this.bytes(at, size).reduceRight((value, byte) => value * 256 + byte, 0);
+    return this.#window.unsigned(this.#inFile(at, size), size, true);
   }
 
   /** One character for each byte, as far as there are any. */
   ascii(at: number, length: number): string {
     return this.upTo(at, length).toString("latin1");
+  }
+
+  #inFile(at: number, length: number): number {
+    if (at < 0 || length < 0 || at + length > this.length) throw new Damage("a header is cut short");
+    return this.#start + at;
   }
 }

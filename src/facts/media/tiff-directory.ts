@@ -63,12 +63,13 @@ export class Directory {
   numbers(tag: number): number[] {
     const field = this.#field(tag);
     if (!field) return [];
-    return Array.from({ length: Math.min(field.count, MOST_NUMBERS) }, (_, index) => {
-      const at = field.at + index * field.size;
-      if (!RATIONAL_TYPES.includes(field.type)) return unsigned(this.#layout, at, field.size);
-      const numerator = unsigned(this.#layout, at, 4);
-      return numerator && numerator / unsigned(this.#layout, at + 4, 4);
-    });
+    const isFraction = RATIONAL_TYPES.includes(field.type);
+    const numbers: number[] = [];
+    for (let at = field.at; numbers.length < Math.min(field.count, MOST_NUMBERS); at += field.size) {
+      const value = unsigned(this.#layout, at, isFraction ? 4 : field.size);
+      numbers.push(isFraction && value > 0 ? value / unsigned(this.#layout, at + 4, 4) : value);
+    }
+    return numbers;
   }
 
   number(tag: number): number | undefined {
