@@ -104,9 +104,9 @@ export class KeeperChooser {
   }
 
   #precedence(item: Item): (typeof PRECEDENCE)[number] {
-    if (item.rule?.action === "protect") return "protected";
-    if (item.standing === "foreign") return "already in the target";
     const role = item.managed?.record.role;
+    if (item.rule?.action === "protect" && !(role === "link" && item.type === "symlink")) return "protected";
+    if (item.standing === "foreign") return "already in the target";
     if (role === "redirected" || role === "link") return "a duplicate itself";
     if (item.managed) return "already placed";
     const target = item.wanted === undefined ? undefined : targetOf(item, this.#settings, this.#inventory);
@@ -135,12 +135,20 @@ export class KeeperChooser {
     if (this.#precedence(keeper) !== "already placed" || this.#settings.duplicates.exact === "rename") return undefined;
     const known = new Set(originsOf(keeper).map(originKey));
     const newcomers = group.filter(
-      (item) => item.standing === "incoming" && !known.has(originKey(presentOrigin(item))) && this.hasPlace(item),
+      (item) =>
+        item.standing === "incoming" &&
+        !known.has(originKey(presentOrigin(item))) &&
+        this.hasPlace(item) &&
+        !this.#isInPlace(item),
     );
     if (newcomers.length === 0) return undefined;
     const { winner, lostBy } = rank([keeper, ...newcomers], this.#criteria, (item) => this.#book.subject(item));
     const criterion = lostBy.get(keeper);
     return criterion && goesByName(criterion) ? winner : undefined;
+  }
+
+  #isInPlace(item: Item): boolean {
+    return pathOf(item) === joinPath(targetOf(item, this.#settings, this.#inventory)?.path ?? "", item.wanted ?? "");
   }
 
   #modeFor(loser: Item, keeper: Item): Duplicate["mode"] | undefined {
@@ -165,6 +173,8 @@ export class KeeperChooser {
         role === "link" ||
         role === "twin";
       if (!keeper || keeper === item || isFixed || keeper.standing === "bystander") continue;
+      // A symlink holds no content of its own.
+      if (contentPath(keeper) === pathOf(item)) continue;
       if (isSameFile(item, keeper) && isMovable(item) && (item.managed || keeper.standing === "incoming")) {
         this.#duplicates.twins.add(item);
         continue;

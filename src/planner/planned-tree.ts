@@ -29,7 +29,9 @@ export class PlannedFolder {
 
   constructor(path: string, root: Root, waitsFor: readonly Item[], surroundings: Surroundings) {
     this.path = path;
-    this.root = surroundings.inventory.foldersByPath.get(path)?.folder.root ?? root;
+    const { foldersByPath, roots } = surroundings.inventory;
+    // A target that is yet to be made has not been scanned.
+    this.root = foldersByPath.get(path)?.folder.root ?? roots.find((each) => each.path === path) ?? root;
     this.waitsFor = waitsFor;
     this.#surroundings = surroundings;
   }
