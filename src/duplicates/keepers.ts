@@ -4,8 +4,18 @@ import { addTo } from "../model/collections.js";
 import type { KeepCriterion, Settings } from "../model/config.js";
 import type { Duplicate, Duplicates } from "../model/duplicates.js";
 import { type Inventory, targetOf } from "../model/inventory.js";
-import { companionsOf, detailsOf, isMovable, isSameFile, type Item, originsOf, presentOrigin } from "../model/item.js";
-import { isWithin } from "../model/paths.js";
+import {
+  companionsOf,
+  contentPath,
+  detailsOf,
+  isMovable,
+  isSameFile,
+  type Item,
+  originsOf,
+  pathOf,
+  presentOrigin,
+} from "../model/item.js";
+import { isWithin, joinPath } from "../model/paths.js";
 import { goesByContent, goesByName } from "../rules/keep.js";
 import { inheritCompanions, inheritFacts } from "./inherit.js";
 import { rank, type Ranking } from "./rank.js";
