@@ -25,7 +25,7 @@ export async function run({
 
   if (flags.json) await terminal.write(encodePlan(plan));
   else {
-    await terminal.print(planLines(plan.summary, plan.header.left, showsAll));
+    await terminal.print(planLines(plan.summary, plan.header, showsAll));
     if (out !== undefined && hasChanges)
       await terminal.print(["", `Saved. To do exactly this: ${style.bold(`refinery apply ${shortPath(out)}`)}`]);
   }

@@ -8,7 +8,7 @@ function ruleLines({ name, priority, file, line, pack, when, layout, action, tar
   const place = pack === undefined ? `${shortPath(file)}:${line}` : `pack ${printable(pack)}`;
   const condition = when === undefined ? "always" : stringify(when, { collectionStyle: "flow", lineWidth: 0 }).trim();
   const outcome = layout
-    ? printable(layout.text) + (target === undefined ? "" : ` in ${shortPath(target)}`)
+    ? printable(layout.text) + (target === undefined ? "" : ` in ${target.map(shortPath).join(", ")}`)
     : (action ?? "");
   return [
     `${String(index + 1).padStart(3)}. ${style.bold(printable(name))} ${style.dim(`(${place}${priority === 0 ? "" : `, priority ${priority}`})`)}`,

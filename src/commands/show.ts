@@ -49,6 +49,6 @@ export async function run({ flags, args: [file = ""], terminal }: Invocation<Fil
   const isFiltered = (flags.op ?? flags.rule ?? flags.path) !== undefined;
   if (isFiltered && summary.totals.operations === 0)
     await terminal.print(["No line of the plan passes these filters."]);
-  else await terminal.print(planLines(summary, isFiltered ? {} : header.left, true));
+  else await terminal.print(planLines(summary, isFiltered ? { left: {} } : header, true));
   return 0;
 }

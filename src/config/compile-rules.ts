@@ -8,6 +8,7 @@ import { readExamples } from "./examples.js";
 import { entriesOf, type Found, type Layers } from "./layers.js";
 import { listShelf } from "./shelf.js";
 import type { Spot } from "./spot.js";
+import { compileTarget } from "./targets.js";
 import type { WrittenRule } from "./written.js";
 
 /** Compiles the conditions and layouts of one config, and notes the facts and templates that they use. */
@@ -76,7 +77,7 @@ export class RuleCompiler {
       layout: layout === undefined ? undefined : this.layout({ value: layout, spot: spot.below("layout") }, captures),
       action,
       examples: readExamples({ value, spot }, among),
-      target: target === undefined ? undefined : spot.below("target").path(target),
+      target: target === undefined ? undefined : compileTarget({ value: target, spot: spot.below("target") }),
     };
   }
 

@@ -15,6 +15,7 @@ import { entriesOf, type Found, Layers } from "./layers.js";
 import { ConfigError, type Mistake } from "./mistakes.js";
 import { compileSource } from "./sources.js";
 import { expandHome } from "./spot.js";
+import { compileTarget } from "./targets.js";
 
 const DEFAULT_DATES: readonly DateSource[] = ["embedded", "sidecar", "filename", "uploaded"];
 
@@ -77,7 +78,7 @@ function layoutUnder(folder: string): Layout {
 
 /** Mistakes that lie between settings, not in one. */
 function checkTogether(settings: Settings, layers: Layers): void {
-  const targets = [settings.target, settings.duplicates.target, ...settings.rules.map((rule) => rule.target)];
+  const targets = [settings.target, settings.duplicates.target, ...settings.rules.map((rule) => rule.target)].flat();
   for (const [index, { spot }] of entriesOf(layers.setting("sources")).entries()) {
     const source = settings.sources[index];
     if (source && source.transfer !== "move" && targets.includes(source.path)) {
@@ -106,7 +107,7 @@ function compileSettings(file: string, profile: string | undefined, mistakes: Mi
     stateHome,
     state: join(stateHome, stateFolderName(file, profile, stateHome)),
     sources,
-    target: pathOf(layers.setting("target")),
+    target: compileTarget(layers.setting("target")),
     rules: compiler.rules(layers),
     units: layers
       .lists("units")
@@ -116,7 +117,7 @@ function compileSettings(file: string, profile: string | undefined, mistakes: Mi
     duplicates: {
       exact: layers.duplicates("exact")?.value ?? "skip",
       layout: layoutOr(layers.duplicates("layout"), "Duplicates"),
-      target: pathOf(layers.duplicates("target")),
+      target: compileTarget(layers.duplicates("target")),
     },
     conflicts: {
       mode: layers.setting("conflicts")?.value ?? "rename",

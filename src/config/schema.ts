@@ -14,6 +14,12 @@ const choice = (values: readonly string[], description: string): Schema => ({
 });
 const list = (items: Schema, description: string): Schema => ({ type: "array", items, description });
 const texts = (description: string): Schema => ({ type: ["string", "array"], items: { type: "string" }, description });
+const target = (description: string): Schema => ({
+  ...texts(description),
+  items: { type: "string", minLength: 1 },
+  minLength: 1,
+  minItems: 1,
+});
 
 function map(properties: Record<string, Schema>, required: string[] = []): Schema {
   return { type: "object", properties, required, additionalProperties: false };
@@ -53,7 +59,7 @@ const RULE = map({
   layout: text("The file's whole path under the target, as a Handlebars template."),
   action: choice(ACTIONS, "What to do instead of placing the file."),
   examples: list(EXAMPLE, "Made-up files and what is to become of them, for `refinery test`."),
-  target: text("A target for this rule alone."),
+  target: target("A target for this rule alone."),
 });
 
 const VIEW = map(
@@ -82,7 +88,7 @@ const SHARED = {
     ...map({
       exact: choice(EXACT_MODES, "What becomes of each identical file but the keeper. Default: `skip`."),
       layout: text("Where `redirect` puts them. Default: `Duplicates/{{path}}`."),
-      target: text("The target for `redirect`. Default: the file's own."),
+      target: target("The target for `redirect`. Default: the file's own."),
     }),
     description: "What to do with copies.",
   },
@@ -90,7 +96,9 @@ const SHARED = {
 
 const SETTINGS = {
   sources: { ...list(ref("source"), "Where files come from."), minItems: 1 },
-  target: text("Where files go. Without it, they stay where they are."),
+  target: target(
+    "Where files go: a folder, or a list of them to fill by free space. Without it, they stay where they are.",
+  ),
   ...SHARED,
   conflicts: choice(CONFLICT_MODES, "Settles different files bound for one path. Default: `rename`."),
   conflictSuffix: text("What `rename` adds to a stem; `{{n}}` counts from 2. Default: `_{{n}}`."),

@@ -4,6 +4,8 @@ import type { DateSource } from "../model/facts.js";
 // A config as it is written, once it fits the schema. What did not fit has been taken out,
 // which leaves `undefined` in lists, so that the rest can still be checked.
 
+export type WrittenTarget = string | (string | undefined)[];
+
 export interface WrittenSource {
   path: string;
   name?: string;
@@ -28,18 +30,18 @@ export interface WrittenRule {
   layout?: string;
   action?: Action;
   examples?: (WrittenExample | undefined)[];
-  target?: string;
+  target?: WrittenTarget;
 }
 
 export interface Written {
   sources?: (WrittenSource | string | undefined)[];
-  target?: string;
+  target?: WrittenTarget;
   rules?: (WrittenRule | undefined)[];
   units?: unknown[];
   views?: ({ each: View["each"]; layout: string; as?: View["as"] } | undefined)[];
   use?: string | (string | undefined)[];
   keep?: (string | { prefer: unknown } | undefined)[];
-  duplicates?: { exact?: ExactMode; layout?: string; target?: string };
+  duplicates?: { exact?: ExactMode; layout?: string; target?: WrittenTarget };
   conflicts?: ConflictMode;
   conflictSuffix?: string;
   conflictLayout?: string;

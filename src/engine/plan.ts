@@ -9,6 +9,7 @@ import { protectedPaths } from "../planner/protection.js";
 import { CompanionFinder } from "../scan/companions/find.js";
 import { findSettled } from "../scan/recognize.js";
 import { leaveBehind } from "../scan/units.js";
+import { forecastDisks } from "./forecast.js";
 import { releaseCompanions } from "./release-companions.js";
 import type { Session } from "./session.js";
 import { settleDuplicates } from "./settle-duplicates.js";
@@ -85,7 +86,9 @@ async function decide(survey: Survey, reimport: boolean): Promise<Plan> {
   const { operations, left, notices } = planChanges(settings, inventory, duplicates);
   for (const item of overruled) noteLeft(left, "deleted", pathOf(item));
   for (const notice of notices) progress.notify(notice);
-  return { header: headerOf(survey, left), operations };
+  const hasPool = [...inventory.targets.values()].some((pool) => pool.length > 1);
+  const disks = hasPool ? forecastDisks(inventory, operations) : undefined;
+  return { header: { ...headerOf(survey, left), disks }, operations };
 }
 
 /** Works out what a config would change. It changes no user file, and fails if the targets have too little room. */

@@ -5,13 +5,7 @@ import { destinationOf, type Operation, sizeOf, takesSpace } from "../model/oper
 import { innermostRoot, nativePath, printable } from "../model/paths.js";
 import type { PlanHeader, PlanRoot } from "../model/plan.js";
 import { formatSize } from "../model/quantities.js";
-import { nearestExisting, type Space, spaceAt } from "../volumes/file-systems.js";
-
-const USUAL_MIN_FREE = 1024 ** 3;
-
-export function minFreeOn({ total }: Space, minFree: number | undefined): number {
-  return minFree ?? Math.min(USUAL_MIN_FREE, total / 100);
-}
+import { minFreeOn, nearestExisting, type Space, spaceAt } from "../volumes/file-systems.js";
 
 interface Need {
   path: string;
@@ -40,7 +34,7 @@ export class SpaceNeeds {
       })),
     );
     const block = need.space.blockSize || 1;
-    need.bytes += Math.ceil(sizeOf(operation) / block) * block;
+    need.bytes += Math.ceil((("room" in operation ? operation.room : undefined) ?? sizeOf(operation)) / block) * block;
   }
 
   /** Throws if a volume has too little room. */

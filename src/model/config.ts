@@ -29,6 +29,9 @@ export interface Layout {
   render(subject: Subject): string | undefined;
 }
 
+/** The folders that a `target` names. Several are a pool. */
+export type Target = readonly string[];
+
 export interface Rule {
   name: string;
   priority: number;
@@ -42,7 +45,7 @@ export interface Rule {
   layout?: Layout;
   action?: Action;
   examples: Example[];
-  target?: string;
+  target?: Target;
 }
 
 export interface Source {
@@ -82,11 +85,11 @@ export interface Settings {
   /** The config and the packs and templates that it uses. */
   ownFiles: string[];
   sources: Source[];
-  target?: string;
+  target?: Target;
   rules: Rule[];
   units: Condition[];
   keep: KeepCriterion[];
-  duplicates: { exact: ExactMode; layout: Layout; target?: string };
+  duplicates: { exact: ExactMode; layout: Layout; target?: Target };
   conflicts: { mode: ConflictMode; suffix: string; layout: Layout };
   dates: readonly DateSource[];
   timezone?: string;

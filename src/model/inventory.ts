@@ -1,11 +1,11 @@
-import type { Settings } from "./config.js";
+import type { Settings, Target } from "./config.js";
 import type { Item, Root, ScannedFolder } from "./item.js";
 
 /** All that a scan found. */
 export interface Inventory {
   roots: Root[];
-  /** The root of each target, by the path that the config gives. */
-  targets: ReadonlyMap<string, Root>;
+  /** The roots of each of the config's targets: one, or those of a pool. */
+  targets: ReadonlyMap<Target | undefined, readonly Root[]>;
   folders: ScannedFolder[];
   /** Folders on disk by their path. Those inside archives are not among them. */
   foldersByPath: ReadonlyMap<string, ScannedFolder>;
@@ -15,8 +15,13 @@ export function* itemsOf({ folders }: Pick<Inventory, "folders">): Generator<Ite
   for (const { items } of folders) yield* items;
 }
 
-/** The target in which a rule's layout or quarantine places a file, if there is one. */
+/** The roots among which a rule's layout or quarantine places a file, if there are any. */
+export function poolOf(item: Item, settings: Settings, inventory: Inventory): readonly Root[] | undefined {
+  return inventory.targets.get(item.rule?.target ?? settings.target);
+}
+
+/** The target in which a file is placed. Of a pool, that is the root that holds it, or for now the first. */
 export function targetOf(item: Item, settings: Settings, inventory: Inventory): Root | undefined {
-  const target = item.rule?.target ?? settings.target;
-  return target === undefined ? undefined : inventory.targets.get(target);
+  const pool = poolOf(item, settings, inventory);
+  return pool?.find((root) => root === item.folder.root) ?? pool?.[0];
 }

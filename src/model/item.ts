@@ -3,6 +3,7 @@ import type { Carried, CatalogRecord, EntryType, Fingerprint, Origin } from "./c
 import type { Rule, Source } from "./config.js";
 import { joinPath } from "./paths.js";
 import type { Readings } from "./readings.js";
+import type { Bulk } from "./room.js";
 import type { Volume } from "./volume.js";
 
 /** A source or target on disk, with symlinks resolved. One folder can be both. */
@@ -18,6 +19,8 @@ export interface Root {
   /** A source that is one part of a Takeout export, and no folder. It is never changed. */
   isArchive?: boolean;
   mark?: string;
+  /** Of a target: its free space less `minFree`. */
+  usable?: number | undefined;
   volume: Volume;
 }
 
@@ -45,8 +48,11 @@ export interface Unit {
   names: readonly string[];
   files: number;
   tree: string;
+  bulk?: Bulk;
+  /** Whether it is or holds a checkout. It is known once its size is. */
+  holdsCheckout?: boolean;
   /** Units inside it that a rule trashes or ignores, and its size and digest without them. */
-  without?: { nested: Item[]; files: number; size: number; tree: string };
+  without?: { nested: Item[]; files: number; size: number; tree: string; bulk: Bulk };
 }
 
 /** What only some items have. It is kept apart, because a million items are in memory at once. */
@@ -59,6 +65,8 @@ export interface Details {
   entry?: { index: number; name: string };
   /** The file has other hard links. */
   linked?: true;
+  /** The bytes that a sparse file takes. */
+  allocated?: number;
   carried?: Carried;
   companions?: Item[];
   /** A `lent` companion belongs to a duplicate that stays, so the keeper gets a copy. */

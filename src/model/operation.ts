@@ -21,6 +21,8 @@ export interface Transfer extends Common, Expected {
   to: string;
   /** A move to another volume, which takes space there. */
   copies?: true;
+  /** The bytes that the copy of a unit or a sparse file takes, which are not its size. */
+  room?: number;
   /** Paths inside a unit that the copy leaves out. */
   omit?: string[];
   /** The modification time that the placed file gets. */

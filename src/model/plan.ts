@@ -27,6 +27,16 @@ export type LeftReason = (typeof LEFT_REASONS)[number];
 /** Files that a plan leaves where they are, with the first few by name. */
 export type LeftAlone = Partial<Record<LeftReason | "orphan", { files: number; examples: string[] }>>;
 
+/** The free bytes on the disk of a source or target, before and after a plan. */
+export interface DiskForecast {
+  path: string;
+  total: number;
+  before: number;
+  after: number;
+  /** What a purge gives back on top. */
+  trashed: number;
+}
+
 export interface PlanHeader {
   format: typeof PLAN_FORMAT;
   generator: "refinery";
@@ -43,6 +53,8 @@ export interface PlanHeader {
   minFree?: number;
   /** Files that arrive without being copied are not read for a checksum. */
   checksums?: false;
+  /** Where a target is a pool: each disk that may change. */
+  disks?: DiskForecast[];
   left: LeftAlone;
 }
 

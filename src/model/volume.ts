@@ -9,10 +9,13 @@ export interface Abilities {
   hardlinks: boolean;
   symlinks: boolean;
   reflinks: boolean;
+  /** The holes of a sparse file take no room. */
+  holes: boolean;
   largestFile: number;
 }
 
 export interface Volume extends Abilities {
   device: number;
   mount: string;
+  blockSize: number;
 }

@@ -116,15 +116,19 @@ export class Assigner {
   }
 
   #isThere(wish: Wish): boolean {
-    const folder = this.#tree.wanted(wish.root, parentOf(wish.wanted));
+    const own = this.#tree.wanted(wish.root, parentOf(wish.wanted));
     if (wish.transfer === "move") return false;
-    const namesFor = this.#namer(wish, wish.wanted, folder);
-    const found = this.#alreadyThere.find(wish, folder, (number) => namesFor(number)[0] ?? "");
-    if (!found) return false;
-    wish.to = pathOf(found);
-    moreOf(wish).isThere = true;
-    this.#aimFollowers(wish, wish.to);
-    return true;
+    for (const folder of this.#acrossPool(wish, wish.wanted, own)) {
+      const namesFor = this.#namer(wish, wish.wanted, folder);
+      const found = this.#alreadyThere.find(wish, folder, (number) => namesFor(number)[0] ?? "");
+      if (!found) continue;
+      if (wish.more?.pool?.includes(folder.root)) for (const member of withFollowers(wish)) member.root = folder.root;
+      wish.to = pathOf(found);
+      moreOf(wish).isThere = true;
+      this.#aimFollowers(wish, wish.to);
+      return true;
+    }
+    return false;
   }
 
   #place(wish: Wish, queue: Wish[]): void {
@@ -142,22 +146,30 @@ export class Assigner {
     }
     let namesFor = this.#namer(wish, wish.wanted, folder);
     const plain = namesFor(1);
-    if (!plain.some((name) => folder.occupant(name))) return this.#claim(wish, folder, plain);
+    let rivals = this.#acrossPool(wish, wish.wanted, folder);
+    const isTaken = (name: string): boolean => rivals.some((rival) => rival.occupant(name));
+    if (!plain.some(isTaken)) return this.#claim(wish, folder, plain);
 
     const mode =
       more?.view || more?.leader || more?.role === "quarantined" ? "rename" : this.#agenda.settings.conflicts.mode;
     if (mode === "skip") return this.#giveUp(wish, queue);
-    if (mode === "overwrite" && this.#overwrite(wish, folder, plain)) return this.#claim(wish, folder, plain);
-    moreOf(wish).note = `${plain.find((name) => folder.occupant(name)) ?? ""} is taken`;
+    if (mode === "overwrite" && this.#overwrite(wish, rivals, plain)) return this.#claim(wish, folder, plain);
+    moreOf(wish).note = `${plain.find(isTaken) ?? ""} is taken`;
     if (mode === "redirect" && item.details?.diverted !== undefined) {
       folder = this.#tree.wanted(wish.root, parentOf(item.details.diverted));
       namesFor = this.#namer(wish, item.details.diverted, folder);
+      rivals = this.#acrossPool(wish, item.details.diverted, folder);
     }
     const key = namesFor(1).join("/");
     let number = folder.nextSuffix.get(key) ?? 1;
-    while (namesFor(number).some((name) => folder.occupant(name))) number++;
+    while (namesFor(number).some(isTaken)) number++;
     folder.nextSuffix.set(key, number + 1);
     this.#claim(wish, folder, namesFor(number));
+  }
+
+  /** A folder, or that of its path on each disk of a pool. The disks can then be merged without a conflict. */
+  #acrossPool({ more }: Wish, wanted: string, folder: PlannedFolder): PlannedFolder[] {
+    return more?.pool?.map((root) => this.#tree.wanted(root, parentOf(wanted))) ?? [folder];
   }
 
   #claim(wish: Wish, folder: PlannedFolder, names: readonly string[]): void {
@@ -174,8 +186,8 @@ export class Assigner {
   }
 
   /** Sends the files that have these names to the trash, if each of them may go. */
-  #overwrite(wish: Wish, folder: PlannedFolder, names: readonly string[]): boolean {
-    const occupants = names.flatMap((name) => folder.occupant(name) ?? []);
+  #overwrite(wish: Wish, folders: readonly PlannedFolder[], names: readonly string[]): boolean {
+    const occupants = folders.flatMap((folder) => names.flatMap((name) => folder.occupant(name) ?? []));
     // Content that other files count on must stay, and so must what the same plan has just placed.
     const mayGo = (occupant: Occupant): occupant is Item =>
       isItem(occupant) &&
@@ -195,7 +207,7 @@ export class Assigner {
         label: { group: "conflicts", reason: `overwritten by ${wish.item.name}` },
         makesRoom: true,
       });
-      folder.setLeaving(item, true);
+      for (const folder of folders) if (folder.occupant(item.name) === item) folder.setLeaving(item, true);
     }
     return true;
   }

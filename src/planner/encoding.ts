@@ -65,7 +65,14 @@ const COMMON: Shape = {
 };
 // A key that belongs to another kind of operation must not slip a path past the checks.
 const absent = oneOf(undefined);
-const TRANSFER: Shape = { ...COMMON, ...EXPECTED, to: isAbsolute, omit: texts, keeper: absent };
+const TRANSFER: Shape = {
+  ...COMMON,
+  ...EXPECTED,
+  to: isAbsolute,
+  omit: texts,
+  room: optional(isCount),
+  keeper: absent,
+};
 const IN_PLACE: Shape = { ...COMMON, ...EXPECTED, to: absent, keeper: absent };
 
 const SHAPES: Record<Operation["op"], Shape> = {
@@ -105,6 +112,9 @@ const HEADER: Shape = {
   ),
   protected: listOf(isAbsolute),
   minFree: optional(isCount),
+  disks: optional(
+    listOf(fits({ path: isAbsolute, total: isCount, before: isCount, after: isNumber, trashed: isCount })),
+  ),
   left: (left) => isRecord(left) && Object.values(left).every(fits({ files: isCount, examples: listOf(isText) })),
 };
 

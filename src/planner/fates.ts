@@ -1,7 +1,7 @@
 import { obtain } from "../model/collections.js";
 import type { Rule, TransferMode } from "../model/config.js";
 import type { Duplicate } from "../model/duplicates.js";
-import { itemsOf, targetOf } from "../model/inventory.js";
+import { itemsOf, poolOf, targetOf } from "../model/inventory.js";
 import {
   companionsOf,
   findItem,
@@ -95,7 +95,8 @@ export class Fates {
     const role = agenda.duplicates.twins.has(item) ? "twin" : item.managed?.record.role;
     const staysAside = role === "redirected" && agenda.settings.duplicates.exact === "redirect";
     if (rule && target && item.wanted !== undefined && !staysAside) {
-      this.#wish(item, target, item.wanted, this.#labelOf(rule), role && role !== "redirected" ? { role } : undefined);
+      const more = role && role !== "redirected" ? { role } : undefined;
+      this.#mayUsePool(this.#wish(item, target, item.wanted, this.#labelOf(rule), more));
     } else if (item.standing === "managed") this.#stay(item);
     else if (!rule && agenda.settings.target !== undefined)
       agenda.leave(item, item.details?.isOrphan ? "orphan" : "unmatched");
@@ -132,6 +133,11 @@ export class Fates {
     return wish;
   }
 
+  #mayUsePool(wish: Wish, pool = poolOf(wish.item, this.#agenda.settings, this.#agenda.inventory)): Wish {
+    if (pool && pool.length > 1) moreOf(wish).pool = pool;
+    return wish;
+  }
+
   #trash(item: Item, rule: Rule): void {
     const agenda = this.#agenda;
     if (!isMovable(item)) return agenda.leave(item, "readOnly");
@@ -155,7 +161,9 @@ export class Fates {
     const root = targetOf(item, agenda.settings, agenda.inventory) ?? (isMovable(item) ? item.folder.root : undefined);
     if (!root) return agenda.leave(item, "readOnly");
     const path = knownOrigins(item)?.[0]?.path ?? presentPlace(item)[1];
-    this.#wish(item, root, `${QUARANTINE_FOLDER}/${path}`, this.#labelOf(rule), { role: "quarantined" });
+    this.#mayUsePool(
+      this.#wish(item, root, `${QUARANTINE_FOLDER}/${path}`, this.#labelOf(rule), { role: "quarantined" }),
+    );
   }
 
   #retire(item: Item, duplicate: Duplicate): void {
@@ -166,13 +174,11 @@ export class Fates {
     const target = targetOf(item, settings, inventory);
     const hasPlace = target !== undefined && item.wanted !== undefined;
     if (mode === "redirect") {
-      const root =
-        inventory.targets.get(settings.duplicates.target ?? "") ??
-        target ??
-        (isMovable(item) ? item.folder.root : undefined);
+      const pool = inventory.targets.get(settings.duplicates.target);
+      const root = pool?.[0] ?? target ?? (isMovable(item) ? item.folder.root : undefined);
       const isWanted = isMovable(item) || hasPlace || settings.target === undefined;
       if (root && redirected !== undefined && isWanted)
-        this.#wish(item, root, redirected, label, { role: "redirected" });
+        this.#mayUsePool(this.#wish(item, root, redirected, label, { role: "redirected" }), pool);
       else agenda.leave(item, "duplicate");
       return;
     }
@@ -202,6 +208,7 @@ export class Fates {
       : undefined;
     if (mode === "trash") return;
     const [root, wanted] = hasPlace ? [target, item.wanted ?? ""] : presentPlace(item);
-    agenda.derived.push(createWish(item, root, wanted, mode, label, { role: "link", madeFrom: keeper, instead }));
+    const link = createWish(item, root, wanted, mode, label, { role: "link", madeFrom: keeper, instead });
+    agenda.derived.push(hasPlace ? this.#mayUsePool(link) : link);
   }
 }

@@ -9,8 +9,9 @@ import {
   pathOf,
   standsForFile,
 } from "../model/item.js";
-import type { Operation, Transfer } from "../model/operation.js";
+import { type Operation, takesSpace, type Transfer } from "../model/operation.js";
 import { joinPath, pathBelow } from "../model/paths.js";
+import { roomFor } from "../model/room.js";
 import { linkText } from "./links.js";
 import type { Discard, Wish } from "./tasks.js";
 
@@ -105,6 +106,8 @@ export function placing(wish: Wish, from: string): Operation | undefined {
     record,
   };
   if (transfer === "move" && item.folder.device !== root.volume.device) operation.copies = true;
+  const hasOtherRoom = item.type === "folder" || item.details?.allocated !== undefined;
+  if (hasOtherRoom && takesSpace(operation)) operation.room = roomFor(item, root.volume);
   const nested = item.details?.unit?.without?.nested;
   if (nested && transfer !== "move") operation.omit = nested.map((inside) => pathBelow(from, pathOf(inside)));
   return operation;

@@ -8,6 +8,7 @@ import { Agenda } from "./agenda.js";
 import { Assigner } from "./assign.js";
 import { Fates } from "./fates.js";
 import { checkAgainstVolumes, mendSymlinks } from "./links.js";
+import { fillPools } from "./pools.js";
 import { Sequence } from "./sequence.js";
 import { planViews } from "./views.js";
 
@@ -22,6 +23,7 @@ export function planChanges(settings: Settings, inventory: Inventory, duplicates
   const agenda = new Agenda(settings, inventory, duplicates);
   const fates = new Fates(agenda);
   fates.decideAll();
+  fillPools(agenda);
 
   const assigner = new Assigner(agenda, (item) => fates.isNeeded(item));
   assigner.assign(agenda.wishes);

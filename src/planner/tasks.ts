@@ -26,6 +26,8 @@ export interface Label {
 /** What only some wishes have. */
 export interface WishDetails {
   role?: Remembered["role"];
+  /** The roots that it may go to, if there are several. A name is taken once any of them has it. */
+  pool?: readonly Root[];
   /** The entry is made from this item once that is in place, as a link to a keeper or an entry of a view is. */
   madeFrom?: Item;
   /** The entry that it replaces, which goes first. */

@@ -42,8 +42,12 @@ function listFiles(agenda: Agenda): Listed[] {
     const entries = item.details?.views;
     const [home, at] = entries ? [homeOf(agenda, item), agenda.finalPath(item)] : [];
     if (!entries || !home || at === undefined) continue;
-    const root = inventory.targets.get(settings.target ?? "") ?? home;
-    for (const entry of entries) listed.push({ item, at, root, ...entry });
+    const pool = inventory.targets.get(settings.target) ?? [];
+    for (const entry of entries) {
+      // In a pool, each disk lists its own files, so that its links hold while the others are away.
+      const isIndex = settings.views[entry.view]?.as === "json";
+      listed.push({ item, at, root: (!isIndex && pool.includes(home) ? home : pool[0]) ?? home, ...entry });
+    }
   }
   // Suffixes then go by the library, and not by where the files happen to lie now.
   return listed.sort((a, b) => compareText(a.at, b.at));

@@ -45,6 +45,7 @@ export function listFolder(disk: Disk, folder: string): Listing {
       numbers[row + Column.inode] = stats.ino;
       numbers[row + Column.device] = stats.dev;
       numbers[row + Column.links] = stats.nlink;
+      numbers[row + Column.allocated] = stats.blocks * 512;
       numbers[row + Column.created] = toMicroseconds(stats.birthtimeMs);
       numbers[row + Column.accessed] = toMicroseconds(stats.atimeMs);
     } catch (error) {

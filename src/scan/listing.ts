@@ -13,8 +13,9 @@ export const Column = {
   links: 6,
   created: 7,
   accessed: 8,
+  allocated: 9,
 } as const;
-export const COLUMNS = 9;
+export const COLUMNS = 10;
 
 /** A folder's entries, packed so that they cross between threads as a few values and not as an object each. */
 export interface Listing {

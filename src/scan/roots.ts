@@ -1,6 +1,6 @@
 import { existsSync, statSync } from "node:fs";
 import { groupBy } from "../model/collections.js";
-import type { Settings, Source } from "../model/config.js";
+import type { Settings, Source, Target } from "../model/config.js";
 import { describeError, errorCode, UserError } from "../model/errors.js";
 import type { Inventory } from "../model/inventory.js";
 import type { Root } from "../model/item.js";
@@ -8,7 +8,7 @@ import { foldText, isWithin, joinPath, nameOf, nativePath, parentOf, printable }
 import type { Progress } from "../model/progress.js";
 import { compileGlob } from "../rules/glob.js";
 import { inspectVolume } from "../volumes/abilities.js";
-import { hasStableInodes, realPath } from "../volumes/file-systems.js";
+import { hasStableInodes, realPath, spaceAt, usableSpace } from "../volumes/file-systems.js";
 import { missingMark, readMark } from "../volumes/marks.js";
 import { listNames } from "../volumes/open.js";
 
@@ -51,10 +51,12 @@ function identityOf(path: string): string {
   return `${dev}:${ino}`;
 }
 
-export function targetPaths({ target, duplicates, rules }: Settings): string[] {
-  return [...new Set([target, duplicates.target, ...rules.map((rule) => rule.target)])].filter(
-    (path) => path !== undefined,
-  );
+function targetsOf({ target, duplicates, rules }: Settings): Target[] {
+  return [target, duplicates.target, ...rules.map((rule) => rule.target)].filter((each) => each !== undefined);
+}
+
+export function targetPaths(settings: Settings): string[] {
+  return [...new Set(targetsOf(settings).flat())];
 }
 
 type Draft = Pick<Root, "path" | "source" | "isTarget">;
@@ -130,15 +132,16 @@ export function resolveRoots(
           exists: whatIsAt(path) !== "nothing",
           isArchive,
           mark,
+          usable: isTarget ? usableSpace(spaceAt(path), settings.minFree) : undefined,
           volume: inspectVolume(path, isTarget || isMoved),
         },
       ];
     }),
   );
-  const targets = [...targetIdentities].flatMap(([written, identity]): [string, Root][] => {
-    const root = roots.get(identity);
-    return root ? [[written, root]] : [];
-  });
+  const targets = targetsOf(settings).map((target): [Target, Root[]] => [
+    target,
+    [...new Set(target.flatMap((written) => roots.get(targetIdentities.get(written) ?? "") ?? []))],
+  ]);
   return { roots: [...roots.values()], targets: new Map(targets) };
 }
 

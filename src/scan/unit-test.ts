@@ -35,7 +35,7 @@ export function unitTest({ units }: Settings, catalog: readonly Placed[], book: 
     const subject = book.subject(folder);
     const facts: typeof subject.facts = (name) => {
       if (!folder.folder.root.source && POSITION.includes(name)) return undefined;
-      if ((name === "size" || name === "modified") && folder.details?.unit?.tree === "") {
+      if ((name === "size" || name === "modified") && folder.details?.unit?.holdsCheckout === undefined) {
         takeMeasure(folder, measureUnit(book.reader.pool.disk, { path: pathOf(folder) }));
       }
       return subject.facts(name);

@@ -1,25 +1,25 @@
 import type { Reader } from "../facts/reader.js";
 import { createItem, detailsOf, type Item, pathOf } from "../model/item.js";
 import { isWithin, joinPath, nameOf, parentOf, pathBelow } from "../model/paths.js";
-import type { Measured } from "./measure-unit.js";
+import type { InnerFolder, Measured } from "./measure-unit.js";
 
 /** In the units of `Work.cost`: a unit is taken to hold a few hundred files. */
 const COST_OF_MEASURING = 6 * 1024 * 1024;
 
-export function takeMeasure(unit: Item, { size, mtime, files, tree }: Measured): void {
+export function takeMeasure(unit: Item, { size, mtime, files, tree, bulk, holdsCheckout }: Measured): void {
   Object.assign(unit, { size, mtime });
-  detailsOf(unit).unit = { names: unit.details?.unit?.names ?? [], files, tree };
+  detailsOf(unit).unit = { names: unit.details?.unit?.names ?? [], files, tree, bulk, holdsCheckout };
 }
 
-function folderInside(unit: Item, path: string, names: string[]): Item {
+function folderInside(unit: Item, { path, names, size, mtime, files, holdsCheckout }: InnerFolder): Item {
   const parent = joinPath(unit.name, parentOf(path));
   const folder = { ...unit.folder, path: joinPath(unit.folder.path, parent), dir: joinPath(unit.folder.dir, parent) };
-  const item = createItem(folder, nameOf(path), "folder", { size: 0, mtime: 0, ctime: 0, inode: 0 }, unit.standing);
-  detailsOf(item).unit = { names, files: 0, tree: "" };
+  const item = createItem(folder, nameOf(path), "folder", { size, mtime, ctime: 0, inode: 0 }, unit.standing);
+  detailsOf(item).unit = { names, files, tree: "", holdsCheckout };
   return item;
 }
 
-/** Gives each unit its size, time and digest. With `isUnit`, it also finds and measures the units inside each. */
+/** Gives each unit its size, time and digest. With `isUnit`, it also finds the units inside each. */
 export async function measureUnits(
   units: Item[],
   reader: Reader,
@@ -31,16 +31,13 @@ export async function measureUnits(
     cost: () => COST_OF_MEASURING,
     done(unit, measured) {
       takeMeasure(unit, measured);
-      const inside = measured.folders
-        .map(({ path, names }) => folderInside(unit, path, names))
-        .filter((folder) => isUnit?.(folder));
+      const inside = measured.folders.map((folder) => folderInside(unit, folder)).filter((folder) => isUnit?.(folder));
       if (inside.length > 0) nested.set(unit, inside);
       reader.progress.advance(measured.files, measured.size);
     },
     failed: (unit, { message }) => reader.giveUp(unit, `a part of it cannot be listed: ${message}`),
   });
   reader.progress.signal?.throwIfAborted();
-  if (nested.size > 0) await measureUnits([...nested.values()].flat(), reader);
   return nested;
 }
 
@@ -51,18 +48,25 @@ export async function leaveBehind(nested: ReadonlyMap<Item, Item[]>, reader: Rea
     for (const item of inside) {
       // A rule without a condition speaks of what lies loose in a source, not of the parts of a unit.
       const isLeft = (item.rule?.action === "trash" || item.rule?.action === "ignore") && item.rule.when !== undefined;
-      if (isLeft && !left.some((outer) => isWithin(pathOf(item), pathOf(outer)))) left.push(item);
+      const goesAnyway = item.rule?.action === "trash" && unit.rule?.action === "trash";
+      // Each folder comes just before those inside it.
+      const outer = left.at(-1);
+      if (isLeft && !goesAnyway && !(outer && isWithin(pathOf(item), pathOf(outer)))) left.push(item);
     }
     return left.length > 0 && unit.rule?.action !== "protect" && unit.rule?.action !== "ignore" ? [{ unit, left }] : [];
   });
+  await measureUnits(
+    orders.flatMap(({ left }) => left),
+    reader,
+  );
   await reader.pool.run("measure", orders, {
     input: ({ unit, left }) => ({
       path: pathOf(unit),
       omit: left.map((item) => pathBelow(pathOf(unit), pathOf(item))),
     }),
     cost: () => COST_OF_MEASURING,
-    done({ unit, left }, { files, size, tree }) {
-      if (unit.details?.unit) unit.details.unit.without = { nested: left, files, size, tree };
+    done({ unit, left }, { files, size, tree, bulk }) {
+      if (unit.details?.unit) unit.details.unit.without = { nested: left, files, size, tree, bulk };
     },
     failed: ({ unit }, { message }) => reader.giveUp(unit, message),
   });

@@ -14,6 +14,7 @@ import { OWN_PREFIX, QUARANTINE_FOLDER, TEMPORARY_PREFIXES } from "../model/oper
 import { CONFIG_NAMES } from "../model/own-names.js";
 import { compareText, joinPath, nameOf, nativePath, parentOf, printable } from "../model/paths.js";
 import type { Progress } from "../model/progress.js";
+import { isSparse } from "../model/room.js";
 import { hasStableInodes } from "../volumes/file-systems.js";
 import type { Pool } from "../workers/pool.js";
 import { extendChain, type IgnoreChain, isIgnored } from "./ignore-files.js";
@@ -128,6 +129,8 @@ class Walk {
     const item = createItem(folder, name, type, stat, standing);
     if (type === "symlink") detailsOf(item).link = listing.notes?.get(index);
     if (type === "file" && cell(listing, index, Column.links) > 1) detailsOf(item).linked = true;
+    const allocated = cell(listing, index, Column.allocated);
+    if (type === "file" && isSparse(stat.size, allocated)) detailsOf(item).allocated = allocated;
     if (this.#options.keepsTimes) {
       const created = cell(listing, index, Column.created);
       Object.assign(detailsOf(item), {

@@ -1,10 +1,10 @@
 import type { Change } from "../model/journal.js";
 import type { Operation } from "../model/operation.js";
 import { printable } from "../model/paths.js";
-import type { LeftAlone } from "../model/plan.js";
+import type { DiskForecast, LeftAlone, PlanHeader } from "../model/plan.js";
 import { counted, formatCount, formatSize } from "../model/quantities.js";
 import type { OperationGroup, Summary } from "../model/summary.js";
-import { shortPath, style, widthOf } from "./style.js";
+import { shortPath, style, table, widthOf } from "./style.js";
 
 /** Up to here a plan is shown whole. */
 export const SHOWN_WHOLE = 60;
@@ -82,6 +82,17 @@ function* leftLines(left: LeftAlone, showsAll: boolean): Generator<string> {
   yield "";
 }
 
+function diskLines(disks: readonly DiskForecast[]): string[] {
+  const rows = disks.map(({ path, total, before, after, trashed }) => [
+    `  ${shortPath(path)}`,
+    formatSize(before),
+    "→",
+    formatSize(after),
+    style.dim(`of ${formatSize(total)}${trashed > 0 ? `, and ${formatSize(trashed)} more after a purge` : ""}`),
+  ]);
+  return [style.bold("Free space, before and after"), ...table(rows, [1, 3]), ""];
+}
+
 function* totalLines({ totals }: Summary, left: LeftAlone): Generator<string> {
   const counts = [
     style.green(`${formatCount(totals.toAdd)} to add`),
@@ -94,12 +105,17 @@ function* totalLines({ totals }: Summary, left: LeftAlone): Generator<string> {
   yield `      ${formatSize(totals.bytesToCopy)} to copy, ${freed}, ${counted(left.unmatched?.files ?? 0, "file")} that no rule took.`;
 }
 
-export function* planLines(summary: Summary, left: LeftAlone, showsAll: boolean): Generator<string> {
+export function* planLines(
+  summary: Summary,
+  { left, disks }: Pick<PlanHeader, "left" | "disks">,
+  showsAll: boolean,
+): Generator<string> {
   const { totals, groups } = summary;
   const isWhole = showsAll || totals.operations <= SHOWN_WHOLE;
   const shown = isWhole ? Infinity : Math.max(FEWEST_OF_A_GROUP, Math.floor(SHOWN_WHOLE / 2 / groups.size));
   for (const group of groups.values()) yield* groupLines(group, shown);
   yield* leftLines(left, showsAll);
+  if (disks && totals.operations > 0) yield* diskLines(disks);
   if (totals.operations === 0) yield `${style.green(style.bold("No changes."))} The files match the config.`;
   else yield* totalLines(summary, left);
   if (!isWhole) yield style.dim("      Add -v to see every line.");

@@ -2,7 +2,7 @@ import fs from "node:fs";
 import { OWN_PREFIX } from "../model/operation.js";
 import { joinPath, nativePath, parentOf } from "../model/paths.js";
 import type { Abilities, Volume } from "../model/volume.js";
-import { fileSystemOf, mountOf, nearestExisting } from "./file-systems.js";
+import { fileSystemOf, mountOf, nearestExisting, spaceAt } from "./file-systems.js";
 import { localDisk } from "./local-disk.js";
 
 const POSIX: Abilities = {
@@ -12,9 +12,17 @@ const POSIX: Abilities = {
   hardlinks: true,
   symlinks: true,
   reflinks: false,
+  holes: true,
   largestFile: Infinity,
 };
-const EXFAT: Abilities = { ...POSIX, foldsCase: true, windowsNames: true, hardlinks: false, symlinks: false };
+const EXFAT: Abilities = {
+  ...POSIX,
+  foldsCase: true,
+  windowsNames: true,
+  hardlinks: false,
+  symlinks: false,
+  holes: false,
+};
 
 const KNOWN: Record<string, Abilities> = {
   ext4: POSIX,
@@ -25,6 +33,8 @@ const KNOWN: Record<string, Abilities> = {
   exfat: EXFAT,
   fat: { ...EXFAT, largestFile: 2 ** 32 - 1 },
 };
+
+const HOLE_BYTES = 1024 * 1024;
 
 function succeeds(attempt: () => void): boolean {
   try {
@@ -51,6 +61,9 @@ function probe(folder: string): Abilities | undefined {
       hardlinks: succeeds(() => fs.linkSync(at("a\u00e9"), at("c"))),
       symlinks: succeeds(() => fs.symlinkSync("c", at("d"))),
       reflinks: succeeds(() => fs.copyFileSync(at("a\u00e9"), at("e"), fs.constants.COPYFILE_FICLONE_FORCE)),
+      holes:
+        succeeds(() => fs.truncateSync(at("a\u00e9"), HOLE_BYTES)) &&
+        fs.statSync(at("a\u00e9")).blocks * 512 < HOLE_BYTES,
       largestFile: Infinity,
     };
   } finally {
@@ -67,5 +80,5 @@ export function inspectVolume(path: string, mayProbe: boolean): Volume {
   // When nothing can be learned, the careful guess is that names collide.
   const abilities = KNOWN[fileSystemOf(folder)] ??
     (mayProbe ? probe(folder) : undefined) ?? { ...POSIX, foldsCase: true, foldsUnicode: true };
-  return { ...abilities, device: stats.dev, mount: mountOf(path) };
+  return { ...abilities, device: stats.dev, mount: mountOf(path), blockSize: spaceAt(path).blockSize || 1 };
 }

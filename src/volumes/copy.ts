@@ -2,6 +2,7 @@ import { createHash } from "node:crypto";
 import type { Fingerprint } from "../model/catalog.js";
 import type { MetadataPatch } from "../model/metadata.js";
 import { joinPath, printable } from "../model/paths.js";
+import { USUAL_BLOCK } from "../model/room.js";
 import { changedWhileRead, eachChunk, firstBuffer, hasSameBytes, holdsChunk } from "./content.js";
 import { type Disk, type OpenFile, type Stat, withFile } from "./disk.js";
 import { applyMetadata, metadataOf } from "./metadata.js";
@@ -57,11 +58,11 @@ function copyBytes(disk: Disk, from: string, to: string, listed: Stat): string {
     withFile(createPrivate(disk, to), (copy) => {
       eachChunk(original, listed.size, (chunk, position) => {
         hash.update(chunk);
-        if (listed.sparse) writeSparsely(copy, chunk, position);
+        if (listed.allocated < listed.size) writeSparsely(copy, chunk, position);
         else writeChecked(copy, chunk, position);
         return true;
       });
-      if (listed.sparse) copy.truncate(listed.size);
+      if (listed.allocated < listed.size) copy.truncate(listed.size);
     });
     const now = original.stat();
     if (now.size !== listed.size || now.mtime !== listed.mtime || now.inode !== listed.inode) throw changedWhileRead();
@@ -69,14 +70,14 @@ function copyBytes(disk: Disk, from: string, to: string, listed: Stat): string {
   return hash.digest("hex");
 }
 
-const HOLE_BYTES = 16 * 1024;
-
+/** Writes all but the blocks of zeros, so that the copy takes no more room than the original. */
 function writeSparsely(copy: OpenFile, chunk: Buffer, position: number): void {
   const isBlank = (bytes: Buffer): boolean => bytes.equals(ZEROS.subarray(0, bytes.length));
   if (isBlank(chunk)) return;
-  for (let at = 0; at < chunk.length; at += HOLE_BYTES) {
-    const piece = chunk.subarray(at, at + HOLE_BYTES);
-    if (!isBlank(piece)) writeChecked(copy, piece, position + at);
+  for (let start = 0, at = 0; start < chunk.length; at += USUAL_BLOCK) {
+    if (!isBlank(chunk.subarray(at, at + USUAL_BLOCK))) continue;
+    if (at > start) writeChecked(copy, chunk.subarray(start, at), position + start);
+    start = at + USUAL_BLOCK;
   }
 }
 

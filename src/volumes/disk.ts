@@ -8,8 +8,8 @@ export interface Stat extends Metadata {
   device: number;
   inode: bigint;
   links: number;
-  /** It takes fewer blocks than its size needs. */
-  sparse: boolean;
+  /** The bytes that its blocks take. Those of a sparse file are fewer than its size. */
+  allocated: number;
 }
 
 export interface OpenFile {

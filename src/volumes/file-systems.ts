@@ -76,6 +76,17 @@ export function spaceAt(path: string): Space {
   return { free: blocks === 0 ? Infinity : bavail * bsize, total: blocks * bsize, blockSize: bsize };
 }
 
+const USUAL_MIN_FREE = 1024 ** 3;
+
+export function minFreeOn({ total }: Space, minFree: number | undefined): number {
+  return minFree ?? Math.min(USUAL_MIN_FREE, total / 100);
+}
+
+/** What a plan may fill. */
+export function usableSpace(space: Space, minFree: number | undefined): number {
+  return space.free - minFreeOn(space, minFree);
+}
+
 /** Whether a device is a disk with a moving head. Virtual disks often claim to be, and are not taken at their word. */
 export function isSpinning(device: number): boolean {
   const major = Math.floor(device / 256) % 4096;

@@ -26,7 +26,7 @@ function toStat(stats: fs.BigIntStats): Stat {
     device: Number(stats.dev),
     inode: stats.ino,
     links: Number(stats.nlink),
-    sparse: Number(stats.blocks) * 512 < size,
+    allocated: Number(stats.blocks) * 512,
   };
 }
 

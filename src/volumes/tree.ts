@@ -20,6 +20,7 @@ export function missingError(): Error {
 export function listTree(disk: Disk, top: string, omit: readonly string[] = []): TreeEntry[] {
   const entries: TreeEntry[] = [];
   const waiting = [""];
+  const omitted = new Set(omit);
   for (let path = waiting.pop(); path !== undefined; path = waiting.pop()) {
     const whole = joinPath(top, path);
     const stat = disk.stat(whole);
@@ -28,7 +29,7 @@ export function listTree(disk: Disk, top: string, omit: readonly string[] = []):
     if (stat.type !== "folder") continue;
     for (const name of disk.list(whole).reverse()) {
       const below = joinPath(path, name);
-      if (!omit.includes(below)) waiting.push(below);
+      if (!omitted.has(below)) waiting.push(below);
     }
   }
   return entries;
