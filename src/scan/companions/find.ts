@@ -70,8 +70,7 @@ export class CompanionFinder {
     const joiner = new Joiner(this.#settled);
     const counts = (item: Item): boolean => item.standing !== "bystander" || this.#settled.has(item);
     const neighbourhoods = neighbourhoodsOf(this.#folders.values(), counts);
-    const withNews = neighbourhoods.filter(({ files }) => files.some(({ item }) => joiner.isNew(item)));
-    const former = new FormerNeighbours(this.#inventory, withNews);
+    const former = new FormerNeighbours(this.#inventory, neighbourhoods, (item) => joiner.isNew(item));
     const independent = await joinSidecars(neighbourhoods, { reader, joiner, former });
     for (const neighbourhood of neighbourhoods) {
       joinWithin(neighbourhood, independent, joiner, former);

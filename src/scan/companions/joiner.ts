@@ -2,18 +2,23 @@ import type { Reader } from "../../facts/reader.js";
 import { gainCarried } from "../../model/carried.js";
 import type { Carried } from "../../model/catalog.js";
 import { attachCompanion, companionAt, endingOf, withEnding } from "../../model/companions.js";
-import { companionsOf, detailsOf, type Item } from "../../model/item.js";
+import { companionsOf, detailsOf, isMovable, type Item } from "../../model/item.js";
 import { extensionOf } from "../../model/paths.js";
 import { isSidecarExtension } from "./kinds.js";
 
 /** The files of read-only sources that were brought in before, each with the placed file if that is still there. */
 type Settled = ReadonlyMap<Item, Item | undefined>;
 
+/** When a duplicate became a link, its keeper took those of its companions that it lacked, and no others. */
+function wasPassedOver(companion: Item, { managed }: Item): boolean {
+  return managed?.record.role === "link" && !isMovable(companion) && companion.ctime <= managed.record.arrived * 1000;
+}
+
 /** Ties companions and facts to a main file, or to what an earlier run has made of it. */
 export class Joiner {
   readonly #settled: Settled;
   /** Companions that have come after their main file was placed. */
-  readonly #late: { main: Item; companion: Item; tail: string }[] = [];
+  readonly #late = new Map<Item, { main: Item; tail: string }>();
 
   constructor(settled: Settled) {
     this.#settled = settled;
@@ -34,10 +39,11 @@ export class Joiner {
     const own = this.#present(found);
     if (!own) return false;
     // The sidecar of a RAW's JPEG follows the RAW.
-    const main = own.details?.companionOf?.main ?? own;
+    const main = (own.details?.companionOf ?? this.#late.get(own))?.main ?? own;
     const ownTail = withEnding(tail, endingOf(found), endingOf(own));
     if (main.standing === "bystander" || companionsOf(companion).length > 0) return false;
-    if (main.managed) this.#late.push({ main, companion, tail: ownTail });
+    if (wasPassedOver(companion, main)) companion.standing = "bystander";
+    else if (main.managed) this.#late.set(companion, { main, tail: ownTail });
     else attachCompanion(main, companion, ownTail);
     return true;
   }
@@ -50,12 +56,12 @@ export class Joiner {
 
   /** A late companion comes unless the main file has the same already. */
   async finish(reader: Reader): Promise<void> {
-    const rivalled = this.#late.filter(({ main, tail }) => companionAt(main, tail));
+    const rivalled = [...this.#late].filter(([, { main, tail }]) => companionAt(main, tail));
     await reader.read(
-      rivalled.flatMap(({ main, companion }) => [companion, ...companionsOf(main)]),
+      rivalled.flatMap(([companion, { main }]) => [companion, ...companionsOf(main)]),
       "sha256",
     );
-    for (const { main, companion, tail } of this.#late) {
+    for (const [companion, { main, tail }] of this.#late) {
       const extension = extensionOf(companion.name);
       const isSame = (other: Item): boolean => reader.known(other, "sha256") === reader.known(companion, "sha256");
       if (!companionAt(main, tail)) attachCompanion(main, companion, tail);

@@ -39,20 +39,22 @@ export function neighbourhoodsOf(folders: Iterable<ScannedFolder>, counts: (item
 /** The managed files that came from each folder, for sidecars that arrive there after their main file has left. */
 export class FormerNeighbours {
   readonly #inventory: Inventory;
-  readonly #keys: ReadonlySet<string>;
+  /** The folders that may ask. Where several exports are at hand, each has its own of one name. */
+  readonly #asking: Map<string, Neighbourhood[]>;
   #byFolder: Map<string, Neighbour[]> | undefined;
 
-  /** It knows only of the folders in `asking`. */
-  constructor(inventory: Inventory, asking: readonly Neighbourhood[]) {
-    this.#keys = new Set(asking.map(keyOfNeighbourhood));
+  constructor(inventory: Inventory, all: readonly Neighbourhood[], isNew: (item: Item) => boolean) {
     this.#inventory = inventory;
+    const hasNews = ({ files }: Neighbourhood): boolean => files.some(({ item }) => isNew(item));
+    this.#asking = new Map([...groupBy(all, keyOfNeighbourhood)].filter(([, alike]) => alike.some(hasNews)));
   }
 
   /** A name that several files have had in turn, as on a card that is used again, is left out. */
   of(neighbourhood: Neighbourhood): Neighbour[] {
-    const former = (this.#byFolder ??= this.#index()).get(keyOfNeighbourhood(neighbourhood));
+    const key = keyOfNeighbourhood(neighbourhood);
+    const former = (this.#byFolder ??= this.#index()).get(key);
     if (!former) return [];
-    const present = new Set(neighbourhood.files.map(({ name }) => name));
+    const present = new Set(this.#asking.get(key)?.flatMap(({ files }) => files.map(({ name }) => name)));
     return [...groupBy(former, ({ name }) => name).values()].flatMap(([first, ...others]) =>
       first && !present.has(first.name) && others.every(({ item }) => item === first.item) ? [first] : [],
     );
@@ -66,7 +68,7 @@ export class FormerNeighbours {
       if (item.standing !== "managed" || item.type === "folder") continue;
       for (const { source, path } of originsOf(item)) {
         const key = keyOf(source, parentOf(path), exports.has(source));
-        if (this.#keys.has(key)) addTo(byFolder, key, neighbour(item, nameOf(path)));
+        if (this.#asking.has(key)) addTo(byFolder, key, neighbour(item, nameOf(path)));
       }
     }
     return byFolder;

@@ -94,14 +94,18 @@ class SidecarFolder implements TakeoutFolder {
     const { matches } = this.#match(placed, waiting);
     const byName = new Map(waiting.map((file) => [file.name, file]));
     const joined = new Set<Neighbour>();
-    for (const { name, item } of placed) {
-      const match = matches.get(name);
+    const pairs = placed.flatMap((file) => {
+      const match = matches.get(file.name);
       const sidecar = byName.get(match?.sidecars[0] ?? "");
-      const tail = sidecar && sidecarTail(name, sidecar.name);
-      if (!sidecar || tail === undefined || companionAt(item, tail)) continue;
-      const carried = albums.factsOf(this, this.contentOf(sidecar));
+      const tail = sidecar && sidecarTail(file.name, sidecar.name);
+      const isOpen = sidecar && tail !== undefined && !companionAt(file.item, tail);
+      return isOpen ? [{ item: file.item, sidecar, tail, isOwn: match?.by === "own" }] : [];
+    });
+    for (const { item, sidecar, tail, isOwn } of pairs)
+      if (isOwn && joiner.join(item, sidecar.item, tail)) joined.add(sidecar);
+    for (const { item, sidecar } of pairs) {
+      const carried = joined.has(sidecar) ? albums.factsOf(this, this.contentOf(sidecar)) : undefined;
       if (carried) joiner.carry(item, carried);
-      if (match?.by === "own" && joiner.join(item, sidecar.item, tail)) joined.add(sidecar);
     }
     this.unclaimed = this.unclaimed.filter((file) => !joined.has(file));
   }
