@@ -1,5 +1,7 @@
 // Dates 5,000 photos with `refinery plan` and with exiftool, and checks every date that each one gives.
-// Usage: node bench/dates.js [PHOTOS]
+// Usage: node bench/dates.js [COUNT] [FOLDER]
+// With a folder, the photos have the headers of the dated JPEGs in it. Without, they have only a few standard tags,
+// which is exiftool's best case.
 import assert from "node:assert/strict";
 import fs from "node:fs";
 import { basename, join } from "node:path";
@@ -7,15 +9,17 @@ import sharp from "sharp";
 import { benchFolder, describeMachine, inTurn, measure, refinery, requirePrograms } from "./measure.js";
 
 const count = Number(process.argv[2] ?? 5000);
-const home = join(benchFolder, `dates-${count}`);
+const originals = process.argv[3];
+const home = join(benchFolder, `dates-${count}${originals ? `-${basename(originals)}` : ""}`);
 const PLACEHOLDER = "2000:01:02 03:04:05";
+/** Both tools stop at the picture data, so most of it is left off to save space. */
+const KEPT_BYTES = 160 * 1024;
 
 const nameOf = (index) => `IMG_${String(index).padStart(5, "0")}.jpg`;
 const timeOf = (index) => new Date(Date.UTC(2010, 0) + index * 61_237_000).toISOString().slice(0, 19);
 const digits = (text) => text.replace(/\D/g, "");
 
-/** Each photo has a camera's usual tags, its own date and its own size. Maker notes would slow only exiftool. */
-async function makePhotos() {
+async function madeModel() {
   const noise = { type: "gaussian", mean: 128, sigma: 30 };
   const photo = await sharp({ create: { width: 640, height: 480, channels: 3, background: "gray", noise } })
     .withExif({
@@ -25,12 +29,30 @@ async function makePhotos() {
     })
     .jpeg()
     .toBuffer();
-  const dateAt = photo.indexOf(PLACEHOLDER);
+  return { text: photo.toString("latin1"), date: PLACEHOLDER };
+}
+
+function realModels() {
+  const listing = measure(["exiftool", "-q", "-json", "-r", "-ext", "jpg", "-EXIF:DateTimeOriginal", originals]);
+  return JSON.parse(listing.stdout)
+    .filter(({ DateTimeOriginal }) => /^[12]\d{3}(:\d\d){2} \d\d(:\d\d){2}$/.test(DateTimeOriginal))
+    .map(({ SourceFile, DateTimeOriginal }) => ({
+      text: fs.readFileSync(SourceFile, "latin1"),
+      date: DateTimeOriginal,
+    }))
+    .filter(({ text, date }) => text.includes(date) && text.lastIndexOf("\xff\xda") < KEPT_BYTES);
+}
+
+/** Each photo has its own date and its own size. */
+async function makePhotos() {
+  const models = originals ? realModels() : [await madeModel()];
+  assert.ok(models.length > 0, `There is no dated JPEG in ${originals}.`);
   for (let index = 0; index < count; index++) {
     const folder = join(home, "photos", String(100 + Math.floor(index / 500)));
     fs.mkdirSync(folder, { recursive: true });
-    photo.write(timeOf(index).replaceAll("-", ":").replace("T", " "), dateAt);
-    fs.writeFileSync(join(folder, nameOf(index)), Buffer.concat([photo], photo.length + index));
+    const { text, date } = models[index % models.length];
+    const dated = text.slice(0, KEPT_BYTES).replaceAll(date, timeOf(index).replaceAll("-", ":").replace("T", " "));
+    fs.writeFileSync(join(folder, nameOf(index)), dated.padEnd(KEPT_BYTES + index, "\0"), "latin1");
   }
   const rules = [{ when: { kind: "image" }, layout: '{{date taken "YYYYMMDDHHmmss"}}/{{name}}' }];
   const config = { version: 1, sources: ["photos"], target: "library", rules };
