@@ -1,7 +1,9 @@
-import { keeperFinder } from "../executor/keeper-finder.js";
-import { listTrash, purgeItems, relocated, tidyTrash, type TrashItem } from "../executor/purge.js";
-import { obtain, sum } from "../model/collections.js";
+import { KeeperFinder } from "../executor/keeper-finder.js";
+import { listTrash, purgeItems, tidyTrash, type TrashItem } from "../executor/purge.js";
+import { undoOf } from "../executor/standing.js";
+import { sum } from "../model/collections.js";
 import type { Settings } from "../model/config.js";
+import type { Run } from "../model/journal.js";
 import { nameOf } from "../model/paths.js";
 import { type Amount, Progress } from "../model/progress.js";
 import { resolveRoots } from "../scan/roots.js";
@@ -36,7 +38,8 @@ export async function purge(settings: Settings, session: Session, options: Purge
       using(createPool(session, settings), async (pool) => {
         const roots = trashRoots(settings, journal);
         const runs = journal?.runs() ?? [];
-        const openRuns = runs.filter((run) => journal?.openBatch(run));
+        const isOpen = (run: Run | undefined): boolean => run !== undefined && journal?.openBatch(run) !== undefined;
+        const openRuns = runs.filter((run) => isOpen(run) || isOpen(undoOf(runs, run)));
         const before = options.olderThanSeconds === undefined ? Infinity : Date.now() - options.olderThanSeconds * 1000;
         const items = listTrash(
           pool.disk,
@@ -45,15 +48,11 @@ export async function purge(settings: Settings, session: Session, options: Purge
         );
         if (items.length > 0) await options.confirm?.(amountOf(items));
 
-        const finders = new Map<string, (path: string) => string>();
-        const finderFor = (folder: string): ((path: string) => string) => {
-          const run = runs.find(({ name }) => name === nameOf(folder));
-          return journal && run ? keeperFinder({ journal, pool, progress }, run) : (path) => path;
-        };
+        const names = new Set(items.map(({ folder }) => nameOf(folder)));
+        const since = runs.find(({ name }) => names.has(name))?.id ?? 0;
+        const keepers = journal && new KeeperFinder(journal, pool.disk, since);
         progress.begin("Purging", amountOf(items));
-        const purged = await purgeItems(items, { pool, progress }, (item) =>
-          item.keeper === undefined ? undefined : obtain(finders, item.folder, finderFor)(relocated(item, item.keeper)),
-        );
+        const purged = await purgeItems(items, { pool, progress }, (keeper) => keepers?.placesOf(keeper) ?? []);
         if (openRuns.length === 0) tidyTrash(pool.disk, roots, progress);
         return amountOf(purged);
       }),

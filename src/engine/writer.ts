@@ -42,7 +42,8 @@ export async function withLock<Result>(
     session.progress,
   );
   try {
-    spendReserveIfFull(state);
+    // An apply would fill the room again, and leave none for the commands that make more.
+    if (who.command === "undo" || who.command === "purge") spendReserveIfFull(state);
     return await work();
   } finally {
     release();

@@ -1,11 +1,12 @@
 import { UserError } from "../model/errors.js";
 import type { Run } from "../model/journal.js";
 import { sizeOf } from "../model/operation.js";
-import { printable } from "../model/paths.js";
+import { isWithin, parentOf, printable } from "../model/paths.js";
 import type { Amount } from "../model/progress.js";
 import type { SavedPlan } from "../store/plan-file.js";
+import { syncExisting } from "../volumes/disk.js";
 import { ensureMark, readMark } from "../volumes/marks.js";
-import { runBatch, syncExisting } from "./batch.js";
+import { runBatch } from "./batch.js";
 import { Bounds } from "./bounds.js";
 import type { Context, Hindrance, Order, Tools } from "./context.js";
 import { BatchFolders } from "./folders.js";
@@ -72,7 +73,9 @@ async function markTargets(context: Context): Promise<void> {
       run.marked = [...new Set([...run.marked, index])];
       await runBatch(context, folders, []);
       folders.make(root.path);
-      await syncExisting(disk, folders.changedByMaking);
+      // An earlier attempt may have made them, and not come to its sync.
+      const made = [...context.folders.created].filter((folder) => isWithin(root.path, folder));
+      await syncExisting(disk, made.map(parentOf));
     }
     root.mark = await ensureMark(disk, root.path);
     journal.saveRun(run, { [root.path]: root.mark });

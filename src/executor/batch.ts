@@ -1,27 +1,19 @@
+import { isSameTime } from "../model/catalog.js";
 import { errorCode } from "../model/errors.js";
 import type { Batch, Entry } from "../model/journal.js";
 import { destinationOf, removesSource, sizeOf, sourceOf } from "../model/operation.js";
-import { joinPath, parentOf, printable } from "../model/paths.js";
-import type { Disk } from "../volumes/disk.js";
+import { joinPath, parentOf } from "../model/paths.js";
+import { syncExisting } from "../volumes/disk.js";
 import { applyMetadata } from "../volumes/metadata.js";
 import { twice } from "../volumes/release.js";
 import { fingerprintTree, listTree } from "../volumes/tree.js";
 import { addNames, discardStaged } from "./add.js";
 import { catalogChanges } from "./catalog.js";
-import { type Context, hindranceOf, isLive, tagOf, type Task } from "./context.js";
+import { type Context, type Hindrance, hindranceOf, isLive, tagOf, type Task } from "./context.js";
 import type { BatchFolders } from "./folders.js";
 import { removeOldNames } from "./remove.js";
 import { patchesFor, stageCopies } from "./stage.js";
 import { byManifest, manifestText } from "./trash.js";
-
-/** Syncs those of the paths that exist. After a failure nothing is known of them, so the batch must stay open. */
-export async function syncExisting(disk: Disk, paths: Iterable<string>): Promise<void> {
-  const unique = [...new Set(paths)];
-  if (unique.length === 0) return;
-  for (const error of (await disk.flush(unique)).values()) {
-    if (errorCode(error) !== "ENOENT" && errorCode(error) !== "ENOTDIR") throw error;
-  }
-}
 
 function attempt(tasks: readonly Task[], work: () => void): void {
   try {
@@ -46,24 +38,36 @@ async function makeRoom({ disk, run }: Context, folders: BatchFolders, tasks: re
   await syncExisting(disk, changed);
 }
 
+const TIME_REFUSED: Hindrance = { why: "the volume did not take the time, or the file has another owner" };
+
 /** Sets the metadata of an entry that was not copied, and notes what lies there now. Gives the paths to sync. */
-function finishInPlace({ disk, progress }: Context, { entry }: Task): string[] {
+function finishInPlace({ disk }: Context, task: Task): string[] {
+  const { entry } = task;
   const { change, was } = entry;
   if (entry.staged || change.op === "remove" || change.op === "unlink") return [];
   const top = destinationOf(change) ?? sourceOf(change) ?? "";
   const patches = patchesFor(entry);
   entry.placed ??= was && { type: was.type, size: was.size, mtime: was.mtime };
   if (patches.length === 0 && change.op !== "symlink") return [];
+  const isUntouched = (): boolean =>
+    change.op === "touch" && isSameTime(disk.stat(top)?.mtime ?? was?.mtime ?? 0, was?.mtime ?? 0);
   try {
     twice(() => {
-      for (const { path, ...wanted } of patches) applyMetadata(disk, joinPath(top, path), wanted);
+      const unheld = patches.flatMap(({ path, ...wanted }) => {
+        const result = applyMetadata(disk, joinPath(top, path), wanted);
+        return result.unheld ? [{ path, ...result.unheld }] : [];
+      });
       entry.placed = fingerprintTree(listTree(disk, top));
+      if (unheld.length > 0) entry.unheld = unheld;
     });
+    if (entry.unheld && isUntouched()) [task.stage, task.hindrance] = ["waiting", TIME_REFUSED];
   } catch (error) {
-    if (!["ENOENT", "EACCES", "EROFS"].includes(errorCode(error) ?? "")) throw error;
-    progress.warn(`Cannot set the time of ${printable(top)}: ${hindranceOf(error).why}.`, undefined, top);
+    if (isUntouched()) [task.stage, task.hindrance] = ["waiting", hindranceOf(error)];
+    else if (errorCode(error) !== "ENOENT") throw error;
   }
-  return entry.placed?.type === "symlink" ? [] : patches.map(({ path }) => joinPath(top, path));
+  if (task.stage !== "done") return [];
+  // A symlink cannot be opened, so its folder stands for it.
+  return entry.placed?.type === "symlink" ? [parentOf(top)] : patches.map(({ path }) => joinPath(top, path));
 }
 
 function foldersOf(tasks: readonly Task[], pathOf: (change: Entry["change"]) => string | undefined): string[] {
@@ -82,10 +86,11 @@ export async function finishBatch(
   await syncExisting(disk, foldersOf(tasks, destinationOf));
 
   await removeOldNames(context, tasks, isResumed);
+  const patched = tasks.flatMap((task) => (task.stage === "done" ? finishInPlace(context, task) : []));
   const done = tasks.filter(({ stage }) => stage === "done");
   const withdrawn = tasks.filter(({ stage }) => stage === "added");
   await syncExisting(disk, [
-    ...done.flatMap((task) => finishInPlace(context, task)),
+    ...patched,
     ...foldersOf(tasks, (change) => (removesSource(change) ? sourceOf(change) : undefined)),
     ...foldersOf(withdrawn, destinationOf),
   ]);
@@ -116,6 +121,8 @@ export async function runBatch(context: Context, folders: BatchFolders, tasks: r
   const staged = tasks.filter((task) => isLive(task) && task.entry.staged);
   if (staged.length > 0) {
     await stageCopies(context, staged);
+    // If the copies have filled the journal's own disk, it needs their room.
+    for (const task of staged) if (!task.entry.placed) discardStaged(context.disk, task);
     journal.intend(run, batch);
   }
   await addNames(

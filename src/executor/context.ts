@@ -27,6 +27,8 @@ export interface Context extends Tools {
   checksums: boolean;
   /** Set while half-done sets are taken back, which the signal must not stop. */
   mustFinish: boolean;
+  /** A fault kept a half-done set from being taken back, so the next command must try again. */
+  hasHalfSet?: true;
   /** Made when the first entry of an archive is needed, and closed with the run. */
   extractor?: Extractor;
 }
@@ -35,6 +37,8 @@ export interface Context extends Tools {
 export interface Order extends Step {
   /** What to do instead if `from` is gone. */
   ifMissing?: () => Step | Hindrance;
+  /** The file that `ifMissing` may read. */
+  fallback?: string;
   /** It is known beforehand that it must not be done. */
   blocked?: Hindrance;
   /** A move that is known to need a copy, as one between two mounts of one volume does. */

@@ -23,8 +23,8 @@ export class FolderLedger {
       if (!this.met.has(path)) this.met.set(path, was);
       if (!was) this.created.add(path);
     }
-    for (const { change } of entries) {
-      if (removesSource(change)) this.drained.add(parentOf(sourceOf(change) ?? ""));
+    for (const { change, takesBack } of entries) {
+      if (removesSource(change) && takesBack === undefined) this.drained.add(parentOf(sourceOf(change) ?? ""));
     }
   }
 

@@ -1,30 +1,62 @@
-import type { Run } from "../model/journal.js";
-import { destinationOf, sourceOf } from "../model/operation.js";
-import type { Tools } from "./context.js";
-import type { KeeperFinder } from "./reverse.js";
-import { standingEntries, undoOf } from "./standing.js";
+import { addTo } from "../model/collections.js";
+import type { Change } from "../model/journal.js";
+import { joinPath, parentOf, pathBelow } from "../model/paths.js";
+import type { Journal } from "../store/journal.js";
+import type { Disk } from "../volumes/disk.js";
+import { hashTree } from "../volumes/tree.js";
 
-/** Follows a keeper that is gone from its path through the moves of later runs. The caller checks its content. */
-export function keeperFinder({ journal, pool }: Tools, after: Pick<Run, "id">): KeeperFinder {
-  let movesByRun: Map<string, string>[] | undefined;
-  const load = (): Map<string, string>[] => {
-    const runs = journal.runs();
-    return runs
-      .filter((run) => run.kind === "apply" && run.id > after.id)
-      .map((run) => {
-        // Entries come last to first, so a file that was parked on its way is followed to its end.
-        const moves = new Map<string, string>();
-        for (const [, { change }] of standingEntries(journal, run, undoOf(runs, run))) {
-          const [from = "", to = ""] = [sourceOf(change), destinationOf(change)];
-          if (change.op === "move") moves.set(from, moves.get(to) ?? to);
-          else if (change.op === "trash" && change.keeper !== undefined)
-            moves.set(from, moves.get(change.keeper) ?? change.keeper);
+/** A folder that was moved into its own old place would lead on for ever. */
+const MOST_PLACES = 100;
+
+/** Where the content of `from` is once a change has taken that name away. */
+function successorOf(change: Change): [from: string, to: string | undefined] | undefined {
+  if (change.op === "move") return [change.from, change.to];
+  if (change.op === "trash") return [change.from, change.keeper];
+  return change.op === "remove" ? [change.from, change.twin] : undefined;
+}
+
+/** Follows keepers through all that runs have done to them, from the run `since` on. Only content tells which place is right. */
+export class KeeperFinder {
+  readonly #journal: Journal;
+  readonly #disk: Disk;
+  readonly #since: number;
+  #successors: Map<string, string[]> | undefined;
+
+  constructor(journal: Journal, disk: Disk, since: number) {
+    this.#journal = journal;
+    this.#disk = disk;
+    this.#since = since;
+  }
+
+  /** The places that a file from `path` may have come to, and at which something lies now. */
+  placesOf(path: string): string[] {
+    const successors = (this.#successors ??= this.#load());
+    const places = new Set([path]);
+    for (const place of places) {
+      for (let moved = place; moved !== "/" && places.size < MOST_PLACES; moved = parentOf(moved)) {
+        for (const to of successors.get(moved) ?? []) places.add(joinPath(to, pathBelow(moved, place)));
+      }
+    }
+    return [...places].filter((place) => this.#disk.stat(place));
+  }
+
+  /** The best place from which to copy this content. The caller checks what it gets. */
+  find(path: string, sha256: string): string {
+    const places = this.placesOf(path);
+    const last = places.pop() ?? path;
+    return places.find((place) => hashTree(this.#disk, place) === sha256) ?? last;
+  }
+
+  #load(): Map<string, string[]> {
+    const successors = new Map<string, string[]>();
+    for (const run of this.#journal.runs().filter(({ id }) => id >= this.#since)) {
+      for (const { entries } of this.#journal.batches(run)) {
+        for (const { change } of entries) {
+          const [from = "", to] = successorOf(change) ?? [];
+          if (to !== undefined) addTo(successors, from, to);
         }
-        return moves;
-      });
-  };
-  return (path) => {
-    const moved = (movesByRun ??= load()).reduce((at, moves) => moves.get(at) ?? at, path);
-    return pool.disk.stat(moved) ? moved : path;
-  };
+      }
+    }
+    return successors;
+  }
 }

@@ -106,11 +106,20 @@ export function tidyTrash(disk: Disk, roots: readonly string[], progress: Progre
   }
 }
 
-/** Destroys the items. A duplicate goes only if its keeper, at the place that `findKeeper` gives, is still what it was. */
+interface Duplicate {
+  item: TrashItem;
+  path: string;
+  keeper: string;
+  /** Where its keeper may be. Each is tried in turn. */
+  places: string[];
+  why: string;
+}
+
+/** Destroys the items. A duplicate goes only if its keeper, where it was or at a place that `placesOf` gives, is still what it was. */
 export async function purgeItems(
   items: readonly TrashItem[],
   { pool, progress }: { pool: Pool; progress: Progress },
-  findKeeper: (item: TrashItem) => string | undefined,
+  placesOf: (keeper: string) => string[],
 ): Promise<TrashItem[]> {
   const { disk } = pool;
   const purged: TrashItem[] = [];
@@ -145,33 +154,49 @@ export async function purgeItems(
     progress.advance(1, item.size);
   };
 
-  const duplicates: { item: TrashItem; path: string; keeper: string }[] = [];
+  const isKeeper = (place: string): boolean =>
+    disk.stat(place) !== undefined && !realPath(place).includes(`/${TRASH_FOLDER}/`);
+  /** Gives the duplicates that no place has vouched for. */
+  const settle = async (duplicates: Duplicate[]): Promise<Duplicate[]> => {
+    const attempts = duplicates.flatMap((duplicate) =>
+      duplicate.places.filter(isKeeper).map((place) => ({ duplicate, place })),
+    );
+    const left = new Set(duplicates);
+    await pool.run("examine", attempts, {
+      input: ({ duplicate: { item, path }, place }) =>
+        item.similar ? { path: place, hash: true } : { path, twin: place, hash: false },
+      cost: ({ duplicate }) => COST_OF_OPENING + duplicate.item.size,
+      done({ duplicate, place }, { isCovered, sha256 }) {
+        const { item, path } = duplicate;
+        if (!(item.similar ? sha256 === item.sha256 : isCovered))
+          duplicate.why = `its keeper ${printable(place)} has changed`;
+        else if (left.delete(duplicate)) destroy(item, path);
+      },
+      failed: ({ duplicate }, { message }) => (duplicate.why = `it cannot be compared with its keeper: ${message}`),
+    });
+    progress.signal?.throwIfAborted();
+    return [...left];
+  };
+
+  const duplicates: Duplicate[] = [];
   for (const item of items) {
     await progress.breathe();
     const path = locate(disk, item.folder, item, item.index);
-    const keeper = findKeeper(item);
     if (path === undefined) continue;
-    if (keeper === undefined) destroy(item, path);
-    else if (!disk.stat(keeper) || realPath(keeper).includes(`/${TRASH_FOLDER}/`) || isWithin(keeper, path))
-      keep(item, `its keeper ${printable(keeper)} is gone`);
-    else duplicates.push({ item, path, keeper });
+    if (item.keeper === undefined) destroy(item, path);
+    else {
+      const keeper = relocated(item, item.keeper);
+      duplicates.push({ item, path, keeper, places: [keeper], why: `its keeper ${printable(keeper)} is gone` });
+    }
   }
-  await pool.run("examine", duplicates, {
-    input: ({ item, path, keeper }) =>
-      item.similar ? { path: keeper, hash: true } : { path, twin: keeper, hash: false },
-    cost: ({ item }) => COST_OF_OPENING + item.size,
-    done({ item, path, keeper }, { isCovered, sha256 }) {
-      if (item.similar ? sha256 === item.sha256 : isCovered) destroy(item, path);
-      else keep(item, `its keeper ${printable(keeper)} has changed`);
-    },
-    failed: ({ item }, { message }) => keep(item, `it cannot be compared with its keeper: ${message}`),
-  });
-  progress.signal?.throwIfAborted();
+  const unsettled = await settle(duplicates);
+  for (const each of unsettled) each.places = placesOf(each.keeper).filter((place) => place !== each.keeper);
+  for (const { item, why } of await settle(unsettled)) keep(item, why);
   return purged;
 }
 
 /** Where a keeper is if the root that held its duplicate has been mounted elsewhere since. */
-export function relocated(item: TrashItem, keeper: string): string {
+function relocated(item: TrashItem, keeper: string): string {
   const below = item.path.replace(new RegExp(`^\\${OWN_PREFIX}-\\d+/`), "");
   const [rootThen, rootNow] = [item.from.slice(0, -below.length - 1), parentOf(parentOf(item.folder))];
   return rootThen !== rootNow && isWithin(keeper, rootThen) ? joinPath(rootNow, pathBelow(rootThen, keeper)) : keeper;

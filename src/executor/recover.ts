@@ -1,13 +1,14 @@
-import { destinationOf, sourceOf } from "../model/operation.js";
+import { destinationOf, removesSource, sourceOf } from "../model/operation.js";
 import { parentOf } from "../model/paths.js";
+import { syncExisting } from "../volumes/disk.js";
+import { dropClaim } from "../volumes/publish.js";
 import { addNames, canPublish, discardStaged, hasNewName } from "./add.js";
-import { finishBatch, syncExisting } from "./batch.js";
+import { finishBatch } from "./batch.js";
 import { type Context, tagOf, type Task, temporaryName } from "./context.js";
-import { withdraw } from "./remove.js";
-import { release } from "../volumes/release.js";
+import { restoreName, withdraw } from "./remove.js";
 
 /** Works out from the disk how far a task had come. */
-function inspect(context: Context, task: Task): "added" | "copied" | "not begun" {
+async function inspect(context: Context, task: Task): Promise<"added" | "copied" | "not begun"> {
   const { disk } = context;
   const { change, staged } = task.entry;
   const [from = "", to] = [sourceOf(change), destinationOf(change)];
@@ -16,13 +17,16 @@ function inspect(context: Context, task: Task): "added" | "copied" | "not begun"
     return disk.stat(aside) || !disk.stat(from) ? "added" : "not begun";
   if (change.op === "touch") return disk.stat(from)?.size === change.size ? "added" : "not begun";
   if (to === undefined) return "not begun";
-  if (disk.stat(temporaryName("withdrawn", to, task))) withdraw(context, task, true);
+  if (disk.stat(temporaryName("withdrawn", to, task))) await withdraw(context, task, true);
   if (hasNewName(disk, task)) {
     if (staged) discardStaged(disk, task);
     return "added";
   }
   // Its new name has been deleted since the crash, so it gets its old one back.
-  if (from !== "" && disk.stat(aside)) release(disk, { path: from, aside, proof: { twin: to }, isResumed: true });
+  if (removesSource(change) && disk.stat(aside)) {
+    dropClaim(disk, from);
+    await restoreName(context, from, aside);
+  }
   return canPublish(disk, task) ? "copied" : "not begun";
 }
 
@@ -51,7 +55,7 @@ export async function recover(context: Context): Promise<void> {
   );
   const copied: Task[] = [];
   for (const task of tasks) {
-    const state = inspect(context, task);
+    const state = await inspect(context, task);
     if (state === "added") task.stage = "added";
     else if (state === "copied") copied.push(task);
   }

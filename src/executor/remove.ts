@@ -1,7 +1,9 @@
+import { UserError } from "../model/errors.js";
 import type { Change } from "../model/journal.js";
 import { destinationOf, removesSource, sizeOf, sourceOf } from "../model/operation.js";
-import { printable } from "../model/paths.js";
-import { type Kept, release, type ReleaseOrder } from "../volumes/release.js";
+import { parentOf, printable } from "../model/paths.js";
+import { syncExisting } from "../volumes/disk.js";
+import { type Kept, putBack, release, type ReleaseOrder } from "../volumes/release.js";
 import { COST_OF_OPENING } from "../workers/pool.js";
 import { type Context, type Task, temporaryName } from "./context.js";
 
@@ -11,29 +13,45 @@ function proofFor(change: Change): ReleaseOrder["proof"] {
   return change.twin === undefined ? { sha256: change.sha256 ?? "" } : { twin: change.twin };
 }
 
-/** Takes back a move's new name, if all that is there is also still under the old one. Says whether it did. */
-export function withdraw({ disk }: Context, task: Task, isResumed: boolean): boolean {
-  const { change } = task.entry;
-  const path = destinationOf(change) ?? "";
-  const aside = temporaryName("withdrawn", path, task);
-  return release(disk, { path, aside, proof: { twin: sourceOf(change) ?? "" }, isResumed }) === undefined;
+/** It keeps the batch open, so that the next command tries again. */
+function stuck(path: string, why: string): UserError {
+  return new UserError(`Cannot remove ${printable(path)}: ${why}.`, "Check the disk and the permissions.");
 }
 
-function settleKept(context: Context, task: Task, { at, why, code }: Kept): void {
+/** Gives a file that was set aside its name again. Says where it lies. */
+export async function restoreName({ disk, progress }: Context, path: string, aside: string): Promise<string> {
+  const at = await putBack(disk, { path, aside });
+  if (at !== path) {
+    const message = `${printable(path)} was taken while its file was being checked.`;
+    progress.problem(message, `That file is now ${printable(at)}.`, at);
+  }
+  return at;
+}
+
+/** Takes back a move's new name, if all that is there is also still under the old one. Says why, if it stays. */
+export async function withdraw(context: Context, task: Task, isResumed: boolean): Promise<Kept | undefined> {
+  const { change } = task.entry;
+  const [from = "", path = ""] = [sourceOf(change), destinationOf(change)];
+  const aside = temporaryName("withdrawn", path, task);
+  // The old name may have been given back only just now.
+  await syncExisting(context.disk, [parentOf(from)]);
+  const kept = release(context.disk, { path, aside, proof: { twin: from }, isResumed });
+  if (kept?.isAside) await restoreName(context, path, aside);
+  return kept;
+}
+
+async function settleKept(context: Context, task: Task, { isAside, why, code }: Kept): Promise<void> {
   const { change } = task.entry;
   const [from = "", to] = [sourceOf(change), destinationOf(change)];
-  if (at !== from) {
-    context.progress.problem(
-      `${printable(from)} was taken while its file was being checked.`,
-      `That file is now ${printable(at)}.`,
-      at,
-    );
-  }
+  const at = isAside ? await restoreName(context, from, temporaryName("aside", from, task)) : from;
   if (to === undefined) {
     task.hindrance = { why: code === undefined ? "it has been edited, or is the last copy of its content" : why, code };
-  } else if (withdraw(context, task, false)) {
-    task.hindrance = { why, code };
-  } else {
+    return;
+  }
+  const stayed = await withdraw(context, task, false);
+  if (!stayed) task.hindrance = { why, code };
+  else if (stayed.code !== undefined && code !== undefined) throw stuck(at, why);
+  else {
     task.stage = "done";
     const cause = code === undefined ? "it changed while it was being moved" : why;
     const message = `${printable(at)} is still there, as well as ${printable(to)}: ${cause}.`;
@@ -47,7 +65,7 @@ export async function removeOldNames(context: Context, tasks: readonly Task[], i
   const leaving = added.filter(({ entry }) => removesSource(entry.change));
   for (const task of added) if (!removesSource(task.entry.change)) task.stage = "done";
   const kept = new Map<Task, Kept>();
-  let stuck: Error | undefined;
+  let failure: UserError | undefined;
   await context.pool.run("release", leaving, {
     mustFinish: true,
     input(task) {
@@ -60,8 +78,10 @@ export async function removeOldNames(context: Context, tasks: readonly Task[], i
       if (stayed) kept.set(task, stayed);
       else task.stage = "done";
     },
-    failed: ({ entry }, { message }) => (stuck ??= new Error(`${printable(sourceOf(entry.change) ?? "")}: ${message}`)),
+    failed(task, { message }) {
+      failure ??= stuck(temporaryName("aside", sourceOf(task.entry.change) ?? "", task), message);
+    },
   });
-  if (stuck) throw stuck;
-  for (const [task, stayed] of kept) settleKept(context, task, stayed);
+  if (failure) throw failure;
+  for (const [task, stayed] of kept) await settleKept(context, task, stayed);
 }

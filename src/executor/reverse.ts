@@ -2,9 +2,7 @@ import type { Change, Entry, Step } from "../model/journal.js";
 import type { MetadataPatch } from "../model/metadata.js";
 import { sizeOf } from "../model/operation.js";
 import type { Hindrance, Order } from "./context.js";
-
-/** Says where a keeper lies now. */
-export type KeeperFinder = (path: string) => string;
+import type { KeeperFinder } from "./keeper-finder.js";
 
 const LOST: Hindrance = {
   why: "it has been moved or deleted since",
@@ -35,7 +33,7 @@ function wholeMetadata({ was }: Entry): Step["giveBack"] {
 }
 
 /** The step that takes a finished entry back. A removal has none: its content is where it came from. */
-export function reverse(entry: Entry, line: number, findKeeper: KeeperFinder = (path) => path): Order | undefined {
+export function reverse(entry: Entry, line: number, keepers?: KeeperFinder): Order | undefined {
   const { change, was, placed, sha256, wrote } = entry;
   const size = placed?.size ?? sizeOf(change);
   const common = { reason: `undoes ${change.op}: ${change.reason}`, set: change.set };
@@ -63,11 +61,12 @@ export function reverse(entry: Entry, line: number, findKeeper: KeeperFinder = (
       const keeper = change.op === "trash" ? change.keeper : undefined;
       if (keeper === undefined || sha256 === undefined)
         return { ...back, ifMissing: () => (change.op === "move" ? LOST : PURGED) };
-      const rebuild = (): Step => ({
-        ...step({ op: "copy", from: findKeeper(keeper), to: change.from, type, size, ...common }, wholeMetadata(entry)),
-        expect: sha256,
-      });
-      return { ...back, ifMissing: rebuild };
+      const rebuild = (): Step => {
+        const from = keepers?.find(keeper, sha256) ?? keeper;
+        const copy: Change = { op: "copy", from, to: change.from, type, size, ...common };
+        return { ...step(copy, wholeMetadata(entry)), expect: sha256 };
+      };
+      return { ...back, ifMissing: rebuild, fallback: keeper };
     }
     case "copy":
     case "hardlink":

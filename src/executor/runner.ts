@@ -94,12 +94,12 @@ export class Runner {
   }
 
   #succeed(task: Task, number: number): void {
-    const { disk, progress, onPlaced } = this.#context;
+    const { progress, onPlaced } = this.#context;
     const { entry, found } = task;
     const { change } = entry;
     const keeper = change.op === "trash" ? keeperOf(change) : undefined;
     // Two mounts of one share can show one file as two, with different inodes.
-    if (keeper !== undefined && !disk.stat(keeper)) {
+    if (keeper !== undefined && this.#isGone(keeper)) {
       this.#regretted.push([number, entry]);
       return this.#fail(task, { why: "its keeper went with it, so the two were one file" });
     }
@@ -117,11 +117,21 @@ export class Runner {
     if (entry.takesBack === undefined) progress.advance(1, entry.staged ? 0 : sizeOf(change));
   }
 
+  /** It must not throw, as all that a batch has done must be noted before any of it is taken back. */
+  #isGone(path: string): boolean {
+    try {
+      return this.#context.disk.stat(path) === undefined;
+    } catch {
+      return false;
+    }
+  }
+
   #fail({ entry }: Task, hindrance: Hindrance): void {
     const { run, progress } = this.#context;
     this.#noteInSet(entry, (state) => (hindrance.sparesSet ? state.spared++ : (state.hasFailed = true)));
     run.left++;
     if (hindrance.code !== undefined) run.failed++;
+    if (hindrance.code !== undefined && entry.takesBack !== undefined) this.#context.hasHalfSet = true;
     const isFull = FULL.includes(hindrance.code ?? "");
     if (!isFull || !this.#isDiskFull) progress.notify(describeHindrance(run, entry.change, hindrance));
     this.#isDiskFull ||= isFull;

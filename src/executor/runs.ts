@@ -4,16 +4,16 @@ import type { Run } from "../model/journal.js";
 import { TRASH_FOLDER } from "../model/operation.js";
 import { innermostRoot, joinPath, parentOf, printable } from "../model/paths.js";
 import type { Journal } from "../store/journal.js";
+import { syncExisting } from "../volumes/disk.js";
+import { dropUnfinishedMark } from "../volumes/marks.js";
 import { removeIfEmpty } from "../volumes/tree.js";
-import { syncExisting } from "./batch.js";
 import type { Context, Order, Tools } from "./context.js";
 import { deepestFirst, FolderLedger } from "./folders.js";
 import { recover } from "./recover.js";
 import { checkRoot } from "./roots.js";
 import { Runner } from "./runner.js";
-import { isUnfinished, standingEntries } from "./standing.js";
+import { isUnfinished, standingEntries, undoOf } from "./standing.js";
 import { dropEmptyTrash, trashFolder } from "./trash.js";
-import { dropUnfinishedMark } from "../volumes/marks.js";
 
 export function newRun(
   journal: Journal,
@@ -87,8 +87,7 @@ export async function removeEmptyFolders(
 export async function dropTrashOf({ disk }: Context, run: Run): Promise<void> {
   for (const { path } of run.roots.filter(({ writable }) => writable)) {
     const trash = joinPath(path, TRASH_FOLDER);
-    if (!disk.stat(trash) || !dropEmptyTrash(disk, trashFolder(run, path))) continue;
-    removeIfEmpty(disk, trash);
+    if (disk.stat(trash) && dropEmptyTrash(disk, trashFolder(run, path))) removeIfEmpty(disk, trash);
     await syncExisting(disk, [trash, path]);
   }
 }
@@ -117,13 +116,15 @@ export async function whileRunning(context: Context, work: () => Promise<void>):
       progress.warn(`Run ${run.id} was stopped.`, howToGoOn(run));
       throw cause;
     }
+    const where = cause instanceof Error && "path" in cause ? ` at ${printable(String(cause.path))}` : "";
     const [why, first] =
       cause instanceof UserError
         ? [cause.message, `${cause.nextStep} `]
-        : [`${describeError(cause)}.`, "Check the disk. "];
+        : [`${describeError(cause)}${where}.`, "Check the disk. "];
     throw new UserError(`Run ${run.id} had to stop: ${why}`, first + howToGoOn(run), { cause });
   }
-  journal.saveRun(Object.assign(run, { status: run.left > 0 ? "partial" : "done", finished: Date.now() }));
+  const status = context.hasHalfSet ? "interrupted" : run.left > 0 ? "partial" : "done";
+  journal.saveRun(Object.assign(run, { status, finished: Date.now() }));
 }
 
 /** Brings each run that was cut short to a clean stop, so that another can begin: no temporary file, and no half set. */
@@ -134,8 +135,9 @@ export async function closeUnfinished(tools: Tools, except?: Run): Promise<void>
     const context = contextOf(tools, run);
     await whileRunning(context, async () => {
       await recover(context);
-      await performSteps(context, []);
-      for (const { path, target } of run.roots) if (target) dropUnfinishedMark(context.disk, path);
+      // Once its undo has begun, that sees to all that still stands.
+      if (!undoOf(tools.journal.runs(), run)) await performSteps(context, []);
+      for (const { path, target } of run.roots) if (target) await dropUnfinishedMark(context.disk, path);
       await tidyFolders(context);
       // What it had not come to counts as work left undone that is worth another try.
       Object.assign(run, { left: run.left + 1, failed: run.failed + 1 });

@@ -64,7 +64,7 @@ export function wavesOf(orders: readonly Order[]): Order[][] {
       path && touched.push([useOf(foldText(path)), changes]);
     touch(sourceOf(change), !["copy", "hardlink", "reflink", "symlink", "extract"].includes(change.op));
     touch(destinationOf(change), true);
-    touch(keeperOf(change), false);
+    touch(keeperOf(change) ?? order.fallback, false);
 
     let wave = 0;
     for (const [use, changes] of touched) {

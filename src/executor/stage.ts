@@ -4,7 +4,7 @@ import { describeError, errorCode } from "../model/errors.js";
 import type { Entry } from "../model/journal.js";
 import type { MetadataPatch } from "../model/metadata.js";
 import { destinationOf, removesSource, sizeOf, sourceOf } from "../model/operation.js";
-import { compareText, joinPath, printable } from "../model/paths.js";
+import { compareText, joinPath, parentOf, printable } from "../model/paths.js";
 import { type Copied, writeChecked } from "../volumes/copy.js";
 import { type Disk, withFile } from "../volumes/disk.js";
 import { fingerprintTree, listTree } from "../volumes/tree.js";
@@ -102,6 +102,7 @@ export async function stageCopies(context: Context, tasks: readonly Task[]): Pro
         mustBeWhole: removesSource(change),
         omit: "omit" in change ? change.omit : undefined,
         patches: patchesFor(task.entry),
+        isStandIn: task.entry.expect !== undefined && task.found?.type === "file",
       };
     },
     cost: ({ entry }) => 2 * COST_OF_OPENING + sizeOf(entry.change),
@@ -110,9 +111,12 @@ export async function stageCopies(context: Context, tasks: readonly Task[]): Pro
     failed: (task, failure) => (task.hindrance = hindranceFrom(failure)),
   });
 
-  const writtenBy = (task: Task, { written }: Copied): string[] =>
-    written.map((path) => joinPath(stagedName(task), path));
-  const failures = await disk.flush([...made].flatMap(([task, copied]) => writtenBy(task, copied)));
+  // The temporary name must last too: without it, recovery could not tell a claim on the new name from a user's file.
+  const writtenBy = (task: Task, { written }: Copied): string[] => [
+    parentOf(stagedName(task)),
+    ...written.map((path) => joinPath(stagedName(task), path)),
+  ];
+  const failures = await disk.flush([...new Set([...made].flatMap(([task, copied]) => writtenBy(task, copied)))]);
   for (const [task, copied] of made) {
     // After a failed sync the system may have dropped the bytes, and a second one would not say so.
     const failed = failures.size === 0 ? undefined : writtenBy(task, copied).find((path) => failures.has(path));

@@ -3,12 +3,15 @@ import type { Run } from "../model/journal.js";
 import { destinationOf, MARK_FILE, sourceOf } from "../model/operation.js";
 import { isWithin, joinPath, parentOf } from "../model/paths.js";
 import type { Journal } from "../store/journal.js";
+import { syncExisting } from "../volumes/disk.js";
+import { realPath } from "../volumes/file-systems.js";
+import { dropUnfinishedMark } from "../volumes/marks.js";
 import { applyMetadata } from "../volumes/metadata.js";
 import { removeIfEmpty } from "../volumes/tree.js";
-import { runBatch, syncExisting } from "./batch.js";
+import { runBatch } from "./batch.js";
 import type { Context, Order, Tools } from "./context.js";
 import { BatchFolders, deepestFirst, type FolderLedger } from "./folders.js";
-import { keeperFinder } from "./keeper-finder.js";
+import { KeeperFinder } from "./keeper-finder.js";
 import { recover } from "./recover.js";
 import { reverse } from "./reverse.js";
 import { checkRoot } from "./roots.js";
@@ -63,12 +66,27 @@ function laterUses(journal: Journal, run: Run): Map<string, number> {
   return uses;
 }
 
+/** The sets of which only a part stands, each with the size of that part. */
+function halfSets(journal: Journal, run: Run): Map<number, number> {
+  const sizes = new Map<number, number>();
+  for (const [, { change }] of standingEntries(journal, run)) {
+    if (!change.set) continue;
+    const [id, size] = change.set;
+    sizes.set(id, (sizes.get(id) ?? 0) + 1);
+    if (sizes.get(id) === size) sizes.delete(id);
+  }
+  return sizes;
+}
+
 function* ordersToUndo(context: Context, run: Run): Generator<Order> {
   const { journal } = context;
   const uses = laterUses(journal, run);
-  const findKeeper = keeperFinder(context, run);
+  const keepers = new KeeperFinder(journal, context.disk, run.id);
+  const halves = run.status === "done" ? undefined : halfSets(journal, run);
   for (const [number, entry] of standingEntries(journal, run, context.run)) {
-    const order = reverse(entry, number, findKeeper);
+    const { set } = entry.change;
+    if (set) set[1] = halves?.get(set[0]) ?? set[1];
+    const order = reverse(entry, number, keepers);
     if (!order) continue;
     const user = uses.get(sourceOf(order.change) ?? "");
     if (user !== undefined)
@@ -93,6 +111,7 @@ async function unmarkTargets({ disk, journal, run: undo }: Context, run: Run, or
     root.mark = undefined;
     journal.saveRun(undo, { [root.path]: undefined });
     if (!run.marked.includes(index)) continue;
+    await dropUnfinishedMark(disk, root.path);
     const names = disk.stat(root.path) ? disk.list(root.path) : [];
     if (names.some((name) => name !== MARK_FILE)) continue;
     if (names.length > 0) disk.unlink(joinPath(root.path, MARK_FILE));
@@ -110,12 +129,23 @@ async function restoreFolders({ disk, folders }: Context, run: Run, original: Fo
     const stat = was && disk.stat(path);
     if (!was || stat?.type !== "folder") continue;
     if (folders.created.has(path)) applyMetadata(disk, path, was, stat);
-    else if (stat.mtime === was.mtime || (met ?? stat).mtime / 1000 > (run.finished ?? Infinity) + TIME_SLACK_MS)
-      continue;
-    else applyMetadata(disk, path, { mtime: was.mtime }, stat);
+    else if ((met ?? stat).mtime / 1000 > (run.finished ?? Infinity) + TIME_SLACK_MS) continue;
+    else if (stat.mtime !== was.mtime) applyMetadata(disk, path, { mtime: was.mtime }, stat);
     restored.push(path);
   }
   await syncExisting(disk, restored);
+}
+
+/** Journals the folders that tidying will change. Afterwards nothing could tell its changes from the user's. */
+async function noteFoldersToTidy(context: Context, original: FolderLedger): Promise<void> {
+  const { disk, run } = context;
+  const folders = new BatchFolders(disk, run.roots, context.folders);
+  const roots = run.roots.filter(({ writable }) => writable).map(({ path }) => path);
+  for (const path of new Set([...roots, ...[...original.created].map(parentOf)])) {
+    if (original.met.get(path) && disk.stat(path)?.type === "folder" && realPath(path) === path)
+      folders.willChange(path);
+  }
+  await runBatch(context, folders, []);
 }
 
 /** Reverses what still stands of an apply, as a run of its own. If an undo of it has begun, it goes on with that one. */
@@ -133,9 +163,7 @@ export async function undoRun(tools: Tools, id: number): Promise<Run> {
   const original = (context.folders.reverses = ledgerOf(journal, run));
   await whileRunning(context, async () => {
     await recover(context);
-    const folders = new BatchFolders(context.disk, roots, context.folders);
-    for (const { path, writable } of roots) if (writable && folders.look(path)) folders.willChange(path);
-    await runBatch(context, folders, []);
+    await noteFoldersToTidy(context, original);
 
     progress.begin("Undoing", { files: run.done - undo.done, bytes: Math.max(0, run.bytes - undo.bytes) });
     await performSteps(context, ordersToUndo(context, run));

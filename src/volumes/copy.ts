@@ -19,6 +19,8 @@ export interface CopyOrder {
   omit?: string[] | undefined;
   /** Metadata that the copy gets in place of the original's. */
   patches?: MetadataPatch[] | undefined;
+  /** The copy stands for another file, so a patch's attributes are all that it gets. */
+  isStandIn?: boolean;
 }
 
 export interface Copied {
@@ -84,6 +86,8 @@ function writeSparsely(copy: OpenFile, chunk: Buffer, position: number): void {
 function cloneBytes(disk: Disk, from: string, to: string): string {
   const hash = createHash("sha256");
   disk.clone(from, to);
+  // A clone has the original's mode, which may forbid setting its attributes.
+  disk.setMode(to, PRIVATE);
   if (!hasSameBytes(disk, to, from, hash)) throw badCopy();
   return hash.digest("hex");
 }
@@ -135,7 +139,8 @@ export function copyTree(disk: Disk, order: CopyOrder): Copied {
     if (method === "hardlink" && stat.type === "file") return entry;
     const own = metadataOf(stat, stat.type === "symlink" ? undefined : disk.readAttributes(joinPath(from, path)));
     const patch = patches.get(path);
-    const wanted = patch ? { ...own, ...patch, attributes: { ...own.attributes, ...patch.attributes } } : own;
+    const attributes = { ...(order.isStandIn ? undefined : own.attributes), ...patch?.attributes };
+    const wanted = patch ? { ...own, ...patch, attributes } : own;
     const result = applyMetadata(disk, joinPath(to, path), wanted);
     if (stat.type === "file" && result.stat.size !== stat.size) throw badCopy();
     if (result.unheld) unheld.push({ path, ...result.unheld });

@@ -1,4 +1,5 @@
 import type { EntryType } from "../model/catalog.js";
+import { errorCode } from "../model/errors.js";
 import type { Metadata } from "../model/metadata.js";
 
 export interface Stat extends Metadata {
@@ -66,4 +67,13 @@ export function withFile<Result>(file: OpenFile, use: (file: OpenFile) => Result
 /** Like `flush`, for callers that cannot go on if any part fails. */
 export async function flushAll(disk: Disk, paths: Iterable<string>): Promise<void> {
   for (const error of (await disk.flush([...new Set(paths)])).values()) throw error;
+}
+
+/** Syncs those of the paths that exist. After a failure nothing is known of them, so a batch must stay open. */
+export async function syncExisting(disk: Disk, paths: Iterable<string>): Promise<void> {
+  const unique = [...new Set(paths)];
+  if (unique.length === 0) return;
+  for (const error of (await disk.flush(unique)).values()) {
+    if (errorCode(error) !== "ENOENT" && errorCode(error) !== "ENOTDIR") throw error;
+  }
 }

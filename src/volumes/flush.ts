@@ -3,7 +3,7 @@ import { open } from "node:fs/promises";
 import { groupBy, obtain } from "../model/collections.js";
 import { errorCode } from "../model/errors.js";
 import { nativePath, parentOf } from "../model/paths.js";
-import { isJournalingVolume, listMounts } from "./file-systems.js";
+import { isJournalingVolume, listMounts, mountOf } from "./file-systems.js";
 
 const AT_ONCE = 16;
 /** From this many files on, one sync of their whole volume is faster than a sync of each. */
@@ -34,6 +34,16 @@ async function syncVolume(path: string): Promise<boolean> {
   });
 }
 
+/** Syncs the volume of `path` through a folder above it. */
+async function syncAround(path: string): Promise<boolean> {
+  const mount = mountOf(path);
+  for (let folder = path; folder !== mount && folder !== "/";) {
+    folder = parentOf(folder);
+    if (await syncVolume(folder).catch(() => false)) return true;
+  }
+  return false;
+}
+
 /** Syncs whole volumes where that pays, and gives the paths that are left. */
 async function syncVolumes(paths: readonly string[]): Promise<string[]> {
   const devices = new Map<string, number>();
@@ -56,7 +66,9 @@ export async function flush(paths: readonly string[]): Promise<Map<string, unkno
       try {
         await syncOne(path);
       } catch (error) {
-        failures.set(path, error);
+        // A folder that may be written but not read cannot be opened.
+        const isSynced = errorCode(error) === "EACCES" && (await syncAround(path));
+        if (!isSynced) failures.set(path, error);
       }
     }
   };

@@ -1,16 +1,18 @@
 import { randomUUID } from "node:crypto";
-import { readFileSync } from "node:fs";
+import { readFileSync, statSync } from "node:fs";
 import { describeError, errorCode, UserError } from "../model/errors.js";
 import { MARK_FILE, TEMPORARY_PREFIXES } from "../model/operation.js";
 import { joinPath, nativePath, printable } from "../model/paths.js";
 import { decodeText } from "../model/text.js";
-import { type Disk, flushAll, withFile } from "./disk.js";
-import { dropClaim, publish } from "./publish.js";
+import { type Disk, flushAll, syncExisting, withFile } from "./disk.js";
+import { publish } from "./publish.js";
 
 /** The id in a target's `.refinery-id`, if it has one. */
 export function readMark(root: string): string | undefined {
   const file = joinPath(root, MARK_FILE);
   try {
+    // A crash can leave the claim on its name, which is empty and cannot be read.
+    if (statSync(nativePath(file)).size === 0) return undefined;
     const mark = decodeText(readFileSync(nativePath(file)))?.trim();
     return mark === "" ? undefined : mark;
   } catch (cause) {
@@ -31,11 +33,11 @@ export function missingMark(root: string, mark: string): UserError {
 }
 
 /** Removes what an unfinished `ensureMark` left. */
-export function dropUnfinishedMark(disk: Disk, root: string): void {
+export async function dropUnfinishedMark(disk: Disk, root: string): Promise<void> {
   const staged = stagedMark(root);
-  if (!disk.stat(staged)) return;
-  dropClaim(disk, joinPath(root, MARK_FILE));
-  disk.unlink(staged);
+  if (disk.stat(joinPath(root, MARK_FILE))?.size === 0) disk.unlink(joinPath(root, MARK_FILE));
+  if (disk.stat(staged)) disk.unlink(staged);
+  await syncExisting(disk, [root]);
 }
 
 function stagedMark(root: string): string {
@@ -44,16 +46,15 @@ function stagedMark(root: string): string {
 
 /** Gives the target's mark, and first writes one, whole or not at all, if it has none. */
 export async function ensureMark(disk: Disk, root: string): Promise<string> {
-  dropUnfinishedMark(disk, root);
+  await dropUnfinishedMark(disk, root);
   let mark = readMark(root);
   if (mark === undefined) {
     const [staged, file, fresh] = [stagedMark(root), joinPath(root, MARK_FILE), randomUUID()];
     withFile(disk.create(staged, 0o644), (opened) => opened.write(Buffer.from(`${fresh}\n`), 0));
     await flushAll(disk, [staged]);
-    if (disk.stat(file)?.size === 0) disk.unlink(file);
     if (publish(disk, staged, file, "file") === "linked") disk.unlink(staged);
+    await flushAll(disk, [root]);
     mark = fresh;
   }
-  await flushAll(disk, [root]);
   return mark;
 }

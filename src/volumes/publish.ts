@@ -1,6 +1,7 @@
 import { errorCode } from "../model/errors.js";
 import { parentOf } from "../model/paths.js";
 import type { Disk, Stat } from "./disk.js";
+import { removeIfEmpty } from "./tree.js";
 
 // exFAT and shares have no hard links, and `protected_hardlinks` forbids them to another owner's file.
 const NO_LINK = ["EPERM", "ENOTSUP", "ENOSYS", "EMLINK"];
@@ -41,7 +42,7 @@ function isClaim(disk: Disk, path: string, stat: Stat): boolean {
 export function dropClaim(disk: Disk, path: string): void {
   const stat = disk.stat(path);
   if (!stat || !isClaim(disk, path, stat)) return;
-  if (stat.type === "folder") disk.removeFolder(path);
+  if (stat.type === "folder") removeIfEmpty(disk, path);
   else disk.unlink(path);
 }
 

@@ -1,8 +1,8 @@
 import { describeError, errorCode } from "../model/errors.js";
 import { joinPath, parentOf } from "../model/paths.js";
-import { type Disk, isSameInode } from "./disk.js";
+import { type Disk, flushAll, isSameInode } from "./disk.js";
 import { dropClaim, publish } from "./publish.js";
-import { covers, hashTree, listTree, removeEntries, type TreeEntry } from "./tree.js";
+import { covers, hashTree, listTree, mayRemoveEntries, removeEntries, type TreeEntry } from "./tree.js";
 
 export interface ReleaseOrder {
   path: string;
@@ -14,9 +14,10 @@ export interface ReleaseOrder {
   isResumed: boolean;
 }
 
-/** Why an entry has stayed, and where. */
+/** Why an entry has stayed. */
 export interface Kept {
-  at: string;
+  /** It lies under its temporary name, for `putBack`. */
+  isAside: boolean;
   why: string;
   /** Set if the system refused, and not the check. */
   code?: string | undefined;
@@ -36,32 +37,38 @@ function isProven(disk: Disk, { aside, proof }: ReleaseOrder, entries: TreeEntry
   return "twin" in proof ? covers(disk, proof.twin, aside, entries) : hashTree(disk, aside, entries) === proof.sha256;
 }
 
-/** Gives it its name again, or one like it if that has been taken meanwhile. */
-function putBack(disk: Disk, { path, aside }: ReleaseOrder): string {
+type Names = Pick<ReleaseOrder, "path" | "aside">;
+
+/** Whether a `putBack` was cut short between making its link and removing the temporary name. */
+function hasBothNames(disk: Disk, { path, aside }: Names): boolean {
+  const [named, waiting] = [disk.stat(path), disk.stat(aside)];
+  return named !== undefined && waiting !== undefined && isSameInode(named, waiting);
+}
+
+/** Gives an entry that was set aside its name again, or one like it if that has been taken. Says which. */
+export async function putBack(disk: Disk, { path, aside }: Names): Promise<string> {
   const type = disk.stat(aside)?.type ?? "file";
   for (let number = 0; ; number++) {
     const name =
       number === 0 ? path : joinPath(parentOf(path), `recovered-${number}-${path.slice(-40).replace(/.*\//s, "")}`);
     try {
-      if (publish(disk, aside, name, type) === "linked") disk.unlink(aside);
-      return name;
+      if (!hasBothNames(disk, { path: name, aside }) && publish(disk, aside, name, type) === "renamed") return name;
     } catch (error) {
-      if (errorCode(error) !== "EEXIST") throw error;
+      if (errorCode(error) === "EEXIST") continue;
+      throw error;
     }
+    // It may be the only copy, so the one name must last before the other goes.
+    await flushAll(disk, [parentOf(name)]);
+    disk.unlink(aside);
+    return name;
   }
 }
 
-/** Says whether the entry lies under its temporary name, once a `putBack` that was cut short has been cleared up. */
-function isStillAside(disk: Disk, { path, aside }: ReleaseOrder): boolean {
-  const waiting = disk.stat(aside);
-  if (!waiting) return false;
-  const named = disk.stat(path);
-  if (named && isSameInode(named, waiting)) {
-    disk.unlink(aside);
-    return false;
-  }
-  dropClaim(disk, path);
-  return true;
+const NOT_HELD: Kept = { isAside: true, why: "its content is not held anywhere else" };
+const NOT_REMOVABLE: Kept = { isAside: true, why: "a folder in it may not be changed", code: "EACCES" };
+
+function refused(isAside: boolean, error: unknown): Kept {
+  return { isAside, why: describeError(error), code: errorCode(error) ?? "EIO" };
 }
 
 /**
@@ -71,28 +78,29 @@ function isStillAside(disk: Disk, { path, aside }: ReleaseOrder): boolean {
  */
 export function release(disk: Disk, order: ReleaseOrder): Kept | undefined {
   const { path, aside } = order;
-  const refused = (at: string, error: unknown): Kept => ({
-    at,
-    why: describeError(error),
-    code: errorCode(error) ?? "EIO",
-  });
-  if (!order.isResumed || !isStillAside(disk, order)) {
+  const waiting = order.isResumed ? disk.stat(aside) : undefined;
+  if (waiting && hasBothNames(disk, order)) return NOT_HELD;
+  if (waiting) dropClaim(disk, path);
+  else {
     try {
       disk.rename(path, aside);
     } catch (error) {
-      return errorCode(error) === "ENOENT" ? undefined : refused(path, error);
+      return errorCode(error) === "ENOENT" ? undefined : refused(false, error);
     }
   }
-  let isRemoved: boolean;
+  const unit = { mayLackParts: waiting?.type === "folder" };
   try {
-    isRemoved = twice(() => {
+    return twice(() => {
       const entries = listTree(disk, aside);
-      if (!isProven(disk, order, entries)) return false;
+      if (!mayRemoveEntries(entries)) return NOT_REMOVABLE;
+      if (!isProven(disk, order, entries)) return NOT_HELD;
+      unit.mayLackParts ||= entries.length > 1;
       removeEntries(disk, aside, entries);
-      return true;
+      return undefined;
     });
   } catch (error) {
-    return refused(putBack(disk, order), error);
+    // Half a unit must not get the name of the whole. Recovery removes the rest.
+    if (unit.mayLackParts) throw error;
+    return refused(true, error);
   }
-  return isRemoved ? undefined : { at: putBack(disk, order), why: "its content is not held anywhere else" };
 }

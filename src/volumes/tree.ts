@@ -98,6 +98,16 @@ export function covers(disk: Disk, whole: string, part: string, entries = listTr
   });
 }
 
+/** Whether the folders' permissions let this user empty them. An owner can grant that to itself. */
+export function mayRemoveEntries(entries: readonly TreeEntry[]): boolean {
+  const user = process.geteuid?.() ?? 0;
+  return entries.every(({ stat: { type, uid, gid, mode } }) => {
+    if (type !== "folder" || user === 0 || uid === user) return true;
+    const bits = process.getgroups?.().includes(gid) ? mode >> 3 : mode;
+    return (bits & 0o3) === 0o3;
+  });
+}
+
 /** Removes just these entries. A folder that has gained another stays, and the call fails. */
 export function removeEntries(disk: Disk, top: string, entries: readonly TreeEntry[]): void {
   for (const { path, stat } of entries) {

@@ -1,0 +1,19 @@
+import { describe, expect, test } from "vitest";
+import { IS_FULL, Trial } from "./loops.js";
+import { SCENARIOS } from "./scenarios.js";
+
+const LOOPS = {
+  "a fault at each call": (trial, command) => trial.failEachCall(command, trial.sampled(12)),
+  "a power cut at each call": (trial, command) => trial.cutAtEachCall(command, trial.sampled(6)),
+  "faults and cuts in recovery": (trial, command) =>
+    trial.disturbRecovery(command, IS_FULL ? { crashes: 12, each: 12 } : { crashes: 1, each: 2 }),
+};
+
+describe.for(Object.keys(SCENARIOS))("%s", (name) => {
+  test.for(Object.keys(LOOPS))("survives %s", { timeout: 3_600_000 }, async (loop) => {
+    const trial = await Trial.of(SCENARIOS[name]);
+    for (const command of ["apply", "undo"]) await LOOPS[loop](trial, command);
+    expect(trial.counts.states).toBeGreaterThan(1);
+    if (IS_FULL) console.log(`${trial.counts.disturbed} disturbed runs left ${trial.counts.states} states`);
+  });
+});

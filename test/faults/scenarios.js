@@ -1,0 +1,157 @@
+// Each scenario goes through every fault loop. To cover a new kind of operation, add a row:
+//   tree        as `writeTree` takes it, or a function that gives one; a file may have `attributes`
+//   config      the config's keys; `earlier` is a config that has been applied before
+//   kinds       the kinds of operation that the plan must have, in alphabetical order
+//   volumes     folders that act as other volumes: see `withVolumes`
+//   editPlan    gives the operations to run in place of the planned ones
+//   beforeUndo  changes the world between apply and undo; with `undoLeavesSome`, undo must then leave something
+// Keep trees small: the work grows with the square of their size.
+import fs from "node:fs";
+
+const organize = (transfer, layout, more) => ({
+  sources: [{ path: "in", transfer }],
+  target: "lib",
+  rules: [{ name: "all", layout }],
+  ...more,
+});
+const inPlace = (more) => ({ sources: [{ path: "in", transfer: "move" }], ...more });
+const rename = (from, to) => ({ name: `${from} to ${to}`, when: { name: from }, layout: to });
+
+const TAGGED = { content: "tagged", mode: 0o600, attributes: { "user.tag": "red" } };
+const FILES = { "in/sub/a.txt": TAGGED, "in/b.txt": "b", "in/link": { link: "b.txt" } };
+const UNIT = { "in/repo/.git/HEAD": "head", "in/repo/file": TAGGED, "in/repo/same": { sameAs: "in/repo/file" } };
+const SET = { "in/p.jpg": "picture", "in/p.xmp": "sidecar" };
+const TWINS = { "in/a.txt": "same", "in/sub/a copy.txt": { ...TAGGED, content: "same" } };
+const FAR = { lib: ["device"] };
+const NO_LINKS = { ".": ["noLinks"] };
+const purge = (world) => world.run("purge");
+
+const swap = {
+  tree: { "in/a": "first", "in/b": "other" },
+  config: inPlace({ target: "in", rules: [rename("a", "b"), rename("b", "a")] }),
+  kinds: "move",
+};
+const withTime = (operations) => operations.map((operation) => ({ ...operation, modified: 1.2e15 }));
+
+export const SCENARIOS = {
+  copy: { tree: FILES, config: organize("copy", "x/{{name}}"), kinds: "copy" },
+  move: { tree: FILES, config: organize("move", "x/{{name}}"), kinds: "move" },
+  "move to another device": {
+    tree: { ...FILES, "lib/x": null },
+    config: organize("move", "x/{{name}}"),
+    volumes: { lib: ["device", "noAttributes"] },
+    kinds: "move",
+  },
+  "move to another mount": {
+    tree: { "in/a": TAGGED, lib: null },
+    config: organize("move", "{{name}}"),
+    volumes: { lib: ["mount"] },
+    kinds: "move",
+  },
+  "move without hard links": { tree: FILES, config: organize("move", "{{name}}"), volumes: NO_LINKS, kinds: "move" },
+  "move to a device without hard links": {
+    tree: { "in/a": TAGGED, "in/empty": "", lib: null },
+    config: organize("move", "{{name}}"),
+    volumes: { lib: ["device", "noLinks"] },
+    kinds: "move",
+  },
+  "copy of several chunks": {
+    tree: { "in/large": Buffer.alloc(300_000, "chunks") },
+    config: { ...organize("copy", "{{name}}"), target: "new/deep/lib" },
+    kinds: "copy",
+  },
+  "hard link": { tree: { "in/a": TAGGED }, config: organize("hardlink", "x/{{name}}"), kinds: "hardlink" },
+  symlink: { tree: { "in/a": TAGGED }, config: organize("symlink", "x/{{name}}"), kinds: "symlink" },
+  reflink: {
+    tree: { "in/a": TAGGED },
+    config: organize("copy", "{{name}}"),
+    editPlan: (operations) => operations.map((operation) => ({ ...operation, op: "reflink" })),
+    kinds: "reflink",
+  },
+  "unit moved": { tree: UNIT, config: organize("move", "x/{{name}}"), kinds: "move" },
+  "unit copied": { tree: UNIT, config: organize("copy", "{{name}}"), kinds: "copy" },
+  "unit moved to another device": {
+    tree: { ...UNIT, lib: null },
+    config: organize("move", "{{name}}"),
+    volumes: FAR,
+    kinds: "move",
+  },
+  "unit moved around one that is ignored": {
+    tree: { "in/repo/.git/HEAD": "head", "in/repo/inner/.git/HEAD": "inner" },
+    config: organize("move", "", {
+      rules: [
+        { name: "inner", when: { name: "inner" }, action: "ignore" },
+        { name: "all", layout: "{{name}}" },
+      ],
+    }),
+    kinds: "move",
+  },
+  "set moved": { tree: { ...SET, "lib/x": null }, config: organize("move", "x/{{name}}"), kinds: "move" },
+  "set copied": { tree: SET, config: organize("copy", "{{name}}"), kinds: "copy" },
+  swap: swap,
+  "swap without hard links": { ...swap, volumes: NO_LINKS },
+  chain: { ...swap, config: inPlace({ target: "in", rules: [rename("a", "b"), rename("b", "c")] }) },
+  overwrite: {
+    tree: { "in/a": "new", "lib/a": "old" },
+    config: organize("move", "{{name}}", { conflicts: "overwrite" }),
+    kinds: "move trash",
+  },
+  "file and unit trashed": {
+    tree: { "in/sub/a": TAGGED, "in/repo/.git/HEAD": "head" },
+    config: inPlace({ rules: [{ name: "all", action: "trash" }] }),
+    kinds: "trash",
+  },
+  "duplicate trashed and purged": {
+    tree: { ...TWINS, "in/a.txt": { content: "same", attributes: { "user.keeper": "only" } } },
+    config: organize("move", "{{name}}", { duplicates: { exact: "trash" } }),
+    beforeUndo: purge,
+    kinds: "move trash",
+  },
+  "duplicate made a hard link": {
+    tree: TWINS,
+    config: inPlace({ duplicates: { exact: "hardlink" } }),
+    kinds: "hardlink trash",
+  },
+  "duplicate made a symlink and purged": {
+    tree: TWINS,
+    config: organize("move", "", { rules: [rename("a.txt", "a.txt")], duplicates: { exact: "symlink" } }),
+    beforeUndo: purge,
+    kinds: "move symlink trash",
+  },
+  "managed file and its link moved": {
+    tree: TWINS,
+    earlier: organize("copy", "old/{{name}}", { duplicates: { exact: "symlink" } }),
+    config: organize("copy", "new/{{name}}", { duplicates: { exact: "symlink" } }),
+    kinds: "move symlink unlink",
+  },
+  "time set by a move": {
+    tree: { "in/a": TAGGED },
+    config: organize("move", "{{name}}"),
+    editPlan: withTime,
+    kinds: "move",
+  },
+  "time set by a move to another device": {
+    tree: { "in/a": TAGGED, lib: null },
+    config: organize("move", "{{name}}"),
+    volumes: FAR,
+    editPlan: withTime,
+    kinds: "move",
+  },
+  "touch, note and write": {
+    tree: { "in/a": "a", "in/b": "b" },
+    config: organize("move", "{{name}}"),
+    editPlan: ([first, second]) => [
+      { ...first, op: "touch", to: undefined, modified: 1.2e15 },
+      { ...second, op: "note", to: undefined },
+      { op: "write", to: `${first.to}.json`, text: "[]", reason: "view", record: { origins: [], role: "view" } },
+    ],
+    kinds: "note touch write",
+  },
+  "copy whose source is then rewritten": {
+    tree: { "in/a": "first", "in/b": "stays" },
+    config: organize("copy", "{{name}}"),
+    beforeUndo: (world) => fs.writeFileSync(world.path("in/a"), "other"),
+    undoLeavesSome: true,
+    kinds: "copy",
+  },
+};
