@@ -5,6 +5,8 @@ const MAY_IMPORT = {
   planner: [],
   config: ["rules"],
   volumes: [],
+  decoders: [],
+  similar: ["volumes", "decoders"],
   store: ["planner/encoding"],
   workers: ["volumes", "scan", "facts", "duplicates"],
   facts: ["volumes", "workers", "store", "duplicates/sample"],
