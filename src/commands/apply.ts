@@ -1,6 +1,7 @@
 import { applyFile } from "../engine/apply.js";
 import { describeRun } from "../engine/history.js";
 import { UserError } from "../model/errors.js";
+import { askerAt } from "../terminal/question-view.js";
 import { outcomeLines } from "../terminal/run-view.js";
 import type { Invocation } from "./invocation.js";
 
@@ -14,6 +15,7 @@ async function planAndApply({ flags, terminal, session, loadSettings }: Invocati
   const [{ applyMade, closeInterrupted, findResumable }, { createPlan }, { planLines, SHOWN_WHOLE }] =
     await Promise.all([import("../engine/apply.js"), import("../engine/plan.js"), import("../terminal/plan-view.js")]);
   session.workers ??= settings.workers;
+  session.ask = askerAt(terminal);
 
   let resumed: Applied | undefined;
   const interrupted = await findResumable(settings, session);

@@ -6,6 +6,7 @@ import { describeError, UserError } from "../model/errors.js";
 import { CONFIG_NAMES, PACKAGE_FOLDER } from "../model/own-names.js";
 import { isWithin, printable } from "../model/paths.js";
 import { shortPath, style } from "../terminal/style.js";
+import { askForMissing, type InitFlags } from "./init-questions.js";
 import type { Invocation } from "./invocation.js";
 import { type Preset, PRESETS } from "./presets.js";
 
@@ -62,19 +63,16 @@ function create(path: string, make: () => unknown): void {
   }
 }
 
-export async function run({
-  flags,
-  terminal,
-  session,
-}: Invocation<{ preset?: string; source?: string[]; target?: string }>): Promise<number> {
+export async function run({ flags, terminal, session }: Invocation<InitFlags>): Promise<number> {
   const file = absolute(flags.config ?? "refinery.config.yaml");
   const existing = (flags.config === undefined ? CONFIG_NAMES.map(absolute) : [file]).find((path) => existsSync(path));
   if (existing !== undefined)
     throw new UserError(`${printable(existing)} exists already.`, "Edit it, or name another file with --config.");
 
-  const preset = PRESETS[flags.preset ?? "photos"] as Preset;
-  const sources = flags.source ?? [preset.source];
-  const target = flags.target ?? preset.target?.(sources[0] ?? ".");
+  const given = terminal.canAsk ? await askForMissing(flags, terminal) : flags;
+  const preset = PRESETS[given.preset ?? "photos"] as Preset;
+  const sources = given.source ?? [preset.source];
+  const target = given.target ?? preset.target?.(sources[0] ?? ".");
   for (const source of sources.filter((each) => !/[*?]/.test(each) && !existsSync(absolute(each)))) {
     session.progress.warn(
       `The source ${printable(absolute(source))} does not exist.`,

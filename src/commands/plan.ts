@@ -2,6 +2,7 @@ import { resolve } from "node:path";
 import { createPlan } from "../engine/plan.js";
 import { checkPlanDestination, encodePlan, writePlanFile } from "../store/plan-file.js";
 import { planLines, SHOWN_WHOLE } from "../terminal/plan-view.js";
+import { askerAt } from "../terminal/question-view.js";
 import { shortPath, style } from "../terminal/style.js";
 import type { Invocation } from "./invocation.js";
 
@@ -15,6 +16,7 @@ export async function run({
 }: Invocation<{ detailedExitcode?: boolean; reimport?: boolean }>): Promise<number> {
   const out = flags.out === undefined ? undefined : resolve(flags.out);
   if (out !== undefined) checkPlanDestination(out);
+  session.ask = askerAt(terminal);
   const showsAll = flags.verbose === true;
   const plan = await createPlan(await loadSettings(), session, {
     reimport: flags.reimport,

@@ -104,5 +104,8 @@ export function createProgram(): Command {
     .addOption(yes())
     .addOption(lockTimeout())
     .addOption(json());
+  add("completion", "print a script that completes commands in a shell", () => import("./completion.js")).addArgument(
+    new Argument("<shell>", "the shell").choices(["bash", "zsh", "fish"]),
+  );
   return program;
 }

@@ -100,12 +100,14 @@ function compileSettings(file: string, profile: string | undefined, mistakes: Mi
   const sources = entriesOf(layers.setting("sources")).map(compileSource);
   const stateHome = pathOf(layers.setting("state")) ?? join(dirname(file), OWN_PREFIX);
   const dates = layers.setting("dates");
+  const answers = join(dirname(file), "refinery.answers.jsonl");
   const settings: Settings = {
     file,
     profile,
     profiles: layers.profiles,
     stateHome,
     state: join(stateHome, stateFolderName(file, profile, stateHome)),
+    answers,
     sources,
     target: compileTarget(layers.setting("target")),
     rules: compiler.rules(layers),
@@ -132,7 +134,7 @@ function compileSettings(file: string, profile: string | undefined, mistakes: Mi
     checksums: layers.setting("checksums")?.value ?? true,
     workers: layers.setting("workers")?.value,
     usedFacts: compiler.usedFacts,
-    ownFiles: [...layers.files, ...compiler.usedTemplates],
+    ownFiles: [...layers.files, ...compiler.usedTemplates, answers],
   };
   checkTogether(settings, layers);
   return settings;

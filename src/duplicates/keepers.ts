@@ -1,7 +1,7 @@
 import type { FactBook } from "../facts/book.js";
 import { originKey } from "../model/catalog.js";
 import { addTo } from "../model/collections.js";
-import type { KeepCriterion, Settings } from "../model/config.js";
+import type { ExactMode, KeepCriterion, Settings } from "../model/config.js";
 import type { Duplicate, Duplicates } from "../model/duplicates.js";
 import { type Inventory, targetOf } from "../model/inventory.js";
 import {
@@ -19,6 +19,7 @@ import { isWithin, joinPath } from "../model/paths.js";
 import { goesByContent, goesByName } from "../rules/keep.js";
 import { inheritCompanions, inheritFacts } from "./inherit.js";
 import { rank, type Ranking } from "./rank.js";
+import type { Dispute, Referee } from "./referee.js";
 
 /** What counts before `keep` does, best first. Each is also the reason that a plan gives. */
 const PRECEDENCE = [
@@ -37,7 +38,11 @@ interface Choice {
   amongManaged: Ranking | undefined;
   /** A newcomer whose name the managed keeper takes. */
   namesake: Item | undefined;
+  /** The keeper that the user has picked. */
+  picked?: Item | undefined;
 }
+
+type Mode = Exclude<ExactMode, "ask">;
 
 /** Whether it takes part in its group. A companion follows its main file, and an action comes before any mode. */
 export function isContender(item: Item): boolean {
@@ -63,13 +68,16 @@ export class KeeperChooser {
   }
 
   /** Settles each set of identical files. */
-  async chooseAmong(sets: readonly Item[][]): Promise<void> {
+  async chooseAmong(sets: readonly Item[][], referee: Referee): Promise<void> {
     const groups = sets.map((set) => this.#contenders(set)).filter((group) => group.length > 1);
+    const mode = this.#settings.duplicates.exact;
+    const toAsk: [Item[], Choice][] = [];
     await this.#book.resolve(
       groups,
       (group) => this.#choose(group),
-      (group, choice) => this.#settle(group, choice),
+      (group, choice) => (mode === "ask" ? toAsk.push([group, choice]) : this.#settle(group, choice, mode)),
     );
+    await this.#settleByAsking(toAsk, referee);
   }
 
   /** The one of these identical files that a plan would keep. Call it inside `FactBook.resolve`. */
@@ -97,6 +105,43 @@ export class KeeperChooser {
     const recordsOrigins =
       keeper.standing === "incoming" || this.#settings.views.some((view) => view.each === "origin");
     if (inheritFacts(keeper, losers, recordsOrigins) && keeper.standing !== "foreign") this.changed.push(keeper);
+  }
+
+  async #settleByAsking(groups: readonly [Item[], Choice][], referee: Referee): Promise<void> {
+    const disputed: { group: Item[]; choice: Choice; dispute: Dispute }[] = [];
+    for (const [group, choice] of groups) {
+      const dispute = this.#disputeOver(group, choice);
+      if (dispute) disputed.push({ group, choice, dispute });
+      else this.#settle(group, choice, "skip");
+    }
+    // The largest saving comes first, as the user may tire.
+    disputed.sort((a, b) => b.choice.overall.winner.size - a.choice.overall.winner.size);
+    const rulings = await referee.decide(
+      "exact",
+      disputed.map(({ dispute }) => dispute),
+    );
+    for (const [index, { group, choice }] of disputed.entries()) {
+      const picked = rulings[index];
+      if (typeof picked === "string") continue;
+      const ranking: Ranking | undefined = picked && { winner: picked, lostBy: new Map() };
+      const amongManaged = picked?.managed ? ranking : choice.amongManaged;
+      const answered = { overall: ranking ?? choice.overall, amongManaged, namesake: undefined, picked };
+      this.#settle(group, answered, picked ? "trash" : "skip");
+    }
+  }
+
+  /** `undefined` if no answer would change anything. */
+  #disputeOver(group: readonly Item[], choice: Choice): Dispute | undefined {
+    const isAtStake = (item: Item): boolean => {
+      const keeper = this.#rankingAgainst(item, choice)?.winner;
+      return keeper !== undefined && !isSameFile(item, keeper) && (isMovable(item) || this.hasPlace(item));
+    };
+    if (!group.some(isAtStake)) return undefined;
+    const { winner } = choice.overall;
+    // A file that is protected or in the target stays whatever is answered, so no newcomer can be kept in its stead.
+    const isFixed = winner.standing !== "incoming" || winner.rule?.action === "protect";
+    const choosable = isFixed ? group.filter((item) => this.#precedence(item) === this.#precedence(winner)) : undefined;
+    return { items: [winner, ...group.filter((item) => item !== winner)], choosable };
   }
 
   #contenders(set: readonly Item[]): Item[] {
@@ -161,8 +206,7 @@ export class KeeperChooser {
     return pathOf(item) === joinPath(targetOf(item, this.#settings, this.#inventory)?.path ?? "", item.wanted ?? "");
   }
 
-  #modeFor(loser: Item, keeper: Item): Duplicate["mode"] | undefined {
-    const mode = this.#settings.duplicates.exact;
+  #modeFor(loser: Item, keeper: Item, mode: Mode): Duplicate["mode"] | undefined {
     if (loser.standing === "managed") return mode === "skip" || mode === "rename" ? undefined : mode;
     // Content that is in the target already is not brought in again.
     const isThere = keeper.standing === "foreign";
@@ -170,29 +214,37 @@ export class KeeperChooser {
     return mode === "redirect" && isThere && !isMovable(loser) ? "skip" : mode;
   }
 
-  #settle(group: readonly Item[], { overall, amongManaged, namesake }: Choice): void {
+  /** The ranking that an item loses in, unless it stays whoever wins. */
+  #rankingAgainst(item: Item, { overall, amongManaged }: Choice): Ranking | undefined {
+    const role = item.managed?.record.role;
+    const ranking = item.standing === "managed" && role !== "redirected" ? amongManaged : overall;
+    const keeper = ranking?.winner;
+    const isFixed =
+      item.standing === "foreign" ||
+      item.standing === "bystander" ||
+      item.rule?.action === "protect" ||
+      role === "link" ||
+      role === "twin";
+    if (!keeper || keeper === item || isFixed || keeper.standing === "bystander") return undefined;
+    // A symlink holds no content of its own.
+    return contentPath(keeper) === pathOf(item) ? undefined : ranking;
+  }
+
+  #settle(group: readonly Item[], choice: Choice, wanted: Mode): void {
+    const { overall, namesake } = choice;
     const retired = new Map<Item, Item[]>();
     for (const item of group) {
-      const role = item.managed?.record.role;
-      const ranking = item.standing === "managed" && role !== "redirected" ? amongManaged : overall;
-      const keeper = ranking?.winner;
-      const isFixed =
-        item.standing === "foreign" ||
-        item.standing === "bystander" ||
-        item.rule?.action === "protect" ||
-        role === "link" ||
-        role === "twin";
-      if (!keeper || keeper === item || isFixed || keeper.standing === "bystander") continue;
-      // A symlink holds no content of its own.
-      if (contentPath(keeper) === pathOf(item)) continue;
+      const ranking = this.#rankingAgainst(item, choice);
+      if (!ranking) continue;
+      const keeper = ranking.winner;
       if (isSameFile(item, keeper) && isMovable(item) && (item.managed || keeper.standing === "incoming")) {
         this.#duplicates.twins.add(item);
         continue;
       }
-      const mode = this.#modeFor(item, keeper);
+      const mode = this.#modeFor(item, keeper, wanted);
       if (mode === undefined) continue;
       const why =
-        ranking.lostBy.get(item)?.name ??
+        (keeper === choice.picked ? "your answer" : ranking.lostBy.get(item)?.name) ??
         (this.#precedence(item) === this.#precedence(keeper) ? "first by path" : this.#precedence(keeper));
       this.retire(item, {
         keeper,

@@ -1,10 +1,10 @@
 import { SpaceNeeds } from "../executor/space.js";
 import type { Settings } from "../model/config.js";
+import type { Duplicates } from "../model/duplicates.js";
 import { itemsOf } from "../model/inventory.js";
 import { type Item, pathOf, type Root } from "../model/item.js";
 import { type LeftAlone, noteLeft, type Plan, PLAN_FORMAT, type PlanHeader, type PlanRoot } from "../model/plan.js";
 import { Summary } from "../model/summary.js";
-import { planChanges } from "../planner/planner.js";
 import { protectedPaths } from "../planner/protection.js";
 import { CompanionFinder } from "../scan/companions/find.js";
 import { findSettled } from "../scan/recognize.js";
@@ -12,6 +12,7 @@ import { leaveBehind } from "../scan/units.js";
 import { forecastDisks } from "./forecast.js";
 import { releaseCompanions } from "./release-companions.js";
 import type { Session } from "./session.js";
+import { planWithAnswers } from "./settle-conflicts.js";
 import { settleDuplicates } from "./settle-duplicates.js";
 import { type Survey, withSurvey } from "./survey.js";
 import { tryRules } from "./try-rules.js";
@@ -68,8 +69,14 @@ async function passOverSettled(
   return overruled;
 }
 
-async function decide(survey: Survey, reimport: boolean): Promise<Plan> {
-  const { settings, inventory, book, nested } = survey;
+/** A plan, with what was found on the way to it. */
+export interface Decision extends Plan {
+  duplicates: Duplicates;
+  leftItems: ReadonlyMap<keyof LeftAlone, readonly Item[]>;
+}
+
+export async function decide(survey: Survey, reimport: boolean): Promise<Decision> {
+  const { inventory, book, nested } = survey;
   const { progress } = book.reader;
   const companions = new CompanionFinder(inventory);
   const overruled = await passOverSettled(survey, companions, reimport);
@@ -83,12 +90,13 @@ async function decide(survey: Survey, reimport: boolean): Promise<Plan> {
 
   progress.begin("Planning");
   await progress.breathe();
-  const { operations, left, notices } = planChanges(settings, inventory, duplicates);
+  const { operations, left, leftItems, notices } = await planWithAnswers(survey, duplicates);
+  leftItems.set("deleted", overruled.concat(leftItems.get("deleted") ?? []));
   for (const item of overruled) noteLeft(left, "deleted", pathOf(item));
   for (const notice of notices) progress.notify(notice);
   const hasPool = [...inventory.targets.values()].some((pool) => pool.length > 1);
   const disks = hasPool ? forecastDisks(inventory, operations) : undefined;
-  return { header: { ...headerOf(survey, left), disks }, operations };
+  return { header: { ...headerOf(survey, left), disks }, operations, duplicates, leftItems };
 }
 
 /** Works out what a config would change. It changes no user file, and fails if the targets have too little room. */
@@ -104,5 +112,5 @@ export async function createPlan(settings: Settings, session: Session, options: 
     if (summary.totals.operations % 4096 === 0) await session.progress.breathe();
   }
   space.check();
-  return { ...plan, summary };
+  return { header: plan.header, operations: plan.operations, summary };
 }

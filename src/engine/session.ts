@@ -1,6 +1,7 @@
 import type { Settings } from "../model/config.js";
 import type { Run } from "../model/journal.js";
 import type { Progress } from "../model/progress.js";
+import type { Ask } from "../model/questions.js";
 import type { Cache } from "../store/cache.js";
 import type { Journal } from "../store/journal.js";
 import type { Disk } from "../volumes/disk.js";
@@ -14,6 +15,8 @@ export interface Session {
   lockTimeout?: number | undefined;
   /** Plans, logs and reports that this command writes, which are never organized. */
   outputs?: readonly string[] | undefined;
+  /** Puts the questions of `ask` modes to the user. Without it they stay open. */
+  ask?: Ask | undefined;
   /** Stands in for the real disks, so that a test can fail any call. */
   disk?: Disk | undefined;
 }

@@ -48,7 +48,7 @@ export async function settleDuplicates(survey: Survey, { reimport }: { reimport:
     deleted: reimport ? new Set() : await findDeleted(survey),
   };
   const chooser = new KeeperChooser(settings, inventory, book, duplicates);
-  await chooser.chooseAmong(sets);
+  await chooser.chooseAmong(sets, survey.referee);
   await tryRules(chooser.changed, survey);
   await book.resolve(
     [...duplicates.losers].filter(([, { mode }]) => mode === "redirect"),

@@ -1,3 +1,4 @@
+import { Referee } from "../duplicates/referee.js";
 import { FactBook } from "../facts/book.js";
 import { Reader } from "../facts/reader.js";
 import { createClock } from "../model/clock.js";
@@ -13,6 +14,7 @@ import { scanArchives } from "../scan/takeout/archives.js";
 import { unitTest } from "../scan/unit-test.js";
 import { measureUnits } from "../scan/units.js";
 import { walk } from "../scan/walk.js";
+import { Answers } from "../store/answers.js";
 import type { Journal } from "../store/journal.js";
 import { isPlanFile } from "../store/plan-file.js";
 import { listOutputs, rememberOutputs } from "../store/state-folder.js";
@@ -25,6 +27,7 @@ export interface Survey {
   inventory: Inventory;
   catalog: Placed[];
   book: FactBook;
+  referee: Referee;
   /** The units inside each unit. */
   nested: Map<Item, Item[]>;
   lastRun: number;
@@ -86,7 +89,8 @@ async function takeSurvey(settings: Settings, session: Session, reader: Reader):
   const dropsAny = settings.rules.some(({ action }) => action === "trash" || action === "ignore");
   const nested = await measureUnits(whole, reader, dropsAny ? units.isNestedUnit : undefined);
   recognizeManaged(catalog, inventory);
-  return { settings, inventory, catalog, book, nested, lastRun };
+  const referee = new Referee(book, () => new Answers(settings.answers), session.ask);
+  return { settings, inventory, catalog, book, referee, nested, lastRun };
 }
 
 /** Scans all that a config names, and hands it to `use`, which may read files for as long as it lasts. */

@@ -4,8 +4,8 @@ import type { DateSource, FactName, Facts } from "./facts.js";
 
 export const TRANSFERS = ["copy", "move", "hardlink", "symlink", "reflink"] as const;
 export const ACTIONS = ["ignore", "protect", "trash", "quarantine"] as const;
-export const EXACT_MODES = ["skip", "trash", "redirect", "rename", "hardlink", "symlink", "reflink"] as const;
-export const CONFLICT_MODES = ["rename", "skip", "overwrite", "redirect"] as const;
+export const EXACT_MODES = ["skip", "trash", "redirect", "rename", "hardlink", "symlink", "reflink", "ask"] as const;
+export const CONFLICT_MODES = ["rename", "skip", "overwrite", "redirect", "ask"] as const;
 export const VIEW_FORMS = ["symlink", "hardlink", "copy", "json"] as const;
 
 export type TransferMode = (typeof TRANSFERS)[number];
@@ -82,6 +82,8 @@ export interface Settings {
   /** The folder that `state:` names, and this config's own folder inside it. */
   stateHome: string;
   state: string;
+  /** The file that remembers what was answered under `ask`. */
+  answers: string;
   /** The config and the packs and templates that it uses. */
   ownFiles: string[];
   sources: Source[];

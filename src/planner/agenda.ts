@@ -1,3 +1,4 @@
+import { addTo } from "../model/collections.js";
 import type { Settings } from "../model/config.js";
 import type { Duplicates } from "../model/duplicates.js";
 import type { Inventory } from "../model/inventory.js";
@@ -19,6 +20,7 @@ export class Agenda {
   /** What becomes of each item for which anything is planned. */
   readonly tasks = new Map<Item, Task>();
   readonly left: LeftAlone = {};
+  readonly leftItems = new Map<keyof LeftAlone, Item[]>();
   readonly notices: Notice[] = [];
 
   constructor(settings: Settings, inventory: Inventory, duplicates: Duplicates) {
@@ -29,6 +31,7 @@ export class Agenda {
 
   leave(item: Item, reason: keyof LeftAlone): void {
     noteLeft(this.left, reason, pathOf(item));
+    addTo(this.leftItems, reason, item);
   }
 
   discard(discard: Discard): Discard {

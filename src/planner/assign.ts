@@ -1,8 +1,10 @@
 import { endingOf } from "../model/companions.js";
+import type { ConflictMode } from "../model/config.js";
 import { isMovable, type Item, pathOf } from "../model/item.js";
 import { isWithin, joinPath, nameOf, parentOf, pathBelow, printable } from "../model/paths.js";
 import type { Agenda } from "./agenda.js";
 import { AlreadyThere } from "./already-there.js";
+import type { Clash, ClashRulings } from "./clashes.js";
 import { cleanName, companionEnding, fitStem, splitName } from "./file-names.js";
 import { type Occupant, type PlannedFolder, PlannedTree } from "./planned-tree.js";
 import { moreOf, type Wish, withFollowers } from "./tasks.js";
@@ -32,13 +34,16 @@ function followerName(mainName: string, follower: Wish): string {
 
 /** Gives each wish a path that no other entry has in the tree as it will be, and settles conflicts on the way. */
 export class Assigner {
+  readonly clashes: Clash[] = [];
+  readonly #rulings: ClashRulings;
   readonly #agenda: Agenda;
   readonly #tree: PlannedTree;
   readonly #alreadyThere: AlreadyThere;
   readonly #isNeeded: (item: Item) => boolean;
   readonly #suffix: (number: number) => string;
 
-  constructor(agenda: Agenda, isNeeded: (item: Item) => boolean) {
+  constructor(agenda: Agenda, isNeeded: (item: Item) => boolean, rulings: ClashRulings) {
+    this.#rulings = rulings;
     this.#agenda = agenda;
     this.#isNeeded = isNeeded;
     this.#alreadyThere = new AlreadyThere(agenda);
@@ -51,7 +56,8 @@ export class Assigner {
   assign(wishes: readonly Wish[]): void {
     const open = wishes.filter((wish) => wish.to === undefined);
     const queue = [...open.filter((wish) => wish.item.managed), ...open.filter((wish) => !wish.item.managed)];
-    if (this.#agenda.settings.conflicts.mode === "overwrite") for (const wish of queue) this.#isThere(wish);
+    const { mode } = this.#agenda.settings.conflicts;
+    if (mode === "overwrite" || mode === "ask") for (const wish of queue) this.#isThere(wish);
     for (const wish of queue) if (wish.to === undefined && !this.#isThere(wish)) this.#place(wish, queue);
   }
 
@@ -148,10 +154,11 @@ export class Assigner {
     const plain = namesFor(1);
     let rivals = this.#acrossPool(wish, wish.wanted, folder);
     const isTaken = (name: string): boolean => rivals.some((rival) => rival.occupant(name));
-    if (!plain.some(isTaken)) return this.#claim(wish, folder, plain);
+    const isExempt = more?.view !== undefined || more?.leader !== undefined || more?.role === "quarantined";
+    const ruling = isExempt ? "rename" : this.#rulings.get(item);
+    if (ruling !== "skip" && !plain.some(isTaken)) return this.#claim(wish, folder, plain);
 
-    const mode =
-      more?.view || more?.leader || more?.role === "quarantined" ? "rename" : this.#agenda.settings.conflicts.mode;
+    const mode = ruling ?? this.#unanswered(wish, rivals, plain[0] ?? "");
     if (mode === "skip") return this.#giveUp(wish, queue);
     if (mode === "overwrite" && this.#overwrite(wish, rivals, plain)) return this.#claim(wish, folder, plain);
     moreOf(wish).note = `${plain.find(isTaken) ?? ""} is taken`;
@@ -165,6 +172,19 @@ export class Assigner {
     while (namesFor(number).some(isTaken)) number++;
     folder.nextSuffix.set(key, number + 1);
     this.#claim(wish, folder, namesFor(number));
+  }
+
+  /** Under `ask`, notes the question. A name that a folder or a link has, or only a companion's name, raises none. */
+  #unanswered({ item, more }: Wish, folders: readonly PlannedFolder[], name: string): Exclude<ConflictMode, "ask"> {
+    const { mode } = this.#agenda.settings.conflicts;
+    if (mode !== "ask") return mode;
+    const folder = folders.find((each) => each.occupant(name));
+    const occupant = folder?.occupant(name);
+    const holder = isWish(occupant) ? occupant.item : occupant;
+    if (!folder || !isItem(holder) || holder.type !== "file" || item.type !== "file") return "rename";
+    if (more?.madeFrom || (item.content !== 0 && item.content === holder.content)) return "rename";
+    this.clashes.push({ item, holder, path: joinPath(folder.path, name), isPlanned: isWish(occupant) });
+    return "skip";
   }
 
   /** A folder, or that of its path on each disk of a pool. The disks can then be merged without a conflict. */

@@ -1,11 +1,13 @@
 import type { Settings } from "../model/config.js";
 import type { Duplicates } from "../model/duplicates.js";
 import type { Inventory } from "../model/inventory.js";
+import type { Item } from "../model/item.js";
 import type { Operation } from "../model/operation.js";
 import type { LeftAlone } from "../model/plan.js";
 import type { Notice } from "../model/progress.js";
 import { Agenda } from "./agenda.js";
 import { Assigner } from "./assign.js";
+import type { Clash, ClashRulings } from "./clashes.js";
 import { Fates } from "./fates.js";
 import { checkAgainstVolumes, mendSymlinks } from "./links.js";
 import { fillPools } from "./pools.js";
@@ -15,17 +17,25 @@ import { planViews } from "./views.js";
 export interface Planned {
   operations: Iterable<Operation>;
   left: LeftAlone;
+  leftItems: Map<keyof LeftAlone, Item[]>;
   notices: Notice[];
+  /** The conflicts that still need an answer. */
+  clashes: Clash[];
 }
 
 /** Decides what is to change. It reads no disk and no clock, so the same input gives the same operations. */
-export function planChanges(settings: Settings, inventory: Inventory, duplicates: Duplicates): Planned {
+export function planChanges(
+  settings: Settings,
+  inventory: Inventory,
+  duplicates: Duplicates,
+  rulings: ClashRulings,
+): Planned {
   const agenda = new Agenda(settings, inventory, duplicates);
   const fates = new Fates(agenda);
   fates.decideAll();
   fillPools(agenda);
 
-  const assigner = new Assigner(agenda, (item) => fates.isNeeded(item));
+  const assigner = new Assigner(agenda, (item) => fates.isNeeded(item), rulings);
   assigner.assign(agenda.wishes);
   assigner.assign(assigner.strayFollowers());
   checkAgainstVolumes(agenda, agenda.wishes);
@@ -39,6 +49,12 @@ export function planChanges(settings: Settings, inventory: Inventory, duplicates
   checkAgainstVolumes(agenda, views);
   for (const wish of views) agenda.derived.push(wish);
 
-  const { left, notices } = agenda;
-  return { operations: { [Symbol.iterator]: () => new Sequence(agenda).operations() }, left, notices };
+  const { left, leftItems, notices } = agenda;
+  return {
+    operations: { [Symbol.iterator]: () => new Sequence(agenda).operations() },
+    left,
+    leftItems,
+    notices,
+    clashes: assigner.clashes,
+  };
 }
