@@ -7,6 +7,7 @@
 //   beforeUndo  changes the world between apply and undo; with `undoLeavesSome`, undo must then leave something
 // Keep trees small: the work grows with the square of their size.
 import fs from "node:fs";
+import { picture, PHOTOS, sidecar, tgzOf, under, zipOf } from "../support/takeout.js";
 
 const organize = (transfer, layout, more) => ({
   sources: [{ path: "in", transfer }],
@@ -32,6 +33,17 @@ const swap = {
   kinds: "move",
 };
 const withTime = (operations) => operations.map((operation) => ({ ...operation, modified: 1.2e15 }));
+
+const EXPORT = under(PHOTOS, { "Trip/p.jpg": picture("p"), "Trip/p.jpg.json": sidecar("p.jpg", "2019-04-12Z") });
+const takeout = (path, more) => organize("copy", "{{name}}", { sources: [{ path, type: "takeout" }], ...more });
+const viewed = (as, layout = "{{name}}") =>
+  organize("copy", layout, { views: [{ each: "origin", layout: as === "json" ? "all.json" : "view/{{path}}", as }] });
+const viewMoved = (as, kinds) => ({
+  tree: { "in/a": "a" },
+  earlier: viewed(as),
+  config: viewed(as, "new/{{name}}"),
+  kinds,
+});
 
 export const SCENARIOS = {
   copy: { tree: FILES, config: organize("copy", "x/{{name}}"), kinds: "copy" },
@@ -154,4 +166,35 @@ export const SCENARIOS = {
     undoLeavesSome: true,
     kinds: "copy",
   },
+  "set moved to another device": {
+    tree: { ...SET, lib: null },
+    config: organize("move", "{{name}}"),
+    volumes: FAR,
+    kinds: "move",
+  },
+  "set extracted from a zip, with its time set": {
+    tree: async () => ({ "takeout.zip": await zipOf(EXPORT) }),
+    config: takeout("takeout.zip", { setModified: "taken" }),
+    kinds: "extract",
+  },
+  "set extracted from a tgz": {
+    tree: { "takeout.tgz": tgzOf(EXPORT) },
+    config: takeout("takeout.tgz"),
+    kinds: "extract",
+  },
+  "time set on a managed file": {
+    tree: { "in/IMG_20190412_101500.jpg": picture("p") },
+    earlier: organize("move", "{{name}}"),
+    config: organize("move", "{{name}}", { setModified: "taken" }),
+    kinds: "touch",
+  },
+  "view of hard links made": { tree: { "in/a": "a" }, config: viewed("hardlink"), kinds: "copy hardlink" },
+  "view of copies taken away": {
+    tree: { "in/a": "a" },
+    earlier: viewed("copy"),
+    config: organize("copy", "{{name}}"),
+    kinds: "trash",
+  },
+  "view of symlinks follows its file": viewMoved("symlink", "move symlink unlink"),
+  "index written anew": viewMoved("json", "move trash write"),
 };
