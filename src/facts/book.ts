@@ -4,13 +4,20 @@ import { obtain } from "../model/collections.js";
 import type { Subject } from "../model/config.js";
 import type { DateSource, FactName, FactValue } from "../model/facts.js";
 import { type Item, knownOrigins } from "../model/item.js";
+import type { Undecoded } from "../model/looks.js";
 import type { ReaderName, Readings } from "../model/readings.js";
 import { FILE_FACTS, type FactGetters, type FactSource } from "./file-facts.js";
+import { LOOK_FACTS } from "./look-facts.js";
 import { MEDIA_FACTS } from "./media-facts.js";
 import type { Reader } from "./reader.js";
 import { TAKEOUT_FACTS } from "./takeout-facts.js";
 
-export const GETTERS: Partial<FactGetters<FactName>> = { ...FILE_FACTS, ...MEDIA_FACTS, ...TAKEOUT_FACTS };
+export const GETTERS: Partial<FactGetters<FactName>> = {
+  ...FILE_FACTS,
+  ...MEDIA_FACTS,
+  ...LOOK_FACTS,
+  ...TAKEOUT_FACTS,
+};
 const BETWEEN_BREATHS = 2000;
 
 class ItemFacts implements Subject, FactSource {
@@ -45,6 +52,10 @@ class ItemFacts implements Subject, FactSource {
 
   reportDamage(item: Item, why: string): void {
     this.#book.reader.reportDamage(item, why);
+  }
+
+  reportUndecoded(undecoded: Undecoded): void {
+    this.#book.reader.reportUndecoded(this.item, undecoded);
   }
 }
 

@@ -1,6 +1,7 @@
 import { sum } from "../model/collections.js";
 import { UserError } from "../model/errors.js";
 import { contentPath, contentSize, type Item, pathOf, standsForFile } from "../model/item.js";
+import { type Undecoded, USUAL_FFMPEG_TIMEOUT } from "../model/looks.js";
 import { printable } from "../model/paths.js";
 import type { Progress } from "../model/progress.js";
 import type { ArchivedFile, ReaderName, Readings } from "../model/readings.js";
@@ -21,6 +22,27 @@ const TRAITS: Record<ReaderName, ReaderTraits> = {
   sniffed: { phase: "Reading file types", bytes: (size) => Math.min(size, 4096), effort: 64 * 1024 },
   takeout: { phase: "Reading sidecars", bytes: (size) => size, effort: 0 },
   media: { phase: "Reading dates and tags", bytes: (size) => Math.min(size, 16 * 1024), effort: 64 * 1024 },
+  picture: { phase: "Fingerprinting pictures", bytes: (size) => size, effort: 4 * 1024 * 1024 },
+  video: { phase: "Fingerprinting videos", bytes: (size) => Math.min(size, 1024 * 1024), effort: 24 * 1024 * 1024 },
+};
+
+const UNDECODED: Record<Undecoded["failure"], { message: (path: string, why: string) => string; nextStep: string }> = {
+  damaged: {
+    message: (path, why) => `${path} is broken: ${why}.`,
+    nextStep: "It is compared with no other file. A rule with `broken: true` can set it aside.",
+  },
+  "no decoder": {
+    message: (path, why) => `There is no decoder for ${path}: ${why}.`,
+    nextStep: "It is neither compared nor taken for broken. For a video, a newer or fuller ffmpeg may have one.",
+  },
+  "unknown format": {
+    message: (path, mime) => `There is no decoder for ${mime} files, such as ${path}.`,
+    nextStep: "They are neither compared nor taken for broken.",
+  },
+  "too large": {
+    message: (path, why) => `${path} is skipped: ${why}.`,
+    nextStep: "It is neither compared nor taken for broken.",
+  },
 };
 
 /** A file changed this shortly before it was read could change again, and keep its times. */
@@ -40,7 +62,10 @@ function stateOf(item: Item): FileState {
 export class Reader {
   readonly pool: Pool;
   readonly progress: Progress;
+  /** Seconds. */
+  ffmpegTimeout = USUAL_FFMPEG_TIMEOUT;
   readonly #cache: Cache | undefined;
+  readonly #undecoded = new Set<Item | string>();
   readonly #unreadable = new Set<Item>();
   readonly #damaged = new Set<Item>();
 
@@ -85,20 +110,31 @@ export class Reader {
     this.progress.begin(traits.phase, { files: unread.length, bytes: sum(unread, bytesOf) });
     const started = Date.now();
     await this.pool.run("read", unread, {
-      input: (item) => ({ path: contentPath(item), reader }),
+      input: (item) => ({
+        path: contentPath(item),
+        reader,
+        timeout: reader === "video" ? this.ffmpegTimeout : undefined,
+      }),
       cost: (item) => COST_OF_OPENING + traits.effort + bytesOf(item),
       place: (item) => ({ device: item.folder.device, inode: item.inode }),
       done: (item, reading) => {
-        item.readings = { ...item.readings, [reader]: reading };
-        if (isCacheable(item, started)) this.#cache?.put(stateOf(item), item.readings);
+        this.note(item, { [reader]: reading }, started);
         this.progress.advance(1, bytesOf(item));
       },
       failed: (item, { message, nextStep }) => {
+        // Ctrl-C also reaches the programs that a reader runs, which is no fault of the file.
+        if (this.progress.signal?.aborted) return;
         if (nextStep !== undefined) throw new UserError(message, nextStep);
         this.giveUp(item, message);
       },
     });
     this.progress.signal?.throwIfAborted();
+  }
+
+  /** Remembers what was learned from the file as it was at `readAt`. */
+  note(item: Item, readings: Partial<Readings>, readAt: number): void {
+    item.readings = { ...item.readings, ...readings };
+    if (isCacheable(item, readAt)) this.#cache?.put(stateOf(item), item.readings);
   }
 
   /** The files in an archive, if it has been read through in its present state. */
@@ -120,6 +156,16 @@ export class Reader {
       "The rules see it without those facts. Check whether it still opens.",
       path,
     );
+  }
+
+  /** Warns once of a picture or video that has no fingerprint, and once for all files of a format that has none. */
+  reportUndecoded(item: Item, { failure, why }: Undecoded): void {
+    const subject = failure === "unknown format" ? why : item;
+    if (item.standing !== "incoming" || this.#undecoded.has(subject)) return;
+    this.#undecoded.add(subject);
+    const path = contentPath(item);
+    const { message, nextStep } = UNDECODED[failure];
+    this.progress.warn(message(printable(path), printable(why)), nextStep, path);
   }
 
   giveUp(item: Item, why: string): void {

@@ -1,7 +1,7 @@
-import type { ByteSource } from "../model/bytes.js";
+import { USUAL_FFMPEG_TIMEOUT } from "../model/looks.js";
 import type { ReaderName, Readings } from "../model/readings.js";
 import { sampleDigest } from "../duplicates/sample.js";
-import { hashFile, withRegularFile } from "../volumes/content.js";
+import { hashFile, withBytes, withRegularFile } from "../volumes/content.js";
 import type { Disk } from "../volumes/disk.js";
 import { sniff } from "./sniff.js";
 import { readTakeoutJson } from "./takeout-json.js";
@@ -9,41 +9,32 @@ import { readTakeoutJson } from "./takeout-json.js";
 export interface ReadOrder {
   path: string;
   reader: ReaderName;
-}
-
-async function withBytes<Result>(
-  disk: Disk,
-  path: string,
-  use: (bytes: ByteSource) => Promise<Result>,
-): Promise<Result> {
-  const file = disk.open(path);
-  try {
-    const { type, size } = file.stat();
-    if (type !== "file") throw new Error("it is not a regular file");
-    return await use({
-      size,
-      path,
-      read(position, length) {
-        const buffer = Buffer.allocUnsafe(Math.max(0, Math.min(length, size - position)));
-        return buffer.subarray(0, file.read(buffer, position));
-      },
-    });
-  } finally {
-    file.close();
-  }
+  /** Seconds that ffmpeg may go without an answer. */
+  timeout?: number | undefined;
 }
 
 let mediaReader: Promise<typeof import("./media/read-media.js")> | undefined;
 
-const READERS: { [Name in ReaderName]: (disk: Disk, order: ReadOrder) => Readings[Name] | Promise<Readings[Name]> } = {
+type Read<Reading> = (disk: Disk, order: ReadOrder, isStopped: () => boolean) => Reading | Promise<Reading>;
+
+const READERS: { [Name in ReaderName]: Read<Readings[Name]> } = {
   sample: (disk, { path }) => withRegularFile(disk, path, sampleDigest),
   sha256: (disk, { path }) => hashFile(disk, path),
   sniffed: (disk, { path }) => withBytes(disk, path, sniff),
   takeout: (disk, { path }) => withBytes(disk, path, (bytes) => Promise.resolve(readTakeoutJson(bytes))),
   media: (disk, { path }) =>
     withBytes(disk, path, async (bytes) => (await (mediaReader ??= import("./media/read-media.js"))).readMedia(bytes)),
+  picture: async (disk, { path }) => withBytes(disk, path, (await import("../similar/picture-look.js")).lookAtPicture),
+  video: (disk, { path, timeout = USUAL_FFMPEG_TIMEOUT }, isStopped) =>
+    withBytes(disk, path, async (bytes) =>
+      (await import("../similar/video-look.js")).lookAtVideo(bytes, { timeout, isStopped }),
+    ),
 };
 
-export function runReader(disk: Disk, order: ReadOrder): Readings[ReaderName] | Promise<Readings[ReaderName]> {
-  return READERS[order.reader](disk, order);
+export function runReader(
+  disk: Disk,
+  order: ReadOrder,
+  isStopped: () => boolean,
+): Readings[ReaderName] | Promise<Readings[ReaderName]> {
+  return READERS[order.reader](disk, order, isStopped);
 }

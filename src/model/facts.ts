@@ -67,6 +67,11 @@ export const FACTS = {
   duration: { type: "duration", cost: HEADERS, about: "Playing time in seconds." },
   bitrate: { type: "number", cost: HEADERS, about: "Bits a second." },
   codec: { type: "text", cost: HEADERS, about: "The video codec, or the audio codec of a sound file." },
+  broken: {
+    type: "boolean",
+    cost: WHOLE_FILE,
+    about: "Whether it is an image or video that is cut short or does not decode.",
+  },
   "camera.make": { type: "text", cost: HEADERS, about: "The camera's maker." },
   "camera.model": { type: "text", cost: HEADERS, about: "The camera's model." },
   "gps.lat": { type: "number", cost: HEADERS, about: "Latitude in degrees, north positive." },

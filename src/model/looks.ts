@@ -1,6 +1,6 @@
 /** Why a picture or video has no fingerprint. Only `damaged` makes it `broken`. */
 export interface Undecoded {
-  failure: "damaged" | "no decoder" | "too large";
+  failure: "damaged" | "no decoder" | "unknown format" | "too large";
   why: string;
 }
 
@@ -19,8 +19,16 @@ export interface Unmatchable {
   unmatchable: true;
 }
 
+/** What comparing a file in full has shown. It is cached with the fingerprint. */
+interface Compared {
+  /** Its difference from other files, by their digests. */
+  differences?: Record<string, number>;
+  /** It plays, but parts of it decode with errors. */
+  glitches?: true;
+}
+
 /** What is cached of a picture, to shortlist and to rank it. */
-export interface PictureLook {
+export interface PictureLook extends Compared {
   width: number;
   height: number;
   /** A few hundred bytes each, in base64. There is a second where a colour profile changes the picture. */
@@ -40,7 +48,7 @@ export interface Box {
 }
 
 /** What is cached of a video, to shortlist and to rank it. */
-export interface VideoLook {
+export interface VideoLook extends Compared {
   /** As displayed. */
   width: number;
   height: number;
@@ -75,3 +83,22 @@ export function asUndecoded(error: unknown): Undecoded {
 export const MOST_THRESHOLD = 3;
 /** The difference of two files that no threshold makes similar. */
 export const UNLIKE = 99;
+
+export interface Comparison {
+  /** 1 is the most that saving or encoding again is expected to do. */
+  difference: number;
+  /** For each of the two files, whether it decoded with errors. */
+  glitches?: [boolean, boolean] | undefined;
+}
+
+/** How alike two files must be. */
+export interface Strictness {
+  /** The greatest difference that counts as a copy. */
+  threshold: number;
+  /** Seconds that may be cut off a video. */
+  durationTolerance: number;
+}
+
+export const USUAL_STRICTNESS: Strictness = { threshold: 1, durationTolerance: 1 };
+/** Seconds. */
+export const USUAL_FFMPEG_TIMEOUT = 30;

@@ -1,3 +1,4 @@
+import type { Looked, PictureLook, VideoLook } from "./looks.js";
 import type { Media } from "./media.js";
 import type { TakeoutJson } from "./takeout.js";
 
@@ -11,12 +12,23 @@ export interface Readings {
   /** `false` for a file in none of the formats of pictures, video and sound. */
   media: Media | false;
   takeout: TakeoutJson;
+  /** Fingerprints, which take decoding. */
+  picture: Looked<PictureLook>;
+  video: Looked<VideoLook>;
 }
 
 export type ReaderName = keyof Readings;
 
 /** Raise a reader's number when it would give another answer, so that cached answers are read again. */
-export const READER_VERSIONS: Record<ReaderName, number> = { sample: 1, sha256: 1, sniffed: 1, media: 1, takeout: 1 };
+export const READER_VERSIONS: Record<ReaderName, number> = {
+  sample: 1,
+  sha256: 1,
+  sniffed: 1,
+  media: 1,
+  takeout: 1,
+  picture: 1,
+  video: 1,
+};
 
 /** An entry of an archive, with what was read from it or else why it is unusable. */
 export interface ArchivedFile {

@@ -1,3 +1,4 @@
+import { sum } from "../model/collections.js";
 import type { VideoLook } from "../model/looks.js";
 
 // A glimpse is a second and a half of footage, at 4×4 bytes a frame.
@@ -101,7 +102,8 @@ const NOTHING = new Uint8Array();
 /** How alike two videos look, or `Infinity` if they are no copies. One glimpse may miss, as a seek is not always exact. */
 export function previewDistance(a: Preview, b: Preview, slack: number): number {
   const limit = MOST_DISTANCE * slack;
-  if (Math.abs(a.seconds - b.seconds) > MOST_SHIFT) return limit;
+  if (Math.abs(a.seconds - b.seconds) > MOST_SHIFT)
+    return limit + sum(a.bounds.entries(), ([place, bounds]) => gapBetween(bounds, b.bounds[place] ?? NOTHING));
   let [misses, total] = [0, 0];
   for (let place = 0; place < GLIMPSE_PLACES.length; place++) {
     const isFar = gapBetween(a.bounds[place] ?? NOTHING, b.bounds[place] ?? NOTHING) > limit;

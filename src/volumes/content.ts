@@ -1,4 +1,5 @@
 import { createHash, type Hash } from "node:crypto";
+import type { ByteSource } from "../model/bytes.js";
 import { type Disk, type OpenFile, withFile } from "./disk.js";
 
 /** Small enough to stay in the processor's cache from reading to comparing. */
@@ -59,4 +60,27 @@ export function hasSameBytes(disk: Disk, path: string, other: string, hash?: Has
       });
     }),
   );
+}
+
+/** Opens a regular file for a reader that needs only parts of it. */
+export async function withBytes<Result>(
+  disk: Disk,
+  path: string,
+  use: (bytes: ByteSource) => Promise<Result>,
+): Promise<Result> {
+  const file = disk.open(path);
+  try {
+    const { type, size } = file.stat();
+    if (type !== "file") throw new Error("it is not a regular file");
+    return await use({
+      size,
+      path,
+      read(position, length) {
+        const buffer = Buffer.allocUnsafe(Math.max(0, Math.min(length, size - position)));
+        return buffer.subarray(0, file.read(buffer, position));
+      },
+    });
+  } finally {
+    file.close();
+  }
 }

@@ -7,6 +7,7 @@ const JOBS = {
   measure: async () => (await import("../scan/measure-unit.js")).measureUnit,
   read: async () => (await import("../facts/readers.js")).runReader,
   partition: async () => (await import("../duplicates/partition.js")).partition,
+  compare: async () => (await import("../similar/compare.js")).compare,
   examine: async () => (await import("../volumes/examine.js")).examine,
   publish: async () => (await import("../volumes/publish.js")).addName,
   release: async () => (await import("../volumes/release.js")).release,
@@ -43,12 +44,12 @@ export async function runJobs(
   disk: Disk,
   isStopped: () => boolean,
 ): Promise<Answers> {
-  const job = (await JOBS[name]()) as (disk: Disk, input: unknown) => unknown;
+  const job = (await JOBS[name]()) as (disk: Disk, input: unknown, isStopped: () => boolean) => unknown;
   const answers: Answers = { outputs: [], failures: new Map() };
   for (const input of inputs) {
     if (isStopped()) break;
     try {
-      const output = job(disk, input);
+      const output = job(disk, input, isStopped);
       answers.outputs.push(output instanceof Promise ? await output : output);
     } catch (error) {
       const nextStep = error instanceof UserError ? error.nextStep : undefined;
