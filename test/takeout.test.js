@@ -284,6 +284,41 @@ describe("bad input", () => {
     expect((await planIn(sandboxOf(tree))).notices.join()).not.toContain("lacks");
   });
 
+  test("such a video gets the sidecar and albums that the parts hold for it", async () => {
+    const json = { "long.mp4.json": sidecar("long.mp4", "2018-02-03Z") };
+    const tree = {
+      ...under("Photos from 2018", json),
+      ...under("Trip", { ...json, "metadata.json": '{"title":"Trip"}' }),
+    };
+    const sandbox = sandboxOf({ [part(1)]: await zipOf(under(PHOTOS, tree)), "long-002.mp4": "film" });
+    await organize(sandbox);
+    expect(Object.keys(sandbox.readTree("out"))).toEqual([
+      "2018/02/long-002.mp4",
+      "2018/02/long-002.mp4.json",
+      "Albums/Trip/long-002.mp4",
+    ]);
+  });
+
+  test("such a video is named if the source's glob passes over it, and then fills no gap", async () => {
+    const sandbox = sandboxOf({ [part(1)]: await zipOf(FIRST), "long-002.mp4": "film" }, { path: "in/takeout-*" });
+    expect((await planIn(sandbox)).notices.join()).toMatch(/long-002.mp4 is numbered like a part/);
+    sandbox.write({ [`in/${part(3)}`]: await zipOf(SECOND) });
+    await expect(planIn(sandbox)).rejects.toThrow(`lacks ${part(2)}`);
+  });
+
+  test("a picture with the number of a missing part fills no gap", async () => {
+    const tree = { [part(1)]: await zipOf(FIRST), "scan-002.jpg": "", [part(3)]: await zipOf(SECOND) };
+    await expect(planIn(sandboxOf(tree))).rejects.toThrow(`lacks ${part(2)}`);
+  });
+
+  test("a sidecar whose numbers were saved in quotes gives the same place", async () => {
+    const json = sidecar("p.gif", "2018-02-03Z", { geoData: { latitude: "48.5", longitude: "-11.25" } });
+    const rules = [{ layout: "{{gps.lat}} {{gps.lon}}/{{name}}" }];
+    const sandbox = sandboxOf({ "p.gif": picture("p"), "p.gif.json": json }, {}, { rules });
+    await organize(sandbox);
+    expect(Object.keys(sandbox.readTree("out"))).toContain("48.5 -11.25/p.gif");
+  });
+
   test("a gap among unpacked parts is a warning", async () => {
     const sandbox = sandboxOf({ ...under(part(1, ""), FIRST), ...under(part(3, ""), SECOND) });
     expect((await organize(sandbox)).join()).toContain(part(2, ""));

@@ -16,15 +16,20 @@ function textOf(value: unknown): string | undefined {
   return typeof value === "string" && value.trim() !== "" ? value.toWellFormed() : undefined;
 }
 
+/** A number, in quotes or not. Anything else gives NaN, which lies in no range. */
+function numberOf(value: unknown): number {
+  return typeof value === "number" ? value : Number(textOf(value));
+}
+
 function instantOf(time: unknown): number | undefined {
-  const written = isRecord(time) ? time.timestamp : undefined;
-  const seconds = typeof written === "string" || typeof written === "number" ? Number(written) : 0;
+  const seconds = numberOf(isRecord(time) ? time.timestamp : undefined);
   return seconds !== 0 && seconds >= EARLIEST_SECOND && seconds <= LATEST_SECOND ? seconds * 1000 : undefined;
 }
 
 function placeOf(geo: unknown): Pick<Carried, "lat" | "lon"> | undefined {
-  const { latitude: lat, longitude: lon } = isRecord(geo) ? geo : {};
-  if (typeof lat !== "number" || typeof lon !== "number" || (lat === 0 && lon === 0)) return undefined;
+  if (!isRecord(geo)) return undefined;
+  const [lat, lon] = [numberOf(geo.latitude), numberOf(geo.longitude)];
+  if (lat === 0 && lon === 0) return undefined;
   return Math.abs(lat) <= 90 && Math.abs(lon) <= 180 ? { lat, lon } : undefined;
 }
 

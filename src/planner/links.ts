@@ -32,7 +32,7 @@ export function mendSymlinks(agenda: Agenda, linkedTo: ReadonlyMap<Item, Item>):
 const ABILITIES = { hardlink: "hardlinks", symlink: "symlinks", reflink: "reflinks" } as const;
 
 function alternatives({ more }: Wish): string {
-  if (more?.view) return 'Give the view "as: copy" or "as: json".';
+  if (more?.view) return 'Give the view "as: copy" or "as: json". "views" in your config replace those of a pack.';
   return more?.madeFrom
     ? "Choose skip, trash, redirect or rename for duplicates.exact."
     : 'Give the source "transfer: copy" or "transfer: move".';

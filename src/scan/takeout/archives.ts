@@ -20,7 +20,7 @@ import { isArchiveName } from "../../model/takeout.js";
 import { BadArchive } from "../../volumes/archives/entries.js";
 import { hasStableInodes } from "../../volumes/file-systems.js";
 import { listNames } from "../../volumes/open.js";
-import { belowTop, missingParts } from "./parts.js";
+import { belowTop, missingParts, videosBeside } from "./parts.js";
 
 const MOST_NAMED = 5;
 
@@ -45,10 +45,14 @@ export function rootAsPart(root: Root): Item {
 }
 
 /** Stops at a gap in the numbers of an export's parts, as its photos and their sidecars are spread over all of them. */
-function checkNumbers(parts: readonly Pick<Root, "path" | "source">[], progress: Progress): void {
+function checkNumbers(
+  parts: readonly Pick<Root, "path" | "source">[],
+  videos: readonly string[],
+  progress: Progress,
+): void {
   const missing = missingParts(
     parts.map(({ path }) => path),
-    listNames,
+    videos,
   );
   if (missing.length === 0) return;
   const names = missing.slice(0, MOST_NAMED).map((path) => printable(nameOf(path)));
@@ -59,6 +63,18 @@ function checkNumbers(parts: readonly Pick<Root, "path" | "source">[], progress:
     throw new UserError(message, 'Download what is missing. To import parts as they come, add "optional: true".');
   }
   progress.warn(message, "Photos whose sidecar is there get their date and albums once it is imported.");
+}
+
+/** Gives the videos that stand for a part and lie in a source. One that a glob passes over would be lost unnoticed. */
+function looseVideos(parts: readonly string[], scanned: readonly ScannedFolder[], progress: Progress): string[] {
+  return videosBeside(parts, listNames).filter((path) => {
+    if (scanned.some(({ folder }) => folder.path === parentOf(path))) return true;
+    progress.warn(
+      `${printable(path)} is numbered like a part of the export, but is in no source.`,
+      "Google hands out large videos by themselves. Put it and the parts in one folder, and name that as the source.",
+    );
+    return false;
+  });
 }
 
 async function readPart(part: Item, reader: Reader): Promise<ArchivedFile[]> {
@@ -143,14 +159,16 @@ export async function scanArchives(
     const home = scanned.find(({ folder }) => folder.path === part.folder.path);
     ((home && findItem(home, part.name)) ?? part).standing = "bystander";
   }
-  checkNumbers(
-    parts.map((part) => ({ path: pathOf(part), source: part.folder.root.source })),
-    reader.progress,
-  );
   // Several parts can be unpacked into one folder, so a gap among folders is only worth a warning.
   const unpacked = folders.filter(({ folder }) => folder.root.source?.transfer !== "move");
   const present = [...parts.map(pathOf), ...unpacked.map(({ folder }) => folder.path)];
-  for (const path of missingParts(present, listNames).filter((missing) => !isArchiveName(missing)))
+  const videos = looseVideos(present, scanned, reader.progress);
+  checkNumbers(
+    parts.map((part) => ({ path: pathOf(part), source: part.folder.root.source })),
+    videos,
+    reader.progress,
+  );
+  for (const path of missingParts(present, videos).filter((missing) => !isArchiveName(missing)))
     reader.progress.warn(`The export lacks ${printable(path)}.`, "Unpack that part beside the others.");
 
   const inside = await listParts(parts, reader);

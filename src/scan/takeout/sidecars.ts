@@ -8,6 +8,7 @@ import type { Joiner } from "../companions/joiner.js";
 import { isMediaName } from "../companions/kinds.js";
 import type { FormerNeighbours, Neighbour, Neighbourhood } from "../companions/neighbours.js";
 import { Albums, identityOf, type TakeoutFolder } from "./albums.js";
+import { asLooseVideo } from "./parts.js";
 import { looksLikeSidecar, type Match, type Matching, matchSidecars, sidecarTail } from "./sidecar-names.js";
 
 const isJson = ({ name }: Neighbour): boolean => extensionOf(name) === "json";
@@ -110,6 +111,12 @@ class SidecarFolder implements TakeoutFolder {
     this.unclaimed = this.unclaimed.filter((file) => !joined.has(file));
   }
 
+  /** The unclaimed sidecar that a media file of this name would have. */
+  unclaimedFor(file: Neighbour): Neighbour | undefined {
+    const name = this.#match([file], this.unclaimed).matches.get(file.name)?.sidecars[0];
+    return this.unclaimed.find((sidecar) => sidecar.name === name);
+  }
+
   report(): void {
     const { reader, joiner } = this.#tools;
     const warn = ({ item }: Neighbour, what: string, nextStep: string): void =>
@@ -150,6 +157,31 @@ function markOrphan({ item }: Neighbour): void {
   detailsOf(item).isOrphan = true;
 }
 
+/** A video that was handed out by itself lies beside the parts, while its sidecar is in one of them. */
+function joinLooseVideos(folders: readonly SidecarFolder[], albums: Albums, joiner: Joiner): void {
+  const exported = folders.filter(({ neighbourhood }) => neighbourhood.isTakeout);
+  const strays = exported.flatMap(({ media, chosen }) =>
+    media.filter((file) => file.item.folder.dir === "" && !chosen.has(file)),
+  );
+  for (const { item, name: numbered, size } of strays) {
+    const name = asLooseVideo(numbered)?.name;
+    if (name === undefined) continue;
+    const claims = exported.flatMap((folder) => {
+      const sidecar = folder.unclaimedFor({ item, name, size });
+      return sidecar ? [{ folder, sidecar, content: folder.contentOf(sidecar) }] : [];
+    });
+    const [first] = claims;
+    if (!first || claims.some(({ content }) => identityOf(content) !== identityOf(first.content))) continue;
+    if (!joiner.join(item, first.sidecar.item, sidecarTail(name, first.sidecar.name))) continue;
+    const carried = albums.factsOf(first.folder, first.content);
+    if (carried) joiner.carry(item, carried);
+    for (const { folder, sidecar } of claims) {
+      folder.unclaimed = folder.unclaimed.filter((other) => other !== sidecar);
+      if (sidecar !== first.sidecar) sidecar.item.standing = "bystander";
+    }
+  }
+}
+
 /**
  * Gives media files their Takeout sidecars and facts. The result holds the files that a sidecar shows to be
  * items of their own, or whose place is in doubt, and which therefore follow no other file by name.
@@ -186,6 +218,7 @@ export async function joinSidecars(neighbourhoods: readonly Neighbourhood[], too
     folder.joinToFormer(albums);
     folder.report();
   }
+  joinLooseVideos(folders, albums, tools.joiner);
   identities.delete(undefined);
   for (const folder of folders) {
     for (const sidecar of folder.unclaimed) {
