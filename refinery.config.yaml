@@ -26,7 +26,11 @@ rules:
 
   - name: photos
     when: { kind: image }
-    layout: "Photos/{{modified.year}}/{{modified.month}}/{{name}}"
+    layout: "Photos/{{taken.year}}/{{taken.month}}/{{name}}" # from EXIF, a sidecar or the name
+
+  - name: undated photos # a rule whose layout lacks a fact does not match, so these come here
+    when: { kind: image }
+    layout: "Photos/Undated/{{name}}"
 
   - name: documents
     when: { kind: document } # goes by content, so a PDF without an extension is found

@@ -22,7 +22,7 @@ function photo(taken, sky, land, sunX) {
     <path d="M0 470 L${sunX / 2} 250 L${sunX} 430 L${sunX + 170} 300 L960 480 V640 H0Z" fill="${land}" opacity="0.55"/>
     <path d="M0 540 Q${sunX} 400 960 560 V640 H0Z" fill="${land}"/>
   </svg>`;
-  const exif = { IFD0: { Make: "Demo", Model: "Demo Phone" }, IFD2: { DateTimeOriginal: taken } };
+  const exif = { IFD0: { Make: "Demo", Model: "Demo Phone" }, ...(taken && { IFD2: { DateTimeOriginal: taken } }) };
   return sharp(Buffer.from(drawing)).withExif(exif).jpeg().toBuffer();
 }
 
@@ -33,6 +33,9 @@ const lake = await photo("2021:07:14 19:42:10", "#f2994a", "#3d2b56", 620);
 put("Phone/DCIM/IMG_0412.jpg", lake, "2021-07-14T19:42:10");
 put("Phone/DCIM/IMG_0413.jpg", await photo("2021:07:15 08:05:33", "#56a8f2", "#24694a", 240), "2021-07-15T08:05:33");
 put("Phone/DCIM/IMG_0977.jpg", await photo("2023:01:02 11:20:00", "#9fc2dd", "#e8f1f7", 460), "2023-01-02T11:20:00");
+put("Phone/DCIM/IMG_0412.xmp", '<x:xmpmeta xmlns:x="adobe:ns:meta/"/>\n', "2021-08-01T21:00:00");
+put("Phone/Chats/IMG-20220924-WA0003.jpg", await photo(undefined, "#c86b98", "#5b3a29", 700), "2024-01-06T18:00:00");
+put("Downloads/wallpaper.jpg", await photo(undefined, "#2b3a67", "#101820", 340), "2020-10-03T15:00:00");
 put("Downloads/IMG_0412 (1).jpg", lake, "2022-03-01T10:00:00");
 put("Downloads/invoice-2023-017.pdf", pdf("Invoice 2023-017"), "2023-03-09T09:30:00");
 put("Downloads/invoice-2023-017 copy.pdf", pdf("Invoice 2023-017"), "2023-05-21T17:12:00");
