@@ -1,14 +1,27 @@
-import { type DuplicateReport, findDuplicatesIn, findDuplicatesOf } from "../engine/dupes.js";
-import { counted, formatSize } from "../model/quantities.js";
+import { type DuplicateGroup, type DuplicateReport, findDuplicatesIn, findDuplicatesOf } from "../engine/dupes.js";
+import { counted, formatCount, formatSize } from "../model/quantities.js";
+import { absentLines, overlapLines } from "../terminal/overlap-view.js";
 import { shortPath, style } from "../terminal/style.js";
 import type { Invocation } from "./invocation.js";
 
-function* reportLines({ groups, summary }: DuplicateReport): Generator<string> {
-  for (const { keeper, files, size, wastedBytes } of groups) {
-    yield `${style.bold(`${counted(files.length, "copy", "copies")} of ${formatSize(size)}`)} ${style.dim(`(${formatSize(wastedBytes)} wasted)`)}`;
-    for (const path of files) yield `  ${path === keeper ? style.green("keep") : "    "} ${shortPath(path)}`;
-    yield "";
-  }
+function* groupLines({ kind, keeper, files, size, wastedBytes }: DuplicateGroup): Generator<string> {
+  const [copies, slash] = kind === "folder" ? ["identical folders", "/"] : ["copies", ""];
+  yield `${style.bold(`${formatCount(files.length)} ${copies} of ${formatSize(size)}`)} ${style.dim(`(${formatSize(wastedBytes)} wasted)`)}`;
+  for (const path of files) yield `  ${path === keeper ? style.green("keep") : "    "} ${shortPath(path)}${slash}`;
+  yield "";
+}
+
+function* reportLines(report: DuplicateReport, showsAll: boolean): Generator<string> {
+  const { groups, overlaps, absent = [], summary } = report;
+  const folders = groups.filter(({ kind }) => kind === "folder");
+  yield* absentLines(absent);
+  // Folders come last, where they are still on the screen.
+  for (const group of groups) if (group.kind !== "folder") yield* groupLines(group);
+  for (const group of folders) yield* groupLines(group);
+  yield* overlapLines(overlaps ?? [], showsAll);
+  if (absent.length > 0) yield `${counted(absent.length, "file")} also seen on a disk that is away.`;
+  if (overlaps)
+    yield `${counted(folders.length, "group")} of identical folders, and ${counted(overlaps.length, "folder")} wholly or mostly in another.`;
   const { duplicates, files, wastedBytes } = summary;
   yield groups.length === 0
     ? `No duplicates among ${counted(files, "file")}.`
@@ -21,13 +34,13 @@ export async function run({
   terminal,
   session,
   loadSettings,
-}: Invocation<{ cache: boolean }>): Promise<number> {
-  const options = { useCache: flags.cache };
+}: Invocation<{ cache: boolean; folders?: boolean }>): Promise<number> {
+  const options = { useCache: flags.cache, folders: flags.folders };
   const report =
     args.length > 0
       ? await findDuplicatesIn(args, session, options)
       : await findDuplicatesOf(await loadSettings(), session, options);
   if (flags.json) await terminal.printJson(report);
-  else await terminal.print(reportLines(report));
+  else await terminal.print(reportLines(report, flags.verbose === true));
   return 0;
 }

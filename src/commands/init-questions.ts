@@ -8,7 +8,7 @@ import { type Preset, PRESETS } from "./presets.js";
 export interface InitFlags {
   preset?: string;
   source?: string[];
-  target?: string;
+  target?: string[];
 }
 
 const paint = styleFor(process.stderr);
@@ -58,6 +58,6 @@ export async function askForMissing(given: InitFlags, terminal: Terminal): Promi
   return {
     preset: name,
     source,
-    target: unquoted(await terminal.ask(prompt("Where should they go?", usual))) || usual,
+    target: [unquoted(await terminal.ask(prompt("Where should they go?", usual))) || usual],
   };
 }

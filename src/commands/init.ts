@@ -2,6 +2,7 @@ import { existsSync, mkdirSync, writeFileSync } from "node:fs";
 import { homedir } from "node:os";
 import { dirname, isAbsolute, join, relative, resolve } from "node:path";
 import { expandHome } from "../config/spot.js";
+import { asList } from "../model/collections.js";
 import { describeError, UserError } from "../model/errors.js";
 import { CONFIG_NAMES, PACKAGE_FOLDER } from "../model/own-names.js";
 import { isWithin, printable } from "../model/paths.js";
@@ -14,7 +15,7 @@ interface Choices {
   preset: Preset;
   /** As they were typed. */
   sources: string[];
-  target: string | undefined;
+  targets: string[];
 }
 
 const absolute = (typed: string): string => resolve(expandHome(typed));
@@ -30,9 +31,9 @@ function written(typed: string, folder: string): string {
     : JSON.stringify(text.replace(/\$(?=\{\w+(:-[^}]*)?\})/g, "$$$$"));
 }
 
-function configText({ preset, sources, target }: Choices, folder: string): string {
+function configText({ preset, sources, targets }: Choices, folder: string): string {
   const sourceLines = sources.flatMap((source) => {
-    const isMoved = preset.transfer === "move" || (target !== undefined && absolute(source) === absolute(target));
+    const isMoved = preset.transfer === "move" || targets.map(absolute).includes(absolute(source));
     const transfer = isMoved
       ? "transfer: move # lets Refinery change this folder"
       : "transfer: copy # this folder is only read; `move` empties it";
@@ -45,7 +46,8 @@ function configText({ preset, sources, target }: Choices, folder: string): strin
     "version: 1",
     "sources:",
     ...sourceLines,
-    ...(target === undefined ? [] : [`target: ${written(target, folder)}`]),
+    ...(targets.length > 1 ? ["target:"] : []),
+    ...targets.map((target) => `${targets.length > 1 ? "  -" : "target:"} ${written(target, folder)}`),
     ...preset.lines,
     "",
   ].join("\n");
@@ -72,15 +74,15 @@ export async function run({ flags, terminal, session }: Invocation<InitFlags>): 
   const given = terminal.canAsk ? await askForMissing(flags, terminal) : flags;
   const preset = PRESETS[given.preset ?? "photos"] as Preset;
   const sources = given.source ?? [preset.source];
-  const target = given.target ?? preset.target?.(sources[0] ?? ".");
+  const targets = given.target ?? asList(preset.target?.(sources[0] ?? "."));
   for (const source of sources.filter((each) => !/[*?]/.test(each) && !existsSync(absolute(each)))) {
     session.progress.warn(
       `The source ${printable(absolute(source))} does not exist.`,
       "Correct its path in the config.",
     );
   }
-  if (target !== undefined) create(absolute(target), () => mkdirSync(absolute(target), { recursive: true }));
-  create(file, () => writeFileSync(file, configText({ preset, sources, target }, dirname(file)), { flag: "wx" }));
+  for (const target of targets) create(absolute(target), () => mkdirSync(absolute(target), { recursive: true }));
+  create(file, () => writeFileSync(file, configText({ preset, sources, targets }, dirname(file)), { flag: "wx" }));
   const next = flags.config === undefined ? "refinery plan" : `refinery plan -c ${shortPath(file)}`;
   await terminal.print([
     `${style.green("Wrote")} ${shortPath(file)}. ${preset.about}`,

@@ -58,7 +58,7 @@ export function createProgram(): Command {
   add("init", "write a config to start from", () => import("./init.js"))
     .addOption(new Option("--preset <name>", "what the config is for (default: photos)").choices(Object.keys(PRESETS)))
     .option("--source <dir>", "where files come from; can be given several times", collect)
-    .option("--target <dir>", "where files go");
+    .option("--target <dir>", "where files go; several are filled by free space", collect);
   add("validate", "check the config, its packs and its templates", () => import("./validate.js")).addOption(json());
   add("test", "try the examples of the rules", () => import("./test.js")).addOption(json());
   add("rules", "list the rules in the order in which they are tried", () => import("./rules.js")).addOption(json());
@@ -90,6 +90,7 @@ export function createProgram(): Command {
     .addOption(json());
   add("dupes", "list duplicates; changes nothing", () => import("./dupes.js"))
     .argument("[dirs...]", "folders to search (default: the config's sources and targets)")
+    .option("--folders", "also find folders that are identical, contained in another or nearly the same")
     .option("--no-cache", "neither use nor fill the cache")
     .addOption(json());
   add("verify", "read the placed files again, and report damage", () => import("./verify.js"))

@@ -68,6 +68,7 @@ export class RuleCompiler {
     );
     return {
       name: value.name ?? `${pack ?? ""}#${index + 1}`,
+      reason: value.reason,
       priority,
       file: spot.document.file,
       line: spot.line,

@@ -34,7 +34,7 @@ const SOURCE: Schema = {
       transfer: choice(TRANSFERS, "How files reach the target. Only `move` changes the source. Default: `copy`."),
       include: texts("Globs. Only files that match one are taken."),
       exclude: texts("Globs of files and folders to leave out."),
-      optional: { type: "boolean", description: "A missing source is then no error." },
+      optional: { type: "boolean", description: "A missing source is then no error, and is known from its last scan." },
     },
     ["path"],
   ),
@@ -54,6 +54,7 @@ const EXAMPLE = map(
 const RULE = map({
   name: text("Shown in plans. A rule replaces a pack's rule of the same name."),
   description: text("For readers of the config."),
+  reason: text("Says why, after the rule's name on each of its lines in a plan."),
   priority: { type: "number", description: "Higher is tried first; ties go in file order. Default: 0." },
   when: ref("condition"),
   layout: text("The file's whole path under the target, as a Handlebars template."),

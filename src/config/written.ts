@@ -25,6 +25,7 @@ export interface WrittenExample {
 
 export interface WrittenRule {
   name?: string;
+  reason?: string;
   priority?: number;
   when?: unknown;
   layout?: string;

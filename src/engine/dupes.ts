@@ -7,8 +7,9 @@ import { Reader } from "../facts/reader.js";
 import { createClock } from "../model/clock.js";
 import { sum } from "../model/collections.js";
 import type { Settings, Source } from "../model/config.js";
+import type { AbsentCopy, FolderOverlap } from "../model/duplicates.js";
 import { itemsOf } from "../model/inventory.js";
-import { type Item, pathOf } from "../model/item.js";
+import { type Item, pathOf, type ScannedFolder } from "../model/item.js";
 import { compareText } from "../model/paths.js";
 import { DEFAULT_KEEP, goesByContent, keepCriterion } from "../rules/keep.js";
 import { resolveFolders } from "../scan/roots.js";
@@ -29,11 +30,25 @@ export interface DuplicateGroup {
 export interface DuplicateReport {
   /** The largest saving first. */
   groups: DuplicateGroup[];
+  /** With `folders`: the folders of which another holds all or most. */
+  overlaps?: FolderOverlap[];
+  /** The files that an optional source had, too, and that source is away. Such a copy is in no group. */
+  absent?: { path: string; copies: AbsentCopy[] }[];
   summary: { files: number; groups: number; duplicates: number; wastedBytes: number };
 }
 
 export interface DupesOptions {
   useCache: boolean;
+  folders?: boolean | undefined;
+}
+
+/** A scan, and the way to find and judge the copies in it. */
+interface Search {
+  folders: ScannedFolder[];
+  files: Item[];
+  book: FactBook;
+  identify: () => Promise<Item[][]>;
+  keeperOf: (set: Item[]) => Item;
 }
 
 /** Where readings are kept when there is no config, and so no state folder. */
@@ -81,6 +96,15 @@ function reportOn(groups: DuplicateGroup[], files: number): DuplicateReport {
   };
 }
 
+async function runSearch(search: Search, options: DupesOptions): Promise<DuplicateReport> {
+  const { folders, files, book, identify, keeperOf } = search;
+  if (!options.folders) return reportOn(await groupsOf(await identify(), book, keeperOf), files.length);
+  const { searchFolders } = await import("./folder-dupes.js");
+  const { groups, overlaps, sets, eligible } = await searchFolders(folders, book.reader, keeperOf);
+  const loose = await groupsOf(sets, book, (set) => keeperOf(eligible(set)));
+  return { ...reportOn(groups.concat(loose), files.length), overlaps };
+}
+
 const isPlainFile = ({ type, standing }: Item): boolean => type === "file" && standing !== "bystander";
 
 function sourceAt(folder: string): Source {
@@ -100,21 +124,23 @@ function sourceAt(folder: string): Source {
 export async function findDuplicatesIn(
   folders: readonly string[],
   session: Session,
-  { useCache }: DupesOptions,
+  options: DupesOptions,
 ): Promise<DuplicateReport> {
   const { progress } = session;
   const roots = resolveFolders(folders.map(sourceAt), progress);
-  return using(useCache ? await openCache(userCacheFolder(), session) : undefined, (cache) =>
+  return using(options.useCache ? await openCache(userCacheFolder(), session) : undefined, (cache) =>
     using(createPool(session), async (pool) => {
       const book = new FactBook(new Reader(pool, cache, progress), createClock(Date.now(), undefined), ["embedded"]);
       progress.begin("Scanning");
-      const options = { ownPaths: new Set([userCacheFolder()]), isUnit: () => false, keepsTimes: false };
-      const files = [...itemsOf({ folders: await walk(roots, options, pool, progress) })].filter(isPlainFile);
+      const how = { ownPaths: new Set([userCacheFolder()]), isUnit: () => false, keepsTimes: false };
+      const scanned = await walk(roots, how, pool, progress);
+      const files = [...itemsOf({ folders: scanned })].filter(isPlainFile);
       const criteria = DEFAULT_KEEP.map((name) => keepCriterion(name, [])).filter(
         (criterion) => !goesByContent(criterion),
       );
       const keeperOf = (set: Item[]): Item => rank(set, criteria, (item) => book.subject(item)).winner;
-      return reportOn(await groupsOf(await identifyContent(files, book.reader), book, keeperOf), files.length);
+      const identify = (): Promise<Item[][]> => identifyContent(files, book.reader);
+      return runSearch({ folders: scanned, files, book, identify, keeperOf }, options);
     }),
   );
 }
@@ -134,15 +160,18 @@ export async function findDuplicatesOf(
   return withSurvey(settings, session, options, async (survey) => {
     const { inventory, book } = survey;
     await tryRules(itemsOf(inventory), survey);
-    const sets = (await findIdentical(survey, true)).map((set) => set.filter(isPlainFile));
+    const identify = async (): Promise<Item[][]> =>
+      (await findIdentical(survey, true)).map((set) => set.filter(isPlainFile));
     const chooser = new KeeperChooser(settings, inventory, book, {
       losers: new Map(),
       twins: new Set(),
       deleted: new Set(),
     });
-    return reportOn(
-      await groupsOf(sets, book, (set) => chooser.best(set)),
-      sum(itemsOf(inventory), (item) => Number(isPlainFile(item))),
-    );
+    const files = [...itemsOf(inventory)].filter((item) => isPlainFile(item) && item.rule?.action !== "ignore");
+    const keeperOf = (set: Item[]): Item => chooser.best(set);
+    const report = await runSearch({ folders: inventory.folders, files, book, identify, keeperOf }, options);
+    if (!settings.sources.some(({ optional }) => optional)) return report;
+    const found = await (await import("./absent-sources.js")).findAbsentCopies(survey, files);
+    return { ...report, absent: [...found].map(([item, copies]) => ({ path: pathOf(item), copies })) };
   });
 }

@@ -1,15 +1,18 @@
+import { splitDatabases } from "../duplicates/databases.js";
 import { identifyContent } from "../duplicates/identify.js";
 import { KeeperChooser } from "../duplicates/keepers.js";
 import type { Duplicates } from "../model/duplicates.js";
 import { itemsOf } from "../model/inventory.js";
 import { isMovable, type Item, standsForFile } from "../model/item.js";
 import { findGhosts } from "../scan/recognize.js";
+import { identifyUnits } from "./identical-units.js";
 import type { Survey } from "./survey.js";
 import { tryRules } from "./try-rules.js";
 
 function* filesThatCount({ inventory }: Survey): Generator<Item> {
   for (const item of itemsOf(inventory)) {
-    const hasContent = item.type === "file" || standsForFile(item);
+    const hasContent =
+      item.type === "file" || (standsForFile(item) && item.managed?.record.origins[0]?.type !== "folder");
     if (hasContent && item.standing !== "bystander" && item.rule?.action !== "ignore") yield item;
   }
 }
@@ -41,7 +44,10 @@ export function findIdentical(survey: Survey, includesForeign: boolean): Promise
 /** Chooses a keeper for each set of copies, and says what becomes of the others. The rules must have been tried. */
 export async function settleDuplicates(survey: Survey, { reimport }: { reimport: boolean }): Promise<Duplicates> {
   const { settings, inventory, book } = survey;
-  const sets = await findIdentical(survey, false);
+  const files = await findIdentical(survey, false);
+  const units = await identifyUnits(inventory, book.reader);
+  for (const [index, set] of units.entries()) for (const unit of set) unit.content = files.length + index + 1;
+  const sets = splitDatabases(files).concat(units);
   const duplicates: Duplicates = {
     losers: new Map(),
     twins: new Set(),

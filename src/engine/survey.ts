@@ -101,8 +101,10 @@ export async function withSurvey<Result>(
   use: (survey: Survey) => Promise<Result>,
 ): Promise<Result> {
   return using(useCache ? await openCache(settings.state, session) : undefined, (cache) =>
-    using(createPool(session, settings), async (pool) =>
-      use(await takeSurvey(settings, session, new Reader(pool, cache, session.progress))),
-    ),
+    using(createPool(session, settings), async (pool) => {
+      const survey = await takeSurvey(settings, session, new Reader(pool, cache, session.progress));
+      if (!settings.sources.some(({ optional }) => optional)) return use(survey);
+      return (await import("./absent-sources.js")).notingOptionalSources(survey, use);
+    }),
   );
 }

@@ -12,9 +12,10 @@ export function endingOf(item: Item): string {
   return name.slice(stemOf(name).length);
 }
 
-/** A tail that repeats its main file's extension, as ".jpg.xmp" does, goes along when that changes. */
+/** A tail that repeats its main file's extension, as ".jpg.xmp" and ".db-wal" do, goes along when that changes. */
 export function withEnding(tail: string, from: string, to: string): string {
-  const repeats = from !== "" && tail.toLowerCase().startsWith(`${from.toLowerCase()}.`);
+  const repeats =
+    from !== "" && tail.toLowerCase().startsWith(from.toLowerCase()) && /[.-]/.test(tail.charAt(from.length));
   return repeats ? to + tail.slice(from.length) : tail;
 }
 

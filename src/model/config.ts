@@ -34,6 +34,7 @@ export type Target = readonly string[];
 
 export interface Rule {
   name: string;
+  reason?: string;
   priority: number;
   /** The config or pack that holds it, and the line. */
   file: string;

@@ -210,6 +210,8 @@ export function contentPath(item: Item): string {
 export interface ScannedFolder {
   folder: Folder;
   items: Item[];
+  /** How many names it has on disk, with those that the scan left out. */
+  entries?: number;
 }
 
 export function findItem({ items }: ScannedFolder, name: string): Item | undefined {

@@ -64,7 +64,10 @@ export class Fates {
   }
 
   #labelOf(rule: Rule): Label {
-    return obtain(this.#ruleLabels, rule, ({ name }) => ({ group: `rule ${name}`, reason: `rule ${name}` }));
+    return obtain(this.#ruleLabels, rule, ({ name, reason }) => ({
+      group: `rule ${name}`,
+      reason: reason === undefined ? `rule ${name}` : `rule ${name}: ${reason}`,
+    }));
   }
 
   #decide(item: Item): void {

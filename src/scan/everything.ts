@@ -1,6 +1,8 @@
+import { obtain } from "../model/collections.js";
 import { createItem, detailsOf, type Folder, type Item, type Root } from "../model/item.js";
 import { joinPath } from "../model/paths.js";
 import type { Progress } from "../model/progress.js";
+import { hasStableInodes } from "../volumes/file-systems.js";
 import type { Pool } from "../workers/pool.js";
 import { cell, Column, COST_OF_LISTING, EntryKind, namesOf } from "./listing.js";
 
@@ -11,16 +13,25 @@ export interface Everything {
   opaque: { path: string; why: string }[];
 }
 
-/** Lists all below a root, whatever the config excludes, and inside units too. `skips` can leave out a path. */
-export async function listEverything(
-  root: Root,
-  skips: (path: string, name: string) => boolean,
-  pool: Pool,
-  progress: Progress,
-): Promise<Everything> {
+interface ListingOptions {
+  pool: Pool;
+  progress: Progress;
+  /** Leaves out an entry, with all that is in it. */
+  skips: (path: string, name: string, isFolder: boolean) => boolean;
+  /** The item that a scan has made for a file already. */
+  known?: (folder: Folder, name: string) => Item | undefined;
+}
+
+/** Lists all below `tops`, whatever the config excludes, and inside units too. */
+export async function listBelow(
+  tops: readonly Folder[],
+  { pool, progress, skips, known }: ListingOptions,
+): Promise<Everything & { folders: Folder[] }> {
   const found: Everything = { items: [], opaque: [] };
-  const folders: Folder[] = [{ root, path: root.path, dir: "", device: root.volume.device, stableInodes: false }];
-  await pool.run("list", root.exists ? folders : [], {
+  const folders = [...tops];
+  const waiting = [...tops];
+  const stableInodes = new Map(tops.map(({ device, stableInodes }) => [device, stableInodes]));
+  await pool.run("list", waiting, {
     input: ({ path }) => path,
     cost: () => COST_OF_LISTING,
     done(folder, listing) {
@@ -28,15 +39,20 @@ export async function listEverything(
       for (const [index, name] of namesOf(listing).entries()) {
         const at = (column: keyof typeof Column): number => cell(listing, index, Column[column]);
         const [path, kind, note] = [joinPath(folder.path, name), at("kind"), listing.notes?.get(index)];
-        if (kind === EntryKind.vanished || skips(path, name)) continue;
-        if (kind === EntryKind.folder)
-          folders.push({ ...folder, path, dir: joinPath(folder.dir, name), device: at("device") });
-        else if (kind === EntryKind.special) found.opaque.push({ path, why: "it is a FIFO, socket or device" });
+        if (kind === EntryKind.vanished || skips(path, name, kind === EntryKind.folder)) continue;
+        if (kind === EntryKind.folder) {
+          const [dir, device] = [joinPath(folder.dir, name), at("device")];
+          const isStable = obtain(stableInodes, device, () => hasStableInodes(path));
+          const inner = { root: folder.root, path, dir, device, stableInodes: isStable };
+          for (const list of [folders, waiting]) list.push(inner);
+        } else if (kind === EntryKind.special) found.opaque.push({ path, why: "it is a FIFO, socket or device" });
         else if (kind === EntryKind.unreadable) found.opaque.push({ path, why: note ?? "" });
         else {
           const stat = { size: at("size"), mtime: at("mtime"), ctime: at("ctime"), inode: at("inode") };
-          const item = createItem(folder, name, kind === EntryKind.file ? "file" : "symlink", stat, "foreign");
+          const type = kind === EntryKind.file ? "file" : "symlink";
+          const item = known?.(folder, name) ?? createItem(folder, name, type, stat, "foreign");
           if (note !== undefined) detailsOf(item).link = note;
+          if (type === "file" && at("links") > 1) detailsOf(item).linked = true;
           found.items.push(item);
         }
       }
@@ -45,5 +61,16 @@ export async function listEverything(
     failed: ({ path }, { message }) => found.opaque.push({ path, why: message }),
   });
   progress.signal?.throwIfAborted();
-  return found;
+  return { ...found, folders };
+}
+
+/** Lists all below a root. `skips` can leave out a path. */
+export function listEverything(
+  root: Root,
+  skips: (path: string, name: string) => boolean,
+  pool: Pool,
+  progress: Progress,
+): Promise<Everything> {
+  const top = { root, path: root.path, dir: "", device: root.volume.device, stableInodes: false };
+  return listBelow(root.exists ? [top] : [], { pool, progress, skips });
 }

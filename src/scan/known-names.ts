@@ -1,6 +1,7 @@
 import { extensionOf } from "../model/paths.js";
+import { VERSION_CONTROL } from "../model/version-control.js";
 
-const VERSION_CONTROL = new Set([".git", ".hg", ".svn", ".bzr", ".jj", ".pijul", "_darcs", ".fslckout", "_FOSSIL_"]);
+const HISTORIES = new Set(VERSION_CONTROL);
 const BARE_REPOSITORY = ["HEAD", "objects", "refs"];
 const BUNDLES = new Set(
   (
@@ -11,7 +12,7 @@ const BUNDLES = new Set(
 );
 
 export function isVersionControlData(name: string): boolean {
-  return VERSION_CONTROL.has(name);
+  return HISTORIES.has(name);
 }
 
 /** A version-control checkout or a macOS bundle, which is a unit whatever the config says. */

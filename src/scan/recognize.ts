@@ -128,6 +128,13 @@ export async function findSettled(
       if (!linked) item.standing = "bystander";
       else item.managed.edited = !isUnchanged(origin, fingerprintOf(linked));
     }
+    // No digest leads from a unit that has changed since to the copies that it was kept for.
+    const isChangedUnit = record.type === "folder" && !record.gone && item?.managed?.edited !== false;
+    for (const other of isChangedUnit ? record.origins.slice(1) : []) {
+      for (const copy of itemsAt(other))
+        if (copy.standing === "incoming" && !isMovable(copy) && isUnchanged(other, fingerprintOf(copy)))
+          settle(copy, placed);
+    }
     for (const source of linked ? [linked] : itemsAt(origin)) {
       if (source.standing !== "incoming" || isMovable(source)) continue;
       if (linked || (item && isSameFile(source, item))) settle(source, placed);

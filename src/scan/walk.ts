@@ -72,7 +72,7 @@ class Walk {
         : visit.ignores;
     const unfinished = unfinishedDownloads(names, (name) => cell(listing, names.indexOf(name), Column.size) === 0);
     const hasOwnFiles = this.#ownFolders.has(folder.path);
-    const scanned: ScannedFolder = { folder, items: [] };
+    const scanned: ScannedFolder = { folder, items: [], entries: names.length };
     this.scanned.push(scanned);
     let bytes = 0;
     for (const [index, name] of names.entries()) {

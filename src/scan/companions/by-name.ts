@@ -1,4 +1,5 @@
 import { groupBy } from "../../model/collections.js";
+import { databaseOf } from "../../model/databases.js";
 import { extensionOf, foldText, stemOf } from "../../model/paths.js";
 import { EDITS, LARGEST_CLIP, mediaKindOf, RAW, STILLS, stillStemOf, SUBTITLES } from "./kinds.js";
 
@@ -47,6 +48,11 @@ export class NameMatcher<File extends Named> {
   }
 
   asSidecar(file: File): Pair<File> | undefined {
+    const database = databaseOf(file.name);
+    if (database !== undefined) {
+      const main = this.#byName.get(foldText(database))?.find(({ name }) => name === database);
+      return main && { main, companion: file, tail: file.name.slice(stemOf(database).length) };
+    }
     const extension = extensionOf(file.name);
     const start = stemOf(file.name);
     const isVideo = ({ name }: File): boolean => mediaKindOf(name) === "video";

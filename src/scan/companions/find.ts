@@ -1,4 +1,5 @@
 import type { Reader } from "../../facts/reader.js";
+import { DATABASE_PART } from "../../model/databases.js";
 import type { Inventory } from "../../model/inventory.js";
 import { detailsOf, type Folder, type Item, type ScannedFolder } from "../../model/item.js";
 import { extensionOf } from "../../model/paths.js";
@@ -15,7 +16,8 @@ import {
   neighbourhoodsOf,
 } from "./neighbours.js";
 
-const isSidecar = ({ name }: { name: string }): boolean => isSidecarExtension(extensionOf(name));
+const isSidecar = ({ name }: { name: string }): boolean =>
+  isSidecarExtension(extensionOf(name)) || DATABASE_PART.test(name);
 
 /** Joins `companions` to `mains`, and gives the sidecars that found none. */
 function joinByName(mains: readonly Neighbour[], companions: readonly Neighbour[], joiner: Joiner): Neighbour[] {

@@ -1,4 +1,5 @@
 import { fileType } from "../../facts/file-types.js";
+import { DATABASE_PART } from "../../model/databases.js";
 import { extensionOf, stemOf } from "../../model/paths.js";
 
 const words = (text: string): string[] => text.split(" ");
@@ -42,6 +43,6 @@ export function isSurelySidecar(name: string): boolean {
 
 /** Each pair of files that belong together has one with such a name. */
 export const HINTS_AT_COMPANIONS = new RegExp(
-  `\\.(${[...RAW, ...EDITS, ...SUBTITLES, "lrc", "thm", "json", "mov", "mp4", "mp(~\\d+)?"].join("|")})$|^MVIMG_`,
+  `\\.(${[...RAW, ...EDITS, ...SUBTITLES, "lrc", "thm", "json", "mov", "mp4", "mp(~\\d+)?"].join("|")})$|^MVIMG_|${DATABASE_PART.source}`,
   "i",
 );

@@ -1,0 +1,117 @@
+import { compareFolders, type SameFolders } from "../duplicates/folders/compare.js";
+import { type Branch, buildBranches, itemsIn } from "../duplicates/folders/tree.js";
+import { identifyContent } from "../duplicates/identify.js";
+import type { Reader } from "../facts/reader.js";
+import { groupBy } from "../model/collections.js";
+import type { FolderOverlap } from "../model/duplicates.js";
+import { itemsOf } from "../model/inventory.js";
+import { createItem, isSameFile, type Item, pathOf, type ScannedFolder } from "../model/item.js";
+import { compareText, nameOf, parentOf } from "../model/paths.js";
+import { completeScan } from "../scan/complete.js";
+import type { DuplicateGroup } from "./dupes.js";
+
+export interface FolderSearch {
+  groups: DuplicateGroup[];
+  overlaps: FolderOverlap[];
+  /** The sets of identical files, without the files that a group of folders stands for. */
+  sets: Item[][];
+  /** Narrows such a set to the files that may be its keeper, so that no two findings contradict each other. */
+  eligible: (set: Item[]) => Item[];
+}
+
+const counts = ({ standing, rule }: Item): boolean => standing !== "bystander" && rule?.action !== "ignore";
+
+/** For each folder that a report may name, the item that speaks for it: the unit that it is, or a file in it. */
+function spokesmen(items: readonly Item[], byPath: ReadonlyMap<string, Branch>): Map<Branch, Item> {
+  const found = new Map<Branch, Item>();
+  const isProtected = (item: Item | undefined): boolean => item?.rule?.action === "protect";
+  for (const item of items) {
+    let branch = byPath.get(item.type === "folder" ? pathOf(item) : item.folder.path);
+    for (
+      ;
+      branch && (!found.has(branch) || (isProtected(item) && !isProtected(found.get(branch))));
+      branch = branch.parent
+    )
+      found.set(branch, item);
+  }
+  return found;
+}
+
+/** A folder as `keep` sees it. */
+function asItem(branches: readonly Branch[], branch: Branch, spokesman: Item | undefined): Item {
+  const { path, folder, bytes } = branch;
+  if (spokesman && pathOf(spokesman) === path) return spokesman;
+  let mtime = 0;
+  for (const item of itemsIn(branches, branch)) mtime = Math.max(mtime, item.mtime);
+  const around = { ...folder, path: parentOf(path), dir: parentOf(folder.dir) };
+  const standing = spokesman?.standing === "incoming" ? "incoming" : "foreign";
+  const item = createItem(around, nameOf(path), "folder", { size: bytes, mtime, ctime: 0, inode: 0 }, standing);
+  item.rule = spokesman?.rule;
+  return item;
+}
+
+/** Hard links to one file count once, so a snapshot made of them wastes nothing. */
+function wastedBy(branches: readonly Branch[], { keeper, others }: SameFolders): number {
+  const counted = new Set<string>();
+  let wasted = 0;
+  for (const branch of [keeper, ...others]) {
+    for (const item of itemsIn(branches, branch)) {
+      const inode = isSameFile(item, item) ? `${item.folder.device}:${item.inode}` : undefined;
+      if (item.type !== "file" || (inode !== undefined && counted.has(inode))) continue;
+      if (inode !== undefined) counted.add(inode);
+      if (branch !== keeper) wasted += item.size;
+    }
+  }
+  return wasted;
+}
+
+/** Compares the folders of a scan by every entry in them, whatever the scan left out. */
+export async function searchFolders(
+  folders: ScannedFolder[],
+  reader: Reader,
+  keeperOf: (items: Item[]) => Item,
+): Promise<FolderSearch> {
+  const everything = await completeScan(folders, reader);
+  const archived = itemsOf({ folders: folders.filter(({ folder }) => folder.archive !== undefined) });
+  const files = [...everything.items, ...archived].filter(({ type }) => type === "file");
+  await identifyContent(files, reader);
+
+  reader.progress.begin("Comparing folders");
+  await reader.progress.breathe();
+  const branches = buildBranches(everything);
+  const byPath = new Map(branches.map((branch) => [branch.path, branch]));
+  const scanned = [...itemsOf({ folders })].filter(counts);
+  const listed = spokesmen(scanned, byPath);
+  const found = compareFolders(branches, {
+    isListed: (branch) => listed.has(branch),
+    keeperOf(choices) {
+      const items = choices.map((branch) => asItem(branches, branch, listed.get(branch)));
+      return choices[items.indexOf(keeperOf(items))] as Branch;
+    },
+  });
+
+  const liesIn = (item: Item, test: (branch: Branch) => boolean): boolean => {
+    const branch = byPath.get(item.folder.path);
+    return branch !== undefined && test(branch);
+  };
+  const loose = scanned.filter((item) => item.type === "file" && item.content > 0 && !liesIn(item, found.isSpare));
+  return {
+    groups: found.identical.map((same) => ({
+      kind: "folder",
+      keeper: same.keeper.path,
+      files: [same.keeper.path, ...same.others.map(({ path }) => path).sort(compareText)],
+      size: same.keeper.bytes,
+      wastedBytes: wastedBy(branches, same),
+    })),
+    overlaps: found.overlaps,
+    sets: [...groupBy(loose, ({ content }) => content).values()],
+    eligible(set) {
+      const choices = [
+        set.filter(({ rule }) => rule?.action === "protect"),
+        set.filter((item) => liesIn(item, found.isKept)),
+        set.filter((item) => !liesIn(item, found.isPart)),
+      ];
+      return choices.find((choice) => choice.length > 0) ?? set;
+    },
+  };
+}
