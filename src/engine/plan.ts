@@ -50,11 +50,14 @@ function headerOf({ settings, inventory, lastRun }: Survey, left: LeftAlone): Pl
   };
 }
 
+type OnSettled = (source: Item, placed: Item | undefined) => void;
+
 /** Takes the files that were brought in before out of the running. Gives those whose placed file the user has changed. */
 async function passOverSettled(
   { catalog, inventory, book }: Survey,
   companions: CompanionFinder,
   reimport: boolean,
+  onSettled: OnSettled | undefined,
 ): Promise<Item[]> {
   const overruled: Item[] = [];
   await findSettled(catalog, inventory, {
@@ -63,6 +66,7 @@ async function passOverSettled(
     settle(source, { item, record }) {
       source.standing = "bystander";
       companions.noteSettled(source, item);
+      onSettled?.(source, item);
       if (!record.gone && !item) overruled.push(source);
     },
   });
@@ -75,11 +79,11 @@ export interface Decision extends Plan {
   leftItems: ReadonlyMap<keyof LeftAlone, readonly Item[]>;
 }
 
-export async function decide(survey: Survey, reimport: boolean): Promise<Decision> {
+export async function decide(survey: Survey, reimport: boolean, onSettled?: OnSettled): Promise<Decision> {
   const { inventory, book, nested } = survey;
   const { progress } = book.reader;
   const companions = new CompanionFinder(inventory);
-  const overruled = await passOverSettled(survey, companions, reimport);
+  const overruled = await passOverSettled(survey, companions, reimport, onSettled);
   await companions.find(book.reader);
   await tryRules(itemsOf(inventory), survey);
   await releaseCompanions(survey);

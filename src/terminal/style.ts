@@ -57,3 +57,8 @@ export function table(rows: readonly (readonly string[])[], right: readonly numb
     return cells.join("  ").trimEnd();
   });
 }
+
+/** Lines under a heading, or nothing if there are none. */
+export function section(heading: string, lines: readonly string[]): string[] {
+  return lines.length === 0 ? [] : ["", style.bold(heading), ...lines.map((line) => `  ${line}`)];
+}
