@@ -69,7 +69,10 @@ export class KeeperChooser {
 
   /** Settles each set of identical files. */
   async chooseAmong(sets: readonly Item[][], referee: Referee): Promise<void> {
-    const groups = sets.map((set) => this.#contenders(set)).filter((group) => group.length > 1);
+    const groups = sets
+      .filter((set) => !this.#isAtRest(set))
+      .map((set) => this.#contenders(set))
+      .filter((group) => group.length > 1);
     const mode = this.#settings.duplicates.exact;
     const toAsk: [Item[], Choice][] = [];
     await this.#book.resolve(
@@ -142,6 +145,13 @@ export class KeeperChooser {
     const isFixed = winner.standing !== "incoming" || winner.rule?.action === "protect";
     const choosable = isFixed ? group.filter((item) => this.#precedence(item) === this.#precedence(winner)) : undefined;
     return { items: [winner, ...group.filter((item) => item !== winner)], choosable };
+  }
+
+  /** Whether all its files are placed and stay as they are, whichever is the keeper. */
+  #isAtRest(set: readonly Item[]): boolean {
+    const { exact } = this.#settings.duplicates;
+    const isPlainlyPlaced = (item: Item): boolean => item.standing === "managed" && item.details === undefined;
+    return (exact === "skip" || exact === "rename") && set.every(isPlainlyPlaced);
   }
 
   #contenders(set: readonly Item[]): Item[] {

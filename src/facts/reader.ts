@@ -45,6 +45,8 @@ const UNDECODED: Record<Undecoded["failure"], { message: (path: string, why: str
   },
 };
 
+const LOOKUPS_BETWEEN_RELEASES = 100_000;
+
 /** A file changed this shortly before it was read could change again, and keep its times. */
 const CLOCK_STEP_MS = { fine: 20, coarse: 2000 };
 
@@ -56,6 +58,10 @@ function isCacheable(item: Item, readAt: number): boolean {
 function stateOf(item: Item): FileState {
   const { size, mtime, ctime } = item;
   return { path: pathOf(item), inode: item.folder.stableInodes ? item.inode : undefined, size, mtime, ctime };
+}
+
+function catalogDigest({ managed, type }: Item): string | undefined {
+  return managed?.edited === false && type !== "folder" ? managed.record.sha256 : undefined;
 }
 
 /** Gets readings from the catalog, the cache or the files themselves, in that order. */
@@ -88,22 +94,15 @@ export class Reader {
 
   /** What is known without opening the file. */
   known<Name extends ReaderName>(item: Item, name: Name): Readings[Name] | undefined {
-    const { managed } = item;
-    if (
-      name === "sha256" &&
-      managed?.edited === false &&
-      managed.record.sha256 !== undefined &&
-      item.type !== "folder"
-    ) {
-      return managed.record.sha256 as Readings[Name];
-    }
+    const digest = name === "sha256" ? catalogDigest(item) : undefined;
+    if (digest !== undefined) return digest as Readings[Name];
     item.readings ??= (item.type === "file" ? this.#cache?.get(stateOf(item)) : undefined) ?? NOTHING;
     return item.readings[name];
   }
 
   /** Makes a reading known for each item. One that cannot be read is reported, and becomes a bystander. */
   async read(items: readonly Item[], reader: ReaderName): Promise<void> {
-    const unread = items.filter((item) => this.canRead(item) && this.known(item, reader) === undefined);
+    const unread = await this.#withoutReading(items, reader);
     if (unread.length === 0) return;
     const traits = TRAITS[reader];
     const bytesOf = (item: Item): number => traits.bytes(contentSize(item));
@@ -135,6 +134,22 @@ export class Reader {
   note(item: Item, readings: Partial<Readings>, readAt: number): void {
     item.readings = { ...item.readings, ...readings };
     if (isCacheable(item, readAt)) this.#cache?.put(stateOf(item), item.readings);
+  }
+
+  /** In the order of inodes, which is that of the cache, and close to that on the disk. */
+  async #withoutReading(items: readonly Item[], reader: ReaderName): Promise<Item[]> {
+    const lacksIt = (item: Item): boolean => this.known(item, reader) === undefined;
+    const open = items.filter((item) => this.canRead(item) && !this.#isAtHand(item, reader));
+    const unread: Item[] = [];
+    for (const [count, item] of open.sort((a, b) => a.inode - b.inode).entries()) {
+      if (lacksIt(item)) unread.push(item);
+      if ((count + 1) % LOOKUPS_BETWEEN_RELEASES === 0) await this.#cache?.releasePages();
+    }
+    return unread;
+  }
+
+  #isAtHand(item: Item, reader: ReaderName): boolean {
+    return (reader === "sha256" && catalogDigest(item) !== undefined) || item.readings?.[reader] !== undefined;
   }
 
   /** The files in an archive, if it has been read through in its present state. */

@@ -47,6 +47,9 @@ const COMPILE_OPTIONS: CompileOptions = {
   knownHelpers: Object.fromEntries(Object.keys(handlebars.helpers).map((name) => [name, true])),
 };
 
+// Called as a partial, a template takes its helpers as they are. Else it wraps each of them anew for every file.
+const AS_PARTIAL: RuntimeOptions = { partial: true, helpers: handlebars.helpers };
+
 const NEEDS_CARE = /(^|\/)(\.|\/|$)|\0/;
 
 /** Drops empty parts, and defuses those that would lead out of the target or look like Refinery's own. */
@@ -75,7 +78,7 @@ export function compileLayout(written: string, scope: LayoutScope): Layout {
     text,
     render(subject) {
       const rendering: Rendering = { subject, lacksFact: false };
-      const rendered = template(rendering);
+      const rendered = template(rendering, AS_PARTIAL);
       return rendering.lacksFact ? undefined : confine(rendered);
     },
   };

@@ -6,7 +6,7 @@ import { type ArchivedFile, READER_VERSIONS, type ReaderName, type Readings } fr
 import { prepareStateFolder } from "./state-folder.js";
 import { DamagedStore, deleteStore, StoreFile } from "./store-file.js";
 import { openTable, statistic } from "./tables.js";
-import { decodeValue, encodeValue } from "./values.js";
+import { decodeUnchecked, decodeValue, encodeValue } from "./values.js";
 
 /** What tells one state of one file from all others. Without `inode`, the path does. */
 export interface FileState {
@@ -36,7 +36,8 @@ function keyOf({ path, inode, size, mtime }: FileState): Key {
 /** What has been read from files. It can be deleted at any time, and no failure in it stops a command. */
 export class Cache {
   readonly #store: StoreFile;
-  readonly #files: Database<string>;
+  #files: Database<string>;
+  #isEmpty: boolean;
   #unsaved: [Key, Stored | undefined][] = [];
   #lastSave = Date.now();
   #isWritable = true;
@@ -44,6 +45,7 @@ export class Cache {
   private constructor(store: StoreFile) {
     this.#store = store;
     this.#files = openTable(store.environment, "files");
+    this.#isEmpty = statistic(this.#files, "entryCount") === 0;
   }
 
   static fileIn(folder: string): string {
@@ -94,7 +96,8 @@ export class Cache {
   /** Passes a file's readings on to the name that its bytes have got. `to` is asked only if there are any. */
   carry(from: FileState, to: () => FileState | undefined): void {
     const readings = this.get(from);
-    const state = readings && to();
+    // The catalog has the digest of each placed file.
+    const state = readings && Object.keys(readings).some((name) => name !== "sha256") && to();
     if (readings && state) this.put(state, readings);
   }
 
@@ -124,16 +127,21 @@ export class Cache {
     await this.#store.environment.backup(file, true);
   }
 
+  /** Gives back the memory of the pages that have been read. Nothing may use the cache until it is done. */
+  async releasePages(): Promise<void> {
+    await this.#store.remap();
+    this.#files = openTable(this.#store.environment, "files");
+  }
+
   async close(): Promise<void> {
     this.#save();
     await this.#store.close();
   }
 
   #find(state: FileState): Stored | undefined {
-    const key = keyOf(state);
-    const text = this.#files.get(key);
+    const text = this.#isEmpty ? undefined : this.#files.get(keyOf(state));
     if (text === undefined) return undefined;
-    const stored = decodeValue(key, text) as Stored;
+    const stored = decodeUnchecked(text) as Stored;
     const [ctime, path] = stored;
     return Math.abs(ctime - state.ctime) > 1 || (state.inode === undefined && path !== state.path) ? undefined : stored;
   }
@@ -148,6 +156,7 @@ export class Cache {
     const unsaved = this.#unsaved;
     this.#unsaved = [];
     if (unsaved.length === 0 || !this.#isWritable) return;
+    this.#isEmpty = false;
     try {
       this.#store.environment.transactionSync(() => {
         for (const [key, stored] of unsaved) {

@@ -9,7 +9,7 @@ import { printable } from "../model/paths.js";
 import { prepareStateFolder } from "./state-folder.js";
 import { DamagedStore, StoreFile } from "./store-file.js";
 import { openTable } from "./tables.js";
-import { checkedJson, decodeValue, encodeValue } from "./values.js";
+import { checkedJson, decodeUnchecked, decodeValue, encodeValue } from "./values.js";
 
 const JOURNAL_FORMAT = 1;
 /** The key, among a run's batches, of the one that is under way. */
@@ -42,6 +42,19 @@ function openTables({ environment }: StoreFile): Tables {
 
 function pack(batch: Batch): Buffer {
   return deflateSync(JSON.stringify(batch), { level: 1 });
+}
+
+/** Parsing gives each record its own copy of every text. A million records are far smaller if they share them. */
+function textSharer(): (record: CatalogRecord) => CatalogRecord {
+  let [root, source] = ["", ""];
+  return (record) => {
+    record.root = record.root === root ? root : (root = record.root);
+    for (const origin of record.origins) {
+      origin.source = origin.source === source ? source : (source = origin.source);
+      if (origin.path === record.path) origin.path = record.path;
+    }
+    return record;
+  };
 }
 
 /** The runs of one config and its catalog of managed files. They share a file, so that one commit changes both. */
@@ -143,10 +156,11 @@ export class Journal {
 
   /** Visits the whole catalog, oldest record first. */
   async eachRecord(visit: (id: number, record: CatalogRecord) => void): Promise<void> {
+    const share = textSharer();
     for (let start = 0; start < this.#meta.nextRecord; start += RECORDS_PER_READ) {
       if (start > 0 && start % (4 * RECORDS_PER_READ) === 0) await this.#remap();
       for (const { key, value } of this.#tables.catalog.getRange({ start, end: start + RECORDS_PER_READ })) {
-        visit(Number(key), decodeValue(key, value) as CatalogRecord);
+        visit(Number(key), share(decodeUnchecked(value) as CatalogRecord));
       }
     }
   }

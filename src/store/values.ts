@@ -21,6 +21,11 @@ export function checkedJson(key: unknown, stored: string): string {
   return json;
 }
 
+/** For reading in bulk. A store is checked as a whole when it is opened. */
+export function decodeUnchecked(stored: string): unknown {
+  return JSON.parse(stored.slice(CHECKSUM_LENGTH));
+}
+
 export function decodeValue(key: unknown, stored: string): unknown {
   return JSON.parse(checkedJson(key, stored));
 }
