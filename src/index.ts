@@ -129,12 +129,15 @@ export async function undo(config: Config, options: WriteOptions & { run?: numbe
   );
 }
 
-/** Lists the duplicates in some folders, or in a config's sources and targets. */
+/**
+ * Lists the duplicates in some folders, or in a config's sources and targets.
+ * `similar` adds the pictures and videos that were saved another way.
+ */
 export async function findDuplicates(
   where: Config | string[],
-  options: Options & { cache?: boolean } = {},
+  options: Options & { cache?: boolean; similar?: boolean } = {},
 ): Promise<DuplicateReport & Pick<Result, "problems">> {
-  const [session, how] = [sessionFor(options), { useCache: options.cache ?? true }];
+  const [session, how] = [sessionFor(options), { useCache: options.cache ?? true, similar: options.similar }];
   const report = Array.isArray(where)
     ? findDuplicatesIn(where, session, how)
     : findDuplicatesOf(behind(settingsByConfig, where, "loadConfig"), session, how);

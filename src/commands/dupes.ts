@@ -4,10 +4,14 @@ import { absentLines, overlapLines } from "../terminal/overlap-view.js";
 import { shortPath, style } from "../terminal/style.js";
 import type { Invocation } from "./invocation.js";
 
-function* groupLines({ kind, keeper, files, size, wastedBytes }: DuplicateGroup): Generator<string> {
+function* groupLines({ kind, keeper, files, size, wastedBytes, reasons }: DuplicateGroup): Generator<string> {
   const [copies, slash] = kind === "folder" ? ["identical folders", "/"] : ["copies", ""];
-  yield `${style.bold(`${formatCount(files.length)} ${copies} of ${formatSize(size)}`)} ${style.dim(`(${formatSize(wastedBytes)} wasted)`)}`;
-  for (const path of files) yield `  ${path === keeper ? style.green("keep") : "    "} ${shortPath(path)}${slash}`;
+  const what = kind === "similar" ? "similar files" : `${copies} of ${formatSize(size)}`;
+  yield `${style.bold(`${formatCount(files.length)} ${what}`)} ${style.dim(`(${formatSize(wastedBytes)} wasted)`)}`;
+  for (const path of files) {
+    const why = reasons?.[path] === undefined ? "" : `  ${style.dim(reasons[path])}`;
+    yield `  ${path === keeper ? style.green("keep") : "    "} ${shortPath(path)}${slash}${why}`;
+  }
   yield "";
 }
 
@@ -34,8 +38,8 @@ export async function run({
   terminal,
   session,
   loadSettings,
-}: Invocation<{ cache: boolean; folders?: boolean }>): Promise<number> {
-  const options = { useCache: flags.cache, folders: flags.folders };
+}: Invocation<{ cache: boolean; folders?: boolean; similar?: boolean; threshold?: number }>): Promise<number> {
+  const options = { useCache: flags.cache, folders: flags.folders, similar: flags.similar, threshold: flags.threshold };
   const report =
     args.length > 0
       ? await findDuplicatesIn(args, session, options)

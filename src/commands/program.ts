@@ -1,6 +1,7 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { Argument, Command, InvalidArgumentError, Option } from "commander";
+import { LEAST_THRESHOLD, MOST_THRESHOLD } from "../model/looks.js";
 import { PACKAGE_FOLDER } from "../model/own-names.js";
 import { parseAge, parseSeconds } from "../model/quantities.js";
 import type { CommandRunner, CommonFlags } from "./invocation.js";
@@ -18,6 +19,10 @@ const MOST_WORKERS = 256;
 const workerCount = parsedBy(
   (text) => (/^[1-9]\d*$/.test(text) && Number(text) <= MOST_WORKERS ? Number(text) : undefined),
   `Give a number from 1 to ${MOST_WORKERS}.`,
+);
+const threshold = parsedBy(
+  (text) => (Number(text) >= LEAST_THRESHOLD && Number(text) <= MOST_THRESHOLD ? Number(text) : undefined),
+  `Give a number from ${LEAST_THRESHOLD} to ${MOST_THRESHOLD}.`,
 );
 const collect = (value: string, earlier: string[] = []): string[] => [...earlier, value];
 
@@ -90,6 +95,12 @@ export function createProgram(): Command {
     .addOption(json());
   add("dupes", "list duplicates; changes nothing", () => import("./dupes.js"))
     .argument("[dirs...]", "folders to search (default: the config's sources and targets)")
+    .option("--similar", "also find pictures and videos that were saved another way")
+    .addOption(
+      new Option("--threshold <number>", "how far similar files may differ (default: 1)")
+        .argParser(threshold)
+        .implies({ similar: true }),
+    )
     .option("--folders", "also find folders that are identical, contained in another or nearly the same")
     .option("--no-cache", "neither use nor fill the cache")
     .addOption(json());

@@ -4,9 +4,10 @@ import { basename, dirname, join, relative, resolve } from "node:path";
 import type { KeepCriterion, Layout, Settings, Source } from "../model/config.js";
 import { UserError } from "../model/errors.js";
 import type { DateSource } from "../model/facts.js";
+import { USUAL_FFMPEG_TIMEOUT, USUAL_STRICTNESS } from "../model/looks.js";
 import { OWN_PREFIX } from "../model/operation.js";
 import { printable } from "../model/paths.js";
-import { parseSize } from "../model/quantities.js";
+import { parseSeconds, parseSize } from "../model/quantities.js";
 import { suggest } from "../model/suggest.js";
 import { DEFAULT_KEEP, keepCriterion } from "../rules/keep.js";
 import { RuleCompiler } from "./compile-rules.js";
@@ -41,6 +42,15 @@ function readMinFree(found: Found<string | number> | undefined): number | undefi
   if (found && bytes === undefined)
     found.spot.mistake(`"${found.value}" is not a size. Write it like 500 MB or 2 GiB.`);
   return bytes;
+}
+
+function readSeconds(found: Found<string | number> | undefined, least: number, most: number): number | undefined {
+  const seconds = found && parseSeconds(found.value);
+  if (found && (seconds === undefined || seconds < least || seconds > most))
+    found.spot.mistake(
+      `"${found.value}" is not a time from ${least} to ${most} seconds. Write it like 2s or 1 minute.`,
+    );
+  return seconds;
 }
 
 const LONGEST_SUFFIX = 40;
@@ -118,6 +128,11 @@ function compileSettings(file: string, profile: string | undefined, mistakes: Mi
     keep: readKeep(layers, compiler, sources),
     duplicates: {
       exact: layers.duplicates("exact")?.value ?? "skip",
+      similar: layers.duplicates("similar")?.value ?? "off",
+      threshold: layers.duplicates("threshold")?.value ?? USUAL_STRICTNESS.threshold,
+      durationTolerance:
+        readSeconds(layers.duplicates("durationTolerance"), 0, 60) ?? USUAL_STRICTNESS.durationTolerance,
+      keeperName: layers.duplicates("keeperName")?.value ?? "own",
       layout: layoutOr(layers.duplicates("layout"), "Duplicates"),
       target: compileTarget(layers.duplicates("target")),
     },
@@ -131,6 +146,7 @@ function compileSettings(file: string, profile: string | undefined, mistakes: Mi
     setModified: layers.setting("setModified") !== undefined,
     views: compiler.views(layers),
     minFree: readMinFree(layers.setting("minFree")),
+    ffmpegTimeout: readSeconds(layers.setting("ffmpegTimeout"), 0.1, 86_400) ?? USUAL_FFMPEG_TIMEOUT,
     checksums: layers.setting("checksums")?.value ?? true,
     workers: layers.setting("workers")?.value,
     usedFacts: compiler.usedFacts,

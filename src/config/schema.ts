@@ -1,5 +1,14 @@
-import { ACTIONS, CONFLICT_MODES, EXACT_MODES, TRANSFERS, VIEW_FORMS } from "../model/config.js";
+import {
+  ACTIONS,
+  CONFLICT_MODES,
+  EXACT_MODES,
+  KEEPER_NAMES,
+  SIMILAR_MODES,
+  TRANSFERS,
+  VIEW_FORMS,
+} from "../model/config.js";
 import { DATE_SOURCES, FACT_REFERENCES, type FactReference } from "../model/facts.js";
+import { LEAST_THRESHOLD, MOST_THRESHOLD } from "../model/looks.js";
 import { KEEP_CRITERIA } from "../rules/keep.js";
 import { OPERATORS } from "../rules/operators.js";
 
@@ -88,6 +97,21 @@ const SHARED = {
   duplicates: {
     ...map({
       exact: choice(EXACT_MODES, "What becomes of each identical file but the keeper. Default: `skip`."),
+      similar: choice(SIMILAR_MODES, "The same for a picture or video that was saved another way. Default: `off`."),
+      threshold: {
+        type: "number",
+        minimum: LEAST_THRESHOLD,
+        maximum: MOST_THRESHOLD,
+        description: "How far similar files may differ. Less is stricter, and more may take in edits. Default: 1.",
+      },
+      durationTolerance: {
+        type: ["string", "number"],
+        description: "How much may be cut off a similar video. Default: 1 s.",
+      },
+      keeperName: choice(
+        KEEPER_NAMES,
+        "`best` gives a keeper the most readable stem of its similar files. Default: `own`.",
+      ),
       layout: text("Where `redirect` puts them. Default: `Duplicates/{{path}}`."),
       target: target("The target for `redirect`. Default: the file's own."),
     }),
@@ -113,6 +137,10 @@ const SETTINGS = {
   minFree: {
     type: ["string", "number"],
     description: "Space to leave on each target. Default: 1 GiB, or 1% if that is less.",
+  },
+  ffmpegTimeout: {
+    type: ["string", "number"],
+    description: "How long ffmpeg may go without an answer before it is ended. Default: 30 s.",
   },
   checksums: {
     type: "boolean",

@@ -1,4 +1,4 @@
-import type { Action, ConflictMode, ExactMode, TransferMode, View } from "../model/config.js";
+import type { Action, ConflictMode, ExactMode, KeeperName, SimilarMode, TransferMode, View } from "../model/config.js";
 import type { DateSource } from "../model/facts.js";
 
 // A config as it is written, once it fits the schema. What did not fit has been taken out,
@@ -42,7 +42,15 @@ export interface Written {
   views?: ({ each: View["each"]; layout: string; as?: View["as"] } | undefined)[];
   use?: string | (string | undefined)[];
   keep?: (string | { prefer: unknown } | undefined)[];
-  duplicates?: { exact?: ExactMode; layout?: string; target?: WrittenTarget };
+  duplicates?: {
+    exact?: ExactMode;
+    similar?: SimilarMode;
+    threshold?: number;
+    durationTolerance?: string | number;
+    keeperName?: KeeperName;
+    layout?: string;
+    target?: WrittenTarget;
+  };
   conflicts?: ConflictMode;
   conflictSuffix?: string;
   conflictLayout?: string;
@@ -51,6 +59,7 @@ export interface Written {
   setModified?: "taken";
   minFree?: string | number;
   checksums?: boolean;
+  ffmpegTimeout?: string | number;
   workers?: number;
   state?: string;
   profiles?: Record<string, Written | undefined>;

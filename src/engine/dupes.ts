@@ -6,10 +6,11 @@ import { FactBook } from "../facts/book.js";
 import { Reader } from "../facts/reader.js";
 import { createClock } from "../model/clock.js";
 import { sum } from "../model/collections.js";
-import type { Settings, Source } from "../model/config.js";
+import type { KeepCriterion, Settings, Source } from "../model/config.js";
 import type { AbsentCopy, FolderOverlap } from "../model/duplicates.js";
 import { itemsOf } from "../model/inventory.js";
-import { type Item, pathOf, type ScannedFolder } from "../model/item.js";
+import { distinctFiles, type Item, pathOf, type ScannedFolder } from "../model/item.js";
+import { type Strictness, USUAL_STRICTNESS } from "../model/looks.js";
 import { compareText } from "../model/paths.js";
 import { DEFAULT_KEEP, goesByContent, keepCriterion } from "../rules/keep.js";
 import { resolveFolders } from "../scan/roots.js";
@@ -25,6 +26,8 @@ export interface DuplicateGroup {
   size: number;
   /** The bytes that all but the keeper take. Hard links to one file count once. */
   wastedBytes: number;
+  /** In a similar group: for each other file, what the keeper has over it. */
+  reasons?: Record<string, string>;
 }
 
 export interface DuplicateReport {
@@ -40,6 +43,9 @@ export interface DuplicateReport {
 export interface DupesOptions {
   useCache: boolean;
   folders?: boolean | undefined;
+  similar?: boolean | undefined;
+  /** Overrides `duplicates.threshold`. */
+  threshold?: number | undefined;
 }
 
 /** A scan, and the way to find and judge the copies in it. */
@@ -49,17 +55,14 @@ interface Search {
   book: FactBook;
   identify: () => Promise<Item[][]>;
   keeperOf: (set: Item[]) => Item;
+  keep: readonly KeepCriterion[];
+  strictness: Strictness;
 }
 
 /** Where readings are kept when there is no config, and so no state folder. */
 export function userCacheFolder(): string {
   const { XDG_CACHE_HOME = "" } = process.env;
   return join(XDG_CACHE_HOME.startsWith("/") ? XDG_CACHE_HOME : join(homedir(), ".cache"), "refinery");
-}
-
-function distinctFiles(items: readonly Item[]): number {
-  const linked = items.filter(({ details, folder }) => details?.linked && folder.stableInodes);
-  return items.length - linked.length + new Set(linked.map(({ folder, inode }) => `${folder.device}:${inode}`)).size;
 }
 
 async function groupsOf(sets: Item[][], book: FactBook, keeperOf: (set: Item[]) => Item): Promise<DuplicateGroup[]> {
@@ -96,13 +99,26 @@ function reportOn(groups: DuplicateGroup[], files: number): DuplicateReport {
   };
 }
 
-async function runSearch(search: Search, options: DupesOptions): Promise<DuplicateReport> {
-  const { folders, files, book, identify, keeperOf } = search;
-  if (!options.folders) return reportOn(await groupsOf(await identify(), book, keeperOf), files.length);
+async function findIdenticalGroups(
+  search: Search,
+  options: DupesOptions,
+): Promise<Pick<DuplicateReport, "groups" | "overlaps">> {
+  const { folders, book, identify, keeperOf } = search;
+  if (!options.folders) return { groups: await groupsOf(await identify(), book, keeperOf) };
   const { searchFolders } = await import("./folder-dupes.js");
   const { groups, overlaps, sets, eligible } = await searchFolders(folders, book.reader, keeperOf);
   const loose = await groupsOf(sets, book, (set) => keeperOf(eligible(set)));
-  return { ...reportOn(groups.concat(loose), files.length), overlaps };
+  return { groups: groups.concat(loose), overlaps };
+}
+
+async function runSearch(search: Search, options: DupesOptions): Promise<DuplicateReport> {
+  const found = await findIdenticalGroups(search, options);
+  if (options.similar) {
+    const { withSimilarGroups } = await import("./similar-dupes.js");
+    const strictness = { ...search.strictness, threshold: options.threshold ?? search.strictness.threshold };
+    found.groups = await withSimilarGroups(found.groups, { ...search, strictness });
+  }
+  return { ...found, ...reportOn(found.groups, search.files.length) };
 }
 
 const isPlainFile = ({ type, standing }: Item): boolean => type === "file" && standing !== "bystander";
@@ -135,12 +151,14 @@ export async function findDuplicatesIn(
       const how = { ownPaths: new Set([userCacheFolder()]), isUnit: () => false, keepsTimes: false };
       const scanned = await walk(roots, how, pool, progress);
       const files = [...itemsOf({ folders: scanned })].filter(isPlainFile);
-      const criteria = DEFAULT_KEEP.map((name) => keepCriterion(name, [])).filter(
-        (criterion) => !goesByContent(criterion),
-      );
+      const keep = DEFAULT_KEEP.map((name) => keepCriterion(name, []));
+      const criteria = keep.filter((criterion) => !goesByContent(criterion));
       const keeperOf = (set: Item[]): Item => rank(set, criteria, (item) => book.subject(item)).winner;
       const identify = (): Promise<Item[][]> => identifyContent(files, book.reader);
-      return runSearch({ folders: scanned, files, book, identify, keeperOf }, options);
+      return runSearch(
+        { folders: scanned, files, book, identify, keeperOf, keep, strictness: USUAL_STRICTNESS },
+        options,
+      );
     }),
   );
 }
@@ -169,7 +187,11 @@ export async function findDuplicatesOf(
     });
     const files = [...itemsOf(inventory)].filter((item) => isPlainFile(item) && item.rule?.action !== "ignore");
     const keeperOf = (set: Item[]): Item => chooser.best(set);
-    const report = await runSearch({ folders: inventory.folders, files, book, identify, keeperOf }, options);
+    const { keep, duplicates: strictness } = settings;
+    const report = await runSearch(
+      { folders: inventory.folders, files, book, identify, keeperOf, keep, strictness },
+      options,
+    );
     if (!settings.sources.some(({ optional }) => optional)) return report;
     const found = await (await import("./absent-sources.js")).findAbsentCopies(survey, files);
     return { ...report, absent: [...found].map(([item, copies]) => ({ path: pathOf(item), copies })) };

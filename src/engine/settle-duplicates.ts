@@ -1,6 +1,6 @@
 import { splitDatabases } from "../duplicates/databases.js";
 import { identifyContent } from "../duplicates/identify.js";
-import { KeeperChooser } from "../duplicates/keepers.js";
+import { isContender, KeeperChooser } from "../duplicates/keepers.js";
 import type { Duplicates } from "../model/duplicates.js";
 import { itemsOf } from "../model/inventory.js";
 import { isMovable, type Item, standsForFile } from "../model/item.js";
@@ -55,6 +55,10 @@ export async function settleDuplicates(survey: Survey, { reimport }: { reimport:
   };
   const chooser = new KeeperChooser(settings, inventory, book, duplicates);
   await chooser.chooseAmong(sets, survey.referee);
+  if (settings.duplicates.similar !== "off") {
+    const { settleSimilar } = await import("./similar.js");
+    await settleSimilar([...filesThatCount(survey)].filter(isContender), survey, chooser, duplicates);
+  }
   await tryRules(chooser.changed, survey);
   await book.resolve(
     [...duplicates.losers].filter(([, { mode }]) => mode === "redirect"),

@@ -59,6 +59,9 @@ function ownPaths({ state, stateHome, ownFiles }: Settings, { outputs = [] }: Se
 
 async function takeSurvey(settings: Settings, session: Session, reader: Reader): Promise<Survey> {
   const { progress, pool } = reader;
+  reader.ffmpegTimeout = settings.ffmpegTimeout;
+  if (settings.usedFacts.has("broken") || settings.duplicates.similar !== "off")
+    await (await import("./similar.js")).checkForFfmpeg(settings, progress);
   const { found, catalog, lastRun } = await using(await openJournal(settings, session), async (journal) => {
     const found = resolveRoots(settings, journal?.marks ?? {}, progress);
     return { found, catalog: await readCatalog(journal, found.roots), lastRun: journal?.runs().at(-1)?.id ?? 0 };

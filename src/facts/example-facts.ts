@@ -12,7 +12,11 @@ import type { FactSource } from "./file-facts.js";
 const NEVER_DERIVED: readonly FactName[] = ["size", "modified"];
 
 /** An example as rules see it. What follows from its path and its other facts is worked out as for a real file. */
-export function exampleSubject({ path, facts: given }: Example, { sources, dates }: Settings, clock: Clock): Subject {
+export function exampleSubject(
+  { path, facts: given }: Pick<Example, "path" | "facts">,
+  { sources, dates }: Settings,
+  clock: Clock,
+): Subject {
   const folder = { root: { source: sources[0] }, path: "", dir: parentOf(path) } as Folder;
   const mtime = isMoment(given.modified) ? clock.instant(given.modified) * 1000 : 0;
   const type = given.kind === "folder" || given.has !== undefined ? "folder" : "file";

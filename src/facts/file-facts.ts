@@ -1,7 +1,8 @@
 import type { Origin } from "../model/catalog.js";
 import type { Clock } from "../model/clock.js";
 import type { DateSource, FactName, FactValue } from "../model/facts.js";
-import { contentSize, type Item } from "../model/item.js";
+import { carriedBy, contentSize, type Item } from "../model/item.js";
+import type { Undecoded } from "../model/looks.js";
 import { extensionOf, joinPath, nameOf, parentOf, stemOf } from "../model/paths.js";
 import type { ReaderName, Readings } from "../model/readings.js";
 import { type FileType, fileType } from "./file-types.js";
@@ -18,6 +19,7 @@ export interface FactSource {
   /** A reading has been asked for and is not there yet, so the answer will be thrown away. */
   readonly isWaiting?: boolean;
   reportDamage(item: Item, why: string): void;
+  reportUndecoded?(undecoded: Undecoded): void;
 }
 
 export type FactGetters<Name extends FactName> = Record<Name, (source: FactSource) => FactValue | undefined>;
@@ -40,9 +42,15 @@ export function typeOf(source: FactSource): FileType {
   );
 }
 
+/** Its own name, unless it has taken over the stem of a similar file. */
+function givenName(source: FactSource): string {
+  const [own, stem] = [nameFact(source), carriedBy(source.item)?.stem];
+  return stem === undefined ? own : stem + own.slice(stemOf(own).length);
+}
+
 export const FILE_FACTS = {
-  name: nameFact,
-  stem: (source) => stemOf(nameFact(source)),
+  name: givenName,
+  stem: (source) => stemOf(givenName(source)),
   ext: (source) => extensionOf(nameFact(source)) || undefined,
   path: ({ item, origin }) => origin?.path ?? joinPath(item.folder.dir, item.name),
   dir: dirFact,

@@ -17,7 +17,7 @@ export function unknownFormat(mime: string): Undecoded {
   return { failure: "unknown format", why: mime };
 }
 
-function isBroken(source: FactSource & { reportUndecoded?(undecoded: Undecoded): void }): boolean {
+function isBroken(source: FactSource): boolean {
   const { kind, mime } = typeOf(source);
   if (kind !== "image" && kind !== "video") return false;
   const decoder = decoderFor(kind, mime, extensionOf(nameFact(source)));

@@ -9,7 +9,7 @@ function union(a: string[] | undefined, b: string[] | undefined): string[] | und
 function mergeCarried(own: Carried, other: Carried): Carried {
   const favorite = own.favorite === true || other.favorite;
   const merged = { ...other, ...own, albums: union(own.albums, other.albums), people: union(own.people, other.people) };
-  return { ...merged, favorite: favorite ?? own.favorite, trashed: own.trashed };
+  return { ...merged, favorite: favorite ?? own.favorite, trashed: own.trashed, stem: own.stem };
 }
 
 const canonical = (carried: Carried | undefined): string =>

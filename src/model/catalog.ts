@@ -34,6 +34,8 @@ export interface Carried {
   uploaded?: number;
   lat?: number;
   lon?: number;
+  /** The stem that it took over from a similar file. */
+  stem?: string;
 }
 
 export const ROLES = ["redirected", "link", "twin", "quarantined", "view", "foreign"] as const;

@@ -1,16 +1,21 @@
 import type { Clock } from "./clock.js";
 import type { Example } from "./examples.js";
 import type { DateSource, FactName, Facts } from "./facts.js";
+import type { Strictness } from "./looks.js";
 
 export const TRANSFERS = ["copy", "move", "hardlink", "symlink", "reflink"] as const;
 export const ACTIONS = ["ignore", "protect", "trash", "quarantine"] as const;
 export const EXACT_MODES = ["skip", "trash", "redirect", "rename", "hardlink", "symlink", "reflink", "ask"] as const;
+export const SIMILAR_MODES = ["off", "report", "skip", "redirect", "trash", "ask"] as const;
+export const KEEPER_NAMES = ["own", "best"] as const;
 export const CONFLICT_MODES = ["rename", "skip", "overwrite", "redirect", "ask"] as const;
 export const VIEW_FORMS = ["symlink", "hardlink", "copy", "json"] as const;
 
 export type TransferMode = (typeof TRANSFERS)[number];
 export type Action = (typeof ACTIONS)[number];
 export type ExactMode = (typeof EXACT_MODES)[number];
+export type SimilarMode = (typeof SIMILAR_MODES)[number];
+export type KeeperName = (typeof KEEPER_NAMES)[number];
 export type ConflictMode = (typeof CONFLICT_MODES)[number];
 
 /** What conditions and layouts see of one file. */
@@ -92,7 +97,13 @@ export interface Settings {
   rules: Rule[];
   units: Condition[];
   keep: KeepCriterion[];
-  duplicates: { exact: ExactMode; layout: Layout; target?: Target };
+  duplicates: Strictness & {
+    exact: ExactMode;
+    similar: SimilarMode;
+    keeperName: KeeperName;
+    layout: Layout;
+    target?: Target;
+  };
   conflicts: { mode: ConflictMode; suffix: string; layout: Layout };
   dates: readonly DateSource[];
   timezone?: string;
@@ -100,6 +111,8 @@ export interface Settings {
   views: View[];
   minFree?: number;
   checksums: boolean;
+  /** Seconds. */
+  ffmpegTimeout: number;
   workers?: number;
   usedFacts: ReadonlySet<FactName>;
 }

@@ -8,6 +8,8 @@ export interface Duplicate {
   mode: "skip" | "trash" | "redirect" | "hardlink" | "symlink" | "reflink";
   /** Its path under `redirect`. */
   redirected?: string | undefined;
+  /** For a file that is only similar to its keeper: the digest that the keeper had when they were compared. */
+  similar?: string | undefined;
 }
 
 /** What was found out about copies. */

@@ -75,6 +75,8 @@ export interface Details {
   isOrphan?: true;
   /** The modification time that it is to have once it is placed. */
   setModified?: number;
+  /** What a plan adds to its reason. */
+  remark?: string;
   /** Its path under `conflicts: redirect`. */
   diverted?: string;
   /** Replaces the origins that the catalog or the scan gave. */
@@ -184,6 +186,12 @@ export function isMovable(item: Item): boolean {
 export function isSameFile(a: Item, b: Item): boolean {
   const linked = a.details?.linked === true && a.folder.stableInodes;
   return linked && a.inode === b.inode && a.folder.device === b.folder.device;
+}
+
+/** How many files these are, where hard links to one file count once. */
+export function distinctFiles(items: readonly Item[]): number {
+  const linked = items.filter(({ details, folder }) => details?.linked && folder.stableInodes);
+  return items.length - linked.length + new Set(linked.map(({ folder, inode }) => `${folder.device}:${inode}`)).size;
 }
 
 /** A symlink that Refinery made to stand for a file, as opposed to a user's link that it carried. */

@@ -79,6 +79,7 @@ export function asUndecoded(error: unknown): Undecoded {
   throw error;
 }
 
+export const LEAST_THRESHOLD = 0.1;
 /** `duplicates.threshold` goes no higher, so a comparison can stop once a difference is past it. */
 export const MOST_THRESHOLD = 3;
 /** The difference of two files that no threshold makes similar. */

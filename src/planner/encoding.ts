@@ -59,7 +59,7 @@ const COMMON: Shape = {
       wanted: optional(isText),
       role: oneOf(undefined, ...ROLES),
       companion: optional(fits({ of: isText, tail: (tail) => typeof tail === "string" && !/[/\0]/.test(tail) })),
-      carried: optional(fits({ albums: texts, people: texts, description: optional(isText) })),
+      carried: optional(fits({ albums: texts, people: texts, description: optional(isText), stem: optional(isText) })),
     }),
   ),
 };

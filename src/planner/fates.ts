@@ -96,7 +96,8 @@ export class Fates {
     if (duplicate) return this.#retire(item, duplicate);
     const target = targetOf(item, agenda.settings, agenda.inventory);
     const role = agenda.duplicates.twins.has(item) ? "twin" : item.managed?.record.role;
-    const staysAside = role === "redirected" && agenda.settings.duplicates.exact === "redirect";
+    const { exact, similar } = agenda.settings.duplicates;
+    const staysAside = role === "redirected" && [exact, similar].includes("redirect");
     if (rule && target && item.wanted !== undefined && !staysAside) {
       const more = role && role !== "redirected" ? { role } : undefined;
       this.#mayUsePool(this.#wish(item, target, item.wanted, this.#labelOf(rule), more));
@@ -173,7 +174,8 @@ export class Fates {
     const agenda = this.#agenda;
     const { settings, inventory } = agenda;
     const { keeper, mode, redirected } = duplicate;
-    const label = { group: "duplicates", reason: `duplicate of ${keeper.name} (${duplicate.why})` };
+    const relation = duplicate.similar === undefined ? "duplicate of" : "similar to";
+    const label = { group: "duplicates", reason: `${relation} ${keeper.name} (${duplicate.why})` };
     const target = targetOf(item, settings, inventory);
     const hasPlace = target !== undefined && item.wanted !== undefined;
     if (mode === "redirect") {

@@ -37,8 +37,10 @@ function remembered({ item, root, wanted, to, more }: Wish): Remembered {
   };
 }
 
-function reasonOf({ label, more }: Wish): string {
-  return more?.note === undefined ? label.reason : `${label.reason}; ${more.note}`;
+function reasonOf({ item, label, more }: Wish): string {
+  const remark = more?.view ? undefined : item.details?.remark;
+  const reason = remark === undefined ? label.reason : `${label.reason}; ${remark}`;
+  return more?.note === undefined ? reason : `${reason}; ${more.note}`;
 }
 
 /** The time to set, unless that would also change another name of the file. */
@@ -143,5 +145,7 @@ export function discarding(
     return { op: "unlink", from, ...common, link: item.details?.link ?? "" };
   }
   const isShared = isCounted || (duplicate !== undefined && isSameFile(item, duplicate.keeper));
-  return { op: "trash", from, keeper, ...common, ...expectedOf(item), shared: isShared ? true : undefined };
+  const sha256 = duplicate?.similar;
+  const kept = keeper !== undefined && sha256 !== undefined ? { similar: { path: keeper, sha256 } } : { keeper };
+  return { op: "trash", from, ...kept, ...common, ...expectedOf(item), shared: isShared ? true : undefined };
 }

@@ -102,7 +102,9 @@ export class Sequence {
         stack.pop();
       } else if (task && !this.#hasRun(task) && !active.has(task)) {
         // A file makes room, or gives way to its link, only if the newcomer really comes.
-        isWhole ||= task.kind === "discard" && (task.makesRoom === true || task.item === top.task.item);
+        isWhole ||=
+          task.kind === "discard" &&
+          (task.makesRoom === true || task.duplicate?.similar !== undefined || task.item === top.task.item);
         active.add(task);
         stack.push({ task, blockers: this.#blockers(task) });
       } else if (task && !this.#hasRun(task) && !this.#parked.has(blocker)) {
@@ -129,6 +131,7 @@ export class Sequence {
       const all = [task, ...(task.followers ?? [])];
       // Without a keeper to compare it with, a duplicate stays.
       if (all.some(({ duplicate }) => duplicate && this.#whereIs(duplicate.keeper) === undefined)) return [];
+      if (this.#lacksSuccessor(task)) return [];
       return this.#aroundIgnored(
         task.item,
         all.map((discard) => this.#discarding(discard)),
@@ -143,6 +146,12 @@ export class Sequence {
       (wish) => placing(wish, this.#parked.get(wish.item) ?? pathOf(wish.item)) ?? [],
     );
     return operations[0]?.op === "move" ? this.#aroundIgnored(task.item, operations) : operations;
+  }
+
+  /** A placed file makes way for a better one only if that one is placed, which a conflict can prevent. */
+  #lacksSuccessor({ item, duplicate }: Discard): boolean {
+    const keeper = item.managed && duplicate?.similar !== undefined ? duplicate.keeper : undefined;
+    return keeper?.standing === "incoming" && keeper.wanted !== undefined && !this.#agenda.tasks.has(keeper);
   }
 
   #discarding(discard: Discard): Operation {

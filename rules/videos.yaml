@@ -1,0 +1,30 @@
+description: Sorts videos by resolution and quarantines broken ones. Keeps the best copy under the most readable name.
+
+duplicates:
+  exact: trash
+  similar: trash
+  keeperName: best
+
+rules:
+  - name: broken-videos
+    when: { kind: video, broken: true }
+    action: quarantine
+    examples:
+      - facts: { path: half-downloaded.mkv, broken: true }
+        action: quarantine
+      - facts: { path: holiday.mp4, broken: false }
+        match: false
+      - facts: { path: half-downloaded.jpg, broken: true }
+        match: false
+  - name: videos
+    when: { kind: video }
+    layout: '{{default resolution "unknown"}}/{{name}}'
+    examples:
+      - facts: { path: Phone/holiday.mp4, width: 1080, height: 1920 }
+        to: 1080p/holiday.mp4
+      - facts: { path: tape.avi, width: 320, height: 240 }
+        to: low/tape.avi
+      - facts: { path: tape.dv }
+        to: unknown/tape.dv
+      - facts: { path: cover.jpg }
+        match: false

@@ -1,0 +1,54 @@
+import type { FactBook } from "../../facts/book.js";
+import { decoderFor, unknownFormat } from "../../facts/look-facts.js";
+import type { Item } from "../../model/item.js";
+import { isLook, type PictureLook, type VideoLook } from "../../model/looks.js";
+import { counted } from "../../model/quantities.js";
+
+/** The files that have one content, the one that stands for them first. */
+export type Copies = readonly [Item, ...Item[]];
+
+/** One content that is a picture or a video, with its fingerprint. */
+export type Shot = { copies: Copies } & (
+  { medium: "picture"; look: PictureLook } | { medium: "video"; look: VideoLook }
+);
+
+/** Fingerprints all that is a picture or a video, and says what cannot be. */
+export async function shotsAmong(contents: readonly Copies[], book: FactBook): Promise<Shot[]> {
+  const { reader } = book;
+  const media = { picture: [] as Copies[], video: [] as Copies[] };
+  let archived = 0;
+  await book.resolve(
+    contents,
+    ([item]) => {
+      const { facts } = book.subject(item);
+      return [String(facts("kind")), String(facts("mime")), String(facts("ext"))] as const;
+    },
+    (copies, [kind, mime, extension]) => {
+      const decoder = decoderFor(kind, mime, extension);
+      if (decoder && copies[0].folder.archive !== undefined) archived++;
+      else if (decoder) media[decoder].push(copies);
+      else if (kind === "image") reader.reportUndecoded(copies[0], unknownFormat(mime));
+    },
+  );
+  if (archived > 0) {
+    reader.progress.warn(
+      `Similar files are not looked for inside archives, which hold ${counted(archived, "picture or video", "pictures and videos")}.`,
+      "The next plan compares them once they are in the target. To compare them now, unpack the archives.",
+    );
+  }
+
+  const shots: Shot[] = [];
+  // Videos come first, so that a missing ffmpeg stops the work before it has taken long.
+  for (const medium of ["video", "picture"] as const) {
+    await reader.read(
+      media[medium].map(([item]) => item),
+      medium,
+    );
+    for (const copies of media[medium]) {
+      const look = reader.known(copies[0], medium);
+      if (isLook(look)) shots.push({ copies, medium, look } as Shot);
+      else if (look && "failure" in look) reader.reportUndecoded(copies[0], look);
+    }
+  }
+  return shots;
+}
