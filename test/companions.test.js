@@ -1,5 +1,7 @@
 import fs from "node:fs";
 import { describe, expect, test } from "vitest";
+import { clip, picture as photo } from "./support/media.js";
+import { needProgram } from "./support/needs.js";
 import { contents, createSandbox } from "./support/sandbox.js";
 import { organize, picture, planIn, sidecar, under, undoIn } from "./support/takeout.js";
 
@@ -106,6 +108,26 @@ describe("halves", () => {
     sandbox.configure(configOf({ layout: "new.{{ext}}" }));
     await organize(sandbox);
     expect(sandbox.readTree("out")).toEqual({ "new.jpg": "still", "new.MP": "clip" });
+  });
+
+  test("a video of another year that only shares a photo's number keeps its own date", async (context) => {
+    needProgram(context, "ffmpeg");
+    const shot = (time, flags) => clip("v.mov", { creation_time: time }, flags);
+    const tree = {
+      "other.mov": shot("2020-06-01T10:00:00Z", "-vf loop=4:50"),
+      "restamped.mov": shot("2020-06-02T10:00:00Z"),
+      "utc.mov": shot("2015-04-01T03:50:00Z"),
+    };
+    for (const stem of ["other", "restamped", "utc"])
+      tree[`${stem}.jpg`] = await photo({ taken: "2015:03:31 20:50:00" });
+    const sandbox = sandboxOf(tree, { layout: "{{taken.year}}-{{taken.month}}/{{name}}" });
+    expect(await organize(sandbox)).toEqual([
+      expect.stringMatching(/restamped.mov follows restamped.jpg .* 1890 days apart/),
+    ]);
+    expect(Object.keys(sandbox.readTree("out"))).toEqual([
+      ...["other.jpg", "restamped.jpg", "restamped.mov", "utc.jpg", "utc.mov"].map((name) => `2015-03/${name}`),
+      "2020-06/other.mov",
+    ]);
   });
 
   test("a long film does not follow its poster", async () => {

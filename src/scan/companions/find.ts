@@ -8,6 +8,7 @@ import { NameMatcher, type Pair } from "./by-name.js";
 import { Joiner } from "./joiner.js";
 import { isSidecarExtension, isSurelySidecar } from "./kinds.js";
 import { rejoinManaged } from "./managed.js";
+import { findNamesakes } from "./namesakes.js";
 import {
   FormerNeighbours,
   mayHoldCompanions,
@@ -28,6 +29,15 @@ function joinByName(mains: readonly Neighbour[], companions: readonly Neighbour[
   // First the halves, so that their own sidecars find the main file through them.
   for (const file of companions) if (!isSidecar(file)) join(matcher.asHalf(file));
   return companions.filter((file) => isSidecar(file) && !join(matcher.asSidecar(file)));
+}
+
+/** The new files that their names make the half of another. */
+function halvesIn({ files }: Neighbourhood, independent: ReadonlySet<Item>, joiner: Joiner): Pair<Neighbour>[] {
+  const mains = files.filter((file) => file.item.standing !== "foreign" && !isSidecar(file));
+  const loose = mains.filter(({ item }) => joiner.isNew(item) && !independent.has(item));
+  if (loose.length === 0) return [];
+  const matcher = new NameMatcher(mains);
+  return loose.flatMap((file) => matcher.asHalf(file) ?? []);
 }
 
 function joinWithin(
@@ -74,6 +84,8 @@ export class CompanionFinder {
     const neighbourhoods = neighbourhoodsOf(this.#folders.values(), counts);
     const former = new FormerNeighbours(this.#inventory, neighbourhoods, (item) => joiner.isNew(item));
     const independent = await joinSidecars(neighbourhoods, { reader, joiner, former });
+    const halves = neighbourhoods.flatMap((each) => halvesIn(each, independent, joiner));
+    for (const item of await findNamesakes(halves, reader)) independent.add(item);
     for (const neighbourhood of neighbourhoods) {
       joinWithin(neighbourhood, independent, joiner, former);
       await reader.progress.breathe();
