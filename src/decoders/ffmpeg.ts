@@ -16,11 +16,12 @@ export interface Input {
   isStopped: () => boolean;
 }
 
+const VIDEO_FORMATS = "mov,matroska,avi,asf,flv,mpeg,mpegts,mpegvideo,m4v,h264,hevc,ogg,dv,mxf,rm";
+const SOUND_FORMATS = "mp3,wav,flac,aac,aiff,amr,ape,wv";
+
 /** A playlist under a video's name would make ffmpeg open other files, or the network. */
-export const ONLY_VIDEO_FILES = [
-  ...["-protocol_whitelist", "file"],
-  ...["-format_whitelist", "mov,matroska,avi,asf,flv,mpeg,mpegts,mpegvideo,m4v,h264,hevc,ogg,dv,mxf,rm"],
-];
+const onlyFilesOf = (formats: string): string[] => ["-protocol_whitelist", "file", "-format_whitelist", formats];
+export const ONLY_VIDEO_FILES = onlyFilesOf(VIDEO_FORMATS);
 
 /**
  * Gives `use` a name that ffmpeg takes for nothing but this file. An absolute path is no option and no protocol.
@@ -58,13 +59,13 @@ export class Decoding {
   #state: "running" | "ended" | "closed" | Error = "running";
   #wake = (): void => undefined;
 
-  constructor(input: Input, from: number, outputOptions: string[], recordBytes: number) {
+  constructor(input: Input, from: number, outputOptions: string[], recordBytes: number, formats = VIDEO_FORMATS) {
     this.#input = input;
     this.#recordBytes = recordBytes;
     const seek = from > 0 ? ["-ss", from.toFixed(3)] : [];
     const command = Object.assign(ffmpeg(input.name, { stdoutLines: 20 }), NO_PRELIMINARIES)
       .setFfmpegPath(pathOfProgram("ffmpeg"))
-      .inputOptions("-v", "error", "-nostdin", ...ONLY_VIDEO_FILES, ...seek)
+      .inputOptions("-v", "error", "-nostdin", ...onlyFilesOf(formats), ...seek)
       .outputOptions(...outputOptions);
     const end = (error: Error | undefined, stderr: string | null | undefined): void => {
       this.complaints = stderr?.trim() ?? "";
@@ -133,7 +134,7 @@ export function decodeFrames(input: Input, { stream, from = 0, count, filters, b
 /** The first sound track in one channel. Each record has `samples` signed 16-bit values. */
 export function decodeSound(input: Input, rate: number, samples: number): Decoding {
   const options = ["-map", "0:a:0", "-ac", "1", "-af", `aresample=${rate}:async=1`, "-f", "s16le"];
-  return new Decoding(input, 0, options, samples * 2);
+  return new Decoding(input, 0, options, samples * 2, `${VIDEO_FORMATS},${SOUND_FORMATS}`);
 }
 
 /** Hands each record to `visit`. Gives what ffmpeg found wrong. */

@@ -58,8 +58,8 @@ async function decodeHeic(bytes: Buffer): Promise<{ width: number; height: numbe
   }
 }
 
-async function open(bytes: Buffer): Promise<Picture> {
-  const metadata = await sharp(bytes, { limitInputPixels: false, failOn: "none" }).metadata();
+async function open(bytes: Buffer, page: number): Promise<Picture> {
+  const metadata = await sharp(bytes, { page, limitInputPixels: false, failOn: "none" }).metadata();
   if (metadata.width * metadata.height > MOST_PIXELS) {
     const why = `${metadata.width}×${metadata.height} is past the limit of ${MOST_PIXELS / 1e6} megapixels`;
     throw new DecodeError("too large", why);
@@ -78,6 +78,7 @@ async function open(bytes: Buffer): Promise<Picture> {
       const image = heic
         ? sharp(heic.data, { raw: { width, height, channels: 4 }, limitInputPixels: false })
         : sharp(bytes, {
+            page,
             autoOrient: true,
             ignoreIcc: metadata.space !== "cmyk",
             limitInputPixels: false,
@@ -99,9 +100,9 @@ async function open(bytes: Buffer): Promise<Picture> {
 }
 
 /** Takes bytes, as sharp can open no path that is not UTF-8. What is wrong with them rises as a `DecodeError`. */
-export async function openPicture(bytes: Buffer): Promise<Picture> {
+export async function openPicture(bytes: Buffer, page = 0): Promise<Picture> {
   try {
-    return await open(bytes);
+    return await open(bytes, page);
   } catch (error) {
     throw classify(error);
   }

@@ -96,7 +96,7 @@ const WRAPPED: Record<string, RegExp> = {
 
 const TEXTUAL = /^text\/|^message\/|json|xml|yaml|toml|\/(sql|rtf|x-tex|x-subrip|x-apple-aae|postscript)$/;
 
-function isTextual({ mime }: FileType): boolean {
+export function isTextual({ mime }: FileType): boolean {
   return TEXTUAL.test(mime) && !mime.includes("openxml");
 }
 

@@ -6,6 +6,7 @@ const JOBS = {
   list: async () => (await import("../scan/list-folder.js")).listFolder,
   measure: async () => (await import("../scan/measure-unit.js")).measureUnit,
   read: async () => (await import("../facts/readers.js")).runReader,
+  extract: async () => (await import("../facts/text/extract.js")).extractText,
   partition: async () => (await import("../duplicates/partition.js")).partition,
   compare: async () => (await import("../similar/compare.js")).compare,
   examine: async () => (await import("../volumes/examine.js")).examine,
