@@ -46,6 +46,21 @@ export const PRESETS: Record<string, Preset> = {
       "  exact: trash # or skip, to leave copies where they are",
     ],
   },
+  disks: {
+    about: "Empties old disks into those that you keep, with one copy of everything.",
+    source: "/mnt/old",
+    target: () => "Archive",
+    transfer: "move",
+    sourceLines: ["# optional: true # lets this disk be unplugged"],
+    lines: [
+      "# A list of targets, such as [/mnt/a/Archive, /mnt/b/Archive], is filled by free space.",
+      "use:",
+      "  - rebuildable # trashes node_modules, target, .venv and the like, unless git tracks them",
+      "  - disks # `refinery rules` lists its rules; your own `rules` come first",
+      "duplicates:",
+      "  exact: trash # or skip, to leave copies where they are",
+    ],
+  },
   dedupe: {
     about: "Keeps one of each set of identical files, and moves the others to the trash.",
     source: ".",

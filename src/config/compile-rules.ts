@@ -11,6 +11,9 @@ import type { Spot } from "./spot.js";
 import { compileTarget } from "./targets.js";
 import type { WrittenRule } from "./written.js";
 
+/** Facts of the place where a file was found. A rule that asks for one never takes a file that has been placed. */
+const LOCAL_FACTS: readonly FactName[] = ["beside", "tracked"];
+
 /** Compiles the conditions and layouts of one config, and notes the facts and templates that they use. */
 export class RuleCompiler {
   readonly usedFacts = new Set<FactName>();
@@ -62,10 +65,12 @@ export class RuleCompiler {
   #rule({ value, spot, pack }: Found<WrittenRule>, index: number, among: readonly Rule[]): Rule {
     const { priority = 0, when, layout, action, target } = value;
     if ("layout" in value === "action" in value) spot.mistake('A rule has either a "layout" or an "action".');
-    const { holds, captures } = compileCondition(
-      when === undefined ? {} : when,
-      spot.below("when").compiler(this.usedFacts),
-    );
+    const used = new Set<FactName>();
+    const { holds, captures } = compileCondition(when === undefined ? {} : when, spot.below("when").compiler(used));
+    for (const fact of used) this.usedFacts.add(fact);
+    const local = LOCAL_FACTS.find((fact) => used.has(fact));
+    if (local && layout !== undefined)
+      spot.below("when").mistake(`A placed file no longer has "${local}", so only a rule with an "action" can use it.`);
     return {
       name: value.name ?? `${pack ?? ""}#${index + 1}`,
       reason: value.reason,
@@ -74,7 +79,7 @@ export class RuleCompiler {
       line: spot.line,
       pack,
       when,
-      matches: holds,
+      matches: local ? (subject) => holds(subject) && subject.facts("beside") !== undefined : holds,
       layout: layout === undefined ? undefined : this.layout({ value: layout, spot: spot.below("layout") }, captures),
       action,
       examples: readExamples({ value, spot }, among),

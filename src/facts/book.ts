@@ -10,6 +10,7 @@ import { FILE_FACTS, type FactGetters, type FactSource } from "./file-facts.js";
 import { LOOK_FACTS } from "./look-facts.js";
 import { MEDIA_FACTS } from "./media-facts.js";
 import type { Reader } from "./reader.js";
+import { Surroundings } from "./surroundings.js";
 import { TAKEOUT_FACTS } from "./takeout-facts.js";
 
 export const GETTERS: Partial<FactGetters<FactName>> = {
@@ -39,6 +40,10 @@ class ItemFacts implements Subject, FactSource {
 
   readonly facts = (name: FactName): FactValue | undefined => GETTERS[name]?.(this);
 
+  get surroundings(): Surroundings {
+    return this.#book.surroundings;
+  }
+
   reading<Name extends ReaderName>(name: Name, of = this.item): Readings[Name] | undefined {
     const { reader } = this.#book;
     const known = reader.known(of, name);
@@ -64,11 +69,13 @@ export class FactBook {
   readonly reader: Reader;
   readonly clock: Clock;
   readonly dates: readonly DateSource[];
+  readonly surroundings: Surroundings;
   #requests = new Map<ReaderName, Set<Item>>();
   #isIncomplete = false;
 
   constructor(reader: Reader, clock: Clock, dates: readonly DateSource[]) {
     this.reader = reader;
+    this.surroundings = new Surroundings(reader.pool.disk, reader.progress);
     this.clock = clock;
     this.dates = dates;
   }

@@ -4,8 +4,10 @@ import type { DateSource, FactName, FactValue } from "../model/facts.js";
 import { carriedBy, contentSize, type Item } from "../model/item.js";
 import type { Undecoded } from "../model/looks.js";
 import { extensionOf, joinPath, nameOf, parentOf, stemOf } from "../model/paths.js";
+import { projectType } from "../model/projects.js";
 import type { ReaderName, Readings } from "../model/readings.js";
 import { type FileType, fileType } from "./file-types.js";
+import type { Surroundings } from "./surroundings.js";
 
 /** What a fact is worked out from. */
 export interface FactSource {
@@ -14,6 +16,8 @@ export interface FactSource {
   origin: Origin | undefined;
   clock: Clock;
   dates: readonly DateSource[];
+  /** A made-up file has none. */
+  readonly surroundings?: Surroundings;
   /** `undefined` if the item has no such reading, or none yet: the question is then asked again once it has. */
   reading<Name extends ReaderName>(name: Name, of?: Item): Readings[Name] | undefined;
   /** A reading has been asked for and is not there yet, so the answer will be thrown away. */
@@ -64,4 +68,7 @@ export const FILE_FACTS = {
   mime: (source) => typeOf(source).mime,
   kind: (source) => typeOf(source).kind,
   has: ({ item }) => item.details?.unit?.names,
+  "project.type": ({ item }) => item.details?.unit && projectType(item.details.unit.names),
+  beside: ({ item, surroundings }) => (surroundings ? surroundings.namesBeside(item) : []),
+  tracked: ({ item, surroundings }) => surroundings?.isTracked(item),
 } satisfies Partial<FactGetters<FactName>>;

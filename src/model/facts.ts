@@ -1,4 +1,5 @@
 import type { Moment } from "./moment.js";
+import { PROJECT_MARKERS } from "./projects.js";
 
 export type FactType = "text" | "list" | "number" | "size" | "duration" | "date" | "boolean";
 export type FactValue = string | number | boolean | readonly string[];
@@ -54,6 +55,22 @@ export const FACTS = {
   },
   kind: { type: "text", cost: FIRST_BYTES, values: KINDS, about: "The broad class of `mime`; `folder` for a unit." },
   has: { type: "list", cost: FREE, about: "The names directly inside a folder." },
+  "project.type": {
+    type: "text",
+    cost: FREE,
+    values: Object.keys(PROJECT_MARKERS),
+    about: "The kind of project that a folder is, by its marker files.",
+  },
+  beside: {
+    type: "list",
+    cost: FIRST_BYTES,
+    about: "The other names in its folder. For `units` and rules with an `action`.",
+  },
+  tracked: {
+    type: "boolean",
+    cost: HEADERS,
+    about: "Whether git tracks it or anything in it, or it holds a checkout. For `units` and rules with an `action`.",
+  },
   taken: { type: "date", cost: HEADERS, about: "When it was shot, from the first of `dates` that knows." },
   takenFrom: { type: "text", cost: HEADERS, values: DATE_SOURCES, about: "Which of `dates` gave `taken`." },
   width: { type: "number", cost: HEADERS, about: "Pixels across, as displayed." },
