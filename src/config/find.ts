@@ -1,6 +1,6 @@
 import { dirname, resolve } from "node:path";
 import { cosmiconfigSync, type PublicExplorerSync } from "cosmiconfig";
-import { describeError, UserError } from "../model/errors.js";
+import { describeError, NoConfig, UserError } from "../model/errors.js";
 import { CONFIG_NAMES } from "../model/own-names.js";
 import { printable } from "../model/paths.js";
 
@@ -40,7 +40,7 @@ export function findConfigFile(start: string): string {
     }
     if (folder === dirname(folder)) break;
   }
-  throw new UserError(
+  throw new NoConfig(
     `There is no refinery.config.yaml in ${printable(resolve(start))} or above it.`,
     "Write one with `refinery init`, or name one with --config.",
   );

@@ -32,15 +32,14 @@ function newRecord(context: Context, entry: Entry, previous: CatalogRecord | und
   if (!root || !placed) return previous;
   const sha256 = (previous && isUnedited(previous, entry) ? previous.sha256 : undefined) ?? entry.sha256;
   const wasEdited = previous?.sha256 !== undefined && previous.sha256 !== sha256;
-  return {
-    ...change.record,
-    ...placed,
+  // Object.assign, as spreading objects of many shapes is several times slower.
+  return Object.assign({}, change.record, placed, {
     root: rootKey(root),
     path: pathBelow(root.path, path),
     sha256,
     original: previous?.original ?? (wasEdited ? { size: previous.size, sha256: previous.sha256 ?? "" } : undefined),
     arrived: previous?.arrived ?? Date.now(),
-  };
+  });
 }
 
 /** What the entries that were done change in the catalog. Each notes what it replaced, for undo. */

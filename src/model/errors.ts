@@ -42,3 +42,6 @@ export function describeError(error: unknown): string {
   if (code !== undefined && words !== undefined) return `${words} (${code})`;
   return error instanceof Error ? error.message : String(error);
 }
+
+/** No config was named, and none was found. */
+export class NoConfig extends UserError {}

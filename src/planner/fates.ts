@@ -99,11 +99,19 @@ export class Fates {
     const { exact, similar } = agenda.settings.duplicates;
     const staysAside = role === "redirected" && [exact, similar].includes("redirect");
     if (rule && target && item.wanted !== undefined && !staysAside) {
+      if (role === undefined && this.#isAtRest(item, target)) return;
       const more = role && role !== "redirected" ? { role } : undefined;
       this.#mayUsePool(this.#wish(item, target, item.wanted, this.#labelOf(rule), more));
     } else if (item.standing === "managed") this.#stay(item);
     else if (!rule && agenda.settings.target !== undefined)
       agenda.leave(item, item.details?.isOrphan ? "orphan" : "unmatched");
+  }
+
+  /** Whether it is a placed file that has nothing to change. Most of a library is, and so needs no task. */
+  #isAtRest(item: Item, target: Root): boolean {
+    const record = item.type === "file" && item.details === undefined ? item.managed?.record : undefined;
+    if (!record || item.folder.root !== target || (record.wanted ?? record.path) !== item.wanted) return false;
+    return poolOf(item, this.#agenda.settings, this.#agenda.inventory)?.length === 1;
   }
 
   /** It keeps its place, but may have companions to gain, a record to update or a link to mend. */

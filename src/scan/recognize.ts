@@ -29,11 +29,23 @@ export function itemAt({ foldersByPath }: Inventory, path: string): Item | undef
   return folder && findItem(folder, nameOf(path));
 }
 
+/** Finds items by their path below a root. It is quick if one folder is asked for many times in a row. */
+function itemFinder({ foldersByPath }: Inventory): (root: Root, path: string) => Item | undefined {
+  let last: { root: Root; dir: string; folder: ScannedFolder | undefined } | undefined;
+  return (root, path) => {
+    const dir = parentOf(path);
+    if (last?.root !== root || last.dir !== dir)
+      last = { root, dir, folder: foldersByPath.get(joinPath(root.path, dir)) };
+    return last.folder && findItem(last.folder, nameOf(path));
+  };
+}
+
 /** Finds the file of each record. Where several records name one path, the newest that fits has it. */
 export function recognizeManaged(catalog: readonly Placed[], inventory: Inventory): void {
+  const find = itemFinder(inventory);
   for (const placed of catalog) {
     const { id, record, root } = placed;
-    const item = record.gone ? undefined : itemAt(inventory, joinPath(root.path, record.path));
+    const item = record.gone ? undefined : find(root, record.path);
     if (item?.type !== (record.type ?? "file")) continue;
     const edited = item.type !== "symlink" && !isUnchanged(record, fingerprintOf(item));
     if (edited && item.managed?.edited === false) continue;
@@ -94,7 +106,9 @@ function originFinder(inventory: Inventory): (origin: Origin) => Item[] {
       );
   }
   return ({ root, source, path }) =>
-    (bySource.get(root ?? source)?.get(parentOf(path)) ?? []).flatMap((folder) => findItem(folder, nameOf(path)) ?? []);
+    (bySource.get(root ?? source)?.get(parentOf(path)) ?? [])
+      .map((folder) => findItem(folder, nameOf(path)))
+      .filter((item) => item !== undefined);
 }
 
 /**

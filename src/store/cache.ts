@@ -110,15 +110,16 @@ export class Cache {
     this.#queue(keyOf(archive), [archive.ctime, archive.path, [], [CONTENTS_VERSIONS, files]]);
   }
 
-  /** Drops the entries of files that `stateAt` finds gone or changed. Gives how many. */
-  prune(stateAt: (path: string) => FileState | undefined): number {
+  /** Drops the entries of files that `stateAt` finds gone or changed, but for those that `isSpared`. */
+  prune(stateAt: (path: string) => FileState | undefined, isSpared: (path: string) => boolean): void {
     const stale: Key[] = [];
     for (const { key, value } of this.#files.getRange()) {
-      const state = stateAt((decodeValue(key, value) as Stored)[1]);
+      const [, path] = decodeValue(key, value) as Stored;
+      if (isSpared(path)) continue;
+      const state = stateAt(path);
       if (!state || String(keyOf(state)) !== String(key) || !this.get(state)) stale.push(key as Key);
     }
     for (const key of stale) this.#queue(key, undefined);
-    return stale.length;
   }
 
   /** Writes a copy without free pages. */
