@@ -1,6 +1,7 @@
 import { existsSync, mkdirSync, writeFileSync } from "node:fs";
 import { homedir } from "node:os";
 import { dirname, isAbsolute, join, relative, resolve } from "node:path";
+import { hasHost } from "../config/remote-targets.js";
 import { expandHome } from "../config/spot.js";
 import { asList } from "../model/collections.js";
 import { describeError, UserError } from "../model/errors.js";
@@ -24,11 +25,16 @@ const absolute = (typed: string): string => resolve(expandHome(typed));
 function written(typed: string, folder: string): string {
   const path = absolute(typed);
   const inHome = homedir().length > 1 && isWithin(path, homedir()) ? `~${path.slice(homedir().length)}` : path;
-  const fromConfig = (relative(folder, path) || ".").replace(/^~/, "./~");
+  const fromConfig = (relative(folder, path) || ".").replace(/^(?=~|[^/]*:)/, "./");
   const text = isAbsolute(expandHome(typed)) ? inHome : fromConfig;
   return /^(?!(~|null|true|false)$)[a-z~/][\w/.-]*$/i.test(text)
     ? text
     : JSON.stringify(text.replace(/\$(?=\{\w+(:-[^}]*)?\})/g, "$$$$"));
+}
+
+function writtenTarget(typed: string, folder: string): string {
+  if (!hasHost(typed)) return written(typed, folder);
+  return /^[^:]+@/.test(typed) ? JSON.stringify(typed) : `{ rclone: ${JSON.stringify(typed)} }`;
 }
 
 function configText({ preset, sources, targets }: Choices, folder: string): string {
@@ -47,7 +53,7 @@ function configText({ preset, sources, targets }: Choices, folder: string): stri
     "sources:",
     ...sourceLines,
     ...(targets.length > 1 ? ["target:"] : []),
-    ...targets.map((target) => `${targets.length > 1 ? "  -" : "target:"} ${written(target, folder)}`),
+    ...targets.map((target) => `${targets.length > 1 ? "  -" : "target:"} ${writtenTarget(target, folder)}`),
     ...preset.lines,
     "",
   ].join("\n");
@@ -81,7 +87,8 @@ export async function run({ flags, terminal, session }: Invocation<InitFlags>): 
       "Correct its path in the config.",
     );
   }
-  for (const target of targets) create(absolute(target), () => mkdirSync(absolute(target), { recursive: true }));
+  for (const target of targets.filter((each) => !hasHost(each)))
+    create(absolute(target), () => mkdirSync(absolute(target), { recursive: true }));
   create(file, () => writeFileSync(file, configText({ preset, sources, targets }, dirname(file)), { flag: "wx" }));
   const next = flags.config === undefined ? "refinery plan" : `refinery plan -c ${shortPath(file)}`;
   await terminal.print([

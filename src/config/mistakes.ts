@@ -14,10 +14,12 @@ export interface Mistake {
 const MOST_SHOWN = 50;
 const WIDEST_EXCERPT = 160;
 const LONGEST_MESSAGE = 400;
+/** A login with a password, or a remote with options. Mistakes also go to the log. */
+const MAY_HOLD_SECRET = /\w:[^\s:]+@|rclone.*=/;
 
 function describe({ file, line, column, message, text = "" }: Mistake): string {
   const place = `${printable(file)}:${line}:${column}: ${printable(message.slice(0, LONGEST_MESSAGE))}`;
-  if (text.trim() === "" || text.length > WIDEST_EXCERPT) return place;
+  if (text.trim() === "" || text.length > WIDEST_EXCERPT || MAY_HOLD_SECRET.test(text)) return place;
   const margin = " ".repeat(String(line).length);
   const indent = " ".repeat(printable(text.slice(0, column - 1)).length);
   return `${place}\n  ${line} | ${printable(text)}\n  ${margin} | ${indent}^`;

@@ -23,10 +23,16 @@ const choice = (values: readonly string[], description: string): Schema => ({
 });
 const list = (items: Schema, description: string): Schema => ({ type: "array", items, description });
 const texts = (description: string): Schema => ({ type: ["string", "array"], items: { type: "string" }, description });
-const target = (description: string): Schema => ({
-  ...texts(description),
-  items: { type: "string", minLength: 1 },
+const FOLDER: Schema = {
+  ...map({ rclone: text("A remote from rclone's config and a folder on it, such as `nas:photos`.") }, ["rclone"]),
+  type: ["string", "object"],
   minLength: 1,
+};
+const target = (description: string): Schema => ({
+  ...FOLDER,
+  type: ["string", "object", "array"],
+  description,
+  items: FOLDER,
   minItems: 1,
 });
 
@@ -122,7 +128,7 @@ const SHARED = {
 const SETTINGS = {
   sources: { ...list(ref("source"), "Where files come from."), minItems: 1 },
   target: target(
-    "Where files go: a folder, or a list of them to fill by free space. Without it, they stay where they are.",
+    "Where files go: a folder, `user@host:/folder`, `{ rclone: NAME:FOLDER }`, or a list of them to fill by free space. Without it, they stay where they are.",
   ),
   ...SHARED,
   conflicts: choice(CONFLICT_MODES, "Settles different files bound for one path. Default: `rename`."),

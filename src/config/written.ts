@@ -4,7 +4,8 @@ import type { DateSource } from "../model/facts.js";
 // A config as it is written, once it fits the schema. What did not fit has been taken out,
 // which leaves `undefined` in lists, so that the rest can still be checked.
 
-export type WrittenTarget = string | (string | undefined)[];
+type WrittenFolder = string | { rclone: string };
+export type WrittenTarget = WrittenFolder | (WrittenFolder | undefined)[];
 
 export interface WrittenSource {
   path: string;

@@ -10,6 +10,7 @@ import { Journal } from "../store/journal.js";
 import { digestPlanFile, readPlanFile, writePlanFile } from "../store/plan-file.js";
 import { keepReserve, prepareStateFolder } from "../store/state-folder.js";
 import type { MadePlan } from "./plan.js";
+import { openRemotes } from "./remotes.js";
 import { openJournal, reportUnfinished, type Session, using } from "./session.js";
 import { claimOf, withLock, withTools } from "./writer.js";
 
@@ -25,6 +26,7 @@ export async function applyFile(file: string, session: Session): Promise<Applied
     using(await Journal.open(state), async (journal) => {
       keepReserve(state);
       await reportUnfinished(journal, session, true);
+      await openRemotes(paths, session.progress);
       const digest = await digestPlanFile(plan.file);
       return withTools(journal, session, (tools) => applyPlan(tools, plan, digest));
     }),

@@ -1,11 +1,13 @@
 import type { Settings } from "../model/config.js";
 import type { Run } from "../model/journal.js";
+import { isRemote } from "../model/paths.js";
 import type { Progress } from "../model/progress.js";
 import type { Ask } from "../model/questions.js";
 import type { Cache } from "../store/cache.js";
 import type { Journal } from "../store/journal.js";
 import type { Disk } from "../volumes/disk.js";
 import { Pool } from "../workers/pool.js";
+import { openRemotes, remotePool } from "./remotes.js";
 
 /** What each job of the engine is given. */
 export interface Session {
@@ -34,7 +36,8 @@ export async function using<Resource extends { close(): Promise<void> } | undefi
 }
 
 export function createPool({ workers, progress, disk }: Session, settings?: Pick<Settings, "workers">): Pool {
-  return new Pool({ workers: workers ?? settings?.workers, signal: progress.signal, disk });
+  const options = { workers: workers ?? settings?.workers, signal: progress.signal, disk };
+  return remotePool(options) ?? new Pool(options);
 }
 
 export async function openCache(
@@ -79,11 +82,20 @@ export async function openJournal(
     import("../volumes/file-systems.js"),
     import("../volumes/marks.js"),
   ]);
-  const targets = targetPaths(settings)
-    .map(realPath)
-    .map((path) => ({ path, mark: readMark(path) }));
+  const targets = targetPaths(settings).map(realPath);
+  await openRemotes(targets);
   const journal = await Journal.openIfPresent(settings.state);
-  for (const { path, mark } of targets) if (mark !== undefined) journal?.follow(mark, path);
-  if (journal) await reportUnfinished(journal, session, isLocked);
+  if (!journal) return undefined;
+  try {
+    for (const path of targets) {
+      // A remote that has not moved is not asked, so that the history can be read without it.
+      const mark = (isRemote(path) ? journal.marks[path] : undefined) ?? readMark(path);
+      if (mark !== undefined) journal.follow(mark, path);
+    }
+  } catch (error) {
+    await journal.close();
+    throw error;
+  }
+  await reportUnfinished(journal, session, isLocked);
   return journal;
 }

@@ -9,7 +9,7 @@ import { type Item, pathOf, type Root } from "../model/item.js";
 import { printable } from "../model/paths.js";
 import { rootKey } from "../model/plan.js";
 import { type Placed, recognizeManaged } from "../scan/recognize.js";
-import { resolveRoots } from "../scan/roots.js";
+import { resolveRoots, targetPaths } from "../scan/roots.js";
 import { scanArchives } from "../scan/takeout/archives.js";
 import { unitTest } from "../scan/unit-test.js";
 import { measureUnits } from "../scan/units.js";
@@ -19,6 +19,7 @@ import type { Journal } from "../store/journal.js";
 import { isPlanFile } from "../store/plan-file.js";
 import { listOutputs, rememberOutputs } from "../store/state-folder.js";
 import { realPath } from "../volumes/file-systems.js";
+import { openRemotes } from "./remotes.js";
 import { createPool, openCache, openJournal, type Session, using } from "./session.js";
 
 /** What a config's sources and targets hold, before any rule is tried. */
@@ -103,6 +104,7 @@ export async function withSurvey<Result>(
   { useCache }: { useCache: boolean },
   use: (survey: Survey) => Promise<Result>,
 ): Promise<Result> {
+  await openRemotes(targetPaths(settings), session.progress);
   return using(useCache ? await openCache(settings.state, session) : undefined, (cache) =>
     using(createPool(session, settings), async (pool) => {
       const survey = await takeSurvey(settings, session, new Reader(pool, cache, session.progress));

@@ -9,6 +9,7 @@ import type { Disk, Stat } from "../volumes/disk.js";
 import { hasStableInodes, realPath } from "../volumes/file-systems.js";
 import { acquireLock } from "../volumes/locks.js";
 import { obtain } from "../model/collections.js";
+import { openRemotes } from "./remotes.js";
 import { createPool, openCache, type Session, using } from "./session.js";
 
 export interface Claim {
@@ -75,6 +76,8 @@ export async function withTools<Result>(
   session: Session,
   work: (tools: Tools) => Promise<Result>,
 ): Promise<Result> {
+  // The config may have had other targets when a run was made.
+  await openRemotes(journal.runs().flatMap(({ roots }) => roots.map(({ path }) => path)));
   return using(await openCache(journal.state, session, true), (cache) =>
     using(createPool(session), async (pool) => {
       const result = await work({

@@ -1,11 +1,10 @@
-import { statSync } from "node:fs";
 import { obtain } from "../model/collections.js";
 import { UserError } from "../model/errors.js";
 import { destinationOf, type Operation, sizeOf, takesSpace } from "../model/operation.js";
-import { innermostRoot, nativePath, printable } from "../model/paths.js";
+import { innermostRoot, printable } from "../model/paths.js";
 import type { PlanHeader, PlanRoot } from "../model/plan.js";
 import { formatSize } from "../model/quantities.js";
-import { minFreeOn, nearestExisting, type Space, spaceAt } from "../volumes/file-systems.js";
+import { deviceAt, minFreeOn, type Space, spaceAt } from "../volumes/file-systems.js";
 
 interface Need {
   path: string;
@@ -27,7 +26,7 @@ export class SpaceNeeds {
     const root = takesSpace(operation) ? innermostRoot(this.#header.roots, destinationOf(operation) ?? "") : undefined;
     if (!root) return;
     const need = obtain(this.#byRoot, root, ({ path }) =>
-      obtain(this.#byDevice, statSync(nativePath(nearestExisting(path))).dev, () => ({
+      obtain(this.#byDevice, deviceAt(path), () => ({
         path,
         space: spaceAt(path),
         bytes: 0,

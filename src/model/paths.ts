@@ -27,12 +27,25 @@ export function nativePath(path: string): string | Buffer {
   return Buffer.concat(pieces);
 }
 
+/** Whether a path lies on a remote. `remotes.ts` has the form of such paths. */
+export function isRemote(path: string): boolean {
+  return path.startsWith("/rclone:") || path.startsWith("/sftp:");
+}
+
+/** A remote path as a config names it. */
+function asWritten(path: string): string {
+  const [start = "", name = "", slash = ""] = /^\/\w+:([^/]*)(\/?)/.exec(path) ?? [];
+  return name.endsWith(":")
+    ? `${name}${slash || "/"}${path.slice(start.length)}`
+    : `${name}:${path.slice(start.length)}`;
+}
+
 const UNPRINTABLE = /[\p{Cc}\p{Cs}\u2028\u2029\u202a-\u202e\u2066-\u2069]/gu;
 const SHORT_ESCAPES: Record<string, string> = { "\n": "\\n", "\r": "\\r", "\t": "\\t" };
 
 /** Makes users' text safe to print on one line: control characters and stray bytes become escapes. */
 export function printable(text: string): string {
-  return text.replace(UNPRINTABLE, (character) => {
+  return (isRemote(text) ? asWritten(text) : text).replace(UNPRINTABLE, (character) => {
     const code = character.charCodeAt(0);
     const byte = code >= ESCAPE_BASE ? code - ESCAPE_BASE : code;
     const escape = byte <= 0xff ? `\\x${byte.toString(16).padStart(2, "0")}` : `\\u${code.toString(16)}`;

@@ -9,6 +9,7 @@ export interface Bulk {
   spread: number;
   /** Files and folders. */
   entries: number;
+  hasSymlinks?: boolean;
 }
 
 export const USUAL_BLOCK = 4096;

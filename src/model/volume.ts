@@ -12,7 +12,12 @@ export interface Abilities {
   /** The holes of a sparse file take no room. */
   holes: boolean;
   largestFile: number;
+  /** It is reached through rclone. A unit needs one that `movesFolders`, each in one step. */
+  remote?: { movesFolders: boolean };
 }
+
+/** Characters, and whole names, that rclone would list in another form than it was given. */
+export const ALTERED_BY_REMOTES = /[\p{Cc}\p{Cs}\u201b\u2400-\u2421\ufffd]|^\uff0e{1,2}$/gu;
 
 export interface Volume extends Abilities {
   device: number;

@@ -1,7 +1,7 @@
 import { posix } from "node:path";
 import { UserError } from "../model/errors.js";
 import { type Item, pathOf } from "../model/item.js";
-import { innermostRoot, parentOf, printable } from "../model/paths.js";
+import { innermostRoot, isRemote, parentOf, printable } from "../model/paths.js";
 import type { Agenda } from "./agenda.js";
 import { createWish, type Discard, type Wish } from "./tasks.js";
 
@@ -47,6 +47,16 @@ function withdraw(agenda: Agenda, wish: Wish, why: string, nextStep: string): vo
   for (const { item } of instead ? [instead, ...(instead.followers ?? [])] : []) agenda.tasks.delete(item);
 }
 
+function checkUnit(agenda: Agenda, wish: Wish): void {
+  const { symlinks, remote } = wish.root.volume;
+  const unit = wish.item.details?.unit;
+  const nextStep = "Give its rule another target, or pack it into an archive.";
+  if (remote?.movesFolders === false)
+    withdraw(agenda, wish, "it is a unit, and this kind of remote cannot rename a folder", nextStep);
+  else if (!symlinks && (unit?.without ?? unit)?.bulk?.hasSymlinks)
+    withdraw(agenda, wish, "it is a unit with symlinks, which the target cannot hold", nextStep);
+}
+
 /** Fails the plan if a volume cannot hold the links that the config asks for, and withdraws single files that do not fit. */
 export function checkAgainstVolumes(agenda: Agenda, wishes: readonly Wish[]): void {
   for (const wish of wishes) {
@@ -58,6 +68,7 @@ export function checkAgainstVolumes(agenda: Agenda, wishes: readonly Wish[]): vo
         withdraw(agenda, wish, "the target cannot hold symlinks", "Exclude it.");
       if (item.type === "file" && item.size > volume.largestFile)
         withdraw(agenda, wish, "FAT32 holds no file of 4 GiB or more", "Give it another target.");
+      if (item.type === "folder" && item.folder.device !== volume.device) checkUnit(agenda, wish);
       continue;
     }
     if (!volume[ABILITIES[transfer]]) {
@@ -66,8 +77,12 @@ export function checkAgainstVolumes(agenda: Agenda, wishes: readonly Wish[]): vo
         alternatives(wish),
       );
     }
-    if (transfer === "symlink") continue;
     const original = more?.madeFrom ? agenda.finalPath(more.madeFrom) : undefined;
+    if (isRemote(original ?? pathOf(item))) {
+      const message = `No ${transfer} can lead to ${printable(original ?? pathOf(item))}, which is on a remote.`;
+      throw new UserError(message, alternatives(wish));
+    }
+    if (transfer === "symlink") continue;
     const device =
       original === undefined ? item.folder.device : innermostRoot(agenda.inventory.roots, original)?.volume.device;
     if (device === volume.device) continue;

@@ -28,6 +28,8 @@ function roomOf(wish: Wish, root: Root): number {
     const isNear = item.folder.device === volume.device;
     if (transfer === "symlink" || item.type === "symlink") return volume.symlinks ? 0 : Infinity;
     if (transfer !== "copy" && isNear) return 0;
+    const bulk = (item.details?.unit?.without ?? item.details?.unit)?.bulk;
+    if (bulk && (volume.remote?.movesFolders === false || (bulk.hasSymlinks && !volume.symlinks))) return Infinity;
     const canHold =
       (transfer === "copy" || transfer === "move") && (item.type !== "file" || item.size <= volume.largestFile);
     return canHold ? roomFor(item, volume) : Infinity;

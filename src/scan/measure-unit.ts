@@ -31,13 +31,14 @@ export interface Measured extends Fingerprint {
 }
 
 function bulkOf(entries: readonly TreeEntry[]): Bulk {
-  const bulk = { compact: 0, spread: 0, entries: entries.length };
+  const bulk = { compact: 0, spread: 0, entries: entries.length, hasSymlinks: false };
   const linked = new Set<bigint>();
   for (const { stat } of entries) {
     const { type, size, allocated, links, inode } = stat;
     const whole =
       type === "file" ? inBlocks(size, USUAL_BLOCK) : type === "folder" ? Math.max(USUAL_BLOCK, allocated) : 0;
     bulk.spread += whole;
+    bulk.hasSymlinks ||= type === "symlink";
     if (type === "file" && links > 1 && linked.has(inode)) continue;
     if (type === "file" && links > 1) linked.add(inode);
     bulk.compact += type === "file" && isSparse(size, allocated) ? allocated : whole;

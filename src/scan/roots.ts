@@ -11,11 +11,15 @@ import { inspectVolume } from "../volumes/abilities.js";
 import { hasStableInodes, realPath, spaceAt, usableSpace } from "../volumes/file-systems.js";
 import { missingMark, readMark } from "../volumes/marks.js";
 import { listNames } from "../volumes/open.js";
+import { remoteFor } from "../volumes/remote/hook.js";
 
 function whatIsAt(path: string): "folder" | "file" | "nothing" {
   try {
+    const remote = remoteFor(path);
+    if (remote) return remote.whatIsAt(path);
     return statSync(nativePath(path)).isDirectory() ? "folder" : "file";
   } catch (cause) {
+    if (cause instanceof UserError) throw cause;
     if (errorCode(cause) === "ENOENT") return "nothing";
     throw new UserError(
       `Cannot reach ${printable(path)}: ${describeError(cause)}.`,

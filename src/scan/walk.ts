@@ -56,8 +56,9 @@ class Walk {
     this.#rootPaths = new Set(roots.map((root) => root.path));
     this.#ownFolders = new Set([...options.ownPaths].map(parentOf));
     for (const root of roots.filter(({ exists }) => exists)) {
-      const stats = statSync(nativePath(root.path));
-      const folder = stats.isDirectory() ? this.#enter(root, root.path, "", stats.dev, stats.ino) : undefined;
+      const stats = root.volume.remote ? undefined : statSync(nativePath(root.path));
+      if (stats?.isDirectory() === false) continue;
+      const folder = this.#enter(root, root.path, "", stats?.dev ?? root.volume.device, stats?.ino ?? 0);
       if (folder) this.visits.push({ folder, standing: root.source ? "incoming" : "foreign", ignores: undefined });
     }
   }

@@ -4,6 +4,7 @@ import { joinPath, nativePath, parentOf } from "../model/paths.js";
 import type { Abilities, Volume } from "../model/volume.js";
 import { fileSystemOf, mountOf, nearestExisting, spaceAt } from "./file-systems.js";
 import { localDisk } from "./local-disk.js";
+import { remoteFor } from "./remote/hook.js";
 
 const POSIX: Abilities = {
   foldsCase: false,
@@ -74,6 +75,8 @@ function probe(folder: string): Abilities | undefined {
 
 /** What the volume that holds `path`, or would hold it, can do. With `mayProbe` false nothing is ever written. */
 export function inspectVolume(path: string, mayProbe: boolean): Volume {
+  const remote = remoteFor(path);
+  if (remote) return remote.inspect(path);
   const existing = nearestExisting(path);
   const stats = fs.statSync(nativePath(existing));
   const folder = stats.isDirectory() ? existing : parentOf(existing);

@@ -93,7 +93,12 @@ function cloneBytes(disk: Disk, from: string, to: string): string {
 }
 
 /** Makes the entries, and gives each file's digest by its path. Hard links within the tree stay links. */
-function makeEntries(disk: Disk, { from, to, method }: CopyOrder, entries: readonly TreeEntry[]): Map<string, string> {
+function makeEntries(
+  disk: Disk,
+  { from, to, method }: CopyOrder,
+  entries: readonly TreeEntry[],
+  copyFile: typeof copyBytes,
+): Map<string, string> {
   const digests = new Map<string, string>();
   const firstNames = new Map<bigint, string>();
   for (const { path, stat, link } of entries) {
@@ -108,10 +113,7 @@ function makeEntries(disk: Disk, { from, to, method }: CopyOrder, entries: reado
         digests.set(path, digests.get(firstName) ?? "");
         continue;
       }
-      digests.set(
-        path,
-        method === "reflink" ? cloneBytes(disk, original, copy) : copyBytes(disk, original, copy, stat),
-      );
+      digests.set(path, method === "reflink" ? cloneBytes(disk, original, copy) : copyFile(disk, original, copy, stat));
       if (stat.links > 1 && stat.device === entries[0]?.stat.device) firstNames.set(stat.inode, path);
     }
   }
@@ -120,6 +122,11 @@ function makeEntries(disk: Disk, { from, to, method }: CopyOrder, entries: reado
 
 /** Copies a file, symlink or whole folder with its metadata, and checks every byte. It never changes the original. */
 export function copyTree(disk: Disk, order: CopyOrder): Copied {
+  return copyTreeWith(disk, order, copyBytes);
+}
+
+/** Like `copyTree`. `copyFile` makes a checked copy of one file's bytes, and gives their digest. */
+export function copyTreeWith(disk: Disk, order: CopyOrder, copyFile: typeof copyBytes): Copied {
   const { from, to, method } = order;
   const listed = listTree(disk, from, order.omit);
   const entries = listed.filter(({ stat }) => stat.type !== "special");
@@ -129,7 +136,7 @@ export function copyTree(disk: Disk, order: CopyOrder): Copied {
       `${printable(joinPath(from, skipped[0] ?? ""))} is a FIFO, socket or device, which cannot be copied`,
     );
   }
-  const digests = makeEntries(disk, order, entries);
+  const digests = makeEntries(disk, order, entries, copyFile);
 
   const patches = new Map(order.patches?.map((patch) => [patch.path, patch]));
   const unheld: MetadataPatch[] = [];

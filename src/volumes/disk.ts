@@ -33,8 +33,8 @@ export interface Disk {
   readLink(path: string): string;
   readAttributes(path: string): Record<string, string> | undefined;
   open(path: string): OpenFile;
-  /** Makes a new file, and fails if the name is taken. */
-  create(path: string, mode: number): OpenFile;
+  /** Makes a new file, and fails if the name is taken. A remote takes `mtime` now or never. */
+  create(path: string, mode: number, mtime?: number): OpenFile;
   /** Adds to the end of one of Refinery's own files. */
   append(path: string, text: string): void;
   clone(from: string, to: string): void;

@@ -1,6 +1,7 @@
 import { existsSync, readFileSync, realpathSync, statfsSync, statSync } from "node:fs";
 import { release } from "node:os";
-import { decodeName, innermostRoot, joinPath, nameOf, nativePath, parentOf } from "../model/paths.js";
+import { decodeName, innermostRoot, isRemote, joinPath, nameOf, nativePath, parentOf } from "../model/paths.js";
+import { remoteFor } from "./remote/hook.js";
 
 const TYPES_BY_MAGIC = new Map([
   [0xef53, "ext4"],
@@ -21,7 +22,7 @@ export function fileSystemOf(path: string): string {
 }
 
 export function hasStableInodes(path: string): boolean {
-  return !["fat", "exfat", "fuse", "smb"].includes(fileSystemOf(path));
+  return !isRemote(path) && !["fat", "exfat", "fuse", "smb"].includes(fileSystemOf(path));
 }
 
 /** Whether one sync of the whole volume makes every file durable, and reports their errors, as it does since Linux 5.8. */
@@ -70,7 +71,14 @@ export interface Space {
   blockSize: number;
 }
 
+/** The device that holds `path`, or would hold it. */
+export function deviceAt(path: string): number {
+  return remoteFor(path)?.deviceOf(path) ?? statSync(nativePath(nearestExisting(path))).dev;
+}
+
 export function spaceAt(path: string): Space {
+  const remote = remoteFor(path);
+  if (remote) return remote.spaceAt(path);
   const { bavail, blocks, bsize } = statfsSync(nativePath(nearestExisting(path)));
   // Some FUSE volumes report no size at all.
   return { free: blocks === 0 ? Infinity : bavail * bsize, total: blocks * bsize, blockSize: bsize };

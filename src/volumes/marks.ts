@@ -6,16 +6,19 @@ import { joinPath, nativePath, printable } from "../model/paths.js";
 import { decodeText } from "../model/text.js";
 import { type Disk, flushAll, syncExisting, withFile } from "./disk.js";
 import { publish } from "./publish.js";
+import { remoteFor } from "./remote/hook.js";
 
 /** The id in a target's `.refinery-id`, if it has one. */
 export function readMark(root: string): string | undefined {
   const file = joinPath(root, MARK_FILE);
   try {
+    const fetched = remoteFor(file)?.readSmall(file);
     // A crash can leave the claim on its name, which is empty and cannot be read.
-    if (statSync(nativePath(file)).size === 0) return undefined;
-    const mark = decodeText(readFileSync(nativePath(file)))?.trim();
+    if (!fetched && statSync(nativePath(file)).size === 0) return undefined;
+    const mark = decodeText(fetched ?? readFileSync(nativePath(file)))?.trim();
     return mark === "" ? undefined : mark;
   } catch (cause) {
+    if (cause instanceof UserError) throw cause;
     if (errorCode(cause) === "ENOENT" || errorCode(cause) === "ENOTDIR") return undefined;
     throw new UserError(
       `Cannot read ${printable(file)}: ${describeError(cause)}.`,

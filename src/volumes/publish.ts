@@ -1,5 +1,5 @@
 import { errorCode } from "../model/errors.js";
-import { parentOf } from "../model/paths.js";
+import { isRemote, parentOf } from "../model/paths.js";
 import type { Disk, Stat } from "./disk.js";
 import { removeIfEmpty } from "./tree.js";
 
@@ -23,8 +23,11 @@ export function linkIfPossible(disk: Disk, from: string, to: string): boolean {
  */
 export function publish(disk: Disk, from: string, to: string, type: Stat["type"]): "linked" | "renamed" {
   if (type === "file" && linkIfPossible(disk, from, to)) return "linked";
-  if (type === "folder") disk.makeFolder(to, 0);
-  else disk.create(to, 0).close();
+  // A remote has no exclusive create. Its `rename` looks at the name first.
+  if (!isRemote(to)) {
+    if (type === "folder") disk.makeFolder(to, 0);
+    else disk.create(to, 0).close();
+  }
   disk.rename(from, to);
   return "renamed";
 }
@@ -40,7 +43,7 @@ function isClaim(disk: Disk, path: string, stat: Stat): boolean {
 
 /** Removes the placeholder that an unfinished `publish` left at `path`, if that is what lies there. */
 export function dropClaim(disk: Disk, path: string): void {
-  const stat = disk.stat(path);
+  const stat = isRemote(path) ? undefined : disk.stat(path);
   if (!stat || !isClaim(disk, path, stat)) return;
   if (stat.type === "folder") removeIfEmpty(disk, path);
   else disk.unlink(path);

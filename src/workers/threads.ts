@@ -1,5 +1,5 @@
 import { join } from "node:path";
-import { Worker } from "node:worker_threads";
+import { type MessagePort, Worker } from "node:worker_threads";
 import { PACKAGE_FOLDER } from "../model/own-names.js";
 import type { Answers, Request } from "./jobs.js";
 
@@ -9,9 +9,10 @@ export class Thread {
   readonly #waiting: { resolve(answers: Answers): void; reject(error: Error): void }[] = [];
   #death: Error | undefined;
 
-  constructor(stopFlag: Int32Array) {
-    this.#worker = new Worker(join(PACKAGE_FOLDER, "dist/workers/thread.js"), {
-      workerData: stopFlag,
+  constructor(workerData: unknown, script = "thread.js", transferList: MessagePort[] = []) {
+    this.#worker = new Worker(join(PACKAGE_FOLDER, "dist/workers", script), {
+      workerData,
+      transferList,
       execArgv: [],
       // Jobs make little garbage that lives long, and a small nursery keeps the process small.
       resourceLimits: { maxYoungGenerationSizeMb: 6 },

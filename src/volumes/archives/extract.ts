@@ -50,7 +50,7 @@ export class Extractor {
 
   async #copy(entry: ArchiveEntry, mtime: number, to: string, signal: AbortSignal | undefined): Promise<Copied> {
     const hash = createHash("sha256");
-    const file = this.#disk.create(to, 0o666);
+    const file = this.#disk.create(to, 0o666, mtime);
     try {
       let position = 0;
       for await (const chunk of entry.chunks()) {

@@ -1,0 +1,50 @@
+import { type Address, REMOTE_NAMES, remotePath } from "../model/remotes.js";
+import { ALTERED_BY_REMOTES } from "../model/volume.js";
+import type { Spot } from "./spot.js";
+
+/** As for scp, a colon before the first slash makes it more than a folder. */
+const HAS_HOST = /^([^/]*\]|[^/:]+):(.*)$/s;
+
+/** Whether a target, as it is typed, names a host or a remote and no local folder. */
+export function hasHost(text: string): boolean {
+  return HAS_HOST.test(text);
+}
+
+function pathOn(kind: Address["kind"], name: string, folder: string, spot: Spot): string {
+  const names = folder
+    .replace(kind === "sftp" ? /^~(\/+|$)/ : /^/, "")
+    .split("/")
+    .filter((part) => part !== "" && part !== ".");
+  if (names.some((part) => part === ".." || part.search(ALTERED_BY_REMOTES) >= 0))
+    spot.mistake('The folder on a remote must be named without ".." and without control characters.');
+  return remotePath({ kind, name, isFromRoot: folder.startsWith("/") }, names.join("/"));
+}
+
+function rcloneTarget(text: string, spot: Spot): string {
+  const [, name = "", folder = ""] = HAS_HOST.exec(text) ?? [];
+  // No message repeats the text, which may hold a password.
+  if (!REMOTE_NAMES.rclone.test(name))
+    spot.mistake(
+      'Write "NAME:FOLDER", with the name of a remote from `rclone config`. Its options and secrets stay there.',
+    );
+  return pathOn("rclone", name, folder, spot);
+}
+
+function sftpTarget(text: string, spot: Spot): string {
+  const [, name = "", folder = ""] = HAS_HOST.exec(text) ?? [];
+  if (folder.startsWith("//") || /^\d+:/.test(folder))
+    spot.mistake('For SFTP, write "user@host:/folder". A port goes in ~/.ssh/config.');
+  else if (/^[^/]*@[^/]*:/.test(folder))
+    spot.mistake("A target cannot hold a password. Log in with a key, or set up a remote with `rclone config`.");
+  else if (!REMOTE_NAMES.sftp.test(name))
+    spot.mistake(
+      'Write { rclone: "NAME:FOLDER" } for a remote, "user@host:/folder" for SFTP, or "./" before a local folder.',
+    );
+  return pathOn("sftp", name, folder, spot);
+}
+
+/** The path of a target that lies on a remote. */
+export function remoteTarget(written: string | { rclone: string }, spot: Spot): string {
+  if (typeof written !== "string") return rcloneTarget(spot.expand(written.rclone), spot.below("rclone"));
+  return sftpTarget(spot.expand(written), spot);
+}

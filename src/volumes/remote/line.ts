@@ -1,0 +1,89 @@
+import { once } from "node:events";
+import { MessageChannel, type MessagePort, receiveMessageOnPort } from "node:worker_threads";
+import { remoteError, UNEXPLAINED, Unreachable } from "./errors.js";
+import type { RemoteFiles } from "./files.js";
+
+type Method = Exclude<keyof RemoteFiles, "connection">;
+type Rest<Name extends Method> = Parameters<RemoteFiles[Name]> extends [unknown, ...infer Others] ? Others : [];
+
+export interface Question {
+  method: Method | "scratch" | "check";
+  path: string;
+  args: unknown[];
+}
+
+export interface Answer {
+  value?: unknown;
+  failure?: { message: string; code: string | undefined; nextStep: string | undefined };
+}
+
+export const LineState = { asking: 0, answered: 1, dead: 2 } as const;
+
+export interface LineEnd {
+  port: MessagePort;
+  state: Int32Array;
+}
+
+export function createLineEnds(): [LineEnd, LineEnd] {
+  const { port1, port2 } = new MessageChannel();
+  const state = new Int32Array(new SharedArrayBuffer(4));
+  return [
+    { port: port1, state },
+    { port: port2, state },
+  ];
+}
+
+function valueOf({ value, failure }: Answer): unknown {
+  if (!failure) return value;
+  const { message, code = UNEXPLAINED, nextStep } = failure;
+  throw nextStep === undefined ? remoteError(code, message) : new Unreachable(message, nextStep);
+}
+
+/** One thread's line to the gateway. A call returns when it is answered. */
+export class Line {
+  readonly #end: LineEnd;
+  #scratch: string | undefined;
+
+  constructor(end: LineEnd) {
+    this.#end = end;
+  }
+
+  /** A private local folder, from which files are uploaded. */
+  get scratch(): string {
+    return (this.#scratch ??= this.#ask({ method: "scratch", path: "", args: [] }) as string);
+  }
+
+  call<Name extends Method>(method: Name, path: string, ...args: Rest<Name>): Awaited<ReturnType<RemoteFiles[Name]>> {
+    return this.#ask({ method, path, args }) as Awaited<ReturnType<RemoteFiles[Name]>>;
+  }
+
+  /** Throws if a remote has been given up. */
+  check(): void {
+    this.#ask({ method: "check", path: "", args: [] });
+  }
+
+  /** Connects without blocking this thread, so that the signal can stop the wait. It uses the line up. */
+  async connect(path: string, signal: AbortSignal | undefined): Promise<void> {
+    const { port } = this.#end;
+    try {
+      port.postMessage({ method: "traits", path, args: [] } satisfies Question);
+      valueOf((await once(port, "message", { signal }))[0] as Answer);
+    } catch (error) {
+      signal?.throwIfAborted();
+      throw error;
+    } finally {
+      port.close();
+    }
+  }
+
+  #ask(question: Question): unknown {
+    const { port, state } = this.#end;
+    Atomics.compareExchange(state, 0, LineState.answered, LineState.asking);
+    port.postMessage(question);
+    // The gateway may be late with its wake-up call for the answer before.
+    while (Atomics.load(state, 0) === LineState.asking) Atomics.wait(state, 0, LineState.asking);
+    const received = receiveMessageOnPort(port);
+    if (!received) throw new Error("The thread that talks to remotes has ended.");
+    return valueOf(received.message as Answer);
+  }
+}

@@ -1,0 +1,58 @@
+import type { OpenFile, Stat } from "../disk.js";
+import { localDisk } from "../local-disk.js";
+import { remoteError } from "./errors.js";
+import type { Line } from "./line.js";
+
+const FETCHED_BYTES = { least: 64 * 1024, most: 8 * 1024 * 1024 };
+
+function readOnly(): never {
+  throw remoteError("EBADF", "the file is open for reading");
+}
+
+/** Opens a remote file. It fetches more at a time for as long as it is read in order. */
+export function openRemote(line: Line, path: string, opened: Stat, statAnew: () => Stat): OpenFile {
+  let window: { start: number; bytes: Uint8Array } | undefined;
+  const windowAt = (start: number, wanted: number): NonNullable<typeof window> => {
+    const end = window ? window.start + window.bytes.length : -1;
+    if (window && start >= window.start && start < end) return window;
+    const ahead = window && start === end ? 4 * window.bytes.length : FETCHED_BYTES.least;
+    const length = Math.min(Math.max(wanted, ahead), FETCHED_BYTES.most, opened.size - start);
+    return (window = { start, bytes: line.call("read", path, start, length) });
+  };
+  return {
+    // Callers ask again after reading, to learn whether the file has changed.
+    stat: () => (window ? statAnew() : opened),
+    read(buffer, position) {
+      const wanted = Math.max(0, Math.min(buffer.length, opened.size - position));
+      for (let filled = 0; filled < wanted;) {
+        const { start, bytes } = windowAt(position + filled, wanted - filled);
+        const part = bytes.subarray(position + filled - start, position + wanted - start);
+        buffer.set(part, filled);
+        filled += part.length;
+      }
+      return wanted;
+    },
+    write: readOnly,
+    truncate: readOnly,
+    close: () => undefined,
+  };
+}
+
+/** Creates the local file `path`, which `finish` gets once it is closed, and which is removed after that. */
+export function createSpooled(path: string, finish: () => void): OpenFile {
+  const file = localDisk.create(path, 0o600);
+  return {
+    stat: () => file.stat(),
+    read: (buffer, position) => file.read(buffer, position),
+    write: (buffer, position) => file.write(buffer, position),
+    truncate: (size) => file.truncate(size),
+    close() {
+      try {
+        file.close();
+        finish();
+      } finally {
+        localDisk.unlink(path);
+      }
+    },
+  };
+}

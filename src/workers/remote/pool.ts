@@ -1,0 +1,103 @@
+import { groupBy, sum } from "../../model/collections.js";
+import { localDisk } from "../../volumes/local-disk.js";
+import { RemoteDisk } from "../../volumes/remote/disk.js";
+import type { RemoteVolumes } from "../../volumes/remote/volumes.js";
+import type { Answers, JobName, JobOutput, Request } from "../jobs.js";
+import { Pool, type PoolOptions, type Work } from "../pool.js";
+import { Thread } from "../threads.js";
+import { namesRemote } from "./inputs.js";
+import type { Setup } from "./thread.js";
+
+/** Remote jobs mostly wait, so the number of cores does not matter. OpenSSH turns away more than ten logins at once. */
+const USUAL_LANES = 8;
+/** In small jobs, of which a large one counts as several. */
+const WORTH_A_LANE = 8;
+const LARGEST_BATCH = 16;
+const COST_OF_SMALL_JOB = 1024 * 1024;
+
+/** A pool that also reaches remotes. Jobs that name one run in threads of their own, and the rest as ever. */
+export class RemotePool extends Pool {
+  override readonly disk: RemoteDisk;
+  readonly #volumes: RemoteVolumes;
+  readonly #options: PoolOptions;
+  readonly #threads: Thread[] = [];
+  readonly #stopFlag = new Int32Array(new SharedArrayBuffer(4));
+  readonly #stop = (): void => void Atomics.store(this.#stopFlag, 0, 1);
+
+  constructor(options: PoolOptions, volumes: RemoteVolumes) {
+    super(options);
+    this.#volumes = volumes;
+    this.#options = options;
+    this.disk = new RemoteDisk(volumes.line, volumes.roots, options.disk ?? localDisk, true);
+    options.signal?.addEventListener("abort", this.#stop);
+  }
+
+  /** It throws if a remote is lost, so that the command ends once, and not with a complaint for each file. */
+  override async run<Name extends JobName, Subject>(
+    name: Name,
+    subjects: Subject[],
+    work: Work<Name, Subject>,
+  ): Promise<void> {
+    // `done` may add subjects.
+    for (let next = 0; next < subjects.length && !this.#isStopped(work);) {
+      const byReach = groupBy(subjects.slice(next), (subject) => namesRemote(work.input(subject)));
+      next = subjects.length;
+      const lanes = this.#startLanes(name, byReach.get(true) ?? [], work);
+      const results = await Promise.allSettled([super.run(name, byReach.get(false) ?? [], work), ...lanes]);
+      this.disk.forget();
+      for (const result of results) if (result.status === "rejected") throw result.reason;
+    }
+    this.#volumes.line.check();
+  }
+
+  override async close(): Promise<void> {
+    this.#options.signal?.removeEventListener("abort", this.#stop);
+    await Promise.all([super.close(), ...this.#threads.splice(0).map((thread) => thread.end())]);
+  }
+
+  #isStopped({ mustFinish }: { mustFinish?: boolean }): boolean {
+    return mustFinish !== true && this.#options.signal?.aborted === true;
+  }
+
+  #startLanes<Name extends JobName, Subject>(
+    name: Name,
+    subjects: readonly Subject[],
+    work: Work<Name, Subject>,
+  ): Promise<void>[] {
+    const weightOf = (subject: Subject): number => Math.ceil(work.cost(subject) / COST_OF_SMALL_JOB) || 1;
+    const weight = sum(subjects, weightOf);
+    const worthwhile = Math.max(this.#threads.length, Math.ceil(weight / WORTH_A_LANE));
+    const lanes = Math.min(Math.max(1, this.#options.workers ?? USUAL_LANES), subjects.length, worthwhile);
+    const batchWeight = Math.min(LARGEST_BATCH, weight / lanes / 4);
+    let next = 0;
+    return Array.from({ length: lanes }, async (_, lane) => {
+      while (next < subjects.length && !this.#isStopped(work)) {
+        const start = next;
+        for (let taken = 0; next < subjects.length && taken < batchWeight;)
+          taken += weightOf(subjects[next++] as Subject);
+        const batch = subjects.slice(start, next);
+        const inputs = batch.map((subject) => work.input(subject));
+        const { outputs, failures } = await this.#dispatch(lane, {
+          name,
+          inputs,
+          mustFinish: work.mustFinish === true,
+        });
+        this.#volumes.line.check();
+        for (const [index, output] of outputs.entries()) {
+          const failure = failures.get(index);
+          if (failure) work.failed(batch[index] as Subject, failure);
+          else work.done(batch[index] as Subject, output as JobOutput<Name>);
+        }
+      }
+    });
+  }
+
+  #dispatch(lane: number, request: Request): Promise<Answers> {
+    return (this.#threads[lane] ??= this.#startThread()).run(request);
+  }
+
+  #startThread(): Thread {
+    const setup: Setup = { stopFlag: this.#stopFlag, line: this.#volumes.openLine(), roots: this.#volumes.roots };
+    return new Thread(setup, "remote/thread.js", [setup.line.port]);
+  }
+}
