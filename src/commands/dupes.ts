@@ -38,13 +38,21 @@ export async function run({
   terminal,
   session,
   loadSettings,
-}: Invocation<{ cache: boolean; folders?: boolean; similar?: boolean; threshold?: number }>): Promise<number> {
+}: Invocation<{
+  cache: boolean;
+  format?: "md" | "csv" | "json";
+  folders?: boolean;
+  similar?: boolean;
+  threshold?: number;
+}>): Promise<number> {
   const options = { useCache: flags.cache, folders: flags.folders, similar: flags.similar, threshold: flags.threshold };
   const report =
     args.length > 0
       ? await findDuplicatesIn(args, session, options)
       : await findDuplicatesOf(await loadSettings(), session, options);
-  if (flags.json) await terminal.printJson(report);
+  if (flags.json || flags.format === "json") await terminal.printJson(report);
+  else if (flags.format)
+    await terminal.write((await import("../report/dupes.js")).duplicatePieces(report, flags.format));
   else await terminal.print(reportLines(report, flags.verbose === true));
   return 0;
 }

@@ -24,9 +24,16 @@ const threshold = parsedBy(
   (text) => (Number(text) >= LEAST_THRESHOLD && Number(text) <= MOST_THRESHOLD ? Number(text) : undefined),
   `Give a number from ${LEAST_THRESHOLD} to ${MOST_THRESHOLD}.`,
 );
+const USUAL_THUMBNAILS = 5000;
+const thumbnailCount = parsedBy(
+  (text) => (text === "all" ? Infinity : /^\d+$/.test(text) ? Number(text) : undefined),
+  'Give a number, or "all".',
+);
 const collect = (value: string, earlier: string[] = []): string[] => [...earlier, value];
 
 const json = (): Option => new Option("--json", "print the result as JSON");
+const format = (...formats: string[]): Option =>
+  new Option("--format <format>", "the form of the result").choices(formats);
 const yes = (): Option => new Option("-y, --yes", "do not ask");
 const reimport = (): Option =>
   new Option("--reimport", "bring in again what you deleted from the target, or edited there");
@@ -103,7 +110,18 @@ export function createProgram(): Command {
     )
     .option("--folders", "also find folders that are identical, contained in another or nearly the same")
     .option("--no-cache", "neither use nor fill the cache")
+    .addOption(format("md", "csv", "json").conflicts("json"))
     .addOption(json());
+  add("report", "write a plan or a run as HTML, Markdown, CSV or JSON", () => import("./report.js"))
+    .argument("[plan-or-run]", "a plan file, or a number from `refinery history` (default: a new plan)")
+    .addOption(format("html", "md", "csv", "json"))
+    .option("-o, --out <path>", "a folder for html (default: refinery-report), else a file (default: stdout)")
+    .option("--thumbnails <count>", 'make at most this many new ones, or "all"', thumbnailCount, USUAL_THUMBNAILS)
+    .addOption(json());
+  add("explain", "say what happens to one file, and why", () => import("./explain.js"))
+    .argument("<file>", "a file in a source or a target, or a path that it once had")
+    .addOption(json());
+  add("stats", "count files and bytes by kind, year, source and rule", () => import("./stats.js")).addOption(json());
   add("verify", "read the placed files again, and report damage", () => import("./verify.js"))
     .option("--source <name>", "instead, list all in this source that has no copy in a target")
     .addOption(json());

@@ -15,6 +15,8 @@ export interface Duplicate {
 /** What was found out about copies. */
 export interface Duplicates {
   losers: Map<Item, Duplicate>;
+  /** Files that are similar to a keeper, and are kept all the same. */
+  lookalikes?: Map<Item, Pick<Duplicate, "keeper" | "why">>;
   /** Further hard links to a keeper. They are one file with it, and no duplicates. */
   twins: Set<Item>;
   /** Files whose content the user has deleted from the target, or edited there. */

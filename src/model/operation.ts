@@ -108,6 +108,7 @@ export function takesSpace(operation: { op: string; copies?: true }): boolean {
 export const OWN_PREFIX = ".refinery";
 export const TRASH_FOLDER = ".refinery-trash";
 export const MARK_FILE = ".refinery-id";
+export const REPORT_MARK = ".refinery-report";
 export const QUARANTINE_FOLDER = "_Quarantine";
 
 /** A copy in the making, a file about to be removed, a new name that is taken back, and a file that waits during a swap. */

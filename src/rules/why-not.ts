@@ -1,10 +1,12 @@
 import { asList, isRecord } from "../model/collections.js";
 import type { Rule, Subject } from "../model/config.js";
 import { describeFact } from "../model/fact-text.js";
-import { FACT_REFERENCES, type FactName } from "../model/facts.js";
+import type { FactName } from "../model/facts.js";
 import { compileCondition } from "./condition.js";
 
 const LONGEST_TEST = 60;
+
+const cutShort = (text: string): string => (text.length > LONGEST_TEST ? `${text.slice(0, LONGEST_TEST - 1)}…` : text);
 
 /** A test as it might be written in YAML, cut short. */
 function asWritten(test: unknown): string {
@@ -15,14 +17,13 @@ function asWritten(test: unknown): string {
       .map(([key, inner]) => `${key}: ${flow(inner)}`)
       .join(", ")} }`;
   };
-  const text = flow(test);
-  return text.length > LONGEST_TEST ? `${text.slice(0, LONGEST_TEST - 1)}…` : text;
+  return cutShort(flow(test));
 }
 
 function valuesOf(names: Iterable<FactName>, subject: Subject): string {
   const described = [...names].map((name) => {
     const text = describeFact(name, subject);
-    return text === undefined ? `it has no ${name}` : `${name} is ${text === "" ? "empty" : text}`;
+    return text === undefined ? `it has no ${name}` : `${name} is ${text === "" ? "empty" : cutShort(text)}`;
   });
   return described.join(", ");
 }
@@ -33,7 +34,7 @@ function failedTest(when: unknown, subject: Subject): string | undefined {
     if (compileCondition({ [key]: test }, { usedFacts, mistake: () => undefined }).holds(subject)) continue;
     const inner = key === "all" ? asList(test).map((part) => failedTest(part, subject)) : [];
     const values = valuesOf(usedFacts, subject);
-    const wanted = FACT_REFERENCES.has(key) || key !== "any" ? `${key}: ${asWritten(test)}` : "one of its any";
+    const wanted = `${key}: ${asWritten(test)}`;
     return inner.find((why) => why !== undefined) ?? `${values}; the rule wants ${wanted}`;
   }
   return undefined;

@@ -43,7 +43,7 @@ export class SimilarSettler {
     for (const { keeper, others } of mode === "ask" || mode === "off" ? [] : groups) {
       for (const { shot, why } of others) {
         if (mode === "skip" || mode === "redirect" || mode === "trash") this.#setAside(shot, keeper, why, mode);
-        else this.#report(shot, keeper, `which would be kept (${why})`);
+        else this.#report(shot, keeper, why, `which would be kept (${why})`);
       }
     }
     if (this.#reported > MOST_NAMED) {
@@ -87,9 +87,10 @@ export class SimilarSettler {
       losers.set(item, { keeper: keeper.copies[0], why: "unanswered", mode: "skip" });
   }
 
-  #report(shot: Shot, keeper: Shot, remark: string): void {
+  #report(shot: Shot, keeper: Shot, why: string, remark: string): void {
     const [[item], [kept]] = [shot.copies, keeper.copies];
     detailsOf(item).remark = `similar to ${kept.name}`;
+    (this.#duplicates.lookalikes ??= new Map()).set(item, { keeper: kept, why });
     if (++this.#reported > MOST_NAMED) return;
     const message = `${printable(pathOf(item))} is similar to ${printable(pathOf(kept))}, ${remark}.`;
     this.#book.reader.progress.warn(message, undefined, pathOf(item));
@@ -132,7 +133,7 @@ export class SimilarSettler {
     const similar = this.#book.reader.known(keeper, "sha256");
     if (isProtected(shot) || similar === undefined) return;
     const reason = this.#reasonToKeepBoth(shot, best);
-    if (reason !== undefined) return this.#report(shot, best, `but is kept too, as ${reason}`);
+    if (reason !== undefined) return this.#report(shot, best, why, `but is kept too, as ${reason}`);
     const losers: Item[] = [];
     for (const item of shot.copies) {
       const mode = this.#modeFor(item, keeper, wanted);

@@ -1,0 +1,64 @@
+import { type Explanation, explainFile, type Happening } from "../engine/explain.js";
+import { WHY_LEFT } from "../model/left-words.js";
+import { printable } from "../model/paths.js";
+import { localTime } from "../terminal/run-view.js";
+import { section, shortPath, style, table } from "../terminal/style.js";
+import type { Invocation } from "./invocation.js";
+
+const LONGEST_FACT = 200;
+const cutShort = (text: string): string => (text.length > LONGEST_FACT ? `${text.slice(0, LONGEST_FACT)}…` : text);
+
+function cellsOf({ op, from, to, reason }: Happening): string[] {
+  const paths = [from, to].flatMap((path) => (path === undefined ? [] : shortPath(path)));
+  return [op, paths.join(style.dim(" → ")), style.cyan(`# ${printable(reason)}`)];
+}
+
+function ruleLines({ rules }: Explanation): string[] {
+  const rows = rules.map(({ name, takes, why }) =>
+    takes
+      ? [style.green("✓"), style.bold(printable(name)), `takes it: ${printable(why)}`]
+      : [style.dim("✗"), printable(name), style.dim(printable(why))],
+  );
+  const isUnmatched = rules.length > 0 && !rules.some(({ takes }) => takes);
+  return [...table(rows), ...(isUnmatched ? [style.yellow("No rule takes it.")] : [])];
+}
+
+function planLines({ planned, left, rules }: Explanation): string[] {
+  if (planned.length > 0) return table(planned.map(cellsOf));
+  if (left) return [`It stays where it is: ${WHY_LEFT[left]}.`];
+  return rules.length > 0 ? ["It stays where it is."] : [];
+}
+
+function explanationLines(explanation: Explanation): string[] {
+  const { path, status, facts, duplicates, companions, origins, history } = explanation;
+  const duplicateRows = duplicates.map(({ path: other, kind, isKeeper, lostBy }) => [
+    isKeeper ? style.green("keep") : "",
+    shortPath(other),
+    style.dim(other === path ? "this file" : kind === "exact" ? "identical" : "similar"),
+    lostBy === undefined ? "" : style.cyan(`# the keeper wins: ${printable(lostBy)}`),
+  ]);
+  return [
+    style.bold(shortPath(path)),
+    printable(status),
+    ...section(
+      "Facts",
+      table(Object.entries(facts).map(([name, text]) => [style.dim(name), printable(cutShort(text))])),
+    ),
+    ...section("Rules", ruleLines(explanation)),
+    ...section("Duplicates", table(duplicateRows)),
+    ...section("Companions", companions.map(shortPath)),
+    ...section(
+      "Came from",
+      origins.map((origin) => printable(`${origin.source}: ${origin.path}`)),
+    ),
+    ...section("History", table(history.map((each) => [`run ${each.run}`, localTime(each.when), ...cellsOf(each)]))),
+    ...section("The next apply", planLines(explanation)),
+  ];
+}
+
+export async function run({ flags, args: [file = ""], terminal, session, loadSettings }: Invocation): Promise<number> {
+  const explanation = await explainFile(await loadSettings(), session, file);
+  if (flags.json) await terminal.printJson(explanation);
+  else await terminal.print(explanationLines(explanation));
+  return 0;
+}

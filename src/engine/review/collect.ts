@@ -1,0 +1,134 @@
+import type { FactBook } from "../../facts/book.js";
+import { obtain, sum } from "../../model/collections.js";
+import { itemsOf } from "../../model/inventory.js";
+import { contentSize, isSameFile, type Item, pathOf } from "../../model/item.js";
+import { WHY_LEFT } from "../../model/left-words.js";
+import { destinationOf, OWN_PREFIX, sizeOf, sourceOf } from "../../model/operation.js";
+import { joinPath, nameOf } from "../../model/paths.js";
+import type { Concern, Fate, Review, ReviewedFile, ReviewedGroup } from "../../model/review.js";
+import { Summary } from "../../model/summary.js";
+import type { Inspection } from "../inspect.js";
+import { describeFiles } from "./describe.js";
+import { Locator, type Step } from "./locate.js";
+
+function fateOf(step: Step): Fate {
+  if (step.op === "trash" || step.op === "unlink" || step.op === "remove") return "remove";
+  if (step.record?.role === "view") return "view";
+  // During a swap, a file waits under a name of Refinery's own.
+  if (step.op === "touch" || step.op === "note" || nameOf(destinationOf(step) ?? "").startsWith(OWN_PREFIX))
+    return "update";
+  return step.op === "move" ? "move" : "add";
+}
+
+const isConflict = ({ group, reason }: Step): boolean => group === "conflicts" || /; .* is taken(;|$)/s.test(reason);
+
+/** Gathers the files and the groups of duplicates that a report shows. */
+export class Collector {
+  readonly #inspection: Inspection | undefined;
+  readonly #locator: Locator;
+  readonly #summary = new Summary(0);
+  readonly #files: [ReviewedFile, Item][] = [];
+  /** The row that stands for each item. A link or a view that is made from it has another. */
+  readonly #rows = new Map<Item, ReviewedFile>();
+  readonly #losers = new Map<Item, { keeper: Item; lostBy: string; isExact: boolean }>();
+
+  constructor(inspection: Inspection | undefined, isDone: boolean) {
+    this.#inspection = inspection;
+    this.#locator = new Locator(inspection?.inventory, isDone);
+  }
+
+  addStep(step: Step): void {
+    this.#summary.add(step.op === "remove" ? { ...step, op: "unlink", link: "" } : step);
+    const item = this.#locator.subjectOf(step);
+    const file = this.#add(
+      item,
+      fateOf(step),
+      step.reason,
+      step.group?.replace(/^rule /, ""),
+      isConflict(step) && "conflict",
+    );
+    file.op = step.op;
+    file.from = step.op === "extract" ? joinPath(step.from, step.name) : sourceOf(step);
+    file.to = destinationOf(step);
+    file.size = sizeOf(step);
+    const keeper = step.op === "trash" ? (step.keeper ?? step.similar?.path) : undefined;
+    if (keeper === undefined || step.reason.startsWith("companion of ")) return;
+    const lostBy = /^.* \((.*)\)$/s.exec(step.reason)?.[1] ?? "";
+    this.#losers.set(item, { keeper: this.#locator.at(keeper), lostBy, isExact: "keeper" in step && !!step.keeper });
+  }
+
+  /** Adds the files that have no operation, as they are now. */
+  addUntouched(includesPlaced: boolean): void {
+    const { leftItems, duplicates, inventory } = this.#inspection ?? {};
+    for (const [why, items] of leftItems ?? []) {
+      const concern = why === "conflict" ? why : (why === "unmatched" || why === "orphan") && "unmatched";
+      const rule = why === "duplicate" ? "duplicates" : undefined;
+      for (const item of items) if (!this.#rows.has(item)) this.#add(item, "left", WHY_LEFT[why], rule, concern);
+    }
+    for (const item of includesPlaced && inventory ? itemsOf(inventory) : [])
+      if (item.standing === "managed") this.#rowOf(item);
+    for (const [item, { keeper, why }] of duplicates?.losers ?? []) {
+      const isExact = item.content !== 0 && item.content === keeper.content;
+      if (this.#rows.has(item) && !item.details?.companionOf) this.#losers.set(item, { keeper, lostBy: why, isExact });
+    }
+    for (const [item, { keeper, why }] of duplicates?.lookalikes ?? [])
+      if (!this.#losers.has(item)) this.#losers.set(item, { keeper, lostBy: why, isExact: false });
+  }
+
+  async finish(book: FactBook): Promise<Pick<Review, "totals" | "files" | "groups">> {
+    const groups = this.#groups();
+    const { settings, notices = [] } = this.#inspection ?? {};
+    await describeFiles(this.#files, book, this.#locator, settings?.usedFacts.has("broken") === true);
+    const damaged = new Set(
+      notices.flatMap(({ message, path }) => (/^Cannot read the metadata/.test(message) ? path : [])),
+    );
+    for (const [item, { concerns }] of damaged.size > 0 ? this.#rows : [])
+      if (damaged.has(pathOf(item)) && !concerns.includes("broken")) concerns.push("broken");
+    return { totals: this.#summary.totals, files: this.#files.map(([file]) => file), groups };
+  }
+
+  #groups(): ReviewedGroup[] {
+    const groups = new Map<Item, ReviewedGroup>();
+    const saving = new Map<ReviewedFile, number>();
+    for (const [item, { keeper, lostBy, isExact }] of this.#losers) {
+      const group = obtain(groups, keeper, (): ReviewedGroup => ({
+        kind: "exact",
+        keeper: this.#rowOf(keeper),
+        others: [],
+        savedBytes: 0,
+      }));
+      const file = this.#rowOf(item);
+      group.others.push({ file, lostBy });
+      saving.set(file, isSameFile(item, keeper) ? 0 : file.size);
+      if (!isExact) group.kind = "similar";
+    }
+    for (const group of groups.values()) group.savedBytes = sum(group.others, ({ file }) => saving.get(file) ?? 0);
+    return [...groups.values()].sort((a, b) => b.savedBytes - a.savedBytes);
+  }
+
+  #rowOf(item: Item): ReviewedFile {
+    return this.#rows.get(item) ?? this.#add(item, "stay", "it stays where it is", item.rule?.name, false);
+  }
+
+  #add(item: Item, fate: Fate, reason: string, rule: string | undefined, concern: Concern | false): ReviewedFile {
+    const file: ReviewedFile = {
+      op: "none",
+      fate,
+      from: pathOf(item),
+      to: undefined,
+      size: contentSize(item),
+      reason,
+      rule,
+      kind: "other",
+      month: undefined,
+      facts: {},
+      albums: undefined,
+      origin: undefined,
+      concerns: concern ? [concern] : [],
+      content: undefined,
+    };
+    this.#files.push([file, item]);
+    if (fate !== "view" && !this.#rows.has(item)) this.#rows.set(item, file);
+    return file;
+  }
+}

@@ -1,0 +1,57 @@
+import type { FactBook } from "../../facts/book.js";
+import { calendarDate, isMediaKind } from "../../facts/calendar-date.js";
+import { describeFact } from "../../model/fact-text.js";
+import type { FactName } from "../../model/facts.js";
+import { carriedBy, contentPath, contentSize, type Item, knownOrigins, standsForFile } from "../../model/item.js";
+import type { Content, ReviewedFile } from "../../model/review.js";
+import type { Locator } from "./locate.js";
+
+// Only these reach a report. None of them comes from a document's text.
+const OF_ANY_FILE: readonly FactName[] = ["mime", "modified"];
+const OF_MEDIA: readonly FactName[] = [
+  ...OF_ANY_FILE,
+  ...(["taken", "takenFrom", "width", "height", "duration", "codec", "camera.make", "camera.model"] as const),
+  ...(["audio.artist", "audio.album", "audio.title", "people", "favorite", "description"] as const),
+];
+
+function contentOf(item: Item): Content | undefined {
+  const { folder, details, mtime } = item;
+  if (item.type !== "file" && !standsForFile(item)) return undefined;
+  return { path: folder.archive ?? contentPath(item), entry: details?.entry?.index, size: contentSize(item), mtime };
+}
+
+/** Fills in what is known of each file. `broken` takes decoding, so it is only asked where the config does that too. */
+export async function describeFiles(
+  files: readonly (readonly [ReviewedFile, Item])[],
+  book: FactBook,
+  locator: Locator,
+  asksBroken: boolean,
+): Promise<void> {
+  await book.resolve(
+    files,
+    ([file, item]) => {
+      const subject = book.subject(item);
+      const kind = String(subject.facts("kind"));
+      const hasNoTime = locator.isLost(item) && !knownOrigins(item);
+      const facts: ReviewedFile["facts"] = {};
+      for (const name of isMediaKind(kind) ? OF_MEDIA : OF_ANY_FILE) {
+        const text = hasNoTime && name === "modified" ? undefined : describeFact(name, subject);
+        if (text !== undefined && text !== "" && text !== "false") facts[name] = text;
+      }
+      const isBroken = asksBroken && file.fate !== "stay" && subject.facts("broken") === true;
+      return { kind, facts, month: hasNoTime ? undefined : calendarDate(subject).slice(0, 7), isBroken };
+    },
+    ([file, item], { isBroken, ...known }) => {
+      const [origin] = item.managed?.record.origins ?? [];
+      Object.assign(file, known);
+      file.albums = carriedBy(item)?.albums;
+      file.origin = origin && `${origin.source}: ${origin.path}`;
+      file.content = contentOf(item);
+      if (file.fate === "view") return;
+      if (isBroken) file.concerns.push("broken");
+      const isShot = (file.kind === "image" || file.kind === "video") && !locator.isLost(item);
+      const isKept = file.fate !== "remove" && file.rule !== "duplicates";
+      if (isShot && isKept && file.facts.taken === undefined) file.concerns.push("undated");
+    },
+  );
+}

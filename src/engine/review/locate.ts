@@ -1,0 +1,106 @@
+import { lstatSync, type Stats } from "node:fs";
+import { originKey } from "../../model/catalog.js";
+import { type Inventory, itemsOf } from "../../model/inventory.js";
+import { createItem, detailsOf, type Item, type Root } from "../../model/item.js";
+import type { Change } from "../../model/journal.js";
+import { destinationOf, type Operation, sizeOf, sourceOf } from "../../model/operation.js";
+import { nameOf, nativePath, parentOf } from "../../model/paths.js";
+import { itemAt } from "../../scan/recognize.js";
+import { inspectVolume } from "../../volumes/abilities.js";
+import { hasStableInodes } from "../../volumes/file-systems.js";
+
+export type Step = Operation | Change;
+
+function statOf(path: string): Stats | undefined {
+  try {
+    return lstatSync(nativePath(path), { throwIfNoEntry: false });
+  } catch {
+    return undefined;
+  }
+}
+
+const entryKey = (archive: string, index: number): string => `${index}:${archive}`;
+
+/** Finds the file that an operation is about, whether that has been done, undone or not yet begun. */
+export class Locator {
+  readonly #inventory: Inventory | undefined;
+  readonly #isDone: boolean;
+  /** Managed files by their origin, and the entries of archives. */
+  readonly #byKey = new Map<string, Item>();
+  readonly #placedAt = new Map<string, Item>();
+  readonly #lost = new Set<Item>();
+  readonly #nowhere: Root;
+
+  constructor(inventory: Inventory | undefined, isDone: boolean) {
+    this.#inventory = inventory;
+    this.#isDone = isDone;
+    const volume = inspectVolume("/", false);
+    this.#nowhere = { path: "/", sharesName: false, isTarget: false, receives: false, exists: true, volume };
+    for (const item of itemsOf(inventory ?? { folders: [] })) {
+      const { managed, folder, details } = item;
+      const [origin] = managed && managed.record.role !== "view" ? managed.record.origins : [];
+      if (origin) this.#byKey.set(originKey(origin), item);
+      if (folder.archive && details?.entry) this.#byKey.set(entryKey(folder.archive, details.entry.index), item);
+    }
+  }
+
+  /** Whether the item only stands in for a file that is nowhere to be found. */
+  isLost(item: Item): boolean {
+    return this.#lost.has(item);
+  }
+
+  /** Call it for the operations in their order, as one can build on another. */
+  subjectOf(step: Step): Item {
+    const [from, to] = [sourceOf(step), destinationOf(step)];
+    const item = this.#find(step, from, to) ?? this.#standIn(to ?? from ?? "", sizeOf(step));
+    if (item.folder.root === this.#nowhere && step.record) {
+      const { origins, carried } = step.record;
+      Object.assign(detailsOf(item), { origins: origins.length > 0 ? origins : undefined, carried });
+    }
+    if (to !== undefined) this.#placedAt.set(to, item);
+    return item;
+  }
+
+  /** The file that has this path once the operations so far are done. */
+  at(path: string): Item {
+    const item = this.#placedAt.get(path) ?? this.#lyingAt(path) ?? this.#standIn(path, 0);
+    this.#placedAt.set(path, item);
+    return item;
+  }
+
+  #find(step: Step, from: string | undefined, to: string | undefined): Item | undefined {
+    const ofItsSize = (item: Item | undefined): Item | undefined =>
+      item && (item.type !== "file" || item.size === sizeOf(step)) ? item : undefined;
+    const lyingAt = (path: string | undefined): Item | undefined =>
+      path === undefined ? undefined : ofItsSize(this.#lyingAt(path));
+    const isDerived = step.record?.role === "view" || step.record?.role === "link";
+    if (isDerived && from !== undefined) return this.at(from);
+    const [origin] = step.record?.origins ?? [];
+    const managed = origin && this.#byKey.get(originKey(origin));
+    if (managed) return managed;
+    if (step.op === "extract") return ofItsSize(this.#byKey.get(entryKey(step.from, step.entry))) ?? lyingAt(to);
+    return this.#isDone ? (lyingAt(to) ?? lyingAt(from)) : (lyingAt(from) ?? lyingAt(to));
+  }
+
+  #lyingAt(path: string): Item | undefined {
+    const scanned = this.#inventory && itemAt(this.#inventory, path);
+    const stats = scanned ? undefined : statOf(path);
+    if (!stats?.isFile()) return scanned;
+    const [mtime, ctime] = [Math.round(stats.mtimeMs * 1000), Math.round(stats.ctimeMs * 1000)];
+    const item = this.#outside(path, "file", { size: stats.size, mtime, ctime, inode: stats.ino });
+    Object.assign(item.folder, { device: stats.dev, stableInodes: hasStableInodes(item.folder.path) });
+    return item;
+  }
+
+  /** Nobody opens a symlink, so its facts come from its name and its record alone. */
+  #standIn(path: string, size: number): Item {
+    const item = this.#outside(path, "symlink", { size, mtime: 0, ctime: 0, inode: 0 });
+    this.#lost.add(item);
+    return item;
+  }
+
+  #outside(path: string, type: Item["type"], stat: Parameters<typeof createItem>[3]): Item {
+    const folder = { root: this.#nowhere, path: parentOf(path), dir: "", device: 0, stableInodes: false };
+    return createItem(folder, nameOf(path), type, stat, "bystander");
+  }
+}

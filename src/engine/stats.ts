@@ -1,0 +1,113 @@
+import { statSync } from "node:fs";
+import { listTrash } from "../executor/purge.js";
+import { calendarDate } from "../facts/calendar-date.js";
+import { sum } from "../model/collections.js";
+import type { Settings } from "../model/config.js";
+import { itemsOf } from "../model/inventory.js";
+import { distinctFiles, type Item, pathOf } from "../model/item.js";
+import { joinPath, parentOf } from "../model/paths.js";
+import { type Amount, Progress } from "../model/progress.js";
+import { type Share, Tally } from "../model/tally.js";
+import { Cache } from "../store/cache.js";
+import { type Inspection, withInspection } from "./inspect.js";
+import type { Session } from "./session.js";
+import { findIdentical } from "./settle-duplicates.js";
+
+const BREAKDOWNS = ["kind", "extension", "year", "source", "rule"] as const;
+const NONE = "(none)";
+const LARGEST = 10;
+
+export interface Stats extends Amount {
+  by: Record<(typeof BREAKDOWNS)[number], Share[]>;
+  largestFiles: { path: string; bytes: number }[];
+  /** With all that lies below each. */
+  largestFolders: (Amount & { path: string })[];
+  duplicates: { groups: number; files: number; wastedBytes: number };
+  trash: Amount;
+  cache: { bytes: number };
+}
+
+/** A source file that was brought in is counted as its placed file. */
+const counts = (item: Item): boolean => item.standing !== "bystander" && item.rule?.action !== "ignore";
+
+async function breakDown({ book }: Inspection, items: readonly Item[]): Promise<Stats["by"]> {
+  const by = { kind: new Tally(), extension: new Tally(), year: new Tally(), source: new Tally(), rule: new Tally() };
+  await book.resolve(
+    items,
+    (item) => {
+      const subject = book.subject(item);
+      return {
+        kind: subject.facts("kind"),
+        extension: item.type === "folder" ? undefined : subject.facts("ext"),
+        year: calendarDate(subject).slice(0, 4),
+        source: subject.facts("source"),
+        rule: (item.details?.companionOf?.main ?? item).rule?.name,
+      };
+    },
+    (item, names) => BREAKDOWNS.forEach((key) => by[key].add(String(names[key] ?? NONE), item.size)),
+  );
+  const { kind, extension, year, source, rule } = by;
+  return {
+    kind: kind.largestFirst("bytes"),
+    extension: extension.largestFirst("bytes"),
+    year: year.byName(),
+    source: source.largestFirst("bytes"),
+    rule: rule.largestFirst("bytes"),
+  };
+}
+
+function largestFolders({ inventory }: Inspection): Stats["largestFolders"] {
+  const tally = new Tally();
+  for (const { folder, items } of inventory.folders) {
+    const counted = items.filter(counts);
+    const bytes = sum(counted, ({ size }) => size);
+    for (let dir = folder.dir; dir !== "" && counted.length > 0; dir = parentOf(dir))
+      tally.add(joinPath(folder.root.path, dir), bytes, counted.length);
+    for (const unit of counted) if (unit.type === "folder") tally.add(pathOf(unit), unit.size);
+  }
+  const all = tally.largestFirst("bytes");
+  // A folder that holds nothing but one other would say the same twice.
+  const filesIn = new Map(all.map(({ name, files }) => [name, files]));
+  const mere = new Set(all.flatMap(({ name, files }) => (filesIn.get(parentOf(name)) === files ? parentOf(name) : [])));
+  return all
+    .filter(({ name }) => !mere.has(name))
+    .slice(0, LARGEST)
+    .map(({ name, files, bytes }) => ({ path: name, files, bytes }));
+}
+
+async function countDuplicates(inspection: Inspection): Promise<Stats["duplicates"]> {
+  const sets = (await findIdentical(inspection, true))
+    .map((set) => set.filter(({ type }) => type === "file"))
+    .filter((set) => distinctFiles(set) > 1);
+  return {
+    groups: sets.length,
+    files: sum(sets, (set) => set.length - 1),
+    wastedBytes: sum(sets, (set) => (set[0]?.size ?? 0) * (distinctFiles(set) - 1)),
+  };
+}
+
+function measureTrash({ settings, inventory, book }: Inspection): Amount {
+  const roots = inventory.roots.filter(({ isArchive }) => !isArchive).map(({ path }) => path);
+  const query = { roots, config: settings.file, profile: settings.profile, before: Infinity, openRuns: [] };
+  const items = listTrash(book.reader.pool.disk, query, new Progress({}));
+  return { files: items.length, bytes: sum(items, ({ size }) => size) };
+}
+
+/** Counts what a config's sources and targets hold. */
+export async function gatherStats(settings: Settings, session: Session): Promise<Stats> {
+  return withInspection(settings, session, { isLenient: true }, async (inspection) => {
+    const items = [...itemsOf(inspection.inventory)].filter(counts);
+    const files = items.filter(({ type }) => type === "file");
+    files.sort((a, b) => b.size - a.size);
+    return {
+      files: items.length,
+      bytes: sum(items, ({ size }) => size),
+      by: await breakDown(inspection, items),
+      largestFiles: files.slice(0, LARGEST).map((item) => ({ path: pathOf(item), bytes: item.size })),
+      largestFolders: largestFolders(inspection),
+      duplicates: await countDuplicates(inspection),
+      trash: measureTrash(inspection),
+      cache: { bytes: statSync(Cache.fileIn(settings.state), { throwIfNoEntry: false })?.size ?? 0 },
+    };
+  });
+}

@@ -1,0 +1,12 @@
+import type { LeftAlone } from "./plan.js";
+
+/** Why a plan leaves one file where it is. */
+export const WHY_LEFT: Record<keyof LeftAlone, string> = {
+  unmatched: "no rule takes it",
+  duplicate: "its content is kept elsewhere",
+  conflict: "its name is taken",
+  readOnly: "its source is read-only",
+  deleted: "you removed it from the target",
+  protected: "a rule protects it",
+  orphan: "it is a sidecar with no main file",
+};
