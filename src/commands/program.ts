@@ -125,6 +125,12 @@ export function createProgram(): Command {
   add("verify", "read the placed files again, and report damage", () => import("./verify.js"))
     .option("--source <name>", "instead, list all in this source that has no copy in a target")
     .addOption(json());
+  add("cache", "show the size of the cache, prune it or clear it", () => import("./cache.js"))
+    .addArgument(
+      new Argument("[action]", "prune forgets files that are gone or changed").choices(["show", "prune", "clear"]),
+    )
+    .option("--user", "the cache of `dupes DIR`, even where there is a config")
+    .addOption(json());
   add("purge", "empty the trash, for good", () => import("./purge.js"))
     .option(
       "--older-than <age>",

@@ -1,0 +1,62 @@
+import { spawnSync } from "node:child_process";
+import fs from "node:fs";
+import { setTimeout as wait } from "node:timers/promises";
+import { expect, test } from "vitest";
+import { findDuplicates, loadConfig } from "../../dist/index.js";
+import { needProgram } from "../support/needs.js";
+import { CLI, createSandbox } from "../support/sandbox.js";
+
+/** The files, not folders, that the real command opens. */
+function filesOpenedBy(sandbox, ...args) {
+  const log = sandbox.path(".refinery-trace");
+  const trace = ["--follow-forks", "--trace=open,openat", "--successful-only", "--output", log];
+  const { status, stderr } = spawnSync("strace", [...trace, process.execPath, CLI, ...args], { cwd: sandbox.root });
+  expect(status, String(stderr)).toBe(0);
+  const calls = fs.readFileSync(log, "utf8").split("\n");
+  return calls.filter((call) => !call.includes("O_DIRECTORY")).flatMap((call) => /"(.*)"/.exec(call)?.[1] ?? []);
+}
+
+test.for([["--help"], ["dupes", "--no-cache", "."]])("%s loads no heavy package", (args, context) => {
+  needProgram(context, "strace");
+  const opened = filesOpenedBy(createSandbox({ tree: { a: "same", b: "same" } }), ...args);
+  const packages = new Set(opened.flatMap((path) => /node_modules\/([^/]+)\//.exec(path)?.[1] ?? []));
+  expect([...packages].filter((name) => name !== "minimatch")).toEqual(["commander"]);
+});
+
+test("a plan with nothing changed opens no file of the user's", async (context) => {
+  needProgram(context, "strace");
+  const large = (letter) => letter.repeat(40_000);
+  const sandbox = createSandbox({
+    tree: {
+      "in/a.txt": "same",
+      "in/b.txt": "same",
+      "in/c.txt": large("c"),
+      "in/d.dat": large("d"),
+      "in/e.txt": "else",
+    },
+    config: { sources: [{ path: "in" }], target: "out", rules: [{ when: { kind: "document" }, layout: "{{name}}" }] },
+  });
+  const userFiles = (...args) => filesOpenedBy(sandbox, ...args).filter((path) => /\/(in|out)\/\w/.test(path));
+  await wait(100);
+  expect(userFiles("plan")).not.toEqual([]);
+  await sandbox.run("apply", "--yes");
+  expect(userFiles("plan", "--detailed-exitcode")).toEqual([]);
+});
+
+test("an interrupted search goes on where it was", async () => {
+  const count = 3000;
+  const sandbox = createSandbox({
+    tree: Object.fromEntries(Array.from({ length: count }, (_, number) => [`in/${number}`, `${1e4 + number}`])),
+    config: { sources: [{ path: "in" }] },
+  });
+  await wait(100);
+  const config = await loadConfig({ file: sandbox.configFile });
+  const interrupt = new AbortController();
+  const stopEarly = ({ type, phase }) => type === "progress" && phase === "Hashing" && interrupt.abort();
+  await expect(findDuplicates(config, { onEvent: stopEarly, signal: interrupt.signal, workers: 1 })).rejects.toThrow();
+  const phases = [];
+  await findDuplicates(config, { onEvent: (event) => event.type === "phase" && phases.push(event) });
+  const left = phases.find(({ phase }) => phase === "Hashing").total.files;
+  expect(left).toBeGreaterThan(0);
+  expect(left).toBeLessThan(count);
+});
