@@ -4,6 +4,7 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { apply, loadConfig, plan, undo } from "../dist/index.js";
 import { contents, readTree, removeTree, scratchFolder, snapshot, writeTree } from "./support/sandbox.js";
+import { folderOn } from "./support/volumes.js";
 
 const { constantFrom: oneOf, record, array, option } = fc;
 const ROUNDS = Number(process.env.REFINERY_ROUNDS ?? 150);
@@ -150,3 +151,7 @@ test(
     expect(kinds).toEqual(expect.arrayContaining(["copy", "move", "hardlink", "symlink", "trash", "unlink"]));
   },
 );
+
+test("so they do with reflinks, on XFS", { timeout: 3_600_000 }, async (context) => {
+  expect(await checkRoundTrips(folderOn(context, "xfs"), "reflink", Math.ceil(ROUNDS / 5))).toContain("reflink");
+});

@@ -28,11 +28,11 @@ export class FolderLedger {
     }
   }
 
-  /** Removes the empty folders at and below `path` that the reversed run made, so that a file can have its name back. */
+  /** Removes the empty folders at and below `path` that this run or the reversed one made, so that a file can have its name back. */
   clearWay(disk: Disk, path: string): boolean {
-    const created = this.reverses?.created;
-    if (!created?.has(path)) return false;
-    for (const folder of deepestFirst([...created].filter((each) => isWithin(each, path)))) removeIfEmpty(disk, folder);
+    if (!this.created.has(path) && !this.reverses?.created.has(path)) return false;
+    const created = [...this.created, ...(this.reverses?.created ?? [])];
+    for (const folder of deepestFirst(created.filter((each) => isWithin(each, path)))) removeIfEmpty(disk, folder);
     return disk.stat(path) === undefined;
   }
 }
