@@ -56,7 +56,7 @@ function readExpectation({ value, spot }: Found<WrittenExample>): Expectation {
 export function readExamples({ value, spot }: Found<WrittenRule>, among: readonly Rule[]): Example[] {
   return entriesOf({ value: value.examples ?? [], spot: spot.below("examples") }).map((example) => {
     const at = example.spot.below("facts");
-    const facts = readFacts(example.value.facts, at);
+    const facts = readFacts(isRecord(example.value.facts) ? example.value.facts : {}, at);
     const path = String(facts.path ?? "").replace(/^\.\//, "");
     if (/(^|\/)\.{0,2}(\/|$)/.test(path))
       at.mistake('The facts need a "path" below the source, such as "Camera/IMG_1.jpg".');

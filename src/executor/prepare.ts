@@ -9,6 +9,7 @@ import { COST_OF_OPENING } from "../workers/pool.js";
 import { knownDigest } from "./catalog.js";
 import { type Context, type Hindrance, hindranceFrom, hindranceOf, isLive, type Order, type Task } from "./context.js";
 import type { BatchFolders } from "./folders.js";
+import { KeeperFinder } from "./keeper-finder.js";
 import { keeperOf } from "./schedule.js";
 import { otherTrashPath } from "./trash.js";
 
@@ -32,8 +33,21 @@ export function isAsExpected({ change, asFound }: Entry, found: Fingerprint): bo
   return change.size === found.size && (change.mtime === undefined || isSameTime(change.mtime, found.mtime));
 }
 
-function checkKeeper({ disk }: Context, folders: BatchFolders, { entry }: Task, found: Stat): Hindrance | undefined {
+const finders = new WeakMap<Context, KeeperFinder>();
+
+/** An earlier attempt at an undo may have failed to remove a copy, and gone on to take back what it was made from. */
+function followTwin(context: Context, twin: string, from: string): string {
+  const { journal, disk, run } = context;
+  if (disk.stat(twin)) return twin;
+  const finder = finders.get(context) ?? new KeeperFinder(journal, disk, run.id);
+  finders.set(context, finder);
+  return finder.placesOf(twin).find((place) => place !== from) ?? twin;
+}
+
+function checkKeeper(context: Context, folders: BatchFolders, { entry }: Task, found: Stat): Hindrance | undefined {
+  const { disk } = context;
   const { change } = entry;
+  if (change.op === "remove" && change.twin !== undefined) change.twin = followTwin(context, change.twin, change.from);
   if (change.op === "remove" && change.archive) {
     const archive = disk.stat(change.archive.path);
     if (archive && isUnchanged(change.archive, archive)) return undefined;

@@ -4,6 +4,7 @@ import type { Run } from "../model/journal.js";
 import { TRASH_FOLDER } from "../model/operation.js";
 import { innermostRoot, joinPath, parentOf, printable } from "../model/paths.js";
 import type { Journal } from "../store/journal.js";
+import { dropLeftovers } from "../store/state-folder.js";
 import { syncExisting } from "../volumes/disk.js";
 import { dropUnfinishedMark } from "../volumes/marks.js";
 import { removeIfEmpty } from "../volumes/tree.js";
@@ -125,6 +126,8 @@ export async function whileRunning(context: Context, work: () => Promise<void>):
   }
   const status = context.hasHalfSet ? "interrupted" : run.left > 0 ? "partial" : "done";
   journal.saveRun(Object.assign(run, { status, finished: Date.now() }));
+  const unfinished = journal.runs().filter(isUnfinished);
+  dropLeftovers(journal.state, unfinished.map(({ plan }) => plan?.file));
 }
 
 /** Brings each run that was cut short to a clean stop, so that another can begin: no temporary file, and no half set. */

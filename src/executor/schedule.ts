@@ -43,7 +43,8 @@ interface Use {
 
 /**
  * Sorts steps into waves that run one after the other. A step comes after each earlier one that changes what it
- * touches, or reads what it changes. So the steps of one wave can run in any order, with one sync for them all.
+ * touches, its catalog record included, or reads what it changes. So the steps of one wave can run in any order,
+ * with one sync for them all.
  */
 export function wavesOf(orders: readonly Order[]): Order[][] {
   const uses = new Map<string, Use>();
@@ -55,6 +56,7 @@ export function wavesOf(orders: readonly Order[]): Order[][] {
     }
     return use;
   };
+  const recordUses = new Map<number, number>();
   const waves: Order[][] = [];
   for (const order of orders) {
     const { change } = order;
@@ -66,7 +68,8 @@ export function wavesOf(orders: readonly Order[]): Order[][] {
     touch(destinationOf(change), true);
     touch(keeperOf(change) ?? order.fallback, false);
 
-    let wave = 0;
+    const record = change.id ?? order.catalog?.id;
+    let wave = record === undefined ? 0 : (recordUses.get(record) ?? 0);
     for (const [use, changes] of touched) {
       wave = Math.max(wave, use.changedBelow, changes ? use.readBelow : 0);
       for (let at: Use | undefined = use; at; at = at.parent) wave = Math.max(wave, at.changed, changes ? at.read : 0);
@@ -76,6 +79,7 @@ export function wavesOf(orders: readonly Order[]): Order[][] {
       use[own] = Math.max(use[own], wave + 1);
       for (let at = use.parent; at && at[below] <= wave; at = at.parent) at[below] = wave + 1;
     }
+    if (record !== undefined) recordUses.set(record, wave + 1);
     (waves[wave] ??= []).push(order);
   }
   return waves;

@@ -38,8 +38,12 @@ export class AlreadyThere {
       nameFor(1),
       () => this.#listRow(folder, nameFor),
     );
-    const wanted = this.#likenessOf(wish, folder);
-    const match = wanted === undefined ? undefined : (row as Map<string | undefined, Item[]>).get(wanted)?.shift();
+    // Once the catalog is gone, a file that came in as the keeper looks like a duplicate of its own copy.
+    const asKeeper = wish.more?.role === "link" ? [likeness(wish.item), `link ${pathOf(wish.item)}`] : [];
+    const match = [this.#likenessOf(wish, folder), ...asKeeper]
+      .map((wanted) => (wanted === undefined ? undefined : (row as Map<string | undefined, Item[]>).get(wanted)))
+      .find((entries) => entries?.length)
+      ?.shift();
     if (match) this.found.add(match);
     return match;
   }

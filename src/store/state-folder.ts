@@ -1,6 +1,7 @@
 import fs from "node:fs";
 import { dirname, join } from "node:path";
 import { asList } from "../model/collections.js";
+import { errorCode } from "../model/errors.js";
 
 const RESERVE_BYTES = 2 * 1024 * 1024;
 
@@ -30,6 +31,22 @@ export function keepReserve(state: string): void {
 
 export function spendReserveIfFull(state: string): void {
   if (fs.existsSync(state) && freeBytes(state) < RESERVE_BYTES) fs.rmSync(join(state, "reserve"), { force: true });
+}
+
+/** Files that a command removes itself, unless it is killed: a plan that was not saved, and half a plan or store. */
+const LEFTOVER = /^(?:unsaved-\d+-(\d+)\.plan|\.refinery-plan-(\d+)|\w+\.mdb\.(\d+)\.new(?:-lock)?)$/;
+
+/** Removes what processes that are gone have left in the state, but for the plans that runs still need. */
+export function dropLeftovers(state: string, neededPlans: readonly (string | undefined)[]): void {
+  for (const name of fs.readdirSync(state)) {
+    const pid = Number(LEFTOVER.exec(name)?.slice(1).join(""));
+    if (!pid || neededPlans.includes(join(state, name))) continue;
+    try {
+      process.kill(pid, 0);
+    } catch (error) {
+      if (errorCode(error) === "ESRCH") fs.rmSync(join(state, name), { force: true });
+    }
+  }
 }
 
 const outputsFile = (state: string): string => join(state, "outputs.json");

@@ -64,8 +64,10 @@ export class Trial {
 
   /** Kills `command` at `crashes` points, and runs both loops on each command that then goes on from there. */
   async disturbRecovery(command, { crashes, each }) {
+    // After the last point the command is over, and there is nothing to recover.
+    const points = (await this.#cutPoints(command, this.#starts[command])).slice(0, -1);
     for (const { state, model, story } of this.#sample(
-      await this.#cutPoints(command, this.#starts[command]),
+      points,
       crashes,
     )) {
       // What the killed process has not synced can still be lost.

@@ -34,6 +34,8 @@ for (const method of ["saveRun", "intend", "finish"]) {
 export class World {
   /** The gist of the journal's commits so far. */
   #history = "";
+  /** An interceptor that stands for a flaw in the executor. */
+  #sabotage;
 
   static async create(scenario) {
     const world = new World(scenario);
@@ -41,11 +43,12 @@ export class World {
     return world;
   }
 
-  constructor({ volumes }) {
+  constructor({ volumes, sabotage }) {
     const base = scratchFolder(IN_MEMORY);
     this.root = join(base, "files");
     this.planFile = join(base, "saved.plan");
     this.disk = withVolumes(this.root, volumes);
+    this.#sabotage = sabotage ?? passThrough;
   }
 
   path(name) {
@@ -63,7 +66,7 @@ export class World {
 
   /** Runs `apply`, `undo` or `purge`. Gives what it complained of. Only a `UserError` may end it. */
   async run(command, intercept = passThrough) {
-    const session = { progress: new Progress({}), disk: intercepted(this.disk, intercept) };
+    const session = { progress: new Progress({}), disk: intercepted(intercepted(this.disk, intercept), this.#sabotage) };
     onCommit = (call, proceed) =>
       intercept(call, () => {
         this.#history += call.gist;

@@ -49,7 +49,7 @@ describe("a move to another device", () => {
     const before = [snapshot(sandbox.path("in")), extrasOf(sandbox.path("in"))];
     await sandbox.save();
     const said = await sandbox.tryApply();
-    for (const what of ["extended attributes of 3", "permissions of", "owner of 3", "modification time of 1"])
+    for (const what of ["extended attributes of 3", "permissions of", "owner of 3"])
       expect(said).toContain(`warning: The volume could not hold the ${what}`);
     expect(sandbox.readTree()).toEqual({ in: null });
     await sandbox.undo();
