@@ -34,6 +34,18 @@ export const PRESETS: Record<string, Preset> = {
     sourceLines: ["type: takeout", NO_HIDDEN],
     lines: ["use: [takeout] # `refinery rules` lists its rules; your own `rules` and `views` come first"],
   },
+  videos: {
+    about: "Sorts videos by resolution, keeps the best copy of each, and quarantines broken ones.",
+    source: "~/Videos",
+    target: (source) => `${source}/Sorted`,
+    transfer: "move",
+    sourceLines: [NO_HIDDEN],
+    lines: [
+      "use: [videos] # needs ffmpeg; `refinery rules` lists its rules",
+      "duplicates:",
+      "  similar: trash # the same footage saved another way; or report, to keep every copy",
+    ],
+  },
   downloads: {
     about: "Sorts downloads by type. Folders stay whole.",
     source: "~/Downloads",
