@@ -69,7 +69,7 @@ async function check(root, expected) {
 }
 
 function clean() {
-  for (const name of ["Library", "unzipped", ".refinery", "saved.plan"])
+  for (const name of ["Library", "unzipped", ".refinery"])
     fs.rmSync(join(folder, name), { recursive: true, force: true });
 }
 
@@ -80,24 +80,24 @@ const config = { version: 1, sources: [{ path: archive, type: "takeout" }], targ
 fs.writeFileSync(join(folder, "refinery.config.json"), JSON.stringify({ ...config, use: ["takeout"] }));
 const run = (...args) => measure([...refinery, ...args], { cwd: folder });
 
-clean();
-const results = { "refinery apply --yes": run("apply", "--yes") };
-await check(join(folder, "Library"), { ...expected.library, ...expected.albums });
-results["refinery plan, afterwards"] = run("plan", "--detailed-exitcode");
-clean();
-results["refinery plan, with no cache"] = run("plan");
-results["unzip, then sync"] = measure(["sh", "-c", 'unzip -q "$0" -d unzipped && sync -f unzipped', archive], {
-  cwd: folder,
-});
-await check(join(folder, "unzipped"), expected.archive);
-clean();
+function report(name, { seconds, cpuSeconds, megabytes }) {
+  console.log(`| ${name} | ${seconds.toFixed(1)} | ${cpuSeconds.toFixed(1)} | ${megabytes.toFixed(0)} MB |`);
+  if (megabytes >= MEMORY_LIMIT_MB) process.exitCode = 1;
+}
 
 const pictures = Object.keys(expected.archive).length;
 console.log(
   `A zip of ${(fs.statSync(archive).size / 1e9).toFixed(1)} GB with ${pictures} pictures, on ${describeMachine()}\n`,
 );
 console.log("| Command | Seconds | CPU seconds | Peak memory |\n| --- | --- | --- | --- |");
-for (const [name, { seconds, cpuSeconds, megabytes }] of Object.entries(results)) {
-  console.log(`| ${name} | ${seconds.toFixed(1)} | ${cpuSeconds.toFixed(1)} | ${megabytes.toFixed(0)} MB |`);
-  if (megabytes >= MEMORY_LIMIT_MB) process.exitCode = 1;
-}
+clean();
+report("refinery apply --yes", run("apply", "--yes"));
+await check(join(folder, "Library"), { ...expected.library, ...expected.albums });
+report("refinery plan, afterwards", run("plan", "--detailed-exitcode"));
+clean();
+report(
+  "unzip, then sync",
+  measure(["sh", "-c", 'unzip -q "$0" -d unzipped && sync -f unzipped', archive], { cwd: folder }),
+);
+await check(join(folder, "unzipped"), expected.archive);
+clean();
