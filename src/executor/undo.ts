@@ -88,6 +88,10 @@ function* ordersToUndo(context: Context, run: Run): Generator<Order> {
     if (set) set[1] = halves?.get(set[0]) ?? set[1];
     const order = reverse(entry, number, keepers);
     if (!order) continue;
+    // A file that a later run took away, and its undo brought back, can have got another time from its volume.
+    const record = order.giveBack?.ifUnchanged && entry.wrote && journal.record(entry.wrote.id);
+    if (order.giveBack && record?.sha256 !== undefined && record.sha256 === entry.sha256)
+      order.giveBack.ifUnchanged = { size: record.size, mtime: record.mtime };
     const user = uses.get(sourceOf(order.change) ?? "");
     if (user !== undefined)
       order.blocked = {
