@@ -11,8 +11,9 @@ import { addNames, discardStaged } from "./add.js";
 import { catalogChanges } from "./catalog.js";
 import { type Context, type Hindrance, hindranceOf, isLive, tagOf, type Task } from "./context.js";
 import type { BatchFolders } from "./folders.js";
+import { stageKeepingLinks } from "./hard-links.js";
 import { removeOldNames } from "./remove.js";
-import { patchesFor, stageCopies } from "./stage.js";
+import { patchesFor } from "./stage.js";
 import { byManifest, manifestText } from "./trash.js";
 
 function attempt(tasks: readonly Task[], work: () => void): void {
@@ -120,7 +121,7 @@ export async function runBatch(context: Context, folders: BatchFolders, tasks: r
 
   const staged = tasks.filter((task) => isLive(task) && task.entry.staged);
   if (staged.length > 0) {
-    await stageCopies(context, staged);
+    await stageKeepingLinks(context, folders, tasks.filter(isLive));
     // If the copies have filled the journal's own disk, it needs their room.
     for (const task of staged) if (!task.entry.placed) discardStaged(context.disk, task);
     journal.intend(run, batch);

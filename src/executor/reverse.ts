@@ -57,7 +57,8 @@ export function reverse(entry: Entry, line: number, keepers?: KeeperFinder): Ord
   switch (change.op) {
     case "move":
     case "trash": {
-      const back = step({ op: "move", from: change.to, to: change.from, type, size, ...common }, givenBack(entry));
+      const otherNames = change.op === "move" ? change.otherNames : undefined;
+      const back = step({ op: "move", from: change.to, to: change.from, type, size, otherNames, ...common }, givenBack(entry));
       const keeper = change.op === "trash" ? change.keeper : undefined;
       if (keeper === undefined || sha256 === undefined)
         return { ...back, ifMissing: () => (change.op === "move" ? LOST : PURGED) };

@@ -77,7 +77,7 @@ const IN_PLACE: Shape = { ...COMMON, ...EXPECTED, to: absent, keeper: absent };
 
 const SHAPES: Record<Operation["op"], Shape> = {
   copy: TRANSFER,
-  move: { ...TRANSFER, omit: absent },
+  move: { ...TRANSFER, omit: absent, otherNames: optional(listOf(isAbsolute)) },
   hardlink: { ...TRANSFER, modified: absent },
   reflink: TRANSFER,
   symlink: { ...TRANSFER, link: isText, modified: absent },

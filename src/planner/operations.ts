@@ -12,6 +12,7 @@ import {
 import { type Operation, takesSpace, type Transfer } from "../model/operation.js";
 import { joinPath, pathBelow } from "../model/paths.js";
 import { roomFor } from "../model/room.js";
+import { otherNamesOf } from "./hard-links.js";
 import { linkText } from "./links.js";
 import type { Discard, Wish } from "./tasks.js";
 
@@ -112,6 +113,8 @@ export function placing(wish: Wish, from: string): Operation | undefined {
   if (transfer === "move" && item.folder.device !== root.volume.device) operation.copies = true;
   const hasOtherRoom = item.type === "folder" || item.details?.allocated !== undefined;
   if (hasOtherRoom && takesSpace(operation)) operation.room = roomFor(item, root.volume);
+  if (operation.copies) operation.otherNames = otherNamesOf(wish);
+  if (operation.copies && wish.more?.firstName?.to !== undefined) operation.room = 0;
   const nested = item.details?.unit?.without?.nested;
   if (nested && transfer !== "move") operation.omit = nested.map((inside) => pathBelow(from, pathOf(inside)));
   return operation;

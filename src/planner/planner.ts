@@ -9,6 +9,7 @@ import { Agenda } from "./agenda.js";
 import { Assigner } from "./assign.js";
 import type { Clash, ClashRulings } from "./clashes.js";
 import { Fates } from "./fates.js";
+import { joinHardLinks } from "./hard-links.js";
 import { checkAgainstVolumes, mendSymlinks } from "./links.js";
 import { fillPools } from "./pools.js";
 import { Sequence } from "./sequence.js";
@@ -33,6 +34,7 @@ export function planChanges(
   const agenda = new Agenda(settings, inventory, duplicates);
   const fates = new Fates(agenda);
   fates.decideAll();
+  joinHardLinks(agenda);
   fillPools(agenda);
 
   const assigner = new Assigner(agenda, (item) => fates.isNeeded(item), rulings);

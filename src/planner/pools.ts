@@ -204,7 +204,8 @@ export function fillPools(agenda: Agenda): void {
   let left = new Map(inventory.roots.map(({ volume, usable }) => [volume.device, usable ?? 0]));
   const byPool = new Map<Pool, Wish[]>();
   for (const wish of wishes) {
-    const { pool } = wish.more ?? {};
+    const { pool, firstName } = wish.more ?? {};
+    if (firstName) continue;
     const home = wish.item.folder.root;
     if (pool && !pool.includes(home)) {
       obtain(byPool, pool, () => []).push(wish);
@@ -216,6 +217,7 @@ export function fillPools(agenda: Agenda): void {
     if (wish.to === undefined && Number.isFinite(room)) left.set(device, (left.get(device) ?? 0) - room);
   }
   for (const [pool, bound] of byPool) left = new Filler(pool, agenda, left).fill(bound);
+  for (const wish of wishes) wish.root = wish.more?.firstName?.root ?? wish.root;
 
   // A link goes to the disk of its keeper, as a hard link can reach no other.
   for (const link of derived) {

@@ -30,6 +30,9 @@ export interface WishDetails {
   pool?: readonly Root[];
   /** The entry is made from this item once that is in place, as a link to a keeper or an entry of a view is. */
   madeFrom?: Item;
+  /** Some of the hard links to the same file, and the one whose copy it shares, so that it takes no room. */
+  otherNames?: (Wish | Item)[];
+  firstName?: Wish | undefined;
   /** The entry that it replaces, which goes first. */
   instead?: Discard;
   view?: { form: string; text?: string };

@@ -54,6 +54,17 @@ export const SCENARIOS = {
     volumes: { lib: ["device", "noAttributes"] },
     kinds: "move",
   },
+  "move of hard links to another device": {
+    tree: { "in/a": TAGGED, "in/b": { sameAs: "in/a" }, lib: null },
+    config: organize("move", "{{name}}"),
+    volumes: FAR,
+    kinds: "move",
+  },
+  "duplicate unit trashed": {
+    tree: { "in/a/.git": "same", "in/b/.git": "same" },
+    config: inPlace({ duplicates: { exact: "trash" } }),
+    kinds: "trash",
+  },
   "move to another mount": {
     tree: { "in/a": TAGGED, lib: null },
     config: organize("move", "{{name}}"),
