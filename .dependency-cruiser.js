@@ -9,7 +9,7 @@ const MAY_IMPORT = {
   similar: ["volumes", "decoders"],
   store: ["planner/encoding"],
   workers: ["volumes", "similar", "scan", "facts", "duplicates"],
-  facts: ["volumes", "similar", "workers", "store", "duplicates/sample"],
+  facts: ["volumes", "similar", "workers", "store", "duplicates/sample", "duplicates/chunks/sketch"],
   scan: ["volumes", "workers", "facts", "rules"],
   duplicates: ["volumes", "similar", "workers", "facts", "rules"],
   executor: ["volumes", "workers", "store", "planner/encoding"],

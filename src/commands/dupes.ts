@@ -1,6 +1,6 @@
 import { type DuplicateGroup, type DuplicateReport, findDuplicatesIn, findDuplicatesOf } from "../engine/dupes.js";
 import { counted, formatCount, formatSize } from "../model/quantities.js";
-import { absentLines, overlapLines } from "../terminal/overlap-view.js";
+import { absentLines, overlapLines, versionLines } from "../terminal/overlap-view.js";
 import { shortPath, style } from "../terminal/style.js";
 import type { Invocation } from "./invocation.js";
 
@@ -16,13 +16,15 @@ function* groupLines({ kind, keeper, files, size, wastedBytes, reasons }: Duplic
 }
 
 function* reportLines(report: DuplicateReport, showsAll: boolean): Generator<string> {
-  const { groups, overlaps, absent = [], summary } = report;
+  const { groups, overlaps, versions, absent = [], summary } = report;
   const folders = groups.filter(({ kind }) => kind === "folder");
   yield* absentLines(absent);
   // Folders come last, where they are still on the screen.
   for (const group of groups) if (group.kind !== "folder") yield* groupLines(group);
   for (const group of folders) yield* groupLines(group);
   yield* overlapLines(overlaps ?? [], showsAll);
+  yield* versionLines(versions ?? []);
+  if (versions) yield `${counted(versions.length, "file")} nearly the same as another.`;
   if (absent.length > 0) yield `${counted(absent.length, "file")} also seen on a disk that is away.`;
   if (overlaps)
     yield `${counted(folders.length, "group")} of identical folders, and ${counted(overlaps.length, "folder")} wholly or mostly in another.`;
@@ -42,10 +44,12 @@ export async function run({
   cache: boolean;
   format?: "md" | "csv" | "json";
   folders?: boolean;
+  chunks?: boolean;
   similar?: boolean;
   threshold?: number;
 }>): Promise<number> {
-  const options = { useCache: flags.cache, folders: flags.folders, similar: flags.similar, threshold: flags.threshold };
+  const { cache: useCache, folders, chunks, similar, threshold } = flags;
+  const options = { useCache, folders, chunks, similar, threshold };
   const report =
     args.length > 0
       ? await findDuplicatesIn(args, session, options)

@@ -109,6 +109,7 @@ export function createProgram(): Command {
         .implies({ similar: true }),
     )
     .option("--folders", "also find folders that are identical, contained in another or nearly the same")
+    .option("--chunks", "also find files that have at least 80% of their bytes in common")
     .option("--no-cache", "neither use nor fill the cache")
     .addOption(format("md", "csv", "json").conflicts("json"))
     .addOption(json());

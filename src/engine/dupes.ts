@@ -5,9 +5,9 @@ import { rank } from "../duplicates/rank.js";
 import { FactBook } from "../facts/book.js";
 import { Reader } from "../facts/reader.js";
 import { createClock } from "../model/clock.js";
-import { sum } from "../model/collections.js";
+import { groupBy, sum } from "../model/collections.js";
 import type { KeepCriterion, Settings, Source } from "../model/config.js";
-import type { AbsentCopy, FolderOverlap } from "../model/duplicates.js";
+import type { AbsentCopy, FolderOverlap, SharedChunks } from "../model/duplicates.js";
 import { itemsOf } from "../model/inventory.js";
 import { distinctFiles, type Item, pathOf, type ScannedFolder } from "../model/item.js";
 import { type Strictness, USUAL_STRICTNESS } from "../model/looks.js";
@@ -35,6 +35,8 @@ export interface DuplicateReport {
   groups: DuplicateGroup[];
   /** With `folders`: the folders of which another holds all or most. */
   overlaps?: FolderOverlap[];
+  /** With `chunks`: pairs of files that are nearly the same. */
+  versions?: SharedChunks[];
   /** The files that an optional source had, too, and that source is away. Such a copy is in no group. */
   absent?: { path: string; copies: AbsentCopy[] }[];
   summary: { files: number; groups: number; duplicates: number; wastedBytes: number };
@@ -43,6 +45,7 @@ export interface DuplicateReport {
 export interface DupesOptions {
   useCache: boolean;
   folders?: boolean | undefined;
+  chunks?: boolean | undefined;
   similar?: boolean | undefined;
   /** Overrides `duplicates.threshold`. */
   threshold?: number | undefined;
@@ -118,7 +121,18 @@ async function runSearch(search: Search, options: DupesOptions): Promise<Duplica
     const strictness = { ...search.strictness, threshold: options.threshold ?? search.strictness.threshold };
     found.groups = await withSimilarGroups(found.groups, { ...search, strictness });
   }
-  return { ...found, ...reportOn(found.groups, search.files.length) };
+  const report = { ...found, ...reportOn(found.groups, search.files.length) };
+  return options.chunks ? { ...report, versions: await versionsOf(search, report.groups) } : report;
+}
+
+/** Each set of identical files takes part once, by its keeper. */
+async function versionsOf({ files, book }: Search, groups: readonly DuplicateGroup[]): Promise<SharedChunks[]> {
+  const { findVersions } = await import("../duplicates/chunks/versions.js");
+  const keepers = new Set(groups.map(({ keeper }) => keeper));
+  const distinct = [...groupBy(files, (item) => item.content || item).values()].flatMap(
+    (copies) => copies.find((item) => keepers.has(pathOf(item))) ?? copies.slice(0, 1),
+  );
+  return findVersions(distinct, book.reader);
 }
 
 const isPlainFile = ({ type, standing }: Item): boolean => type === "file" && standing !== "bystander";

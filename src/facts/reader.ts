@@ -24,6 +24,7 @@ const TRAITS: Record<ReaderName, ReaderTraits> = {
   media: { phase: "Reading dates and tags", bytes: (size) => Math.min(size, 16 * 1024), effort: 64 * 1024 },
   picture: { phase: "Fingerprinting pictures", bytes: (size) => size, effort: 4 * 1024 * 1024 },
   video: { phase: "Fingerprinting videos", bytes: (size) => Math.min(size, 1024 * 1024), effort: 24 * 1024 * 1024 },
+  chunks: { phase: "Cutting files into chunks", bytes: (size) => size, effort: 0 },
 };
 
 const UNDECODED: Record<Undecoded["failure"], { message: (path: string, why: string) => string; nextStep: string }> = {

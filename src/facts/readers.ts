@@ -29,6 +29,7 @@ const READERS: { [Name in ReaderName]: Read<Readings[Name]> } = {
     withBytes(disk, path, async (bytes) =>
       (await import("../similar/video-look.js")).lookAtVideo(bytes, { timeout, isStopped }),
     ),
+  chunks: async (disk, { path }) => (await import("../duplicates/chunks/sketch.js")).sketchFile(disk, path),
 };
 
 export function runReader(

@@ -23,6 +23,8 @@ export interface Transfer extends Common, Expected {
   copies?: true;
   /** The bytes that the copy of a unit or a sparse file takes, which are not its size. */
   room?: number;
+  /** Hard links to the same file. A move to another volume links to one that is there, and copies nothing. */
+  otherNames?: string[] | undefined;
   /** Paths inside a unit that the copy leaves out. */
   omit?: string[];
   /** The modification time that the placed file gets. */

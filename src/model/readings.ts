@@ -15,6 +15,8 @@ export interface Readings {
   /** Fingerprints, which take decoding. */
   picture: Looked<PictureLook>;
   video: Looked<VideoLook>;
+  /** Its length without runs of zeros, and the lowest ids of its content-defined chunks. */
+  chunks: { bytes: number; ids: number[] };
 }
 
 export type ReaderName = keyof Readings;
@@ -28,6 +30,7 @@ export const READER_VERSIONS: Record<ReaderName, number> = {
   takeout: 1,
   picture: 1,
   video: 1,
+  chunks: 1,
 };
 
 /** An entry of an archive, with what was read from it or else why it is unusable. */

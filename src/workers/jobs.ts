@@ -9,6 +9,7 @@ const JOBS = {
   extract: async () => (await import("../facts/text/extract.js")).extractText,
   partition: async () => (await import("../duplicates/partition.js")).partition,
   compare: async () => (await import("../similar/compare.js")).compare,
+  compareChunks: async () => (await import("../duplicates/chunks/sketch.js")).compareChunks,
   preview: async () => (await import("../decoders/preview.js")).makePreview,
   examine: async () => (await import("../volumes/examine.js")).examine,
   publish: async () => (await import("../volumes/publish.js")).addName,
