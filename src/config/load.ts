@@ -1,21 +1,16 @@
-import { createHash } from "node:crypto";
-import { realpathSync } from "node:fs";
-import { basename, dirname, join, relative, resolve } from "node:path";
+import { dirname, join } from "node:path";
 import type { KeepCriterion, Layout, Settings, Source } from "../model/config.js";
-import { UserError } from "../model/errors.js";
 import type { DateSource } from "../model/facts.js";
 import { USUAL_FFMPEG_TIMEOUT, USUAL_STRICTNESS } from "../model/looks.js";
 import { OWN_PREFIX } from "../model/operation.js";
-import { printable } from "../model/paths.js";
 import { parseSeconds, parseSize } from "../model/quantities.js";
 import { suggest } from "../model/suggest.js";
 import { DEFAULT_KEEP, keepCriterion } from "../rules/keep.js";
 import { RuleCompiler } from "./compile-rules.js";
-import { findConfigFile } from "./find.js";
 import { entriesOf, type Found, Layers } from "./layers.js";
+import { type LoadOptions, locate, stateFolder } from "./locate.js";
 import { ConfigError, type Mistake } from "./mistakes.js";
 import { compileSource } from "./sources.js";
-import { expandHome } from "./spot.js";
 import { compileTarget } from "./targets.js";
 
 const DEFAULT_DATES: readonly DateSource[] = ["embedded", "sidecar", "filename", "uploaded"];
@@ -75,13 +70,6 @@ function readKeep(layers: Layers, compiler: RuleCompiler, sources: Source[]): Ke
   });
 }
 
-/** Each config file and profile has a folder of its own, also where several share one `state`. */
-function stateFolderName(file: string, profile: string | undefined, home: string): string {
-  const isBesideConfig = dirname(home) === dirname(file);
-  const where = isBesideConfig ? "" : `-${createHash("sha256").update(relative(home, file)).digest("hex").slice(0, 8)}`;
-  return basename(file) + where + (profile === undefined ? "" : `@${encodeURIComponent(profile.toWellFormed())}`);
-}
-
 function layoutUnder(folder: string): Layout {
   return { text: `${folder}/{{path}}`, render: ({ facts }) => `${folder}/${String(facts("path"))}` };
 }
@@ -116,7 +104,7 @@ function compileSettings(file: string, profile: string | undefined, mistakes: Mi
     profile,
     profiles: layers.profiles,
     stateHome,
-    state: join(stateHome, stateFolderName(file, profile, stateHome)),
+    state: stateFolder(file, profile, stateHome),
     answers,
     sources,
     target: compileTarget(layers.setting("target")),
@@ -154,25 +142,6 @@ function compileSettings(file: string, profile: string | undefined, mistakes: Mi
   };
   checkTogether(settings, layers);
   return settings;
-}
-
-export interface LoadOptions {
-  /** The config file. Default: the nearest one from the working folder upward. */
-  file?: string | undefined;
-  profile?: string | undefined;
-}
-
-function locate(given: string | undefined): string {
-  const file = given === undefined ? findConfigFile(process.cwd()) : resolve(expandHome(given));
-  if (/\.[cm]?[jt]s$/.test(file)) {
-    throw new UserError(`${printable(file)} is code, and a config never runs code.`, "Write it as YAML or JSON.");
-  }
-  try {
-    return join(realpathSync(dirname(file)), basename(file));
-  } catch {
-    // Reading it will say what is wrong.
-    return file;
-  }
 }
 
 /** Reads, checks and compiles a config. It throws one `ConfigError` with all mistakes, and reads no source. */

@@ -6,7 +6,8 @@ import type { DateSource, FactName, FactValue } from "../model/facts.js";
 import { type Item, knownOrigins } from "../model/item.js";
 import type { Undecoded } from "../model/looks.js";
 import type { ReaderName, Readings } from "../model/readings.js";
-import { FILE_FACTS, type FactGetters, type FactSource } from "./file-facts.js";
+import { type Content, CONTENT_FACTS, type ContentSource } from "./content/facts.js";
+import { FILE_FACTS, type FactGetters } from "./file-facts.js";
 import { LOOK_FACTS } from "./look-facts.js";
 import { MEDIA_FACTS } from "./media-facts.js";
 import type { Reader } from "./reader.js";
@@ -18,10 +19,11 @@ export const GETTERS: Partial<FactGetters<FactName>> = {
   ...MEDIA_FACTS,
   ...LOOK_FACTS,
   ...TAKEOUT_FACTS,
+  ...CONTENT_FACTS,
 };
 const BETWEEN_BREATHS = 2000;
 
-class ItemFacts implements Subject, FactSource {
+class ItemFacts implements Subject, ContentSource {
   extras: Record<string, string> = {};
   readonly clock: Clock;
   readonly dates: readonly DateSource[];
@@ -55,6 +57,15 @@ class ItemFacts implements Subject, FactSource {
     return known;
   }
 
+  get content(): Content | undefined {
+    return this.#book.content;
+  }
+
+  postpone(errand: () => Promise<void>): void {
+    this.isWaiting = true;
+    this.#book.requestErrand(errand);
+  }
+
   reportDamage(item: Item, why: string): void {
     this.#book.reader.reportDamage(item, why);
   }
@@ -70,11 +81,14 @@ export class FactBook {
   readonly clock: Clock;
   readonly dates: readonly DateSource[];
   readonly surroundings: Surroundings;
+  readonly content: Content | undefined;
   #requests = new Map<ReaderName, Set<Item>>();
+  #errands = new Set<() => Promise<void>>();
   #isIncomplete = false;
 
-  constructor(reader: Reader, clock: Clock, dates: readonly DateSource[]) {
+  constructor(reader: Reader, clock: Clock, dates: readonly DateSource[], content?: Content) {
     this.reader = reader;
+    this.content = content;
     this.surroundings = new Surroundings(reader.pool.disk, reader.progress);
     this.clock = clock;
     this.dates = dates;
@@ -87,6 +101,11 @@ export class FactBook {
 
   request(name: ReaderName, item: Item): void {
     obtain(this.#requests, name, () => new Set<Item>()).add(item);
+    this.#isIncomplete = true;
+  }
+
+  requestErrand(errand: () => Promise<void>): void {
+    this.#errands.add(errand);
     this.#isIncomplete = true;
   }
 
@@ -108,15 +127,18 @@ export class FactBook {
     for (let count = 0; ;) {
       const waiting: Question[] = [];
       this.#requests = new Map();
+      this.#errands = new Set();
       for (const question of open) {
         this.#isIncomplete = false;
         const answer = compute(question);
         if (this.isIncomplete) waiting.push(question);
         else accept(question, answer);
-        if (++count % BETWEEN_BREATHS === 0) await this.reader.progress.breathe();
+        // A question about a text can take as long as thousands about names.
+        if (this.content || ++count % BETWEEN_BREATHS === 0) await this.reader.progress.breathe();
       }
       if (waiting.length === 0) return;
       for (const [name, items] of this.#requests) await this.reader.read([...items], name);
+      for (const errand of this.#errands) await errand();
       open = waiting;
     }
   }

@@ -6,7 +6,8 @@ import { createItem, detailsOf, type Folder } from "../model/item.js";
 import { nameOf, parentOf } from "../model/paths.js";
 import type { Readings } from "../model/readings.js";
 import { GETTERS } from "./book.js";
-import type { FactSource } from "./file-facts.js";
+import type { ContentSource } from "./content/facts.js";
+import { givenContent } from "./content/given.js";
 
 /** A made-up file has these only if they are written out. */
 const NEVER_DERIVED: readonly FactName[] = ["size", "modified"];
@@ -28,7 +29,8 @@ export function exampleSubject(
     sniffed: String(given.mime ?? ""),
     media: { width: numberOf("width"), height: numberOf("height") },
   };
-  const source: FactSource = {
+  const source: ContentSource = {
+    content: typeof given.text === "string" ? givenContent(given.text) : undefined,
     item,
     origin: undefined,
     clock,

@@ -184,14 +184,10 @@ export class Reader {
     this.progress.warn(message(printable(path), printable(why)), nextStep, path);
   }
 
-  giveUp(item: Item, why: string): void {
+  giveUp(item: Item, why: string, nextStep = "Check the file and its permissions, or exclude it."): void {
     const path = contentPath(item);
     if (item.standing !== "bystander") {
-      this.progress.problem(
-        `Cannot read ${printable(path)}: ${why}.`,
-        "It is left as it is. Check the file and its permissions, or exclude it.",
-        path,
-      );
+      this.progress.problem(`Cannot read ${printable(path)}: ${why}.`, `It is left as it is. ${nextStep}`, path);
     }
     this.#unreadable.add(item);
     item.standing = "bystander";

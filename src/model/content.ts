@@ -29,7 +29,7 @@ export interface Endpoint {
   url: string;
   model: string;
   /** The name of the environment variable that holds the key. */
-  keyEnv?: string | undefined;
+  apiKeyEnv?: string | undefined;
   /** Seconds for one request. */
   timeout: number;
   retries: number;

@@ -1,4 +1,5 @@
 import type { Moment } from "./moment.js";
+import { PII_KINDS } from "./pii/kinds.js";
 import { PROJECT_MARKERS } from "./projects.js";
 
 export type FactType = "text" | "list" | "number" | "size" | "duration" | "date" | "boolean";
@@ -11,6 +12,8 @@ interface FactDefinition {
   about: string;
   /** The only values that it can have. */
   values?: readonly string[];
+  /** It quotes what the file says, so nothing may show its value unasked. */
+  isPrivate?: true;
 }
 
 export const KINDS = [
@@ -33,6 +36,8 @@ const FREE = 0;
 const FIRST_BYTES = 1;
 const HEADERS = 2;
 const WHOLE_FILE = 3;
+const TEXT = 4;
+const MODEL = 5;
 
 /** Every fact that rules and layouts can use. The schema and the manual's table are made from this. */
 export const FACTS = {
@@ -107,6 +112,21 @@ export const FACTS = {
   archived: { type: "boolean", cost: FREE, about: "Whether it is archived in Google Photos." },
   trashed: { type: "boolean", cost: FREE, about: "Whether it is in the trash of Google Photos." },
   description: { type: "text", cost: FREE, about: "The caption in Google Photos." },
+  text: { type: "text", cost: TEXT, isPrivate: true, about: "What the file says. No layout can hold it." },
+  pii: {
+    type: "list",
+    cost: TEXT,
+    values: PII_KINDS,
+    about: "The kinds of personal value in `text`; missing if there are none.",
+  },
+  topics: { type: "list", cost: MODEL, about: "Up to five keywords of `text`, the weightiest first." },
+  summary: {
+    type: "text",
+    cost: MODEL,
+    isPrivate: true,
+    about: "One sentence on `text`, with personal values masked.",
+  },
+  label: { type: "text", cost: MODEL, about: "Its class, from `refinery learn` or `content.llm`." },
 } as const satisfies Record<string, FactDefinition>;
 
 export type FactName = keyof typeof FACTS;

@@ -138,7 +138,11 @@ export class LayoutRewriter {
     const name = writtenAs(expression);
     if (type !== "PathExpression") return literal(name.replaceAll("/", "_"), loc);
     const reference = FACT_REFERENCES.get(name);
-    if (reference) this.#scope.usedFacts.add(reference.fact);
+    if (name === "text")
+      this.#mistake(
+        'A layout cannot hold a file\'s text. Pick a part of it with a group in "matches", as {{match.NAME}}.',
+      );
+    else if (reference) this.#scope.usedFacts.add(reference.fact);
     else if (!this.#scope.extras.has(name)) {
       const advice = name.startsWith("match.")
         ? `The rule's "when" has no "matches" with a group (?<${name.slice("match.".length)}>…).`

@@ -5,6 +5,8 @@ import { foldText } from "../model/paths.js";
 import { parseAge } from "../model/quantities.js";
 import { compileGlob } from "./glob.js";
 import { BadOperand, comparerFor, readBoolean, readText, readWholeText, type Scalar } from "./operands.js";
+import { Pattern } from "./pattern.js";
+import { containsWords, flowing, matchText } from "./text-operators.js";
 
 /** Tests the value of a fact that the file has. */
 export type ValueTest = (value: FactValue, subject: Subject) => boolean;
@@ -58,18 +60,13 @@ function compileOrRefuse<Compiled>(what: string, compile: () => Compiled): Compi
   }
 }
 
-function compileRegularExpression(source: string): RegExp {
-  const text = source.normalize("NFC").replace(/^\(\?i\)/, "");
-  // The Unicode flag gives \p{…} its meaning, but refuses harmless escapes such as \- that people write.
-  return new RegExp(text, /\\[pPu]\{/.test(text) ? "iu" : "i");
-}
-
 /** The operators that take a value. `exists` and `not` are part of a condition's structure. */
 export const OPERATORS: Record<string, Operator> = {
   glob: {
     about: "Matches a glob. `*` stops at `/`, and `**` does not.",
     types: TEXTS,
-    compile(operand) {
+    compile(operand, { fact }) {
+      if (fact === "text") throw new BadOperand('A glob is for names. Look into text with "contains" or "matches".');
       const matches = compileOrRefuse("glob", () => compileGlob(String(operand)));
       return anyText((text) => matches(foldText(text)));
     },
@@ -77,11 +74,15 @@ export const OPERATORS: Record<string, Operator> = {
   matches: {
     about: "Matches a regular expression, whose named groups become `{{match.NAME}}`.",
     types: TEXTS,
-    compile(operand, _reference, captures) {
-      const pattern = compileOrRefuse("regular expression", () => compileRegularExpression(String(operand)));
-      for (const [, name = ""] of pattern.source.matchAll(/\(\?<([^=!>][^>]*)>/g)) captures.add(`match.${name}`);
-      return anyText((text, { extras }) => {
-        const found = pattern.exec(text.normalize("NFC"));
+    compile(operand, { fact }, captures) {
+      const pattern = compileOrRefuse(
+        "regular expression",
+        () => new Pattern(String(operand), fact === "text" ? "dm" : ""),
+      );
+      for (const name of pattern.groups) captures.add(`match.${name}`);
+      if (fact === "text") return anyText((text, subject) => matchText(pattern, text, subject));
+      return anyText((text, { extras, facts }) => {
+        const found = pattern.exec(text.normalize("NFC"), () => `the ${fact} of ${String(facts("path"))}`);
         const groups: Record<string, string | undefined> = found?.groups ?? {};
         for (const [name, value] of Object.entries(groups)) if (value !== undefined) extras[`match.${name}`] = value;
         return found !== null;
@@ -92,7 +93,8 @@ export const OPERATORS: Record<string, Operator> = {
     about: "Text holds this text, or a list has this member.",
     types: TEXTS,
     compile(operand, reference) {
-      const wanted = readText(operand, reference);
+      const wanted = (reference.fact === "pii" ? readWholeText : readText)(operand, reference);
+      if (reference.fact === "text") return anyText((text) => containsWords(text, flowing(wanted)));
       return anyText((text) =>
         reference.type === "list" ? foldText(text) === wanted : foldText(text).includes(wanted),
       );

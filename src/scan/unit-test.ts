@@ -3,6 +3,7 @@ import type { Settings } from "../model/config.js";
 import type { FactName } from "../model/facts.js";
 import { type Item, pathOf } from "../model/item.js";
 import { joinPath, parentOf } from "../model/paths.js";
+import { RunawayPattern } from "../rules/pattern.js";
 import { isNaturalUnit } from "./known-names.js";
 import { measureUnit } from "./measure-unit.js";
 import type { Placed } from "./recognize.js";
@@ -42,7 +43,8 @@ export function unitTest({ units }: Settings, catalog: readonly Placed[], book: 
     };
     try {
       return units.some((holds) => holds({ facts, clock: subject.clock, extras: {} }));
-    } catch {
+    } catch (error) {
+      if (error instanceof RunawayPattern) throw error;
       // A folder that cannot be measured stays whole. Measuring it again reports why.
       return true;
     }

@@ -55,5 +55,3 @@ export function maskedPart(text: string, start: number, end: number): string {
   const near = text.slice(from, end + MARGIN);
   return maskPii(near, findPii(near), start - from, Math.min(end - from, near.length));
 }
-
-export const MASKS = new RegExp(`\\[(?:${PII_KINDS.join("|")})\\]`, "g");

@@ -1,6 +1,9 @@
 export const PII_KINDS = ["email", "phone", "card", "iban", "ssn", "private-key", "api-token"] as const;
 export type PiiKind = (typeof PII_KINDS)[number];
 
+/** What stands in the place of a masked value. */
+export const MASKS = new RegExp(`\\[(?:${PII_KINDS.join("|")})\\]`, "g");
+
 /** Where a personal value stands in a text. The value itself is never passed around. */
 export interface PiiSpan {
   kind: PiiKind;

@@ -1,0 +1,66 @@
+import { statSync } from "node:fs";
+import { join } from "node:path";
+import type { Settings } from "../model/config.js";
+import type { Change } from "../model/journal.js";
+import { OWN_PREFIX, QUARANTINE_FOLDER } from "../model/operation.js";
+import { innermostRoot, pathBelow } from "../model/paths.js";
+import type { PlanRoot } from "../model/plan.js";
+import { type Place, type SearchIndex, STANDINGS } from "../store/search-index.js";
+import type { Session } from "./session.js";
+
+// The index learns of moves from the journal, when it is next used. So a run need not know of it, and a crash
+// cannot leave the two out of step.
+
+function journalState(state: string): string {
+  const stats = statSync(join(state, "journal.mdb"), { bigint: true, throwIfNoEntry: false });
+  return stats ? `${stats.size}:${stats.mtimeNs}` : "none";
+}
+
+/** A quick test, which opens no journal. */
+export function isBehindRuns(index: SearchIndex, state: string): boolean {
+  return index.note("journal") !== journalState(state);
+}
+
+function placeOf(path: string, roots: readonly PlanRoot[]): Place {
+  const root = innermostRoot(roots, path);
+  const below = pathBelow(root?.path ?? "/", path);
+  const isAway = `/${below}`.includes(`/${OWN_PREFIX}`) || below.startsWith(`${QUARANTINE_FOLDER}/`);
+  return { path, below, standing: isAway ? STANDINGS.away : root?.target ? STANDINGS.placed : STANDINGS.inSource };
+}
+
+function follow(index: SearchIndex, change: Change, roots: readonly PlanRoot[]): void {
+  switch (change.op) {
+    case "move":
+    case "trash":
+      return index.transfer(change.from, placeOf(change.to, roots), false);
+    case "copy":
+    case "hardlink":
+    case "reflink":
+    case "symlink":
+      // A view only lists a file again.
+      return change.record?.role === "view" ? undefined : index.transfer(change.from, placeOf(change.to, roots), true);
+    case "remove":
+    case "unlink":
+      return index.remove(change.from);
+    default:
+  }
+}
+
+/** Repeats in the index what runs have done since it last looked. A new index has nothing to repeat. */
+export async function followRuns(index: SearchIndex, settings: Settings, session: Session): Promise<void> {
+  if (!isBehindRuns(index, settings.state)) return;
+  const [isNew, seen] = [index.note("journal") === undefined, journalState(settings.state)];
+  const { openJournal, using } = await import("./session.js");
+  await using(await openJournal(settings, session), (journal) =>
+    index.transaction(() => {
+      for (const run of journal?.runs() ?? []) {
+        const key = `batches of ${run.name}`;
+        const followed = isNew ? run.batches : Number(index.note(key) ?? 0);
+        for (const { number, entries } of (followed < run.batches && journal?.batches(run)) || [])
+          if (number >= followed) for (const { change } of entries) follow(index, change, run.roots);
+        index.setNote(key, String(run.batches));
+      }
+      index.setNote("journal", seen);
+    }),
+  );
+}
