@@ -1,6 +1,7 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { Argument, Command, InvalidArgumentError, Option } from "commander";
+import { KINDS } from "../model/facts.js";
 import { LEAST_THRESHOLD, MOST_THRESHOLD } from "../model/looks.js";
 import { PACKAGE_FOLDER } from "../model/own-names.js";
 import { parseAge, parseSeconds } from "../model/quantities.js";
@@ -29,7 +30,16 @@ const thumbnailCount = parsedBy(
   (text) => (text === "all" ? Infinity : /^\d+$/.test(text) ? Number(text) : undefined),
   'Give a number, or "all".',
 );
+const positive = parsedBy(
+  (text) => (/^[1-9]\d{0,5}$/.test(text) ? Number(text) : undefined),
+  "Give a whole number from 1.",
+);
 const collect = (value: string, earlier: string[] = []): string[] => [...earlier, value];
+
+function collectKind(value: string, earlier: string[] = []): string[] {
+  if (!(KINDS as readonly string[]).includes(value)) throw new InvalidArgumentError(`Give one of ${KINDS.join(", ")}.`);
+  return collect(value, earlier);
+}
 
 const json = (): Option => new Option("--json", "print the result as JSON");
 const format = (...formats: string[]): Option =>
@@ -123,6 +133,21 @@ export function createProgram(): Command {
     .argument("<file>", "a file in a source or a target, or a path that it once had")
     .addOption(json());
   add("stats", "count files and bytes by kind, year, source and rule", () => import("./stats.js")).addOption(json());
+  add("learn", "learn the fact `label` from a folder that you have sorted", () => import("./learn.js"))
+    .argument("<dir>", "a folder with one folder for each label")
+    .option("--depth <levels>", "how many levels of folders make a label (default: 1)", positive)
+    .addOption(json());
+  add("index", "bring the search index up to date", () => import("./index-files.js"))
+    .option("--rebuild", "start from nothing")
+    .addOption(json());
+  add("search", "search names, text, captions and tags", () => import("./search.js"))
+    .argument("[query...]", 'words, a "phrase", a prefix* or this OR that')
+    .option("--kind <kind>", "only files of this kind, such as document or image", collectKind)
+    .option("--since <date>", "only those from this year, month or day on")
+    .option("--until <date>", "only those up to the end of it")
+    .option("--limit <count>", "show this many (default: 20)", positive)
+    .addOption(json())
+    .allowUnknownOption();
   add("verify", "read the placed files again, and report damage", () => import("./verify.js"))
     .option("--source <name>", "instead, list all in this source that has no copy in a target")
     .addOption(json());

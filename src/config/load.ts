@@ -7,6 +7,7 @@ import { parseSeconds, parseSize } from "../model/quantities.js";
 import { suggest } from "../model/suggest.js";
 import { DEFAULT_KEEP, keepCriterion } from "../rules/keep.js";
 import { RuleCompiler } from "./compile-rules.js";
+import { readContent } from "./content.js";
 import { entriesOf, type Found, Layers } from "./layers.js";
 import { type LoadOptions, locate, stateFolder } from "./locate.js";
 import { ConfigError, type Mistake } from "./mistakes.js";
@@ -97,6 +98,8 @@ function compileSettings(file: string, profile: string | undefined, mistakes: Mi
     found ? compiler.layout(found) : layoutUnder(folder);
   const sources = entriesOf(layers.setting("sources")).map(compileSource);
   const stateHome = pathOf(layers.setting("state")) ?? join(dirname(file), OWN_PREFIX);
+  const state = stateFolder(file, profile, stateHome);
+  const content = readContent(layers.setting("content"), state);
   const dates = layers.setting("dates");
   const answers = join(dirname(file), "refinery.answers.jsonl");
   const settings: Settings = {
@@ -104,7 +107,7 @@ function compileSettings(file: string, profile: string | undefined, mistakes: Mi
     profile,
     profiles: layers.profiles,
     stateHome,
-    state: stateFolder(file, profile, stateHome),
+    state,
     answers,
     sources,
     target: compileTarget(layers.setting("target")),
@@ -137,8 +140,9 @@ function compileSettings(file: string, profile: string | undefined, mistakes: Mi
     ffmpegTimeout: readSeconds(layers.setting("ffmpegTimeout"), 0.1, 86_400) ?? USUAL_FFMPEG_TIMEOUT,
     checksums: layers.setting("checksums")?.value ?? true,
     workers: layers.setting("workers")?.value,
+    content,
     usedFacts: compiler.usedFacts,
-    ownFiles: [...layers.files, ...compiler.usedTemplates, answers],
+    ownFiles: [...layers.files, ...compiler.usedTemplates, answers, content.learned.file],
   };
   checkTogether(settings, layers);
   return settings;

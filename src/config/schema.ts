@@ -11,6 +11,7 @@ import { DATE_SOURCES, FACT_REFERENCES, type FactReference } from "../model/fact
 import { LEAST_THRESHOLD, MOST_THRESHOLD } from "../model/looks.js";
 import { KEEP_CRITERIA } from "../rules/keep.js";
 import { OPERATORS } from "../rules/operators.js";
+import { CONTENT } from "./content-schema.js";
 
 export type Schema = Record<string, unknown>;
 
@@ -158,6 +159,7 @@ const SETTINGS = {
     maximum: 256,
     description: "Threads that read files. Default: one for each core.",
   },
+  content: CONTENT,
   state: text("The folder for the journal, catalog and cache. Default: `.refinery` beside the config."),
 };
 

@@ -1,5 +1,6 @@
 import type { Action, ConflictMode, ExactMode, KeeperName, SimilarMode, TransferMode, View } from "../model/config.js";
 import type { DateSource } from "../model/facts.js";
+import type { WrittenContent } from "./content.js";
 
 // A config as it is written, once it fits the schema. What did not fit has been taken out,
 // which leaves `undefined` in lists, so that the rest can still be checked.
@@ -62,6 +63,7 @@ export interface Written {
   checksums?: boolean;
   ffmpegTimeout?: string | number;
   workers?: number;
+  content?: WrittenContent;
   state?: string;
   profiles?: Record<string, Written | undefined>;
 }

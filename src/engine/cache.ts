@@ -1,13 +1,15 @@
 import fs from "node:fs";
+import { obtain } from "../model/collections.js";
 import type { Settings } from "../model/config.js";
 import { isWithin, nativePath, parentOf } from "../model/paths.js";
 import { targetPaths } from "../scan/roots.js";
 import { Cache, type FileState } from "../store/cache.js";
+import { ContentCache } from "../store/content-cache.js";
+import { deleteDatabase } from "../store/sqlite.js";
 import { deleteStore } from "../store/store-file.js";
 import { hasStableInodes } from "../volumes/file-systems.js";
-import { obtain } from "../model/collections.js";
 import { userCacheFolder } from "./dupes.js";
-import { openCache, type Session, using } from "./session.js";
+import { openCache, openJournal, type Session, using } from "./session.js";
 
 export interface CacheInfo {
   /** `config` lies in a config's state; `user` serves `dupes DIR`. */
@@ -59,6 +61,18 @@ async function prune(folder: string, awayRoots: readonly string[], session: Sess
   }
 }
 
+/** Texts are kept by content, so they go once neither the cache nor the catalog knows a file that has it. */
+async function pruneTexts(settings: Settings, session: Session): Promise<void> {
+  if (!fs.existsSync(ContentCache.fileIn(settings.state, "text"))) return;
+  const known = new Set(await using(await openCache(settings.state, session, true), (cache) => cache?.digests()));
+  await using(await openJournal(settings, session), (journal) =>
+    journal?.eachRecord((_, { sha256 }) => sha256 !== undefined && known.add(sha256)),
+  );
+  const texts = new ContentCache(settings.state, "text", session.progress);
+  texts.keepOnly((key) => known.has(/[\da-f]{64}/.exec(key)?.[0] ?? ""));
+  texts.close();
+}
+
 /** Acts on the config's cache, or without a config on the user's. Gives its size before and after. */
 export async function manageCache(
   settings: Settings | undefined,
@@ -66,17 +80,23 @@ export async function manageCache(
   session: Session,
 ): Promise<{ before: CacheInfo; after: CacheInfo }> {
   const folder = settings?.state ?? userCacheFolder();
-  const measure = async (): Promise<CacheInfo> => ({
-    scope: settings ? "config" : "user",
-    path: Cache.fileIn(folder),
-    ...(await using(await openCache(folder, session, true), (cache) => cache?.size ?? { files: 0, bytes: 0 })),
-  });
+  const texts = ContentCache.fileIn(folder, "text");
+  const measure = async (): Promise<CacheInfo> => {
+    const { files = 0, bytes = 0 } = await using(await openCache(folder, session, true), (cache) => ({
+      ...cache?.size,
+    }));
+    const ofTexts = fs.statSync(texts, { throwIfNoEntry: false })?.size ?? 0;
+    return { scope: settings ? "config" : "user", path: Cache.fileIn(folder), files, bytes: bytes + ofTexts };
+  };
   const before = await measure();
   if (action === "show") return { before, after: before };
-  if (action === "clear") deleteStore(Cache.fileIn(folder));
-  else {
+  if (action === "clear") {
+    deleteStore(Cache.fileIn(folder));
+    deleteDatabase(texts);
+  } else {
     const roots = settings ? [...settings.sources.map(({ path }) => path), ...targetPaths(settings)] : [];
     await prune(folder, roots.filter(isAway), session);
+    if (settings) await pruneTexts(settings, session);
   }
   return { before, after: await measure() };
 }

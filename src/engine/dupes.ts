@@ -137,7 +137,7 @@ async function versionsOf({ files, book }: Search, groups: readonly DuplicateGro
 
 const isPlainFile = ({ type, standing }: Item): boolean => type === "file" && standing !== "bystander";
 
-function sourceAt(folder: string): Source {
+export function sourceAt(folder: string): Source {
   const path = resolve(folder);
   return {
     name: basename(path),

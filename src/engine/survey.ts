@@ -1,9 +1,12 @@
 import { Referee } from "../duplicates/referee.js";
 import { FactBook } from "../facts/book.js";
+import type { Content } from "../facts/content/facts.js";
+import type { ContentReader } from "../facts/content/reader.js";
 import { Reader } from "../facts/reader.js";
 import { createClock } from "../model/clock.js";
 import type { Settings } from "../model/config.js";
 import { UserError } from "../model/errors.js";
+import { isContentFact } from "../model/facts.js";
 import { type Inventory, itemsOf } from "../model/inventory.js";
 import { type Item, pathOf, type Root } from "../model/item.js";
 import { printable } from "../model/paths.js";
@@ -58,7 +61,17 @@ function ownPaths({ state, stateHome, ownFiles }: Settings, { outputs = [] }: Se
   return new Set([state, stateHome, ...ownFiles, ...outputs, ...listOutputs(state)].map(realPath));
 }
 
-async function takeSurvey(settings: Settings, session: Session, reader: Reader): Promise<Survey> {
+async function openContent(settings: Settings, reader: Reader): Promise<ContentReader | undefined> {
+  if (![...settings.usedFacts].some(isContentFact)) return undefined;
+  return (await import("../facts/content/reader.js")).ContentReader.open(settings, reader);
+}
+
+async function takeSurvey(
+  settings: Settings,
+  session: Session,
+  reader: Reader,
+  content: Content | undefined,
+): Promise<Survey> {
   const { progress, pool } = reader;
   reader.ffmpegTimeout = settings.ffmpegTimeout;
   if (settings.usedFacts.has("broken") || settings.duplicates.similar !== "off")
@@ -67,7 +80,7 @@ async function takeSurvey(settings: Settings, session: Session, reader: Reader):
     const found = resolveRoots(settings, journal?.marks ?? {}, progress);
     return { found, catalog: await readCatalog(journal, found.roots), lastRun: journal?.runs().at(-1)?.id ?? 0 };
   });
-  const book = new FactBook(reader, createClock(Date.now(), settings.timezone), settings.dates);
+  const book = new FactBook(reader, createClock(Date.now(), settings.timezone), settings.dates, content);
   const units = unitTest(settings, catalog, book);
 
   progress.begin("Scanning");
@@ -107,9 +120,12 @@ export async function withSurvey<Result>(
   await openRemotes(targetPaths(settings), session.progress);
   return using(useCache ? await openCache(settings.state, session) : undefined, (cache) =>
     using(createPool(session, settings), async (pool) => {
-      const survey = await takeSurvey(settings, session, new Reader(pool, cache, session.progress));
-      if (!settings.sources.some(({ optional }) => optional)) return use(survey);
-      return (await import("./absent-sources.js")).notingOptionalSources(survey, use);
+      const reader = new Reader(pool, cache, session.progress);
+      return using(await openContent(settings, reader), async (content) => {
+        const survey = await takeSurvey(settings, session, reader, content);
+        if (!settings.sources.some(({ optional }) => optional)) return use(survey);
+        return (await import("./absent-sources.js")).notingOptionalSources(survey, use);
+      });
     }),
   );
 }

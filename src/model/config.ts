@@ -1,4 +1,5 @@
 import type { Clock } from "./clock.js";
+import type { ContentSettings } from "./content.js";
 import type { Example } from "./examples.js";
 import type { DateSource, FactName, Facts } from "./facts.js";
 import type { Strictness } from "./looks.js";
@@ -114,5 +115,6 @@ export interface Settings {
   /** Seconds. */
   ffmpegTimeout: number;
   workers?: number;
+  content: ContentSettings;
   usedFacts: ReadonlySet<FactName>;
 }

@@ -131,6 +131,10 @@ export const FACTS = {
 
 export type FactName = keyof typeof FACTS;
 
+export function isContentFact(name: FactName): boolean {
+  return FACTS[name].cost >= TEXT;
+}
+
 /** Gives one file's facts. A date is a `Moment`; a fact that the file lacks is `undefined`. */
 export type Facts = (name: FactName) => FactValue | undefined;
 

@@ -122,6 +122,13 @@ export class Cache {
     for (const key of stale) this.#queue(key, undefined);
   }
 
+  digests(): string[] {
+    this.#save();
+    return [...this.#files.getRange()].flatMap(({ value }) =>
+      (decodeUnchecked(value) as Stored)[2].flatMap(([name, , reading]) => (name === "sha256" ? String(reading) : [])),
+    );
+  }
+
   /** Writes a copy without free pages. */
   async compactInto(file: string): Promise<void> {
     this.#save();

@@ -26,9 +26,24 @@ export class ContentCache {
   #lastSave = Date.now();
 
   constructor(state: string, holding: Holding, progress: Progress) {
-    this.#file = join(state, `${holding}.db`);
+    this.#file = ContentCache.fileIn(state, holding);
     this.#progress = progress;
     this.#open();
+  }
+
+  static fileIn(state: string, holding: Holding): string {
+    return join(state, `${holding}.db`);
+  }
+
+  /** Keeps only the entries whose key passes the test, and gives the room back. */
+  keepOnly(isWanted: (key: string) => boolean): void {
+    for (const database of this.#databases) {
+      const stale = database.rows<[string]>("SELECT key FROM entries").filter(([key]) => !isWanted(key));
+      database.transaction(() => {
+        for (const [key] of stale) database.run("DELETE FROM entries WHERE key = ?", key);
+      });
+      database.run("VACUUM");
+    }
   }
 
   get(key: string): unknown {

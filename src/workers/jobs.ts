@@ -7,6 +7,7 @@ const JOBS = {
   measure: async () => (await import("../scan/measure-unit.js")).measureUnit,
   read: async () => (await import("../facts/readers.js")).runReader,
   extract: async () => (await import("../facts/text/extract.js")).extractText,
+  captions: async () => (await import("../facts/text/captions.js")).readCaptions,
   partition: async () => (await import("../duplicates/partition.js")).partition,
   compare: async () => (await import("../similar/compare.js")).compare,
   compareChunks: async () => (await import("../duplicates/chunks/sketch.js")).compareChunks,

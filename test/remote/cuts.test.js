@@ -9,7 +9,9 @@ import { createRemoteSandbox, KINDS } from "./setup.js";
 
 const ROUNDS = Number(process.env.REFINERY_CUT_ROUNDS ?? 6);
 const UNIT = { "code/.git/HEAD": "ref", "code/main.c": "int main;" };
-const FILES = Object.fromEntries(Array.from({ length: 9 }, (_, n) => [`d${n % 2}/f${n}.txt`, `file ${n} `.repeat(n * 60)]));
+const FILES = Object.fromEntries(
+  Array.from({ length: 9 }, (_, n) => [`d${n % 2}/f${n}.txt`, `file ${n} `.repeat(n * 60)]),
+);
 const PLACED = { ...FILES, ...UNIT, "taken.txt": "newcomer" };
 const FOREIGN = { "taken.txt": "was there first" };
 const everything = (name) => name === ".refinery-id";
@@ -18,7 +20,10 @@ const everything = (name) => name === ".refinery-id";
 process.env.RCLONE_LOW_LEVEL_RETRIES = "1";
 
 async function prepare(context, kind) {
-  const tree = Object.entries({ ...PLACED, "d1/f1 copy.txt": FILES["d1/f1.txt"] }).map(([path, text]) => [`inbox/${path}`, text]);
+  const tree = Object.entries({ ...PLACED, "d1/f1 copy.txt": FILES["d1/f1.txt"] }).map(([path, text]) => [
+    `inbox/${path}`,
+    text,
+  ]);
   const settings = { tree: Object.fromEntries(tree), conflicts: "overwrite", duplicates: { exact: "trash" } };
   const sandbox = await createRemoteSandbox(context, kind, settings);
   const { remote, root, wire } = sandbox;
@@ -34,7 +39,11 @@ async function prepare(context, kind) {
       return wire.bytes - start;
     },
     applySaved: async () => assert.deepEqual((await apply(sandbox.planFile)).problems, []),
-    assertNothingLost: () => assert.deepEqual([...content].filter((digest) => !held().has(digest)), []),
+    assertNothingLost: () =>
+      assert.deepEqual(
+        [...content].filter((digest) => !held().has(digest)),
+        [],
+      ),
     assertMoved() {
       assert.deepEqual(remote.readTree(), PLACED);
       assert.deepEqual(sandbox.readTree(), { inbox: null });
@@ -124,7 +133,7 @@ describe.for(KINDS)("a move over %s", (kind) => {
 test("bytes that change on the way are found out, and the source stays", async (context) => {
   const tree = { "inbox/small.txt": "precious", "inbox/other.txt": "unharmed" };
   const sandbox = await createRemoteSandbox(context, "webdav", { tree });
-  sandbox.wire.alter = (chunk) => Buffer.from(chunk.toString("latin1").replace("precious", "prec1ous"), "latin1");
+  sandbox.wire.replace("precious", "prec1ous");
   const { problems } = await apply(await sandbox.plan());
   assert.match(problems[0].message, /small\.txt: the copy does not read back as it was written/);
   assert.deepEqual(sandbox.remote.readTree(), { "other.txt": "unharmed" });

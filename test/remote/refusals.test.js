@@ -2,13 +2,13 @@ import assert from "node:assert/strict";
 import { execFileSync, spawn } from "node:child_process";
 import fs from "node:fs";
 import { join } from "node:path";
-import { setTimeout as sleep } from "node:timers/promises";
 import { onTestFinished, test } from "vitest";
 import { loadSettings } from "../../dist/config/load.js";
 import { printable } from "../../dist/model/paths.js";
 import { needProgram } from "../support/needs.js";
 import { makeKey, USER } from "../support/remotes.js";
 import { createSandbox, scratchFolder, startCommand, writeTree } from "../support/sandbox.js";
+import { until } from "../support/servers.js";
 import { createRemoteSandbox } from "./setup.js";
 
 const tree = { "inbox/a.txt": "alpha" };
@@ -16,10 +16,6 @@ const tree = { "inbox/a.txt": "alpha" };
 async function targetOf(target) {
   const { configFile } = createSandbox({ config: { sources: ["inbox"], target } });
   return (await loadSettings({ file: configFile })).target;
-}
-
-async function until(isSo) {
-  while (!(await isSo())) await sleep(30);
 }
 
 test.for([
@@ -76,7 +72,9 @@ test("links fail the plan", async (context) => {
 
 test("symlinks, and units that hold one, are left out of the plan", async (context) => {
   const links = { "inbox/link": { link: "a.txt" }, "inbox/code/.git/HEAD": "", "inbox/code/link": { link: ".git" } };
-  const { problems, totals } = await (await createRemoteSandbox(context, "webdav", { tree: { ...tree, ...links } })).plan();
+  const { problems, totals } = await (
+    await createRemoteSandbox(context, "webdav", { tree: { ...tree, ...links } })
+  ).plan();
   const reasons = problems.map(({ message }) => message.replace(/.*inbox\//, "")).sort();
   assert.deepEqual(reasons, [
     "code is left as it is: it is a unit with symlinks, which the target cannot hold.",
@@ -132,7 +130,10 @@ test("ssh's config is followed: hashed hosts, a wrong key first, and the agent",
   execFileSync("ssh-keygen", ["-H", "-f", hosts], { stdio: "ignore" });
   makeKey(join(folder, "wrong"));
   const configure = (more) =>
-    fs.writeFileSync(config, sshConfig(`UserKnownHostsFile ${hosts}\n${more}`).replace(join(home, "user-key"), join(folder, "wrong")));
+    fs.writeFileSync(
+      config,
+      sshConfig(`UserKnownHostsFile ${hosts}\n${more}`).replace(join(home, "user-key"), join(folder, "wrong")),
+    );
 
   configure("");
   assert.match((await sandbox.attempt("plan")).stderr, /Cannot log in to .*@nas/);
@@ -161,7 +162,11 @@ test("a remote that is unknown or down is named, and the history needs none", as
 
 test("a missing rclone and an old one are named", async () => {
   const bin = scratchFolder();
-  const sandbox = createSandbox({ tree, config: { sources: ["inbox"], target: { rclone: "nas:a" } }, env: { PATH: bin } });
+  const sandbox = createSandbox({
+    tree,
+    config: { sources: ["inbox"], target: { rclone: "nas:a" } },
+    env: { PATH: bin },
+  });
   assert.match((await sandbox.attempt("plan")).stderr, /needs rclone, which is not on the PATH/);
   const standIn = `#!${process.execPath}
     if (process.argv[2] === "config") console.log("{}");
@@ -169,12 +174,20 @@ test("a missing rclone and an old one are named", async () => {
       .createServer((_, answer) => answer.end('{"version":"v1.53.3","decomposed":[1,53,3]}'))
       .listen(0, "127.0.0.1", function () { console.error("remote control on http://127.0.0.1:%d/", this.address().port); });`;
   writeTree(bin, { rclone: { content: standIn, mode: 0o755 } });
-  assert.match((await sandbox.attempt("plan")).stderr, /rclone v1\.53\.3 is too old\.\s+Install version 1\.60 or later/);
+  assert.match(
+    (await sandbox.attempt("plan")).stderr,
+    /rclone v1\.53\.3 is too old\.\s+Install version 1\.60 or later/,
+  );
 });
 
 test("one rclone serves a command, keeps its port to itself, and ends with it", async (context) => {
   const [bin, temporary] = [scratchFolder(), scratchFolder()];
-  const env = { PATH: `${bin}:${process.env.PATH}`, TMPDIR: temporary, RCLONE_RC_NO_AUTH: "true", RCLONE_DRY_RUN: "true" };
+  const env = {
+    PATH: `${bin}:${process.env.PATH}`,
+    TMPDIR: temporary,
+    RCLONE_RC_NO_AUTH: "true",
+    RCLONE_DRY_RUN: "true",
+  };
   const files = Object.fromEntries(Array.from({ length: 20 }, (_, n) => [`inbox/${n}`, `${n}`]));
   const sandbox = await createRemoteSandbox(context, "webdav", { tree: files, env });
   const real = execFileSync("sh", ["-c", "command -v rclone"], { encoding: "utf8" }).trim();
@@ -187,8 +200,15 @@ test("one rclone serves a command, keeps its port to itself, and ends with it", 
   sandbox.wire.cutAfter(8000);
   const { child, result } = sandbox.start("undo", "--yes");
   await new Promise((resolve) => (sandbox.wire.onCut = resolve));
-  const url = fs.readFileSync(join(bin, "log"), "utf8").match(/http:\/\/127\.0\.0\.1:\d+\//g).at(-1);
-  const ask = () => fetch(`${url}core/version`, { method: "POST" }).then(({ status }) => status, () => "closed");
+  const url = fs
+    .readFileSync(join(bin, "log"), "utf8")
+    .match(/http:\/\/127\.0\.0\.1:\d+\//g)
+    .at(-1);
+  const ask = () =>
+    fetch(`${url}core/version`, { method: "POST" }).then(
+      ({ status }) => status,
+      () => "closed",
+    );
   assert.equal(await ask(), 401);
   child.kill("SIGKILL");
   await result;
@@ -202,11 +222,16 @@ test("no secret reaches a plan, the state, the log or the terminal", async (cont
   env.RCLONE_CONFIG_DAV_URL = `http://ann:${secrets[0]}@127.0.0.1:${davPort}/?token=${secrets[0]}`;
   const start = (...args) => startCommand([...args, "-v", "--log", "events.log"], { cwd: sandbox.root, env }).result;
   const results = [await start("plan", "--out", sandbox.planFile)];
-  sandbox.wire.alter = (chunk) => chunk.includes("alpha") && sandbox.wire.cut();
+  sandbox.wire.cutAt("alpha");
   results.push(await start("apply", sandbox.planFile));
   assert.match(results[1].stderr, /Run 1 had to stop: Lost the connection to dav: .*127\.0\.0\.1/);
   assert.match(results[1].stderr, /No file is lost\. `refinery apply .*saved\.plan` finishes it/);
-  const written = fs.readdirSync(sandbox.root, { recursive: true, withFileTypes: true }).filter((entry) => entry.isFile());
-  const texts = [JSON.stringify(results), ...written.map(({ parentPath, name }) => fs.readFileSync(join(parentPath, name), "latin1"))];
+  const written = fs
+    .readdirSync(sandbox.root, { recursive: true, withFileTypes: true })
+    .filter((entry) => entry.isFile());
+  const texts = [
+    JSON.stringify(results),
+    ...written.map(({ parentPath, name }) => fs.readFileSync(join(parentPath, name), "latin1")),
+  ];
   for (const secret of secrets) assert.ok(!texts.some((text) => text.includes(secret)));
 });

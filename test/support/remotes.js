@@ -1,84 +1,14 @@
-import { execFileSync, spawn } from "node:child_process";
+import { execFileSync } from "node:child_process";
 import { once } from "node:events";
 import fs from "node:fs";
-import { connect, createServer } from "node:net";
 import { tmpdir, userInfo } from "node:os";
 import { join } from "node:path";
-import { setTimeout as sleep } from "node:timers/promises";
+import { serve } from "./servers.js";
+import { startWire } from "./wire.js";
 
 export const SSHD = "/usr/sbin/sshd";
 export const USER = userInfo().username;
 export const WEBDAV_PASSWORD = "correct-horse-battery";
-
-async function listen(server) {
-  await once(server.listen(0, "127.0.0.1"), "listening");
-  return server.address().port;
-}
-
-/** Starts a server on a free port of loopback. If another process takes the port first, it tries the next. */
-async function serve(commandFor, readyWords, env) {
-  for (let attempt = 1; ; attempt++) {
-    const holder = createServer();
-    const port = await listen(holder);
-    await once(holder.close(), "close");
-    const [program, ...args] = commandFor(port);
-    const log = join(env.HOME, `server-${port}.log`);
-    const descriptor = fs.openSync(log, "a");
-    const child = spawn(program, args, { stdio: ["ignore", "ignore", descriptor], env });
-    fs.closeSync(descriptor);
-    while (child.exitCode === null && !readyWords.test(fs.readFileSync(log, "utf8"))) await sleep(20);
-    if (child.exitCode === null) return { port, child };
-    if (attempt === 3) throw new Error(`${program} did not start:\n${fs.readFileSync(log, "utf8")}`);
-  }
-}
-
-/**
- * Passes connections on to a port, and stands for the network. After `cutAfter(bytes)` more bytes it drops them all, and
- * turns new ones away for `downFor` milliseconds, or until `mend`.
- */
-async function startWire(port) {
-  const sockets = new Set();
-  let [budget, downFor, upAt] = [Infinity, 0, 0];
-  const wire = {
-    bytes: 0,
-    cuts: 0,
-    /** Called at the moment of a cut. */
-    onCut: undefined,
-    /** Gives what is passed on to the server in place of a chunk. */
-    alter: undefined,
-    cutAfter(bytes, down = Infinity) {
-      [budget, downFor] = [bytes, down];
-    },
-    cut(down = Infinity) {
-      [budget, upAt] = [Infinity, Date.now() + down];
-      wire.cuts++;
-      wire.onCut?.();
-      for (const socket of sockets) socket.destroy();
-    },
-    mend() {
-      [budget, upAt, wire.onCut, wire.alter] = [Infinity, 0, undefined, undefined];
-    },
-  };
-  const server = createServer({ noDelay: true }, (client) => {
-    if (Date.now() < upAt) return client.destroy();
-    const upstream = connect({ port, host: "127.0.0.1", noDelay: true });
-    for (const [from, to] of [
-      [client, upstream],
-      [upstream, client],
-    ]) {
-      sockets.add(from);
-      from.on("error", () => to.destroy());
-      from.on("close", () => sockets.delete(from) && to.end());
-      from.on("data", (chunk) => {
-        wire.bytes += chunk.length;
-        if (chunk.length > budget) return wire.cut(downFor);
-        budget -= chunk.length;
-        to.write((from === client && wire.alter?.(chunk)) || chunk);
-      });
-    }
-  });
-  return Object.assign(wire, { server, port: await listen(server) });
-}
 
 export function makeKey(file, type = "ed25519", passphrase = "") {
   execFileSync("ssh-keygen", ["-q", "-t", type, "-N", passphrase, "-C", "", "-f", file]);
@@ -155,10 +85,7 @@ export async function startServers({ wired = true, parent = tmpdir() } = {}) {
   fs.writeFileSync(env.RCLONE_CONFIG, rcloneConfig.join("\n"));
 
   async function stop() {
-    for (const wire of wires) {
-      wire.cut();
-      wire.server.close();
-    }
+    await Promise.all(wires.map((wire) => wire.stop()));
     await Promise.all(servers.map(({ child }) => child.kill() && once(child, "exit")));
     fs.rmSync(home, { recursive: true, force: true });
   }
