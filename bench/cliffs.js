@@ -96,7 +96,9 @@ function run({ make }, size) {
 }
 
 console.log(`${describeMachine()}\n`);
-console.log("| Shape | `dupes` | `plan` | `apply` | `plan` again | `undo` | Peak memory |\n|---|---|---|---|---|---|---|");
+console.log(
+  "| Shape | `dupes` | `plan` | `apply` | `plan` again | `undo` | Peak memory |\n|---|---|---|---|---|---|---|",
+);
 for (const name of process.argv.length > 2 ? process.argv.slice(2) : Object.keys(SHAPES)) {
   const shape = SHAPES[name];
   const [fifth, full] = [shape.size / 5, shape.size].map((size) => run(shape, size));

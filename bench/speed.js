@@ -120,8 +120,7 @@ function roundTrip(name) {
 
 /** Moves file by file, with one `mv` for each folder, and syncs. */
 function moveWithMv(from, to) {
-  const script =
-    'cd "$1" && for d in */*; do mkdir -p "$2/$d" && mv --no-clobber "$d"/* "$2/$d" || exit; done && sync';
+  const script = 'cd "$1" && for d in */*; do mkdir -p "$2/$d" && mv --no-clobber "$d"/* "$2/$d" || exit; done && sync';
   return measure(["sh", "-c", script, "sh", from, to]);
 }
 

@@ -4,7 +4,8 @@ import { createSandbox } from "./support/sandbox.js";
 import { runInTerminal } from "./support/tmux.js";
 
 const ANSWERS = "refinery.answers.jsonl";
-const question = (number, total) => new RegExp(`\\(${number} of ${total}\\)(?!.*Your answer:.*Your).*Your answer:`, "s");
+const question = (number, total) =>
+  new RegExp(`\\(${number} of ${total}\\)(?!.*Your answer:.*Your).*Your answer:`, "s");
 const inPlace = (tree) =>
   createSandbox({ tree, config: { sources: [{ path: "in", transfer: "move" }], duplicates: { exact: "ask" } } });
 const intoOneFolder = (tree) =>

@@ -14,8 +14,33 @@ const inMemory = () => scratchFolder(fs.existsSync("/dev/shm") ? "/dev/shm" : un
 
 const SCRAPS = [
   ..."{}[]()\"'\\:,#&*!|>%@`?-/.\t\n\r\0\x1b\ufeff",
-  ...["{{", "}}", "{{#if ", "{{> ", "${", "<<: ", "*a", "&a ", "!!binary ", "---\n", "**/", "[z-a]", "[[:x:]]", "\\u0000"],
-  ...["__proto__", "constructor", "null", "-1", "1e999", "{1..99999999}", "[".repeat(5000), "x".repeat(5000), "*a".repeat(40)],
+  ...[
+    "{{",
+    "}}",
+    "{{#if ",
+    "{{> ",
+    "${",
+    "<<: ",
+    "*a",
+    "&a ",
+    "!!binary ",
+    "---\n",
+    "**/",
+    "[z-a]",
+    "[[:x:]]",
+    "\\u0000",
+  ],
+  ...[
+    "__proto__",
+    "constructor",
+    "null",
+    "-1",
+    "1e999",
+    "{1..99999999}",
+    "[".repeat(5000),
+    "x".repeat(5000),
+    "*a".repeat(40),
+  ],
 ];
 const place = fc.nat(999_999).map((number) => number / 1e6);
 const scrap = fc.oneof(
@@ -35,7 +60,26 @@ function edited(text, list) {
   }, Buffer.from(text));
 }
 
-const ODD_VALUES = [undefined, null, true, 0, -1, 1.5, 1e300, "", " ", "\0", "x", "{{", "(", [], [[]], [null], {}, { x: {} }];
+const ODD_VALUES = [
+  undefined,
+  null,
+  true,
+  0,
+  -1,
+  1.5,
+  1e300,
+  "",
+  " ",
+  "\0",
+  "x",
+  "{{",
+  "(",
+  [],
+  [[]],
+  [null],
+  {},
+  { x: {} },
+];
 const swaps = fc.noBias(fc.tuple(place, fc.constantFrom(...ODD_VALUES)));
 
 /** Damage that leaves the syntax whole: one value anywhere in `data` becomes another. */
@@ -58,7 +102,9 @@ async function checkAll(cases, attempt) {
       outcomes.add("taken");
     } catch (error) {
       if (!(error instanceof UserError)) throw error;
-      expect(error.message + error.nextStep).not.toMatch(/\[object |Cannot read prop|is not a function|is not iterable/);
+      expect(error.message + error.nextStep).not.toMatch(
+        /\[object |Cannot read prop|is not a function|is not iterable/,
+      );
       expect([error.message.includes("\x1b"), error.nextStep === ""]).toEqual([false, false]);
       outcomes.add("refused");
     }
@@ -112,7 +158,9 @@ test("an ignore file with damaged text", LONG, async () => {
   const sandbox = createStagedSandbox({ root: inMemory(), tree, config: sorting("copy") });
   const config = await sandbox.load();
   await checkAll(edits, async (list) => {
-    sandbox.write({ "in/.refineryignore": edited("# logs\n*.log\n!keep.log\n/build/\na*/**/[a-c]?.txt\n\\#x \n", list) });
+    sandbox.write({
+      "in/.refineryignore": edited("# logs\n*.log\n!keep.log\n/build/\na*/**/[a-c]?.txt\n\\#x \n", list),
+    });
     await plan(config);
   });
 });
@@ -124,7 +172,11 @@ async function checkPlans(cases, damage) {
   const config = sorting("move", "{{name}}", { duplicates: { exact: "symlink" } });
   const sandbox = createStagedSandbox({ root: inMemory(), tree, config });
   await sandbox.save();
-  const [text, held, loaded] = [fs.readFileSync(sandbox.planFile, "utf8"), contents(sandbox.root), await sandbox.load()];
+  const [text, held, loaded] = [
+    fs.readFileSync(sandbox.planFile, "utf8"),
+    contents(sandbox.root),
+    await sandbox.load(),
+  ];
   const { state, roots } = JSON.parse(text.split("\n")[0]);
   // A header with other folders is the sound plan of another place, which a test must not write to.
   const places = [state, ...roots.map(({ path }) => path)].map((path) => JSON.stringify(path));

@@ -51,6 +51,13 @@ function describe(key: string, error: ErrorObject): string {
   }
 }
 
+function placeOf({ instancePath }: ErrorObject): string[] {
+  return instancePath
+    .split("/")
+    .slice(1)
+    .map((key) => key.replaceAll("~1", "/").replaceAll("~0", "~"));
+}
+
 function discard(data: unknown, at: readonly string[]): void {
   const holder = at
     .slice(0, -1)
@@ -99,10 +106,7 @@ export function checkShape(document: ConfigDocument, of: "config" | "pack"): Wri
   const errors = (validate.errors ?? []).filter((error) => error.keyword !== "if");
   const reported = new Set<string>();
   for (const error of errors) {
-    const at = error.instancePath
-      .split("/")
-      .slice(1)
-      .map((key) => key.replaceAll("~1", "/").replaceAll("~0", "~"));
+    const at = placeOf(error);
     if (error.keyword === "additionalProperties") {
       const key = String(error.params.additionalProperty);
       const known: unknown = error.parentSchema?.properties;
@@ -119,5 +123,8 @@ export function checkShape(document: ConfigDocument, of: "config" | "pack"): Wri
     reported.add(error.instancePath);
     discard(data, at);
   }
+  // An entry that has just lost a key which it needs is of no more use than one that never had it.
+  if (errors.length > 0 && !validate(data))
+    for (const error of validate.errors ?? []) if (error.keyword === "required") discard(data, placeOf(error));
   return isRecord(data) ? data : {};
 }

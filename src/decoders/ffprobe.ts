@@ -67,7 +67,9 @@ export async function probeVideo(input: Input): Promise<Probed | undefined> {
   if (!video) return undefined;
   if (video.codec_name === undefined) throw new DecodeError("no decoder", "ffmpeg does not know its codec");
 
-  const across = Math.round((video.width ?? 0) * (ratio(video.sample_aspect_ratio) ?? 1));
+  const stretch = ratio(video.sample_aspect_ratio) ?? 1;
+  // A stretch this slight only makes up for a width that was rounded to an even number.
+  const across = Math.round((video.width ?? 0) * (Math.abs(stretch - 1) < 0.01 ? 1 : stretch));
   const isTurned = video.side_data_list?.some(({ rotation = 0 }) => Math.abs(rotation) % 180 === 90) === true;
   const tagged = video.tags?.DURATION?.split(":").reduce((seconds, part) => seconds * 60 + Number(part), 0);
   const stated = positive(Number(video.duration)) ?? positive(Number(tagged)) ?? positive(Number(format?.duration));

@@ -6,7 +6,7 @@ import { COST_OF_OPENING } from "../workers/pool.js";
 /** Up to here a file is hashed at once, as a sample would be most of it. */
 const WORTH_SAMPLING = 16 * 1024;
 
-function setsOf<Key>(items: Iterable<Item>, keyOf: (item: Item) => Key | undefined): Item[][] {
+function setsOf(items: Iterable<Item>, keyOf: (item: Item) => unknown): Item[][] {
   const groups = groupBy(items, keyOf);
   groups.delete(undefined);
   return [...groups.values()].filter((group) => group.length > 1);

@@ -14,9 +14,9 @@ import type { LeftAlone } from "../model/plan.js";
 import { Progress } from "../model/progress.js";
 import { whyNot } from "../rules/why-not.js";
 import { itemAt } from "../scan/recognize.js";
-import { realPath } from "../volumes/file-systems.js";
 import { type Inspection, withInspection } from "./inspect.js";
 import { openJournal, type Session, using } from "./session.js";
+import { rootPath } from "../volumes/spelling.js";
 
 export interface Happening {
   op: string;
@@ -217,7 +217,7 @@ function isThere(path: string): boolean {
 
 /** All that a config knows of one file: in a source, in a target, or gone from the path that it once had. */
 export async function explainFile(settings: Settings, session: Session, file: string): Promise<Explanation> {
-  const path = joinPath(realPath(parentOf(resolve(file))), nameOf(resolve(file)));
+  const path = joinPath(rootPath(parentOf(resolve(file))), nameOf(resolve(file)));
   const options = { isLenient: true, tells: (notice: { path?: string }) => notice.path === path };
   return withInspection(settings, session, options, async (inspection) => {
     const found = findAt(inspection, path);

@@ -76,13 +76,13 @@ export async function openJournal(
   session: Session,
   isLocked = false,
 ): Promise<Journal | undefined> {
-  const [{ Journal }, { targetPaths }, { realPath }, { readMark }] = await Promise.all([
+  const [{ Journal }, { targetPaths }, { rootPath }, { readMark }] = await Promise.all([
     import("../store/journal.js"),
     import("../scan/roots.js"),
-    import("../volumes/file-systems.js"),
+    import("../volumes/spelling.js"),
     import("../volumes/marks.js"),
   ]);
-  const targets = targetPaths(settings).map(realPath);
+  const targets = targetPaths(settings).map(rootPath);
   await openRemotes(targets);
   const journal = await Journal.openIfPresent(settings.state);
   if (!journal) return undefined;

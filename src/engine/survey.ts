@@ -21,9 +21,9 @@ import { Answers } from "../store/answers.js";
 import type { Journal } from "../store/journal.js";
 import { isPlanFile } from "../store/plan-file.js";
 import { listOutputs, rememberOutputs } from "../store/state-folder.js";
-import { realPath } from "../volumes/file-systems.js";
 import { openRemotes } from "./remotes.js";
 import { createPool, openCache, openJournal, type Session, using } from "./session.js";
+import { rootPath } from "../volumes/spelling.js";
 
 /** What a config's sources and targets hold, before any rule is tried. */
 export interface Survey {
@@ -58,7 +58,7 @@ export async function readCatalog(journal: Journal | undefined, roots: readonly 
 
 function ownPaths({ state, stateHome, ownFiles }: Settings, { outputs = [] }: Session): Set<string> {
   rememberOutputs(state, outputs);
-  return new Set([state, stateHome, ...ownFiles, ...outputs, ...listOutputs(state)].map(realPath));
+  return new Set([state, stateHome, ...ownFiles, ...outputs, ...listOutputs(state)].map(rootPath));
 }
 
 async function openContent(settings: Settings, reader: Reader): Promise<ContentReader | undefined> {

@@ -6,11 +6,12 @@ import type { Cache, FileState } from "../store/cache.js";
 import type { Journal } from "../store/journal.js";
 import { keepReserve, spendReserveIfFull } from "../store/state-folder.js";
 import type { Disk, Stat } from "../volumes/disk.js";
-import { hasStableInodes, realPath } from "../volumes/file-systems.js";
+import { hasStableInodes } from "../volumes/file-systems.js";
 import { acquireLock } from "../volumes/locks.js";
 import { obtain } from "../model/collections.js";
 import { openRemotes } from "./remotes.js";
 import { createPool, openCache, type Session, using } from "./session.js";
+import { rootPath } from "../volumes/spelling.js";
 
 export interface Claim {
   command: string;
@@ -28,7 +29,7 @@ export function claimOf(settings: Settings, command: string): Claim {
     command,
     config: settings.file,
     state: settings.state,
-    paths: [...sources, ...targetPaths(settings)].map(realPath),
+    paths: [...sources, ...targetPaths(settings)].map(rootPath),
   };
 }
 

@@ -67,6 +67,11 @@ export class BatchFolders {
     return stat;
   }
 
+  /** Whether `folder` was there before the batch, or has been made by it. */
+  has(folder: string): boolean {
+    return this.#made.has(folder) || this.look(folder) !== undefined;
+  }
+
   /** The device on which `folder` lies, or will lie. */
   deviceOf(folder: string): number {
     return this.look(folder)?.device ?? this.deviceOf(parentOf(folder));

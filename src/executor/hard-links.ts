@@ -16,7 +16,7 @@ const toOf = ({ entry }: Task): string => destinationOf(entry.change) ?? "";
 
 /** Whether the file that lies at `path` is on the volume that a task's is bound for, and looks like it. */
 function looksAlike({ disk, run }: Context, folders: BatchFolders, task: Task, path: string): boolean {
-  const there = innermostRoot(run.roots, path)?.writable && folders.look(parentOf(path)) && disk.stat(path);
+  const there = innermostRoot(run.roots, path)?.writable && folders.has(parentOf(path)) && disk.stat(path);
   if (!there || there.type !== "file" || there.device !== folders.deviceOf(parentOf(toOf(task)))) return false;
   const { size, mode, mtime = NaN } = { ...task.found, ...patchesFor(task.entry)[0] };
   return there.size === size && there.mode === mode && isSameTime(there.mtime, mtime);
@@ -26,7 +26,9 @@ function looksAlike({ disk, run }: Context, folders: BatchFolders, task: Task, p
 function unheldBy(disk: Disk, task: Task, sibling: string, there: Stat): MetadataPatch[] | undefined {
   const { uid, gid } = task.found ?? there;
   const held = disk.readAttributes(sibling);
-  const lost = Object.entries(disk.readAttributes(fromOf(task)) ?? {}).filter(([name, value]) => held?.[name] !== value);
+  const lost = Object.entries(disk.readAttributes(fromOf(task)) ?? {}).filter(
+    ([name, value]) => held?.[name] !== value,
+  );
   const patch: MetadataPatch = { path: "" };
   if (there.uid !== uid || there.gid !== gid) Object.assign(patch, { uid, gid });
   if (lost.length > 0) patch.attributes = Object.fromEntries(lost);
@@ -84,7 +86,11 @@ function families(tasks: readonly Task[]): Task[][] {
 }
 
 /** Stages the copies of a batch. Hard links that move to one volume become one copy with several names. */
-export async function stageKeepingLinks(context: Context, folders: BatchFolders, tasks: readonly Task[]): Promise<void> {
+export async function stageKeepingLinks(
+  context: Context,
+  folders: BatchFolders,
+  tasks: readonly Task[],
+): Promise<void> {
   const staged = tasks.filter(({ entry }) => entry.staged);
   const linked = staged.filter((task) => otherNamesOf(task).length > 0);
   if (linked.length === 0) return stageCopies(context, staged);
@@ -105,13 +111,19 @@ export async function stageKeepingLinks(context: Context, folders: BatchFolders,
   const all = families(linked);
   for (const family of all) {
     const outside = family.flatMap(otherNamesOf).filter((name) => !coming.has(name));
-    pair(family, outside.map((name) => renamed.get(name) ?? name));
+    pair(
+      family,
+      outside.map((name) => renamed.get(name) ?? name),
+    );
   }
   await linkTo(context, pairs.splice(0));
 
   const rests = all.map((family) => family.filter(isOpen));
   const later = new Set(rests.flatMap((rest) => rest.slice(1)));
-  await stageCopies(context, staged.filter((task) => isOpen(task) && !later.has(task)));
+  await stageCopies(
+    context,
+    staged.filter((task) => isOpen(task) && !later.has(task)),
+  );
   for (const [first, ...others] of rests) if (first?.entry.placed) pair(others, [stagedName(first)]);
   await linkTo(context, pairs);
   await stageCopies(context, [...later].filter(isOpen));

@@ -60,7 +60,8 @@ export class Summary {
     const size = sizeOf(operation);
     totals.operations++;
     totals[COUNTED_AS[operation.op]]++;
-    if (takesSpace(operation)) totals.bytesToCopy += size;
+    const isFurtherName = operation.op === "move" && operation.otherNames && operation.room === 0;
+    if (takesSpace(operation) && !isFurtherName) totals.bytesToCopy += size;
     if (operation.op === "trash" && !operation.shared) totals.bytesFreed += size;
     const group = obtain(this.groups, operation.group ?? "other", (name) => ({
       name,

@@ -34,14 +34,14 @@ export class AlreadyThere {
   find(wish: Wish, folder: PlannedFolder, nameFor: (number: number) => string): Item | undefined {
     if (wish.transfer === "move" || wish.more?.instead || !folder.occupant(nameFor(1))) return undefined;
     const row = obtain(
-      obtain(this.#rows, folder, () => new Map()),
+      obtain(this.#rows, folder, () => new Map<string, Map<string | undefined, Item[]>>()),
       nameFor(1),
       () => this.#listRow(folder, nameFor),
     );
     // Once the catalog is gone, a file that came in as the keeper looks like a duplicate of its own copy.
     const asKeeper = wish.more?.role === "link" ? [likeness(wish.item), `link ${pathOf(wish.item)}`] : [];
     const match = [this.#likenessOf(wish, folder), ...asKeeper]
-      .map((wanted) => (wanted === undefined ? undefined : (row as Map<string | undefined, Item[]>).get(wanted)))
+      .map((wanted) => (wanted === undefined ? undefined : row.get(wanted)))
       .find((entries) => entries?.length)
       ?.shift();
     if (match) this.found.add(match);

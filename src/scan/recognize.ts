@@ -100,7 +100,7 @@ function originFinder(inventory: Inventory): (origin: Origin) => Item[] {
     const { root, dir } = scanned.folder;
     if (root.source)
       addTo(
-        obtain(bySource, root.sharesName ? root.path : root.source.name, () => new Map()),
+        obtain(bySource, root.sharesName ? root.path : root.source.name, () => new Map<string, ScannedFolder[]>()),
         dir,
         scanned,
       );

@@ -8,10 +8,11 @@ import { foldText, isWithin, joinPath, nameOf, nativePath, parentOf, printable }
 import type { Progress } from "../model/progress.js";
 import { compileGlob } from "../rules/glob.js";
 import { inspectVolume } from "../volumes/abilities.js";
-import { hasStableInodes, realPath, spaceAt, usableSpace } from "../volumes/file-systems.js";
+import { hasStableInodes, spaceAt, usableSpace } from "../volumes/file-systems.js";
 import { missingMark, readMark } from "../volumes/marks.js";
 import { listNames } from "../volumes/open.js";
 import { remoteFor } from "../volumes/remote/hook.js";
+import { rootPath } from "../volumes/spelling.js";
 
 function whatIsAt(path: string): "folder" | "file" | "nothing" {
   try {
@@ -75,7 +76,7 @@ function addSources(drafts: Map<string, Draft>, sources: readonly Source[], prog
       );
     }
     if (paths.length === 0) progress.warn(`The optional source ${printable(source.path)} is away.`);
-    for (const path of paths.map(realPath)) {
+    for (const path of paths.map(rootPath)) {
       const draft = drafts.get(identityOf(path)) ?? { path, isTarget: false };
       drafts.set(identityOf(path), draft);
       if (draft.source && draft.source.transfer !== source.transfer) {
@@ -109,7 +110,7 @@ export function resolveRoots(
         `The target ${printable(written)} is not a folder.`,
         "Name a folder, or a path that is free.",
       );
-    const path = realPath(written);
+    const path = rootPath(written);
     targetIdentities.set(written, identityOf(path));
     if (!drafts.has(identityOf(path))) drafts.set(identityOf(path), { path, isTarget: true });
   }

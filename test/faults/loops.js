@@ -66,10 +66,7 @@ export class Trial {
   async disturbRecovery(command, { crashes, each }) {
     // After the last point the command is over, and there is nothing to recover.
     const points = (await this.#cutPoints(command, this.#starts[command])).slice(0, -1);
-    for (const { state, model, story } of this.#sample(
-      points,
-      crashes,
-    )) {
+    for (const { state, model, story } of this.#sample(points, crashes)) {
       // What the killed process has not synced can still be lost.
       const from = { ...state, image: model.afterCut(() => true), model, story: `${story} (killed), then ` };
       for (const next of new Set([command, "undo"])) {

@@ -66,7 +66,10 @@ export class World {
 
   /** Runs `apply`, `undo` or `purge`. Gives what it complained of. Only a `UserError` may end it. */
   async run(command, intercept = passThrough) {
-    const session = { progress: new Progress({}), disk: intercepted(intercepted(this.disk, intercept), this.#sabotage) };
+    const session = {
+      progress: new Progress({}),
+      disk: intercepted(intercepted(this.disk, intercept), this.#sabotage),
+    };
     onCommit = (call, proceed) =>
       intercept(call, () => {
         this.#history += call.gist;

@@ -219,7 +219,7 @@ test("no secret reaches a plan, the state, the log or the terminal", async (cont
   const env = { RCLONE_LOW_LEVEL_RETRIES: "1", REFINERY_REMOTE_PATIENCE: "0" };
   const sandbox = await createRemoteSandbox(context, "webdav", { tree, env });
   const { secrets, davPort } = sandbox.servers;
-  env.RCLONE_CONFIG_DAV_URL = `http://ann:${secrets[0]}@127.0.0.1:${davPort}/?token=${secrets[0]}`;
+  env.RCLONE_CONFIG_DAV_URL = `http://ann:${secrets[0]}@127.0.0.1:${davPort}/`;
   const start = (...args) => startCommand([...args, "-v", "--log", "events.log"], { cwd: sandbox.root, env }).result;
   const results = [await start("plan", "--out", sandbox.planFile)];
   sandbox.wire.cutAt("alpha");

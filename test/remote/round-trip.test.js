@@ -145,7 +145,12 @@ test("a library moves between remotes, one of them encrypted, and comes home", a
 
 test("a name that is taken during the upload is not replaced", async (context) => {
   for (const kind of KINDS) {
-    const tree = { "inbox/same.txt": "same", "inbox/other.txt": "mine", "inbox/folder": "file", "inbox/unit/.git/HEAD": "" };
+    const tree = {
+      "inbox/same.txt": "same",
+      "inbox/other.txt": "mine",
+      "inbox/folder": "file",
+      "inbox/unit/.git/HEAD": "",
+    };
     const sandbox = await createRemoteSandbox(context, kind, { tree });
     const theirs = { "same.txt": "same", "other.txt": "them", "folder/inside": "kept", "unit/theirs": "kept" };
     sandbox.remote.write({ "": null });
@@ -175,7 +180,10 @@ test("nothing is written through a symlink on the server", async (context) => {
 });
 
 test("an export, with dates as times and views, lands on a remote", async (context) => {
-  const photo = await sharp(randomBytes(8 * 6 * 3), { raw: { width: 8, height: 6, channels: 3 } }).resize(320).jpeg().toBuffer();
+  const photo = await sharp(randomBytes(8 * 6 * 3), { raw: { width: 8, height: 6, channels: 3 } })
+    .resize(320)
+    .jpeg()
+    .toBuffer();
   const sandbox = await createRemoteSandbox(context, "sftp", {
     tree: { "inbox/IMG_20200304_050607.jpg": Buffer.concat([photo, Buffer.from("another")]) },
     sources: [{ path: "takeout-001.zip", type: "takeout" }, "inbox"],
@@ -195,7 +203,11 @@ test("an export, with dates as times and views, lands on a remote", async (conte
 
   await sandbox.apply();
   const placed = ["2019/320-IMG_20190102_030405.jpg", "2020/320-IMG_20200304_050607.jpg"];
-  assert.deepEqual(Object.keys(sandbox.remote.readTree()), [...placed, "Albums/Trip/IMG_20190102_030405.jpg", "albums.json"]);
+  assert.deepEqual(Object.keys(sandbox.remote.readTree()), [
+    ...placed,
+    "Albums/Trip/IMG_20190102_030405.jpg",
+    "albums.json",
+  ]);
   assert.deepEqual(
     placed.map((path) => fs.statSync(sandbox.remote.path(path)).mtime.toISOString()),
     ["2019-01-02T03:04:05.000Z", "2020-03-04T05:06:07.000Z"],

@@ -27,28 +27,40 @@ async function group(files, reach, threshold) {
 
 test("the index finds exactly the pairs that trying all of them finds", () => {
   const point = fc.array(fc.integer({ min: 0, max: 40 }), { minLength: 3, maxLength: 3 });
-  const property = fc.property(fc.array(point, { maxLength: 300, size: "max" }), fc.integer({ min: 1, max: 8 }), (points, tolerance) => {
-    const found = [];
-    eachNearPair(Float32Array.from(points.flat()), 3, tolerance, (a, b) => found.push(`${Math.min(a, b)} ${Math.max(a, b)}`));
-    const isNear = (a, b) => a.every((value, at) => Math.abs(value - b[at]) <= tolerance);
-    const expected = points.flatMap((b, second) => points.slice(0, second).flatMap((a, first) => (isNear(a, b) ? [`${first} ${second}`] : [])));
-    expect(found.sort()).toEqual(expected.sort());
-  });
+  const property = fc.property(
+    fc.array(point, { maxLength: 300, size: "max" }),
+    fc.integer({ min: 1, max: 8 }),
+    (points, tolerance) => {
+      const found = [];
+      eachNearPair(Float32Array.from(points.flat()), 3, tolerance, (a, b) =>
+        found.push(`${Math.min(a, b)} ${Math.max(a, b)}`),
+      );
+      const isNear = (a, b) => a.every((value, at) => Math.abs(value - b[at]) <= tolerance);
+      const expected = points.flatMap((b, second) =>
+        points.slice(0, second).flatMap((a, first) => (isNear(a, b) ? [`${first} ${second}`] : [])),
+      );
+      expect(found.sort()).toEqual(expected.sort());
+    },
+  );
   fc.assert(property, { seed: 6, numRuns: 40 });
 });
 
 test("each file in a group matches its keeper, which ranks above it and has lost to nobody", async () => {
-  const property = fc.asyncProperty(fc.uniqueArray(fc.integer({ min: 0, max: 150 }), { maxLength: 60, size: "max" }), async (files) => {
-    const { groups } = await group(files, 10, 3);
-    const losers = [...groups.values()].flat();
-    expect(new Set(losers).size).toBe(losers.length);
-    for (const [keeper, others] of groups) {
-      expect(losers).not.toContain(keeper);
-      for (const other of others) expect(Math.abs(other - keeper) <= 3 && files.indexOf(keeper) < files.indexOf(other)).toBe(true);
-    }
-    const kept = files.filter((file) => !losers.includes(file)).sort((a, b) => a - b);
-    expect(kept.filter((file, at) => file - kept[at - 1] <= 3)).toEqual([]);
-  });
+  const property = fc.asyncProperty(
+    fc.uniqueArray(fc.integer({ min: 0, max: 150 }), { maxLength: 60, size: "max" }),
+    async (files) => {
+      const { groups } = await group(files, 10, 3);
+      const losers = [...groups.values()].flat();
+      expect(new Set(losers).size).toBe(losers.length);
+      for (const [keeper, others] of groups) {
+        expect(losers).not.toContain(keeper);
+        for (const other of others)
+          expect(Math.abs(other - keeper) <= 3 && files.indexOf(keeper) < files.indexOf(other)).toBe(true);
+      }
+      const kept = files.filter((file) => !losers.includes(file)).sort((a, b) => a - b);
+      expect(kept.filter((file, at) => file - kept[at - 1] <= 3)).toEqual([]);
+    },
+  );
   await fc.assert(property, { seed: 6, numRuns: 60 });
 });
 
@@ -58,7 +70,11 @@ test("any number of copies form one group, with one comparison each", async () =
 });
 
 test("a long series of files that only look alike takes a few comparisons each", async () => {
-  const { groups, comparisons } = await group(Array.from({ length: 300 }, (_, index) => index), 500, 0);
+  const { groups, comparisons } = await group(
+    Array.from({ length: 300 }, (_, index) => index),
+    500,
+    0,
+  );
   expect(groups.size).toBe(0);
   expect(comparisons).toBeLessThanOrEqual(5 * 300);
 });

@@ -15,8 +15,14 @@ async function dupes(files, ...flags) {
 }
 
 const shotAt = (bytes, time, quality = 88) =>
-  sharp(bytes).withExif({ IFD2: { DateTimeOriginal: time } }).jpeg({ quality }).toBuffer();
-const plain = (background) => sharp({ create: { width: 320, height: 240, channels: 3, background } }).png().toBuffer();
+  sharp(bytes)
+    .withExif({ IFD2: { DateTimeOriginal: time } })
+    .jpeg({ quality })
+    .toBuffer();
+const plain = (background) =>
+  sharp({ create: { width: 320, height: 240, channels: 3, background } })
+    .png()
+    .toBuffer();
 
 describe("the same picture is found", () => {
   test("across size, quality, format, turns, orientation tags and colour profiles", async () => {
@@ -31,7 +37,10 @@ describe("the same picture is found", () => {
       "no extension": jpeg(original, { width: 500 }),
       "left.jpg": small().rotate(270).jpeg().toBuffer(),
       "upside-down.jpg": small().rotate(180).jpeg().toBuffer(),
-      "tagged.jpg": sharp(await small().rotate(270).toBuffer()).withMetadata({ orientation: 6 }).jpeg().toBuffer(),
+      "tagged.jpg": sharp(await small().rotate(270).toBuffer())
+        .withMetadata({ orientation: 6 })
+        .jpeg()
+        .toBuffer(),
       "p3.jpg": small().withIccProfile("p3").jpeg().toBuffer(),
     };
     const { names } = await dupes({ "original.png": original, "other.png": scene(2), ...copies });
@@ -42,16 +51,29 @@ describe("the same picture is found", () => {
     const heic = fs.readFileSync(needShared(context, "samples/metadata/metadata-extractor/Issue 437 (dotnet).heic"));
     const { default: decode } = await import("heic-decode");
     const { width, height, data } = await decode({ buffer: heic });
-    const copy = sharp(data, { raw: { width, height, channels: 4 } }).resize(600).jpeg().toBuffer();
+    const copy = sharp(data, { raw: { width, height, channels: 4 } })
+      .resize(600)
+      .jpeg()
+      .toBuffer();
     expect((await dupes({ "phone.heic": heic, "sent.jpg": copy })).names).toEqual([["phone.heic", "sent.jpg"]]);
   });
 
   test("with its identical copies, and no path is in two groups", async () => {
     const original = await scene(3);
     const small = await jpeg(original, { width: 320 });
-    const files = { "a.png": original, "a copy.png": original, "b.jpg": small, "c.jpg": small, "x.txt": "x", "y.txt": "x" };
+    const files = {
+      "a.png": original,
+      "a copy.png": original,
+      "b.jpg": small,
+      "c.jpg": small,
+      "x.txt": "x",
+      "y.txt": "x",
+    };
     const { groups, names } = await dupes(files);
-    expect(names).toEqual([["a.png", "a copy.png", "b.jpg", "c.jpg"], ["x.txt", "y.txt"]]);
+    expect(names).toEqual([
+      ["a.png", "a copy.png", "b.jpg", "c.jpg"],
+      ["x.txt", "y.txt"],
+    ]);
     expect(groups[0]).toMatchObject({ kind: "similar", wastedBytes: original.length + 2 * small.length });
     expect(Object.values(groups[0].reasons)).toEqual(["identical", "640×480 over 320×240", "640×480 over 320×240"]);
   });
@@ -99,7 +121,9 @@ describe("a different work is kept apart", () => {
       "shot.jpg": jpeg(first),
       "shot.dng": raw,
       "other camera.kdc": Buffer.concat([raw, Buffer.from("sensor data")]),
-      "animation.webp": sharp([first, second], { join: { animated: true } }).webp({ quality: 95 }).toBuffer(),
+      "animation.webp": sharp([first, second], { join: { animated: true } })
+        .webp({ quality: 95 })
+        .toBuffer(),
     };
     const { names, stderr } = await dupes(files);
     expect(names).toEqual([]);
@@ -111,13 +135,19 @@ describe("a different work is kept apart", () => {
     const step = (levels, width) => sharp(original).linear(1, levels).resize(width).png().toBuffer();
     const [a, b, c] = [original, await step(3, 600), await step(6, 560)];
     expect((await dupes({ "b.png": b, "c.png": c }, "--threshold", "2")).names).toEqual([["b.png", "c.png"]]);
-    expect((await dupes({ "a.png": a, "b.png": b, "c.png": c }, "--threshold", "2")).names).toEqual([["a.png", "b.png"]]);
+    expect((await dupes({ "a.png": a, "b.png": b, "c.png": c }, "--threshold", "2")).names).toEqual([
+      ["a.png", "b.png"],
+    ]);
   });
 });
 
 test("the threshold tightens the match", async () => {
   const original = await scene(9);
-  const files = { "a.png": original, "b.tif": sharp(original).tiff({ compression: "lzw" }).toBuffer(), "c.jpg": jpeg(original, { quality: 40 }) };
+  const files = {
+    "a.png": original,
+    "b.tif": sharp(original).tiff({ compression: "lzw" }).toBuffer(),
+    "c.jpg": jpeg(original, { quality: 40 }),
+  };
   expect((await dupes(files, "--threshold", "0.1")).names).toEqual([["a.png", "b.tif"]]);
 });
 
@@ -139,7 +169,9 @@ test("only a picture that is cut short or does not decode is broken", async () =
   const original = await scene(12, { width: 320, height: 240 });
   const tree = { "in/empty.jpg": "", "in/words.png": "not a picture", "in/notes.txt": "words", "in/bitmap.bmp": "BM" };
   for (const format of ["jpeg", "png", "webp", "gif", "tiff", "avif"]) {
-    const bytes = await sharp(original).toFormat(format, format === "avif" ? { effort: 0 } : {}).toBuffer();
+    const bytes = await sharp(original)
+      .toFormat(format, format === "avif" ? { effort: 0 } : {})
+      .toBuffer();
     tree[`in/whole.${format}`] = bytes;
     tree[`in/half.${format}`] = bytes.subarray(0, Math.floor(bytes.length * 0.7));
   }
@@ -150,7 +182,9 @@ test("only a picture that is cut short or does not decode is broken", async () =
   const sandbox = createSandbox({ tree, config: { sources: ["in"], target: "out", rules } });
 
   const broken = (await sandbox.operations()).map(({ to }) => basename(to));
-  const halves = Object.keys(tree).filter((path) => path.includes("half")).map((path) => basename(path));
+  const halves = Object.keys(tree)
+    .filter((path) => path.includes("half"))
+    .map((path) => basename(path));
   expect(broken.sort()).toEqual(["empty.jpg", ...halves, "words.png"].sort());
   const { stderr } = await sandbox.run("plan");
   expect(stderr).toContain("huge.jpg is skipped: 20000×20000 is past the limit of 250 megapixels");

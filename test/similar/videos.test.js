@@ -33,7 +33,8 @@ const FORMATS = {
 let inEachFormat;
 async function converted() {
   inEachFormat ??= {};
-  for (const [extension, flags] of Object.entries(FORMATS)) inEachFormat[`video.${extension}`] ??= await encode(original, extension, flags);
+  for (const [extension, flags] of Object.entries(FORMATS))
+    inEachFormat[`video.${extension}`] ??= await encode(original, extension, flags);
   return inEachFormat;
 }
 
@@ -45,7 +46,9 @@ async function sandboxWith(files, options = {}) {
 
 async function groupsIn(files, duplicates = {}) {
   const sandbox = await sandboxWith(files, { config: { sources: ["in"], duplicates } });
-  return (await sandbox.json("dupes", "--similar")).groups.map(({ files }) => files.map((path) => basename(path)).sort());
+  return (await sandbox.json("dupes", "--similar")).groups.map(({ files }) =>
+    files.map((path) => basename(path)).sort(),
+  );
 }
 
 const VIDEOS = { sources: [{ path: "in", transfer: "move" }], target: "out", use: ["videos"] };
@@ -66,13 +69,21 @@ describe("the same footage is found", () => {
   });
 
   test("with as much cut off as durationTolerance allows", async () => {
-    const files = { "whole.mp4": original, "late.mp4": encode(original, "mp4", "-ss 0.9 -crf 24"), "short.mp4": encode(original, "mp4", "-t 2.3 -crf 28") };
+    const files = {
+      "whole.mp4": original,
+      "late.mp4": encode(original, "mp4", "-ss 0.9 -crf 24"),
+      "short.mp4": encode(original, "mp4", "-t 2.3 -crf 28"),
+    };
     expect(await groupsIn(files)).toEqual([["late.mp4", "whole.mp4"]]);
     expect(await groupsIn(files, { durationTolerance: "2s" })).toEqual([["late.mp4", "short.mp4", "whole.mp4"]]);
   });
 
   test("inside black bars, which win nothing", async () => {
-    const files = { "a.mp4": encode(original, "mp4", "-vf pad=320:320:0:70 -crf 16"), "b.mp4": encode(original, "mp4", "-vf scale=160:90,pad=640:90:240:0"), "plain.mp4": original };
+    const files = {
+      "a.mp4": encode(original, "mp4", "-vf pad=320:320:0:70 -crf 16"),
+      "b.mp4": encode(original, "mp4", "-vf scale=160:90,pad=640:90:240:0"),
+      "plain.mp4": original,
+    };
     const { groups } = await (await sandboxWith(files)).json("dupes", "--similar", "in");
     expect(groups.map(({ keeper, reasons }) => [basename(keeper), ...Object.values(reasons)])).toEqual([
       ["plain.mp4", "no black bars", expect.stringMatching(/^320×180 over 1\d\d×90 inside black bars$/)],
@@ -107,7 +118,11 @@ describe("different footage is kept apart", () => {
 
   test("the same pictures with other sound", async () => {
     const song = await withSound(original, TUNE);
-    const files = { "song.mp4": song, "song.mkv": encode(song, "mkv", "-c:v copy -c:a libopus"), "dubbed.mp4": withSound(original, OTHER_TUNE) };
+    const files = {
+      "song.mp4": song,
+      "song.mkv": encode(song, "mkv", "-c:v copy -c:a libopus"),
+      "dubbed.mp4": withSound(original, OTHER_TUNE),
+    };
     expect(await groupsIn(files)).toEqual([["song.mkv", "song.mp4"]]);
   });
 });
@@ -125,7 +140,12 @@ test("the videos preset quarantines, keeps the best copy under the most readable
   await sandbox.run("init", "--preset", "videos", "--source", "in", "--target", "out");
   const before = sandbox.snapshot({ folderTimes: false });
   expect((await sandbox.run("apply", "--yes")).stdout).toContain("(854×480 over 320×180)");
-  expect(Object.keys(sandbox.readTree("out"))).toEqual(["480p/Summer at the lake.mp4", "480p/Summer at the lake.srt", "_Quarantine/half.mp4", "low/other.mp4"]);
+  expect(Object.keys(sandbox.readTree("out"))).toEqual([
+    "480p/Summer at the lake.mp4",
+    "480p/Summer at the lake.srt",
+    "_Quarantine/half.mp4",
+    "low/other.mp4",
+  ]);
   expect(fs.readFileSync(sandbox.path("out/480p/Summer at the lake.mp4")).equals(large)).toBe(true);
   expect(await sandbox.operations()).toEqual([]);
   await sandbox.run("undo", "--yes");
@@ -144,31 +164,52 @@ describe("broken", () => {
 
   test("is a video that is cut short or does not decode, in each container", async () => {
     const files = { "video.mp4": original, ...(await converted()) };
-    const halves = Object.entries(files).map(([name, bytes]) => [`half ${name}`, bytes.subarray(0, Math.floor(bytes.length * 0.6))]);
+    const halves = Object.entries(files).map(([name, bytes]) => [
+      `half ${name}`,
+      // An odd length, as a stream that ends between two packets is a whole, shorter one.
+      bytes.subarray(0, Math.floor(bytes.length * 0.6) | 1),
+    ]);
     const zeroed = Buffer.from(original).fill(0, original.indexOf("mdat") + 4);
     const broken = { ...Object.fromEntries(halves), "empty.mp4": "", "words.mkv": "no video", "zeroed.mp4": zeroed };
-    const whole = { ...files, "sound only.mp4": encode(`${TUNE}:d=1`, "mp4"), "one frame.mp4": encode(original, "mp4", "-frames:v 1") };
+    const whole = {
+      ...files,
+      "sound only.mp4": encode(`${TUNE}:d=1`, "mp4"),
+      "one frame.mp4": encode(original, "mp4", "-frames:v 1"),
+    };
     const operations = await (await sandboxWith({ ...whole, ...broken }, { config })).operations();
     expect(operations.map(({ to }) => basename(to)).sort()).toEqual(Object.keys(broken).sort());
   });
 
   test("is not a video in a codec without a decoder", async () => {
-    const unknown = Buffer.from((await converted())["video.avi"].toString("latin1").replaceAll("FMP4", "QQQQ"), "latin1");
+    const unknown = Buffer.from(
+      (await converted())["video.avi"].toString("latin1").replaceAll("FMP4", "QQQQ"),
+      "latin1",
+    );
     const { stdout, stderr } = await (await sandboxWith({ "rare.avi": unknown }, { config })).run("plan");
     expect(stdout).not.toContain("_Quarantine");
     expect(stderr).toMatch(/There is no decoder for .*rare\.avi/);
   });
 
-  test.for(["FFMPEG_PATH", "FFPROBE_PATH"])("is not a video on which %s hangs, and the process is ended", async (variable) => {
-    const program = join(scratchFolder(), "hangs");
-    fs.writeFileSync(program, `#!/bin/sh\n[ "$1" = -version ] && exit 0\necho $$ > "$0.pid"\nexec sleep 600\n`, { mode: 0o755 });
-    const sandbox = await sandboxWith({ "slow.mp4": original }, { config: { ...config, ffmpegTimeout: "4s" }, env: { [variable]: program } });
-    const { code, stdout, stderr } = await sandbox.attempt("plan");
-    expect({ code, stdout }).toEqual({ code: 1, stdout: expect.not.stringContaining("_Quarantine") });
-    expect(stderr).toMatch(/slow\.mp4: ff\w+ gave no answer for 4 s/);
-    const status = `/proc/${fs.readFileSync(`${program}.pid`, "utf8").trim()}/status`;
-    await expect.poll(() => !fs.existsSync(status) || fs.readFileSync(status, "utf8").includes("zombie"), { timeout: 20_000 }).toBe(true);
-  });
+  test.for(["FFMPEG_PATH", "FFPROBE_PATH"])(
+    "is not a video on which %s hangs, and the process is ended",
+    async (variable) => {
+      const program = join(scratchFolder(), "hangs");
+      fs.writeFileSync(program, `#!/bin/sh\n[ "$1" = -version ] && exit 0\necho $$ > "$0.pid"\nexec sleep 600\n`, {
+        mode: 0o755,
+      });
+      const sandbox = await sandboxWith(
+        { "slow.mp4": original },
+        { config: { ...config, ffmpegTimeout: "4s" }, env: { [variable]: program } },
+      );
+      const { code, stdout, stderr } = await sandbox.attempt("plan");
+      expect({ code, stdout }).toEqual({ code: 1, stdout: expect.not.stringContaining("_Quarantine") });
+      expect(stderr).toMatch(/slow\.mp4: ff\w+ gave no answer for 4 s/);
+      const status = `/proc/${fs.readFileSync(`${program}.pid`, "utf8").trim()}/status`;
+      await expect
+        .poll(() => !fs.existsSync(status) || fs.readFileSync(status, "utf8").includes("zombie"), { timeout: 20_000 })
+        .toBe(true);
+    },
+  );
 });
 
 test("a long video with no rival is only seeked in", async () => {
@@ -176,8 +217,13 @@ test("a long video with no rival is only seeked in", async () => {
   const real = execFileSync("sh", ["-c", "command -v ffmpeg"], { encoding: "utf8" }).trim();
   fs.writeFileSync(spy, `#!/bin/sh\necho "$@" >> "$0.calls"\nexec ${real} "$@"\n`, { mode: 0o755 });
   const film = encode("testsrc=s=64x36:r=1:d=7200", "mp4", "-g 10");
-  await (await sandboxWith({ "film.mp4": film, "clip.mp4": original }, { env: { FFMPEG_PATH: spy } })).run("dupes", "--similar", "in");
-  const calls = fs.readFileSync(`${spy}.calls`, "utf8").split("\n").filter((call) => call.includes("film.mp4"));
+  await (
+    await sandboxWith({ "film.mp4": film, "clip.mp4": original }, { env: { FFMPEG_PATH: spy } })
+  ).run("dupes", "--similar", "in");
+  const calls = fs
+    .readFileSync(`${spy}.calls`, "utf8")
+    .split("\n")
+    .filter((call) => call.includes("film.mp4"));
   expect(calls).toEqual(Array(3).fill(expect.stringMatching(/-ss \d{4}.* -i .* -frames:v 12 /)));
 });
 
@@ -189,7 +235,13 @@ test("without ffmpeg, a config that needs it stops before the scan, and pictures
   expect(refused).toMatchObject({ code: 1, stderr: expect.stringContaining("apt install ffmpeg") });
   expect(refused.stderr).not.toContain("Scanning");
 
-  expect(await run("dupes", "--similar", "--no-cache", "in")).toMatchObject({ code: 0, stdout: expect.stringContaining("2 similar files") });
+  expect(await run("dupes", "--similar", "--no-cache", "in")).toMatchObject({
+    code: 0,
+    stdout: expect.stringContaining("2 similar files"),
+  });
   sandbox.write({ "in/clip.mp4": original });
-  expect(await run("dupes", "--similar", "--no-cache", "in")).toMatchObject({ code: 1, stderr: expect.stringContaining("apt install ffmpeg") });
+  expect(await run("dupes", "--similar", "--no-cache", "in")).toMatchObject({
+    code: 1,
+    stderr: expect.stringContaining("apt install ffmpeg"),
+  });
 });

@@ -97,16 +97,20 @@ test("a journal of a later format asks for an upgrade", async () => {
   expect(await sandbox.tryUndo()).toMatch(/^error: The journal \S+ has format 2, from a later Refinery/);
 });
 
-test.each(["copy", "hardlink", "symlink", "move"].flatMap((transfer) => ["skip", "rename", "redirect", "hardlink", "symlink"].map((exact) => [transfer, exact])))(
-  "with the state deleted, nothing that came by %s with duplicates on %s comes twice",
-  async (transfer, exact) => {
-    const files = {
-      ...{ "in/a": "A", "in/twin": "A", "in/sub/a": "other", "in/empty": "", "in/link": { link: "a" } },
-      ...{ "in/p.jpg": "picture", "in/p.xmp": "sidecar", "in/r/.git/HEAD": "ref" },
-    };
-    const sandbox = createStagedSandbox({ tree: files, config: sorting(transfer, "{{name}}", { duplicates: { exact } }) });
-    await sandbox.apply();
-    sandbox.remove(".refinery");
-    expect(await sandbox.plan()).toEqual([]);
-  },
-);
+test.each(
+  ["copy", "hardlink", "symlink", "move"].flatMap((transfer) =>
+    ["skip", "rename", "redirect", "hardlink", "symlink"].map((exact) => [transfer, exact]),
+  ),
+)("with the state deleted, nothing that came by %s with duplicates on %s comes twice", async (transfer, exact) => {
+  const files = {
+    ...{ "in/a": "A", "in/twin": "A", "in/sub/a": "other", "in/empty": "", "in/link": { link: "a" } },
+    ...{ "in/p.jpg": "picture", "in/p.xmp": "sidecar", "in/r/.git/HEAD": "ref" },
+  };
+  const sandbox = createStagedSandbox({
+    tree: files,
+    config: sorting(transfer, "{{name}}", { duplicates: { exact } }),
+  });
+  await sandbox.apply();
+  sandbox.remove(".refinery");
+  expect(await sandbox.plan()).toEqual([]);
+});

@@ -27,7 +27,8 @@ function stateOf(root) {
   return Object.fromEntries(entries.map(([path, state]) => [path, state.startsWith("folder") ? "folder" : state]));
 }
 
-const unpack = (folder) => execFileSync("tar", ["--no-same-owner", "-xpzf", join(FIXTURES, "applied.tar.gz"), "-C", folder]);
+const unpack = (folder) =>
+  execFileSync("tar", ["--no-same-owner", "-xpzf", join(FIXTURES, "applied.tar.gz"), "-C", folder]);
 
 test("a journal and catalog of format 1 open, manage their files, and undo their run", async (context) => {
   const sandbox = await emptyRoot(context);

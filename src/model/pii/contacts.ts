@@ -21,7 +21,7 @@ const PHONE_WORDS =
   /(?<!\p{L})(t[eé]l([eé](ph|f)ono?e?)?|telefoon|phone|ph|mob(il[e]?)?|m[oó]vil|cell|fax|call|ring|dial|text|hotline|handy|portable|whatsapp|reach|contact)(?!\p{L})[^\d\n]{0,24}\n?$/iu;
 const NORTH_AMERICAN = /^(1[ .-]?)?(\([2-9]\d\d\) ?[2-9]\d\d[ .-]|[2-9]\d\d([.-])[2-9]\d\d\3)\d{4}$/;
 const DATE_OR_AMOUNT =
-  /^(\d{1,2}([./-])\d{1,2}\2\d{2,4}|(19|20)\d\d([./-])\d\d?\5\d\d?)(?!\d|[./-]\d)|^\d+\.\d+$|^(\d{1,3}\.){3}\d{1,3}$/;
+  /^(\d{1,2}([./-])\d{1,2}\2\d{2,4}|(19|20)\d\d([./-])\d\d?\4\d\d?)(?!\d|[./-]\d)|^\d+\.\d+$|^(\d{1,3}\.){3}\d{1,3}$/;
 
 function isPhoneNumber(value: string, before: string): boolean {
   const count = digitsOf(value).length;

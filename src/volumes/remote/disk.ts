@@ -181,7 +181,10 @@ export class RemoteDisk implements Disk {
 
   unlink(path: string): void {
     if (!isRemote(path)) return this.#local.unlink(path);
-    this.#change(path, () => void this.#line.call("remove", path));
+    this.#change(path, () => {
+      this.#line.call("remove", path);
+      return undefined;
+    });
   }
 
   makeFolder(path: string, mode: number): void {
@@ -197,7 +200,10 @@ export class RemoteDisk implements Disk {
   removeFolder(path: string): void {
     if (!isRemote(path)) return this.#local.removeFolder(path);
     if (this.#existing(path).type !== "folder") throw remoteError("ENOTDIR", "it is not a folder");
-    this.#change(path, () => void this.#line.call("removeFolder", path));
+    this.#change(path, () => {
+      this.#line.call("removeFolder", path);
+      return undefined;
+    });
   }
 
   // A remote passes over the next three in silence, as some volumes do. Callers look at what has become of it.

@@ -135,7 +135,6 @@ export class RemoteFiles {
 
   /** Forgets all that an earlier command has learned. */
   reset(): void {
-    this.connection.loss = undefined;
     this.#checked.clear();
   }
 

@@ -28,6 +28,10 @@ function perform({ method, path, args }: Question): unknown {
     for (const { connection } of remotes.values()) if (connection.loss) throw connection.loss;
     return undefined;
   }
+  if (method === "forgetLosses") {
+    for (const { connection } of remotes.values()) connection.loss = undefined;
+    return undefined;
+  }
   const [base, below] = splitRemote(path);
   const remote = remoteAt(base, below);
   return Reflect.apply(Reflect.get(remote, method), remote, [below, ...args]);

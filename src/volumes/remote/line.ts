@@ -7,7 +7,7 @@ type Method = Exclude<keyof RemoteFiles, "connection">;
 type Rest<Name extends Method> = Parameters<RemoteFiles[Name]> extends [unknown, ...infer Others] ? Others : [];
 
 export interface Question {
-  method: Method | "scratch" | "check";
+  method: Method | "scratch" | "check" | "forgetLosses";
   path: string;
   args: unknown[];
 }
@@ -60,6 +60,11 @@ export class Line {
   /** Throws if a remote has been given up. */
   check(): void {
     this.#ask({ method: "check", path: "", args: [] });
+  }
+
+  /** What an earlier command of this process gave up is nothing to the next. */
+  forgetLosses(): void {
+    this.#ask({ method: "forgetLosses", path: "", args: [] });
   }
 
   /** Connects without blocking this thread, so that the signal can stop the wait. It uses the line up. */

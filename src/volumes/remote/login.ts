@@ -35,16 +35,18 @@ export function baseEnvironment(isSftp: boolean): NodeJS.ProcessEnv {
 
 type Sections = Record<string, Record<string, string> | undefined>;
 
-/** Whether the remote is an SFTP server, or is laid over one as `crypt` and `alias` can be. */
-function endsInSftp(sections: Sections, name: string): boolean {
+/** The SFTP server that the remote is, or is laid over as `crypt` and `alias` can be. */
+function sftpUnder(sections: Sections, name: string): Sections[string] {
   const chain = new Set([name]);
   for (const each of chain) chain.add(sections[each]?.remote?.split(":")[0] ?? name);
-  return [...chain].some((each) => sections[each]?.type === "sftp");
+  return [...chain].map((each) => sections[each]).find((section) => section?.type === "sftp");
 }
 
 /** rclone checks no host key unless it is given a file of them. Each remote keeps its own, and the rest get ssh's. */
-function knownHostsOf(sections: Sections): NodeJS.ProcessEnv {
-  const env: NodeJS.ProcessEnv = { RCLONE_SFTP_KNOWN_HOSTS_FILE: join(homedir(), ".ssh/known_hosts") };
+function knownHostsOf(sections: Sections, server: Sections[string]): NodeJS.ProcessEnv {
+  const env: NodeJS.ProcessEnv = {
+    RCLONE_SFTP_KNOWN_HOSTS_FILE: server?.known_hosts_file || join(homedir(), ".ssh/known_hosts"),
+  };
   for (const [name, section] of Object.entries(sections))
     if (section?.known_hosts_file)
       env[`RCLONE_CONFIG_${name.toUpperCase()}_KNOWN_HOSTS_FILE`] = section.known_hosts_file;
@@ -68,5 +70,10 @@ export async function namedLogin(name: string): Promise<Login> {
   const secrets = settings.flatMap(([key, value = ""]) =>
     SECRET_KEY.test(key) && !/_file$/i.test(key) && value.length >= SHORTEST_SECRET ? [value] : [],
   );
-  return { remote: name, env: { ...knownHostsOf(sections), ...baseEnvironment(endsInSftp(sections, name)) }, secrets };
+  const server = sftpUnder(sections, name);
+  return {
+    remote: name,
+    env: { ...knownHostsOf(sections, server), ...baseEnvironment(server !== undefined) },
+    secrets,
+  };
 }

@@ -35,6 +35,7 @@ export class RemoteVolumes {
 
   /** Makes targets known, and gives a remote that was lost another chance. It does not connect. */
   add(targets: readonly string[]): void {
+    this.line.forgetLosses();
     for (const path of targets) {
       this.line.call("reset", path);
       if (!this.roots.some((root) => root.path === path)) this.roots.push({ path });
