@@ -4,6 +4,7 @@ import { join } from "node:path";
 export const FIXTURES = join(import.meta.dirname, "../fixtures/format-1");
 /** Journals and plans hold absolute paths, so the fixtures are used unchanged only in this place. */
 export const ROOT = "/tmp/refinery-format-1";
+export const JOURNAL = ".refinery/refinery.config.yaml/journal.mdb";
 
 const file = (content, mode = 0o644) => ({ content, mode, mtime: 1.5e12 });
 
