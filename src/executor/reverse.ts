@@ -58,7 +58,10 @@ export function reverse(entry: Entry, line: number, keepers?: KeeperFinder): Ord
     case "move":
     case "trash": {
       const otherNames = change.op === "move" ? change.otherNames : undefined;
-      const back = step({ op: "move", from: change.to, to: change.from, type, size, otherNames, ...common }, givenBack(entry));
+      const back = step(
+        { op: "move", from: change.to, to: change.from, type, size, otherNames, ...common },
+        givenBack(entry),
+      );
       const keeper = change.op === "trash" ? change.keeper : undefined;
       if (keeper === undefined || sha256 === undefined)
         return { ...back, ifMissing: () => (change.op === "move" ? LOST : PURGED) };

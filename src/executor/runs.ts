@@ -127,7 +127,10 @@ export async function whileRunning(context: Context, work: () => Promise<void>):
   const status = context.hasHalfSet ? "interrupted" : run.left > 0 ? "partial" : "done";
   journal.saveRun(Object.assign(run, { status, finished: Date.now() }));
   const unfinished = journal.runs().filter(isUnfinished);
-  dropLeftovers(journal.state, unfinished.map(({ plan }) => plan?.file));
+  dropLeftovers(
+    journal.state,
+    unfinished.map(({ plan }) => plan?.file),
+  );
 }
 
 /** Brings each run that was cut short to a clean stop, so that another can begin: no temporary file, and no half set. */

@@ -26,7 +26,9 @@ export function joinHardLinks({ inventory, tasks }: Agenda): void {
       moreOf(wish).otherNames = staying ? [...neighbours, staying] : neighbours;
     }
     const isFree = (wish: Wish): boolean =>
-      !wish.more?.leader && !wish.more?.followers && rootsOf(wish).every(({ volume }) => volume.hardlinks && volume.device !== wish.item.folder.device);
+      !wish.more?.leader &&
+      !wish.more?.followers &&
+      rootsOf(wish).every(({ volume }) => volume.hardlinks && volume.device !== wish.item.folder.device);
     const byTarget = groupBy(leaving.filter(isFree), (wish) => String(rootsOf(wish).map(({ path }) => path)));
     for (const row of byTarget.values()) {
       for (const [index, wish] of row.entries()) {
