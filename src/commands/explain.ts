@@ -4,6 +4,7 @@ import { printable } from "../model/paths.js";
 import { localTime } from "../terminal/run-view.js";
 import { section, shortPath, style, table } from "../terminal/style.js";
 import type { Invocation } from "./invocation.js";
+import { describeAbsentCopy } from "../terminal/overlap-view.js";
 
 const LONGEST_FACT = 200;
 const cutShort = (text: string): string => (text.length > LONGEST_FACT ? `${text.slice(0, LONGEST_FACT)}…` : text);
@@ -30,7 +31,7 @@ function planLines({ planned, left, rules }: Explanation): string[] {
 }
 
 function explanationLines(explanation: Explanation): string[] {
-  const { path, status, facts, duplicates, companions, origins, history } = explanation;
+  const { path, status, facts, duplicates, absent, companions, origins, history } = explanation;
   const duplicateRows = duplicates.map(({ path: other, kind, isKeeper, lostBy }) => [
     isKeeper ? style.green("keep") : "",
     shortPath(other),
@@ -45,7 +46,7 @@ function explanationLines(explanation: Explanation): string[] {
       table(Object.entries(facts).map(([name, text]) => [style.dim(name), printable(cutShort(text))])),
     ),
     ...section("Rules", ruleLines(explanation)),
-    ...section("Duplicates", table(duplicateRows)),
+    ...section("Duplicates", [...table(duplicateRows), ...absent.map(describeAbsentCopy)]),
     ...section("Companions", companions.map(shortPath)),
     ...section(
       "Came from",

@@ -1,6 +1,6 @@
 import { listRuns, type RunInfo, withRun } from "../engine/history.js";
 import type { Change, Entry } from "../model/journal.js";
-import { destinationOf, sizeOf, sourceOf } from "../model/operation.js";
+import { destinationOf, weightOf, sourceOf } from "../model/operation.js";
 import { formatCount, formatSize } from "../model/quantities.js";
 import { encodeLine } from "../planner/encoding.js";
 import { changeLines } from "../terminal/plan-view.js";
@@ -42,7 +42,7 @@ function* entriesAsJson(info: RunInfo, entries: Iterable<Entry>): Generator<stri
         op,
         from: sourceOf(change),
         to: destinationOf(change),
-        size: sizeOf(change),
+        size: weightOf(change),
         reason,
         sha256,
       }).trimEnd()

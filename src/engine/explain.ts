@@ -2,7 +2,7 @@ import { lstatSync } from "node:fs";
 import { resolve } from "node:path";
 import type { Origin } from "../model/catalog.js";
 import type { Rule, Settings } from "../model/config.js";
-import type { Duplicate } from "../model/duplicates.js";
+import type { AbsentCopy, Duplicate } from "../model/duplicates.js";
 import { UserError } from "../model/errors.js";
 import { describeFact } from "../model/fact-text.js";
 import { type FactName, FACTS } from "../model/facts.js";
@@ -17,6 +17,7 @@ import { itemAt } from "../scan/recognize.js";
 import { type Inspection, withInspection } from "./inspect.js";
 import { openJournal, type Session, using } from "./session.js";
 import { rootPath } from "../volumes/spelling.js";
+import { findAbsentCopies } from "./absent-sources.js";
 
 export interface Happening {
   op: string;
@@ -47,6 +48,8 @@ export interface Explanation {
   left?: keyof LeftAlone | undefined;
   /** Its whole group, the keeper first. */
   duplicates: { path: string; kind: "exact" | "similar"; isKeeper: boolean; lostBy?: string | undefined }[];
+  /** Its copies on sources that are away. */
+  absent: AbsentCopy[];
   companions: string[];
   origins: Pick<Origin, "source" | "path">[];
   history: (Happening & { run: number; when: string })[];
@@ -202,6 +205,7 @@ async function explainItem(inspection: Inspection, item: Item): Promise<Omit<Exp
     planned: plannedFor(inspection, item),
     left: [...inspection.leftItems].find(([, items]) => items.includes(item))?.[0],
     duplicates: duplicatesOf(inspection, item),
+    absent: (await findAbsentCopies(inspection, [item])).get(item) ?? [],
     companions: companionsOf(item).map(pathOf),
     origins: item.managed ? (knownOrigins(item) ?? []).map(({ source, path }) => ({ source, path })) : [],
   };
@@ -234,6 +238,17 @@ export async function explainFile(settings: Settings, session: Session, file: st
     if (!isThere(path) && history.length === 0)
       throw new UserError(`${printable(path)} does not exist, and no run has touched it.`, "Check the path.");
     const status = isThere(path) ? statusOfUnseen(inspection, path) : "It is no longer there.";
-    return { path, status, facts: {}, rules: [], planned: [], duplicates: [], companions: [], origins: [], history };
+    return {
+      path,
+      status,
+      facts: {},
+      rules: [],
+      planned: [],
+      duplicates: [],
+      absent: [],
+      companions: [],
+      origins: [],
+      history,
+    };
   });
 }

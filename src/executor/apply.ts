@@ -1,6 +1,6 @@
 import { UserError } from "../model/errors.js";
 import type { Run } from "../model/journal.js";
-import { sizeOf } from "../model/operation.js";
+import { weightOf } from "../model/operation.js";
 import { isWithin, parentOf, printable } from "../model/paths.js";
 import type { Amount } from "../model/progress.js";
 import type { SavedPlan } from "../store/plan-file.js";
@@ -48,7 +48,7 @@ async function review(plan: SavedPlan, done: NumberSet, { progress }: Tools): Pr
     if (line % 4096 === 0) await progress.breathe();
     if (done.has(line)) continue;
     total.files++;
-    total.bytes += sizeOf(operation);
+    total.bytes += weightOf(operation);
     space.add(operation);
   }
   return { bounds, space, total, brokenSets };

@@ -1,7 +1,7 @@
 import { isSameTime } from "../model/catalog.js";
 import { errorCode } from "../model/errors.js";
 import type { Batch, Entry } from "../model/journal.js";
-import { destinationOf, removesSource, sizeOf, sourceOf } from "../model/operation.js";
+import { destinationOf, removesSource, weightOf, sourceOf } from "../model/operation.js";
 import { joinPath, parentOf } from "../model/paths.js";
 import { syncExisting } from "../volumes/disk.js";
 import { applyMetadata } from "../volumes/metadata.js";
@@ -100,7 +100,7 @@ export async function finishBatch(
   const after = { ...run, batches: run.batches + 1, entries: run.entries + done.length };
   for (const { change, takesBack } of finished.entries) {
     after.done += takesBack === undefined ? 1 : -1;
-    after.bytes += (takesBack === undefined ? 1 : -1) * sizeOf(change);
+    after.bytes += (takesBack === undefined ? 1 : -1) * weightOf(change);
   }
   await journal.finish(after, finished, catalogChanges(context, finished.entries));
   Object.assign(run, after);

@@ -1,7 +1,7 @@
 import { obtain } from "../model/collections.js";
 import { UserError } from "../model/errors.js";
 import type { Entry } from "../model/journal.js";
-import { destinationOf, sizeOf, sourceOf } from "../model/operation.js";
+import { destinationOf, weightOf, sourceOf } from "../model/operation.js";
 import { runBatch } from "./batch.js";
 import { type Context, type Hindrance, isLive, type Order, type Task } from "./context.js";
 import { BatchFolders } from "./folders.js";
@@ -114,7 +114,7 @@ export class Runner {
       onPlaced?.(from, found, to ?? from);
     }
     progress.emit({ type: "operation", operation: { op: change.op, from, to, reason: change.reason } });
-    if (entry.takesBack === undefined) progress.advance(1, entry.staged ? 0 : sizeOf(change));
+    if (entry.takesBack === undefined) progress.advance(1, entry.staged ? 0 : weightOf(change));
   }
 
   /** It must not throw, as all that a batch has done must be noted before any of it is taken back. */

@@ -95,6 +95,11 @@ export function sizeOf(operation: { op: string; size?: number; text?: string }):
   return operation.size ?? Buffer.byteLength(operation.text ?? "");
 }
 
+/** The bytes that count in totals. A symlink's `size` is that of the file which it points to. */
+export function weightOf(operation: Parameters<typeof sizeOf>[0]): number {
+  return operation.op === "symlink" ? 0 : sizeOf(operation);
+}
+
 /** Whether the name `from` is gone afterwards. */
 export function removesSource({ op }: { op: string }): boolean {
   return op === "move" || op === "trash" || op === "unlink" || op === "remove";

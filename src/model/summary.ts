@@ -1,5 +1,5 @@
 import { obtain } from "./collections.js";
-import { type Operation, sizeOf, takesSpace } from "./operation.js";
+import { type Operation, weightOf, takesSpace } from "./operation.js";
 
 export interface Totals {
   operations: number;
@@ -57,7 +57,7 @@ export class Summary {
 
   add(operation: Operation): void {
     const { totals } = this;
-    const size = sizeOf(operation);
+    const size = weightOf(operation);
     totals.operations++;
     totals[COUNTED_AS[operation.op]]++;
     const isFurtherName = operation.op === "move" && operation.otherNames && operation.room === 0;

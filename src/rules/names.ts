@@ -5,8 +5,8 @@ const COPY_WORDS =
   "copy|kopie|kopia|kopi|kopio|kopya|kopyası|kopija|kópia|copie|copia|còpia|cópia|másolat|másolata|salinan|" +
   "копия|копія|копие|αντίγραφο|עותק|نسخة|สำเนา|bản sao|복사본|사본";
 const COPY_MARKS = [
-  new RegExp(`[\\s_(\\-–—](${COPY_WORDS})([\\s_-]?\\d+)?\\)?$`, "u"),
-  new RegExp(`^(${COPY_WORDS})( \\(\\d+\\))? (of|von|van|de|di|av|af|z) `, "u"),
+  new RegExp(`(^|[\\s_.(\\-–—])(${COPY_WORDS})([\\s_-]?\\d+)?\\)?$`, "u"),
+  new RegExp(`^(${COPY_WORDS})( \\(\\d+\\))?[\\s_-](of|von|van|de|di|av|af|z)[\\s_-]`, "u"),
   /(コピー|副本|拷贝|拷貝|複本|複製)( ?\d+)?$/u,
   /\(\d{1,3}\)(?=$|[\s_(-])/,
   /conflicted copy|\.sync-conflict-/,

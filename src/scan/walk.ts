@@ -10,7 +10,7 @@ import {
   type ScannedFolder,
   type Standing,
 } from "../model/item.js";
-import { OWN_PREFIX, QUARANTINE_FOLDER, TEMPORARY_PREFIXES } from "../model/operation.js";
+import { OWN_PREFIX, QUARANTINE_FOLDER, REPORT_MARK, TEMPORARY_PREFIXES } from "../model/operation.js";
 import { CONFIG_NAMES } from "../model/own-names.js";
 import { compareText, joinPath, nameOf, nativePath, parentOf, printable } from "../model/paths.js";
 import type { Progress } from "../model/progress.js";
@@ -37,6 +37,12 @@ interface Visit {
   ignores: IgnoreChain | undefined;
   /** Where it goes if it turns out to be a unit or unreadable. A root has no parent. */
   parent?: { scanned: ScannedFolder; item: Item };
+}
+
+/** Leaves a folder with all that is in it. Only its name counts. */
+function passOver({ scanned, item }: NonNullable<Visit["parent"]>): void {
+  item.standing = "bystander";
+  scanned.items.push(item);
 }
 
 class Walk {
@@ -66,6 +72,7 @@ class Walk {
   listed(visit: Visit, listing: Listing): void {
     const { folder, parent } = visit;
     const names = namesOf(listing);
+    if (parent && names.includes(REPORT_MARK)) return passOver(parent);
     if (parent && this.#takeAsUnit(parent, names, visit)) return;
     const ignores =
       listing.ignoreFile && folder.root.source
@@ -106,8 +113,7 @@ class Walk {
     if (!parent) throw new UserError(message, "Check the disk and the folder's permissions.");
     if (standing !== "bystander")
       this.#progress.problem(message, "It is left as it is. Grant access to it, or exclude it.", folder.path);
-    parent.item.standing = "bystander";
-    parent.scanned.items.push(parent.item);
+    passOver(parent);
   }
 
   #enter(root: Root, path: string, dir: string, device: number, inode: number): Folder | undefined {

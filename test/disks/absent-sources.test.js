@@ -35,6 +35,7 @@ test("a disk that is away is known from its last scan, and says how sure that is
   const { stdout } = await sandbox.run("dupes");
   expect(stdout).toMatch(/home\/copy\n {2}also on disk blue: usb\/letter/);
   expect(stdout).toMatch(/home\/film\n {2}probably also on disk blue: usb\/film/);
+  expect((await sandbox.run("explain", "home/copy")).stdout).toContain("also on disk blue: usb/letter");
 });
 
 test("an absent copy never retires a file", async () => {

@@ -66,6 +66,9 @@ test.each([
   ["photo (1)", 1],
   ["photo - Kopie", 1],
   ["Copy of photo", 1],
+  ["copy_of_photo", 1],
+  ["copy 2", 1],
+  ["copy editing", 0],
   ["写真のコピー", 1],
   ["photo copy (2)", 2],
 ])("%s has %i marks of a copy", (stem, marks) => {

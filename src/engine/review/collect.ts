@@ -3,7 +3,7 @@ import { obtain, sum } from "../../model/collections.js";
 import { itemsOf } from "../../model/inventory.js";
 import { contentSize, isSameFile, type Item, pathOf } from "../../model/item.js";
 import { WHY_LEFT } from "../../model/left-words.js";
-import { destinationOf, OWN_PREFIX, sizeOf, sourceOf } from "../../model/operation.js";
+import { destinationOf, OWN_PREFIX, weightOf, sourceOf } from "../../model/operation.js";
 import { joinPath, nameOf } from "../../model/paths.js";
 import type { Concern, Fate, Review, ReviewedFile, ReviewedGroup } from "../../model/review.js";
 import { Summary } from "../../model/summary.js";
@@ -50,7 +50,7 @@ export class Collector {
     file.op = step.op;
     file.from = step.op === "extract" ? joinPath(step.from, step.name) : sourceOf(step);
     file.to = destinationOf(step);
-    file.size = sizeOf(step);
+    file.size = weightOf(step);
     const keeper = step.op === "trash" ? (step.keeper ?? step.similar?.path) : undefined;
     if (keeper === undefined || step.reason.startsWith("companion of ")) return;
     const lostBy = /^.* \((.*)\)$/s.exec(step.reason)?.[1] ?? "";

@@ -39,7 +39,9 @@ export async function describeFiles(
         if (text !== undefined && text !== "" && text !== "false") facts[name] = text;
       }
       const isBroken = asksBroken && file.fate !== "stay" && subject.facts("broken") === true;
-      return { kind, facts, month: hasNoTime ? undefined : calendarDate(subject).slice(0, 7), isBroken };
+      // The day on which an undated photo was last copied says nothing about it.
+      const hasNoMonth = hasNoTime || ((kind === "image" || kind === "video") && facts.taken === undefined);
+      return { kind, facts, month: hasNoMonth ? undefined : calendarDate(subject).slice(0, 7), isBroken };
     },
     ([file, item], { isBroken, ...known }) => {
       const [origin] = item.managed?.record.origins ?? [];

@@ -1,0 +1,74 @@
+import fs from "node:fs";
+import { expect, test } from "vitest";
+import { HOSTILE, messySandbox } from "./setup.js";
+
+test("a new plan, a saved plan and its run give the same summary, and a report changes no file", async () => {
+  const sandbox = await messySandbox();
+  const before = sandbox.readTree("in");
+  const { summary } = await sandbox.json("report");
+  expect(summary).toMatchObject({ toAdd: 2, toMove: 5, toRemove: 1, attention: { undated: 2, unmatched: 2 } });
+  expect(summary.byMonth.reduce((sum, { files }) => sum + files, 0)).toBe(5);
+  expect(sandbox.readTree("in")).toEqual(before);
+  await sandbox.run("plan", "--out", "saved.plan");
+  expect((await sandbox.json("report", "saved.plan")).summary).toEqual(summary);
+  await sandbox.run("apply", "saved.plan");
+  const ofRun = (await sandbox.json("report", "1")).summary;
+  expect([ofRun.byRule, ofRun.duplicates]).toEqual([summary.byRule, summary.duplicates]);
+});
+
+test("no cell of a CSV is a formula, and no name in Markdown is markup", async () => {
+  const sandbox = await messySandbox({ "in/a`b|c<b>\n# d.txt": "markup" });
+  const csv = (await sandbox.run("report", "--format", "csv")).stdout;
+  expect(csv).toContain(`"'=HYPERLINK(""http://localhost/"")`);
+  expect(csv).not.toMatch(/(^|,)"?[=+@]/m);
+  const markdown = (await sandbox.run("report", "--format", "md")).stdout;
+  const outsideCode = markdown.replace(/(`+).+?(?<!`)\1(?!`)/g, "");
+  expect(markdown).toContain("onerror");
+  expect(outsideCode).not.toMatch(/onerror|<b>|^# d/m);
+});
+
+test("a report replaces an earlier one, is never organized, and replaces nothing else", async () => {
+  const sandbox = await messySandbox();
+  const operations = await sandbox.operations();
+  await sandbox.run("report", "--out", "in/review");
+  await sandbox.run("report", "--out", "in/review");
+  expect(await sandbox.operations()).toEqual(operations);
+  const before = sandbox.readTree("in");
+  for (const flags of [
+    ["--out", "in/old"],
+    ["--format", "md", "--out", "in/cat.jpg"],
+  ]) {
+    const { code, stderr } = await sandbox.attempt("report", ...flags);
+    expect([code, stderr]).toEqual([1, expect.stringContaining(flags.at(-1))]);
+  }
+  expect(sandbox.readTree("in")).toEqual(before);
+});
+
+test("explain names the rule, those that passed, the keeper, and later the origin", async () => {
+  const sandbox = await messySandbox();
+  const copy = await sandbox.json("explain", "in/old/beach copy.jpg");
+  expect(copy.facts).toMatchObject({ taken: "2021-07-14 19:42:10", takenFrom: "embedded" });
+  expect(copy.rules[0]).toMatchObject({ name: "notes", takes: false, why: "ext is jpg; the rule wants ext: txt" });
+  expect(copy.rules.at(-1)).toMatchObject({ name: "photos", takes: true });
+  expect(copy.duplicates[0]).toMatchObject({ path: sandbox.path("in/beach.jpg"), isKeeper: true });
+  expect(copy.planned.map(({ op }) => op)).toEqual(["trash"]);
+
+  await sandbox.run("apply", "--yes");
+  const placed = await sandbox.json("explain", "out/2022/01/cat.jpg");
+  expect([placed.origins, placed.history.map(({ op }) => op)]).toEqual([[{ source: "in", path: "cat.jpg" }], ["move"]]);
+  expect((await sandbox.run("explain", "in/cat.jpg")).stdout).toMatch(/is now .*out\/2022\/01\/cat\.jpg/);
+  expect((await sandbox.run("explain", `out/2020/05/${HOSTILE.name}`)).stdout).not.toContain("\u001b");
+  expect((await sandbox.attempt("explain", "in/never")).stderr).toContain("does not exist");
+});
+
+test("stats count each file once, and the duplicates until they are in the trash", async () => {
+  const sandbox = await messySandbox();
+  const size = fs.statSync(sandbox.path("in/beach.jpg")).size;
+  const stats = await sandbox.json("stats");
+  for (const rows of Object.values(stats.by)) expect(rows.reduce((sum, { bytes }) => sum + bytes, 0)).toBe(stats.bytes);
+  expect(stats.by.extension.find(({ name }) => name === "jpg").files).toBe(6);
+  expect([stats.duplicates.wastedBytes, stats.trash.bytes]).toEqual([size, 0]);
+  await sandbox.run("apply", "--yes");
+  const after = await sandbox.json("stats");
+  expect([after.duplicates.wastedBytes, after.trash.bytes]).toEqual([0, size]);
+});
