@@ -3,6 +3,9 @@ import fs from "node:fs";
 import { cpus, totalmem } from "node:os";
 import { join } from "node:path";
 
+// Each Node process would load these certificates as it starts, which triples the time of `node -e 0`.
+delete process.env.NODE_EXTRA_CA_CERTS;
+
 /** Where benchmarks keep their files between runs. */
 export const benchFolder = process.env.REFINERY_BENCH ?? join(import.meta.dirname, "../.bench");
 export const refinery = [process.execPath, join(import.meta.dirname, "../dist/cli.js")];

@@ -166,8 +166,8 @@ describe("broken", () => {
     const files = { "video.mp4": original, ...(await converted()) };
     const halves = Object.entries(files).map(([name, bytes]) => [
       `half ${name}`,
-      // An odd length, as a stream that ends between two packets is a whole, shorter one.
-      bytes.subarray(0, Math.floor(bytes.length * 0.6) | 1),
+      // Inside a packet, as a stream that ends between two packets is a whole, shorter one.
+      bytes.subarray(0, Math.floor((bytes.length * 0.6) / 2048) * 2048 + 1001),
     ]);
     const zeroed = Buffer.from(original).fill(0, original.indexOf("mdat") + 4);
     const broken = { ...Object.fromEntries(halves), "empty.mp4": "", "words.mkv": "no video", "zeroed.mp4": zeroed };
