@@ -1,5 +1,4 @@
 import { isSameTime } from "../model/catalog.js";
-import { groupBy } from "../model/collections.js";
 import type { MetadataPatch } from "../model/metadata.js";
 import { destinationOf, sizeOf, sourceOf } from "../model/operation.js";
 import { innermostRoot, parentOf } from "../model/paths.js";
@@ -70,20 +69,13 @@ async function linkTo(context: Context, pairs: [Task, string][]): Promise<void> 
     [task.hindrance, task.entry.placed] = [hindranceOf(failures.get(stagedName(task))), undefined];
 }
 
-const inodeOf = ({ entry, found }: Task): string | undefined =>
-  entry.change.op === "move" && found?.type === "file" && found.links > 1
-    ? `${found.device}:${found.inode}`
-    : undefined;
-
-/** Splits tasks into the sets that move names of one file. A plan lists no names where it expects a mere rename. */
+/** Splits tasks into the sets that move names of one file. */
 function families(tasks: readonly Task[]): Task[][] {
-  const byInode = groupBy(tasks, inodeOf);
-  byInode.delete(undefined);
   const byDestination = new Map(tasks.map((task) => [toOf(task), task]));
   const seen = new Set<Task>();
   return tasks.flatMap((first) => {
     if (seen.has(first)) return [];
-    const family = new Set(byInode.get(inodeOf(first)) ?? [first]);
+    const family = new Set([first]);
     for (const task of family) {
       seen.add(task);
       for (const other of otherNamesOf(task).flatMap((name) => byDestination.get(name) ?? []))
@@ -100,7 +92,7 @@ export async function stageKeepingLinks(
   tasks: readonly Task[],
 ): Promise<void> {
   const staged = tasks.filter(({ entry }) => entry.staged);
-  const linked = staged.filter((task) => otherNamesOf(task).length > 0 || inodeOf(task) !== undefined);
+  const linked = staged.filter((task) => otherNamesOf(task).length > 0);
   if (linked.length === 0) return stageCopies(context, staged);
 
   // A name that this batch only renames still lies under its old one.

@@ -13,11 +13,16 @@ export function joinHardLinks({ inventory, tasks }: Agenda): void {
   const rootsOf = (wish: Wish): readonly Wish["root"][] => (wish.more?.leader ?? wish).more?.pool ?? [wish.root];
   for (const names of byInode.values()) {
     if (names.length < 2) continue;
-    const leaving = names.flatMap((item) => {
+    const moving = names.flatMap((item) => {
       const task = tasks.get(item);
       const isMove = task?.kind === "wish" && task.transfer === "move" && task.to === undefined;
-      return isMove && rootsOf(task).some(({ volume }) => volume.device !== item.folder.device) ? [task] : [];
+      return isMove ? [task] : [];
     });
+    const crossing = moving.filter((wish) =>
+      rootsOf(wish).some(({ volume }) => volume.device !== wish.item.folder.device),
+    );
+    // What looks like a rename turns into a copy between two mounts of one device.
+    const leaving = crossing.length > 0 ? crossing : moving;
     const leavers = new Set(leaving.map(({ item }) => item));
     const staying = names.find((item) => !leavers.has(item));
     // Each knows only its neighbours in the plan, or a file with many names would fill it.

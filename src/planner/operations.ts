@@ -113,7 +113,7 @@ export function placing(wish: Wish, from: string): Operation | undefined {
   if (transfer === "move" && item.folder.device !== root.volume.device) operation.copies = true;
   const hasOtherRoom = item.type === "folder" || item.details?.allocated !== undefined;
   if (hasOtherRoom && takesSpace(operation)) operation.room = roomFor(item, root.volume);
-  if (operation.copies) operation.otherNames = otherNamesOf(wish);
+  if (wish.more?.otherNames) operation.otherNames = otherNamesOf(wish);
   if (operation.copies && wish.more?.firstName?.to !== undefined) operation.room = 0;
   const nested = item.details?.unit?.without?.nested;
   if (nested && transfer !== "move") operation.omit = nested.map((inside) => pathBelow(from, pathOf(inside)));
