@@ -16,7 +16,16 @@ const MAY_IMPORT = {
   engine: ["volumes", "decoders", "workers", "store", "facts", "rules", "scan", "duplicates", "planner", "executor"],
   report: ["engine", "planner/encoding"],
   terminal: ["engine", "planner/encoding"],
-  commands: ["engine", "terminal", "report", "config", "rules", "store/plan-file", "planner/encoding"],
+  commands: [
+    "engine",
+    "terminal",
+    "report",
+    "config",
+    "rules",
+    "store/plan-file",
+    "volumes/package-version",
+    "planner/encoding",
+  ],
 };
 
 export default {

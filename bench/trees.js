@@ -15,7 +15,7 @@ const ENDINGS = ["dat", "bin", "raw0", "log", "bak"];
 const SHARE_OF_COPIES = 0.25;
 
 /** Numbers from 0 to 1 that are the same on every run. */
-function seededRandom(seed) {
+export function seededRandom(seed) {
   let state = seed;
   return () => (state = (state * 48271) % 2147483647) / 2147483647;
 }

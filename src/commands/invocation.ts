@@ -6,6 +6,7 @@ import { printable } from "../model/paths.js";
 import { Progress } from "../model/progress.js";
 import { EventLog } from "../terminal/event-log.js";
 import { Terminal } from "../terminal/terminal.js";
+import { withoutRedisLogin } from "../model/redis.js";
 
 /** The flags that all commands take, and those that many do. */
 export interface CommonFlags {
@@ -81,7 +82,7 @@ export async function invoke(run: CommandRunner, flags: CommonFlags, args: strin
   let exitCode: number;
   try {
     if (flags.log !== undefined) log = new EventLog(flags.log);
-    log?.write({ type: "start", arguments: process.argv.slice(2) });
+    log?.write({ type: "start", arguments: process.argv.slice(2).map(withoutRedisLogin) });
     exitCode = await run({ flags: flags as never, args, terminal, session, loadSettings });
     if (progress.problems.length > 0) exitCode = 1;
   } catch (error) {

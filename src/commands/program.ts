@@ -1,12 +1,10 @@
-import { readFileSync } from "node:fs";
-import { join } from "node:path";
 import { Argument, Command, InvalidArgumentError, Option } from "commander";
 import { KINDS } from "../model/facts.js";
 import { LEAST_THRESHOLD, MOST_THRESHOLD } from "../model/looks.js";
-import { PACKAGE_FOLDER } from "../model/own-names.js";
 import { parseAge, parseSeconds } from "../model/quantities.js";
 import type { CommandRunner, CommonFlags } from "./invocation.js";
 import { PRESETS } from "./presets.js";
+import { packageVersion } from "../volumes/package-version.js";
 
 function parsedBy(parse: (text: string) => number | undefined, advice: string): (text: string) => number {
   return (text) => {
@@ -34,6 +32,11 @@ const positive = parsedBy(
   (text) => (/^[1-9]\d{0,5}$/.test(text) ? Number(text) : undefined),
   "Give a whole number from 1.",
 );
+const LONGEST_PAUSE = 7 * 24 * 3600;
+const pause = parsedBy((text) => {
+  const seconds = parseSeconds(text) ?? 0;
+  return seconds >= 0.1 && seconds <= LONGEST_PAUSE ? seconds : undefined;
+}, "Write it like 5s or 1h, from 0.1s to 7 days.");
 const collect = (value: string, earlier: string[] = []): string[] => [...earlier, value];
 
 function collectKind(value: string, earlier: string[] = []): string[] {
@@ -54,10 +57,9 @@ const lockTimeout = (): Option =>
 
 /** The commands and their flags. Each command's code is loaded only when it runs. */
 export function createProgram(): Command {
-  const { version } = JSON.parse(readFileSync(join(PACKAGE_FOLDER, "package.json"), "utf8")) as { version: string };
   const program = new Command("refinery")
     .description("Organize files from a config: review a plan, apply it, undo it.")
-    .version(version, "-V, --version", "print the version")
+    .version(packageVersion(), "-V, --version", "print the version")
     .helpOption("-h, --help", "print help")
     .helpCommand(false)
     .option("-c, --config <file>", "the config (default: the nearest refinery.config.yaml)")
@@ -157,6 +159,16 @@ export function createProgram(): Command {
     )
     .option("--user", "the cache of `dupes DIR`, even where there is a config")
     .addOption(json());
+  add("watch", "plan whenever a source changes", () => import("./watch.js"))
+    .option("-y, --yes", "also apply each plan")
+    .addOption(new Option("--settle <time>", "how long a file must stay the same").argParser(pause).default(5, "5s"))
+    .addOption(new Option("--rescan <time>", "how often to scan without an event").argParser(pause).default(3600, "1h"))
+    .addOption(lockTimeout());
+  add("worker", "read files for plans that other machines make", () => import("./worker.js"))
+    .addOption(
+      new Option("--redis <url>", "the Redis server that they use").env("REFINERY_REDIS").makeOptionMandatory(),
+    )
+    .requiredOption("--root <dir>", "a folder to serve, or THEIR_PATH=OWN_PATH; can be given several times", collect);
   add("purge", "empty the trash, for good", () => import("./purge.js"))
     .option(
       "--older-than <age>",

@@ -13,6 +13,7 @@ import { type LoadOptions, locate, stateFolder } from "./locate.js";
 import { ConfigError, type Mistake } from "./mistakes.js";
 import { compileSource } from "./sources.js";
 import { compileTarget } from "./targets.js";
+import { isRedisUrl, REDIS_ADVICE } from "../model/redis.js";
 
 const DEFAULT_DATES: readonly DateSource[] = ["embedded", "sidecar", "filename", "uploaded"];
 
@@ -69,6 +70,16 @@ function readKeep(layers: Layers, compiler: RuleCompiler, sources: Source[]): Ke
     const holds = compiler.condition({ value: value.prefer, spot: spot.below("prefer") });
     return { name: "prefer", score: (subject) => Number(holds(subject)) };
   });
+}
+
+function readWorkers(layers: Layers): Pick<Settings, "workers" | "redis"> {
+  const found = layers.setting("workers");
+  if (!found) return {};
+  if (typeof found.value === "number") return { workers: found.value };
+  const spot = found.spot.below("redis");
+  const redis = spot.expand(found.value.redis);
+  if (!isRedisUrl(redis)) spot.mistake(`This is not the address of a Redis server. ${REDIS_ADVICE}`);
+  return { redis };
 }
 
 function layoutUnder(folder: string): Layout {
@@ -139,7 +150,7 @@ function compileSettings(file: string, profile: string | undefined, mistakes: Mi
     minFree: readMinFree(layers.setting("minFree")),
     ffmpegTimeout: readSeconds(layers.setting("ffmpegTimeout"), 0.1, 86_400) ?? USUAL_FFMPEG_TIMEOUT,
     checksums: layers.setting("checksums")?.value ?? true,
-    workers: layers.setting("workers")?.value,
+    ...readWorkers(layers),
     content,
     usedFacts: compiler.usedFacts,
     ownFiles: [...layers.files, ...compiler.usedTemplates, answers, content.learned.file],

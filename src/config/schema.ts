@@ -154,7 +154,11 @@ const SETTINGS = {
     description: "`false` moves and links files without reading them for `verify`. Default: `true`.",
   },
   workers: {
-    type: "integer",
+    ...map(
+      { redis: text("The address of a Redis server, through which `refinery worker` processes do the reading.") },
+      ["redis"],
+    ),
+    type: ["integer", "object"],
     minimum: 1,
     maximum: 256,
     description: "Threads that read files. Default: one for each core.",

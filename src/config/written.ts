@@ -62,7 +62,7 @@ export interface Written {
   minFree?: string | number;
   checksums?: boolean;
   ffmpegTimeout?: string | number;
-  workers?: number;
+  workers?: number | { redis: string };
   content?: WrittenContent;
   state?: string;
   profiles?: Record<string, Written | undefined>;

@@ -6,8 +6,9 @@ import type { Ask } from "../model/questions.js";
 import type { Cache } from "../store/cache.js";
 import type { Journal } from "../store/journal.js";
 import type { Disk } from "../volumes/disk.js";
-import { Pool } from "../workers/pool.js";
+import { type Helpers, Pool } from "../workers/pool.js";
 import { openRemotes, remotePool } from "./remotes.js";
+import type { Item } from "../model/item.js";
 
 /** What each job of the engine is given. */
 export interface Session {
@@ -19,6 +20,8 @@ export interface Session {
   outputs?: readonly string[] | undefined;
   /** Puts the questions of `ask` modes to the user. Without it they stay open. */
   ask?: Ask | undefined;
+  /** Leaves an incoming file out of the plan, as it may still be written. */
+  holdsBack?: ((item: Item) => boolean) | undefined;
   /** Stands in for the real disks, so that a test can fail any call. */
   disk?: Disk | undefined;
 }
@@ -35,8 +38,12 @@ export async function using<Resource extends { close(): Promise<void> } | undefi
   }
 }
 
-export function createPool({ workers, progress, disk }: Session, settings?: Pick<Settings, "workers">): Pool {
-  const options = { workers: workers ?? settings?.workers, signal: progress.signal, disk };
+export function createPool(
+  { workers, progress, disk }: Session,
+  settings?: Pick<Settings, "workers">,
+  helpers?: Helpers,
+): Pool {
+  const options = { workers: workers ?? settings?.workers, signal: progress.signal, disk, helpers };
   return remotePool(options) ?? new Pool(options);
 }
 

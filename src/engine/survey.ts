@@ -24,6 +24,7 @@ import { listOutputs, rememberOutputs } from "../store/state-folder.js";
 import { openRemotes } from "./remotes.js";
 import { createPool, openCache, openJournal, type Session, using } from "./session.js";
 import { rootPath } from "../volumes/spelling.js";
+import { openFleet } from "./fleet.js";
 
 /** What a config's sources and targets hold, before any rule is tried. */
 export interface Survey {
@@ -106,6 +107,9 @@ async function takeSurvey(
   const dropsAny = settings.rules.some(({ action }) => action === "trash" || action === "ignore");
   const nested = await measureUnits(whole, reader, dropsAny ? units.isNestedUnit : undefined);
   recognizeManaged(catalog, inventory);
+  if (session.holdsBack)
+    for (const item of itemsOf(inventory))
+      if (item.standing === "incoming" && session.holdsBack(item)) item.standing = "bystander";
   const referee = new Referee(book, () => new Answers(settings.answers), session.ask);
   return { settings, inventory, catalog, book, referee, nested, lastRun };
 }
@@ -118,14 +122,16 @@ export async function withSurvey<Result>(
   use: (survey: Survey) => Promise<Result>,
 ): Promise<Result> {
   await openRemotes(targetPaths(settings), session.progress);
-  return using(useCache ? await openCache(settings.state, session) : undefined, (cache) =>
-    using(createPool(session, settings), async (pool) => {
-      const reader = new Reader(pool, cache, session.progress);
-      return using(await openContent(settings, reader), async (content) => {
-        const survey = await takeSurvey(settings, session, reader, content);
-        if (!settings.sources.some(({ optional }) => optional)) return use(survey);
-        return (await import("./absent-sources.js")).notingOptionalSources(survey, use);
-      });
-    }),
+  return using(await openFleet(settings, session), async (fleet) =>
+    using(useCache ? await openCache(settings.state, session) : undefined, (cache) =>
+      using(createPool(session, settings, fleet), async (pool) => {
+        const reader = new Reader(pool, cache, session.progress);
+        return using(await openContent(settings, reader), async (content) => {
+          const survey = await takeSurvey(settings, session, reader, content);
+          if (!settings.sources.some(({ optional }) => optional)) return use(survey);
+          return (await import("./absent-sources.js")).notingOptionalSources(survey, use);
+        });
+      }),
+    ),
   );
 }

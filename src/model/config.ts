@@ -115,6 +115,8 @@ export interface Settings {
   /** Seconds. */
   ffmpegTimeout: number;
   workers?: number;
+  /** The address of the fleet's Redis. It may hold a password. */
+  redis?: string | undefined;
   content: ContentSettings;
   usedFacts: ReadonlySet<FactName>;
 }

@@ -12,7 +12,8 @@ export class UserError extends Error {
 
 /** The `errno` name of a failed system call, such as "ENOENT". */
 export function errorCode(error: unknown): string | undefined {
-  const code = error instanceof Error && "code" in error ? error.code : undefined;
+  // An error from another context, such as a script's timeout, is no instance of this one's `Error`.
+  const code = typeof error === "object" && error !== null && "code" in error ? error.code : undefined;
   return typeof code === "string" ? code : undefined;
 }
 

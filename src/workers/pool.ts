@@ -28,7 +28,14 @@ export interface Work<Name extends JobName, Subject> {
   mustFinish?: boolean;
 }
 
+/** Other machines that take some of the jobs. */
+export interface Helpers {
+  threadsFor(name: JobName): number;
+  run(request: Request, runHere: (request: Request) => Promise<Answers>): Promise<Answers>;
+}
+
 export interface PoolOptions {
+  helpers?: Helpers | undefined;
   /** How many threads. Giving it also lifts the limit for spinning disks. */
   workers?: number | undefined;
   signal?: AbortSignal | undefined;
@@ -63,6 +70,8 @@ export class Pool {
 
   /** Once the signal has fired, it returns with neither `done` nor `failed` called for the subjects not begun. */
   async run<Name extends JobName, Subject>(name: Name, subjects: Subject[], work: Work<Name, Subject>): Promise<void> {
+    const helping = this.#options.helpers?.threadsFor(name) ?? 0;
+    if (helping > 0) return this.#drain(name, subjects, work, Math.max(helping, this.#size) * BATCHES_PER_THREAD);
     const place = this.#options.workers === undefined ? work.place?.bind(work) : undefined;
     const laneOf = (subject: Subject): number => {
       const device = place?.(subject).device;
@@ -125,7 +134,10 @@ export class Pool {
     cost: number,
   ): Promise<void> {
     const inputs = batch.map((subject) => work.input(subject));
-    const { outputs, failures } = await this.#dispatch({ name, inputs, mustFinish: work.mustFinish === true }, cost);
+    const request = { name, inputs, mustFinish: work.mustFinish === true };
+    const runHere = (own: Request): Promise<Answers> => this.#dispatch(own, cost);
+    const { helpers } = this.#options;
+    const { outputs, failures } = await (helpers?.threadsFor(name) ? helpers.run(request, runHere) : runHere(request));
     for (const [index, output] of outputs.entries()) {
       const failure = failures.get(index);
       if (failure) work.failed(batch[index] as Subject, failure);

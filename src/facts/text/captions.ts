@@ -1,3 +1,4 @@
+import ExifReader from "exifreader";
 import { Parser } from "htmlparser2";
 import { withRegularFile } from "../../volumes/content.js";
 import type { Disk } from "../../volumes/disk.js";
@@ -8,13 +9,30 @@ const WORDED = new Set(
   "title description subject Headline hierarchicalSubject PersonInImage Location City State Country".split(" "),
 );
 
-/** The titles, captions, keywords and places in the XMP packet of a picture or sidecar. */
-export function readCaptions(disk: Disk, { path }: { path: string }): string[] {
-  const buffer = Buffer.allocUnsafe(HEAD_BYTES);
-  const head = buffer.subarray(
-    0,
-    withRegularFile(disk, path, (file) => file.read(buffer, 0)),
-  );
+const WORDED_TAGS = [
+  "ImageDescription",
+  "XPTitle",
+  "XPComment",
+  "XPKeywords",
+  "Caption/Abstract",
+  "Headline",
+  "Keywords",
+];
+
+function inExifAndIptc(head: Buffer): string[] {
+  try {
+    const tags = ExifReader.load(head) as Record<
+      string,
+      { description: unknown } | { description: unknown }[] | undefined
+    >;
+    const texts = WORDED_TAGS.flatMap((name) => tags[name] ?? []).map(({ description }) => description);
+    return texts.filter((text) => typeof text === "string");
+  } catch {
+    return [];
+  }
+}
+
+function inXmp(head: Buffer): string[] {
   const start = head.indexOf("<rdf:RDF");
   const end = start < 0 ? -1 : head.indexOf("</rdf:RDF>", start);
   if (end < 0) return [];
@@ -38,5 +56,17 @@ export function readCaptions(disk: Disk, { path }: { path: string }): string[] {
     },
     { xmlMode: true },
   ).end(head.toString("utf8", start, end));
-  return [...new Set(found.map((each) => each.trim()))].filter((each) => each !== "");
+  return found;
+}
+
+/** The titles, captions, keywords and places of a picture or an XMP sidecar. */
+export function readCaptions(disk: Disk, { path }: { path: string }): string[] {
+  const buffer = Buffer.allocUnsafe(HEAD_BYTES);
+  const head = buffer.subarray(
+    0,
+    withRegularFile(disk, path, (file) => file.read(buffer, 0)),
+  );
+  return [...new Set([...inXmp(head), ...inExifAndIptc(head)].map((each) => each.trim()))].filter(
+    (each) => each !== "",
+  );
 }

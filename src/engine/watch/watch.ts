@@ -1,0 +1,137 @@
+import { existsSync } from "node:fs";
+import type { Settings } from "../../model/config.js";
+import { type Item, pathOf } from "../../model/item.js";
+import type { Operation } from "../../model/operation.js";
+import { isRemote, isWithin, nameOf, nativePath, parentOf } from "../../model/paths.js";
+import { Progress } from "../../model/progress.js";
+import { targetPaths } from "../../scan/roots.js";
+import { rootPath } from "../../volumes/spelling.js";
+import { type Session, using } from "../session.js";
+import { OwnChanges } from "./own-changes.js";
+import { type Listener, Subscriptions } from "./subscriptions.js";
+
+/** With changes that never pause, a round starts after this many settling times, without the files that still change. */
+const MOST_SETTLING_TIMES = 4;
+/** A round that fails is tried again, each time twice as late, up to the time of a rescan. */
+const FIRST_RETRY_MS = 10_000;
+
+export interface WatchOptions {
+  /** Seconds for which a file must have stayed the same. */
+  settle: number;
+  /** Seconds after which all is scanned, even if no event came. */
+  rescan: number;
+  onReady(folders: readonly string[]): Promise<void>;
+  /** Plans, and may apply. It gives the operations that it applied, or `undefined` if it failed. */
+  round(session: Session): Promise<Iterable<Operation> | undefined>;
+}
+
+/** Takeout's parts are files, and may be named by a glob, so their folder is watched. */
+function foldersOf({ sources }: Settings): string[] {
+  const folders = sources.map(({ path }) => {
+    const isPart = /\.(zip|tgz|gz)$/i.test(path) || (/[*?[{]/.test(nameOf(path)) && !existsSync(nativePath(path)));
+    return rootPath(isPart ? parentOf(path) : path);
+  });
+  return [...new Set(folders)];
+}
+
+class Watch implements Listener {
+  readonly #session: Session;
+  readonly #options: WatchOptions;
+  readonly #settleMs: number;
+  /** When each path last changed, since the last round began. */
+  readonly #changes = new Map<string, number>();
+  #ownChanges: OwnChanges | undefined;
+  #burst: { first: number; last: number } | undefined;
+  #hasLostTrack = false;
+  #nextRescan = Infinity;
+  #retryMs = FIRST_RETRY_MS;
+  #wake = (): void => undefined;
+
+  constructor(session: Session, options: WatchOptions) {
+    this.#session = session;
+    this.#options = options;
+    this.#settleMs = options.settle * 1000;
+    session.progress.signal?.addEventListener("abort", () => this.#wake());
+  }
+
+  changed(path: string): void {
+    if (this.#ownChanges?.includes(path)) return;
+    this.#changes.set(path, performance.now());
+    this.#callForRound();
+  }
+
+  lostTrack(): void {
+    this.#hasLostTrack = true;
+    this.#callForRound();
+  }
+
+  async run(subscriptions: Subscriptions): Promise<never> {
+    for (;;) {
+      this.#session.progress.signal?.throwIfAborted();
+      await subscriptions.renew();
+      const { first = Infinity, last = Infinity } = this.#burst ?? {};
+      const due = Math.min(last + this.#settleMs, first + MOST_SETTLING_TIMES * this.#settleMs, this.#nextRescan);
+      // No event tells of a disk that is plugged in, so the folders are looked at now and then.
+      if (due > performance.now()) await this.#sleep(Math.min(due - performance.now(), 2 * this.#settleMs));
+      else await this.#playRound();
+    }
+  }
+
+  #callForRound(): void {
+    const [now, wasIdle] = [performance.now(), this.#burst === undefined];
+    this.#burst = { first: this.#burst?.first ?? now, last: now };
+    if (wasIdle) this.#wake();
+  }
+
+  #sleep(milliseconds: number): Promise<void> {
+    return new Promise((resolve) => {
+      const timer = setTimeout(resolve, this.#session.progress.signal?.aborted ? 0 : milliseconds);
+      this.#wake = () => (clearTimeout(timer), resolve());
+    });
+  }
+
+  async #playRound(): Promise<void> {
+    const started = performance.now();
+    for (const [path, at] of this.#changes) if (started - at >= this.#settleMs) this.#changes.delete(path);
+    [this.#burst, this.#ownChanges, this.#hasLostTrack] = [undefined, undefined, false];
+    const held: Item[] = [];
+    const { signal, emit } = this.#session.progress;
+    const applied = await this.#options.round({
+      ...this.#session,
+      progress: new Progress({ signal, onEvent: emit }),
+      holdsBack: (item) => this.#isChanging(item) && held.push(item) > 0,
+    });
+    const own = (this.#ownChanges = applied && new OwnChanges(applied));
+    for (const path of this.#changes.keys()) if (own?.includes(path)) this.#changes.delete(path);
+    if (this.#changes.size === 0 && !this.#hasLostTrack) this.#burst = undefined;
+    if (held.length > 0 || this.#changes.size > 0) this.#callForRound();
+    this.#nextRescan = performance.now() + Math.min(this.#options.rescan * 1000, applied ? Infinity : this.#retryMs);
+    this.#retryMs = applied ? FIRST_RETRY_MS : 2 * this.#retryMs;
+  }
+
+  /** Its change time also shows a writer of whom no event tells, such as another machine on a share. */
+  #isChanging(item: Item): boolean {
+    if (item.folder.archive) return false;
+    if (Math.abs(Date.now() - item.ctime / 1000) < this.#settleMs) return true;
+    const path = pathOf(item);
+    if (item.type !== "folder") return this.#changes.has(path);
+    for (const changed of this.#changes.keys()) if (isWithin(changed, path)) return true;
+    return false;
+  }
+}
+
+/** Plays a round whenever the sources have changed and come to rest, until the session's signal fires. */
+export function watchSources(settings: Settings, session: Session, options: WatchOptions): Promise<never> {
+  const folders = foldersOf(settings);
+  const targets = targetPaths(settings)
+    .filter((path) => !isRemote(path))
+    .map(rootPath);
+  const apart = targets.filter((target) => !folders.some((folder) => isWithin(folder, target)));
+  const ignored = [...apart, ...[settings.state, ...(session.outputs ?? [])].map(rootPath)];
+  const watch = new Watch(session, options);
+  return using(new Subscriptions(folders, ignored, watch, session.progress), async (subscriptions) => {
+    await subscriptions.renew();
+    await options.onReady(folders);
+    return watch.run(subscriptions);
+  });
+}

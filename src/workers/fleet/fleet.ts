@@ -1,0 +1,108 @@
+import { statSync } from "node:fs";
+import { addTo, sum } from "../../model/collections.js";
+import { UserError } from "../../model/errors.js";
+import { isWithin, nativePath, printable } from "../../model/paths.js";
+import type { Progress } from "../../model/progress.js";
+import type { Answers, JobName, Request } from "../jobs.js";
+import type { Helpers } from "../pool.js";
+import { Dispatcher, OR_ALONE } from "./dispatcher.js";
+import { FLEET_JOBS, pathsIn, type Seen } from "./protocol.js";
+
+/** A batch that is lost this often may be what ends its workers. */
+const MOST_SENDS = 3;
+
+interface Job {
+  index: number;
+  input: unknown;
+  paths: string[];
+}
+
+function seenOf(path: string): Seen {
+  try {
+    const { size, mtimeMs } = statSync(nativePath(path));
+    return [size, mtimeMs];
+  } catch {
+    return [-1, 0];
+  }
+}
+
+/** Hands reading to other machines. What none of them can do is done here, so the answers are those of a local run. */
+export class Fleet implements Helpers {
+  readonly #dispatcher: Dispatcher;
+  readonly #progress: Progress;
+  readonly #stop = (): void => this.#dispatcher.close();
+  #hasWarned = false;
+
+  private constructor(dispatcher: Dispatcher, progress: Progress) {
+    this.#dispatcher = dispatcher;
+    this.#progress = progress;
+    progress.signal?.addEventListener("abort", this.#stop);
+  }
+
+  /** `folders` are those that will be read. */
+  static async open(url: string, folders: readonly string[], progress: Progress): Promise<Fleet> {
+    const dispatcher = await Dispatcher.open(url, progress.signal);
+    const roots = dispatcher.offers.flatMap((offer) => offer.roots);
+    if (roots.some((root) => folders.some((folder) => isWithin(root, folder) || isWithin(folder, root))))
+      return new Fleet(dispatcher, progress);
+    dispatcher.close();
+    throw new UserError(
+      printable(`No worker serves a source or target of this config. They serve ${[...new Set(roots)].join(", ")}.`),
+      `Give a worker \`--root ${printable(folders[0] ?? "DIR")}=ITS_OWN_PATH\`. ${OR_ALONE}`,
+    );
+  }
+
+  threadsFor(name: JobName): number {
+    return FLEET_JOBS.includes(name) ? sum(this.#dispatcher.offers, ({ threads }) => threads) : 0;
+  }
+
+  async run(request: Request, runHere: (request: Request) => Promise<Answers>): Promise<Answers> {
+    const { name, inputs } = request;
+    const answers: Answers = { outputs: [], failures: new Map() };
+    const jobs = inputs.map((input, index): Job => ({ index, input, paths: pathsIn(input) }));
+    const left = await this.#farmOut(name, jobs, answers, MOST_SENDS);
+    const own = left.length === 0 ? undefined : await runHere({ ...request, inputs: left.map(({ input }) => input) });
+    if (this.#progress.signal?.aborted) return { outputs: [], failures: new Map() };
+    for (const [at, { index }] of left.entries()) {
+      const failure = own?.failures.get(at);
+      answers.outputs[index] = own?.outputs[at];
+      if (failure) answers.failures.set(index, failure);
+    }
+    return answers;
+  }
+
+  close(): Promise<void> {
+    this.#progress.signal?.removeEventListener("abort", this.#stop);
+    this.#dispatcher.close();
+    return Promise.resolve();
+  }
+
+  /** Fills in what the workers answer, and gives the jobs that are left. */
+  async #farmOut(name: JobName, jobs: Job[], answers: Answers, sends: number): Promise<Job[]> {
+    if (sends === 0 || this.#progress.signal?.aborted) return jobs;
+    const byQueue = new Map<string | undefined, Job[]>();
+    for (const job of jobs) addTo(byQueue, this.#dispatcher.queueFor(job.paths), job);
+    const left = await Promise.all(
+      [...byQueue].map(async ([queue, batch]) => {
+        if (queue === undefined) return batch;
+        const orders = batch.map(({ input, paths }) => ({ input, seen: paths.map(seenOf) }));
+        const outcomes = await this.#dispatcher.send(queue, { name, jobs: orders });
+        if (!outcomes) return this.#farmOut(name, batch, answers, sends - 1);
+        return batch.filter((job, at) => {
+          const outcome = outcomes[at] ?? { declined: "it gave no answer" };
+          if ("output" in outcome) answers.outputs[job.index] = outcome.output;
+          else this.#noteDeclined(job, outcome.declined);
+          return !("output" in outcome);
+        });
+      }),
+    );
+    return left.flat();
+  }
+
+  #noteDeclined({ paths: [path = ""] }: Job, why: string): void {
+    if (this.#hasWarned) return;
+    this.#hasWarned = true;
+    const message = printable(`A worker could not read ${path}: ${why.replace(/\.$/, "")}.`);
+    this.#progress.warn(message, "Such files are read on this machine. If there are many, check the worker's --root.");
+  }
+}

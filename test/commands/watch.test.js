@@ -1,0 +1,78 @@
+import fs from "node:fs";
+import { setTimeout as sleep } from "node:timers/promises";
+import { expect, test } from "vitest";
+import { follow } from "../support/running.js";
+import { createSandbox } from "../support/sandbox.js";
+
+async function watching({ tree = { in: null }, target = "out", transfer = "move", ...more } = {}, ...flags) {
+  const config = { sources: [{ path: "in", transfer }], target, rules: [{ layout: "Filed/{{name}}" }], ...more };
+  const sandbox = createSandbox({ tree, config });
+  const watch = follow(sandbox.start("watch", "--settle", "0.4s", ...flags));
+  await watch.says("No changes|Plan:");
+  return { ...sandbox, watch };
+}
+
+test("without --yes it shows each new plan, changes nothing, and ends with Ctrl-C", async () => {
+  const { watch, write, readTree } = await watching();
+  write({ "in/a.txt": "a" });
+  await watch.says("a\\.txt → out/Filed/a\\.txt");
+  watch.child.kill("SIGINT");
+  expect([(await watch.result).code, readTree()]).toEqual([130, { "in/a.txt": "a" }]);
+});
+
+test.for([
+  ["in place", { target: "in" }],
+  ["with hard links", { transfer: "hardlink" }],
+])("%s, each round is a run that can be undone, and causes no further round", async ([, config]) => {
+  const sandbox = await watching(config, "--yes");
+  const { watch } = sandbox;
+  sandbox.write({ "in/new/a.txt": "a" });
+  await watch.says("Applied as run 1");
+  const scans = watch.count("Scanning");
+  await sleep(1800);
+  expect(watch.count("Scanning")).toBe(scans);
+  sandbox.write({ "in/b.txt": "b" });
+  await watch.says("Applied as run 2");
+  watch.child.kill("SIGTERM");
+  await watch.result;
+  for (let run = 0; run < 2; run++) await sandbox.run("undo", "--yes");
+  expect(sandbox.readTree()).toEqual({ "in/b.txt": "b", "in/new/a.txt": "a" });
+});
+
+test("a file or checkout that still grows waits, and holds up no other", async () => {
+  const sandbox = await watching({}, "--yes", "--settle", "1s");
+  sandbox.write({ "in/done.txt": "done", "in/film": "", "in/repo/.git/objects/pack": "" });
+  let written = "";
+  while (sandbox.watch.count("Applied") === 0) {
+    for (const name of ["in/film", "in/repo/.git/objects/pack"]) fs.appendFileSync(sandbox.path(name), "x");
+    written += "x";
+    await sleep(40);
+  }
+  expect(sandbox.readTree("out")).toEqual({ "Filed/done.txt": "done" });
+  await sandbox.watch.says("Applied as run 2");
+  expect(sandbox.readTree("out")).toEqual({
+    "Filed/done.txt": "done",
+    "Filed/film": written,
+    "Filed/repo/.git/objects/pack": written,
+  });
+});
+
+test("a source that goes away is named once, and watched again when it is back", async () => {
+  const sandbox = await watching({}, "--yes");
+  sandbox.remove("in");
+  await sandbox.watch.says("does not exist");
+  sandbox.write({ "in/a.txt": "a" });
+  await sandbox.watch.says("Applied as run 1");
+  sandbox.write({ "in/b.txt": "b" });
+  await sandbox.watch.says("Applied as run 2");
+  expect(sandbox.watch.count("does not exist")).toBe(1);
+});
+
+test("a rescan finds a change of which no event tells", async () => {
+  const tree = { outside: "", "in/a.txt": { sameAs: "outside" } };
+  const rules = [{ when: { size: { gt: 0 } }, layout: "{{name}}" }];
+  const sandbox = await watching({ tree, rules }, "--yes", "--rescan", "1s");
+  fs.appendFileSync(sandbox.path("outside"), "through another name");
+  await sandbox.watch.says("Applied as run 1");
+  expect(sandbox.readTree("out")).toEqual({ "a.txt": "through another name" });
+});
