@@ -102,8 +102,9 @@ console.log(
 for (const name of process.argv.length > 2 ? process.argv.slice(2) : Object.keys(SHAPES)) {
   const shape = SHAPES[name];
   const [fifth, full] = [shape.size / 5, shape.size].map((size) => run(shape, size));
-  const clock = process.env.CPU ? "cpuSeconds" : "seconds";
-  const cells = full.map((step, at) => `${step[clock].toFixed(1)} s (${(step[clock] / fifth[at][clock]).toFixed(1)}×)`);
+  const cells = full.map(
+    (step, at) => `${step.seconds.toFixed(1)} s (${(step.seconds / fifth[at].seconds).toFixed(1)}×)`,
+  );
   const peak = Math.max(...full.map(({ megabytes }) => megabytes));
   console.log(`| ${[shape.title, ...cells, `${Math.round(peak)} MB`].join(" | ")} |`);
 }

@@ -7,6 +7,7 @@ import { Progress } from "../model/progress.js";
 import { EventLog } from "../terminal/event-log.js";
 import { Terminal } from "../terminal/terminal.js";
 import { withoutRedisLogin } from "../model/redis.js";
+import { keepHeapTight } from "./heap.js";
 
 /** The flags that all commands take, and those that many do. */
 export interface CommonFlags {
@@ -71,6 +72,7 @@ export async function invoke(run: CommandRunner, flags: CommonFlags, args: strin
     signal: interrupt.signal,
     onEvent(event) {
       terminal.show(event);
+      keepHeapTight();
       if (event.type !== "progress") log?.write(event);
     },
   });

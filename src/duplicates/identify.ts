@@ -5,6 +5,7 @@ import { COST_OF_OPENING } from "../workers/pool.js";
 
 /** Up to here a file is hashed at once, as a sample would be most of it. */
 const WORTH_SAMPLING = 16 * 1024;
+const WORTH_SHELVING = 200_000;
 
 function setsOf(items: Iterable<Item>, keyOf: (item: Item) => unknown): Item[][] {
   const groups = groupBy(items, keyOf);
@@ -68,5 +69,7 @@ export async function identifyContent(
   const canCompare = !reader.remembers && sizeGroups.every((group) => group.every(isPlain));
   const sets = await (canCompare ? byComparing : byDigests)(sizeGroups, reader);
   for (const [index, set] of sets.entries()) for (const item of set) item.content = index + 1;
+  if (sum(sizeGroups, (group) => group.length) > WORTH_SHELVING)
+    for (const group of sizeGroups) for (const item of group) if (item.content === 0) reader.shelve(item);
   return sets;
 }

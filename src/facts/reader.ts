@@ -137,6 +137,12 @@ export class Reader {
     if (isCacheable(item, readAt)) this.#cache?.put(stateOf(item), item.readings);
   }
 
+  /** Frees the memory of a digest that is all that is known of a file. The cache still has it. */
+  shelve(item: Item): void {
+    const { readings } = item;
+    if (this.#cache && readings?.sha256 !== undefined && Object.keys(readings).length === 1) item.readings = undefined;
+  }
+
   /** In the order of inodes, which is that of the cache, and close to that on the disk. */
   async #withoutReading(items: readonly Item[], reader: ReaderName): Promise<Item[]> {
     const lacksIt = (item: Item): boolean => this.known(item, reader) === undefined;

@@ -14,7 +14,7 @@ import { checkedJson, decodeUnchecked, decodeValue, encodeValue } from "./values
 const JOURNAL_FORMAT = 1;
 /** The key, among a run's batches, of the one that is under way. */
 const OPEN = -1;
-const COMMITS_BETWEEN_REMAPS = 100;
+const COMMITS_BETWEEN_REMAPS = 12;
 const RECORDS_PER_READ = 50_000;
 
 interface Meta {

@@ -4,9 +4,9 @@ import { crc32 } from "node:zlib";
 const CHECKSUM_LENGTH = 8;
 
 function checksum(key: unknown, json: string): string {
-  return crc32(String(key) + json)
-    .toString(16)
-    .padStart(CHECKSUM_LENGTH, "0");
+  const crc = crc32(String(key) + json);
+  // V8 is many times slower to write out a number that is no small integer.
+  return (crc >>> 16).toString(16).padStart(4, "0") + (crc & 0xffff).toString(16).padStart(4, "0");
 }
 
 export function encodeValue(key: unknown, value: unknown): string {
