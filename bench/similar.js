@@ -3,33 +3,14 @@
 import assert from "node:assert/strict";
 import fs from "node:fs";
 import { basename, join } from "node:path";
-import sharp from "sharp";
 import { groupAroundKeepers } from "../dist/similar/grouping.js";
 import { clustersOf, shortlistPictures } from "../dist/similar/shortlist.js";
 import { USUAL_STRICTNESS } from "../dist/model/looks.js";
-import { scene } from "../test/support/scenes.js";
-import { benchFolder, describeMachine, inTurn, measure, refinery, requirePrograms } from "./measure.js";
+import { describeMachine, inTurn, measure, refinery, requirePrograms } from "./measure.js";
+import { COPY, largePhotos } from "./photos.js";
 
 const count = Number(process.argv[2] ?? 100);
-const photos = join(benchFolder, `similar-${count}`);
-const [WIDTH, HEIGHT] = [4000, 3000];
-/** A small copy of the first photo, which each tool must find. It is made last. */
-const COPY = "copy.jpg";
-
-/** Grain makes each file about as large as a phone's, which is what decoding takes its time from. */
-async function makePhotos() {
-  fs.mkdirSync(photos, { recursive: true });
-  const raw = { width: WIDTH, height: HEIGHT, channels: 1 };
-  const grain = Buffer.alloc(WIDTH * HEIGHT).map(() => 128 + 14 * (Math.random() - Math.random()));
-  for (let index = 0; index < count; index++) {
-    await sharp(await scene(index))
-      .resize(WIDTH, HEIGHT, { kernel: "nearest" })
-      .composite([{ input: grain, raw, blend: "overlay" }])
-      .jpeg({ quality: 92, optimiseCoding: false })
-      .toFile(join(photos, `${index}.jpg`));
-  }
-  await sharp(join(photos, "0.jpg")).resize(800).toFile(join(photos, COPY));
-}
+const photos = count > 0 && (await largePhotos(count));
 
 function checked(result, groups) {
   assert.deepEqual(
@@ -124,7 +105,6 @@ async function timeMatching() {
 
 async function timeFingerprints() {
   requirePrograms({ python3: "conda-forge's package `imagehash`" });
-  if (!fs.existsSync(join(photos, COPY))) await makePhotos();
   const results = inTurn({
     "imagehash.phash": imagehash,
     "refinery dupes --similar": dupes,

@@ -7,6 +7,7 @@ import { benchFolder } from "./measure.js";
 const SHAPES = {
   large: { files: 2_000, least: 300_000, most: 6_000_000 },
   small: { files: 100_000, least: 200, most: 30_000 },
+  "five-thousand": { files: 5_000, least: 200, most: 30_000 },
   "ten-thousand": { files: 10_000, least: 200, most: 30_000 },
   tenth: { files: 100_000, least: 32, most: 2_000 },
   million: { files: 1_000_000, least: 32, most: 2_000 },
