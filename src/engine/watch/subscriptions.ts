@@ -1,5 +1,5 @@
 import { statSync } from "node:fs";
-import { type AsyncSubscription, subscribe } from "@parcel/watcher";
+import { type AsyncSubscription, type Event, subscribe } from "@parcel/watcher";
 import { describeError } from "../../model/errors.js";
 import { OWN_PREFIX } from "../../model/operation.js";
 import { nativePath, printable } from "../../model/paths.js";
@@ -60,8 +60,8 @@ export class Subscriptions {
     try {
       return await subscribe(
         folder,
-        (error, events) => {
-          if (error) return this.#listener.lostTrack();
+        (error, events: Event[] = []) => {
+          if (error) this.#listener.lostTrack();
           for (const { path, type } of events)
             if (type !== "delete" && !path.includes(`/${OWN_PREFIX}`, folder.length)) this.#listener.changed(path);
         },

@@ -42,7 +42,8 @@ class Watch implements Listener {
   readonly #changes = new Map<string, number>();
   #ownChanges: OwnChanges | undefined;
   #burst: { first: number; last: number } | undefined;
-  #hasLostTrack = false;
+  /** How often events may have been missed. */
+  #lapses = 0;
   #nextRescan = Infinity;
   #retryMs = FIRST_RETRY_MS;
   #wake = (): void => undefined;
@@ -61,7 +62,7 @@ class Watch implements Listener {
   }
 
   lostTrack(): void {
-    this.#hasLostTrack = true;
+    this.#lapses++;
     this.#callForRound();
   }
 
@@ -86,14 +87,18 @@ class Watch implements Listener {
   #sleep(milliseconds: number): Promise<void> {
     return new Promise((resolve) => {
       const timer = setTimeout(resolve, this.#session.progress.signal?.aborted ? 0 : milliseconds);
-      this.#wake = () => (clearTimeout(timer), resolve());
+      this.#wake = () => {
+        clearTimeout(timer);
+        resolve();
+      };
     });
   }
 
   async #playRound(): Promise<void> {
     const started = performance.now();
     for (const [path, at] of this.#changes) if (started - at >= this.#settleMs) this.#changes.delete(path);
-    [this.#burst, this.#ownChanges, this.#hasLostTrack] = [undefined, undefined, false];
+    [this.#burst, this.#ownChanges] = [undefined, undefined];
+    const lapses = this.#lapses;
     const held: Item[] = [];
     const { signal, emit } = this.#session.progress;
     const applied = await this.#options.round({
@@ -103,7 +108,7 @@ class Watch implements Listener {
     });
     const own = (this.#ownChanges = applied && new OwnChanges(applied));
     for (const path of this.#changes.keys()) if (own?.includes(path)) this.#changes.delete(path);
-    if (this.#changes.size === 0 && !this.#hasLostTrack) this.#burst = undefined;
+    if (this.#changes.size === 0 && this.#lapses === lapses) this.#burst = undefined;
     if (held.length > 0 || this.#changes.size > 0) this.#callForRound();
     this.#nextRescan = performance.now() + Math.min(this.#options.rescan * 1000, applied ? Infinity : this.#retryMs);
     this.#retryMs = applied ? FIRST_RETRY_MS : 2 * this.#retryMs;

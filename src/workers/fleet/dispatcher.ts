@@ -177,8 +177,10 @@ export class Dispatcher {
 
   async #findLostBatches(): Promise<void> {
     await this.#callRoll();
-    if (this.#crews.size === 0 && this.#sent.size > 0)
-      return this.#giveUp(`All workers at ${shownRedis(this.#url)} are gone.`, START_ONE);
+    if (this.#crews.size === 0 && this.#sent.size > 0) {
+      this.#giveUp(`All workers at ${shownRedis(this.#url)} are gone.`, START_ONE);
+      return;
+    }
     for (const [id, sent] of [...this.#sent]) {
       // The first miss may be an answer that is on its way.
       const isMissing = (await this.#queueNamed(sent.queue).getJobState(id)) === "unknown" && ++sent.missed > 1;
