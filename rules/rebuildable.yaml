@@ -4,7 +4,13 @@ description: Trashes what a build makes again. It must lie beside its project's 
 x-disposable: &disposable
   kind: folder
   tracked: false
-  not: { path: { glob: ["**/*.app/**", "**/resources/app/**", "**/*.asar.unpacked/**"] } }
+  not:
+    path:
+      glob:
+        - "**/{*.app,resources/app,*.asar.unpacked}/**"
+        - "**/.*/extensions/**"
+        - "**/lib/node_modules/**"
+        - "**/{usr/lib,usr/share,usr/local,opt,AppData,Program Files*}/**"
 
 x-folders:
   - &node { name: node_modules, beside: package.json }

@@ -42,6 +42,8 @@ export const PRESETS: Record<string, Preset> = {
     sourceLines: [NO_HIDDEN],
     lines: [
       "use: [videos] # needs ffmpeg; `refinery rules` lists its rules",
+      "rules:",
+      "  - { name: only-videos, when: { not: { kind: video } }, action: ignore } # subtitles still follow their film",
       "duplicates:",
       "  similar: trash # the same footage saved another way; or report, to keep every copy",
     ],

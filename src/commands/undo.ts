@@ -1,4 +1,4 @@
-import { describeRun } from "../engine/history.js";
+import { describeRun, listRuns } from "../engine/history.js";
 import { undo } from "../engine/undo.js";
 import type { Run } from "../model/journal.js";
 import { counted, formatSize } from "../model/quantities.js";
@@ -21,9 +21,17 @@ export async function run({
         `Undo run ${id} of ${localTime(started)} (${counted(operations, "operation")}, ${formatSize(bytes)})?`,
       );
   };
-  const done = await undo(await loadSettings(), session, { run: parseRunNumber(args[0]), confirm });
+  const settings = await loadSettings();
+  const done = await undo(settings, session, { run: parseRunNumber(args[0]), confirm });
   if (flags.json)
     await terminal.printJson({ run: done ? describeRun(done) : null, problems: session.progress.problems });
-  else await terminal.print(done ? outcomeLines(describeRun(done)) : ["Nothing to undo."]);
+  else if (done) await terminal.print(outcomeLines(describeRun(done)));
+  else {
+    const partly = (await listRuns(settings, session)).filter(({ status }) => status === "partly undone");
+    await terminal.print([
+      "Nothing to undo.",
+      ...partly.map(({ id }) => `Run ${id} is partly undone: \`refinery undo ${id}\` tries the rest again.`),
+    ]);
+  }
   return done && done.left > 0 ? 1 : 0;
 }

@@ -50,7 +50,7 @@ class Rounds {
     return isNew;
   }
 
-  async #planAndApply(session: Session): Promise<Iterable<Operation>> {
+  async #planAndApply(session: Session): Promise<Iterable<Operation> | undefined> {
     const { flags, terminal } = this.#invocation;
     const interrupted = flags.yes ? await findResumable(this.#settings, session) : undefined;
     if (interrupted?.plan) await this.#tell(await applyFile(interrupted.plan.file, session));
@@ -68,8 +68,9 @@ class Rounds {
       ]);
     await terminal.settle();
     if (!flags.yes || !hasChanges) return [];
-    await this.#tell(await applyMade(plan, session));
-    return plan.operations;
+    const applied = await applyMade(plan, session);
+    await this.#tell(applied);
+    return applied.run?.left ? undefined : plan.operations;
   }
 
   async #tell({ run }: Awaited<ReturnType<typeof applyFile>>): Promise<void> {

@@ -68,7 +68,8 @@ function readKeep(layers: Layers, compiler: RuleCompiler, sources: Source[]): Ke
   return entriesOf(written).map(({ value, spot }) => {
     if (typeof value === "string") return keepCriterion(value, names);
     const holds = compiler.condition({ value: value.prefer, spot: spot.below("prefer") });
-    return { name: "prefer", score: (subject) => Number(holds(subject)) };
+    const preferred = `prefer ${JSON.stringify(value.prefer).replaceAll('"', "").replace(/[:,]/g, "$& ")}`;
+    return { name: "prefer", explain: () => preferred, score: (subject) => Number(holds(subject)) };
   });
 }
 

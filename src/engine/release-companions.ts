@@ -26,11 +26,16 @@ export async function releaseCompanions(survey: Survey): Promise<void> {
   const protectsAny = settings.rules.some(({ action }) => action === "protect");
   const isLeft = ({ standing, rule }: Item): boolean =>
     standing === "incoming" && (rule === undefined || rule.action === "ignore");
+  // A clip that is moved away would leave its live photo a mere still.
+  const mayGoAlone = (companion: Item, main: Item): boolean =>
+    isLeft(main) &&
+    isMediaName(companion.name) &&
+    !(main.folder.root.source?.transfer === "move" && /\.(mov|mp4?)$/i.test(companion.name));
   const pairs: [companion: Item, main: Item][] = [];
   for (const main of itemsOf(inventory)) {
     if (main.rule?.action === "protect") continue;
     for (const companion of companionsOf(main)) {
-      const mayGo = protectsAny || (isLeft(main) && isMediaName(companion.name));
+      const mayGo = protectsAny || mayGoAlone(companion, main);
       if (mayGo && (companion.standing === "incoming" || companion.standing === "managed"))
         pairs.push([companion, main]);
     }
@@ -42,7 +47,7 @@ export async function releaseCompanions(survey: Survey): Promise<void> {
     ([companion, main], rule) => {
       // A last rule without a condition speaks of what no other rule wanted, and a companion is wanted with its file.
       const isProtected = rule?.action === "protect" && rule.when !== undefined;
-      if (!isProtected && !(rule?.layout && isLeft(main) && isMediaName(companion.name))) return;
+      if (!isProtected && !(rule?.layout && mayGoAlone(companion, main))) return;
       release(companion, main);
       released.push(companion);
     },

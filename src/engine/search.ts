@@ -2,7 +2,7 @@ import { lstatSync } from "node:fs";
 import type { Settings } from "../model/config.js";
 import { describeError, errorCode, UserError } from "../model/errors.js";
 import type { Kind } from "../model/facts.js";
-import { nativePath, printable } from "../model/paths.js";
+import { isRemote, nativePath, printable } from "../model/paths.js";
 import { counted } from "../model/quantities.js";
 import type { SearchFilter } from "../model/search.js";
 import { SearchIndex } from "../store/search-index.js";
@@ -35,7 +35,9 @@ export interface SearchResult {
   more: boolean;
 }
 
+/** A remote is taken at the index's word, as asking it would make each search slow. */
 function isThere(path: string): boolean {
+  if (isRemote(path)) return true;
   try {
     return lstatSync(nativePath(path), { throwIfNoEntry: false }) !== undefined;
   } catch {

@@ -1,6 +1,6 @@
 import type { Settings } from "../model/config.js";
 import type { Run } from "../model/journal.js";
-import { isRemote } from "../model/paths.js";
+import { isRemote, isWithin, joinPath, parentOf, pathBelow } from "../model/paths.js";
 import type { Progress } from "../model/progress.js";
 import type { Ask } from "../model/questions.js";
 import type { Cache } from "../store/cache.js";
@@ -77,6 +77,19 @@ export async function reportUnfinished(journal: Journal, { progress }: Session, 
   }
 }
 
+/** Sources beside the config have come along if its folder has been moved or copied, and undo must not use the old ones. */
+function followSources(journal: Journal, { file, sources }: Settings, rootPath: (path: string) => string): void {
+  const moved = new Map<string, string>();
+  for (const { config, roots } of journal.runs().filter((run) => parentOf(run.config) !== parentOf(file))) {
+    const [before, present] = [rootPath(parentOf(config)), sources.map(({ path }) => rootPath(path))];
+    for (const { path } of roots.filter((root) => isWithin(root.path, before) && !present.includes(root.path))) {
+      const now = joinPath(rootPath(parentOf(file)), pathBelow(before, path));
+      if (present.includes(now)) moved.set(path, now);
+    }
+  }
+  for (const [earlier, path] of moved) journal.relocate(earlier, path);
+}
+
 /** Opens a config's journal, if it has one. Targets that have been mounted elsewhere are followed by their marks. */
 export async function openJournal(
   settings: Settings,
@@ -99,6 +112,7 @@ export async function openJournal(
       const mark = (isRemote(path) ? journal.marks[path] : undefined) ?? readMark(path);
       if (mark !== undefined) journal.follow(mark, path);
     }
+    followSources(journal, settings, rootPath);
   } catch (error) {
     await journal.close();
     throw error;

@@ -39,7 +39,7 @@ async function breakDown({ book }: Inspection, items: readonly Item[]): Promise<
       return {
         kind: subject.facts("kind"),
         extension: item.type === "folder" ? undefined : subject.facts("ext"),
-        year: calendarDate(subject).slice(0, 4),
+        year: calendarDate(book.subject(item.details?.companionOf?.main ?? item)).slice(0, 4),
         source: subject.facts("source"),
         rule: (item.details?.companionOf?.main ?? item).rule?.name,
       };
@@ -77,7 +77,7 @@ function largestFolders({ inventory }: Inspection): Stats["largestFolders"] {
 
 async function countDuplicates(inspection: Inspection): Promise<Stats["duplicates"]> {
   const sets = (await findIdentical(inspection, true))
-    .map((set) => set.filter(({ type }) => type === "file"))
+    .map((set) => set.filter(({ type, folder }) => type === "file" && folder.archive === undefined))
     .filter((set) => distinctFiles(set) > 1);
   return {
     groups: sets.length,

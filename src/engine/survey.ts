@@ -1,3 +1,4 @@
+import { existsSync } from "node:fs";
 import { Referee } from "../duplicates/referee.js";
 import { FactBook } from "../facts/book.js";
 import type { Content } from "../facts/content/facts.js";
@@ -9,7 +10,7 @@ import { UserError } from "../model/errors.js";
 import { isContentFact } from "../model/facts.js";
 import { type Inventory, itemsOf } from "../model/inventory.js";
 import { type Item, pathOf, type Root } from "../model/item.js";
-import { printable } from "../model/paths.js";
+import { foldText, joinPath, nativePath, printable } from "../model/paths.js";
 import { rootKey } from "../model/plan.js";
 import { type Placed, recognizeManaged } from "../scan/recognize.js";
 import { resolveRoots, targetPaths } from "../scan/roots.js";
@@ -25,6 +26,7 @@ import { openRemotes } from "./remotes.js";
 import { createPool, openCache, openJournal, type Session, using } from "./session.js";
 import { rootPath } from "../volumes/spelling.js";
 import { openFleet } from "./fleet.js";
+import type { Progress } from "../model/progress.js";
 
 /** What a config's sources and targets hold, before any rule is tried. */
 export interface Survey {
@@ -62,6 +64,25 @@ function ownPaths({ state, stateHome, ownFiles }: Settings, { outputs = [] }: Se
   return new Set([state, stateHome, ...ownFiles, ...outputs, ...listOutputs(state)].map(rootPath));
 }
 
+/** A source's root is never a unit, so this is the one way to take a checkout apart. */
+function warnOfCheckouts(roots: readonly Root[], progress: Progress): void {
+  for (const { path, source } of roots) {
+    if (source?.transfer !== "move" || !existsSync(nativePath(joinPath(path, ".git")))) continue;
+    const message = `The source ${printable(path)} is itself a git checkout, so its files are handled one by one.`;
+    progress.warn(message, "To keep it whole, make the folder above it the source.", path);
+  }
+}
+
+/** A file that waits keeps its namesakes waiting, as they may be its companions. */
+function holdBack({ folders }: Inventory, holdsBack: (item: Item) => boolean): void {
+  const stemOf = ({ name }: Item): string => foldText(name).replace(/(?<=.)\..*/s, "");
+  for (const { items } of folders) {
+    const incoming = items.filter(({ standing }) => standing === "incoming");
+    const waiting = new Set(incoming.filter(holdsBack).map(stemOf));
+    for (const item of waiting.size > 0 ? incoming : []) if (waiting.has(stemOf(item))) item.standing = "bystander";
+  }
+}
+
 async function openContent(settings: Settings, reader: Reader): Promise<ContentReader | undefined> {
   if (![...settings.usedFacts].some(isContentFact)) return undefined;
   return (await import("../facts/content/reader.js")).ContentReader.open(settings, reader);
@@ -81,6 +102,7 @@ async function takeSurvey(
     const found = resolveRoots(settings, journal?.marks ?? {}, progress);
     return { found, catalog: await readCatalog(journal, found.roots), lastRun: journal?.runs().at(-1)?.id ?? 0 };
   });
+  warnOfCheckouts(found.roots, progress);
   const book = new FactBook(reader, createClock(Date.now(), settings.timezone), settings.dates, content);
   const units = unitTest(settings, catalog, book);
 
@@ -107,9 +129,7 @@ async function takeSurvey(
   const dropsAny = settings.rules.some(({ action }) => action === "trash" || action === "ignore");
   const nested = await measureUnits(whole, reader, dropsAny ? units.isNestedUnit : undefined);
   recognizeManaged(catalog, inventory);
-  if (session.holdsBack)
-    for (const item of itemsOf(inventory))
-      if (item.standing === "incoming" && session.holdsBack(item)) item.standing = "bystander";
+  if (session.holdsBack) holdBack(inventory, session.holdsBack);
   const referee = new Referee(book, () => new Answers(settings.answers), session.ask);
   return { settings, inventory, catalog, book, referee, nested, lastRun };
 }

@@ -9,13 +9,14 @@ import { compareText, isWithin, joinPath, printable } from "../model/paths.js";
 import { Progress } from "../model/progress.js";
 import { suggest } from "../model/suggest.js";
 import { type Everything, listEverything } from "../scan/everything.js";
-import { isSystemFolder } from "../scan/known-names.js";
+import { isSystemFolder, unfinishedDownloads } from "../scan/known-names.js";
 import type { Placed } from "../scan/recognize.js";
 import { resolveRoots } from "../scan/roots.js";
 import { isPart, listParts, rootAsPart } from "../scan/takeout/archives.js";
 import type { Pool } from "../workers/pool.js";
 import { createPool, openJournal, type Session, using } from "./session.js";
 import { readCatalog } from "./survey.js";
+import type { PlanRoot } from "../model/plan.js";
 
 export interface Uncovered {
   path: string;
@@ -46,6 +47,13 @@ function whyUncovered(item: Item): string {
   const { root, dir } = item.folder;
   if (isWithin(dir, TRASH_FOLDER)) return "trashed";
   const parts = joinPath(dir, item.name).split("/");
+  if (unfinishedDownloads([item.name], () => false)) return "an unfinished download";
+  if (
+    parts
+      .slice(0, -1)
+      .some((part, index) => isSystemFolder(part, joinPath(root.path, parts.slice(0, index + 1).join("/"))))
+  )
+    return "in a system folder";
   const isExcluded = parts.some((_, index) =>
     root.source?.excludes(parts.slice(0, index + 1).join("/"), index < parts.length - 1),
   );
@@ -80,16 +88,32 @@ function placedEmpties(catalog: readonly Placed[], copies: readonly Item[], sour
   );
 }
 
+/** A disk that is not mounted leaves an empty folder. That is believed only of one that a run has emptied. */
+function requireMounted(root: Root, { items, opaque }: Everything, earlierRoots: readonly PlanRoot[]): void {
+  if (opaque.length > 0 || items.some(({ folder }) => folder.root === root)) return;
+  const earlier = earlierRoots.filter(({ path }) => path === root.path);
+  const wasEmptied = earlier.some(({ writable }) => writable);
+  if (wasEmptied && earlier.every(({ mount }) => mount === root.volume.mount)) return;
+  throw new UserError(
+    `There are no files in ${printable(root.path)}, so its disk may not be mounted.`,
+    "Mount it, and verify again. Nothing is known of what it holds.",
+  );
+}
+
 /** Compares all that is in a source, whatever the config leaves out, with what the targets hold now. It uses no cache. */
 export async function verifySource(settings: Settings, session: Session, name: string): Promise<Coverage> {
   const { progress } = session;
   const names = settings.sources.map((source) => source.name);
   if (!names.includes(name))
     throw new UserError(`The config has no source "${printable(name)}".`, printable(suggest(name, new Set(names))));
-  const { roots, catalog } = await using(await openJournal(settings, session), async (journal) => {
+  const { roots, catalog, earlierRoots } = await using(await openJournal(settings, session), async (journal) => {
     const sources = settings.sources.map((source) => ({ ...source, optional: source.name !== name }));
     const { roots } = resolveRoots({ ...settings, sources }, journal?.marks ?? {}, new Progress({}));
-    return { roots, catalog: await readCatalog(journal, roots) };
+    return {
+      roots,
+      catalog: await readCatalog(journal, roots),
+      earlierRoots: journal?.runs().flatMap((run) => run.roots) ?? [],
+    };
   });
   const own = roots.filter((root) => root.source?.name === name);
   const targets = roots.filter((root) => root.isTarget && !own.includes(root));
@@ -112,6 +136,7 @@ export async function verifySource(settings: Settings, session: Session, name: s
       pool,
       progress,
     );
+    for (const root of folders) requireMounted(root, originals, earlierRoots);
     originals.items = await withArchivesOpened(originals.items, own, reader);
     const canVanish = (path: string, entry: string): boolean =>
       (entry.startsWith(OWN_PREFIX) && entry !== `${OWN_PREFIX}ignore`) || isSystemFolder(entry, path);

@@ -116,6 +116,8 @@ export function fileType(extension: string, sniffed: string): FileType {
   if (sniffed === "") return named ?? UNKNOWN;
   const found = fromMime(sniffed);
   if (!isTextual(found)) return named && WRAPPED[sniffed]?.test(extension) ? named : found;
+  // Camcorders and TypeScript share this extension.
+  if (extension === "mts") return BY_EXTENSION.get("ts") ?? found;
   // Text shows little of its format. A web page saved as .jpg is caught, but other text under a known name is
   // more likely a damaged file, or a format such as PDF that can begin with text.
   if (named) return isTextual(named) || sniffed !== "text/html" ? named : found;

@@ -125,7 +125,11 @@ export class Reader {
         // Ctrl-C also reaches the programs that a reader runs, which is no fault of the file.
         if (this.progress.signal?.aborted) return;
         if (nextStep !== undefined) throw new UserError(message, nextStep);
-        this.giveUp(item, message);
+        this.giveUp(
+          item,
+          message,
+          reader === "video" ? "Check the file. If its disk is slow, raise ffmpegTimeout." : undefined,
+        );
       },
     });
     this.progress.signal?.throwIfAborted();

@@ -12,7 +12,7 @@ export function parseSize(text: string | number): number | undefined {
 const DAY = 86_400;
 const SECONDS_BY_UNIT: [RegExp, number][] = [
   [/^(s|secs?|seconds?)$/, 1],
-  [/^(m|mins?|minutes?)$/, 60],
+  [/^(mins?|minutes?)$/, 60],
   [/^(h|hrs?|hours?)$/, 3600],
   [/^(d|days?)$/, DAY],
   [/^(w|wks?|weeks?)$/, 7 * DAY],
@@ -20,7 +20,7 @@ const SECONDS_BY_UNIT: [RegExp, number][] = [
   [/^(y|yrs?|years?)$/, 365.25 * DAY],
 ];
 
-/** Reads "30d" or "2 years" as seconds. A bare number other than 0 could mean anything, and is not read. */
+/** Reads "30d" or "2 years" as seconds. A bare number other than 0 is not read, nor is "6m", which many mean as months. */
 export function parseAge(text: string | number): number | undefined {
   const [, amount, unit = ""] = /^(\d+(?:\.\d+)?)\s*([a-z]*)$/.exec(String(text).trim().toLowerCase()) ?? [];
   if (amount === "0" && unit === "") return 0;
@@ -30,7 +30,7 @@ export function parseAge(text: string | number): number | undefined {
 
 /** Like `parseAge`, for lengths of time that are seconds unless they say otherwise. */
 export function parseSeconds(text: string | number): number | undefined {
-  return parseAge(text) ?? parseAge(`${text}s`);
+  return parseAge(String(text).replace(/(?<=[\d ])m\s*$/, "min")) ?? parseAge(`${text}s`);
 }
 
 export function formatSize(bytes: number): string {

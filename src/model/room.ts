@@ -10,6 +10,10 @@ export interface Bulk {
   /** Files and folders. */
   entries: number;
   hasSymlinks?: boolean;
+  /** The newest change time of anything in it. */
+  changed?: number;
+  /** FIFOs, sockets or devices. */
+  hasSpecialFiles?: boolean;
 }
 
 export const USUAL_BLOCK = 4096;

@@ -48,13 +48,24 @@ function withdraw(agenda: Agenda, wish: Wish, why: string, nextStep: string): vo
 }
 
 function checkUnit(agenda: Agenda, wish: Wish): void {
-  const { symlinks, remote } = wish.root.volume;
+  const { symlinks, remote, device } = wish.root.volume;
   const unit = wish.item.details?.unit;
   const nextStep = "Give its rule another target, or pack it into an archive.";
   if (remote?.movesFolders === false)
     withdraw(agenda, wish, "it is a unit, and this kind of remote cannot rename a folder", nextStep);
   else if (!symlinks && (unit?.without ?? unit)?.bulk?.hasSymlinks)
     withdraw(agenda, wish, "it is a unit with symlinks, which the target cannot hold", nextStep);
+  else if (
+    wish.transfer === "move" &&
+    wish.item.folder.device !== device &&
+    (unit?.without ?? unit)?.bulk?.hasSpecialFiles
+  )
+    withdraw(
+      agenda,
+      wish,
+      "it holds a FIFO, socket or device, which cannot go to another volume",
+      "`find DIR -type p,s,b,c` lists them. Remove them, or give its rule a target on the same volume.",
+    );
 }
 
 /** Fails the plan if a volume cannot hold the links that the config asks for, and withdraws single files that do not fit. */

@@ -89,6 +89,7 @@ class ConditionCompiler {
     } else {
       parts = [this.condition(written, at)];
     }
+    if (parts.length === 0) this.#compiler.mistake(at, `"${key}" is empty. Add a condition, or remove it.`);
     const { holds, cost } = combine(parts, key === "all" ? "every" : "some");
     return { holds: key === "not" ? (subject) => !holds(subject) : holds, cost };
   }

@@ -7,6 +7,7 @@ const LONGEST_GLOB = 1000;
 /** Compiles a glob for text that has been through `foldText`. Throws if it is too large to be meant. */
 export function compileGlob(pattern: string): (folded: string) => boolean {
   if (pattern.length > LONGEST_GLOB) throw new Error(`it is longer than ${LONGEST_GLOB} characters`);
+  if (pattern.includes("\\**")) throw new Error("folders are separated by /, not by \\");
   const glob = new Minimatch(foldText(pattern).replace(/^\.\//, ""), {
     dot: true,
     nocomment: true,
@@ -15,5 +16,6 @@ export function compileGlob(pattern: string): (folded: string) => boolean {
     braceExpandMax: MOST_ALTERNATIVES + 1,
   });
   if (glob.globSet.length > MOST_ALTERNATIVES) throw new Error(`it has more than ${MOST_ALTERNATIVES} alternatives`);
-  return (folded) => glob.match(folded);
+  const inside = pattern.endsWith("/") ? compileGlob(`${pattern}**`) : undefined;
+  return (folded) => glob.match(folded) || inside?.(folded) === true;
 }

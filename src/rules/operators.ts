@@ -45,7 +45,7 @@ function age(about: string, holds: (ageSeconds: number, bound: number) => boolea
     compile(operand) {
       const bound = parseAge(String(operand));
       if (bound === undefined) {
-        throw new BadOperand(`"${String(operand)}" is not an age. Write it like 12h, 30d, 6 months or 2 years.`);
+        throw new BadOperand(`"${String(operand)}" is not an age. Write it like 10min, 12h, 30d, 6 months or 2 years.`);
       }
       return (value, { clock }) => isMoment(value) && holds((clock.now - clock.instant(value)) / 1000, bound);
     },

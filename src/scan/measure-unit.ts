@@ -31,14 +31,23 @@ export interface Measured extends Fingerprint {
 }
 
 function bulkOf(entries: readonly TreeEntry[]): Bulk {
-  const bulk = { compact: 0, spread: 0, entries: entries.length, hasSymlinks: false };
+  const bulk = {
+    compact: 0,
+    spread: 0,
+    entries: entries.length,
+    hasSymlinks: false,
+    hasSpecialFiles: false,
+    changed: 0,
+  };
   const linked = new Set<bigint>();
   for (const { stat } of entries) {
     const { type, size, allocated, links, inode } = stat;
     const whole =
       type === "file" ? inBlocks(size, USUAL_BLOCK) : type === "folder" ? Math.max(USUAL_BLOCK, allocated) : 0;
     bulk.spread += whole;
+    bulk.changed = Math.max(bulk.changed, stat.ctime);
     bulk.hasSymlinks ||= type === "symlink";
+    bulk.hasSpecialFiles ||= type === "special";
     if (type === "file" && links > 1 && linked.has(inode)) continue;
     if (type === "file" && links > 1) linked.add(inode);
     bulk.compact += type === "file" && isSparse(size, allocated) ? allocated : whole;

@@ -41,10 +41,12 @@ function hasMoreFrames({ metadata: { format, pages = 1 } }: Picture, bytes: Buff
   return pages > 1 || (format === "png" && bytes.subarray(0, bytes.indexOf("IDAT")).includes("acTL"));
 }
 
+const SAMSUNG_TRAILER = "MotionPhoto_Data";
+
 function hasVideo({ metadata: { xmp } }: Picture, bytes: Buffer): boolean {
   const isAnnounced = xmp?.includes("MotionPhoto") === true || xmp?.includes("MicroVideo") === true;
   // The tags outlive the video when a program copies them.
-  return isAnnounced && bytes.includes("ftyp", 16);
+  return (isAnnounced || bytes.includes(SAMSUNG_TRAILER)) && bytes.includes("ftyp", 16);
 }
 
 export function readWhole(source: ByteSource): Buffer {

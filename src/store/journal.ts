@@ -118,12 +118,15 @@ export class Journal {
 
   /** Reads the paths of a target that has been mounted elsewhere as if it had always been at `path`. */
   follow(mark: string, path: string): void {
+    for (const [earlier, known] of Object.entries(this.#meta.marks))
+      if (known === mark && earlier !== path) this.relocate(earlier, path);
+  }
+
+  /** Reads all paths in the folder `earlier` as if they had always been in `path`. */
+  relocate(earlier: string, path: string): void {
     const inJson = (text: string): string => JSON.stringify(text).slice(0, -1);
-    for (const [earlier, known] of Object.entries(this.#meta.marks)) {
-      if (known !== mark || earlier === path) continue;
-      for (const ending of ['"', "/"])
-        this.#relocations.push([`:${inJson(earlier)}${ending}`, `:${inJson(path)}${ending}`]);
-    }
+    for (const ending of ['"', "/"])
+      this.#relocations.push([`:${inJson(earlier)}${ending}`, `:${inJson(path)}${ending}`]);
   }
 
   runs(): Run[] {

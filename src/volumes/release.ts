@@ -85,7 +85,9 @@ export function release(disk: Disk, order: ReleaseOrder): Kept | undefined {
     try {
       disk.rename(path, aside);
     } catch (error) {
-      return errorCode(error) === "ENOENT" ? undefined : refused(false, error);
+      // A failing disk can give another error for a name that the attempt before has removed.
+      const isGone = errorCode(error) === "ENOENT" || (order.isResumed && !disk.stat(path) && !disk.stat(aside));
+      return isGone ? undefined : refused(false, error);
     }
   }
   const unit = { mayLackParts: waiting?.type === "folder" };

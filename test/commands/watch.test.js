@@ -57,6 +57,24 @@ test("a file or checkout that still grows waits, and holds up no other", async (
   });
 });
 
+test("folders that arrive are watched to their depths, and a sidecar waits for its photo", async () => {
+  const sandbox = await watching(
+    { tree: { in: null, "new/a/b/first.txt": "first" }, transfer: "copy" },
+    "--yes",
+    "--settle",
+    "1s",
+  );
+  fs.renameSync(sandbox.path("new"), sandbox.path("in/new"));
+  await sandbox.watch.says("Applied as run 1");
+  sandbox.write({ "in/new/a/b/p.xmp": "sidecar", "in/new/a/b/p.jpg": "", "in/new/a/b/done.txt": "done" });
+  const deadline = Date.now() + 60_000;
+  while (sandbox.watch.count("Applied as run 2") === 0 && Date.now() < deadline) {
+    fs.appendFileSync(sandbox.path("in/new/a/b/p.jpg"), "x");
+    await sleep(40);
+  }
+  expect(Object.keys(sandbox.readTree("out"))).toEqual(["Filed/done.txt", "Filed/first.txt"]);
+});
+
 test("a source that goes away is named once, and watched again when it is back", async () => {
   const sandbox = await watching({}, "--yes");
   sandbox.remove("in");

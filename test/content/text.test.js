@@ -4,7 +4,7 @@ import { join } from "node:path";
 import iconv from "iconv-lite";
 import sharp from "sharp";
 import { expect, test } from "vitest";
-import { findPii, kindsOf } from "../../dist/model/pii/find.js";
+import { findPii, kindsOf, maskPii } from "../../dist/model/pii/find.js";
 import { need, needProgram, needShared } from "../support/needs.js";
 import { scratchFolder } from "../support/sandbox.js";
 import { zipOf } from "../support/takeout.js";
@@ -161,4 +161,13 @@ test("pii is found as well as the docs say", () => {
   expect(PII_SET).toHaveLength(109);
   expect(scores.flatMap(({ wrong }) => wrong).length).toBeLessThanOrEqual(2);
   expect(scores.flatMap(({ missed }) => missed).length).toBeLessThanOrEqual(1);
+});
+
+test.each([
+  [`01/02/2023 ${CARD} 12.50`, "01/02/2023 [card] 12.50"],
+  ["Ann 4111111111111111-12/25", "Ann [card]-12/25"],
+  [`Visa\t${CARD.replaceAll(" ", "\t")}`, "Visa\t[card]"],
+  ["name,ssn\nAnn,123456789\nBob,234567891", "name,ssn\nAnn,[ssn]\nBob,[ssn]"],
+])("the values in the row %j are masked", (text, masked) => {
+  expect(maskPii(text)).toBe(masked);
 });

@@ -80,7 +80,7 @@ export class KillRounds {
       ["apply", "saved.plan"],
       ["undo", "--yes"],
     ];
-    fs.rmSync(join(this.#home, ".refinery"), { recursive: true });
+    fs.rmSync(join(this.#home, ".refinery"), { recursive: true, force: true });
     if (!(await this.#kill(apply, random(), "inApply"))) {
       // It was faster than the kill, which makes no round.
       await this.#finish(...undo);

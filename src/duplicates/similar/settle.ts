@@ -146,12 +146,15 @@ export class SimilarSettler {
     this.#heirs.push([keeper, shot.copies[0]]);
   }
 
-  /** The better copy may be the one that has lost its date. */
+  /** The better copy may be the one that has lost its date, and have only that of a later export in its name. */
   async #handOnDates(): Promise<void> {
     const takenOf = (item: Item): FactValue | undefined => this.#book.subject(item).facts("taken");
+    const isSure = (item: Item): boolean =>
+      ["embedded", "sidecar"].includes(String(this.#book.subject(item).facts("takenFrom")));
     await this.#book.resolve(
       this.#heirs.filter(([keeper]) => keeper.standing !== "foreign" && this.#settings.usedFacts.has("taken")),
-      ([keeper, loser]) => (takenOf(keeper) === undefined ? takenOf(loser) : undefined),
+      ([keeper, loser]) =>
+        takenOf(keeper) === undefined || (!isSure(keeper) && isSure(loser)) ? takenOf(loser) : undefined,
       ([keeper], taken) => {
         if (isMoment(taken) && gainCarried(keeper, [{ taken }])) this.#chooser.changed.push(keeper);
       },

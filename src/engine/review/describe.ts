@@ -41,7 +41,12 @@ export async function describeFiles(
       const isBroken = asksBroken && file.fate !== "stay" && subject.facts("broken") === true;
       // The day on which an undated photo was last copied says nothing about it.
       const hasNoMonth = hasNoTime || ((kind === "image" || kind === "video") && facts.taken === undefined);
-      return { kind, facts, month: hasNoMonth ? undefined : calendarDate(subject).slice(0, 7), isBroken };
+      return {
+        kind,
+        facts,
+        month: hasNoMonth ? undefined : calendarDate(book.subject(item.details?.companionOf?.main ?? item)).slice(0, 7),
+        isBroken,
+      };
     },
     ([file, item], { isBroken, ...known }) => {
       const [origin] = item.managed?.record.origins ?? [];

@@ -1,5 +1,5 @@
 import { statSync } from "node:fs";
-import { type AsyncSubscription, type Event, subscribe } from "@parcel/watcher";
+import { type AsyncSubscription, subscribe } from "@parcel/watcher";
 import { describeError } from "../../model/errors.js";
 import { OWN_PREFIX } from "../../model/operation.js";
 import { nativePath, printable } from "../../model/paths.js";
@@ -30,6 +30,9 @@ export class Subscriptions {
   readonly #progress: Progress;
   readonly #known = new Map<string, { identity: string | undefined; subscription?: AsyncSubscription }>();
 
+  /** Those with a new folder. The watcher takes that in, but not the folders that it came with. */
+  readonly #grown = new Set<string>();
+
   constructor(folders: readonly string[], ignored: readonly string[], listener: Listener, progress: Progress) {
     this.#folders = folders;
     this.#ignored = ignored;
@@ -40,13 +43,14 @@ export class Subscriptions {
   async renew(): Promise<void> {
     for (const folder of this.#folders) {
       const [identity, known] = [identityOf(folder), this.#known.get(folder)];
-      if (known && known.identity === identity) continue;
+      const isSame = known !== undefined && known.identity === identity;
+      if (!this.#grown.delete(folder) && isSame) continue;
       await known?.subscription?.unsubscribe().catch(() => undefined);
       this.#known.set(folder, {
         identity,
         subscription: identity === undefined ? undefined : await this.#subscribe(folder),
       });
-      this.#listener.lostTrack();
+      if (!isSame) this.#listener.lostTrack();
     }
   }
 
@@ -60,10 +64,13 @@ export class Subscriptions {
     try {
       return await subscribe(
         folder,
-        (error, events: Event[] = []) => {
+        (error, events) => {
           if (error) this.#listener.lostTrack();
-          for (const { path, type } of events)
-            if (type !== "delete" && !path.includes(`/${OWN_PREFIX}`, folder.length)) this.#listener.changed(path);
+          for (const { path, type } of error ? [] : events) {
+            if (type === "delete" || path.includes(`/${OWN_PREFIX}`, folder.length)) continue;
+            if (type === "create" && identityOf(path) !== undefined) this.#grown.add(folder);
+            this.#listener.changed(path);
+          }
         },
         // Left to choose, it would start Watchman where that is installed.
         { ignore: [...this.#ignored], ...(process.platform === "linux" && { backend: "inotify" }) },

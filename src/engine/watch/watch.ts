@@ -21,7 +21,7 @@ export interface WatchOptions {
   /** Seconds after which all is scanned, even if no event came. */
   rescan: number;
   onReady(folders: readonly string[]): Promise<void>;
-  /** Plans, and may apply. It gives the operations that it applied, or `undefined` if it failed. */
+  /** Plans, and may apply. It gives the operations that it applied, or `undefined` if it failed or left some undone. */
   round(session: Session): Promise<Iterable<Operation> | undefined>;
 }
 
@@ -117,10 +117,11 @@ class Watch implements Listener {
   /** Its change time also shows a writer of whom no event tells, such as another machine on a share. */
   #isChanging(item: Item): boolean {
     if (item.folder.archive) return false;
-    if (Math.abs(Date.now() - item.ctime / 1000) < this.#settleMs) return true;
+    const changed = Math.max(item.ctime, item.details?.unit?.bulk?.changed ?? 0);
+    if (Math.abs(Date.now() - changed / 1000) < this.#settleMs) return true;
     const path = pathOf(item);
     if (item.type !== "folder") return this.#changes.has(path);
-    for (const changed of this.#changes.keys()) if (isWithin(changed, path)) return true;
+    for (const inside of this.#changes.keys()) if (isWithin(inside, path)) return true;
     return false;
   }
 }

@@ -25,12 +25,12 @@ const isCardNumber = (digits: string): boolean =>
   CARD_SCHEMES.some((scheme) => scheme.test(digits)) && passesLuhn(digits);
 
 export const findCards = detector(
-  /(?<![\p{L}\d]|\d[.-])[2-6]\d{3}(?:\d{9,15}|[ \n.–-]{1,3}\d{6}[ \n.–-]{1,3}\d{4,5}|(?:[ \n.–-]{1,3}\d{4}){3}(?:[ -]\d{3}(?!\d))?)(?![\p{L}\d]|[.-]\d)/gu,
+  /(?<![\p{L}\d]|\d[.-])[2-6]\d{3}(?:\d{9,15}|[ \t\n.–-]{1,3}\d{6}[ \t\n.–-]{1,3}\d{4,5}|(?:[ \t\n.–-]{1,3}\d{4}){3}(?:[ -]\d{3}(?!\d))?)(?![\p{L}\d]|[.-]\d(?!\d\/\d))/gu,
   (found) => {
     const before = textBefore(found, 60);
     const isNamed = CARD_WORDS.test(before);
     // A row of years or of other numbers of four digits passes the checksum one time in ten.
-    const isInRow = /(^|\D)\d{4} $/.test(before) || /^((19|20)\d\d\D+){3}/.test(found[0]);
+    const isInRow = /(^|[^\d/.-])\d{4}[ \t]$/.test(before) || /^((19|20)\d\d\D+){3}/.test(found[0]);
     if (!isNamed && (isInRow || OTHER_NUMBER_WORDS.test(before))) return false;
     // Three more digits are the end of a long number, or else its security code.
     const value = [found[0], found[0].replace(/[ -]\d{3}$/, "")].find((each) => isCardNumber(digitsOf(each)));
@@ -85,6 +85,8 @@ export const findIbans = detector(
 );
 
 const SSN_WORDS = /\bssn?s?\b|social\s+security|soc\.? ?sec|taxpayer|\btin\b/i;
+/** The first line of a table names its columns. */
+const LONGEST_HEADING = 400;
 const PART_WORDS = /\b(part|item|order|model|serial|sku|ref|reference|invoice|case|ticket)\b[^\d\n]{0,12}$/i;
 
 /** There is no checksum, but some numbers are never issued. Without its dashes, one must be named to count. */
@@ -92,6 +94,8 @@ export const findSsns = detector(
   /(?<![\w.+/-])(?!000|666|9)\d{3}([ –-]?)(?!00)\d\d\1(?!0000)\d{4}(?!\w|[.-]\d)/g,
   (found) => {
     const before = textBefore(found, 48);
+    const [heading = ""] = found.input.slice(0, LONGEST_HEADING).split("\n");
+    if (SSN_WORDS.test(heading) && /[,;\t\n]"?$/.test(before)) return true;
     return SSN_WORDS.test(before.replace(/^[^]*\d/, "")) || (/[–-]/.test(found[0]) && !PART_WORDS.test(before));
   },
 );

@@ -21,6 +21,7 @@ import { BadArchive } from "../../volumes/archives/entries.js";
 import { hasStableInodes } from "../../volumes/file-systems.js";
 import { listNames } from "../../volumes/open.js";
 import { belowTop, missingParts, videosBeside } from "./parts.js";
+import { unfinishedDownloads } from "../known-names.js";
 
 const MOST_NAMED = 5;
 
@@ -63,6 +64,18 @@ function checkNumbers(
     throw new UserError(message, 'Download what is missing. To import parts as they come, add "optional: true".');
   }
   progress.warn(message, "Photos whose sidecar is there get their date and albums once it is imported.");
+}
+
+/** No gap in the numbers shows that the last part is still on its way. */
+function checkDownloads(folders: readonly ScannedFolder[], progress: Progress): void {
+  for (const { folder } of folders.filter((each) => each.folder.dir === "")) {
+    const unfinished = unfinishedDownloads(listNames(folder.path), () => false) ?? [];
+    const name = [...unfinished].find((each) => /^takeout-.*\.(zip|tgz)\b/i.test(each));
+    if (name === undefined) continue;
+    const message = `A part of the export is still being downloaded: ${printable(joinPath(folder.path, name))}.`;
+    if (folder.root.source?.optional) progress.warn(message, "It is imported once it is whole.");
+    else throw new UserError(message, "Wait for it, or delete it if it was given up.");
+  }
 }
 
 /** Gives the videos that stand for a part and lie in a source. One that a glob passes over would be lost unnoticed. */
@@ -159,6 +172,7 @@ export async function scanArchives(
     const home = scanned.find(({ folder }) => folder.path === part.folder.path);
     ((home && findItem(home, part.name)) ?? part).standing = "bystander";
   }
+  checkDownloads(folders, reader.progress);
   // Several parts can be unpacked into one folder, so a gap among folders is only worth a warning.
   const unpacked = folders.filter(({ folder }) => folder.root.source?.transfer !== "move");
   const present = [...parts.map(pathOf), ...unpacked.map(({ folder }) => folder.path)];

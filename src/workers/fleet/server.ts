@@ -1,4 +1,5 @@
 import { randomUUID } from "node:crypto";
+import { setTimeout as sleep } from "node:timers/promises";
 import { type Job, Worker } from "bullmq";
 import type { Redis } from "ioredis";
 import { describeError } from "../../model/errors.js";
@@ -67,8 +68,9 @@ export class FleetServer {
   /** Batches under way are dropped, and go to another worker. */
   async close(): Promise<void> {
     clearInterval(this.#heartbeat);
-    if (this.#isUp) await withdraw(this.#redis, this.#id);
-    await this.#worker.close(true);
+    // A Redis that hangs must not hold up the end.
+    const leaving = Promise.allSettled([withdraw(this.#redis, this.#id), this.#worker.close(true)]);
+    await Promise.race([leaving, sleep(HEARTBEAT_MS, undefined, { ref: false })]);
     this.#redis.disconnect();
     await Promise.all(this.#idleThreads.splice(0).map((thread) => thread.end()));
   }
