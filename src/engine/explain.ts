@@ -1,4 +1,3 @@
-import { lstatSync } from "node:fs";
 import { resolve } from "node:path";
 import type { Origin } from "../model/catalog.js";
 import type { Rule, Settings } from "../model/config.js";
@@ -9,7 +8,7 @@ import { type FactName, FACTS } from "../model/facts.js";
 import { itemsOf } from "../model/inventory.js";
 import { companionsOf, type Item, knownOrigins, pathOf } from "../model/item.js";
 import { destinationOf, OWN_PREFIX, type Operation, sourceOf } from "../model/operation.js";
-import { innermostRoot, joinPath, nameOf, nativePath, parentOf, pathBelow, printable } from "../model/paths.js";
+import { innermostRoot, joinPath, nameOf, parentOf, pathBelow, printable } from "../model/paths.js";
 import type { LeftAlone } from "../model/plan.js";
 import { Progress } from "../model/progress.js";
 import { whyNot } from "../rules/why-not.js";
@@ -18,6 +17,7 @@ import { type Inspection, withInspection } from "./inspect.js";
 import { openJournal, type Session, using } from "./session.js";
 import { rootPath } from "../volumes/spelling.js";
 import { findAbsentCopies } from "./absent-sources.js";
+import { statOf } from "../volumes/stat.js";
 
 export interface Happening {
   op: string;
@@ -211,13 +211,7 @@ async function explainItem(inspection: Inspection, item: Item): Promise<Omit<Exp
   };
 }
 
-function isThere(path: string): boolean {
-  try {
-    return lstatSync(nativePath(path), { throwIfNoEntry: false }) !== undefined;
-  } catch {
-    return false;
-  }
-}
+const isThere = (path: string): boolean => statOf(path) !== undefined;
 
 /** All that a config knows of one file: in a source, in a target, or gone from the path that it once had. */
 export async function explainFile(settings: Settings, session: Session, file: string): Promise<Explanation> {

@@ -1,8 +1,7 @@
-import { lstatSync } from "node:fs";
 import type { Settings } from "../model/config.js";
 import { describeError, errorCode, UserError } from "../model/errors.js";
 import type { Kind } from "../model/facts.js";
-import { isRemote, nativePath, printable } from "../model/paths.js";
+import { isRemote, printable } from "../model/paths.js";
 import { counted } from "../model/quantities.js";
 import type { SearchFilter } from "../model/search.js";
 import { SearchIndex } from "../store/search-index.js";
@@ -10,6 +9,7 @@ import { toExpression } from "../store/search-text.js";
 import { isDamagedDatabase } from "../store/sqlite.js";
 import { followRuns, isBehindRuns } from "./follow-runs.js";
 import type { Session } from "./session.js";
+import { statOf } from "../volumes/stat.js";
 
 export interface SearchOptions extends SearchFilter {
   query: string;
@@ -36,14 +36,7 @@ export interface SearchResult {
 }
 
 /** A remote is taken at the index's word, as asking it would make each search slow. */
-function isThere(path: string): boolean {
-  if (isRemote(path)) return true;
-  try {
-    return lstatSync(nativePath(path), { throwIfNoEntry: false }) !== undefined;
-  } catch {
-    return false;
-  }
-}
+const isThere = (path: string): boolean => isRemote(path) || statOf(path) !== undefined;
 
 function find(index: SearchIndex, { query, limit, ...filter }: SearchOptions, { progress }: Session): SearchResult {
   const expression = toExpression(query);

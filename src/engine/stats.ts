@@ -39,7 +39,7 @@ async function breakDown({ book }: Inspection, items: readonly Item[]): Promise<
       return {
         kind: subject.facts("kind"),
         extension: item.type === "folder" ? undefined : subject.facts("ext"),
-        year: calendarDate(book.subject(item.details?.companionOf?.main ?? item)).slice(0, 4),
+        year: calendarDate(book, item).slice(0, 4),
         source: subject.facts("source"),
         rule: (item.details?.companionOf?.main ?? item).rule?.name,
       };

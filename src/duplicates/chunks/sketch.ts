@@ -57,7 +57,7 @@ class Cutter {
     let hash = state[1] ?? 0;
     let bits = state[2] ?? 0;
     let length = state[3] ?? 0;
-
+    // An iterator is several times slower here.
     for (let at = 0; at < bytes.length; at++) {
       const byte = bytes[at] ?? 0;
       // No chunk starts with a zero, so what follows a run of zeros is cut the same however long the run is.

@@ -44,7 +44,7 @@ export async function describeFiles(
       return {
         kind,
         facts,
-        month: hasNoMonth ? undefined : calendarDate(book.subject(item.details?.companionOf?.main ?? item)).slice(0, 7),
+        month: hasNoMonth ? undefined : calendarDate(book, item).slice(0, 7),
         isBroken,
       };
     },

@@ -1,23 +1,15 @@
-import { lstatSync, type Stats } from "node:fs";
 import { originKey } from "../../model/catalog.js";
 import { type Inventory, itemsOf } from "../../model/inventory.js";
 import { createItem, detailsOf, type Item, type Root } from "../../model/item.js";
 import type { Change } from "../../model/journal.js";
 import { destinationOf, type Operation, sizeOf, sourceOf } from "../../model/operation.js";
-import { nameOf, nativePath, parentOf } from "../../model/paths.js";
+import { nameOf, parentOf } from "../../model/paths.js";
 import { itemAt } from "../../scan/recognize.js";
 import { inspectVolume } from "../../volumes/abilities.js";
 import { hasStableInodes } from "../../volumes/file-systems.js";
+import { statOf } from "../../volumes/stat.js";
 
 export type Step = Operation | Change;
-
-function statOf(path: string): Stats | undefined {
-  try {
-    return lstatSync(nativePath(path), { throwIfNoEntry: false });
-  } catch {
-    return undefined;
-  }
-}
 
 const entryKey = (archive: string, index: number): string => `${index}:${archive}`;
 

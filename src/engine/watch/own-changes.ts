@@ -1,14 +1,6 @@
-import { lstatSync, type Stats } from "node:fs";
 import { destinationOf, type Operation, sourceOf } from "../../model/operation.js";
-import { nativePath, parentOf } from "../../model/paths.js";
-
-function statOf(path: string): Stats | undefined {
-  try {
-    return lstatSync(nativePath(path));
-  } catch {
-    return undefined;
-  }
-}
+import { parentOf } from "../../model/paths.js";
+import { statOf } from "../../volumes/stat.js";
 
 /** Tells the events that an apply has caused from those that came by at the same time. */
 export class OwnChanges {
