@@ -38,7 +38,8 @@ export const KINDS = Object.keys(TARGETS);
  */
 export async function createRemoteSandbox(context, kind, { tree, transfer = "move", env, ...settings } = {}) {
   const servers = await needServers(context);
-  const name = `library-${++count}`;
+  // Locks are for the whole machine and go by name, so test files that run side by side need names of their own.
+  const name = `library-${process.pid}-${++count}`;
   const folder = join(servers.served, name);
   const wire = servers.wires[kind];
   onTestFinished(() => wire.mend());
