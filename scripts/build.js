@@ -19,4 +19,7 @@ for (const name of readdirSync(join(root, "dist"), { recursive: true })) {
   const source = name.replace(/\.(d\.ts|js)$/, ".ts");
   if (!existsSync(join(root, "src", source))) rmSync(join(root, "dist", name), { recursive: true, force: true });
 }
+// These need packages that may have been installed only just now.
+await (await import("./compile-shapes.js")).compileShapes();
+await (await import("./bundle.js")).bundle();
 chmodSync(join(root, "dist/cli.js"), 0o755);

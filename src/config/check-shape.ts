@@ -1,21 +1,16 @@
-import { Ajv, type ErrorObject, type ValidateFunction } from "ajv";
-import { asList, isRecord, obtain } from "../model/collections.js";
+import { createRequire } from "node:module";
+import { join } from "node:path";
+import type { ErrorObject, ValidateFunction } from "ajv";
+import { asList, isRecord } from "../model/collections.js";
+import { PACKAGE_FOLDER } from "../model/own-names.js";
 import { suggest } from "../model/suggest.js";
 import type { ConfigDocument } from "./document.js";
-import { buildSchema } from "./schema.js";
 import type { Written } from "./written.js";
 
-const ajv = new Ajv({
-  allErrors: true,
-  verbose: true,
-  coerceTypes: true,
-  strict: false,
-  meta: false,
-  validateSchema: false,
-  inlineRefs: false,
-  code: { optimize: false },
-});
-const validators = new Map<"config" | "pack", ValidateFunction>();
+/** ajv makes these from `schema.ts` when Refinery is built. */
+function validatorOf(of: "config" | "pack"): ValidateFunction {
+  return createRequire(import.meta.url)(join(PACKAGE_FOLDER, `dist/shapes/${of}.cjs`)) as ValidateFunction;
+}
 
 const TYPE_WORDS: Record<string, string> = {
   array: "a list",
@@ -101,7 +96,7 @@ export function checkShape(document: ConfigDocument, of: "config" | "pack"): Wri
   if (document.data === undefined) return {};
   const data = document.data ?? {};
   forgive(data);
-  const validate = obtain(validators, of, () => ajv.compile(buildSchema(of, false)));
+  const validate = validatorOf(of);
   validate(data);
   const errors = (validate.errors ?? []).filter((error) => error.keyword !== "if");
   const reported = new Set<string>();

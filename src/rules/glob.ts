@@ -1,4 +1,5 @@
-import { Minimatch } from "minimatch";
+import { createRequire } from "node:module";
+import type * as minimatch from "minimatch";
 import { foldText } from "../model/paths.js";
 
 const MOST_ALTERNATIVES = 1000;
@@ -8,6 +9,7 @@ const LONGEST_GLOB = 1000;
 export function compileGlob(pattern: string): (folded: string) => boolean {
   if (pattern.length > LONGEST_GLOB) throw new Error(`it is longer than ${LONGEST_GLOB} characters`);
   if (pattern.includes("\\**")) throw new Error("folders are separated by /, not by \\");
+  const { Minimatch } = createRequire(import.meta.url)("minimatch") as typeof minimatch;
   const glob = new Minimatch(foldText(pattern).replace(/^\.\//, ""), {
     dot: true,
     nocomment: true,

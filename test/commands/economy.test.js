@@ -20,7 +20,7 @@ test.for([["--help"], ["dupes", "--no-cache", "."]])("%s loads no heavy package"
   needProgram(context, "strace");
   const opened = filesOpenedBy(createSandbox({ tree: { a: "same", b: "same" } }), ...args);
   const packages = new Set(opened.flatMap((path) => /node_modules\/([^/]+)\//.exec(path)?.[1] ?? []));
-  expect([...packages].filter((name) => name !== "minimatch")).toEqual(["commander"]);
+  expect([...packages]).toEqual(["commander"]);
 });
 
 test("a plan with nothing changed opens no file of the user's", async (context) => {

@@ -46,7 +46,7 @@ export async function writeHtmlReport(
     parts.add(name);
     await session.progress.breathe();
   }
-  const script = joinModules(join(import.meta.dirname, "../page/main.js"));
+  const script = joinModules(join(PACKAGE_FOLDER, "dist/report/page/main.js"));
   writeWhole(join(folder, "report.js"), [`(() => {\n"use strict";\n${script}})();\n`]);
   writeWhole(join(folder, "report.css"), [template("report.css")]);
   const render = Handlebars.compile(template("index.hbs"));

@@ -1,0 +1,63 @@
+// Joins the command's modules into few files. Node takes longer to load them one by one than a small plan takes to run.
+import { rmSync } from "node:fs";
+import { isBuiltin } from "node:module";
+import { isAbsolute, join } from "node:path";
+import { build } from "rolldown";
+
+const root = join(import.meta.dirname, "..");
+const REQUIRED = "\0required:";
+/** Packages that `require` loads in about half the time of `import`, each with the file that is quickest. */
+const QUICK_TO_REQUIRE = {
+  commander: "commander",
+  cosmiconfig: "cosmiconfig",
+  handlebars: "handlebars/dist/handlebars.min.js",
+  lmdb: "lmdb",
+  yaml: "yaml",
+};
+
+/** No package becomes part of the bundle, so each can be updated by itself. */
+const keepPackagesOut = {
+  name: "keep-packages-out",
+  resolveId(id, importer) {
+    if (id.startsWith(".") || isAbsolute(id)) return null;
+    // The bundle gets its `require` from node:module.
+    const isQuick = id in QUICK_TO_REQUIRE || (isBuiltin(id) && id !== "node:module");
+    const isRequired = isQuick && !importer.startsWith(REQUIRED);
+    return isRequired ? REQUIRED + (QUICK_TO_REQUIRE[id] ?? id) : { id, external: true };
+  },
+  load: (id) =>
+    id.startsWith(REQUIRED) ? `module.exports = require(${JSON.stringify(id.slice(REQUIRED.length))});` : null,
+};
+
+/** For each entry: modules that load together, with all that they import. Earlier lists choose first. */
+const ENTRIES = {
+  cli: {
+    start: ["commands/program"],
+    core: ["commands/invocation", "commands/dupes", "scan/list-folder", "duplicates/partition"],
+    config: ["config/load"],
+    store: ["store/cache", "store/journal"],
+    plan: ["commands/plan", "executor/standing", "executor/runs", "volumes/locks"],
+  },
+  "workers/thread": {
+    thread: ["workers/jobs", "volumes/local-disk", "scan/list-folder", "duplicates/partition"],
+  },
+};
+
+export async function bundle() {
+  rmSync(join(root, "dist/chunks"), { recursive: true, force: true });
+  const fileOf = (module) => join(root, `src/${module}.ts`);
+  for (const [entry, chunks] of Object.entries(ENTRIES)) {
+    const groups = Object.entries(chunks).map(([name, modules]) => ({
+      name,
+      test: (id) => modules.map(fileOf).includes(id),
+    }));
+    await build({
+      input: { [entry]: fileOf(entry) },
+      platform: "node",
+      plugins: [keepPackagesOut],
+      checks: { ineffectiveDynamicImport: false },
+      // `PACKAGE_FOLDER` counts on lying two folders deep.
+      output: { dir: join(root, "dist"), chunkFileNames: "chunks/[name]-[hash].js", codeSplitting: { groups } },
+    });
+  }
+}
