@@ -1,32 +1,42 @@
 import type { Reader } from "../facts/reader.js";
-import { groupBy, sum } from "../model/collections.js";
+import { flatten, groupBy, sum } from "../model/collections.js";
 import { contentPath, contentSize, type Item } from "../model/item.js";
 import { COST_OF_OPENING } from "../workers/pool.js";
 
 /** Up to here a file is hashed at once, as a sample would be most of it. */
 const WORTH_SAMPLING = 16 * 1024;
-const WORTH_SHELVING = 200_000;
-
+/** The sets of two or more with one key, in the order of their second members. Most keys stay alone, and get no list. */
 function setsOf(items: Iterable<Item>, keyOf: (item: Item) => unknown): Item[][] {
-  const groups = groupBy(items, keyOf);
-  groups.delete(undefined);
-  return [...groups.values()].filter((group) => group.length > 1);
+  const seen = new Map<unknown, Item | Item[]>();
+  const sets: Item[][] = [];
+  for (const item of items) {
+    const key = keyOf(item);
+    if (key === undefined) continue;
+    const earlier = seen.get(key);
+    if (earlier === undefined) seen.set(key, item);
+    else if (Array.isArray(earlier)) earlier.push(item);
+    else {
+      const set = [earlier, item];
+      seen.set(key, set);
+      sets.push(set);
+    }
+  }
+  return sets;
 }
 
 /** Size, then a sample, then a full digest. All of it is cached, so a second search opens no file. */
 async function byDigests(sizeGroups: Item[][], reader: Reader): Promise<Item[][]> {
   const isSampled = (group: Item[]): boolean =>
     group.every((item) => item.size > WORTH_SAMPLING && item.type === "file" && reader.canRead(item)) &&
-    group.some((item) => reader.known(item, "sha256") === undefined);
+    group.some((item) => reader.knownDigest(item) === undefined);
   const groups = groupBy(sizeGroups, isSampled);
   const sampled = groups.get(true) ?? [];
-  await reader.read(sampled.flat(), "sample");
-  const suspects = [
-    ...(groups.get(false) ?? []),
-    ...sampled.flatMap((group) => setsOf(group, (item) => reader.known(item, "sample"))),
-  ];
-  await reader.read(suspects.flat(), "sha256");
-  return suspects.flatMap((group) => setsOf(group, (item) => reader.known(item, "sha256")));
+  await reader.read(flatten(sampled), "sample");
+  const suspects = (groups.get(false) ?? []).concat(
+    flatten(sampled.map((group) => setsOf(group, (item) => reader.known(item, "sample")))),
+  );
+  await reader.read(flatten(suspects), "sha256");
+  return flatten(suspects.map((group) => setsOf(group, (item) => reader.knownDigest(item))));
 }
 
 /** With no cache to fill, comparing files with each other is faster than hashing them. */
@@ -58,7 +68,7 @@ async function byComparing(sizeGroups: Item[][], reader: Reader): Promise<Item[]
  * `narrow` can leave out those of one size whose content does not matter. Empty files are never in a set.
  */
 export async function identifyContent(
-  items: Iterable<Item>,
+  items: readonly Item[],
   reader: Reader,
   narrow = (group: Item[]): Item[] => group,
 ): Promise<Item[][]> {
@@ -66,10 +76,8 @@ export async function identifyContent(
     .map(narrow)
     .filter((group) => group.length > 1);
   const isPlain = (item: Item): boolean => item.type === "file" && reader.canRead(item) && !item.managed;
-  const canCompare = !reader.remembers && sizeGroups.every((group) => group.every(isPlain));
+  const canCompare = !reader.remembers && (items.every(isPlain) || sizeGroups.every((group) => group.every(isPlain)));
   const sets = await (canCompare ? byComparing : byDigests)(sizeGroups, reader);
   for (const [index, set] of sets.entries()) for (const item of set) item.content = index + 1;
-  if (sum(sizeGroups, (group) => group.length) > WORTH_SHELVING)
-    for (const group of sizeGroups) for (const item of group) if (item.content === 0) reader.shelve(item);
   return sets;
 }

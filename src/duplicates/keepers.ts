@@ -50,6 +50,11 @@ export function isContender(item: Item): boolean {
   return item.standing !== "bystander" && !item.details?.companionOf && (action === undefined || action === "protect");
 }
 
+/** Whether it is placed, and stays as it is whichever other such file has its bytes. */
+export function staysAmongPlaced({ standing, details }: Item, { duplicates: { exact } }: Settings): boolean {
+  return standing === "managed" && details === undefined && (exact === "skip" || exact === "rename");
+}
+
 export class KeeperChooser {
   readonly #settings: Settings;
   readonly #inventory: Inventory;
@@ -70,7 +75,7 @@ export class KeeperChooser {
   /** Settles each set of identical files. */
   async chooseAmong(sets: readonly Item[][], referee: Referee): Promise<void> {
     const groups = sets
-      .filter((set) => !this.#isAtRest(set))
+      .filter((set) => !set.every((item) => staysAmongPlaced(item, this.#settings)))
       .map((set) => this.#contenders(set))
       .filter((group) => group.length > 1);
     const mode = this.#settings.duplicates.exact;
@@ -145,13 +150,6 @@ export class KeeperChooser {
     const isFixed = winner.standing !== "incoming" || winner.rule?.action === "protect";
     const choosable = isFixed ? group.filter((item) => this.#precedence(item) === this.#precedence(winner)) : undefined;
     return { items: [winner, ...group.filter((item) => item !== winner)], choosable };
-  }
-
-  /** Whether all its files are placed and stay as they are, whichever is the keeper. */
-  #isAtRest(set: readonly Item[]): boolean {
-    const { exact } = this.#settings.duplicates;
-    const isPlainlyPlaced = (item: Item): boolean => item.standing === "managed" && item.details === undefined;
-    return (exact === "skip" || exact === "rename") && set.every(isPlainlyPlaced);
   }
 
   #contenders(set: readonly Item[]): Item[] {

@@ -192,8 +192,7 @@ export async function findDuplicatesOf(
   return withSurvey(settings, session, options, async (survey) => {
     const { inventory, book } = survey;
     await tryRules(itemsOf(inventory), survey);
-    const identify = async (): Promise<Item[][]> =>
-      (await findIdentical(survey, true)).map((set) => set.filter(isPlainFile));
+    const identify = async (): Promise<Item[][]> => (await findIdentical(survey)).map((set) => set.filter(isPlainFile));
     const chooser = new KeeperChooser(settings, inventory, book, {
       losers: new Map(),
       twins: new Set(),

@@ -42,7 +42,9 @@ export async function withInspection<Result>(
     { useCache: true },
     async (survey) => {
       const settled = new Map<Item, Item | undefined>();
-      const decision = await decide(survey, false, (source, placed) => settled.set(source, placed));
+      const decision = await decide(survey, { reimport: false, findsAllCopies: true }, (source, placed) =>
+        settled.set(source, placed),
+      );
       return use({ ...survey, ...decision, settled, notices: progress.notices });
     },
   );

@@ -13,7 +13,7 @@ import { forecastDisks } from "./forecast.js";
 import { releaseCompanions } from "./release-companions.js";
 import type { Session } from "./session.js";
 import { planWithAnswers } from "./settle-conflicts.js";
-import { settleDuplicates } from "./settle-duplicates.js";
+import { settleDuplicates, type SettleOptions } from "./settle-duplicates.js";
 import { type Survey, withSurvey } from "./survey.js";
 import { tryRules } from "./try-rules.js";
 import { renderViews } from "./view-entries.js";
@@ -79,19 +79,21 @@ export interface Decision extends Plan {
   leftItems: ReadonlyMap<keyof LeftAlone, readonly Item[]>;
 }
 
-export async function decide(survey: Survey, reimport: boolean, onSettled?: OnSettled): Promise<Decision> {
+export async function decide(survey: Survey, options: SettleOptions, onSettled?: OnSettled): Promise<Decision> {
   const { inventory, book, nested } = survey;
   const { progress } = book.reader;
   const companions = new CompanionFinder(inventory);
-  const overruled = await passOverSettled(survey, companions, reimport, onSettled);
+  const overruled = await passOverSettled(survey, companions, options.reimport, onSettled);
   await companions.find(book.reader);
   await tryRules(itemsOf(inventory), survey);
   await releaseCompanions(survey);
   await tryRules([...nested.values()].flat(), survey);
   await leaveBehind(nested, book.reader);
-  const duplicates = await settleDuplicates(survey, { reimport });
+  const duplicates = await settleDuplicates(survey, options);
   await renderViews(survey, duplicates);
 
+  // The threads have done their reading, and planning needs their memory.
+  await book.reader.pool.rest();
   progress.begin("Planning");
   await progress.breathe();
   const { operations, left, leftItems, notices } = await planWithAnswers(survey, duplicates);
@@ -106,7 +108,7 @@ export async function decide(survey: Survey, reimport: boolean, onSettled?: OnSe
 /** Works out what a config would change. It changes no user file, and fails if the targets have too little room. */
 export async function createPlan(settings: Settings, session: Session, options: PlanOptions = {}): Promise<MadePlan> {
   const plan = await withSurvey(settings, session, { useCache: true }, (survey) =>
-    decide(survey, options.reimport === true),
+    decide(survey, { reimport: options.reimport === true }),
   );
   const summary = new Summary(options.keptOfEach ?? 0);
   const space = new SpaceNeeds(plan.header);

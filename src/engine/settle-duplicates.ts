@@ -1,20 +1,22 @@
 import { splitDatabases } from "../duplicates/databases.js";
 import { identifyContent } from "../duplicates/identify.js";
-import { isContender, KeeperChooser } from "../duplicates/keepers.js";
+import { isContender, KeeperChooser, staysAmongPlaced } from "../duplicates/keepers.js";
 import type { Duplicates } from "../model/duplicates.js";
 import { itemsOf } from "../model/inventory.js";
-import { isMovable, type Item, standsForFile } from "../model/item.js";
+import { contentSize, isMovable, type Item, standsForFile } from "../model/item.js";
 import { findGhosts } from "../scan/recognize.js";
 import { identifyUnits } from "./identical-units.js";
 import type { Survey } from "./survey.js";
 import { tryRules } from "./try-rules.js";
 
-function* filesThatCount({ inventory }: Survey): Generator<Item> {
+function filesThatCount({ inventory }: Survey): Item[] {
+  const files: Item[] = [];
   for (const item of itemsOf(inventory)) {
     const hasContent =
       item.type === "file" || (standsForFile(item) && item.managed?.record.origins[0]?.type !== "folder");
-    if (hasContent && item.standing !== "bystander" && item.rule?.action !== "ignore") yield item;
+    if (hasContent && item.standing !== "bystander" && item.rule?.action !== "ignore") files.push(item);
   }
+  return files;
 }
 
 /** Finds the files of read-only sources whose content was placed once, and has been deleted or edited by hand. */
@@ -22,7 +24,7 @@ async function findDeleted(survey: Survey): Promise<Set<Item>> {
   const ghosts = findGhosts(survey.catalog);
   if (ghosts.size === 0) return new Set();
   const { reader } = survey.book;
-  const suspects = [...filesThatCount(survey)].filter(
+  const suspects = filesThatCount(survey).filter(
     (item) =>
       item.standing === "incoming" &&
       item.size > 0 &&
@@ -35,16 +37,37 @@ async function findDeleted(survey: Survey): Promise<Set<Item>> {
 }
 
 /** The sets of files with the same bytes. */
-export function findIdentical(survey: Survey, includesForeign: boolean): Promise<Item[][]> {
-  const matters = (group: Item[]): Item[] =>
-    includesForeign || group.some(({ standing }) => standing !== "foreign") ? group : [];
-  return identifyContent(filesThatCount(survey), survey.book.reader, matters);
+export function findIdentical(survey: Survey): Promise<Item[][]> {
+  return identifyContent(filesThatCount(survey), survey.book.reader);
+}
+
+/** Leaves out the sizes that only a library at rest has, as no plan depends on which of those files are copies. */
+function filesAtStake(survey: Survey): Item[] {
+  const { settings } = survey;
+  const files = filesThatCount(survey);
+  if (settings.duplicates.similar !== "off" || ["ask", "overwrite"].includes(settings.conflicts.mode)) return files;
+  const sizes = new Set<number>();
+  for (const item of files) if (!staysAmongPlaced(item, settings)) sizes.add(contentSize(item));
+  return files.filter((item) => sizes.has(contentSize(item)));
+}
+
+export interface SettleOptions {
+  reimport: boolean;
+  /** Also finds the copies among placed files that no operation depends on. */
+  findsAllCopies?: boolean;
 }
 
 /** Chooses a keeper for each set of copies, and says what becomes of the others. The rules must have been tried. */
-export async function settleDuplicates(survey: Survey, { reimport }: { reimport: boolean }): Promise<Duplicates> {
+export async function settleDuplicates(
+  survey: Survey,
+  { reimport, findsAllCopies }: SettleOptions,
+): Promise<Duplicates> {
   const { settings, inventory, book } = survey;
-  const files = await findIdentical(survey, false);
+  const files = await identifyContent(
+    findsAllCopies ? filesThatCount(survey) : filesAtStake(survey),
+    book.reader,
+    (group) => (group.some(({ standing }) => standing !== "foreign") ? group : []),
+  );
   const units = await identifyUnits(inventory, book.reader);
   for (const [index, set] of units.entries()) for (const unit of set) unit.content = files.length + index + 1;
   const sets = splitDatabases(files).concat(units);
@@ -57,7 +80,7 @@ export async function settleDuplicates(survey: Survey, { reimport }: { reimport:
   await chooser.chooseAmong(sets, survey.referee);
   if (settings.duplicates.similar !== "off") {
     const { settleSimilar } = await import("./similar.js");
-    await settleSimilar([...filesThatCount(survey)].filter(isContender), survey, chooser, duplicates);
+    await settleSimilar(filesThatCount(survey).filter(isContender), survey, chooser, duplicates);
   }
   await tryRules(chooser.changed, survey);
   await book.resolve(

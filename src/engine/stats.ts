@@ -76,7 +76,7 @@ function largestFolders({ inventory }: Inspection): Stats["largestFolders"] {
 }
 
 async function countDuplicates(inspection: Inspection): Promise<Stats["duplicates"]> {
-  const sets = (await findIdentical(inspection, true))
+  const sets = (await findIdentical(inspection))
     .map((set) => set.filter(({ type, folder }) => type === "file" && folder.archive === undefined))
     .filter((set) => distinctFiles(set) > 1);
   return {

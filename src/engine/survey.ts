@@ -27,6 +27,8 @@ import { createPool, openCache, openJournal, type Session, using } from "./sessi
 import { rootPath } from "../volumes/spelling.js";
 import { openFleet } from "./fleet.js";
 import type { Progress } from "../model/progress.js";
+import { recordCompactor } from "../model/compact-record.js";
+import type { Run } from "../model/journal.js";
 
 /** What a config's sources and targets hold, before any rule is tried. */
 export interface Survey {
@@ -52,11 +54,17 @@ export async function readCatalog(journal: Journal | undefined, roots: readonly 
     byKey.set(rootKey(root), root);
   }
   const catalog: Placed[] = [];
+  const compact = recordCompactor();
   await journal?.eachRecord((id, record) => {
     const root = byKey.get(record.root);
-    if (root) catalog.push({ id, record, root, item: undefined });
+    if (root) catalog.push({ id, record: compact(record), root, item: undefined, edited: false });
   });
   return catalog;
+}
+
+function mayHoldPlacedFiles({ path, isTarget, mark, source }: Root, runs: readonly Run[]): boolean {
+  const wasWritable = runs.some(({ roots }) => roots.some((root) => root.writable && root.path === path));
+  return wasWritable || isTarget || mark !== undefined || source?.transfer === "move";
 }
 
 function ownPaths({ state, stateHome, ownFiles }: Settings, { outputs = [] }: Session): Set<string> {
@@ -98,22 +106,24 @@ async function takeSurvey(
   reader.ffmpegTimeout = settings.ffmpegTimeout;
   if (settings.usedFacts.has("broken") || settings.duplicates.similar !== "off")
     await (await import("./similar.js")).checkForFfmpeg(settings, progress);
-  const { found, catalog, lastRun } = await using(await openJournal(settings, session), async (journal) => {
-    const found = resolveRoots(settings, journal?.marks ?? {}, progress);
-    return { found, catalog: await readCatalog(journal, found.roots), lastRun: journal?.runs().at(-1)?.id ?? 0 };
-  });
-  warnOfCheckouts(found.roots, progress);
   const book = new FactBook(reader, createClock(Date.now(), settings.timezone), settings.dates, content);
-  const units = unitTest(settings, catalog, book);
-
-  progress.begin("Scanning");
+  const units = unitTest(settings, book);
   const keepsTimes = settings.usedFacts.has("created") || settings.usedFacts.has("accessed");
-  const folders = await walk(
-    found.roots,
-    { ownPaths: ownPaths(settings, session), isUnit: units.isUnit, keepsTimes },
-    pool,
-    progress,
-  );
+  const { found, folders, catalog, lastRun } = await using(await openJournal(settings, session), async (journal) => {
+    const found = resolveRoots(settings, journal?.marks ?? {}, progress);
+    warnOfCheckouts(found.roots, progress);
+    const runs = journal?.runs() ?? [];
+    const how = { ownPaths: ownPaths(settings, session), isUnit: units.isUnit, keepsTimes };
+    // The catalog is read while the threads list the sources that it cannot speak of.
+    const reading = readCatalog(journal, found.roots).then((catalog) => (units.learn(catalog), catalog));
+    const prepare = async (roots: readonly Root[]): Promise<void> => {
+      if (roots.some((root) => mayHoldPlacedFiles(root, runs))) await reading;
+    };
+    progress.begin("Scanning");
+    const walking = walk(found.roots, { ...how, prepare }, pool, progress);
+    await Promise.allSettled([reading, walking]);
+    return { found, catalog: await reading, folders: await walking, lastRun: runs.at(-1)?.id ?? 0 };
+  });
   const inventory: Inventory = {
     ...found,
     folders: [...folders, ...(await scanArchives(found.roots, folders, reader))],

@@ -45,7 +45,9 @@ export async function tryRules(items: Iterable<Item>, { settings, book }: Survey
     (item) => (isRuled(item) ? verdictOn(book.subject(item), settings) : undefined),
     (item, verdict) => {
       item.rule = verdict?.rule;
-      item.wanted = verdict?.wanted;
+      // Of two equal strings, the one that is held anyway.
+      const placed = item.managed?.record.path;
+      item.wanted = verdict?.wanted === placed ? placed : verdict?.wanted;
       if (verdict?.diverted !== undefined) detailsOf(item).diverted = verdict.diverted;
       if (verdict?.setModified !== undefined) detailsOf(item).setModified = verdict.setModified;
     },

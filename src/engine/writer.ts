@@ -1,4 +1,4 @@
-import type { Tools } from "../executor/context.js";
+import type { Renamed, Tools } from "../executor/context.js";
 import type { Settings } from "../model/config.js";
 import { parentOf } from "../model/paths.js";
 import { targetPaths } from "../scan/roots.js";
@@ -53,13 +53,13 @@ export async function withLock<Result>(
 }
 
 /** Moving or copying a file gives it another key in the cache. Carrying its readings over spares the next plan the reading. */
-function cacheCarrier(cache: Cache, disk: Disk): Tools["onPlaced"] {
+function cacheCarrier(cache: Cache, disk: Disk): Tools["onRenamed"] {
   const stable = new Map<number, boolean>();
   const stateOf = (path: string, { size, mtime, ctime, inode, device }: Stat): FileState => {
     const isStable = obtain(stable, device, () => hasStableInodes(parentOf(path)));
     return { path, inode: isStable ? Number(inode) : undefined, size, mtime, ctime };
   };
-  return (from, was, to) => {
+  const carry = ({ from, was, to }: Renamed): void => {
     try {
       cache.carry(stateOf(from, was), () => {
         const now = disk.stat(to);
@@ -68,6 +68,10 @@ function cacheCarrier(cache: Cache, disk: Disk): Tools["onPlaced"] {
     } catch {
       // Only speed is lost.
     }
+  };
+  return async (files) => {
+    if (!cache.isEmpty) files.forEach(carry);
+    if (cache.holdsManyPages) await cache.releasePages().catch(() => undefined);
   };
 }
 
@@ -85,7 +89,7 @@ export async function withTools<Result>(
         journal,
         pool,
         progress: session.progress,
-        onPlaced: cache && cacheCarrier(cache, pool.disk),
+        onRenamed: cache && cacheCarrier(cache, pool.disk),
       });
       keepReserve(journal.state);
       return result;

@@ -9,13 +9,20 @@ import type { Disk, Stat } from "../volumes/disk.js";
 import type { Pool } from "../workers/pool.js";
 import type { FolderLedger } from "./folders.js";
 
+/** A file whose bytes have got a new name, with the state that they had under the old one. */
+export interface Renamed {
+  from: string;
+  was: Stat;
+  to: string;
+}
+
 /** What any work on files needs. */
 export interface Tools {
   journal: Journal;
   pool: Pool;
   progress: Progress;
-  /** Hears of each file whose bytes have got a new name, with the state that they had under the old one. */
-  onPlaced?: ((from: string, was: Stat, to: string) => void) | undefined;
+  /** Hears of them after each batch. It must not throw. */
+  onRenamed?: ((files: readonly Renamed[]) => Promise<void>) | undefined;
 }
 
 /** One run under way. */

@@ -3,7 +3,7 @@ import { UserError } from "../model/errors.js";
 import type { Entry } from "../model/journal.js";
 import { destinationOf, weightOf, sourceOf } from "../model/operation.js";
 import { runBatch } from "./batch.js";
-import { type Context, type Hindrance, isLive, type Order, type Task } from "./context.js";
+import { type Context, type Hindrance, isLive, type Order, type Renamed, type Task } from "./context.js";
 import { BatchFolders } from "./folders.js";
 import { describeHindrance, UnheldTally } from "./messages.js";
 import { prepare } from "./prepare.js";
@@ -20,6 +20,14 @@ interface SetState {
 
 const SET_FAILED: Hindrance = { why: "it belongs with another file, which could not be dealt with" };
 const FULL = ["ENOSPC", "EDQUOT"];
+const KEEP_NO_BYTES = new Set(["trash", "remove", "symlink", "extract", "note"]);
+
+function renamedBy({ entry: { change }, found, stage }: Task): Renamed | undefined {
+  const from = sourceOf(change);
+  if (stage !== "done" || found?.type !== "file" || from === undefined || KEEP_NO_BYTES.has(change.op))
+    return undefined;
+  return { from, was: found, to: destinationOf(change) ?? from };
+}
 
 /** Takes steps through batches in a safe order, and keeps sets whole. */
 export class Runner {
@@ -79,6 +87,7 @@ export class Runner {
       else if (hindrance?.code === "EXDEV" && isMove && !entry.staged) again.push({ ...order, mustCopy: true });
       else if (hindrance) this.#fail(task, hindrance);
     }
+    await context.onRenamed?.(live.map(renamedBy).filter((file) => file !== undefined));
     if (again.length > 0) await this.#runWave(again);
   }
 
@@ -94,8 +103,8 @@ export class Runner {
   }
 
   #succeed(task: Task, number: number): void {
-    const { progress, onPlaced } = this.#context;
-    const { entry, found } = task;
+    const { progress } = this.#context;
+    const { entry } = task;
     const { change } = entry;
     const keeper = change.op === "trash" ? keeperOf(change) : undefined;
     // Two mounts of one share can show one file as two, with different inodes.
@@ -106,13 +115,6 @@ export class Runner {
     this.#noteInSet(entry, (state) => state.done.push([number, entry]));
     this.#unheld.add(entry);
     const [from, to] = [sourceOf(change), destinationOf(change)];
-    if (
-      found?.type === "file" &&
-      from !== undefined &&
-      !["trash", "remove", "symlink", "extract", "note"].includes(change.op)
-    ) {
-      onPlaced?.(from, found, to ?? from);
-    }
     progress.emit({ type: "operation", operation: { op: change.op, from, to, reason: change.reason } });
     if (entry.takesBack === undefined) progress.advance(1, entry.staged ? 0 : weightOf(change));
   }

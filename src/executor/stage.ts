@@ -7,6 +7,7 @@ import { destinationOf, removesSource, sizeOf, sourceOf } from "../model/operati
 import { compareText, joinPath, parentOf, printable } from "../model/paths.js";
 import { type Copied, writeChecked } from "../volumes/copy.js";
 import { type Disk, withFile } from "../volumes/disk.js";
+import { RollingFlush } from "../volumes/rolling-flush.js";
 import { fingerprintTree, listTree } from "../volumes/tree.js";
 import { COST_OF_OPENING } from "../workers/pool.js";
 import { type Context, hindranceFrom, hindranceOf, isLive, type Task, temporaryName } from "./context.js";
@@ -62,10 +63,17 @@ async function stageExtracts(
   }
 }
 
+/** The temporary name must last too: without it, recovery could not tell a claim on the new name from a user's file. */
+function writtenBy(task: Task, { written }: Copied): string[] {
+  const staged = stagedName(task);
+  return [parentOf(staged), ...written.map((path) => joinPath(staged, path))];
+}
+
 /** Makes each copy under a temporary name, and syncs it. Only a copy that is whole gets `placed`. */
 export async function stageCopies(context: Context, tasks: readonly Task[]): Promise<void> {
   const { disk, pool, progress, mustFinish } = context;
   const made = new Map<Task, Copied>();
+  const flush = new RollingFlush(disk);
   const accept = (task: Task, copied: Copied): void => {
     const { entry } = task;
     const isOther = entry.expect !== undefined && copied.sha256 !== entry.expect;
@@ -73,7 +81,10 @@ export async function stageCopies(context: Context, tasks: readonly Task[]): Pro
     const hasChanged = entry.sha256 !== undefined && copied.sha256 !== entry.sha256;
     if (isOther) task.hindrance = { why: "its content is not what it was" };
     else if (hasChanged || !isAsExpected(entry, copied.original)) task.hindrance = CHANGED;
-    else made.set(task, copied);
+    else {
+      made.set(task, copied);
+      flush.add(writtenBy(task, copied), copied.placed.size);
+    }
     for (const path of copied.skipped) {
       const whole = joinPath(sourceOf(entry.change) ?? "", path);
       progress.warn(`${printable(whole)} is a FIFO, socket or device, and is not copied.`, undefined, whole);
@@ -111,12 +122,7 @@ export async function stageCopies(context: Context, tasks: readonly Task[]): Pro
     failed: (task, failure) => (task.hindrance = hindranceFrom(failure)),
   });
 
-  // The temporary name must last too: without it, recovery could not tell a claim on the new name from a user's file.
-  const writtenBy = (task: Task, { written }: Copied): string[] => [
-    parentOf(stagedName(task)),
-    ...written.map((path) => joinPath(stagedName(task), path)),
-  ];
-  const failures = await disk.flush([...new Set([...made].flatMap(([task, copied]) => writtenBy(task, copied)))]);
+  const failures = await flush.finish();
   for (const [task, copied] of made) {
     // After a failed sync the system may have dropped the bytes, and a second one would not say so.
     const failed = failures.size === 0 ? undefined : writtenBy(task, copied).find((path) => failures.has(path));

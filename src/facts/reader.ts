@@ -1,6 +1,8 @@
 import { sum } from "../model/collections.js";
+import { digestOfRecord } from "../model/compact-record.js";
+import { packDigest, type PackedDigest, unpackDigest } from "../model/digest.js";
 import { UserError } from "../model/errors.js";
-import { contentPath, contentSize, type Item, pathOf, standsForFile } from "../model/item.js";
+import { contentPath, contentSize, type Item, pathOf, readingsOf, standsForFile } from "../model/item.js";
 import { type Undecoded, USUAL_FFMPEG_TIMEOUT } from "../model/looks.js";
 import { printable } from "../model/paths.js";
 import type { Progress } from "../model/progress.js";
@@ -46,8 +48,6 @@ const UNDECODED: Record<Undecoded["failure"], { message: (path: string, why: str
   },
 };
 
-const LOOKUPS_BETWEEN_RELEASES = 100_000;
-
 /** A file changed this shortly before it was read could change again, and keep its times. */
 const CLOCK_STEP_MS = { fine: 20, coarse: 2000 };
 
@@ -61,8 +61,18 @@ function stateOf(item: Item): FileState {
   return { path: pathOf(item), inode: item.folder.stableInodes ? item.inode : undefined, size, mtime, ctime };
 }
 
-function catalogDigest({ managed, type }: Item): string | undefined {
-  return managed?.edited === false && type !== "folder" ? managed.record.sha256 : undefined;
+function catalogDigest({ managed, type }: Item): PackedDigest | undefined {
+  return managed?.edited === false && type !== "folder" ? digestOfRecord(managed.record) : undefined;
+}
+
+function isAtHand(item: Item, reader: ReaderName): boolean {
+  const { readings } = item;
+  if (reader === "sha256" && (typeof readings === "string" || catalogDigest(item) !== undefined)) return true;
+  return typeof readings === "object" && readings[reader] !== undefined;
+}
+
+function compact(readings: Partial<Readings>): NonNullable<Item["readings"]> {
+  return readings.sha256 !== undefined && Object.keys(readings).length === 1 ? packDigest(readings.sha256) : readings;
 }
 
 /** Gets readings from the catalog, the cache or the files themselves, in that order. */
@@ -96,9 +106,16 @@ export class Reader {
   /** What is known without opening the file. */
   known<Name extends ReaderName>(item: Item, name: Name): Readings[Name] | undefined {
     const digest = name === "sha256" ? catalogDigest(item) : undefined;
-    if (digest !== undefined) return digest as Readings[Name];
-    item.readings ??= (item.type === "file" ? this.#cache?.get(stateOf(item)) : undefined) ?? NOTHING;
-    return item.readings[name];
+    const readings = digest ?? this.#recall(item);
+    if (typeof readings !== "string") return readings[name];
+    return name === "sha256" ? (unpackDigest(readings) as Readings[Name]) : undefined;
+  }
+
+  /** Like `known` for "sha256", in the form that is quickest to get and to compare. */
+  knownDigest(item: Item): PackedDigest | undefined {
+    const readings = catalogDigest(item) ?? this.#recall(item);
+    if (typeof readings === "string") return readings;
+    return readings.sha256 === undefined ? undefined : packDigest(readings.sha256);
   }
 
   /** Makes a reading known for each item. One that cannot be read is reported, and becomes a bystander. */
@@ -137,30 +154,28 @@ export class Reader {
 
   /** Remembers what was learned from the file as it was at `readAt`. */
   note(item: Item, readings: Partial<Readings>, readAt: number): void {
-    item.readings = { ...item.readings, ...readings };
-    if (isCacheable(item, readAt)) this.#cache?.put(stateOf(item), item.readings);
+    const all = { ...readingsOf(item), ...readings };
+    item.readings = compact(all);
+    if (isCacheable(item, readAt)) this.#cache?.put(stateOf(item), all);
   }
 
-  /** Frees the memory of a digest that is all that is known of a file. The cache still has it. */
-  shelve(item: Item): void {
-    const { readings } = item;
-    if (this.#cache && readings?.sha256 !== undefined && Object.keys(readings).length === 1) item.readings = undefined;
+  #recall(item: Item): NonNullable<Item["readings"]> {
+    if (item.readings !== undefined) return item.readings;
+    const cached = item.type === "file" && this.#cache?.isEmpty === false ? this.#cache.get(stateOf(item)) : undefined;
+    return (item.readings = cached ? compact(cached) : NOTHING);
   }
 
   /** In the order of inodes, which is that of the cache, and close to that on the disk. */
   async #withoutReading(items: readonly Item[], reader: ReaderName): Promise<Item[]> {
-    const lacksIt = (item: Item): boolean => this.known(item, reader) === undefined;
-    const open = items.filter((item) => this.canRead(item) && !this.#isAtHand(item, reader));
+    const open = items.filter((item) => !isAtHand(item, reader) && this.canRead(item));
+    open.sort((a, b) => a.inode - b.inode);
     const unread: Item[] = [];
-    for (const [count, item] of open.sort((a, b) => a.inode - b.inode).entries()) {
-      if (lacksIt(item)) unread.push(item);
-      if ((count + 1) % LOOKUPS_BETWEEN_RELEASES === 0) await this.#cache?.releasePages();
+    for (const item of open) {
+      this.#recall(item);
+      if (!isAtHand(item, reader)) unread.push(item);
+      if (this.#cache?.holdsManyPages) await this.#cache.releasePages();
     }
     return unread;
-  }
-
-  #isAtHand(item: Item, reader: ReaderName): boolean {
-    return (reader === "sha256" && catalogDigest(item) !== undefined) || item.readings?.[reader] !== undefined;
   }
 
   /** The files in an archive, if it has been read through in its present state. */

@@ -21,6 +21,13 @@ export function obtain<Key, Value>(map: Map<Key, Value>, key: Key, create: (key:
   return value;
 }
 
+/** Like `flat`, which is ten times slower. */
+export function flatten<Value>(lists: readonly (readonly Value[])[]): Value[] {
+  const all: Value[] = [];
+  for (const list of lists) for (const value of list) all.push(value);
+  return all;
+}
+
 export function sum<Value>(values: Iterable<Value>, amountOf: (value: Value) => number): number {
   let total = 0;
   for (const value of values) total += amountOf(value);

@@ -11,8 +11,32 @@ export interface Inventory {
   foldersByPath: ReadonlyMap<string, ScannedFolder>;
 }
 
-export function* itemsOf({ folders }: Pick<Inventory, "folders">): Generator<Item> {
-  for (const { items } of folders) yield* items;
+/** A plan goes through all items some twenty times, and a generator would take three times as long for that. */
+class ItemWalk implements IterableIterator<Item> {
+  readonly #folders: readonly ScannedFolder[];
+  #folder = 0;
+  #index = 0;
+
+  constructor(folders: readonly ScannedFolder[]) {
+    this.#folders = folders;
+  }
+
+  next(): IteratorResult<Item, undefined> {
+    let value = this.#folders[this.#folder]?.items[this.#index++];
+    while (!value && ++this.#folder < this.#folders.length) {
+      value = this.#folders[this.#folder]?.items[0];
+      this.#index = 1;
+    }
+    return { value, done: !value } as IteratorResult<Item, undefined>;
+  }
+
+  [Symbol.iterator](): this {
+    return this;
+  }
+}
+
+export function itemsOf({ folders }: Pick<Inventory, "folders">): Iterable<Item> {
+  return new ItemWalk(folders);
 }
 
 /** The roots among which a rule's layout or quarantine places a file, if there are any. */

@@ -1,6 +1,7 @@
 import { posix } from "node:path";
 import type { Carried, CatalogRecord, EntryType, Fingerprint, Origin } from "./catalog.js";
 import type { Rule, Source } from "./config.js";
+import { type PackedDigest, unpackDigest } from "./digest.js";
 import { joinPath } from "./paths.js";
 import type { Readings } from "./readings.js";
 import type { Bulk } from "./room.js";
@@ -85,6 +86,13 @@ export interface Details {
   views?: { view: number; path: string; label: string }[];
 }
 
+/** What the catalog knows of a file that this config placed. */
+export interface Managed {
+  id: number;
+  record: CatalogRecord;
+  edited: boolean;
+}
+
 /** A file, symlink or unit that the scan found. */
 export interface Item {
   folder: Folder;
@@ -96,9 +104,10 @@ export interface Item {
   ctime: number;
   inode: number;
   standing: Standing;
-  managed: { id: number; record: CatalogRecord; edited: boolean } | undefined;
+  managed: Managed | undefined;
   details: Details | undefined;
-  readings: Partial<Readings> | undefined;
+  /** A digest stands alone if nothing else is known. `readingsOf` gives either form as an object. */
+  readings: Partial<Readings> | PackedDigest | undefined;
   /** Items with the same number have the same bytes. 0 means that no other item has them. */
   content: number;
   /** The rule that took it, and the path that its layout gave. */
@@ -134,6 +143,10 @@ export function createItem(
 
 export function detailsOf(item: Item): Details {
   return (item.details ??= {});
+}
+
+export function readingsOf({ readings }: Item): Partial<Readings> | undefined {
+  return typeof readings === "string" ? { sha256: unpackDigest(readings) } : readings;
 }
 
 export function pathOf(item: Item): string {

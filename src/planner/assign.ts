@@ -194,8 +194,10 @@ export class Assigner {
 
   #claim(wish: Wish, folder: PlannedFolder, names: readonly string[]): void {
     for (const [index, member] of withFollowers(wish).entries()) {
-      const name = names[index] ?? "";
-      member.to = joinPath(folder.path, name);
+      const given = names[index] ?? "";
+      // Of two equal strings, the one that is held anyway.
+      const name = given === member.item.name ? member.item.name : given;
+      member.placeIn(folder.path, name);
       if (index > 0)
         member.wanted = pathBelow(wish.root.path, joinPath(folder.path, followerName(names[0] ?? "", member)));
       folder.give(name, member);

@@ -16,7 +16,7 @@ import {
 import { QUARANTINE_FOLDER } from "../model/operation.js";
 import { joinPath, nameOf, parentOf, printable } from "../model/paths.js";
 import type { Agenda } from "./agenda.js";
-import { createWish, type Discard, type Label, moreOf, type Wish, type WishDetails } from "./tasks.js";
+import { type Discard, type Label, moreOf, Wish, type WishDetails } from "./tasks.js";
 
 function transferOf(item: Item): TransferMode {
   if (isMovable(item)) return item.details?.companionOf?.lent ? "copy" : "move";
@@ -131,13 +131,13 @@ export class Fates {
 
   #wish(item: Item, root: Root, wanted: string, label: Label, more?: WishDetails): Wish {
     const agenda = this.#agenda;
-    const wish = createWish(item, root, wanted, transferOf(item), label, more);
+    const wish = new Wish(item, root, wanted, transferOf(item), label, more);
     const companions = activeCompanions(item);
     if (companions.length > 0) {
       const following = { group: label.group, reason: `companion of ${item.name}` };
       const role = more?.role === "quarantined" ? more.role : undefined;
-      moreOf(wish).followers = companions.map((companion) =>
-        createWish(companion, root, "", transferOf(companion), following, { leader: wish, role }),
+      moreOf(wish).followers = companions.map(
+        (companion) => new Wish(companion, root, "", transferOf(companion), following, { leader: wish, role }),
       );
     }
     for (const each of [wish, ...(wish.more?.followers ?? [])]) agenda.tasks.set(each.item, each);
@@ -221,7 +221,7 @@ export class Fates {
       : undefined;
     if (mode === "trash") return;
     const [root, wanted] = hasPlace ? [target, item.wanted ?? ""] : presentPlace(item);
-    const link = createWish(item, root, wanted, mode, label, { role: "link", madeFrom: keeper, instead });
+    const link = new Wish(item, root, wanted, mode, label, { role: "link", madeFrom: keeper, instead });
     agenda.derived.push(hasPlace ? this.#mayUsePool(link) : link);
   }
 }

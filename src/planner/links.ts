@@ -3,7 +3,7 @@ import { UserError } from "../model/errors.js";
 import { type Item, pathOf } from "../model/item.js";
 import { innermostRoot, isRemote, parentOf, printable } from "../model/paths.js";
 import type { Agenda } from "./agenda.js";
-import { createWish, type Discard, type Wish } from "./tasks.js";
+import { type Discard, Wish } from "./tasks.js";
 
 /** Relative, so that it holds when the library is mounted elsewhere. */
 export function linkText(link: string, destination: string): string {
@@ -19,7 +19,7 @@ export function mendSymlinks(agenda: Agenda, linkedTo: ReadonlyMap<Item, Item>):
     if (wish.to === pathOf(item) && linkText(wish.to, destination) === item.details?.link) continue;
     const label = { group: "duplicates", reason: `link to ${keeper.name}` };
     const instead: Discard = agenda.discard({ kind: "discard", item, label });
-    const link = createWish(item, wish.root, wish.wanted, "symlink", label, {
+    const link = new Wish(item, wish.root, wish.wanted, "symlink", label, {
       ...wish.more,
       madeFrom: keeper,
       instead,

@@ -7,6 +7,7 @@ import {
   type Item,
   originsOf,
   pathOf,
+  readingsOf,
   standsForFile,
 } from "../model/item.js";
 import { type Operation, takesSpace, type Transfer } from "../model/operation.js";
@@ -92,7 +93,7 @@ export function placing(wish: Wish, from: string): Operation | undefined {
       group,
       entry: index,
       ...fingerprintOf(item),
-      sha256: item.readings?.sha256 ?? "",
+      sha256: readingsOf(item)?.sha256 ?? "",
       modified,
       record,
     };

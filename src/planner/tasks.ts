@@ -2,20 +2,45 @@ import type { Remembered } from "../model/catalog.js";
 import type { TransferMode } from "../model/config.js";
 import type { Duplicate } from "../model/duplicates.js";
 import type { Item, Root } from "../model/item.js";
+import { joinPath } from "../model/paths.js";
 
 /** An entry that is to lie at some path. */
-export interface Wish {
-  kind: "wish";
-  item: Item;
+export class Wish {
+  readonly kind = "wish";
+  readonly item: Item;
   root: Root;
   /** The path below `root` that it asks for. */
   wanted: string;
-  /** The absolute path that it gets; `undefined` until then, and if it gets none. */
-  to: string | undefined;
-  transfer: TransferMode;
+  readonly transfer: TransferMode;
   /** The heading and the reason that a plan shows. */
-  label: Label;
+  readonly label: Label;
   more: WishDetails | undefined;
+  #folder: string | undefined;
+  #name = "";
+
+  constructor(item: Item, root: Root, wanted: string, transfer: TransferMode, label: Label, more?: WishDetails) {
+    this.item = item;
+    this.root = root;
+    this.wanted = wanted;
+    this.transfer = transfer;
+    this.label = label;
+    this.more = more;
+  }
+
+  /** The absolute path that it gets; `undefined` until then, and if it gets none. */
+  get to(): string | undefined {
+    return this.#folder === undefined ? undefined : joinPath(this.#folder, this.#name);
+  }
+
+  set to(path: string | undefined) {
+    this.placeIn(path, "");
+  }
+
+  /** Sets `to` in two parts, which it shares with others. Whole paths would take a fifth of a plan's memory. */
+  placeIn(folder: string | undefined, name: string): void {
+    this.#folder = folder;
+    this.#name = name;
+  }
 }
 
 export interface Label {
@@ -60,17 +85,6 @@ export interface Discard {
 }
 
 export type Task = Wish | Discard;
-
-export function createWish(
-  item: Item,
-  root: Root,
-  wanted: string,
-  transfer: TransferMode,
-  label: Label,
-  more?: WishDetails,
-): Wish {
-  return { kind: "wish", item, root, wanted, to: undefined, transfer, label, more };
-}
 
 export function moreOf(wish: Wish): WishDetails {
   return (wish.more ??= {});

@@ -4,12 +4,12 @@ import { originKey } from "../model/catalog.js";
 import { addTo, groupBy } from "../model/collections.js";
 import type { View } from "../model/config.js";
 import { itemsOf } from "../model/inventory.js";
-import { contentSize, isSameFile, type Item, originsOf, pathOf, type Root } from "../model/item.js";
+import { contentSize, isSameFile, type Item, originsOf, pathOf, readingsOf, type Root } from "../model/item.js";
 import { compareText, joinPath, parentOf } from "../model/paths.js";
 import type { Agenda } from "./agenda.js";
 import { encodeLine } from "./encoding.js";
 import { linkText } from "./links.js";
-import { createWish, type Wish } from "./tasks.js";
+import { Wish } from "./tasks.js";
 
 const GROUP = "views";
 
@@ -65,14 +65,14 @@ function wishesFor(view: View, listed: readonly Listed[]): Wish[] {
   if (form !== "json") {
     return listed.map(({ item, root, path, label }) => {
       const more = { role: "view", madeFrom: item, view: { form } } as const;
-      return createWish(item, root, path, form, { group: GROUP, reason: `${each} ${label}` }, more);
+      return new Wish(item, root, path, form, { group: GROUP, reason: `${each} ${label}` }, more);
     });
   }
   return [...groupBy(listed, ({ root }) => root).values()].flatMap((files) =>
     files.slice(0, 1).map(({ item, root, path }) => {
       const text = indexText(files, joinPath(root.path, path));
       const label = { group: GROUP, reason: `index by ${each}` };
-      return createWish(item, root, path, "copy", label, { role: "view", view: { form, text } });
+      return new Wish(item, root, path, "copy", label, { role: "view", view: { form, text } });
     }),
   );
 }
@@ -83,7 +83,7 @@ function wasMadeFrom(entry: Item, item: Item): boolean {
   const [origin] = record?.origins ?? [];
   if (!record || !origin || !originsOf(item).some((own) => originKey(own) === originKey(origin))) return false;
   const own = item.managed?.record;
-  const digests = own ? [own.sha256, own.original?.sha256] : [item.readings?.sha256];
+  const digests = own ? [own.sha256, own.original?.sha256] : [readingsOf(item)?.sha256];
   if (record.sha256 !== undefined && digests[0] !== undefined) return digests.includes(record.sha256);
   return record.size === contentSize(item);
 }

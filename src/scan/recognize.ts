@@ -9,6 +9,7 @@ import {
   isSameFile,
   type Item,
   linkDestination,
+  type Managed,
   type Root,
   type ScannedFolder,
   standsForFile,
@@ -16,9 +17,7 @@ import {
 import { joinPath, nameOf, parentOf } from "../model/paths.js";
 
 /** A catalog record whose root this config still has. */
-export interface Placed {
-  id: number;
-  record: CatalogRecord;
+export interface Placed extends Managed {
   root: Root;
   /** The file, if it is still there. */
   item?: Item | undefined;
@@ -44,13 +43,14 @@ function itemFinder({ foldersByPath }: Inventory): (root: Root, path: string) =>
 export function recognizeManaged(catalog: readonly Placed[], inventory: Inventory): void {
   const find = itemFinder(inventory);
   for (const placed of catalog) {
-    const { id, record, root } = placed;
+    const { record, root } = placed;
     const item = record.gone ? undefined : find(root, record.path);
     if (item?.type !== (record.type ?? "file")) continue;
     const edited = item.type !== "symlink" && !isUnchanged(record, fingerprintOf(item));
     if (edited && item.managed?.edited === false) continue;
     placed.item = item;
-    item.managed = { id, record, edited };
+    placed.edited = edited;
+    item.managed = placed;
     const { role } = record;
     const isUnusable = item.standing === "bystander" && item.type === "folder" && !item.details?.unit?.tree;
     item.standing =
@@ -60,7 +60,7 @@ export function recognizeManaged(catalog: readonly Placed[], inventory: Inventor
           ? "bystander"
           : "managed";
   }
-  for (const placed of catalog) if (placed.item?.managed?.id !== placed.id) placed.item = undefined;
+  for (const placed of catalog) if (placed.item?.managed !== placed) placed.item = undefined;
   pinMovedByHand(catalog, inventory);
 }
 
@@ -105,10 +105,13 @@ function originFinder(inventory: Inventory): (origin: Origin) => Item[] {
         scanned,
       );
   }
-  return ({ root, source, path }) =>
-    (bySource.get(root ?? source)?.get(parentOf(path)) ?? [])
-      .map((folder) => findItem(folder, nameOf(path)))
-      .filter((item) => item !== undefined);
+  // Records of one folder mostly follow each other.
+  let last: { name: string; dir: string; folders: ScannedFolder[] } | undefined;
+  return ({ root, source, path }) => {
+    const [name, dir] = [root ?? source, parentOf(path)];
+    if (last?.name !== name || last.dir !== dir) last = { name, dir, folders: bySource.get(name)?.get(dir) ?? [] };
+    return last.folders.map((folder) => findItem(folder, nameOf(path))).filter((item) => item !== undefined);
+  };
 }
 
 /**
@@ -153,7 +156,7 @@ export async function findSettled(
       if (source.standing !== "incoming" || isMovable(source)) continue;
       if (linked || (item && isSameFile(source, item))) settle(source, placed);
       else if (!isUnchanged(origin, fingerprintOf(source))) continue;
-      else if (source.type === "file" && record.sha256 && mayDiffer(source, record)) doubtful.push([source, placed]);
+      else if (source.type === "file" && mayDiffer(source, record) && record.sha256) doubtful.push([source, placed]);
       else settle(source, placed);
     }
   }

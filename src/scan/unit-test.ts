@@ -12,6 +12,8 @@ import { takeMeasure } from "./units.js";
 const POSITION: readonly FactName[] = ["path", "dir", "depth", "source"];
 
 interface UnitTest {
+  /** It must have the catalog before it is asked about a root in which files were placed. */
+  learn: (catalog: readonly Placed[]) => void;
   isUnit: (folder: Item) => boolean;
   isNestedUnit: (folder: Item) => boolean;
 }
@@ -19,18 +21,18 @@ interface UnitTest {
 const namesIn = (folder: Item): readonly string[] => folder.details?.unit?.names ?? [];
 
 /** Decides which folders are units, beside checkouts and bundles. It must be asked about the sources first. */
-export function unitTest({ units }: Settings, catalog: readonly Placed[], book: FactBook): UnitTest {
+export function unitTest({ units }: Settings, book: FactBook): UnitTest {
   const placedUnits = new Set<string>();
   // A folder that a layout has made is no unit, whatever has come to lie in it.
   const laidOut = new Set<string>();
-  for (const { record, root } of catalog) {
-    if (record.gone) continue;
+  const learnOf = ({ record, root }: Placed): void => {
+    if (record.gone) return;
     if (record.type === "folder") placedUnits.add(joinPath(root.path, record.path));
-    if (units.length === 0) continue;
+    if (units.length === 0) return;
     for (let dir = parentOf(record.path); dir !== "" && !laidOut.has(joinPath(root.path, dir)); dir = parentOf(dir)) {
       laidOut.add(joinPath(root.path, dir));
     }
-  }
+  };
 
   const fitsCondition = (folder: Item): boolean => {
     const subject = book.subject(folder);
@@ -53,6 +55,7 @@ export function unitTest({ units }: Settings, catalog: readonly Placed[], book: 
   const sourceUnits = new Set<string>();
   const signature = (folder: Item): string => `${folder.name}/${namesIn(folder).join("/")}`;
   return {
+    learn: (catalog) => catalog.forEach(learnOf),
     isUnit(folder) {
       if (placedUnits.has(pathOf(folder))) return true;
       if (units.length === 0 || laidOut.has(pathOf(folder))) return false;

@@ -28,6 +28,8 @@ export interface WalkOptions {
   isUnit(candidate: Item): boolean;
   /** Keeps `created` and `accessed`. */
   keepsTimes: boolean;
+  /** Runs before these roots are entered. */
+  prepare?(roots: readonly Root[]): Promise<void>;
 }
 
 interface Visit {
@@ -239,6 +241,7 @@ export async function walk(
   // Sources come first, so that copies of their units can be recognized in the targets.
   for (const isSource of [true, false]) {
     state.visits.splice(0, Infinity, ...first.filter(({ folder }) => (folder.root.source !== undefined) === isSource));
+    await options.prepare?.(state.visits.map(({ folder }) => folder.root));
     await pool.run("list", state.visits, {
       input: (visit) => visit.folder.path,
       cost: () => COST_OF_LISTING,

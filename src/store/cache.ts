@@ -26,6 +26,7 @@ const { sha256, sniffed, media, takeout } = READER_VERSIONS;
 const CONTENTS_VERSIONS = [sha256, sniffed, media, takeout].join();
 const SAVE_INTERVAL_MS = 2000;
 const MOST_UNSAVED = 20_000;
+const LOOKUPS_BETWEEN_RELEASES = 50_000;
 
 // The device is left out, as a disk gets another number each time it is plugged in.
 // Two files that agree in inode, size and both times to the microsecond are one file.
@@ -41,6 +42,7 @@ export class Cache {
   #unsaved: [Key, Stored | undefined][] = [];
   #lastSave = Date.now();
   #isWritable = true;
+  #lookups = 0;
 
   private constructor(store: StoreFile) {
     this.#store = store;
@@ -76,6 +78,15 @@ export class Cache {
     return { files: statistic(this.#files, "entryCount"), bytes: statSync(this.#store.file).size };
   }
 
+  get isEmpty(): boolean {
+    return this.#isEmpty;
+  }
+
+  /** Whether it is time for `releasePages`. */
+  get holdsManyPages(): boolean {
+    return this.#lookups >= LOOKUPS_BETWEEN_RELEASES;
+  }
+
   get(state: FileState): Partial<Readings> | undefined {
     const stored = this.#find(state)?.[2];
     if (!stored) return undefined;
@@ -95,10 +106,10 @@ export class Cache {
 
   /** Passes a file's readings on to the name that its bytes have got. `to` is asked only if there are any. */
   carry(from: FileState, to: () => FileState | undefined): void {
-    const readings = this.get(from);
     // The catalog has the digest of each placed file.
-    const state = readings && Object.keys(readings).some((name) => name !== "sha256") && to();
-    if (readings && state) this.put(state, readings);
+    const stored = this.#find(from)?.[2];
+    const state = stored?.some(([name]) => name !== "sha256") && to();
+    if (stored && state) this.#queue(keyOf(state), [state.ctime, state.path, stored]);
   }
 
   getContents(archive: FileState): ArchivedFile[] | undefined {
@@ -137,6 +148,7 @@ export class Cache {
 
   /** Gives back the memory of the pages that have been read. Nothing may use the cache until it is done. */
   async releasePages(): Promise<void> {
+    this.#lookups = 0;
     await this.#store.remap();
     this.#files = openTable(this.#store.environment, "files");
   }
@@ -147,7 +159,9 @@ export class Cache {
   }
 
   #find(state: FileState): Stored | undefined {
-    const text = this.#isEmpty ? undefined : this.#files.get(keyOf(state));
+    if (this.#isEmpty) return undefined;
+    this.#lookups++;
+    const text = this.#files.get(keyOf(state));
     if (text === undefined) return undefined;
     const stored = decodeUnchecked(text) as Stored;
     const [ctime, path] = stored;

@@ -1,5 +1,6 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
+import { setImmediate } from "node:timers/promises";
 import { deflateSync, inflateSync } from "node:zlib";
 import type { Database } from "lmdb";
 import type { CatalogRecord } from "../model/catalog.js";
@@ -15,7 +16,8 @@ const JOURNAL_FORMAT = 1;
 /** The key, among a run's batches, of the one that is under way. */
 const OPEN = -1;
 const COMMITS_BETWEEN_REMAPS = 12;
-const RECORDS_PER_READ = 50_000;
+const RECORDS_PER_READ = 2000;
+const RECORDS_BETWEEN_REMAPS = 60 * RECORDS_PER_READ;
 
 interface Meta {
   format: number;
@@ -42,19 +44,6 @@ function openTables({ environment }: StoreFile): Tables {
 
 function pack(batch: Batch): Buffer {
   return deflateSync(JSON.stringify(batch), { level: 1 });
-}
-
-/** Parsing gives each record its own copy of every text. A million records are far smaller if they share them. */
-function textSharer(): (record: CatalogRecord) => CatalogRecord {
-  let [root, source] = ["", ""];
-  return (record) => {
-    record.root = record.root === root ? root : (root = record.root);
-    for (const origin of record.origins) {
-      origin.source = origin.source === source ? source : (source = origin.source);
-      if (origin.path === record.path) origin.path = record.path;
-    }
-    return record;
-  };
 }
 
 /** The runs of one config and its catalog of managed files. They share a file, so that one commit changes both. */
@@ -157,13 +146,12 @@ export class Journal {
     return stored === undefined ? undefined : (decodeValue(id, stored) as CatalogRecord);
   }
 
-  /** Visits the whole catalog, oldest record first. */
+  /** Visits the whole catalog, oldest record first. Other work goes on meanwhile. */
   async eachRecord(visit: (id: number, record: CatalogRecord) => void): Promise<void> {
-    const share = textSharer();
     for (let start = 0; start < this.#meta.nextRecord; start += RECORDS_PER_READ) {
-      if (start > 0 && start % (4 * RECORDS_PER_READ) === 0) await this.#remap();
+      if (start > 0) await (start % RECORDS_BETWEEN_REMAPS === 0 ? this.#remap() : setImmediate());
       for (const { key, value } of this.#tables.catalog.getRange({ start, end: start + RECORDS_PER_READ })) {
-        visit(Number(key), share(decodeUnchecked(value) as CatalogRecord));
+        visit(Number(key), decodeUnchecked(value) as CatalogRecord);
       }
     }
   }

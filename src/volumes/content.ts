@@ -1,4 +1,4 @@
-import { createHash, type Hash } from "node:crypto";
+import { createHash, type Hash, hash as hashAtOnce } from "node:crypto";
 import type { ByteSource } from "../model/bytes.js";
 import { type Disk, type OpenFile, withFile } from "./disk.js";
 
@@ -44,9 +44,19 @@ export function holdsChunk(file: OpenFile, chunk: Buffer, position: number): boo
 }
 
 export function hashFile(disk: Disk, path: string): string {
-  const hash = createHash("sha256");
-  withRegularFile(disk, path, (file, size) => eachChunk(file, size, (chunk) => Boolean(hash.update(chunk))));
-  return hash.digest("hex");
+  return withRegularFile(disk, path, (file, size) => hashChunks(file, size, () => undefined));
+}
+
+/** The SHA-256 of a file's first `size` bytes. `visit` gets them in chunks on the way. */
+export function hashChunks(file: OpenFile, size: number, visit: (chunk: Buffer, position: number) => void): string {
+  // For a small file, making a `Hash` takes as long as the hashing.
+  const whole = size > 0 && size <= CHUNK_BYTES ? undefined : createHash("sha256");
+  eachChunk(file, size, (chunk, position) => {
+    whole?.update(chunk);
+    visit(chunk, position);
+    return true;
+  });
+  return whole?.digest("hex") ?? hashAtOnce("sha256", firstBuffer.subarray(0, size));
 }
 
 /** Compares every byte. A read error rises, and so is never a match. `hash` is fed the bytes on the way. */

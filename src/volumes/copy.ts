@@ -3,7 +3,7 @@ import type { Fingerprint } from "../model/catalog.js";
 import type { MetadataPatch } from "../model/metadata.js";
 import { joinPath, printable } from "../model/paths.js";
 import { USUAL_BLOCK } from "../model/room.js";
-import { changedWhileRead, eachChunk, firstBuffer, hasSameBytes, holdsChunk } from "./content.js";
+import { changedWhileRead, firstBuffer, hashChunks, hasSameBytes, holdsChunk } from "./content.js";
 import { type Disk, type OpenFile, type Stat, withFile } from "./disk.js";
 import { applyMetadata, metadataOf } from "./metadata.js";
 import { linkIfPossible } from "./publish.js";
@@ -55,21 +55,17 @@ export function createPrivate(disk: Disk, path: string): OpenFile {
 }
 
 function copyBytes(disk: Disk, from: string, to: string, listed: Stat): string {
-  const hash = createHash("sha256");
-  withFile(disk.open(from), (original) => {
-    withFile(createPrivate(disk, to), (copy) => {
-      eachChunk(original, listed.size, (chunk, position) => {
-        hash.update(chunk);
-        if (listed.allocated < listed.size) writeSparsely(copy, chunk, position);
-        else writeChecked(copy, chunk, position);
-        return true;
-      });
-      if (listed.allocated < listed.size) copy.truncate(listed.size);
+  const write = listed.allocated < listed.size ? writeSparsely : writeChecked;
+  return withFile(disk.open(from), (original) => {
+    const sha256 = withFile(createPrivate(disk, to), (copy) => {
+      const digest = hashChunks(original, listed.size, (chunk, position) => write(copy, chunk, position));
+      if (write === writeSparsely) copy.truncate(listed.size);
+      return digest;
     });
     const now = original.stat();
     if (now.size !== listed.size || now.mtime !== listed.mtime || now.inode !== listed.inode) throw changedWhileRead();
+    return sha256;
   });
-  return hash.digest("hex");
 }
 
 /** Writes all but the blocks of zeros, so that the copy takes no more room than the original. */

@@ -1,5 +1,5 @@
 import { statSync } from "node:fs";
-import { open } from "node:fs/promises";
+import { access, constants, open } from "node:fs/promises";
 import { groupBy, obtain } from "../model/collections.js";
 import { errorCode } from "../model/errors.js";
 import { nativePath, parentOf } from "../model/paths.js";
@@ -8,6 +8,9 @@ import { isJournalingVolume, listMounts, mountOf } from "./file-systems.js";
 const AT_ONCE = 16;
 /** From this many files on, one sync of their whole volume is faster than a sync of each. */
 const MANY = 100;
+
+/** A volume tells of a failed write only once, and perhaps to a sync that was not for that file. The file itself still knows. */
+let hasVolumeFailed = false;
 
 async function syncOne(path: string): Promise<void> {
   const handle = await open(nativePath(path), "r");
@@ -22,15 +25,20 @@ async function syncOne(path: string): Promise<void> {
   }
 }
 
-/** Node has no `syncfs`, but coreutils does. Any failure means that each file is synced by itself. */
+/** Node has no `syncfs`, but coreutils does. Any failure or error means that each file is synced by itself. */
 async function syncVolume(path: string): Promise<boolean> {
-  if (!path.isWellFormed() || !isJournalingVolume(path)) return false;
+  if (hasVolumeFailed || !path.isWellFormed() || !isJournalingVolume(path)) return false;
+  // A folder that cannot be opened says nothing of its volume.
+  await access(path, constants.R_OK);
   const { spawn } = await import("node:child_process");
   return new Promise((resolve) => {
     // Detached, so that Ctrl-C does not reach it.
     spawn("sync", ["-f", path], { stdio: "ignore", detached: true })
       .on("error", () => resolve(false))
-      .on("exit", (code) => resolve(code === 0));
+      .on("exit", (code) => {
+        hasVolumeFailed ||= code !== 0;
+        resolve(code === 0);
+      });
   });
 }
 

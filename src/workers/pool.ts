@@ -95,6 +95,11 @@ export class Pool {
 
   async close(): Promise<void> {
     this.#options.signal?.removeEventListener("abort", this.#stop);
+    await this.rest();
+  }
+
+  /** Ends the threads. More work starts them again. */
+  async rest(): Promise<void> {
     await Promise.all(this.#threads.splice(0).map((thread) => thread.end()));
   }
 

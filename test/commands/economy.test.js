@@ -60,3 +60,29 @@ test("an interrupted search goes on where it was", async () => {
   expect(left).toBeGreaterThan(0);
   expect(left).toBeLessThan(count);
 });
+
+test("copies that lie placed are not read for a plan, yet are found when they matter", async (context) => {
+  needProgram(context, "strace");
+  const config = (exact) => ({
+    sources: [{ path: "in", transfer: "move" }],
+    target: "out",
+    rules: [{ layout: "{{name}}" }],
+    duplicates: { exact },
+    checksums: false,
+  });
+  const sandbox = createSandbox({
+    tree: { "in/a": "same", "in/b": "same", "in/c": "other" },
+    config: config("rename"),
+  });
+  await sandbox.run("apply", "--yes");
+  await sandbox.run("cache", "clear");
+  expect(filesOpenedBy(sandbox, "plan").filter((path) => /\/out\/\w/.test(path))).toEqual([]);
+  const { duplicates } = await sandbox.json("explain", "out/a");
+  expect(duplicates.map(({ path }) => path)).toContain(sandbox.path("out/b"));
+
+  sandbox.write({ "in/d": "same" });
+  sandbox.configure(config("skip"));
+  expect(await sandbox.operations()).toEqual([]);
+  sandbox.configure(config("trash"));
+  expect((await sandbox.operations()).filter(({ op }) => op === "trash")).toHaveLength(2);
+});

@@ -1,0 +1,25 @@
+import { expect, test } from "vitest";
+import { digestOfRecord, recordCompactor } from "../../dist/model/compact-record.js";
+import { unpackDigest } from "../../dist/model/digest.js";
+
+const sha256 = "00ff80".repeat(10) + "7f0a";
+const origin = { source: "in", path: "old/a.jpg", size: 5, mtime: 1e15 };
+const plain = { root: "mark", path: "2020/a.jpg", size: 5, mtime: 1e15, arrived: 1e12, sha256, origins: [origin] };
+
+test.each([
+  ["nothing special", plain],
+  ["no digest", { ...plain, sha256: undefined }],
+  ["a role in place of a digest", { ...plain, sha256: undefined, role: "twin" }],
+  ["a trashed file", { ...plain, gone: true }],
+  ["a sidecar's facts", { ...plain, carried: { albums: ["Trip"] } }],
+  ["a time that was set", { ...plain, mtime: 2e15 }],
+  ["an edit", { ...plain, size: 6 }],
+  ["an origin's birth time", { ...plain, origins: [{ ...origin, created: 9e14 }] }],
+  ["two origins", { ...plain, origins: [origin, { ...origin, path: "copy.jpg" }] }],
+  ["no origin", { ...plain, origins: [] }],
+])("a record with %s reads the same once it is made small", (_what, record) => {
+  const small = recordCompactor()(JSON.parse(JSON.stringify(record)));
+  for (const [key, value] of Object.entries(record)) expect(small[key], key).toEqual(value);
+  const digest = digestOfRecord(small);
+  expect(digest && unpackDigest(digest)).toBe(record.sha256);
+});
