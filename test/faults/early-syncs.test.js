@@ -16,7 +16,7 @@ test("a copy whose early sync fails is discarded, and its original stays", async
   const copies = [];
   let copiesAtFailure;
   const disk = intercepted(withVolumes(sandbox.root, { lib: ["device"] }), ({ name, paths: [path] }, proceed) => {
-    if (name === "create" && path.includes(".refinery-new-")) copies.push(path);
+    if (name === "create" && /\.refinery-new-\w+-/.test(path)) copies.push(path);
     if (name !== "flush" || copiesAtFailure !== undefined || !copies.includes(path)) return proceed();
     copiesAtFailure = copies.length;
     throw systemError("EIO");
