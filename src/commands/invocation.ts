@@ -72,7 +72,7 @@ export async function invoke(run: CommandRunner, flags: CommonFlags, args: strin
     signal: interrupt.signal,
     onEvent(event) {
       terminal.show(event);
-      keepHeapTight();
+      keepHeapTight(event.type === "operation");
       if (event.type !== "progress") log?.write(event);
     },
   });

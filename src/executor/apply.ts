@@ -111,7 +111,7 @@ export async function applyPlan(tools: Tools, plan: SavedPlan, digest: string): 
   const { config, profile } = header;
   const run = resumed ?? newRun(journal, { kind: "apply", config, profile, roots });
   run.plan = { digest, file: plan.file };
-  const context = contextOf(tools, run, header.checksums ?? true);
+  const context = await contextOf(tools, run, header.checksums ?? true);
   await whileRunning(context, async () => {
     await recover(context);
     await markTargets(context);

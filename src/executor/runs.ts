@@ -40,14 +40,15 @@ export function newRun(
   };
 }
 
-export function ledgerOf(journal: Journal, run: Run): FolderLedger {
+export async function ledgerOf(journal: Journal, run: Run): Promise<FolderLedger> {
   const ledger = new FolderLedger();
-  for (const batch of journal.batches(run)) ledger.note(batch);
+  await journal.eachBatch(run, (batch) => ledger.note(batch));
   return ledger;
 }
 
-export function contextOf(tools: Tools, run: Run, checksums = true): Context {
-  return { ...tools, disk: tools.pool.disk, run, folders: ledgerOf(tools.journal, run), checksums, mustFinish: false };
+export async function contextOf(tools: Tools, run: Run, checksums = true): Promise<Context> {
+  const folders = await ledgerOf(tools.journal, run);
+  return { ...tools, disk: tools.pool.disk, run, folders, checksums, mustFinish: false };
 }
 
 /** The command that goes on with a run. */
@@ -138,7 +139,7 @@ export async function closeUnfinished(tools: Tools, except?: Run): Promise<void>
   for (const run of tools.journal.runs()) {
     if (!isUnfinished(run) || run.id === except?.id) continue;
     for (const root of run.roots) if (root.writable) checkRoot(root, root.mark);
-    const context = contextOf(tools, run);
+    const context = await contextOf(tools, run);
     await whileRunning(context, async () => {
       await recover(context);
       // Once its undo has begun, that sees to all that still stands.

@@ -163,8 +163,8 @@ export async function undoRun(tools: Tools, id: number): Promise<Run> {
   const run = load();
   const { config, profile, roots } = run;
   const undo = resumed ?? newRun(journal, { kind: "undo", config, profile, roots, undoes: id });
-  const context = contextOf(tools, undo);
-  const original = (context.folders.reverses = ledgerOf(journal, run));
+  const context = await contextOf(tools, undo);
+  const original = (context.folders.reverses = await ledgerOf(journal, run));
   await whileRunning(context, async () => {
     await recover(context);
     await noteFoldersToTidy(context, original);

@@ -15,7 +15,7 @@ import { checkedJson, decodeUnchecked, decodeValue, encodeValue } from "./values
 const JOURNAL_FORMAT = 1;
 /** The key, among a run's batches, of the one that is under way. */
 const OPEN = -1;
-const COMMITS_BETWEEN_REMAPS = 12;
+const BATCHES_BETWEEN_REMAPS = 4;
 const RECORDS_PER_READ = 2000;
 const RECORDS_BETWEEN_REMAPS = 60 * RECORDS_PER_READ;
 
@@ -136,6 +136,14 @@ export class Journal {
     }
   }
 
+  /** Like `batches`, and keeps none of their pages in memory. */
+  async eachBatch(run: Run, visit: (batch: Batch) => void): Promise<void> {
+    for (const batch of this.batches(run)) {
+      visit(batch);
+      if ((batch.number + 1) % BATCHES_BETWEEN_REMAPS === 0) await this.#remap();
+    }
+  }
+
   /** The batch that was under way when the run stopped, if any. */
   openBatch(run: Run): Batch | undefined {
     return this.#readBatch(run, OPEN);
@@ -184,7 +192,7 @@ export class Journal {
         else catalog.removeSync(id);
       }
     });
-    if (++this.#commits % COMMITS_BETWEEN_REMAPS === 0) await this.#remap();
+    if (++this.#commits % BATCHES_BETWEEN_REMAPS === 0) await this.#remap();
   }
 
   close(): Promise<void> {
