@@ -3,6 +3,7 @@ import { groupBy, obtain } from "../model/collections.js";
 import type { Disk } from "../volumes/disk.js";
 import { isSpinning } from "../volumes/file-systems.js";
 import { localDisk } from "../volumes/local-disk.js";
+import { Handover } from "./handover.js";
 import {
   type Answers,
   type Failure,
@@ -36,7 +37,7 @@ export interface Helpers {
 
 export interface PoolOptions {
   helpers?: Helpers | undefined;
-  /** How many threads. Giving it also lifts the limit for spinning disks. */
+  /** How many threads. Giving it also lifts the limit for spinning disks, and starts them sooner. */
   workers?: number | undefined;
   signal?: AbortSignal | undefined;
   /** Runs all jobs in this thread, on this disk. */
@@ -46,6 +47,7 @@ export interface PoolOptions {
 /** Opening a file takes about as long as reading this many bytes. */
 export const COST_OF_OPENING = 32 * 1024;
 const BATCH_COST = 24 * 1024 * 1024;
+const BATCH_COST_HERE = BATCH_COST / 8;
 const MOST_THREADS = 8;
 /** A second batch waits at each thread, so that it never idles while results are handled. */
 const BATCHES_PER_THREAD = 2;
@@ -59,12 +61,13 @@ export class Pool {
   readonly #stopFlag = new Int32Array(new SharedArrayBuffer(4));
   readonly #spinning = new Map<number, boolean>();
   readonly #stop = (): void => void Atomics.store(this.#stopFlag, 0, 1);
-  #costSoFar = 0;
+  readonly #handover: Handover;
 
   constructor(options: PoolOptions) {
     this.#options = options;
     this.disk = options.disk ?? localDisk;
     this.#size = options.disk ? 0 : (options.workers ?? Math.min(availableParallelism(), MOST_THREADS));
+    this.#handover = new Handover(options.workers !== undefined);
     options.signal?.addEventListener("abort", this.#stop);
   }
 
@@ -111,17 +114,20 @@ export class Pool {
   ): Promise<void> {
     const running = new Set<Promise<void>>();
     const isStopped = (): boolean => work.mustFinish !== true && this.#options.signal?.aborted === true;
-    let next = 0;
+    const isShared = Boolean(this.#options.helpers?.threadsFor(name));
+    let [next, foreseen] = [0, 0];
     try {
       while (running.size > 0 || (next < subjects.length && !isStopped())) {
-        if (running.size >= atOnce || next >= subjects.length || isStopped()) {
+        this.#handover.foresee(subjects, foreseen, (subject) => work.cost(subject));
+        foreseen = subjects.length;
+        const [most, batchCost] = isShared || this.#handover.isDue ? [atOnce, BATCH_COST] : [1, BATCH_COST_HERE];
+        if (running.size >= most || next >= subjects.length || isStopped()) {
           await Promise.race(running);
           continue;
         }
         const start = next;
-        let cost = 0;
-        while (next < subjects.length && cost < BATCH_COST) cost += work.cost(subjects[next++] as Subject);
-        const task: Promise<void> = this.#runBatch(name, subjects.slice(start, next), work, cost).then(
+        for (let cost = 0; next < subjects.length && cost < batchCost;) cost += work.cost(subjects[next++] as Subject);
+        const task: Promise<void> = this.#runBatch(name, subjects.slice(start, next), work).then(
           () => void running.delete(task),
         );
         running.add(task);
@@ -136,11 +142,10 @@ export class Pool {
     name: Name,
     batch: Subject[],
     work: Work<Name, Subject>,
-    cost: number,
   ): Promise<void> {
     const inputs = batch.map((subject) => work.input(subject));
     const request = { name, inputs, mustFinish: work.mustFinish === true };
-    const runHere = (own: Request): Promise<Answers> => this.#dispatch(own, cost);
+    const runHere = (own: Request): Promise<Answers> => this.#dispatch(own);
     const { helpers } = this.#options;
     const { outputs, failures } = await (helpers?.threadsFor(name) ? helpers.run(request, runHere) : runHere(request));
     for (const [index, output] of outputs.entries()) {
@@ -150,11 +155,11 @@ export class Pool {
     }
   }
 
-  #dispatch(request: Request, cost: number): Promise<Answers> {
-    const { name, inputs, mustFinish } = request;
-    this.#costSoFar += cost;
-    if (this.#size === 0 || this.#costSoFar < BATCH_COST) {
-      return runJobs(name, inputs, this.disk, () => !mustFinish && this.#options.signal?.aborted === true);
+  #dispatch(request: Request): Promise<Answers> {
+    if (this.#size === 0 || !this.#handover.isDue) {
+      const { name, inputs, mustFinish } = request;
+      const isStopped = (): boolean => !mustFinish && this.#options.signal?.aborted === true;
+      return this.#handover.timed(() => runJobs(name, inputs, this.disk, isStopped));
     }
     let thread = this.#threads.toSorted((a, b) => a.load - b.load)[0];
     if (!thread || (thread.load > 0 && this.#threads.length < this.#size)) {

@@ -100,7 +100,9 @@ export class KillRounds {
   }
 
   async #run(args, mostTicks) {
-    const { child, result } = startCommand([...args, "--quiet"], { cwd: this.#home });
+    // Left to itself, the command does so little work without threads.
+    const threads = this.tally.rounds % 2 === 0 ? ["--workers", "2"] : [];
+    const { child, result } = startCommand([...args, ...threads, "--quiet"], { cwd: this.#home });
     let ticks = 0;
     const watch = setInterval(() => {
       ticks = Math.max(ticks, ticksOf(child.pid));

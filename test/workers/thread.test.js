@@ -1,5 +1,7 @@
 import { join } from "node:path";
+import { setTimeout as wait } from "node:timers/promises";
 import { expect, onTestFinished, test } from "vitest";
+import { Handover } from "../../dist/workers/handover.js";
 import { Thread } from "../../dist/workers/threads.js";
 import { digestOf, scratchFolder, writeTree } from "../support/sandbox.js";
 
@@ -12,4 +14,19 @@ test("a batch that waits for its code to load still gets its own answers", async
   const read = (reader) => thread.run({ name: "read", inputs: [{ path, reader }], mustFinish: false });
   const answers = await Promise.all([read("media"), read("sha256")]);
   expect(answers.map(({ outputs }) => outputs)).toEqual([[false], [digestOf(path)]]);
+});
+
+test("threads take over once the work is large, or has proved slow", async () => {
+  const MB = 1024 * 1024;
+  const after = (costs) => {
+    const handover = new Handover(false);
+    handover.foresee(costs, 0, (cost) => cost);
+    return handover;
+  };
+  expect(after(Array(100).fill(MB)).isDue).toBe(false);
+  expect(after(Array(1000).fill(MB)).isDue).toBe(true);
+  expect(after([100 * MB]).isDue).toBe(true);
+  const slow = after([MB]);
+  await slow.timed(() => wait(450));
+  expect(slow.isDue).toBe(true);
 });
