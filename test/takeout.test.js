@@ -386,3 +386,19 @@ describe("bad input", () => {
     expect(sandbox.readTree("out")).toMatchObject({ "2019/05/live.MP4": library["2019/05/live.MP4"] });
   });
 });
+
+test("a plan that had to leave out a damaged file does not say that the files match", async () => {
+  const zip = await zipOf(under(PHOTOS, { "Photos from 2019/a.jpg": picture("a") }));
+  // The checksum of the last entry in the zip's directory.
+  zip[zip.lastIndexOf("PK\x01\x02") + 16] ^= 1;
+  const { code, stdout } = await sandboxOf({ [part(1)]: zip }).attempt("plan");
+  expect([code, stdout.trim()]).toEqual([1, "No changes, but the files with problems were left out."]);
+});
+
+test.each(["in", `in/${part(1)}`])("explain knows a part of the source %s, and an album's link", async (path) => {
+  const sandbox = sandboxOf(await zips({ ...FIRST, ...SECOND }), { path });
+  expect((await sandbox.json("explain", `in/${part(1)}`)).status).toContain("part of a Takeout export");
+  await sandbox.run("apply", "--yes");
+  const { status } = await sandbox.json("explain", "out/Albums/Trip/pier.jpg");
+  expect(status).toBe(`It is an entry of a view, and leads to ${sandbox.path("out/2019/04/pier.jpg")}.`);
+});

@@ -64,7 +64,7 @@ class Rounds {
       await terminal.print([
         "",
         style.dim(new Date().toLocaleString("sv")),
-        ...planLines(plan.summary, plan.header, showsAll),
+        ...planLines(plan.summary, plan.header, showsAll, session.progress.problems.length > 0),
       ]);
     await terminal.settle();
     if (!flags.yes || !hasChanges) return [];

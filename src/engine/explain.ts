@@ -6,13 +6,14 @@ import { UserError } from "../model/errors.js";
 import { describeFact } from "../model/fact-text.js";
 import { type FactName, FACTS } from "../model/facts.js";
 import { itemsOf } from "../model/inventory.js";
-import { companionsOf, type Item, knownOrigins, pathOf } from "../model/item.js";
+import { companionsOf, type Item, knownOrigins, linkDestination, pathOf } from "../model/item.js";
 import { destinationOf, OWN_PREFIX, type Operation, sourceOf } from "../model/operation.js";
 import { innermostRoot, joinPath, nameOf, parentOf, pathBelow, printable } from "../model/paths.js";
 import type { LeftAlone } from "../model/plan.js";
 import { Progress } from "../model/progress.js";
 import { whyNot } from "../rules/why-not.js";
 import { itemAt } from "../scan/recognize.js";
+import { isPart } from "../scan/takeout/archives.js";
 import { type Inspection, withInspection } from "./inspect.js";
 import { openJournal, type Session, using } from "./session.js";
 import { rootPath } from "../volumes/spelling.js";
@@ -106,7 +107,9 @@ async function readHistory(
 function statusOf(item: Item): string {
   const { standing, managed, details, folder } = item;
   const role = managed?.record.role;
-  if (role === "view") return "It is an entry of a view.";
+  if (isExportPart(item)) return PART_OF_EXPORT;
+  if (role === "view")
+    return `It is an entry of a view${item.type === "symlink" ? `, and leads to ${linkDestination(item)}` : ""}.`;
   if (role === "quarantined") return "It lies in quarantine.";
   if (details?.companionOf) return `It is a companion of ${details.companionOf.main.name}, and follows that file.`;
   if (standing === "managed") return `Refinery placed it${managed?.edited ? ", and it has been edited since" : ""}.`;
@@ -115,9 +118,14 @@ function statusOf(item: Item): string {
   return `It is ${details?.unit ? "a unit " : ""}in the source ${folder.root.source?.name ?? ""}.`;
 }
 
+const isExportPart = (item: Item): boolean =>
+  item.folder.root.source?.type === "takeout" && item.folder.archive === undefined && isPart(item);
+
+const PART_OF_EXPORT = "It is a part of a Takeout export. It is never changed, and each file in it has its own fate.";
 const PASSED_OVER = "The scan passes it over: it is excluded, unfinished, unreadable, or one of Refinery's own files.";
 
 function statusOfUnseen({ inventory }: Inspection, path: string): string {
+  if (inventory.roots.some((root) => root.isArchive && root.path === path)) return PART_OF_EXPORT;
   if (!innermostRoot(inventory.roots, path)) return "It lies in none of the config's sources and targets.";
   if (path.includes(`/${OWN_PREFIX}`)) return "It is one of Refinery's own files, or lies in the trash.";
   return inventory.foldersByPath.has(path)

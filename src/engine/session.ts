@@ -1,6 +1,6 @@
 import type { Settings } from "../model/config.js";
 import type { Run } from "../model/journal.js";
-import { isRemote, isWithin, joinPath, parentOf, pathBelow } from "../model/paths.js";
+import { isRemote, isWithin, joinPath, parentOf, pathBelow, printable } from "../model/paths.js";
 import type { Progress } from "../model/progress.js";
 import type { Ask } from "../model/questions.js";
 import type { Cache } from "../store/cache.js";
@@ -90,6 +90,17 @@ function followSources(journal: Journal, { file, sources }: Settings, rootPath: 
   for (const [earlier, path] of moved) journal.relocate(earlier, path);
 }
 
+/** A config that has been renamed starts with no runs and no catalog, as the state goes by its name. */
+async function warnOfOrphans({ state, file }: Settings, { progress }: Session): Promise<void> {
+  const { orphanedStates } = await import("../store/state-folder.js");
+  for (const orphan of orphanedStates(state, file)) {
+    progress.warn(
+      `${printable(orphan)} holds the runs of a config that is gone.`,
+      `If you renamed that config to this one, put that folder in the place of ${printable(state)}.`,
+    );
+  }
+}
+
 /** Opens a config's journal, if it has one. Targets that have been mounted elsewhere are followed by their marks. */
 export async function openJournal(
   settings: Settings,
@@ -105,7 +116,7 @@ export async function openJournal(
   const targets = targetPaths(settings).map(rootPath);
   await openRemotes(targets);
   const journal = await Journal.openIfPresent(settings.state);
-  if (!journal) return undefined;
+  if (!journal) return warnOfOrphans(settings, session).then(() => undefined);
   try {
     for (const path of targets) {
       // A remote that has not moved is not asked, so that the history can be read without it.

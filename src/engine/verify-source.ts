@@ -9,6 +9,8 @@ import { compareText, isWithin, joinPath, printable } from "../model/paths.js";
 import { Progress } from "../model/progress.js";
 import { suggest } from "../model/suggest.js";
 import { type Everything, listEverything } from "../scan/everything.js";
+import { ignoreTest } from "../scan/ignore-files.js";
+import { IGNORE_FILE } from "../scan/listing.js";
 import { isSystemFolder, unfinishedDownloads } from "../scan/known-names.js";
 import type { Placed } from "../scan/recognize.js";
 import { resolveRoots } from "../scan/roots.js";
@@ -43,7 +45,7 @@ function meaningOf(item: Item): string | undefined {
       : undefined;
 }
 
-function whyUncovered(item: Item): string {
+function whyUncovered(item: Item, isIgnored: (item: Item) => boolean): string {
   const { root, dir } = item.folder;
   if (isWithin(dir, TRASH_FOLDER)) return "trashed";
   const parts = joinPath(dir, item.name).split("/");
@@ -57,7 +59,8 @@ function whyUncovered(item: Item): string {
   const isExcluded = parts.some((_, index) =>
     root.source?.excludes(parts.slice(0, index + 1).join("/"), index < parts.length - 1),
   );
-  return isExcluded || root.source?.includes(parts.join("/")) === false ? "excluded" : "no copy in a target";
+  if (isExcluded || root.source?.includes(parts.join("/")) === false) return "excluded";
+  return isIgnored(item) ? `excluded by a ${IGNORE_FILE}` : "no copy in a target";
 }
 
 async function listAll(
@@ -139,7 +142,7 @@ export async function verifySource(settings: Settings, session: Session, name: s
     for (const root of folders) requireMounted(root, originals, earlierRoots);
     originals.items = await withArchivesOpened(originals.items, own, reader);
     const canVanish = (path: string, entry: string): boolean =>
-      (entry.startsWith(OWN_PREFIX) && entry !== `${OWN_PREFIX}ignore`) || isSystemFolder(entry, path);
+      (entry.startsWith(OWN_PREFIX) && entry !== IGNORE_FILE) || isSystemFolder(entry, path);
     const copies = await listAll(
       targets,
       (path, entry) => canVanish(path, entry) || roots.some((root) => root.path === path),
@@ -158,12 +161,13 @@ export async function verifySource(settings: Settings, session: Session, name: s
     const isCovered = (item: Item): boolean =>
       held.has(meaningOf(item) ?? item.content) ||
       (item.size === 0 && empties.has(joinPath(item.folder.dir, item.name)));
+    const isIgnored = ignoreTest(originals.items);
     const lacking = originals.items.filter((item) => !isCovered(item));
     const uncovered = [
       ...lacking.map((item) => ({
         path: pathOf(item),
         size: item.size,
-        why: item.standing === "bystander" ? "unreadable" : whyUncovered(item),
+        why: item.standing === "bystander" ? "unreadable" : whyUncovered(item, isIgnored),
       })),
       ...originals.opaque.map(({ path, why }) => ({ path, size: 0, why: `unreadable: ${why}` })),
     ];

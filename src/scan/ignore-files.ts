@@ -1,7 +1,9 @@
+import { readFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import type ignore from "ignore";
 import { describeError, UserError } from "../model/errors.js";
-import { joinPath, pathBelow, printable } from "../model/paths.js";
+import { type Item, pathOf } from "../model/item.js";
+import { joinPath, nativePath, pathBelow, printable } from "../model/paths.js";
 import { decodeText } from "../model/text.js";
 import { IGNORE_FILE, type Listing } from "./listing.js";
 
@@ -50,4 +52,26 @@ export function isIgnored(chain: IgnoreChain | undefined, path: string, isFolder
     if (ignored || unignored) return ignored;
   }
   return false;
+}
+
+/** For a list of all files, made without regard to ignore files: whether a scan would leave one out because of them. */
+export function ignoreTest(items: readonly Item[]): (item: Item) => boolean {
+  const own = new Map<string, IgnoreChain>();
+  for (const item of items.filter(({ name, type }) => name === IGNORE_FILE && type === "file")) {
+    try {
+      own.set(item.folder.path, extendChain(undefined, item.folder.path, readFileSync(nativePath(pathOf(item)))));
+    } catch {
+      // A plan says what is wrong with it.
+    }
+  }
+  return ({ folder: { root, dir }, name }) => {
+    const names = joinPath(dir, name).split("/");
+    let [path, chain]: [string, IgnoreChain | undefined] = [root.path, undefined];
+    return names.some((next, index) => {
+      const here = own.get(path);
+      if (here) chain = { ...here, outer: chain };
+      path = joinPath(path, next);
+      return isIgnored(chain, path, index < names.length - 1);
+    });
+  };
 }

@@ -1,5 +1,5 @@
 import fs from "node:fs";
-import { dirname, join } from "node:path";
+import { basename, dirname, join } from "node:path";
 import { asList } from "../model/collections.js";
 import { errorCode } from "../model/errors.js";
 
@@ -11,6 +11,21 @@ export function prepareStateFolder(state: string): void {
   // A folder that was there before may be the user's own, with other things in it.
   const ignoreFile = join(created !== undefined && created !== state ? dirname(state) : state, ".gitignore");
   if (created !== undefined) fs.writeFileSync(ignoreFile, "*\n");
+}
+
+/** The journals beside `state` whose config file is gone. Only a state folder beside its config is named after it alone. */
+export function orphanedStates(state: string, configFile: string): string[] {
+  const [home, configFolder] = [dirname(state), dirname(configFile)];
+  if (dirname(home) !== configFolder || !fs.existsSync(home)) return [];
+  const profile = basename(state).slice(basename(configFile).length);
+  return fs
+    .readdirSync(home)
+    .filter((name) => name.endsWith(profile) && fs.existsSync(join(home, name, "journal.mdb")))
+    .filter((name) => {
+      const config = name.slice(0, name.length - profile.length);
+      return !/@|-[0-9a-f]{8}$/.test(config) && !fs.existsSync(join(configFolder, config));
+    })
+    .map((name) => join(home, name));
 }
 
 function freeBytes(folder: string): number {

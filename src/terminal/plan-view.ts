@@ -109,6 +109,7 @@ export function* planLines(
   summary: Summary,
   { left, disks }: Pick<PlanHeader, "left" | "disks">,
   showsAll: boolean,
+  hasProblems = false,
 ): Generator<string> {
   const { totals, groups } = summary;
   const isWhole = showsAll || totals.operations <= SHOWN_WHOLE;
@@ -116,7 +117,8 @@ export function* planLines(
   for (const group of groups.values()) yield* groupLines(group, shown);
   yield* leftLines(left, showsAll);
   if (disks && totals.operations > 0) yield* diskLines(disks);
-  if (totals.operations === 0) yield `${style.green(style.bold("No changes."))} The files match the config.`;
-  else yield* totalLines(summary, left);
+  if (totals.operations > 0) yield* totalLines(summary, left);
+  else if (hasProblems) yield `${style.yellow(style.bold("No changes,"))} but the files with problems were left out.`;
+  else yield `${style.green(style.bold("No changes."))} The files match the config.`;
   if (!isWhole) yield style.dim("      Add -v to see every line.");
 }

@@ -118,6 +118,22 @@ test("a missing source is an error that names it, unless it is optional", async 
   expect((await sandbox.run("plan", "--detailed-exitcode")).stderr).toContain("is away");
 });
 
+test("a renamed config is told where its runs are, and can then undo them", async () => {
+  const config = { sources: [{ path: "in", transfer: "move" }], target: "out", rules: [{ layout: "{{name}}" }] };
+  const sandbox = createSandbox({ tree: { "in/a": "a" }, config });
+  await sandbox.run("apply", "--yes");
+  fs.copyFileSync(sandbox.configFile, sandbox.path("photos.yaml"));
+  const undo = () => sandbox.run("undo", "--yes", "--config", "photos.yaml");
+  expect((await undo()).stderr).toBe("");
+
+  fs.rmSync(sandbox.configFile);
+  expect((await undo()).stderr).toContain("refinery.config.yaml holds the runs of a config that is gone");
+  sandbox.remove(".refinery/photos.yaml");
+  fs.renameSync(sandbox.path(".refinery/refinery.config.yaml"), sandbox.path(".refinery/photos.yaml"));
+  await undo();
+  expect(sandbox.readTree("in")).toEqual({ a: "a" });
+});
+
 test("--out and --log never write over a user's file", async () => {
   const sandbox = createSandbox({ tree, config });
   for (const flag of ["--out", "--log"]) expect((await sandbox.attempt("plan", flag, "in/b.bin")).code).toBe(1);

@@ -50,13 +50,16 @@ test("verify --source lists all that has no identical copy in a target", async (
     ],
   });
   const files = { "in/a.txt": "a", "in/twin.bin": "a", "in/only.bin": "o", "in/x.log": "log", "in/y.tmp": "tmp" };
-  const sandbox = createStagedSandbox({ tree: files, config });
+  const ignored = { "in/sub/.refineryignore": "old/\n", "in/sub/old/z.txt": "z" };
+  const sandbox = createStagedSandbox({ tree: { ...files, ...ignored }, config });
   await sandbox.apply();
   const { code, covered, uncovered } = await verify(sandbox, "--source", "in");
   expect([code, covered]).toEqual([1, 1]);
   expect(uncovered).toMatchObject([
     { path: expect.stringMatching(/y\.tmp$/), why: "trashed" },
     { path: "in/only.bin", why: "no copy in a target" },
+    { path: "in/sub/.refineryignore", why: "no copy in a target" },
+    { path: "in/sub/old/z.txt", why: "excluded by a .refineryignore" },
     { path: "in/x.log", why: "excluded" },
   ]);
 });
