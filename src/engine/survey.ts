@@ -10,7 +10,7 @@ import { UserError } from "../model/errors.js";
 import { isContentFact } from "../model/facts.js";
 import { type Inventory, itemsOf } from "../model/inventory.js";
 import { type Item, pathOf, type Root } from "../model/item.js";
-import { foldText, joinPath, nativePath, printable } from "../model/paths.js";
+import { innermostRoot, foldText, joinPath, nativePath, printable } from "../model/paths.js";
 import { rootKey } from "../model/plan.js";
 import { type Placed, recognizeManaged } from "../scan/recognize.js";
 import { resolveRoots, targetPaths } from "../scan/roots.js";
@@ -62,9 +62,9 @@ export async function readCatalog(journal: Journal | undefined, roots: readonly 
   return catalog;
 }
 
-function mayHoldPlacedFiles({ path, isTarget, mark, source }: Root, runs: readonly Run[]): boolean {
+function mayHoldPlacedFiles({ path, isTarget, source }: Root, runs: readonly Run[]): boolean {
   const wasWritable = runs.some(({ roots }) => roots.some((root) => root.writable && root.path === path));
-  return wasWritable || isTarget || mark !== undefined || source?.transfer === "move";
+  return wasWritable || isTarget || source?.transfer === "move";
 }
 
 function ownPaths({ state, stateHome, ownFiles }: Settings, { outputs = [] }: Session): Set<string> {
@@ -116,8 +116,9 @@ async function takeSurvey(
     const how = { ownPaths: ownPaths(settings, session), isUnit: units.isUnit, keepsTimes };
     // The catalog is read while the threads list the sources that it cannot speak of.
     const reading = readCatalog(journal, found.roots).then((catalog) => (units.learn(catalog), catalog));
+    const holders = found.roots.filter((root) => mayHoldPlacedFiles(root, runs));
     const prepare = async (roots: readonly Root[]): Promise<void> => {
-      if (roots.some((root) => mayHoldPlacedFiles(root, runs))) await reading;
+      if (roots.some(({ path }) => innermostRoot(holders, path))) await reading;
     };
     progress.begin("Scanning");
     const walking = walk(found.roots, { ...how, prepare }, pool, progress);

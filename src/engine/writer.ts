@@ -71,7 +71,7 @@ function cacheCarrier(cache: Cache, disk: Disk): Tools["onRenamed"] {
   };
   return async (files) => {
     if (!cache.isEmpty) files.forEach(carry);
-    if (cache.holdsManyPages) await cache.releasePages().catch(() => undefined);
+    if (cache.holdsManyPages) await cache.releasePages();
   };
 }
 

@@ -149,8 +149,13 @@ export class Cache {
   /** Gives back the memory of the pages that have been read. Nothing may use the cache until it is done. */
   async releasePages(): Promise<void> {
     this.#lookups = 0;
-    await this.#store.remap();
-    this.#files = openTable(this.#store.environment, "files");
+    try {
+      await this.#store.remap();
+      this.#files = openTable(this.#store.environment, "files");
+    } catch {
+      // The command goes on as if it had no cache.
+      [this.#isEmpty, this.#isWritable] = [true, false];
+    }
   }
 
   async close(): Promise<void> {

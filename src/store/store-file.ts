@@ -101,6 +101,7 @@ export class StoreFile {
   readonly file: string;
   environment: RootDatabase;
   #sealedAt: number | undefined;
+  #isOpen = true;
 
   private constructor(file: string, isSealed: boolean) {
     this.file = file;
@@ -117,13 +118,16 @@ export class StoreFile {
     return new StoreFile(file, !isNew && check(kind, file));
   }
 
-  /** Lets go of the pages that have been read, which otherwise all count as memory in use. */
+  /** Lets go of the pages that have been read, which otherwise all count as memory in use. If it throws, the file is closed. */
   async remap(): Promise<void> {
+    this.#isOpen = false;
     await this.environment.close();
     this.environment = openEnvironment(this.file);
+    this.#isOpen = true;
   }
 
   async close(): Promise<void> {
+    if (!this.#isOpen) return;
     const transaction = statistic(this.environment, "lastTxnId");
     await this.environment.close();
     if (transaction === this.#sealedAt) return;

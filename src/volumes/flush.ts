@@ -10,7 +10,7 @@ const AT_ONCE = 16;
 const MANY = 100;
 
 /** A volume tells of a failed write only once, and perhaps to a sync that was not for that file. The file itself still knows. */
-let hasVolumeFailed = false;
+const failedMounts = new Set<string>();
 
 async function syncOne(path: string): Promise<void> {
   const handle = await open(nativePath(path), "r");
@@ -27,7 +27,8 @@ async function syncOne(path: string): Promise<void> {
 
 /** Node has no `syncfs`, but coreutils does. Any failure or error means that each file is synced by itself. */
 async function syncVolume(path: string): Promise<boolean> {
-  if (hasVolumeFailed || !path.isWellFormed() || !isJournalingVolume(path)) return false;
+  const mount = mountOf(path);
+  if (failedMounts.has(mount) || !path.isWellFormed() || !isJournalingVolume(path)) return false;
   // A folder that cannot be opened says nothing of its volume.
   await access(path, constants.R_OK);
   const { spawn } = await import("node:child_process");
@@ -36,7 +37,7 @@ async function syncVolume(path: string): Promise<boolean> {
     spawn("sync", ["-f", path], { stdio: "ignore", detached: true })
       .on("error", () => resolve(false))
       .on("exit", (code) => {
-        hasVolumeFailed ||= code !== 0;
+        if (code !== 0) failedMounts.add(mount);
         resolve(code === 0);
       });
   });

@@ -1,6 +1,7 @@
 import fs from "node:fs";
 import { expect, test } from "vitest";
 import { createLibrarySandbox } from "../support/library.js";
+import { createSandbox } from "../support/sandbox.js";
 
 const configWith = (more) => ({
   sources: [{ path: "in", optional: true }],
@@ -111,4 +112,22 @@ test("an earlier run can be undone by name, but for the files that a later one d
   await sandbox.undo();
   await sandbox.undo(1);
   expect(sandbox.readTree()).toEqual({ "in/a": "a", "in/b": "b" });
+});
+
+test("a source inside a large library is not scanned before the catalog is known", async () => {
+  const config = (...more) => ({
+    sources: [{ path: "in" }, ...more],
+    target: "lib",
+    units: [{ name: "Album" }],
+    rules: [
+      { when: { ext: "md" }, layout: "Shared/Album/{{name}}" },
+      { when: { ext: "txt" }, layout: "T/{{name}}" },
+      { when: { kind: "folder" }, layout: "Units/{{name}}" },
+    ],
+  });
+  const many = Object.fromEntries(Array.from({ length: 20_000 }, (_, number) => [`in/${number}.txt`, `${number}`]));
+  const sandbox = createSandbox({ tree: { ...many, "in/a.md": "a", "in/b.md": "b" }, config: config() });
+  await sandbox.run("apply", "--yes");
+  sandbox.configure(config({ path: "lib/Shared" }));
+  expect(await sandbox.operations()).toEqual([]);
 });

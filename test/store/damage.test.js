@@ -2,9 +2,11 @@ import fs from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { expect, test } from "vitest";
+import { Cache } from "../../dist/store/cache.js";
 import { openEnvironment, openTable } from "../../dist/store/tables.js";
 import { encodeValue } from "../../dist/store/values.js";
 import { seededRandom } from "../support/random.js";
+import { scratchFolder } from "../support/sandbox.js";
 import { createStagedSandbox, sorting } from "../support/stages.js";
 
 const PAGE = 4096;
@@ -52,6 +54,20 @@ test("a damaged cache is rebuilt, and the plan is the same", async () => {
     expect(await sandbox.tryPlan(), name).toBe("warning: The cache was damaged, and is being rebuilt.");
     expect(await sandbox.plan(), name).toEqual(planned);
   });
+});
+
+test("a cache that is lost while it is in use stops nothing", async () => {
+  const folder = scratchFolder();
+  const cache = await Cache.open(folder);
+  const state = { path: "/a", inode: 1, size: 1, mtime: 1, ctime: 1 };
+  cache.put(state, { sample: 7 });
+  expect([cache.size.files, cache.get(state)]).toEqual([1, { sample: 7 }]);
+  fs.rmSync(Cache.fileIn(folder));
+  fs.mkdirSync(Cache.fileIn(folder));
+  await cache.releasePages();
+  cache.put(state, { sample: 7 });
+  expect(cache.get(state)).toBeUndefined();
+  await cache.close();
 });
 
 test("a damaged journal is named, and is neither used nor replaced", async () => {
