@@ -234,3 +234,19 @@ test("a set goes to the trash whole, and a plan that lacks one of its lines leav
   expect(sandbox.readTree("in")).toEqual({ "p.jpg": "P", "p.xmp": "PX" });
   expect(contents(sandbox.root)).toEqual(before);
 });
+
+test("a keeper inherits any number of different sidecars, each under a name of its own", async () => {
+  const numbers = Array.from({ length: 30 }, (_, number) => number);
+  const pairs = numbers.flatMap((number) => [
+    [`${number}/p.jpg`, "same"],
+    [`${number}/p.xmp`, `edit ${number}`],
+  ]);
+  const sandbox = sandboxOf(Object.fromEntries(pairs), { duplicates: { exact: "trash" } });
+  await sandbox.run("apply", "--yes");
+  const { "p.jpg": photo, ...sidecars } = sandbox.readTree("out");
+  expect(photo).toBe("same");
+  const names = numbers.map((number) => (number === 0 ? "p.xmp" : `p.${number + 1}.xmp`));
+  expect(Object.keys(sidecars).sort()).toEqual(names.sort());
+  expect(Object.values(sidecars).sort()).toEqual(numbers.map((number) => `edit ${number}`).sort());
+  expect(await sandbox.operations()).toEqual([]);
+});

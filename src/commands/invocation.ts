@@ -34,9 +34,14 @@ export interface Invocation<Flags = object> {
 export type CommandRunner = (invocation: Invocation<never>) => Promise<number>;
 
 const INTERRUPTED = 130;
+const SLOW_STOP_MS = 2000;
 
 /** The first signal stops the work where that is safe. The second ends the process, which is as safe as a crash. */
-function listenForSignals(interrupt: AbortController): void {
+function listenForSignals(interrupt: AbortController, terminal: Terminal): void {
+  const nextStep = "A second Ctrl-C quits at once, and loses no file.";
+  const tell = (): void =>
+    terminal.show({ type: "notice", level: "warning", message: "Stopping takes a while.", nextStep });
+  interrupt.signal.addEventListener("abort", () => setTimeout(tell, SLOW_STOP_MS).unref());
   const onSignal = (): void => (interrupt.signal.aborted ? process.exit(INTERRUPTED) : interrupt.abort());
   for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"]) process.on(signal, onSignal);
 }
@@ -63,10 +68,10 @@ async function explain(error: unknown, terminal: Terminal, isVerbose: boolean): 
 /** Runs a command, prints its errors, and gives the exit code. */
 export async function invoke(run: CommandRunner, flags: CommonFlags, args: string[]): Promise<number> {
   const interrupt = new AbortController();
-  listenForSignals(interrupt);
   // A closed pipe must not stop a run halfway.
   for (const stream of [process.stdout, process.stderr]) stream.on("error", () => undefined);
   const terminal = new Terminal({ quiet: flags.quiet === true, verbose: flags.verbose === true }, interrupt);
+  listenForSignals(interrupt, terminal);
   let log: EventLog | undefined;
   const progress = new Progress({
     signal: interrupt.signal,

@@ -35,7 +35,7 @@ export function inheritCompanions(
   );
   if (own.length === 0) return;
   const sameAs = (companion: Item): Item | undefined =>
-    companionsOf(keeper).find((other) => companion.content !== 0 && other.content === companion.content);
+    companion.content === 0 ? undefined : companionsOf(keeper).find((other) => other.content === companion.content);
   if (!keeperCanTake && duplicate.mode !== "redirect" && !own.every(sameAs)) duplicate.mode = "skip";
   const isRetired = duplicate.mode !== "skip" && duplicate.mode !== "redirect" && isMovable(loser);
   const remaining: Item[] = [];

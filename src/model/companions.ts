@@ -1,3 +1,4 @@
+import { obtain } from "./collections.js";
 import { companionsOf, detailsOf, type Item, knownOrigins } from "./item.js";
 import { extensionOf, foldText, nameOf, stemOf } from "./paths.js";
 
@@ -24,16 +25,44 @@ function placeOf(tail: string): string {
   return foldText(tail).replace(".supplemental-metadata", "");
 }
 
+/** What is known of a list of companions, up to `count`. A list only grows, or is replaced whole. */
+interface Places {
+  count: number;
+  holders: Map<string, Item>;
+  nextNumbers: Map<string, number>;
+}
+
+/** Up to here a search is quicker than an index. A keeper can inherit thousands. */
+const FEW = 8;
+const indexes = new WeakMap<readonly Item[], Places>();
+
+function placesOf(main: Item): Places | undefined {
+  const companions = companionsOf(main);
+  if (companions.length <= FEW) return undefined;
+  const places: Places = indexes.get(companions) ?? { count: 0, holders: new Map(), nextNumbers: new Map() };
+  for (const companion of companions.slice(places.count))
+    obtain(places.holders, placeOf(tailOf(companion)), () => companion);
+  places.count = companions.length;
+  indexes.set(companions, places);
+  return places;
+}
+
 /** The companion that `main` already has in the place of one with this tail. */
 export function companionAt(main: Item, tail: string): Item | undefined {
+  const places = placesOf(main);
+  if (places) return places.holders.get(placeOf(tail));
   return companionsOf(main).find((companion) => placeOf(tailOf(companion)) === placeOf(tail));
 }
 
 function freeTail(main: Item, tail: string): string {
+  if (!companionAt(main, tail)) return tail;
   const [start, extension] = [stemOf(`_${tail}`).slice(1), extensionOf(`_${tail}`)];
-  let free = tail;
-  for (let number = 2; companionAt(main, free); number++) free = `${start}.${number}${extension && "."}${extension}`;
-  return free;
+  const numbered = (number: number): string => `${start}.${number}${extension && "."}${extension}`;
+  const nextNumbers = placesOf(main)?.nextNumbers;
+  let number = nextNumbers?.get(tail) ?? 2;
+  while (companionAt(main, numbered(number))) number++;
+  nextNumbers?.set(tail, number + 1);
+  return numbered(number);
 }
 
 /** Makes `companion` follow `main`. If its place is taken, its tail gets a number. */

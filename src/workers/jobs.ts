@@ -37,7 +37,7 @@ export interface Request {
 }
 
 export interface Answers {
-  /** One for each input that was reached before the work was stopped. */
+  /** One for each input that was finished before the work was stopped. */
   outputs: unknown[];
   failures: Map<number, Failure>;
 }
@@ -53,9 +53,12 @@ export async function runJobs(
   for (const input of inputs) {
     if (isStopped()) break;
     try {
-      const output = job(disk, input, isStopped);
-      answers.outputs.push(output instanceof Promise ? await output : output);
+      const result = job(disk, input, isStopped);
+      const output: unknown = result instanceof Promise ? await result : result;
+      // What a job makes of being stopped says nothing of its file.
+      if (!isStopped()) answers.outputs.push(output);
     } catch (error) {
+      if (isStopped()) break;
       const nextStep = error instanceof UserError ? error.nextStep : undefined;
       answers.failures.set(answers.outputs.length, { message: describeError(error), code: errorCode(error), nextStep });
       answers.outputs.push(undefined);

@@ -71,7 +71,7 @@ export class Pool {
     options.signal?.addEventListener("abort", this.#stop);
   }
 
-  /** Once the signal has fired, it returns with neither `done` nor `failed` called for the subjects not begun. */
+  /** Once the signal has fired, it returns with neither `done` nor `failed` called for the subjects not finished. */
   async run<Name extends JobName, Subject>(name: Name, subjects: Subject[], work: Work<Name, Subject>): Promise<void> {
     const helping = this.#options.helpers?.threadsFor(name) ?? 0;
     if (helping > 0) return this.#drain(name, subjects, work, Math.max(helping, this.#size) * BATCHES_PER_THREAD);

@@ -1,15 +1,20 @@
 import { parentPort, workerData } from "node:worker_threads";
 import { localDisk } from "../volumes/local-disk.js";
 import { type Request, runJobs } from "./jobs.js";
+import { stoppable } from "./stoppable-disk.js";
 
 const stopFlag = workerData as Int32Array;
+const isStopped = (): boolean => Atomics.load(stopFlag, 0) !== 0;
+const stoppableDisk = stoppable(localDisk, isStopped);
 
 /** Answers are matched to batches by their order, so a batch that awaits something must not be overtaken. */
 let lastBatch = Promise.resolve();
 
 parentPort?.on("message", ({ name, inputs, mustFinish }: Request) => {
   lastBatch = lastBatch.then(async () => {
-    const answers = await runJobs(name, inputs, localDisk, () => !mustFinish && Atomics.load(stopFlag, 0) !== 0);
+    const answers = await (mustFinish
+      ? runJobs(name, inputs, localDisk, () => false)
+      : runJobs(name, inputs, stoppableDisk, isStopped));
     parentPort?.postMessage(answers);
   });
 });
