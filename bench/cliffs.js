@@ -52,6 +52,14 @@ const SHAPES = {
       return { config: trashing, placed: count };
     },
   },
+  sidecars: {
+    title: "10,000 copies of a photo, each with another sidecar",
+    size: 10_000,
+    make(count) {
+      times(count, (number) => (write(`d${number}/p.jpg`, "the same"), write(`d${number}/p.xmp`, `edit ${number}`)));
+      return { config: trashing, placed: count + 1 };
+    },
+  },
   rules: {
     title: "500 rules on 20,000 files",
     size: 500,

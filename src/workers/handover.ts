@@ -1,7 +1,9 @@
+import { setImmediate } from "node:timers/promises";
+
 /** About a quarter of a second of work. For less, threads take longer to start than they save, and 12 MB each. */
 const WORTH_THREADS = 512 * 1024 * 1024;
 /** Costs are guesses, and a disk can be slow. */
-const PATIENCE_MS = 400;
+const PATIENCE_MS = 1000;
 /** More than this at once would keep the display and Ctrl-C waiting. */
 const MOST_AT_ONCE = 24 * 1024 * 1024;
 
@@ -26,7 +28,9 @@ export class Handover {
     }
   }
 
+  /** Does work in this thread, once signals and the display have had their turn. */
   async timed<Result>(work: () => Promise<Result>): Promise<Result> {
+    await setImmediate();
     const started = performance.now();
     try {
       return await work();

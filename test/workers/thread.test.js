@@ -27,6 +27,6 @@ test("threads take over once the work is large, or has proved slow", async () =>
   expect(after(Array(1000).fill(MB)).isDue).toBe(true);
   expect(after([100 * MB]).isDue).toBe(true);
   const slow = after([MB]);
-  await slow.timed(() => wait(450));
+  await slow.timed(() => wait(1050));
   expect(slow.isDue).toBe(true);
 });
