@@ -34,6 +34,7 @@ const ENTRIES = {
   cli: {
     start: ["commands/program"],
     core: ["commands/invocation", "commands/dupes", "scan/list-folder", "duplicates/partition"],
+    locate: ["config/locate", "rules/operands", "store/state-folder"],
     config: ["config/load"],
     store: ["store/cache", "store/journal"],
     plan: ["commands/plan", "executor/standing", "executor/runs", "volumes/locks"],

@@ -16,11 +16,23 @@ function filesOpenedBy(sandbox, ...args) {
   return calls.filter((call) => !call.includes("O_DIRECTORY")).flatMap((call) => /"(.*)"/.exec(call)?.[1] ?? []);
 }
 
+function packagesLoadedBy(sandbox, ...args) {
+  const opened = filesOpenedBy(sandbox, ...args);
+  return [...new Set(opened.flatMap((path) => /node_modules\/([^/]+)\//.exec(path)?.[1] ?? []))];
+}
+
 test.for([["--help"], ["dupes", "--no-cache", "."]])("%s loads no heavy package", (args, context) => {
   needProgram(context, "strace");
-  const opened = filesOpenedBy(createSandbox({ tree: { a: "same", b: "same" } }), ...args);
-  const packages = new Set(opened.flatMap((path) => /node_modules\/([^/]+)\//.exec(path)?.[1] ?? []));
-  expect([...packages]).toEqual(["commander"]);
+  expect(packagesLoadedBy(createSandbox({ tree: { a: "same", b: "same" } }), ...args)).toEqual(["commander"]);
+});
+
+test("search loads nothing that only a plan needs", async (context) => {
+  needProgram(context, "strace");
+  const sandbox = createSandbox({ tree: { "in/a.txt": "word" }, config: { sources: [{ path: "in" }] } });
+  await sandbox.run("index");
+  const packages = packagesLoadedBy(sandbox, "search", "word");
+  expect(packages).toContain("libsql");
+  expect(packages.filter((name) => ["ajv", "handlebars", "lmdb", "sharp"].includes(name))).toEqual([]);
 });
 
 test("a plan with nothing changed opens no file of the user's", async (context) => {
