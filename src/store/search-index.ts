@@ -6,6 +6,9 @@ import { type IndexedFile, type SearchFilter, type Snippet, spacedName } from ".
 import { forIndex, MATCH_MARKS, snippetOf } from "./search-text.js";
 import { Database } from "./sqlite.js";
 
+/** A file in the trash keeps its row, which an undo brings back. */
+export const STANDINGS = { away: 0, inSource: 1, placed: 2 } as const;
+
 const FORMAT = 1;
 const SCHEMA = `
   CREATE TABLE IF NOT EXISTS meta (key TEXT PRIMARY KEY, value TEXT NOT NULL);
@@ -13,15 +16,13 @@ const SCHEMA = `
     id INTEGER PRIMARY KEY, kind TEXT, date TEXT, standing INTEGER, size INTEGER, identity TEXT, stamp TEXT, path TEXT UNIQUE
   );
   CREATE INDEX IF NOT EXISTS files_by_identity ON files (identity);
+  CREATE INDEX IF NOT EXISTS files_away ON files (id) WHERE standing = ${STANDINGS.away};
   CREATE VIRTUAL TABLE IF NOT EXISTS words USING fts5 (
     name, dir, origin, tags, text, contacts, tokenize = 'porter unicode61 remove_diacritics 2'
   )`;
 /** What a match counts for in each column. */
 const RANK = "bm25(words, 6, 2, 1, 4, 1, 1)";
 const COLUMNS = { tags: 3, text: 4 };
-
-/** A file in the trash keeps its row, which an undo brings back. */
-export const STANDINGS = { away: 0, inSource: 1, placed: 2 } as const;
 
 export interface Place {
   path: string;
@@ -134,18 +135,23 @@ export class SearchIndex {
     const { kinds = [], since = "", until = "" } = filter;
     const tests = `standing > ${STANDINGS.away} AND date >= ? AND date < ?${kinds.length > 0 ? ` AND kind IN (${kinds.map(() => "?").join()})` : ""}`;
     // A tilde comes after every character of a date.
-    const values = [since, `${until}~`, ...kinds, count];
+    const values = [since, `${until}~`, ...kinds];
     if (expression === undefined)
       return this.#database.rows(
         `SELECT id, identity, 0 FROM files WHERE ${tests} ORDER BY date DESC, id LIMIT ?`,
-        ...values,
+        ...[...values, count],
       );
+    // Looking up the file of every match takes a fifth of the time, so only a filter does it.
+    const [matches, ...parameters] =
+      kinds.length > 0 || since !== "" || until !== ""
+        ? [`words CROSS JOIN files ON files.id = words.rowid WHERE ${tests}`, ...values]
+        : [`words WHERE words.rowid NOT IN (SELECT id FROM files WHERE standing = ${STANDINGS.away})`];
     return this.#database.rows(
-      `SELECT id, (SELECT identity FROM files WHERE files.id = best.id), score FROM (
-         SELECT id, -${RANK} AS score FROM words CROSS JOIN files ON id = words.rowid
-         WHERE words MATCH ? AND ${tests} ORDER BY score DESC, id LIMIT ?
-       ) AS best`,
-      ...[expression, ...values],
+      `SELECT found, (SELECT identity FROM files WHERE id = found), score FROM (
+         SELECT words.rowid AS found, -${RANK} AS score FROM ${matches} AND words MATCH ?
+         ORDER BY score DESC, found LIMIT ?
+       )`,
+      ...[...parameters, expression, count],
     );
   }
 

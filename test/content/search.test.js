@@ -47,6 +47,23 @@ test("results follow an apply and its undo, and the index reads only what has ch
   expect(await sandbox.find("bakery")).toEqual(["in/other.txt"]);
 });
 
+test("a file in the trash is neither found nor missed, until an undo brings it back", async () => {
+  const sandbox = documents(
+    { "bread.txt": "Bread of rye.", "bread (1).txt": "Bread of rye." },
+    { sources: [{ path: "in", transfer: "move" }], rules: [{ layout: "{{name}}" }], duplicates: { exact: "trash" } },
+  );
+  const found = async (...filter) => {
+    const { stdout, stderr } = await sandbox.run("search", "rye", "--json", ...filter);
+    expect(stderr).not.toContain("Left out");
+    return JSON.parse(stdout).results.length;
+  };
+  await sandbox.run("index");
+  await sandbox.run("apply", "--yes");
+  expect([await found(), await found("--since", "1990")]).toEqual([1, 1]);
+  await sandbox.run("undo", "--yes");
+  expect([await found(), await found("--since", "1990")]).toEqual([2, 2]);
+});
+
 test("no query is a syntax error", async () => {
   const settings = await loadSettings({ file: (await indexed()).configFile });
   const where = { state: settings.state, loadSettings: async () => settings };
