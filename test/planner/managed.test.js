@@ -125,7 +125,8 @@ test("a source inside a large library is not scanned before the catalog is known
       { when: { kind: "folder" }, layout: "Units/{{name}}" },
     ],
   });
-  const many = Object.fromEntries(Array.from({ length: 20_000 }, (_, number) => [`in/${number}.txt`, `${number}`]));
+  // With a catalog of a quarter this size, the scan never comes first.
+  const many = Object.fromEntries(Array.from({ length: 20_000 }, (_, number) => [`in/${number}.txt`, ""]));
   const sandbox = createSandbox({ tree: { ...many, "in/a.md": "a", "in/b.md": "b" }, config: config() });
   await sandbox.run("apply", "--yes");
   sandbox.configure(config({ path: "lib/Shared" }));
