@@ -2,6 +2,7 @@ import { failing, FAULTS, GARBLED_WRITE } from "./disks.js";
 import { seededRandom } from "../support/random.js";
 import { contentsOf, describeImage, readImage } from "./image.js";
 import { PowerModel } from "./power.js";
+import { SEED } from "./seed.js";
 import { World } from "./world.js";
 
 /** With REFINERY_FAULTS=all, nothing is sampled. */
@@ -17,7 +18,7 @@ export class Trial {
   /** Runs that were disturbed, and the different states that they left. */
   counts = { disturbed: 0, states: 0 };
   #world;
-  #random = seededRandom(Number(process.env.REFINERY_SEED ?? 1));
+  #random = seededRandom(SEED);
   #seen = new Set();
   /** For `apply` and `undo`: the state that it starts from, and what a run without faults leaves. */
   #starts = {};

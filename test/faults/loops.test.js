@@ -1,6 +1,9 @@
-import { describe, expect, test } from "vitest";
+import { beforeAll, describe, expect, test } from "vitest";
 import { IS_FULL, Trial } from "./loops.js";
 import { SCENARIOS } from "./scenarios.js";
+import { printSeed } from "./seed.js";
+
+beforeAll(() => printSeed("test/faults/loops"));
 
 const LOOPS = {
   "a fault at each call": (trial, command) => trial.failEachCall(command, trial.sampled(12)),
