@@ -9,7 +9,6 @@ const REQUIRED = "\0required:";
 /** Packages that `require` loads in about half the time of `import`, each with the file that is quickest. */
 const QUICK_TO_REQUIRE = {
   commander: "commander",
-  cosmiconfig: "cosmiconfig",
   handlebars: "handlebars/dist/handlebars.min.js",
   lmdb: "lmdb",
   yaml: "yaml",

@@ -1,9 +1,9 @@
 import { existsSync, mkdirSync, writeFileSync } from "node:fs";
-import { homedir } from "node:os";
 import { dirname, isAbsolute, join, relative, resolve } from "node:path";
 import { hasHost } from "../config/remote-targets.js";
 import { expandHome } from "../config/spot.js";
 import { asList } from "../model/collections.js";
+import { homeFolder } from "../model/home.js";
 import { describeError, UserError } from "../model/errors.js";
 import { CONFIG_NAMES, PACKAGE_FOLDER } from "../model/own-names.js";
 import { isWithin, printable } from "../model/paths.js";
@@ -24,7 +24,8 @@ const absolute = (typed: string): string => resolve(expandHome(typed));
 /** A path as a config holds it: relative if it was typed so, and with `~`, so that it works on another machine. */
 function written(typed: string, folder: string): string {
   const path = absolute(typed);
-  const inHome = homedir().length > 1 && isWithin(path, homedir()) ? `~${path.slice(homedir().length)}` : path;
+  const home = homeFolder() ?? "";
+  const inHome = home.length > 1 && isWithin(path, home) ? `~${path.slice(home.length)}` : path;
   const fromConfig = (relative(folder, path) || ".").replace(/^(?=~|[^/]*:)/, "./");
   const text = isAbsolute(expandHome(typed)) ? inHome : fromConfig;
   return /^(?!(~|null|true|false)$)[a-z~/][\w/.-]*$/i.test(text)

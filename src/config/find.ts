@@ -1,10 +1,24 @@
+import { createRequire } from "node:module";
 import { dirname, resolve } from "node:path";
-import { cosmiconfigSync, type PublicExplorerSync } from "cosmiconfig";
+import type * as Cosmiconfig from "cosmiconfig";
 import { describeError, NoConfig, UserError } from "../model/errors.js";
+import { homeFolder } from "../model/home.js";
 import { CONFIG_NAMES } from "../model/own-names.js";
 import { printable } from "../model/paths.js";
 
-function createExplorer(): PublicExplorerSync {
+/** cosmiconfig asks for the home folder as it loads, and throws if there is none. Our search never uses the answer. */
+function loadCosmiconfig(): typeof Cosmiconfig {
+  const isHomeless = process.env.HOME === undefined && homeFolder() === undefined;
+  if (isHomeless) process.env.HOME = "/";
+  try {
+    return createRequire(import.meta.url)("cosmiconfig") as typeof Cosmiconfig;
+  } finally {
+    if (isHomeless) delete process.env.HOME;
+  }
+}
+
+function createExplorer(): Cosmiconfig.PublicExplorerSync {
+  const { cosmiconfigSync } = loadCosmiconfig();
   // The loaders only say that a file is there. Parsing it here would let `$import` run code.
   const isThere = (): object => ({});
   const refuse = (file: string): never => {

@@ -1,12 +1,20 @@
-import { homedir } from "node:os";
 import { dirname, resolve } from "node:path";
+import { UserError } from "../model/errors.js";
 import type { FactName } from "../model/facts.js";
+import { homeFolder } from "../model/home.js";
+import { printable } from "../model/paths.js";
 import type { Compiler, KeyPath } from "../rules/compiler.js";
 import type { ConfigDocument } from "./document.js";
 
 /** Expands a leading `~`. */
 export function expandHome(path: string): string {
-  return path === "~" || path.startsWith("~/") ? homedir() + path.slice(1) : path;
+  if (path !== "~" && !path.startsWith("~/")) return path;
+  const home = homeFolder();
+  if (home !== undefined) return home + path.slice(1);
+  throw new UserError(
+    `The path ${printable(path)} starts with ~, but this user has no home folder.`,
+    "Set HOME, or write the whole path.",
+  );
 }
 
 /** A place in a config or pack. */

@@ -1,5 +1,6 @@
 import fs from "node:fs";
 import { obtain } from "../model/collections.js";
+import { UserError } from "../model/errors.js";
 import type { Settings } from "../model/config.js";
 import { isWithin, nativePath, parentOf } from "../model/paths.js";
 import { targetPaths } from "../scan/roots.js";
@@ -80,6 +81,8 @@ export async function manageCache(
   session: Session,
 ): Promise<{ before: CacheInfo; after: CacheInfo }> {
   const folder = settings?.state ?? userCacheFolder();
+  if (folder === undefined)
+    throw new UserError("This user has no home folder, and so no cache.", "Set HOME or XDG_CACHE_HOME to have one.");
   const texts = ContentCache.fileIn(folder, "text");
   const measure = async (): Promise<CacheInfo> => {
     const { files = 0, bytes = 0 } = await using(await openCache(folder, session, true), (cache) => ({

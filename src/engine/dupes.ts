@@ -1,4 +1,3 @@
-import { homedir } from "node:os";
 import { basename, join, resolve } from "node:path";
 import { identifyContent } from "../duplicates/identify.js";
 import { rank } from "../duplicates/rank.js";
@@ -8,6 +7,7 @@ import { createClock } from "../model/clock.js";
 import { groupBy, sum } from "../model/collections.js";
 import type { KeepCriterion, Settings, Source } from "../model/config.js";
 import type { AbsentCopy, FolderOverlap, SharedChunks } from "../model/duplicates.js";
+import { homeFolder } from "../model/home.js";
 import { itemsOf } from "../model/inventory.js";
 import { distinctFiles, type Item, pathOf, type ScannedFolder } from "../model/item.js";
 import { type Strictness, USUAL_STRICTNESS } from "../model/looks.js";
@@ -62,10 +62,12 @@ interface Search {
   strictness: Strictness;
 }
 
-/** Where readings are kept when there is no config, and so no state folder. */
-export function userCacheFolder(): string {
+/** Where readings are kept when there is no config, and so no state folder. A user with no home may have none. */
+export function userCacheFolder(): string | undefined {
   const { XDG_CACHE_HOME = "" } = process.env;
-  return join(XDG_CACHE_HOME.startsWith("/") ? XDG_CACHE_HOME : join(homedir(), ".cache"), "refinery");
+  if (XDG_CACHE_HOME.startsWith("/")) return join(XDG_CACHE_HOME, "refinery");
+  const home = homeFolder();
+  return home && join(home, ".cache/refinery");
 }
 
 async function groupsOf(sets: Item[][], book: FactBook, keeperOf: (set: Item[]) => Item): Promise<DuplicateGroup[]> {
@@ -158,11 +160,12 @@ export async function findDuplicatesIn(
 ): Promise<DuplicateReport> {
   const { progress } = session;
   const roots = resolveFolders(folders.map(sourceAt), progress);
-  return using(options.useCache ? await openCache(userCacheFolder(), session) : undefined, (cache) =>
+  const cacheFolder = userCacheFolder();
+  return using(options.useCache && cacheFolder ? await openCache(cacheFolder, session) : undefined, (cache) =>
     using(createPool(session), async (pool) => {
       const book = new FactBook(new Reader(pool, cache, progress), createClock(Date.now(), undefined), ["embedded"]);
       progress.begin("Scanning");
-      const how = { ownPaths: new Set([userCacheFolder()]), isUnit: () => false, keepsTimes: false };
+      const how = { ownPaths: new Set(cacheFolder ? [cacheFolder] : []), isUnit: () => false, keepsTimes: false };
       const scanned = await walk(roots, how, pool, progress);
       const files = [...itemsOf({ folders: scanned })].filter(isPlainFile);
       const keep = DEFAULT_KEEP.map((name) => keepCriterion(name, []));

@@ -1,4 +1,4 @@
-import { homedir } from "node:os";
+import { homeFolder } from "../model/home.js";
 import { isWithin, pathBelow, printable } from "../model/paths.js";
 
 const CODES = {
@@ -31,7 +31,7 @@ let home: string | undefined;
 export function shortPath(path: string): string {
   const here = process.cwd();
   if (here !== "/" && isWithin(path, here)) return printable(pathBelow(here, path) || ".");
-  home ??= homedir();
+  home ??= homeFolder() ?? "";
   return printable(home.length > 1 && isWithin(path, home) ? `~${path.slice(home.length)}` : path);
 }
 

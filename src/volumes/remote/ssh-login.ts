@@ -1,15 +1,15 @@
 import { randomUUID } from "node:crypto";
 import { existsSync, writeFileSync } from "node:fs";
-import { homedir } from "node:os";
 import { join } from "node:path";
 import { addTo } from "../../model/collections.js";
+import { homeFolder } from "../../model/home.js";
 import { Unreachable } from "./errors.js";
 import { baseEnvironment, type Login } from "./login.js";
 import { consult } from "./programs.js";
 
 type SshSettings = Map<string, string[]>;
 
-const inHome = (path: string): string => path.replace(/^(~|%d)(?=\/)/, homedir);
+const inHome = (path: string): string => path.replace(/^(~|%d)(?=\/)/, (written) => homeFolder() ?? written);
 
 /** What ssh itself would use for this host, with the user's config and its `Host` blocks worked out. */
 async function askSsh(user: string, host: string): Promise<SshSettings> {
