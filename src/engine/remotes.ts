@@ -5,6 +5,12 @@ import type { Pool, PoolOptions } from "../workers/pool.js";
 
 let loading: Promise<RemoteVolumes> | undefined;
 let createRemotePool: ((options: PoolOptions) => Pool) | undefined;
+let interrupt: AbortSignal | undefined;
+
+/** For a process that is one command, and listens for SIGINT: no remote that stalls then keeps it from stopping. */
+export function stopRemotesAt(signal: AbortSignal): void {
+  interrupt = signal;
+}
 
 async function load(): Promise<RemoteVolumes> {
   const [{ RemoteVolumes }, { useRemotes }, { RemotePool }] = await Promise.all([
@@ -12,7 +18,7 @@ async function load(): Promise<RemoteVolumes> {
     import("../volumes/remote/hook.js"),
     import("../workers/remote/pool.js"),
   ]);
-  const volumes = await RemoteVolumes.start();
+  const volumes = await RemoteVolumes.start(interrupt);
   useRemotes(volumes);
   createRemotePool = (options) => new RemotePool(options, volumes);
   return volumes;

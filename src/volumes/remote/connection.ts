@@ -38,6 +38,10 @@ export class Connection {
   readonly #scratch: string;
   #link: Promise<Link> | undefined;
   #waiting: Promise<void> | undefined;
+  /** The latest one, which may still be logging in. */
+  #rclone: Rclone | undefined;
+  /** The bytes that had moved when `giveUpIfSilent` last found a call waiting. */
+  #lastTraffic: number | undefined;
   #calls = 0;
   #idleTimer: NodeJS.Timeout | undefined;
 
@@ -54,13 +58,14 @@ export class Connection {
     try {
       for (let attempt = 1; ; attempt++) {
         await this.#waiting;
-        if (this.loss) throw this.loss;
+        this.#checkLoss();
         const link = await (this.#link ??= this.#open().catch((error: unknown) => this.#giveUp(error, "Cannot reach")));
         try {
           return await work(link, attempt > 1);
         } catch (error) {
           if (errorCode(error) !== UNEXPLAINED) throw error;
           await (this.#waiting ??= this.#regain(link).finally(() => (this.#waiting = undefined)));
+          this.#checkLoss();
           if (attempt >= ATTEMPTS[DROPPED.test(describeError(error)) ? "dropped" : "unexplained"]) throw error;
         }
       }
@@ -69,6 +74,22 @@ export class Connection {
       this.#idleTimer ??= setTimeout(() => this.#calls === 0 && this.#close(), IDLE_MS);
       this.#idleTimer.refresh();
     }
+  }
+
+  /** Fails the calls that wait if no byte has moved since the last look. To the work, that is a lost connection. */
+  async giveUpIfSilent(): Promise<void> {
+    const traffic = this.#calls === 0 ? undefined : ((await this.#rclone?.traffic()) ?? 0);
+    const isSilent = traffic !== undefined && traffic === this.#lastTraffic;
+    this.#lastTraffic = traffic;
+    if (!isSilent) return;
+    const message = `Stopped waiting for ${this.#address.name}, which does not answer.`;
+    this.loss ??= new Unreachable(message, "Check the server and the network.");
+    this.#rclone?.stop();
+    this.#close();
+  }
+
+  #checkLoss(): void {
+    if (this.loss) throw this.loss;
   }
 
   #close(): void {
@@ -87,7 +108,7 @@ export class Connection {
   #giveUp(cause: unknown, what: string): never {
     this.#close();
     const message = `${what} ${this.#address.name}: ${describeError(cause)}.`;
-    throw (this.loss =
+    throw (this.loss ??=
       this.#faultOf(cause) ?? new Unreachable(message, "Check the server and the network.", { cause }));
   }
 
@@ -107,7 +128,7 @@ export class Connection {
   }
 
   async #logIn(login: Login): Promise<Link> {
-    const rclone = await Rclone.start(login);
+    const rclone = (this.#rclone = await Rclone.start(login));
     const fs = `${login.remote}:${this.#address.isFromRoot ? "/" : ""}`;
     try {
       const info = await rclone.call<{ Features: Link["features"]; Hashes: string[] | null }>("operations/fsinfo", {

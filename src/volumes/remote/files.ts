@@ -4,7 +4,7 @@ import { OWN_PREFIX } from "../../model/operation.js";
 import { isWithin, joinPath, nameOf, parentOf } from "../../model/paths.js";
 import type { Space } from "../file-systems.js";
 import type { Connection, Link } from "./connection.js";
-import { remoteError, UNEXPLAINED } from "./errors.js";
+import { remoteError, UNEXPLAINED, WITHHELD } from "./errors.js";
 
 /** All that a remote says of a file or folder. The size of a file that has no bytes to fetch is negative. */
 export interface RemoteEntry {
@@ -45,6 +45,7 @@ const NO_LIMIT: Space = { free: Infinity, total: 0, blockSize: 4096 };
 
 const folderNamed = (name: string): RemoteEntry => ({ name, isFolder: true, size: 0, mtime: 0 });
 const taken = (): Error => remoteError("EEXIST", "the name is taken");
+const withheld = (): Error => remoteError(WITHHELD.code, WITHHELD.message);
 const missing = (): Error => remoteError("ENOENT", "it does not exist");
 
 function entryOf({ Name, IsDir, Size, ModTime }: Listed): RemoteEntry {
@@ -94,9 +95,23 @@ async function entryAt(link: Link, path: string): Promise<RemoteEntry | undefine
   return list === "absent" ? undefined : folderNamed(nameOf(path));
 }
 
-async function readDigest({ rclone, fs }: Link, path: string): Promise<string> {
+/** rclone says "not found" of any file that it cannot open, so only a second question shows whether it is gone. */
+async function download(
+  link: Link,
+  path: string,
+  take: (chunk: Buffer) => unknown,
+  range?: [number, number],
+): Promise<void> {
+  try {
+    await link.rclone.fetch(link.fs, path, take, range);
+  } catch (error) {
+    throw errorCode(error) === "ENOENT" && (await fileAt(link, path)) ? withheld() : error;
+  }
+}
+
+async function readDigest(link: Link, path: string): Promise<string> {
   const hash = createHash("sha256");
-  await rclone.fetch(fs, path, (chunk) => hash.update(chunk));
+  await download(link, path, (chunk) => hash.update(chunk));
   return hash.digest("hex");
 }
 
@@ -160,9 +175,9 @@ export class RemoteFiles {
 
   /** Exactly `length` bytes. */
   read(path: string, start: number, length: number): Promise<Uint8Array> {
-    return this.connection.use(async ({ rclone, fs }) => {
+    return this.connection.use(async (link) => {
       const chunks: Buffer[] = [];
-      await rclone.fetch(fs, path, (chunk) => chunks.push(chunk), [start, start + length - 1]);
+      await download(link, path, (chunk) => chunks.push(chunk), [start, start + length - 1]);
       const bytes = Buffer.concat(chunks);
       if (bytes.length !== length) throw remoteError(UNEXPLAINED, "it changed while it was being read");
       return bytes;

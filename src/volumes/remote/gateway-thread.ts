@@ -10,6 +10,9 @@ import { RemoteFiles } from "./files.js";
 import { type Answer, type LineEnd, LineState, type Question } from "./line.js";
 import { makeScratchFolder } from "./programs.js";
 
+/** Once the command is stopping, a remote must show a sign of life this often. */
+const SILENCE_MS = 2000;
+
 const scratch = makeScratchFolder();
 const remotes = new Map<string, RemoteFiles>();
 const lines = new Set<LineEnd>();
@@ -65,4 +68,8 @@ function serve(line: LineEnd): void {
 
 process.on("exit", () => lines.forEach((line) => wake(line, LineState.dead)));
 serve(workerData as LineEnd);
-parentPort?.on("message", serve).postMessage("ready");
+parentPort?.on("message", (message: LineEnd | "stop") => {
+  if (message !== "stop") return serve(message);
+  setInterval(() => remotes.forEach(({ connection }) => void connection.giveUpIfSilent()), SILENCE_MS);
+});
+parentPort?.postMessage("ready");

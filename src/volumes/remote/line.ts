@@ -17,6 +17,8 @@ export interface Answer {
   failure?: { message: string; code: string | undefined; nextStep: string | undefined };
 }
 
+const LOOK_UP_EVERY_MS = 50;
+
 export const LineState = { asking: 0, answered: 1, dead: 2 } as const;
 
 export interface LineEnd {
@@ -41,6 +43,8 @@ function valueOf({ value, failure }: Answer): unknown {
 
 /** One thread's line to the gateway. A call returns when it is answered. */
 export class Line {
+  /** Called again and again while a call blocks the thread. */
+  whileWaiting: (() => void) | undefined;
   readonly #end: LineEnd;
   #scratch: string | undefined;
 
@@ -86,7 +90,10 @@ export class Line {
     Atomics.compareExchange(state, 0, LineState.answered, LineState.asking);
     port.postMessage(question);
     // The gateway may be late with its wake-up call for the answer before.
-    while (Atomics.load(state, 0) === LineState.asking) Atomics.wait(state, 0, LineState.asking);
+    while (Atomics.load(state, 0) === LineState.asking) {
+      this.whileWaiting?.();
+      Atomics.wait(state, 0, LineState.asking, this.whileWaiting ? LOOK_UP_EVERY_MS : Infinity);
+    }
     const received = receiveMessageOnPort(port);
     if (!received) throw new Error("The thread that talks to remotes has ended.");
     return valueOf(received.message as Answer);

@@ -8,6 +8,8 @@ import { lastLine, missingProgram } from "./programs.js";
 
 const OLDEST_MINOR_VERSION = 60;
 const NOT_FOUND_BY_SHELL = 127;
+const GROUP = "refinery";
+const STATISTICS = "core/stats";
 const FLAGS = [
   "--rc-addr=127.0.0.1:0",
   "--rc-serve",
@@ -41,6 +43,7 @@ export class Rclone {
   readonly #auth: string;
   readonly #secrets: readonly string[];
   readonly #agent = new Agent({ keepAlive: true });
+  #received = 0;
 
   private constructor({ env, secrets }: Login) {
     const password = randomBytes(24).toString("hex");
@@ -78,9 +81,15 @@ export class Rclone {
     this.#agent.destroy();
   }
 
+  /** A number that grows for as long as the remote answers, or takes an upload. */
+  async traffic(): Promise<number> {
+    const stats = await this.call<{ bytes: number }>(STATISTICS, { group: GROUP }).catch(() => undefined);
+    return this.#received + (stats?.bytes ?? 0);
+  }
+
   async call<Answer = unknown>(command: string, parameters: object): Promise<Answer> {
     // Without a group, rclone keeps statistics for each call.
-    const body = JSON.stringify({ ...parameters, _group: "refinery" });
+    const body = JSON.stringify({ ...parameters, _group: GROUP });
     const chunks: Buffer[] = [];
     await this.#exchange(`/${command}`, { "content-type": "application/json" }, body, (chunk) => chunks.push(chunk));
     return JSON.parse(Buffer.concat(chunks).toString()) as Answer;
@@ -106,7 +115,10 @@ export class Rclone {
       const receive = (answer: IncomingMessage): void => {
         const { statusCode = 500 } = answer;
         answer.on("data", statusCode < 300 ? take : (chunk: Buffer) => refusal.push(chunk));
-        answer.on("error", fail).on("end", () => resolve(statusCode));
+        if (statusCode < 300 && path !== `/${STATISTICS}`)
+          answer.on("data", (chunk: Buffer) => (this.#received += chunk.length));
+        // rclone can send a refusal under the length of the file that it refuses, which makes it look cut off.
+        answer.on("error", statusCode < 300 ? fail : () => resolve(statusCode)).on("end", () => resolve(statusCode));
       };
       request({ ...options, method, path, headers }, receive)
         .on("error", fail)

@@ -4,6 +4,7 @@ import { SHARE_ENV, Worker } from "node:worker_threads";
 import { PACKAGE_FOLDER } from "../../model/own-names.js";
 import type { Volume } from "../../model/volume.js";
 import { mountOf, type Space } from "../file-systems.js";
+import { relayCtrlC } from "./ctrl-c.js";
 import { deviceOf, type RemoteRoot } from "./disk.js";
 import { createLineEnds, Line, type LineEnd } from "./line.js";
 
@@ -26,9 +27,13 @@ export class RemoteVolumes {
     });
   }
 
-  static async start(): Promise<RemoteVolumes> {
+  /** With `interrupt` it takes over Ctrl-C, and after that signal it gives up each remote that does not answer. */
+  static async start(interrupt?: AbortSignal): Promise<RemoteVolumes> {
     const volumes = new RemoteVolumes();
-    await once(volumes.#gateway, "message");
+    [volumes.line.whileWaiting] = await Promise.all([interrupt && relayCtrlC(), once(volumes.#gateway, "message")]);
+    const stop = (): void => volumes.#gateway.postMessage("stop");
+    if (interrupt?.aborted) stop();
+    else interrupt?.addEventListener("abort", stop);
     volumes.#gateway.unref();
     return volumes;
   }

@@ -1,6 +1,8 @@
 import { groupBy, sum } from "../../model/collections.js";
+import { isRemote } from "../../model/paths.js";
 import { localDisk } from "../../volumes/local-disk.js";
 import { RemoteDisk } from "../../volumes/remote/disk.js";
+import { WITHHELD } from "../../volumes/remote/errors.js";
 import type { RemoteVolumes } from "../../volumes/remote/volumes.js";
 import type { Answers, JobName, JobOutput, Request } from "../jobs.js";
 import { Pool, type PoolOptions, type Work } from "../pool.js";
@@ -85,11 +87,23 @@ export class RemotePool extends Pool {
         this.#volumes.line.check();
         for (const [index, output] of outputs.entries()) {
           const failure = failures.get(index);
-          if (failure) work.failed(batch[index] as Subject, failure);
+          if (failure)
+            work.failed(batch[index] as Subject, this.#isWithheld(name, inputs[index], failure) ? WITHHELD : failure);
           else work.done(batch[index] as Subject, output as JobOutput<Name>);
         }
       }
     });
+  }
+
+  /** A server can deny a file that its folder's listing shows. That is looked at here, where one listing serves all jobs. */
+  #isWithheld(name: JobName, input: unknown, { code }: { code?: string | undefined }): boolean {
+    if (code !== "ENOENT" || (name !== "read" && name !== "examine")) return false;
+    const { path } = input as { path?: string };
+    try {
+      return path !== undefined && isRemote(path) && this.disk.stat(path)?.type === "file";
+    } catch {
+      return true;
+    }
   }
 
   #dispatch(lane: number, request: Request): Promise<Answers> {
