@@ -1,4 +1,5 @@
 import { resolve } from "node:path";
+import { stopRemotesAt } from "../engine/remotes.js";
 import type { Session } from "../engine/session.js";
 import type { Settings } from "../model/config.js";
 import { describeError, UserError } from "../model/errors.js";
@@ -68,10 +69,11 @@ async function explain(error: unknown, terminal: Terminal, isVerbose: boolean): 
 /** Runs a command, prints its errors, and gives the exit code. */
 export async function invoke(run: CommandRunner, flags: CommonFlags, args: string[]): Promise<number> {
   const interrupt = new AbortController();
-  // A closed pipe must not stop a run halfway.
+  // Each write of a result sees to its own failure, and a message that cannot be shown must not stop a run halfway.
   for (const stream of [process.stdout, process.stderr]) stream.on("error", () => undefined);
   const terminal = new Terminal({ quiet: flags.quiet === true, verbose: flags.verbose === true }, interrupt);
   listenForSignals(interrupt, terminal);
+  stopRemotesAt(interrupt.signal);
   let log: EventLog | undefined;
   const progress = new Progress({
     signal: interrupt.signal,
@@ -95,11 +97,14 @@ export async function invoke(run: CommandRunner, flags: CommonFlags, args: strin
   } catch (error) {
     log?.write({ type: "error", message: describeError(error) });
     exitCode = await explain(error, terminal, flags.verbose === true);
+    if (interrupt.signal.aborted) exitCode = INTERRUPTED;
   }
   log?.write({ type: "end", exitCode });
   const logFault = log?.close();
-  if (logFault !== undefined)
-    terminal.show({ type: "notice", level: "warning", message: `The log is not whole: ${logFault}.` });
+  if (logFault !== undefined) {
+    await terminal.fail(`The log is not whole: ${logFault}.`, "Make room there, or give --log another path.");
+    if (exitCode !== INTERRUPTED) exitCode = 1;
+  }
   await terminal.settle();
   return exitCode;
 }

@@ -4,6 +4,7 @@ import { LEAST_THRESHOLD, MOST_THRESHOLD } from "../model/looks.js";
 import { parseAge, parseSeconds } from "../model/quantities.js";
 import type { CommandRunner, CommonFlags } from "./invocation.js";
 import { PRESETS } from "./presets.js";
+import { writeLastOutput } from "../terminal/output.js";
 import { packageVersion } from "../volumes/package-version.js";
 
 function parsedBy(parse: (text: string) => number | undefined, advice: string): (text: string) => number {
@@ -68,6 +69,7 @@ export function createProgram(): Command {
     .option("--log <file>", "add one line of JSON for each event to a file")
     .option("-q, --quiet", "show no progress")
     .option("-v, --verbose", "show every line and operation")
+    .configureOutput({ writeOut: writeLastOutput })
     .configureHelp({ showGlobalOptions: true })
     .showHelpAfterError("Add --help to see how it is used.");
 

@@ -35,7 +35,12 @@ export class EventLog {
   /** Gives the reason why the log is not whole, if it is not. */
   close(): string | undefined {
     this.#flush();
-    fs.closeSync(this.#descriptor);
+    try {
+      fs.closeSync(this.#descriptor);
+    } catch (error) {
+      // A network share can report a failed write as late as this.
+      this.#failure ??= error;
+    }
     return this.#failure === undefined ? undefined : describeError(this.#failure);
   }
 

@@ -1,8 +1,8 @@
-import { once } from "node:events";
 import { UserError } from "../model/errors.js";
 import type { Notice, ProgressEvent } from "../model/progress.js";
 import { counted } from "../model/quantities.js";
 import { encodeLine } from "../planner/encoding.js";
+import { writeOutput } from "./output.js";
 import { ProgressView } from "./progress-view.js";
 import { shortPath, styleFor } from "./style.js";
 
@@ -17,6 +17,7 @@ export class Terminal {
   readonly #interrupt: AbortController;
   readonly #notices = { warning: 0, problem: 0 };
   readonly #warned = new Set<string>();
+  #hasReader = true;
 
   constructor(options: { quiet: boolean; verbose: boolean }, interrupt: AbortController) {
     this.#options = options;
@@ -49,12 +50,12 @@ export class Terminal {
     await this.write([encodeLine(value, process.stdout.isTTY ? 2 : undefined)]);
   }
 
-  /** Prints text as it is. It stops early if the reader has gone, as `head` does. */
+  /** Prints text as it is. It stops early if the reader has gone, as `head` does, and throws if a write fails. */
   async write(pieces: Iterable<string>): Promise<void> {
     await this.settle();
     for (const piece of pieces) {
-      if (!process.stdout.writable) return;
-      if (!process.stdout.write(piece)) await once(process.stdout, "drain").catch(() => undefined);
+      this.#hasReader &&= await writeOutput(piece);
+      if (!this.#hasReader) return;
     }
   }
 
