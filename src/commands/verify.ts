@@ -1,5 +1,5 @@
 import { type Coverage, verifySource } from "../engine/verify-source.js";
-import { type Finding, type Verification, verifyPlaced } from "../engine/verify.js";
+import { type Finding, type Verification, verifyPlaced, WEIGHTS } from "../engine/verify.js";
 import { groupBy, sum } from "../model/collections.js";
 import { printable } from "../model/paths.js";
 import { counted, formatCount, formatSize } from "../model/quantities.js";
@@ -9,37 +9,49 @@ import type { Invocation } from "./invocation.js";
 const HEADINGS: Record<Finding["state"], string> = {
   damaged: "Damaged: other bytes under the same size and time",
   unreadable: "Unreadable",
+  unchecked: "Placed without a checksum",
+  unknown: "Targets of which this config has no records",
   edited: "Edited by hand",
   moved: "Moved by hand",
   deleted: "Deleted by hand",
-  unchecked: "Placed without a checksum",
 };
 
-const isHarm = ({ state }: Pick<Finding, "state">): boolean => state === "damaged" || state === "unreadable";
+const countsAgainst = ({ state }: Pick<Finding, "state">): boolean => WEIGHTS[state] !== "by hand";
 
-function* placedLines({ intact, findings }: Verification): Generator<string> {
+function verdictOf({ intact, findings, unrecorded }: Verification): string {
+  const weights = new Set(findings.map(({ state }) => WEIGHTS[state]));
+  if (weights.has("damage")) return style.red("Restore the damaged files from a source or a backup.");
+  if (weights.has("doubt")) return style.red("Not all could be checked, so damage is not ruled out.");
+  if (intact === 0 && !findings.some(({ state }) => state === "moved")) return "There was nothing to check.";
+  const isAll = unrecorded === undefined && findings.every(({ state }) => state === "moved");
+  return style.green(isAll ? "No damage." : "No damage in what could be checked.");
+}
+
+function* placedLines(verification: Verification): Generator<string> {
+  const { intact, findings, unrecorded } = verification;
   const byState = groupBy(findings, ({ state }) => state);
   const states = (Object.keys(HEADINGS) as Finding["state"][]).filter((state) => byState.has(state));
   for (const state of states) {
-    yield style.bold(isHarm({ state }) ? style.red(HEADINGS[state]) : HEADINGS[state]);
+    yield style.bold(countsAgainst({ state }) ? style.red(HEADINGS[state]) : HEADINGS[state]);
     for (const { path, detail } of byState.get(state) ?? []) {
       yield `  ${shortPath(path)}${detail === undefined ? "" : state === "moved" ? ` → ${shortPath(detail)}` : `: ${printable(detail)}`}`;
     }
     yield "";
   }
-  const counts = states.map((state) => `, ${formatCount(byState.get(state)?.length ?? 0)} ${state}`).join("");
-  const verdict = findings.some(isHarm)
-    ? style.red("Restore these from a source or a backup.")
-    : style.green("No damage.");
-  yield `${counted(intact, "file")} intact${counts}. ${verdict}`;
+  const counts = states.map((state) => {
+    const count = byState.get(state)?.length ?? 0;
+    return state === "unknown" ? `${counted(count, "target")} without records` : `${formatCount(count)} ${state}`;
+  });
+  if (unrecorded !== undefined) counts.push(`${formatCount(unrecorded)} without a record`);
+  yield `${[`${counted(intact, "file")} intact`, ...counts].join(", ")}. ${verdictOf(verification)}`;
 }
 
-function* sourceLines({ source, covered, uncovered, targetsOnSameDisk }: Coverage): Generator<string> {
+function* sourceLines({ source, safe, covered, uncovered, targetsOnSameDisk }: Coverage): Generator<string> {
   for (const { path, why } of uncovered) yield `  ${shortPath(path)}  ${style.cyan(`# ${printable(why)}`)}`;
   if (uncovered.length > 0) yield "";
   yield `${counted(covered, "file")} of "${printable(source)}" ${covered === 1 ? "has" : "have"} an identical copy in a target.`;
   const [sharing] = targetsOnSameDisk;
-  if (uncovered.length > 0) {
+  if (!safe) {
     const amount = `${counted(uncovered.length, "file")} (${formatSize(sum(uncovered, ({ size }) => size))})`;
     yield `${style.red(style.bold("Not safe to wipe:"))} ${amount} would be lost.`;
   } else if (sharing === undefined)
@@ -58,9 +70,9 @@ export async function run({
   if (flags.source !== undefined) {
     const coverage = await verifySource(settings, session, flags.source);
     await (flags.json ? terminal.printJson(coverage) : terminal.print(sourceLines(coverage)));
-    return Number(coverage.uncovered.length > 0);
+    return Number(!coverage.safe);
   }
   const verification = await verifyPlaced(settings, session);
   await (flags.json ? terminal.printJson(verification) : terminal.print(placedLines(verification)));
-  return Number(verification.findings.some(isHarm));
+  return Number(verification.findings.some(countsAgainst));
 }

@@ -64,7 +64,7 @@ class Rounds {
       await terminal.print([
         "",
         style.dim(new Date().toLocaleString("sv")),
-        ...planLines(plan.summary, plan.header, showsAll, session.progress.problems.length > 0),
+        ...planLines(plan.summary, plan.header, showsAll, session.progress),
       ]);
     await terminal.settle();
     if (!flags.yes || !hasChanges) return [];

@@ -13,7 +13,7 @@ import { type Item, pathOf, type Root } from "../model/item.js";
 import { innermostRoot, foldText, joinPath, nativePath, printable } from "../model/paths.js";
 import { rootKey } from "../model/plan.js";
 import { type Placed, recognizeManaged } from "../scan/recognize.js";
-import { resolveRoots, targetPaths } from "../scan/roots.js";
+import { resolveRoots, targetPaths, unknownTargets } from "../scan/roots.js";
 import { scanArchives } from "../scan/takeout/archives.js";
 import { unitTest } from "../scan/unit-test.js";
 import { measureUnits } from "../scan/units.js";
@@ -81,6 +81,14 @@ function warnOfCheckouts(roots: readonly Root[], progress: Progress): void {
   }
 }
 
+function warnOfUnknown({ path }: Root, { state }: Settings, progress: Progress): void {
+  progress.warnOfUnchecked(
+    `Refinery has filled the target ${printable(path)} before, but this config has no records of it.`,
+    `Its files stay where they are, and are not verified. If this config placed them, restore its state, ${printable(state)}.`,
+    path,
+  );
+}
+
 /** A file that waits keeps its namesakes waiting, as they may be its companions. */
 function holdBack({ folders }: Inventory, holdsBack: (item: Item) => boolean): void {
   const stemOf = ({ name }: Item): string => foldText(name).replace(/(?<=.)\..*/s, "");
@@ -112,6 +120,7 @@ async function takeSurvey(
   const { found, folders, catalog, lastRun } = await using(await openJournal(settings, session), async (journal) => {
     const found = resolveRoots(settings, journal?.marks ?? {}, progress);
     warnOfCheckouts(found.roots, progress);
+    for (const root of unknownTargets(found.roots, journal?.marks ?? {})) warnOfUnknown(root, settings, progress);
     const runs = journal?.runs() ?? [];
     const how = { ownPaths: ownPaths(settings, session), isUnit: units.isUnit, keepsTimes };
     // The catalog is read while the threads list the sources that it cannot speak of.

@@ -1,11 +1,13 @@
 import { identifyContent } from "../duplicates/identify.js";
 import { MANIFEST } from "../executor/trash.js";
 import { Reader } from "../facts/reader.js";
+import { groupBy } from "../model/collections.js";
 import type { Settings } from "../model/config.js";
 import { UserError } from "../model/errors.js";
 import { type Item, pathOf, type Root } from "../model/item.js";
+import type { Run } from "../model/journal.js";
 import { MARK_FILE, OWN_PREFIX, TRASH_FOLDER } from "../model/operation.js";
-import { compareText, isWithin, joinPath, printable } from "../model/paths.js";
+import { compareText, isRemote, isWithin, joinPath, nameOf, parentOf, printable } from "../model/paths.js";
 import { Progress } from "../model/progress.js";
 import { suggest } from "../model/suggest.js";
 import { type Everything, listEverything } from "../scan/everything.js";
@@ -13,12 +15,15 @@ import { ignoreTest } from "../scan/ignore-files.js";
 import { IGNORE_FILE } from "../scan/listing.js";
 import { isSystemFolder, unfinishedDownloads } from "../scan/known-names.js";
 import type { Placed } from "../scan/recognize.js";
-import { resolveRoots } from "../scan/roots.js";
+import { lostMount, resolveRoots } from "../scan/roots.js";
 import { isPart, listParts, rootAsPart } from "../scan/takeout/archives.js";
-import type { Pool } from "../workers/pool.js";
+import { isStateFile } from "../store/state-folder.js";
+import { drivesOf } from "../volumes/backing.js";
+import { mountAt, readMountTable } from "../volumes/mount-table.js";
+import { rootPath } from "../volumes/spelling.js";
+import { SeparateCopies } from "./separate-copies.js";
 import { createPool, openJournal, type Session, using } from "./session.js";
 import { readCatalog } from "./survey.js";
-import type { PlanRoot } from "../model/plan.js";
 
 export interface Uncovered {
   path: string;
@@ -29,6 +34,8 @@ export interface Uncovered {
 
 export interface Coverage {
   source: string;
+  /** Whether the source's files can be deleted: each was read, and so was a separate copy of it. */
+  safe: boolean;
   /** The files that have an identical copy in a target. */
   covered: number;
   uncovered: Uncovered[];
@@ -65,21 +72,30 @@ function whyUncovered(item: Item, isIgnored: (item: Item) => boolean): string {
 
 async function listAll(
   roots: readonly Root[],
-  skips: (path: string, name: string) => boolean,
-  pool: Pool,
-  progress: Progress,
+  skips: (path: string, name: string, isFolder: boolean) => boolean,
+  { pool, progress }: Reader,
 ): Promise<Everything> {
   const all: Everything[] = [];
   for (const root of roots) all.push(await listEverything(root, skips, pool, progress));
   return { items: all.flatMap(({ items }) => items), opaque: all.flatMap(({ opaque }) => opaque) };
 }
 
-/** The parts of an export count by what is in them. */
-async function withArchivesOpened(items: Item[], roots: readonly Root[], reader: Reader): Promise<Item[]> {
+/** The parts of an export count by what is in them. An entry that cannot be taken out has no copy. */
+async function openArchives(
+  items: readonly Item[],
+  roots: readonly Root[],
+  reader: Reader,
+): Promise<{ originals: Item[]; refused: Uncovered[] }> {
   const found = items.filter((item) => item.folder.root.source?.type === "takeout" && isPart(item));
   const parts = new Set([...roots.filter(({ isArchive }) => isArchive).map(rootAsPart), ...found]);
-  const inside = await listParts([...parts], reader);
-  return [...items.filter((item) => !parts.has(item)), ...inside.flatMap((folder) => folder.items)];
+  const refused: Uncovered[] = [];
+  const inside = await listParts([...parts], reader, ({ archive, name, size, fault }) =>
+    refused.push({ path: joinPath(archive, name), size, why: `unreadable: ${fault}` }),
+  );
+  return {
+    originals: [...items.filter((item) => !parts.has(item)), ...inside.flatMap((folder) => folder.items)],
+    refused,
+  };
 }
 
 /** The paths of the empty files that were placed under another name, and are still there. */
@@ -92,92 +108,155 @@ function placedEmpties(catalog: readonly Placed[], copies: readonly Item[], sour
 }
 
 /** A disk that is not mounted leaves an empty folder. That is believed only of one that a run has emptied. */
-function requireMounted(root: Root, { items, opaque }: Everything, earlierRoots: readonly PlanRoot[]): void {
-  if (opaque.length > 0 || items.some(({ folder }) => folder.root === root)) return;
-  const earlier = earlierRoots.filter(({ path }) => path === root.path);
-  const wasEmptied = earlier.some(({ writable }) => writable);
-  if (wasEmptied && earlier.every(({ mount }) => mount === root.volume.mount)) return;
+function requireMounted(root: Root, { items, opaque }: Everything, runs: readonly Run[]): void {
+  const isEmpty = opaque.length === 0 && !items.some(({ folder }) => folder.root === root);
+  const earlier = runs.flatMap(({ roots }) => roots).filter(({ path }) => path === root.path);
+  const wasEmptied =
+    earlier.some(({ writable }) => writable) && earlier.every(({ mount }) => mount === root.volume.mount);
+  const lost = lostMount(root, runs);
+  if (lost === undefined && (!isEmpty || wasEmptied)) return;
   throw new UserError(
-    `There are no files in ${printable(root.path)}, so its disk may not be mounted.`,
+    lost === undefined
+      ? `There are no files in ${printable(root.path)}, so its disk may not be mounted.`
+      : `${printable(root.path)} was on a disk at ${printable(lost)}, which may not be mounted.`,
     "Mount it, and verify again. Nothing is known of what it holds.",
   );
 }
 
+/** What has come or changed between two listings. Reading a large disk takes hours. */
+function changedBetween(before: Everything, after: Everything): Uncovered[] {
+  const stateOf = (item: Item): string => `${item.size} ${item.mtime} ${item.ctime} ${pathOf(item)}`;
+  const known = new Set([...before.items.map(stateOf), ...before.opaque.map(({ path }) => path)]);
+  return [
+    ...after.items.filter((item) => !known.has(stateOf(item))).map((item) => ({ path: pathOf(item), size: item.size })),
+    ...after.opaque.filter(({ path }) => !known.has(path)).map(({ path }) => ({ path, size: 0 })),
+  ].map((file) => ({ ...file, why: "it changed while it was being checked" }));
+}
+
+/** The targets that lie in the source, or have files on one of its drives. */
+function targetsOnSameDisk(own: readonly Root[], targets: readonly Root[], items: readonly Item[]): string[] {
+  const table = readMountTable();
+  const folders = groupBy(new Set(items.map(({ folder }) => folder)), ({ root }) => root);
+  const drivesUnder = (root: Root): string[] => {
+    const paths = [root.path, ...(folders.get(root) ?? []).map(({ path }) => path)].filter((path) => !isRemote(path));
+    const mounts = new Set(paths.flatMap((path) => mountAt(path, table) ?? []));
+    return [`device ${root.volume.device}`, ...[...mounts].flatMap(drivesOf)];
+  };
+  const drives = new Set(own.flatMap(drivesUnder));
+  const isLostToo = (target: Root): boolean =>
+    own.some(({ path }) => isWithin(target.path, path)) || drivesUnder(target).some((drive) => drives.has(drive));
+  return targets.filter(isLostToo).map(({ path }) => path);
+}
+
+/** Refinery's own files in a source. Only these exact ones may go unchecked, whatever else bears such a name. */
+function isBookkeeping(path: string, name: string, { stateHome }: Settings, roots: readonly Root[]): boolean {
+  if (name === MARK_FILE) return roots.some((root) => root.path === parentOf(path) && root.mark !== undefined);
+  if (name === MANIFEST) return nameOf(parentOf(parentOf(path))) === TRASH_FOLDER;
+  return isStateFile(stateHome, path);
+}
+
+interface Comparison {
+  settings: Settings;
+  /** The roots of the source. */
+  own: Root[];
+  roots: Root[];
+  catalog: Placed[];
+  runs: Run[];
+}
+
+async function compare(
+  { settings, own, roots, catalog, runs }: Comparison,
+  reader: Reader,
+): Promise<Omit<Coverage, "source">> {
+  const targets = roots.filter((root) => root.isTarget && !own.includes(root));
+  const folders = own.filter(({ isArchive }) => !isArchive);
+  const listSource = (): Promise<Everything> =>
+    listAll(
+      folders,
+      (path, name, isFolder) =>
+        isFolder ? targets.some((target) => target.path === path) : isBookkeeping(path, name, settings, roots),
+      reader,
+    );
+  reader.progress.begin("Scanning");
+  const listed = await listSource();
+  for (const root of folders) requireMounted(root, listed, runs);
+  const { originals, refused } = await openArchives(listed.items, own, reader);
+  const canVanish = (path: string, name: string): boolean =>
+    (name.startsWith(OWN_PREFIX) && name !== IGNORE_FILE) || isSystemFolder(name, path);
+  const inTargets = await listAll(
+    targets,
+    (path, name) => canVanish(path, name) || roots.some((root) => root.path === path),
+    reader,
+  );
+
+  const isOriginal = (item: Item): boolean => own.includes(item.folder.root);
+  const files = [...originals, ...inTargets.items].filter(({ type }) => type === "file");
+  const hasBothSides = (group: Item[]): Item[] => (group.some(isOriginal) && !group.every(isOriginal) ? group : []);
+  await identifyContent(files, reader, hasBothSides);
+
+  const contentOf = (item: Item): string | number => meaningOf(item) ?? item.content;
+  const matching = inTargets.items.filter((item) => contentOf(item) !== 0 && item.standing !== "bystander");
+  const separate = new SeparateCopies(originals, inTargets.items, catalog, runs);
+  const bySeparateness = groupBy(matching, (copy) => separate.isSeparate(copy));
+  const copies = bySeparateness.get(true) ?? [];
+  const held = new Set(copies.map(contentOf));
+  const doubtful = new Map(bySeparateness.get(false)?.map((copy) => [contentOf(copy), pathOf(copy)]));
+  const empties = placedEmpties(catalog, copies, own[0]?.source?.name ?? "");
+  const isIgnored = ignoreTest(originals);
+  const whyLacking = (item: Item): string | undefined => {
+    if (item.standing === "bystander") return "unreadable";
+    if (held.has(contentOf(item))) return undefined;
+    if (item.size === 0 && empties.has(joinPath(item.folder.dir, item.name))) return undefined;
+    const shown = doubtful.get(contentOf(item));
+    if (shown !== undefined)
+      return `its only copy, ${printable(shown)}, may be this very file, seen through a mount or remote`;
+    return isWithin(pathOf(item), settings.stateHome) ? "in the state folder" : whyUncovered(item, isIgnored);
+  };
+  const lacking = originals.flatMap((item) => {
+    const why = whyLacking(item);
+    return why === undefined ? [] : [{ path: pathOf(item), size: item.size, why }];
+  });
+
+  reader.progress.begin("Looking for changes");
+  const lackingPaths = new Set(lacking.map(({ path }) => path));
+  const changed = changedBetween(listed, await listSource()).filter(({ path }) => !lackingPaths.has(path));
+  const changedPaths = new Set(changed.map(({ path }) => path));
+  const opaque = listed.opaque.map(({ path, why }) => ({ path, size: 0, why: `unreadable: ${why}` }));
+  const uncovered = [...lacking, ...changed, ...refused, ...opaque].sort((a, b) => compareText(a.path, b.path));
+  return {
+    safe: uncovered.length === 0,
+    covered: originals.filter((item) => !changedPaths.has(pathOf(item))).length - lacking.length,
+    uncovered,
+    targetsOnSameDisk: targetsOnSameDisk(own, targets, [...listed.items, ...copies]),
+  };
+}
+
 /** Compares all that is in a source, whatever the config leaves out, with what the targets hold now. It uses no cache. */
 export async function verifySource(settings: Settings, session: Session, name: string): Promise<Coverage> {
-  const { progress } = session;
   const names = settings.sources.map((source) => source.name);
   if (!names.includes(name))
     throw new UserError(`The config has no source "${printable(name)}".`, printable(suggest(name, new Set(names))));
-  const { roots, catalog, earlierRoots } = await using(await openJournal(settings, session), async (journal) => {
+  const known = await using(await openJournal(settings, session), async (journal) => {
     const sources = settings.sources.map((source) => ({ ...source, optional: source.name !== name }));
     const { roots } = resolveRoots({ ...settings, sources }, journal?.marks ?? {}, new Progress({}));
-    return {
-      roots,
-      catalog: await readCatalog(journal, roots),
-      earlierRoots: journal?.runs().flatMap((run) => run.roots) ?? [],
-    };
+    return { roots, catalog: await readCatalog(journal, roots), runs: journal?.runs() ?? [] };
   });
-  const own = roots.filter((root) => root.source?.name === name);
-  const targets = roots.filter((root) => root.isTarget && !own.includes(root));
+  const own = known.roots.filter((root) => root.source?.name === name);
   if (own.length === 0)
     throw new UserError(
       `The source "${printable(name)}" is a folder that another source names first.`,
       "Verify that one.",
     );
-
-  return using(createPool(session, settings), async (pool) => {
-    progress.begin("Scanning");
-    const isTarget = (path: string): boolean => targets.some((target) => target.path === path);
-    const isBookkeeping = (path: string, entry: string): boolean =>
-      path === settings.stateHome || entry === MANIFEST || entry === MARK_FILE;
-    const reader = new Reader(pool, undefined, progress);
-    const folders = own.filter(({ isArchive }) => !isArchive);
-    const originals = await listAll(
-      folders,
-      (path, entry) => isTarget(path) || isBookkeeping(path, entry),
-      pool,
-      progress,
+  const stateHome = rootPath(settings.stateHome);
+  if (own.some(({ path }) => isWithin(stateHome, path)))
+    session.progress.warn(
+      `The state of this config, ${printable(stateHome)}, lies in the source.`,
+      "Move it before you wipe, and name its new place with `state`. Undo and verify need it.",
     );
-    for (const root of folders) requireMounted(root, originals, earlierRoots);
-    originals.items = await withArchivesOpened(originals.items, own, reader);
-    const canVanish = (path: string, entry: string): boolean =>
-      (entry.startsWith(OWN_PREFIX) && entry !== IGNORE_FILE) || isSystemFolder(entry, path);
-    const copies = await listAll(
-      targets,
-      (path, entry) => canVanish(path, entry) || roots.some((root) => root.path === path),
-      pool,
-      progress,
-    );
-
-    const isOriginal = (item: Item): boolean => own.includes(item.folder.root);
-    const files = [...originals.items, ...copies.items].filter(({ type }) => type === "file");
-    const hasBothSides = (group: Item[]): Item[] => (group.some(isOriginal) && !group.every(isOriginal) ? group : []);
-    await identifyContent(files, reader, hasBothSides);
-
-    const held = new Set(copies.items.map((item) => meaningOf(item) ?? item.content));
-    held.delete(0);
-    const empties = placedEmpties(catalog, copies.items, name);
-    const isCovered = (item: Item): boolean =>
-      held.has(meaningOf(item) ?? item.content) ||
-      (item.size === 0 && empties.has(joinPath(item.folder.dir, item.name)));
-    const isIgnored = ignoreTest(originals.items);
-    const lacking = originals.items.filter((item) => !isCovered(item));
-    const uncovered = [
-      ...lacking.map((item) => ({
-        path: pathOf(item),
-        size: item.size,
-        why: item.standing === "bystander" ? "unreadable" : whyUncovered(item, isIgnored),
-      })),
-      ...originals.opaque.map(({ path, why }) => ({ path, size: 0, why: `unreadable: ${why}` })),
-    ];
-    return {
-      source: name,
-      covered: originals.items.length - lacking.length,
-      uncovered: uncovered.sort((a, b) => compareText(a.path, b.path)),
-      targetsOnSameDisk: targets
-        .filter(({ volume }) => own.some((root) => root.volume.device === volume.device))
-        .map(({ path }) => path),
-    };
-  });
+  // A file that cannot be read counts through the verdict alone, so that the exit code never says otherwise.
+  const progress = session.progress.withoutProblems();
+  return using(createPool(session, settings), async (pool) => ({
+    source: name,
+    ...(await compare({ ...known, own, settings: { ...settings, stateHome } }, new Reader(pool, undefined, progress))),
+  }));
 }

@@ -1,22 +1,28 @@
 import { posix } from "node:path";
 import { Reader } from "../facts/reader.js";
 import { isUnchanged } from "../model/catalog.js";
-import { groupBy, sum } from "../model/collections.js";
+import { flatten, groupBy, sum } from "../model/collections.js";
 import type { Settings } from "../model/config.js";
-import { pathOf, type Root } from "../model/item.js";
+import { type Item, pathOf, type Root } from "../model/item.js";
 import { OWN_PREFIX } from "../model/operation.js";
 import { compareText, joinPath, parentOf } from "../model/paths.js";
 import { Progress } from "../model/progress.js";
 import { listEverything } from "../scan/everything.js";
 import type { Placed } from "../scan/recognize.js";
-import { resolveRoots } from "../scan/roots.js";
-import { COST_OF_OPENING, type Pool } from "../workers/pool.js";
+import { lostMount, resolveRoots, unknownTargets } from "../scan/roots.js";
+import type { Journal } from "../store/journal.js";
+import type { Examined } from "../volumes/examine.js";
+import { rootPath } from "../volumes/spelling.js";
+import { COST_OF_OPENING } from "../workers/pool.js";
 import { createPool, openJournal, type Session, using } from "./session.js";
 import { readCatalog } from "./survey.js";
 
 export interface Finding {
-  /** `damaged` has other bytes under the size and time that it was placed with. `unchecked` has no checksum. */
-  state: "damaged" | "unreadable" | "edited" | "moved" | "deleted" | "unchecked";
+  /**
+   * `damaged` has other bytes under the size and time that it was placed with. `unchecked` has no checksum.
+   * `unknown` is a whole target, of which this config has no records.
+   */
+  state: "damaged" | "unreadable" | "unchecked" | "unknown" | "edited" | "moved" | "deleted";
   path: string;
   /** Where it has been moved to, or why it is unreadable. */
   detail?: string;
@@ -25,90 +31,142 @@ export interface Finding {
 export interface Verification {
   intact: number;
   findings: Finding[];
+  /** How many other files lie in the targets, if any do. They have no record, so nothing is said of them. */
+  unrecorded?: number;
 }
+
+/** What each finding means for the verdict. Only what the user is known to have done counts for nothing. */
+export const WEIGHTS: Record<Finding["state"], "damage" | "doubt" | "by hand"> = {
+  damaged: "damage",
+  unreadable: "doubt",
+  unchecked: "doubt",
+  unknown: "doubt",
+  edited: "by hand",
+  moved: "by hand",
+  deleted: "by hand",
+};
 
 const placedAt = ({ root, record }: Placed): string => joinPath(root.path, record.path);
 
-/** Looks for the content of missing files elsewhere in their roots. */
-async function findMoved(
-  missing: Placed[],
-  known: ReadonlySet<string>,
-  pool: Pool,
-  progress: Progress,
-): Promise<Finding[]> {
-  const reader = new Reader(pool, undefined, progress);
-  const findings: Finding[] = [];
-  for (const [root, lost] of groupBy<Root, Placed>(missing, (placed) => placed.root)) {
-    progress.begin("Looking for missing files");
-    const sizes = new Set(lost.map(({ record }) => record.size));
-    const { items } = await listEverything(
-      root,
-      (path, name) => name.startsWith(OWN_PREFIX) || known.has(path),
-      pool,
-      progress,
-    );
-    const candidates = items.filter(({ size, type }) => type === "file" && sizes.has(size));
-    await reader.read(candidates, "sha256");
-    const byDigest = groupBy(candidates, (item) => reader.known(item, "sha256") ?? "unreadable");
-    for (const placed of lost) {
-      const moved = byDigest.get(placed.record.sha256 ?? "")?.pop();
-      findings.push(
-        moved
-          ? { state: "moved", path: placedAt(placed), detail: pathOf(moved) }
-          : { state: "deleted", path: placedAt(placed) },
-      );
-    }
-  }
-  return findings;
+/** Looks for the content of missing files among the `others` of their roots, and takes those that it finds out. */
+async function findMoved(missing: readonly Placed[], others: Set<Item>, reader: Reader): Promise<Finding[]> {
+  const sizes = new Set(missing.map(({ record }) => record.size));
+  const candidates = [...others].filter(({ size, type }) => type === "file" && sizes.has(size));
+  await reader.read(candidates, "sha256");
+  const byDigest = groupBy(candidates, (item) => reader.known(item, "sha256") ?? "unreadable");
+  return missing.map((placed) => {
+    const moved = byDigest.get(placed.record.sha256 ?? "")?.pop();
+    if (!moved) return { state: "deleted", path: placedAt(placed) };
+    others.delete(moved);
+    return { state: "moved", path: placedAt(placed), detail: pathOf(moved) };
+  });
 }
 
-async function readAgain(catalog: Placed[], pool: Pool, progress: Progress): Promise<Verification> {
+function stateOf(
+  { record }: Placed,
+  { fingerprint, sha256 }: Examined,
+  isLinked: boolean,
+): Finding["state"] | "intact" {
+  if (record.sha256 !== undefined && sha256 === record.sha256) return "intact";
+  if (record.type === "symlink" && !isLinked) return fingerprint.type === "symlink" ? "intact" : "edited";
+  // A link that stands for a file has its own size and time in the record, and the file's in the origin.
+  if (!isUnchanged((isLinked && record.origins[0]) || record, fingerprint)) return "edited";
+  return record.sha256 === undefined ? "unchecked" : "damaged";
+}
+
+async function readAgain(catalog: Placed[], { pool, progress }: Reader): Promise<Verification & { missing: Placed[] }> {
   const { disk } = pool;
-  const result: Verification = { intact: 0, findings: [] };
-  const missing: Placed[] = [];
-  const standsForFile = ({ record }: Placed): boolean =>
-    record.type === "symlink" && record.origins[0]?.type !== "symlink";
-  const contentOf = (placed: Placed): string => {
-    const path = placedAt(placed);
-    return standsForFile(placed) && disk.stat(path)?.type === "symlink"
-      ? posix.resolve(parentOf(path), disk.readLink(path))
-      : path;
+  const [findings, missing]: [Finding[], Placed[]] = [[], []];
+  let intact = 0;
+  /** Where the content lies, if a link that Refinery made stands for it. */
+  const linkedFrom = (placed: Placed): string | undefined => {
+    const [path, { type, origins }] = [placedAt(placed), placed.record];
+    const standsForFile = type === "symlink" && origins[0]?.type !== "symlink" && disk.stat(path)?.type === "symlink";
+    return standsForFile ? posix.resolve(parentOf(path), disk.readLink(path)) : undefined;
+  };
+  const isGone = (path: string): boolean => {
+    try {
+      return disk.stat(path) === undefined;
+    } catch {
+      return false;
+    }
   };
   progress.begin("Verifying", { files: catalog.length, bytes: sum(catalog, ({ record }) => record.size) });
   await pool.run("examine", catalog, {
-    input: (placed) => ({ path: contentOf(placed), hash: placed.record.sha256 !== undefined }),
+    input: (placed) => ({ path: linkedFrom(placed) ?? placedAt(placed), hash: placed.record.sha256 !== undefined }),
     cost: ({ record }) => COST_OF_OPENING + record.size,
-    done(placed, { fingerprint, sha256 }) {
-      const { record } = placed;
-      const path = placedAt(placed);
-      const isAsPlaced = !standsForFile(placed) && isUnchanged(record, fingerprint);
-      if (record.sha256 === undefined ? record.type === "symlink" : sha256 === record.sha256) result.intact++;
-      else
-        result.findings.push({
-          state: !isAsPlaced ? "edited" : record.sha256 === undefined ? "unchecked" : "damaged",
-          path,
-        });
-      progress.advance(1, record.size);
+    done(placed, examined) {
+      const state = stateOf(placed, examined, linkedFrom(placed) !== undefined);
+      if (state === "intact") intact++;
+      else findings.push({ state, path: placedAt(placed) });
+      progress.advance(1, placed.record.size);
     },
     failed(placed, { code, message }) {
-      if (code === "ENOENT") missing.push(placed);
-      else result.findings.push({ state: "unreadable", path: placedAt(placed), detail: message });
+      // "Not found" also comes from a link whose file is away, and from a remote that lists what it will not hand out.
+      if (code === "ENOENT" && isGone(placedAt(placed))) missing.push(placed);
+      else findings.push({ state: "unreadable", path: placedAt(placed), detail: message });
       progress.advance(1, placed.record.size);
     },
   });
   progress.signal?.throwIfAborted();
-  result.findings = result.findings.concat(await findMoved(missing, new Set(catalog.map(placedAt)), pool, progress));
-  result.findings.sort((a, b) => compareText(a.path, b.path));
-  return result;
+  return { intact, findings, missing };
+}
+
+interface Records {
+  roots: Root[];
+  /** One record for each path. */
+  placed: Map<string, Placed>;
+  /** Sources that hold placed files and are away, and targets of which nothing is known. */
+  doubts: Finding[];
+}
+
+async function readRecords(settings: Settings, journal: Journal | undefined): Promise<Records> {
+  const sources = settings.sources.map((source) => ({ ...source, optional: true }));
+  const [marks, runs] = [journal?.marks ?? {}, journal?.runs() ?? []];
+  const found = resolveRoots({ ...settings, sources }, marks, new Progress({})).roots;
+  const roots = found.filter((root) => root.isTarget || lostMount(root, runs) === undefined);
+  const isAway = (path: string): boolean =>
+    settings.sources.some((source) => rootPath(source.path) === path) && !roots.some((root) => root.path === path);
+  const holders = new Set<string>();
+  await journal?.eachRecord((_, { root, gone }) => gone ?? holders.add(root));
+  const catalog = (await readCatalog(journal, roots)).filter(({ record }) => !record.gone);
+  return {
+    roots,
+    // A path that was placed again after the user deleted it has two records, and the later one counts.
+    placed: new Map(catalog.map((placed) => [placedAt(placed), placed])),
+    doubts: [
+      ...[...holders]
+        .filter(isAway)
+        .map((path): Finding => ({ state: "unreadable", path, detail: "its disk is away" })),
+      ...unknownTargets(roots, marks).map(({ path }): Finding => ({ state: "unknown", path })),
+    ],
+  };
 }
 
 /** Reads every placed file again, and compares it with the digest that it came in with. It uses no cache. */
 export async function verifyPlaced(settings: Settings, session: Session): Promise<Verification> {
-  const catalog = await using(await openJournal(settings, session), (journal) => {
-    const sources = settings.sources.map((source) => ({ ...source, optional: true }));
-    return readCatalog(journal, resolveRoots({ ...settings, sources }, journal?.marks ?? {}, new Progress({})).roots);
+  const { roots, placed, doubts } = await using(await openJournal(settings, session), (journal) =>
+    readRecords(settings, journal),
+  );
+  // A file that cannot be read counts through the verdict alone, so that the exit code never says otherwise.
+  const progress = session.progress.withoutProblems();
+  return using(createPool(session, settings), async (pool) => {
+    const reader = new Reader(pool, undefined, progress);
+    const { intact, findings, missing } = await readAgain([...placed.values()], reader);
+    const isKnown = (path: string, name: string): boolean =>
+      name.startsWith(OWN_PREFIX) || placed.has(path) || roots.some((root) => root.path === path);
+    const all = [findings, doubts];
+    let unrecorded = 0;
+    for (const root of roots) {
+      const lost = missing.filter((each) => each.root === root);
+      if (lost.length === 0 && (!root.isTarget || doubts.some(({ path }) => path === root.path))) continue;
+      progress.begin("Looking for other files");
+      const others = new Set((await listEverything(root, isKnown, pool, progress)).items);
+      all.push(await findMoved(lost, others, reader));
+      if (placed.size === 0 && others.size > 0) all.push([{ state: "unknown", path: root.path }]);
+      else if (root.isTarget) unrecorded += others.size;
+    }
+    const sorted = flatten(all).sort((a, b) => compareText(a.path, b.path));
+    return { intact, findings: sorted, ...(unrecorded > 0 && { unrecorded }) };
   });
-  // A path that was placed again after the user deleted it has two records, and the later one counts.
-  const latest = new Map(catalog.filter(({ record }) => !record.gone).map((placed) => [placedAt(placed), placed]));
-  return using(createPool(session, settings), (pool) => readAgain([...latest.values()], pool, session.progress));
 }

@@ -32,6 +32,8 @@ export class Progress {
   readonly notices: Notice[] = [];
   readonly signal: AbortSignal | undefined;
   readonly emit: (event: ProgressEvent) => void;
+  /** Whether a warning has named files that were not looked at, of which no verdict may speak. */
+  hasUnchecked = false;
   #phase = "";
   #done: Amount = { files: 0, bytes: 0 };
   #lastBreath = performance.now();
@@ -56,6 +58,11 @@ export class Progress {
     this.notify({ level: "warning", message, nextStep, path });
   }
 
+  warnOfUnchecked(message: string, nextStep?: string, path?: string): void {
+    this.hasUnchecked = true;
+    this.warn(message, nextStep, path);
+  }
+
   problem(message: string, nextStep: string, path?: string): void {
     this.notify({ level: "problem", message, nextStep, path });
   }
@@ -67,6 +74,13 @@ export class Progress {
 
   get problems(): Notice[] {
     return this.notices.filter((notice) => notice.level === "problem");
+  }
+
+  /** For work whose own result says what was left undone: its problems arrive here as warnings. */
+  withoutProblems(): Progress {
+    const onEvent = (event: ProgressEvent): void =>
+      event.type === "notice" ? this.warn(event.message, event.nextStep, event.path) : this.emit(event);
+    return new Progress({ signal: this.signal, onEvent });
   }
 
   /** Lets signals and the display through during long synchronous work, and stops if asked to. */

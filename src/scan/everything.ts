@@ -39,13 +39,14 @@ export async function listBelow(
       for (const [index, name] of namesOf(listing).entries()) {
         const at = (column: keyof typeof Column): number => cell(listing, index, Column[column]);
         const [path, kind, note] = [joinPath(folder.path, name), at("kind"), listing.notes?.get(index)];
-        if (kind === EntryKind.vanished || skips(path, name, kind === EntryKind.folder)) continue;
+        if (skips(path, name, kind === EntryKind.folder)) continue;
         if (kind === EntryKind.folder) {
           const [dir, device] = [joinPath(folder.dir, name), at("device")];
           const isStable = obtain(stableInodes, device, () => hasStableInodes(path));
           const inner = { root: folder.root, path, dir, device, stableInodes: isStable };
           for (const list of [folders, waiting]) list.push(inner);
         } else if (kind === EntryKind.special) found.opaque.push({ path, why: "it is a FIFO, socket or device" });
+        else if (kind === EntryKind.vanished) found.opaque.push({ path, why: "it is listed, but cannot be found" });
         else if (kind === EntryKind.unreadable) found.opaque.push({ path, why: note ?? "" });
         else {
           const stat = { size: at("size"), mtime: at("mtime"), ctime: at("ctime"), inode: at("inode") };
@@ -67,7 +68,7 @@ export async function listBelow(
 /** Lists all below a root. `skips` can leave out a path. */
 export function listEverything(
   root: Root,
-  skips: (path: string, name: string) => boolean,
+  skips: ListingOptions["skips"],
   pool: Pool,
   progress: Progress,
 ): Promise<Everything> {

@@ -4,6 +4,7 @@ import type { Settings, Source, Target } from "../model/config.js";
 import { describeError, errorCode, UserError } from "../model/errors.js";
 import type { Inventory } from "../model/inventory.js";
 import type { Root } from "../model/item.js";
+import type { Run } from "../model/journal.js";
 import { foldText, isWithin, joinPath, nameOf, nativePath, parentOf, printable } from "../model/paths.js";
 import type { Progress } from "../model/progress.js";
 import { compileGlob } from "../rules/glob.js";
@@ -75,7 +76,7 @@ function addSources(drafts: Map<string, Draft>, sources: readonly Source[], prog
         'Check the path, plug in its disk, or mark it "optional: true".',
       );
     }
-    if (paths.length === 0) progress.warn(`The optional source ${printable(source.path)} is away.`);
+    if (paths.length === 0) progress.warnOfUnchecked(`The optional source ${printable(source.path)} is away.`);
     for (const path of paths.map(rootPath)) {
       const draft = drafts.get(identityOf(path)) ?? { path, isTarget: false };
       drafts.set(identityOf(path), draft);
@@ -148,6 +149,17 @@ export function resolveRoots(
     [...new Set(target.flatMap((written) => roots.get(targetIdentities.get(written) ?? "") ?? []))],
   ]);
   return { roots: [...roots.values()], targets: new Map(targets) };
+}
+
+/** The targets that some config has marked, and that this one has never written to. */
+export function unknownTargets(roots: readonly Root[], marks: Readonly<Record<string, string>>): Root[] {
+  return roots.filter(({ mark }) => mark !== undefined && !Object.values(marks).includes(mark));
+}
+
+/** Where the disk of a root was mounted at its last run, if nothing is there now. The folder beneath shows instead. */
+export function lostMount({ path, volume }: Root, runs: readonly Run[]): string | undefined {
+  const mount = runs.flatMap(({ roots }) => roots).findLast((root) => root.path === path)?.mount;
+  return mount !== undefined && mount !== volume.mount && isWithin(mount, volume.mount) ? mount : undefined;
 }
 
 /** Finds folders that are only to be read. */

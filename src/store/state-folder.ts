@@ -2,6 +2,7 @@ import fs from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { asList } from "../model/collections.js";
 import { errorCode } from "../model/errors.js";
+import { isWithin, nativePath, pathBelow } from "../model/paths.js";
 
 const RESERVE_BYTES = 2 * 1024 * 1024;
 
@@ -62,6 +63,20 @@ export function dropLeftovers(state: string, neededPlans: readonly (string | und
       if (errorCode(error) === "ESRCH") fs.rmSync(join(state, name), { force: true });
     }
   }
+}
+
+/** What a config keeps in its state folder, beside the leftovers of killed commands. */
+const KEPT =
+  /^(?:\w+\.mdb(?:-lock|-seal)?|\w+\.db(?:-wal|-shm|-journal)?|reserve|outputs\.json|labels\.json|last-scans\/\w+\.jsonl|\.gitignore)$/;
+
+/** Whether Refinery made the file at `path`, in the folder `home` that `state` names. Users may keep their own there too. */
+export function isStateFile(home: string, path: string): boolean {
+  if (!isWithin(path, home)) return false;
+  const [folder = "", ...below] = pathBelow(home, path).split("/");
+  const holds = (name: string): boolean => fs.existsSync(nativePath(join(home, folder, name)));
+  if (folder === ".gitignore" && below.length === 0) return fs.lstatSync(nativePath(path)).size <= "*\n".length;
+  const isKept = KEPT.test(below.join("/")) || LEFTOVER.test(below.join("/"));
+  return isKept && (holds("journal.mdb") || holds("cache.mdb"));
 }
 
 const outputsFile = (state: string): string => join(state, "outputs.json");

@@ -2,6 +2,7 @@ import type { Change } from "../model/journal.js";
 import type { Operation } from "../model/operation.js";
 import { printable } from "../model/paths.js";
 import type { DiskForecast, LeftAlone, PlanHeader } from "../model/plan.js";
+import type { Progress } from "../model/progress.js";
 import { counted, formatCount, formatSize } from "../model/quantities.js";
 import type { OperationGroup, Summary } from "../model/summary.js";
 import { shortPath, style, table, widthOf } from "./style.js";
@@ -105,11 +106,27 @@ function* totalLines({ totals }: Summary, left: LeftAlone): Generator<string> {
   yield `      ${formatSize(totals.bytesToCopy)} to copy, ${freed}, ${counted(left.unmatched?.files ?? 0, "file")} that no rule took.`;
 }
 
+type Doubts = Pick<Progress, "problems" | "hasUnchecked">;
+
+/** Files that are left for any other reason are not where the config wants them. */
+const LEFT_AS_WANTED: readonly string[] = ["unmatched", "duplicate", "deleted", "protected", "orphan"];
+
+/** The last line of an empty plan. It says that the files match only if all were looked at, and do. */
+function verdictLine(left: LeftAlone, doubts: Doubts | undefined): string {
+  const but = (rest: string): string => `${style.yellow(style.bold("No changes,"))} but ${rest}.`;
+  if (doubts?.problems.length) return but("the files with problems were left out");
+  if (doubts?.hasUnchecked) return but("not all could be checked, as the warnings say");
+  if (!Object.keys(left).every((reason) => LEFT_AS_WANTED.includes(reason)))
+    return but("some files had to be left where they are");
+  // A saved plan does not say what went wrong while it was made.
+  return style.green(style.bold("No changes.")) + (doubts ? " The files match the config." : "");
+}
+
 export function* planLines(
   summary: Summary,
   { left, disks }: Pick<PlanHeader, "left" | "disks">,
   showsAll: boolean,
-  hasProblems = false,
+  doubts?: Doubts,
 ): Generator<string> {
   const { totals, groups } = summary;
   const isWhole = showsAll || totals.operations <= SHOWN_WHOLE;
@@ -118,7 +135,6 @@ export function* planLines(
   yield* leftLines(left, showsAll);
   if (disks && totals.operations > 0) yield* diskLines(disks);
   if (totals.operations > 0) yield* totalLines(summary, left);
-  else if (hasProblems) yield `${style.yellow(style.bold("No changes,"))} but the files with problems were left out.`;
-  else yield `${style.green(style.bold("No changes."))} The files match the config.`;
+  else yield verdictLine(left, doubts);
   if (!isWhole) yield style.dim("      Add -v to see every line.");
 }

@@ -1,6 +1,7 @@
 import { existsSync, readFileSync, realpathSync, statfsSync, statSync } from "node:fs";
 import { release } from "node:os";
 import { decodeName, innermostRoot, isRemote, joinPath, nameOf, nativePath, parentOf } from "../model/paths.js";
+import { readMountTable } from "./mount-table.js";
 import { remoteFor } from "./remote/hook.js";
 
 const TYPES_BY_MAGIC = new Map([
@@ -31,14 +32,9 @@ export function isJournalingVolume(path: string): boolean {
   return ["ext4", "xfs", "btrfs"].includes(fileSystemOf(path)) && (major > 5 || (major === 5 && minor >= 8));
 }
 
-/** All mount points. Empty where the system has no table of them to read. */
+/** All mount points. */
 export function listMounts(): Set<string> {
-  const table = "/proc/self/mountinfo";
-  if (!existsSync(table)) return new Set();
-  const unescape = (field: string): string =>
-    field.replace(/\\([0-7]{3})/g, (_, octal: string) => String.fromCharCode(parseInt(octal, 8)));
-  const lines = decodeName(readFileSync(table)).trim().split("\n");
-  return new Set(lines.map((line) => unescape(line.split(" ")[4] ?? "/")));
+  return new Set(readMountTable().map(({ path }) => path));
 }
 
 /** `path`, or the nearest folder above it that exists. */

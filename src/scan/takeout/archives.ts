@@ -111,15 +111,22 @@ async function readPart(part: Item, reader: Reader): Promise<ArchivedFile[]> {
   }
 }
 
+/** An entry that cannot be taken out of its archive. */
+export interface RefusedEntry {
+  archive: string;
+  name: string;
+  size: number;
+  fault: string;
+}
+
 /** The files of one part, as the folders that unpacking it would give. */
-function foldersOf(part: Item, files: readonly ArchivedFile[], progress: Progress): ScannedFolder[] {
+function foldersOf(part: Item, files: readonly ArchivedFile[], refuse: (entry: RefusedEntry) => void): ScannedFolder[] {
   const archive = pathOf(part);
   const { root, device } = part.folder;
   const folders = new Map<string, ScannedFolder>();
   for (const [index, { name, size, mtime, fault, readings }] of files.entries()) {
     if (fault !== undefined) {
-      const message = `The entry ${printable(name)} of ${printable(archive)} is refused: ${fault}.`;
-      progress.problem(message, "It is left out. Download that part again.", archive);
+      refuse({ archive, name, size, fault });
       continue;
     }
     const path = name.replace(/(?<=^|\/)\.?\//g, "");
@@ -136,14 +143,18 @@ function foldersOf(part: Item, files: readonly ArchivedFile[], progress: Progres
 }
 
 /** Lists all files in these archives. One that has not changed since it was read through is not opened. */
-export async function listParts(parts: readonly Item[], reader: Reader): Promise<ScannedFolder[]> {
+export async function listParts(
+  parts: readonly Item[],
+  reader: Reader,
+  refuse: (entry: RefusedEntry) => void,
+): Promise<ScannedFolder[]> {
   const known = parts.map((part) => reader.knownContents(part));
   const unread = parts.filter((_, index) => !known[index]);
   if (unread.length > 0)
     reader.progress.begin("Reading archives", { files: unread.length, bytes: sum(unread, ({ size }) => size) });
   const folders: ScannedFolder[][] = [];
   for (const [index, part] of parts.entries())
-    folders.push(foldersOf(part, known[index] ?? (await readPart(part, reader)), reader.progress));
+    folders.push(foldersOf(part, known[index] ?? (await readPart(part, reader)), refuse));
   return folders.flat();
 }
 
@@ -185,6 +196,9 @@ export async function scanArchives(
   for (const path of missingParts(present, videos).filter((missing) => !isArchiveName(missing)))
     reader.progress.warn(`The export lacks ${printable(path)}.`, "Unpack that part beside the others.");
 
-  const inside = await listParts(parts, reader);
+  const inside = await listParts(parts, reader, ({ archive, name, fault }) => {
+    const message = `The entry ${printable(name)} of ${printable(archive)} is refused: ${fault}.`;
+    reader.progress.problem(message, "It is left out. Download that part again.", archive);
+  });
   return inside.map(({ folder, items }) => ({ folder, items: items.filter(({ name }) => !isLeftOut(folder, name)) }));
 }
