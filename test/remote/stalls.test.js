@@ -70,7 +70,8 @@ test.for([
   const sandbox = await behindProxy(context, tree);
   await sandbox.run("apply", "--yes");
   sandbox.write({ "inbox/c.txt": "new" });
-  const all = () => new Set([...contents(sandbox.root), ...contents(sandbox.remote.folder)]);
+  const roots = [sandbox.root, sandbox.remote.folder];
+  const all = () => new Set(roots.flatMap((root) => (fs.existsSync(root) ? [...contents(root)] : [])));
   const before = all();
   const { child, result } = await stalledIn(sandbox, command, at(method, pattern, "stall"));
   child.kill("SIGINT");
