@@ -1,4 +1,5 @@
 import { resolve } from "node:path";
+import { warnOfChangedConfig } from "./config/changes.js";
 import { loadSettings } from "./config/load.js";
 import { applyFile, applyMade } from "./engine/apply.js";
 import { type DuplicateReport, findDuplicatesIn, findDuplicatesOf } from "./engine/dupes.js";
@@ -11,7 +12,7 @@ import type { Run } from "./model/journal.js";
 import { destinationOf, sourceOf } from "./model/operation.js";
 import { type Notice, type Observer, Progress } from "./model/progress.js";
 import type { Totals } from "./model/summary.js";
-import { checkPlanDestination, writePlanFile } from "./store/plan-file.js";
+import { checkPlanDestination, readPlanFile, writePlanFile } from "./store/plan-file.js";
 
 export type { DuplicateGroup, DuplicateReport } from "./engine/dupes.js";
 export type { RunInfo } from "./engine/history.js";
@@ -113,6 +114,7 @@ export async function plan(
 /** Does what a plan, or the plan file at this path, says. It asks nothing. */
 export async function apply(planOrFile: Plan | string, options: WriteOptions = {}): Promise<Result> {
   const session = sessionFor(options);
+  if (typeof planOrFile === "string") warnOfChangedConfig(readPlanFile(resolve(planOrFile)), session.progress);
   const applied =
     typeof planOrFile === "string"
       ? applyFile(planOrFile, session)

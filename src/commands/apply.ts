@@ -1,12 +1,21 @@
+import { resolve } from "node:path";
 import { applyFile } from "../engine/apply.js";
 import { describeRun } from "../engine/history.js";
+import type { Session } from "../engine/session.js";
 import { UserError } from "../model/errors.js";
+import { readPlanFile } from "../store/plan-file.js";
 import { askerAt } from "../terminal/question-view.js";
 import { outcomeLines } from "../terminal/run-view.js";
 import type { Invocation } from "./invocation.js";
 
 type Flags = { yes?: boolean; autoApprove?: boolean; reimport?: boolean };
 type Applied = Awaited<ReturnType<typeof applyFile>>;
+
+async function applySaved(file: string, session: Session): Promise<Applied> {
+  const { warnOfChangedConfig } = await import("../config/changes.js");
+  warnOfChangedConfig(readPlanFile(resolve(file)), session.progress);
+  return applyFile(file, session);
+}
 
 async function planAndApply({ flags, terminal, session, loadSettings }: Invocation<Flags>): Promise<Applied> {
   const isApproved = flags.yes === true || flags.autoApprove === true;
@@ -23,7 +32,7 @@ async function planAndApply({ flags, terminal, session, loadSettings }: Invocati
     await terminal.confirm(
       `Run ${interrupted.id} was interrupted. ${interrupted.plan ? "Finish it" : "Tidy up after it"} first?`,
     );
-  if (interrupted?.plan) resumed = await applyFile(interrupted.plan.file, session);
+  if (interrupted?.plan) resumed = await applySaved(interrupted.plan.file, session);
   else if (interrupted) await closeInterrupted(settings, session);
 
   const showsAll = flags.verbose === true;
@@ -47,7 +56,7 @@ export async function run(invocation: Invocation<Flags>): Promise<number> {
   if (file !== undefined && flags.reimport) {
     throw new UserError("--reimport cannot change a saved plan.", "Give it to `refinery plan` instead.");
   }
-  const { run: done, wasDone } = file === undefined ? await planAndApply(invocation) : await applyFile(file, session);
+  const { run: done, wasDone } = file === undefined ? await planAndApply(invocation) : await applySaved(file, session);
   if (flags.json)
     await terminal.printJson({ run: done ? describeRun(done) : null, problems: session.progress.problems });
   else if (done && wasDone) await terminal.print([`Nothing to do: run ${done.id} has applied this plan.`]);

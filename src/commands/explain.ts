@@ -24,8 +24,9 @@ function ruleLines({ rules }: Explanation): string[] {
   return [...table(rows), ...(isUnmatched ? [style.yellow("No rule takes it.")] : [])];
 }
 
-function planLines({ planned, left, rules }: Explanation): string[] {
+function planLines({ planned, left, inUse, rules }: Explanation): string[] {
   if (planned.length > 0) return table(planned.map(cellsOf));
+  if (inUse) return [`It stays where it is, as it is in use: ${printable(inUse)}.`];
   if (left) return [`It stays where it is: ${WHY_LEFT[left]}.`];
   return rules.length > 0 ? ["It stays where it is."] : [];
 }

@@ -1,17 +1,19 @@
 import { createHash } from "node:crypto";
+import { changeSince } from "../config/changes.js";
 import { applyFile, applyMade, closeInterrupted, findResumable } from "../engine/apply.js";
 import { describeRun } from "../engine/history.js";
 import { createPlan } from "../engine/plan.js";
 import type { Session } from "../engine/session.js";
-import { watchSources } from "../engine/watch/watch.js";
-import type { Settings } from "../model/config.js";
+import { type Round, watchSources } from "../engine/watch/watch.js";
 import { describeError, UserError } from "../model/errors.js";
 import type { Operation } from "../model/operation.js";
 import { printable } from "../model/paths.js";
+import { readPlanFile } from "../store/plan-file.js";
 import { planLines, SHOWN_WHOLE } from "../terminal/plan-view.js";
 import { outcomeLines } from "../terminal/run-view.js";
 import { shortPath, style } from "../terminal/style.js";
 import type { Invocation } from "./invocation.js";
+import { WatchedConfig } from "./watched-config.js";
 
 type Flags = { yes?: boolean; settle: number; rescan: number };
 
@@ -24,15 +26,15 @@ function digestOf(operations: Iterable<Operation>): string {
 /** Says only what is new: a plan or an error that is the same as last time is not shown again. */
 class Rounds {
   readonly #invocation: Invocation<Flags>;
-  readonly #settings: Settings;
+  readonly #config: WatchedConfig;
   #lastShown: string | undefined;
 
-  constructor(invocation: Invocation<Flags>, settings: Settings) {
+  constructor(invocation: Invocation<Flags>, config: WatchedConfig) {
     this.#invocation = invocation;
-    this.#settings = settings;
+    this.#config = config;
   }
 
-  readonly play = async (session: Session): Promise<Iterable<Operation> | undefined> => {
+  readonly play = async (session: Session): Promise<Round> => {
     try {
       return await this.#planAndApply(session);
     } catch (error) {
@@ -40,7 +42,7 @@ class Rounds {
       const message = error instanceof UserError ? error.message : `${printable(describeError(error))}.`;
       const nextStep = `${error instanceof UserError ? `${error.nextStep} ` : ""}The watch goes on.`;
       if (this.#isNew(message)) session.progress.problem(message, nextStep);
-      return undefined;
+      return {};
     }
   };
 
@@ -50,14 +52,20 @@ class Rounds {
     return isNew;
   }
 
-  async #planAndApply(session: Session): Promise<Iterable<Operation> | undefined> {
+  async #planAndApply(session: Session): Promise<Round> {
     const { flags, terminal } = this.#invocation;
-    const interrupted = flags.yes ? await findResumable(this.#settings, session) : undefined;
-    if (interrupted?.plan) await this.#tell(await applyFile(interrupted.plan.file, session));
-    else if (interrupted) await closeInterrupted(this.#settings, session);
+    const { settings, isOutdated } = this.#config;
+    const interrupted = flags.yes ? await findResumable(settings, session) : undefined;
+    const file = interrupted?.plan?.file;
+    // The rest of a plan that an earlier config made is not wanted any more.
+    if (file !== undefined && !changeSince(readPlanFile(file))) await this.#tell(await applyFile(file, session));
+    else if (interrupted) await closeInterrupted(settings, session);
 
     const showsAll = flags.verbose === true;
-    const plan = await createPlan(this.#settings, session, { keptOfEach: showsAll ? Infinity : SHOWN_WHOLE });
+    const plan = await createPlan(settings, session, { keptOfEach: showsAll ? Infinity : SHOWN_WHOLE });
+    // Planning can take minutes.
+    if (isOutdated()) return {};
+    const { uses } = plan;
     const hasChanges = plan.summary.totals.operations > 0;
     const isFirst = this.#lastShown === undefined;
     if (this.#isNew(digestOf(plan.operations)) && (hasChanges || isFirst))
@@ -67,10 +75,10 @@ class Rounds {
         ...planLines(plan.summary, plan.header, showsAll, session.progress),
       ]);
     await terminal.settle();
-    if (!flags.yes || !hasChanges) return [];
+    if (!flags.yes || !hasChanges) return { applied: [], uses };
     const applied = await applyMade(plan, session);
     await this.#tell(applied);
-    return applied.run?.left ? undefined : plan.operations;
+    return { applied: applied.run?.left ? undefined : plan.operations, uses };
   }
 
   async #tell({ run }: Awaited<ReturnType<typeof applyFile>>): Promise<void> {
@@ -80,13 +88,19 @@ class Rounds {
 
 export async function run(invocation: Invocation<Flags>): Promise<number> {
   const { flags, terminal, session, loadSettings } = invocation;
-  const settings = await loadSettings();
-  session.workers ??= settings.workers;
+  const config = new WatchedConfig(await loadSettings());
   const doing = flags.yes ? "Each change is applied." : "Changes are only planned: --yes applies them.";
-  return watchSources(settings, session, {
-    settle: flags.settle,
-    rescan: flags.rescan,
-    onReady: (folders) => terminal.print([`Watching ${folders.map(shortPath).join(", ")}. ${doing} Ctrl-C stops.`]),
-    round: new Rounds(invocation, settings).play,
-  });
+  for (;;) {
+    const { settings, isOutdated } = config;
+    session.workers = flags.workers ?? settings.workers;
+    await watchSources(settings, session, {
+      settle: flags.settle,
+      rescan: flags.rescan,
+      isOutdated,
+      onReady: (folders) => terminal.print([`Watching ${folders.map(shortPath).join(", ")}. ${doing} Ctrl-C stops.`]),
+      round: new Rounds(invocation, config).play,
+    });
+    await terminal.print(["", "The config has changed, and is read again."]);
+    await config.reload(session.progress, flags.settle * 1000);
+  }
 }

@@ -1,3 +1,4 @@
+import { obtain } from "../model/collections.js";
 import type { Condition, Layout, Rule, View } from "../model/config.js";
 import { UserError } from "../model/errors.js";
 import type { FactName } from "../model/facts.js";
@@ -17,7 +18,8 @@ const LOCAL_FACTS: readonly FactName[] = ["beside", "tracked"];
 /** Compiles the conditions and layouts of one config, and notes the facts and templates that they use. */
 export class RuleCompiler {
   readonly usedFacts = new Set<FactName>();
-  readonly usedTemplates = new Set<string>();
+  /** The text of each, by its file. */
+  readonly usedTemplates = new Map<string, string>();
   readonly #templates: Map<string, string>;
 
   constructor(configFile: string) {
@@ -90,9 +92,8 @@ export class RuleCompiler {
   #template(name: string, usedAt: Spot): string | undefined {
     const file = this.#templates.get(name);
     if (file === undefined) return undefined;
-    this.usedTemplates.add(file);
     try {
-      return readTextFile(file);
+      return obtain(this.usedTemplates, file, readTextFile);
     } catch (error) {
       if (!(error instanceof UserError)) throw error;
       usedAt.mistake(`${error.message} ${error.nextStep}`);

@@ -55,6 +55,11 @@ export class Layers {
     return [...this.#own, ...this.#packs].map((layer) => layer.spot.document.file);
   }
 
+  /** What the config and its packs say, without their comments and their form. */
+  get contents(): unknown[] {
+    return [...this.#own, ...this.#packs].map((layer) => layer.spot.document.data);
+  }
+
   /** The value from the first layer that has one. */
   setting<Key extends keyof Written>(key: Key): Found<NonNullable<Written[Key]>> | undefined {
     return this.#from([...this.#own, ...this.#packs], key)[0];

@@ -1,3 +1,4 @@
+import { createHash } from "node:crypto";
 import { dirname, join } from "node:path";
 import type { KeepCriterion, Layout, Settings, Source } from "../model/config.js";
 import type { DateSource } from "../model/facts.js";
@@ -154,7 +155,10 @@ function compileSettings(file: string, profile: string | undefined, mistakes: Mi
     ...readWorkers(layers),
     content,
     usedFacts: compiler.usedFacts,
-    ownFiles: [...layers.files, ...compiler.usedTemplates, answers, content.learned.file],
+    ownFiles: [...layers.files, ...compiler.usedTemplates.keys(), answers, content.learned.file],
+    digest: createHash("sha256")
+      .update(JSON.stringify([layers.contents, ...compiler.usedTemplates.values()]))
+      .digest("hex"),
   };
   checkTogether(settings, layers);
   return settings;
@@ -166,6 +170,11 @@ export function loadSettings({ file, profile }: LoadOptions): Settings {
   const settings = compileSettings(locate(file), profile, mistakes);
   if (mistakes.length > 0) throw new ConfigError(mistakes);
   return settings;
+}
+
+/** The `digest` of a config's settings. It needs none of the variables that the config uses. */
+export function digestOfConfig(file: string, profile: string | undefined): string {
+  return compileSettings(file, profile, []).digest;
 }
 
 /** Like `loadSettings`, but without a profile named it checks every profile, too. */

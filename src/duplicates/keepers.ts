@@ -102,6 +102,8 @@ export class KeeperChooser {
     const { keeper } = duplicate;
     const canTake = keeper.rule?.action !== "protect" && (keeper.standing !== "incoming" || this.hasPlace(keeper));
     this.#duplicates.losers.set(loser, duplicate);
+    // It stays for now, and so do its companions.
+    if (loser.details?.inUse) return;
     const had = companionsOf(keeper).length;
     inheritCompanions(loser, duplicate, canTake, this.#duplicates);
     // A new companion can bring a date or a place.

@@ -5,6 +5,7 @@ import type { AbsentCopy, Duplicate } from "../model/duplicates.js";
 import { UserError } from "../model/errors.js";
 import { describeFact } from "../model/fact-text.js";
 import { type FactName, FACTS } from "../model/facts.js";
+import { describeUse } from "../model/in-use.js";
 import { itemsOf } from "../model/inventory.js";
 import { companionsOf, type Item, knownOrigins, linkDestination, pathOf } from "../model/item.js";
 import { destinationOf, OWN_PREFIX, type Operation, sourceOf } from "../model/operation.js";
@@ -47,6 +48,8 @@ export interface Explanation {
   /** What the next apply would do with it, or why it would leave it. */
   planned: Happening[];
   left?: keyof LeftAlone | undefined;
+  /** What shows that it is in use. */
+  inUse?: string | undefined;
   /** Its whole group, the keeper first. */
   duplicates: { path: string; kind: "exact" | "similar"; isKeeper: boolean; lostBy?: string | undefined }[];
   /** Its copies on sources that are away. */
@@ -104,7 +107,7 @@ async function readHistory(
   return history;
 }
 
-function statusOf(item: Item): string {
+function statusOf(item: Item, isInUse: boolean): string {
   const { standing, managed, details, folder } = item;
   const role = managed?.record.role;
   if (isExportPart(item)) return PART_OF_EXPORT;
@@ -114,7 +117,7 @@ function statusOf(item: Item): string {
   if (details?.companionOf) return `It is a companion of ${details.companionOf.main.name}, and follows that file.`;
   if (standing === "managed") return `Refinery placed it${managed?.edited ? ", and it has been edited since" : ""}.`;
   if (standing === "foreign") return "It lies in a target, but this config did not place it. It is never moved.";
-  if (standing === "bystander") return PASSED_OVER;
+  if (standing === "bystander" && !isInUse) return PASSED_OVER;
   return `It is ${details?.unit ? "a unit " : ""}in the source ${folder.root.source?.name ?? ""}.`;
 }
 
@@ -206,12 +209,15 @@ function plannedFor({ operations }: Inspection, item: Item): Happening[] {
 }
 
 async function explainItem(inspection: Inspection, item: Item): Promise<Omit<Explanation, "path" | "history">> {
+  const left = [...inspection.leftItems].find(([, items]) => items.includes(item))?.[0];
+  const use = left === "inUse" ? item.details?.inUse : undefined;
   return {
-    status: statusOf(item),
+    status: statusOf(item, use !== undefined),
     facts: await readFacts(inspection, item),
     rules: await readRules(inspection, item),
     planned: plannedFor(inspection, item),
-    left: [...inspection.leftItems].find(([, items]) => items.includes(item))?.[0],
+    left,
+    inUse: use && describeUse(use),
     duplicates: duplicatesOf(inspection, item),
     absent: (await findAbsentCopies(inspection, [item])).get(item) ?? [],
     companions: companionsOf(item).map(pathOf),

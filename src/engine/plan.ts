@@ -1,15 +1,18 @@
 import { SpaceNeeds } from "../executor/space.js";
 import type { Settings } from "../model/config.js";
 import type { Duplicates } from "../model/duplicates.js";
+import type { Use } from "../model/in-use.js";
 import { itemsOf } from "../model/inventory.js";
 import { type Item, pathOf, type Root } from "../model/item.js";
 import { type LeftAlone, noteLeft, type Plan, PLAN_FORMAT, type PlanHeader, type PlanRoot } from "../model/plan.js";
 import { Summary } from "../model/summary.js";
 import { protectedPaths } from "../planner/protection.js";
+import { refuseMovesOutOfBundles } from "../scan/bundles.js";
 import { CompanionFinder } from "../scan/companions/find.js";
 import { findSettled } from "../scan/recognize.js";
 import { leaveBehind } from "../scan/units.js";
 import { forecastDisks } from "./forecast.js";
+import { setAsideInUse } from "./in-use.js";
 import { releaseCompanions } from "./release-companions.js";
 import type { Session } from "./session.js";
 import { planWithAnswers } from "./settle-conflicts.js";
@@ -27,6 +30,8 @@ export interface PlanOptions {
 
 export interface MadePlan extends Plan {
   summary: Summary;
+  /** What keeps the files waiting that it leaves as in use. */
+  uses: Use[];
 }
 
 function planRoot({ path, source, isTarget, isArchive, mark, volume }: Root): PlanRoot {
@@ -40,6 +45,7 @@ function headerOf({ settings, inventory, lastRun }: Survey, left: LeftAlone): Pl
     generator: "refinery",
     config: settings.file,
     profile: settings.profile,
+    configDigest: settings.digest,
     state: settings.state,
     after: lastRun,
     roots: inventory.roots.map(planRoot),
@@ -82,9 +88,11 @@ export interface Decision extends Plan {
 export async function decide(survey: Survey, options: SettleOptions, onSettled?: OnSettled): Promise<Decision> {
   const { inventory, book, nested } = survey;
   const { progress } = book.reader;
+  refuseMovesOutOfBundles(inventory.roots);
   const companions = new CompanionFinder(inventory);
   const overruled = await passOverSettled(survey, companions, options.reimport, onSettled);
   await companions.find(book.reader);
+  const inUse = setAsideInUse(inventory);
   await tryRules(itemsOf(inventory), survey);
   await releaseCompanions(survey);
   await tryRules([...nested.values()].flat(), survey);
@@ -97,8 +105,13 @@ export async function decide(survey: Survey, options: SettleOptions, onSettled?:
   progress.begin("Planning");
   await progress.breathe();
   const { operations, left, leftItems, notices } = await planWithAnswers(survey, duplicates);
-  leftItems.set("deleted", overruled.concat(leftItems.get("deleted") ?? []));
-  for (const item of overruled) noteLeft(left, "deleted", pathOf(item));
+  for (const [reason, items] of [
+    ["deleted", overruled],
+    ["inUse", inUse],
+  ] as const) {
+    leftItems.set(reason, items.concat(leftItems.get(reason) ?? []));
+    for (const item of items) noteLeft(left, reason, pathOf(item));
+  }
   for (const notice of notices) progress.notify(notice);
   const hasPool = [...inventory.targets.values()].some((pool) => pool.length > 1);
   const disks = hasPool ? forecastDisks(inventory, operations) : undefined;
@@ -118,5 +131,6 @@ export async function createPlan(settings: Settings, session: Session, options: 
     if (summary.totals.operations % 4096 === 0) await session.progress.breathe();
   }
   space.check();
-  return { header: plan.header, operations: plan.operations, summary };
+  const uses = plan.leftItems.get("inUse")?.flatMap(({ details }) => details?.inUse ?? []) ?? [];
+  return { header: plan.header, operations: plan.operations, summary, uses };
 }

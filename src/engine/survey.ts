@@ -25,6 +25,7 @@ import { listOutputs, rememberOutputs } from "../store/state-folder.js";
 import { openRemotes } from "./remotes.js";
 import { createPool, openCache, openJournal, type Session, using } from "./session.js";
 import { rootPath } from "../volumes/spelling.js";
+import { findWriters } from "../volumes/writers.js";
 import { openFleet } from "./fleet.js";
 import type { Progress } from "../model/progress.js";
 import { recordCompactor } from "../model/compact-record.js";
@@ -117,12 +118,13 @@ async function takeSurvey(
   const book = new FactBook(reader, createClock(Date.now(), settings.timezone), settings.dates, content);
   const units = unitTest(settings, book);
   const keepsTimes = settings.usedFacts.has("created") || settings.usedFacts.has("accessed");
+  const writers = findWriters();
   const { found, folders, catalog, lastRun } = await using(await openJournal(settings, session), async (journal) => {
     const found = resolveRoots(settings, journal?.marks ?? {}, progress);
     warnOfCheckouts(found.roots, progress);
     for (const root of unknownTargets(found.roots, journal?.marks ?? {})) warnOfUnknown(root, settings, progress);
     const runs = journal?.runs() ?? [];
-    const how = { ownPaths: ownPaths(settings, session), isUnit: units.isUnit, keepsTimes };
+    const how = { ownPaths: ownPaths(settings, session), isUnit: units.isUnit, keepsTimes, writers };
     // The catalog is read while the threads list the sources that it cannot speak of.
     const reading = readCatalog(journal, found.roots).then((catalog) => (units.learn(catalog), catalog));
     const holders = found.roots.filter((root) => mayHoldPlacedFiles(root, runs));
@@ -147,7 +149,7 @@ async function takeSurvey(
       item.standing = "bystander";
   }
   const dropsAny = settings.rules.some(({ action }) => action === "trash" || action === "ignore");
-  const nested = await measureUnits(whole, reader, dropsAny ? units.isNestedUnit : undefined);
+  const nested = await measureUnits(whole, reader, dropsAny ? units.isNestedUnit : undefined, writers);
   recognizeManaged(catalog, inventory);
   if (session.holdsBack) holdBack(inventory, session.holdsBack);
   const referee = new Referee(book, () => new Answers(settings.answers), session.ask);

@@ -49,7 +49,7 @@ export async function tryRules(items: Iterable<Item>, { settings, book }: Survey
       const placed = item.managed?.record.path;
       item.wanted = verdict?.wanted === placed ? placed : verdict?.wanted;
       if (verdict?.diverted !== undefined) detailsOf(item).diverted = verdict.diverted;
-      if (verdict?.setModified !== undefined) detailsOf(item).setModified = verdict.setModified;
+      if (verdict?.setModified !== undefined && !item.details?.inUse) detailsOf(item).setModified = verdict.setModified;
     },
   );
 }

@@ -4,6 +4,7 @@ import { Reader } from "../facts/reader.js";
 import { groupBy } from "../model/collections.js";
 import type { Settings } from "../model/config.js";
 import { UserError } from "../model/errors.js";
+import { isUnfinishedDownload } from "../model/in-use.js";
 import { type Item, pathOf, type Root } from "../model/item.js";
 import type { Run } from "../model/journal.js";
 import { MARK_FILE, OWN_PREFIX, TRASH_FOLDER } from "../model/operation.js";
@@ -13,7 +14,7 @@ import { suggest } from "../model/suggest.js";
 import { type Everything, listEverything } from "../scan/everything.js";
 import { ignoreTest } from "../scan/ignore-files.js";
 import { IGNORE_FILE } from "../scan/listing.js";
-import { isSystemFolder, unfinishedDownloads } from "../scan/known-names.js";
+import { isSystemFolder } from "../scan/known-names.js";
 import type { Placed } from "../scan/recognize.js";
 import { lostMount, resolveRoots } from "../scan/roots.js";
 import { isPart, listParts, rootAsPart } from "../scan/takeout/archives.js";
@@ -56,7 +57,7 @@ function whyUncovered(item: Item, isIgnored: (item: Item) => boolean): string {
   const { root, dir } = item.folder;
   if (isWithin(dir, TRASH_FOLDER)) return "trashed";
   const parts = joinPath(dir, item.name).split("/");
-  if (unfinishedDownloads([item.name], () => false)) return "an unfinished download";
+  if (isUnfinishedDownload(item.name)) return "an unfinished download";
   if (
     parts
       .slice(0, -1)

@@ -93,6 +93,8 @@ export interface Settings {
   answers: string;
   /** The config and the packs and templates that it uses. */
   ownFiles: string[];
+  /** Changes with what those say. */
+  digest: string;
   sources: Source[];
   target?: Target;
   rules: Rule[];

@@ -2,6 +2,7 @@ import { posix } from "node:path";
 import type { Carried, CatalogRecord, EntryType, Fingerprint, Origin } from "./catalog.js";
 import type { Rule, Source } from "./config.js";
 import { type PackedDigest, unpackDigest } from "./digest.js";
+import type { Use } from "./in-use.js";
 import { joinPath } from "./paths.js";
 import type { Readings } from "./readings.js";
 import type { Bulk } from "./room.js";
@@ -76,6 +77,8 @@ export interface Details {
   isOrphan?: true;
   /** The modification time that it is to have once it is placed. */
   setModified?: number;
+  /** Why it must stay as it is for now. */
+  inUse?: Use | undefined;
   /** What a plan adds to its reason. */
   remark?: string;
   /** Its path under `conflicts: redirect`. */

@@ -9,4 +9,5 @@ export const WHY_LEFT: Record<keyof LeftAlone, string> = {
   deleted: "you removed it from the target",
   protected: "a rule protects it",
   orphan: "it is a sidecar with no main file",
+  inUse: "it is in use",
 };

@@ -25,7 +25,7 @@ export const LEFT_REASONS = ["unmatched", "duplicate", "conflict", "readOnly", "
 export type LeftReason = (typeof LEFT_REASONS)[number];
 
 /** Files that a plan leaves where they are, with the first few by name. */
-export type LeftAlone = Partial<Record<LeftReason | "orphan", { files: number; examples: string[] }>>;
+export type LeftAlone = Partial<Record<LeftReason | "orphan" | "inUse", { files: number; examples: string[] }>>;
 
 /** The free bytes on the disk of a source or target, before and after a plan. */
 export interface DiskForecast {
@@ -42,6 +42,8 @@ export interface PlanHeader {
   generator: "refinery";
   config: string;
   profile?: string;
+  /** Of the config with its packs and templates. It only serves to warn that they have changed. */
+  configDigest?: string;
   /** The folder of the journal and catalog. */
   state: string;
   /** The last run before the plan was made. It tells a plan made anew from an old one with the same lines. */

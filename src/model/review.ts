@@ -6,7 +6,7 @@ import type { Totals } from "./summary.js";
 /** A `view` entry lists a file a second way. What is `left` lies in a source, and what is to `stay` has its place. */
 export type Fate = "add" | "move" | "remove" | "update" | "view" | "left" | "stay";
 
-export const CONCERNS = ["broken", "conflict", "undated", "unmatched"] as const;
+export const CONCERNS = ["broken", "conflict", "in-use", "undated", "unmatched"] as const;
 export type Concern = (typeof CONCERNS)[number];
 
 /** Where a file's bytes can be read now: at a path, or as an entry of the archive there. */

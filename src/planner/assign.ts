@@ -218,6 +218,7 @@ export class Assigner {
       (occupant.standing === "foreign" || isMovable(occupant)) &&
       (occupant.rule?.action ?? "trash") === "trash" &&
       !this.#isNeeded(occupant) &&
+      !occupant.details?.inUse &&
       !this.#alreadyThere.found.has(occupant);
     if (wish.more?.madeFrom || !occupants.every(mayGo)) return false;
     for (const item of occupants) {

@@ -98,6 +98,7 @@ const HEADER: Shape = {
   format: oneOf(PLAN_FORMAT),
   config: isAbsolute,
   profile: optional(isText),
+  configDigest: optional(isText),
   state: isAbsolute,
   after: isCount,
   roots: listOf(

@@ -79,6 +79,7 @@ export class Fates {
       if (item.standing === "incoming") agenda.leave(item, "protected");
       return;
     }
+    if (item.details?.inUse) return this.#wait(item);
     for (const nested of isMovable(item) ? (item.details?.unit?.without?.nested ?? []) : []) {
       if (nested.rule?.action === "trash")
         agenda.discard({ kind: "discard", item: nested, label: this.#labelOf(nested.rule) });
@@ -112,6 +113,21 @@ export class Fates {
     const record = item.type === "file" && item.details === undefined ? item.managed?.record : undefined;
     if (!record || item.folder.root !== target || (record.wanted ?? record.path) !== item.wanted) return false;
     return poolOf(item, this.#agenda.settings, this.#agenda.inventory)?.length === 1;
+  }
+
+  /** A placed file that is in use keeps its place. That is worth a word only if it has another to go to. */
+  #wait(item: Item): void {
+    const agenda = this.#agenda;
+    const record = item.managed?.record;
+    const isInPlace =
+      item.wanted === undefined ||
+      record?.role === "redirected" ||
+      (item.wanted === (record?.wanted ?? record?.path) &&
+        poolOf(item, agenda.settings, agenda.inventory)?.includes(item.folder.root));
+    const isRetired =
+      item.rule?.action !== undefined || (agenda.duplicates.losers.get(item)?.mode ?? "skip") !== "skip";
+    if (isRetired || !isInPlace) agenda.leave(item, "inUse");
+    this.#stay(item);
   }
 
   /** It keeps its place, but may have companions to gain, a record to update or a link to mend. */

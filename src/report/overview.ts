@@ -20,6 +20,7 @@ export interface Overview {
 export const CONCERN_WORDS: Record<Concern, { title: string; about: string }> = {
   broken: { title: "Broken", about: "cut short, or not what their names say" },
   conflict: { title: "Conflicts", about: "bound for a name that another file has" },
+  "in-use": { title: "In use", about: "being written or edited, and left where they are" },
   undated: { title: "Undated", about: "photos and videos with no date of their own" },
   unmatched: { title: "Unmatched", about: "taken by no rule, and left where they are" },
 };

@@ -15,10 +15,14 @@ export function isVersionControlData(name: string): boolean {
   return HISTORIES.has(name);
 }
 
+export function isBundleName(name: string): boolean {
+  return BUNDLES.has(extensionOf(name));
+}
+
 /** A version-control checkout or a macOS bundle, which is a unit whatever the config says. */
 export function isNaturalUnit(name: string, namesInside: readonly string[]): boolean {
   return (
-    BUNDLES.has(extensionOf(name)) ||
+    isBundleName(name) ||
     namesInside.some(isVersionControlData) ||
     BARE_REPOSITORY.every((part) => namesInside.includes(part))
   );
@@ -30,20 +34,4 @@ const SYSTEM_FOLDERS =
 /** Trash cans, snapshots and a system's bookkeeping. What lies there can vanish, so it must never be a keeper. */
 export function isSystemFolder(name: string, path: string): boolean {
   return SYSTEM_FOLDERS.test(name) || path.endsWith("/.local/share/Trash");
-}
-
-const UNFINISHED = /\.(part|partial|crdownload|download|opdownload|filepart|!qb|!ut|aria2)$/i;
-
-/** Downloads that are under way, with the placeholders that Firefox and aria2 keep under the final name. */
-export function unfinishedDownloads(
-  names: readonly string[],
-  isEmpty: (name: string) => boolean,
-): Set<string> | undefined {
-  const unfinished = names.filter((name) => UNFINISHED.test(name));
-  if (unfinished.length === 0) return undefined;
-  const placeholders = unfinished.flatMap((name) => {
-    const finalName = name.replace(UNFINISHED, "");
-    return name.endsWith(".aria2") || isEmpty(finalName) ? [finalName] : [];
-  });
-  return new Set([...unfinished, ...placeholders]);
 }

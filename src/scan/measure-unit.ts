@@ -1,4 +1,5 @@
 import type { Fingerprint } from "../model/catalog.js";
+import { hindersCopy, type Use, usesInside, type Writers } from "../model/in-use.js";
 import { nameOf, parentOf } from "../model/paths.js";
 import { type Bulk, inBlocks, isSparse, USUAL_BLOCK } from "../model/room.js";
 import type { Disk } from "../volumes/disk.js";
@@ -10,6 +11,8 @@ interface MeasureOrder {
   omit?: string[];
   /** Also list the folders inside, which may be units themselves. */
   withFolders?: boolean;
+  /** Also find out whether anything inside is in use. */
+  writers?: Writers | undefined;
 }
 
 /** A folder inside a unit, with the sums of all that is in it. */
@@ -28,6 +31,7 @@ export interface Measured extends Fingerprint {
   bulk: Bulk;
   holdsCheckout: boolean;
   folders: InnerFolder[];
+  inUse: Use | undefined;
 }
 
 function bulkOf(entries: readonly TreeEntry[]): Bulk {
@@ -79,9 +83,10 @@ function innerFolders(entries: readonly TreeEntry[]): InnerFolder[] {
 }
 
 /** Adds up a folder, with all that is in it. An unreadable part fails the whole. */
-export function measureUnit(disk: Disk, { path, omit, withFolders }: MeasureOrder): Measured {
+export function measureUnit(disk: Disk, { path, omit, withFolders, writers }: MeasureOrder): Measured {
   const entries = listTree(disk, path, omit);
   const fingerprint = fingerprintTree(entries);
+  const uses = writers ? usesInside(path, entries, writers) : [];
   return {
     ...fingerprint,
     tree: fingerprint.tree ?? "",
@@ -89,5 +94,6 @@ export function measureUnit(disk: Disk, { path, omit, withFolders }: MeasureOrde
     bulk: bulkOf(entries),
     holdsCheckout: entries.some((entry) => isVersionControlData(nameOf(entry.path))),
     folders: withFolders ? innerFolders(entries) : [],
+    inUse: uses.find(hindersCopy) ?? uses[0],
   };
 }

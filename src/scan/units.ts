@@ -1,4 +1,5 @@
 import type { Reader } from "../facts/reader.js";
+import type { Writers } from "../model/in-use.js";
 import { createItem, detailsOf, type Item, pathOf } from "../model/item.js";
 import { isWithin, joinPath, nameOf, parentOf, pathBelow } from "../model/paths.js";
 import type { InnerFolder, Measured } from "./measure-unit.js";
@@ -19,18 +20,20 @@ function folderInside(unit: Item, { path, names, size, mtime, files, holdsChecko
   return item;
 }
 
-/** Gives each unit its size, time and digest. With `isUnit`, it also finds the units inside each. */
+/** Gives each unit its size, time and digest. With `isUnit`, it also finds the units inside each, and with `writers` those in use. */
 export async function measureUnits(
   units: Item[],
   reader: Reader,
   isUnit?: (folder: Item) => boolean,
+  writers?: Writers,
 ): Promise<Map<Item, Item[]>> {
   const nested = new Map<Item, Item[]>();
   await reader.pool.run("measure", units, {
-    input: (unit) => ({ path: pathOf(unit), withFolders: isUnit !== undefined }),
+    input: (unit) => ({ path: pathOf(unit), withFolders: isUnit !== undefined, writers }),
     cost: () => COST_OF_MEASURING,
     done(unit, measured) {
       takeMeasure(unit, measured);
+      if (measured.inUse) detailsOf(unit).inUse = measured.inUse;
       const inside = measured.folders.map((folder) => folderInside(unit, folder)).filter((folder) => isUnit?.(folder));
       if (inside.length > 0) nested.set(unit, inside);
       reader.progress.advance(measured.files, measured.size);

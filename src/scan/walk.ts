@@ -1,6 +1,7 @@
 import { statSync } from "node:fs";
 import { obtain } from "../model/collections.js";
 import { UserError } from "../model/errors.js";
+import { findInUse, type Listed, NO_WRITERS, type Use, type Writers } from "../model/in-use.js";
 import {
   createItem,
   detailsOf,
@@ -18,7 +19,7 @@ import { isSparse } from "../model/room.js";
 import { hasStableInodes } from "../volumes/file-systems.js";
 import type { Pool } from "../workers/pool.js";
 import { extendChain, type IgnoreChain, isIgnored } from "./ignore-files.js";
-import { isNaturalUnit, isSystemFolder, isVersionControlData, unfinishedDownloads } from "./known-names.js";
+import { isNaturalUnit, isSystemFolder, isVersionControlData } from "./known-names.js";
 import { cell, Column, COST_OF_LISTING, EntryKind, IGNORE_FILE, type Listing, namesOf } from "./listing.js";
 
 export interface WalkOptions {
@@ -28,6 +29,8 @@ export interface WalkOptions {
   isUnit(candidate: Item): boolean;
   /** Keeps `created` and `accessed`. */
   keepsTimes: boolean;
+  /** The files that are open for writing, if that matters. */
+  writers?: Writers;
   /** Runs before these roots are entered. */
   prepare?(roots: readonly Root[]): Promise<void>;
 }
@@ -45,6 +48,15 @@ interface Visit {
 function passOver({ scanned, item }: NonNullable<Visit["parent"]>): void {
   item.standing = "bystander";
   scanned.items.push(item);
+}
+
+function listedAt(listing: Listing, index: number): Listed {
+  return {
+    type: cell(listing, index, Column.kind) === EntryKind.file ? "file" : "other",
+    size: cell(listing, index, Column.size),
+    device: cell(listing, index, Column.device),
+    inode: cell(listing, index, Column.inode),
+  };
 }
 
 class Walk {
@@ -80,7 +92,8 @@ class Walk {
       listing.ignoreFile && folder.root.source
         ? extendChain(visit.ignores, folder.path, listing.ignoreFile)
         : visit.ignores;
-    const unfinished = unfinishedDownloads(names, (name) => cell(listing, names.indexOf(name), Column.size) === 0);
+    const entryAt = (index: number): Listed => listedAt(listing, index);
+    const uses = findInUse({ path: folder.path, names, entryAt }, this.#options.writers ?? NO_WRITERS);
     const hasOwnFiles = this.#ownFolders.has(folder.path);
     const scanned: ScannedFolder = { folder, items: [], entries: names.length };
     this.scanned.push(scanned);
@@ -95,7 +108,9 @@ class Walk {
       }
       const isOwn =
         CONFIG_NAMES.includes(name) || (hasOwnFiles && this.#options.ownPaths.has(joinPath(folder.path, name)));
-      if (isOwn || unfinished?.has(name)) item.standing = "bystander";
+      if (isOwn) item.standing = "bystander";
+      const use = uses.size > 0 ? uses.get(name) : undefined;
+      if (use) this.#noteUse(item, use, ignores);
       if (
         kind === EntryKind.folder &&
         item.standing === visit.standing &&
@@ -104,7 +119,8 @@ class Walk {
         continue;
       if (kind === EntryKind.folder || this.#isLeftOut(item, ignores)) item.standing = "bystander";
       if (kind === EntryKind.special || kind === EntryKind.unreadable) this.#setAside(item, listing.notes?.get(index));
-      if (item.standing !== "bystander" || folder.root.receives) scanned.items.push(item);
+      if (item.standing !== "bystander" || folder.root.receives || item.details?.inUse?.kind === "download")
+        scanned.items.push(item);
       if (kind === EntryKind.file) bytes += item.size;
     }
     this.#progress.advance(scanned.items.length, bytes);
@@ -148,6 +164,13 @@ class Walk {
       });
     }
     return item;
+  }
+
+  /** An unfinished download has no content yet for any command. What else is in use matters only to a plan. */
+  #noteUse(item: Item, use: Use, ignores: IgnoreChain | undefined): void {
+    const isWanted = item.standing !== "bystander" && !this.#isLeftOut(item, ignores);
+    if (isWanted || use.kind !== "download") detailsOf(item).inUse = use;
+    if (use.kind === "download") item.standing = "bystander";
   }
 
   #noteOwnName({ folder, name }: Item, whyUnreadable: string | undefined): void {

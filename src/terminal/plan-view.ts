@@ -65,6 +65,7 @@ const LEFT_WORDS: Record<keyof LeftAlone, { words: string; examples: number }> =
   readOnly: { words: "that an action cannot reach in a read-only source", examples: 3 },
   deleted: { words: "that you removed from the target (--reimport brings them back)", examples: 0 },
   protected: { words: "that a rule protects", examples: 0 },
+  inUse: { words: "in use (`refinery explain FILE` says why)", examples: 3 },
   orphan: { words: "with no main file to follow", examples: 10 },
 };
 

@@ -24,17 +24,19 @@ test.for([
   ["in place", { target: "in" }],
   ["with hard links", { transfer: "hardlink" }],
 ])("%s, each round is a run that can be undone, and causes no further round", async ([, config]) => {
-  const sandbox = await watching(config, "--yes");
+  const sandbox = await watching(config, "--yes", "--log", ".refinery-log");
+  const countScans = () => fs.readFileSync(sandbox.path(".refinery-log"), "utf8").match(/Scanning/g).length;
   const { watch } = sandbox;
   sandbox.write({ "in/new/a.txt": "a" });
   await watch.says("Applied as run 1");
-  const scans = watch.count("Scanning");
+  const scans = countScans();
   await sleep(1800);
-  expect(watch.count("Scanning")).toBe(scans);
+  expect(countScans()).toBe(scans);
   sandbox.write({ "in/b.txt": "b" });
   await watch.says("Applied as run 2");
   watch.child.kill("SIGTERM");
   await watch.result;
+  sandbox.remove(".refinery-log");
   for (let run = 0; run < 2; run++) await sandbox.run("undo", "--yes");
   expect(sandbox.readTree()).toEqual({ "in/b.txt": "b", "in/new/a.txt": "a" });
 });
@@ -93,4 +95,62 @@ test("a rescan finds a change of which no event tells", async () => {
   fs.appendFileSync(sandbox.path("outside"), "through another name");
   await sandbox.watch.says("Applied as run 1");
   expect(sandbox.readTree("out")).toEqual({ "a.txt": "through another name" });
+});
+
+test("a stalled download and a locked document are picked up once they are free, though no event tells", async () => {
+  const sandbox = await watching({}, "--yes");
+  const descriptor = fs.openSync(sandbox.path("in/big.iso"), "w");
+  fs.writeSync(descriptor, "whole");
+  sandbox.write({ "in/.~lock.a.odt#": "me", "in/a.odt": "a", "in/done.txt": "done" });
+  await sandbox.watch.says("Applied as run 1");
+  await sleep(1200);
+  expect(sandbox.readTree("out")).toEqual({ "Filed/done.txt": "done" });
+  fs.closeSync(descriptor);
+  await sandbox.watch.says("Applied as run 2");
+  expect(Object.keys(sandbox.readTree("out"))).toEqual(["Filed/big.iso", "Filed/done.txt"]);
+  sandbox.remove("in/.~lock.a.odt#");
+  await sandbox.watch.says("Applied as run 3");
+  expect(sandbox.readTree("out")).toEqual({ "Filed/a.odt": "a", "Filed/big.iso": "whole", "Filed/done.txt": "done" });
+});
+
+test("a changed template, pack or source takes effect", async () => {
+  const tree = {
+    in: null,
+    more: null,
+    "rules/own.yaml": 'rules: [{ layout: "{{> place}}" }]',
+    "templates/place.hbs": "Old/{{name}}",
+  };
+  const sandbox = await watching({ tree, rules: [], use: ["own"] }, "--yes");
+  const after = async (change, run) => {
+    sandbox.write(change);
+    await sandbox.watch.says(`Applied as run ${run}`);
+    return Object.keys(sandbox.readTree("out"));
+  };
+  expect(await after({ "in/a.txt": "a" }, 1)).toEqual(["Old/a.txt"]);
+  expect(await after({ "templates/place.hbs": "New/{{name}}" }, 2)).toEqual(["New/a.txt"]);
+  expect(await after({ "rules/own.yaml": 'rules: [{ layout: "{{name}}" }]' }, 3)).toEqual(["a.txt"]);
+  sandbox.configure({ sources: [{ path: "more", transfer: "move" }], target: "out", use: ["own"] });
+  await sandbox.watch.says("Watching more[^]*No changes");
+  expect(await after({ "more/b.txt": "b", "in/c.txt": "c" }, 4)).toEqual(["a.txt", "b.txt"]);
+});
+
+test("while the config is broken nothing is done, and the watch goes on once it is mended", async () => {
+  const sandbox = await watching({}, "--yes");
+  const config = fs.readFileSync(sandbox.configFile, "utf8");
+  sandbox.configure(config.replace("layout", "lyaout"));
+  sandbox.write({ "in/a.txt": "a" });
+  await sandbox.watch.says("until the config is mended");
+  await sleep(1200);
+  expect([sandbox.readTree(), sandbox.watch.count("until the config is mended")]).toEqual([{ "in/a.txt": "a" }, 1]);
+  sandbox.configure(config.replace("Filed", "Mended"));
+  await sandbox.watch.says("Applied as run 1");
+  expect(sandbox.readTree("out")).toEqual({ "Mended/a.txt": "a" });
+});
+
+test("changed answers call for a new plan", async () => {
+  const { watch, write } = await watching();
+  write({ "refinery.answers.jsonl": '{"format":1}\n' });
+  await watch.says("The config has changed");
+  await watch.says("No changes", 2);
+  expect(watch.count("The config has changed")).toBe(1);
 });

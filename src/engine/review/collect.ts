@@ -5,6 +5,7 @@ import { contentSize, isSameFile, type Item, pathOf } from "../../model/item.js"
 import { WHY_LEFT } from "../../model/left-words.js";
 import { destinationOf, OWN_PREFIX, weightOf, sourceOf } from "../../model/operation.js";
 import { joinPath, nameOf } from "../../model/paths.js";
+import type { LeftAlone } from "../../model/plan.js";
 import type { Concern, Fate, Review, ReviewedFile, ReviewedGroup } from "../../model/review.js";
 import { Summary } from "../../model/summary.js";
 import type { Inspection } from "../inspect.js";
@@ -19,6 +20,13 @@ function fateOf(step: Step): Fate {
     return "update";
   return step.op === "move" ? "move" : "add";
 }
+
+const CONCERN_OF_LEFT: Partial<Record<keyof LeftAlone, Concern>> = {
+  conflict: "conflict",
+  inUse: "in-use",
+  unmatched: "unmatched",
+  orphan: "unmatched",
+};
 
 const isConflict = ({ group, reason }: Step): boolean => group === "conflicts" || /; .* is taken(;|$)/s.test(reason);
 
@@ -61,7 +69,7 @@ export class Collector {
   addUntouched(includesPlaced: boolean): void {
     const { leftItems, duplicates, inventory } = this.#inspection ?? {};
     for (const [why, items] of leftItems ?? []) {
-      const concern = why === "conflict" ? why : (why === "unmatched" || why === "orphan") && "unmatched";
+      const concern = CONCERN_OF_LEFT[why] ?? false;
       const rule = why === "duplicate" ? "duplicates" : undefined;
       for (const item of items) if (!this.#rows.has(item)) this.#add(item, "left", WHY_LEFT[why], rule, concern);
     }

@@ -1,5 +1,6 @@
 import { existsSync } from "node:fs";
 import type { Settings } from "../../model/config.js";
+import type { Use } from "../../model/in-use.js";
 import { type Item, pathOf } from "../../model/item.js";
 import type { Operation } from "../../model/operation.js";
 import { isRemote, isWithin, nameOf, nativePath, parentOf } from "../../model/paths.js";
@@ -9,11 +10,19 @@ import { rootPath } from "../../volumes/spelling.js";
 import { type Session, using } from "../session.js";
 import { OwnChanges } from "./own-changes.js";
 import { type Listener, Subscriptions } from "./subscriptions.js";
+import { hasAnyEnded } from "./waiting.js";
 
 /** With changes that never pause, a round starts after this many settling times, without the files that still change. */
 const MOST_SETTLING_TIMES = 4;
 /** A round that fails is tried again, each time twice as late, up to the time of a rescan. */
 const FIRST_RETRY_MS = 10_000;
+
+export interface Round {
+  /** `undefined` if it failed, or left some operations undone. */
+  applied?: Iterable<Operation> | undefined;
+  /** What keeps the files waiting that it left as in use. */
+  uses?: readonly Use[];
+}
 
 export interface WatchOptions {
   /** Seconds for which a file must have stayed the same. */
@@ -21,8 +30,10 @@ export interface WatchOptions {
   /** Seconds after which all is scanned, even if no event came. */
   rescan: number;
   onReady(folders: readonly string[]): Promise<void>;
-  /** Plans, and may apply. It gives the operations that it applied, or `undefined` if it failed or left some undone. */
-  round(session: Session): Promise<Iterable<Operation> | undefined>;
+  /** Whether the config has changed. It is asked now and then, and before each round. */
+  isOutdated(): boolean;
+  /** Plans, and may apply. */
+  round(session: Session): Promise<Round>;
 }
 
 /** Takeout's parts are files, and may be named by a glob, so their folder is watched. */
@@ -41,6 +52,7 @@ class Watch implements Listener {
   /** When each path last changed, since the last round began. */
   readonly #changes = new Map<string, number>();
   #ownChanges: OwnChanges | undefined;
+  #uses: readonly Use[] = [];
   #burst: { first: number; last: number } | undefined;
   /** How often events may have been missed. */
   #lapses = 0;
@@ -66,10 +78,12 @@ class Watch implements Listener {
     this.#callForRound();
   }
 
-  async run(subscriptions: Subscriptions): Promise<never> {
+  async run(subscriptions: Subscriptions): Promise<void> {
     for (;;) {
       this.#session.progress.signal?.throwIfAborted();
       await subscriptions.renew();
+      if (this.#options.isOutdated()) return;
+      if (this.#burst === undefined && hasAnyEnded(this.#uses)) this.#callForRound();
       const { first = Infinity, last = Infinity } = this.#burst ?? {};
       const due = Math.min(last + this.#settleMs, first + MOST_SETTLING_TIMES * this.#settleMs, this.#nextRescan);
       // No event tells of a disk that is plugged in, so the folders are looked at now and then.
@@ -101,11 +115,12 @@ class Watch implements Listener {
     const lapses = this.#lapses;
     const held: Item[] = [];
     const { signal, emit } = this.#session.progress;
-    const applied = await this.#options.round({
+    const { applied, uses = [] } = await this.#options.round({
       ...this.#session,
       progress: new Progress({ signal, onEvent: emit }),
       holdsBack: (item) => this.#isChanging(item) && held.push(item) > 0,
     });
+    this.#uses = uses;
     const own = (this.#ownChanges = applied && new OwnChanges(applied));
     for (const path of this.#changes.keys()) if (own?.includes(path)) this.#changes.delete(path);
     if (this.#changes.size === 0 && this.#lapses === lapses) this.#burst = undefined;
@@ -126,8 +141,8 @@ class Watch implements Listener {
   }
 }
 
-/** Plays a round whenever the sources have changed and come to rest, until the session's signal fires. */
-export function watchSources(settings: Settings, session: Session, options: WatchOptions): Promise<never> {
+/** Plays a round whenever the sources have changed and come to rest, until the config changes or the signal fires. */
+export function watchSources(settings: Settings, session: Session, options: WatchOptions): Promise<void> {
   const folders = foldersOf(settings);
   const targets = targetPaths(settings)
     .filter((path) => !isRemote(path))

@@ -2,6 +2,7 @@ import { statSync } from "node:fs";
 import type { Reader } from "../../facts/reader.js";
 import { obtain, sum } from "../../model/collections.js";
 import { describeError, UserError } from "../../model/errors.js";
+import { isUnfinishedDownload } from "../../model/in-use.js";
 import {
   createItem,
   detailsOf,
@@ -21,7 +22,6 @@ import { BadArchive } from "../../volumes/archives/entries.js";
 import { hasStableInodes } from "../../volumes/file-systems.js";
 import { listNames } from "../../volumes/open.js";
 import { belowTop, missingParts, videosBeside } from "./parts.js";
-import { unfinishedDownloads } from "../known-names.js";
 
 const MOST_NAMED = 5;
 
@@ -69,8 +69,8 @@ function checkNumbers(
 /** No gap in the numbers shows that the last part is still on its way. */
 function checkDownloads(folders: readonly ScannedFolder[], progress: Progress): void {
   for (const { folder } of folders.filter((each) => each.folder.dir === "")) {
-    const unfinished = unfinishedDownloads(listNames(folder.path), () => false) ?? [];
-    const name = [...unfinished].find((each) => /^takeout-.*\.(zip|tgz)\b/i.test(each));
+    const unfinished = listNames(folder.path).filter(isUnfinishedDownload);
+    const name = unfinished.find((each) => /^takeout-.*\.(zip|tgz)\b/i.test(each));
     if (name === undefined) continue;
     const message = `A part of the export is still being downloaded: ${printable(joinPath(folder.path, name))}.`;
     if (folder.root.source?.optional) progress.warn(message, "It is imported once it is whole.");
