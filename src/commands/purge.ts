@@ -11,15 +11,21 @@ export async function run({
   terminal,
   session,
   loadSettings,
-}: Invocation<{ yes?: boolean; olderThan?: number }>): Promise<number> {
+}: Invocation<{ yes?: boolean; olderThan?: number; force?: boolean }>): Promise<number> {
   const confirm = async (amount: Amount): Promise<void> => {
     terminal.requireConsent("purge", flags.yes);
     if (!flags.yes)
       await terminal.confirm(
-        `Destroy ${describe(amount)} in the trash? Only exact duplicates can be undone afterwards.`,
+        flags.force
+          ? `Destroy ${describe(amount)} in the trash, even those that may be the last copy?`
+          : `Destroy ${describe(amount)} in the trash? Only exact duplicates can be undone afterwards.`,
       );
   };
-  const purged = await purge(await loadSettings(), session, { olderThanSeconds: flags.olderThan, confirm });
+  const purged = await purge(await loadSettings(), session, {
+    olderThanSeconds: flags.olderThan,
+    force: flags.force,
+    confirm,
+  });
   if (flags.json) await terminal.printJson({ purged, problems: session.progress.problems });
   else
     await terminal.print([purged.files === 0 ? "Nothing was purged." : `${style.bold("Purged")} ${describe(purged)}.`]);

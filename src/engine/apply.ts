@@ -1,18 +1,21 @@
 import { existsSync, rmSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { type Applied, applyPlan } from "../executor/apply.js";
-import { closeUnfinished } from "../executor/runs.js";
+import { lostRoots } from "../executor/roots.js";
+import { closeUnfinished, runWithLeftovers } from "../executor/runs.js";
 import { isUnfinished } from "../executor/standing.js";
 import type { Settings } from "../model/config.js";
 import type { Run } from "../model/journal.js";
 import { parentOf } from "../model/paths.js";
+import { Progress } from "../model/progress.js";
 import { Journal } from "../store/journal.js";
 import { digestPlanFile, readPlanFile, writePlanFile } from "../store/plan-file.js";
 import { keepReserve, prepareStateFolder } from "../store/state-folder.js";
+import { followRoots } from "./moved-roots.js";
 import type { MadePlan } from "./plan.js";
 import { openRemotes } from "./remotes.js";
 import { openJournal, reportUnfinished, type Session, using } from "./session.js";
-import { claimOf, withLock, withTools } from "./writer.js";
+import { claimOf, namedPaths, withLock, withTools } from "./writer.js";
 
 /** The name of a plan that is kept only until its run is over. */
 const UNSAVED = /\/unsaved-\d+-\d+\.plan$/;
@@ -25,10 +28,16 @@ export async function applyFile(file: string, session: Session): Promise<Applied
   const applied = await withLock({ command: "apply", config, state, paths }, session, async () =>
     using(await Journal.open(state), async (journal) => {
       keepReserve(state);
+      followRoots(journal, roots, config);
       await reportUnfinished(journal, session, true);
       await openRemotes(paths, session.progress);
       const digest = await digestPlanFile(plan.file);
-      return withTools(journal, session, (tools) => applyPlan(tools, plan, digest));
+      return withTools(
+        journal,
+        session,
+        roots.map(({ path }) => path),
+        (tools) => applyPlan(tools, plan, digest),
+      );
     }),
   );
   if (parentOf(plan.file) === state && UNSAVED.test(plan.file)) rmSync(plan.file, { force: true });
@@ -45,24 +54,43 @@ export async function applyMade(plan: MadePlan, session: Session): Promise<Appli
   return applyFile(file, session);
 }
 
-/** The last run, if it was cut short and its plan is still at hand. It waits for any run that is under way. */
+/** Whether a run's plan is still at hand, and still speaks of the places where its roots are. */
+async function canResume(journal: Journal, run: Run, settings: Settings): Promise<boolean> {
+  const { plan, roots } = run;
+  if (!plan || journal.hasMoved(run) || !existsSync(plan.file)) return false;
+  if ((await digestPlanFile(plan.file)) !== plan.digest) return false;
+  await openRemotes(roots.map(({ path }) => path));
+  return readPlanFile(plan.file).header.state === settings.state && lostRoots(roots, namedPaths(settings)).length === 0;
+}
+
+/**
+ * The run that must be seen to before a new plan is made: the last that was cut short, or one whose temporary files
+ * have turned up. It has its plan only if that can finish it. This waits for any run that is under way.
+ */
 export async function findResumable(settings: Settings, session: Session): Promise<Run | undefined> {
-  const last = await withLock(claimOf(settings, "apply"), session, async () =>
-    using(await Journal.openIfPresent(settings.state), (journal) => journal?.runs().findLast(isUnfinished)),
+  return withLock(claimOf(settings, "apply"), session, async () =>
+    using(await openJournal(settings, { progress: new Progress({}) }, true), async (journal) => {
+      if (!journal) return undefined;
+      const runs = journal.runs();
+      const last = runs.findLast(isUnfinished);
+      if (last) return (await canResume(journal, last, settings)) ? last : { ...last, plan: undefined };
+      if (!runs.some(({ unsettled }) => unsettled)) return undefined;
+      const closed = await withTools(journal, session, namedPaths(settings), (tools) =>
+        Promise.resolve(runWithLeftovers(tools)),
+      );
+      return closed && { ...closed, plan: undefined };
+    }),
   );
-  const isAtHand =
-    last?.plan !== undefined &&
-    existsSync(last.plan.file) &&
-    (await digestPlanFile(last.plan.file)) === last.plan.digest;
-  return last && { ...last, plan: isAtHand ? last.plan : undefined };
 }
 
 /** Brings a run that cannot be finished to a clean stop, so that a new plan sees no half-done work. */
-export async function closeInterrupted(settings: Settings, session: Session): Promise<void> {
+export async function closeInterrupted(settings: Settings, session: Session, givesUp?: true): Promise<void> {
   await withLock(claimOf(settings, "apply"), session, async () =>
     using(
       await openJournal(settings, session, true),
-      (journal) => journal && withTools(journal, session, closeUnfinished),
+      (journal) =>
+        journal &&
+        withTools(journal, session, namedPaths(settings), (tools) => closeUnfinished(tools, undefined, givesUp)),
     ),
   );
 }

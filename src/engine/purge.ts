@@ -13,6 +13,8 @@ import { claimOf, withLock } from "./writer.js";
 
 export interface PurgeOptions {
   olderThanSeconds?: number | undefined;
+  /** Also destroys the duplicates whose keeper is gone or has changed. */
+  force?: boolean | undefined;
   /** Asked before anything is destroyed. */
   confirm?: ((amount: Amount) => Promise<void>) | undefined;
 }
@@ -41,18 +43,26 @@ export async function purge(settings: Settings, session: Session, options: Purge
         const isOpen = (run: Run | undefined): boolean => run !== undefined && journal?.openBatch(run) !== undefined;
         const openRuns = runs.filter((run) => isOpen(run) || isOpen(undoOf(runs, run)));
         const before = options.olderThanSeconds === undefined ? Infinity : Date.now() - options.olderThanSeconds * 1000;
-        const items = listTrash(
+        const all = listTrash(
           pool.disk,
-          { roots, config: settings.file, profile: settings.profile, before, openRuns },
+          { roots, config: settings.file, profile: settings.profile, before: Infinity, openRuns },
           progress,
         );
+        const isDue = ({ when }: TrashItem): boolean => Date.parse(when) <= before;
+        const [items, spared] = [all.filter(isDue), all.filter((item) => !isDue(item))];
         if (items.length > 0) await options.confirm?.(amountOf(items));
 
         const names = new Set(items.map(({ folder }) => nameOf(folder)));
         const since = runs.find(({ name }) => names.has(name))?.id ?? 0;
         const keepers = journal && new KeeperFinder(journal, pool.disk, since);
         progress.begin("Purging", amountOf(items));
-        const purged = await purgeItems(items, { pool, progress }, (keeper) => keepers?.placesOf(keeper) ?? []);
+        const byName = new Map(runs.map((run) => [run.name, run]));
+        const placesOf = ({ folder, keeper: written }: TrashItem, keeper: string): string[] => {
+          const run = byName.get(nameOf(folder));
+          const moved = run && written !== undefined ? journal?.presentPath(run, written) : undefined;
+          return [...new Set([keeper, moved ?? keeper])].flatMap((path) => keepers?.everyPlaceOf(path) ?? []);
+        };
+        const purged = await purgeItems(items, { pool, progress, placesOf, spared, force: options.force === true });
         if (openRuns.length === 0) tidyTrash(pool.disk, roots, progress);
         return amountOf(purged);
       }),

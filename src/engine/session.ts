@@ -1,6 +1,6 @@
 import type { Settings } from "../model/config.js";
 import type { Run } from "../model/journal.js";
-import { isRemote, isWithin, joinPath, parentOf, pathBelow, printable } from "../model/paths.js";
+import { isRemote, printable } from "../model/paths.js";
 import type { Progress } from "../model/progress.js";
 import type { Ask } from "../model/questions.js";
 import type { Cache } from "../store/cache.js";
@@ -73,21 +73,8 @@ export async function reportUnfinished(journal: Journal, { progress }: Session, 
         `${describe(run)} is under way in process ${holder.pid}.`,
         "What you see here may be out of date soon.",
       );
-    else progress.warn(`${describe(run)} was interrupted.`, howToGoOn(run));
+    else progress.warn(`${describe(run)} was interrupted.`, howToGoOn(journal, run));
   }
-}
-
-/** Sources beside the config have come along if its folder has been moved or copied, and undo must not use the old ones. */
-function followSources(journal: Journal, { file, sources }: Settings, rootPath: (path: string) => string): void {
-  const moved = new Map<string, string>();
-  for (const { config, roots } of journal.runs().filter((run) => parentOf(run.config) !== parentOf(file))) {
-    const [before, present] = [rootPath(parentOf(config)), sources.map(({ path }) => rootPath(path))];
-    for (const { path } of roots.filter((root) => isWithin(root.path, before) && !present.includes(root.path))) {
-      const now = joinPath(rootPath(parentOf(file)), pathBelow(before, path));
-      if (present.includes(now)) moved.set(path, now);
-    }
-  }
-  for (const [earlier, path] of moved) journal.relocate(earlier, path);
 }
 
 /** A config that has been renamed starts with no runs and no catalog, as the state goes by its name. */
@@ -101,29 +88,36 @@ async function warnOfOrphans({ state, file }: Settings, { progress }: Session): 
   }
 }
 
-/** Opens a config's journal, if it has one. Targets that have been mounted elsewhere are followed by their marks. */
+/** Opens a config's journal, if it has one. Sources and targets that have moved are followed. */
 export async function openJournal(
   settings: Settings,
   session: Session,
   isLocked = false,
 ): Promise<Journal | undefined> {
-  const [{ Journal }, { targetPaths }, { rootPath }, { readMark }] = await Promise.all([
+  const [{ Journal }, { targetPaths }, { rootPath }, { readMark }, { followRoots }] = await Promise.all([
     import("../store/journal.js"),
     import("../scan/roots.js"),
     import("../volumes/spelling.js"),
     import("../volumes/marks.js"),
+    import("./moved-roots.js"),
   ]);
   const targets = targetPaths(settings).map(rootPath);
   await openRemotes(targets);
   const journal = await Journal.openIfPresent(settings.state);
   if (!journal) return warnOfOrphans(settings, session).then(() => undefined);
   try {
-    for (const path of targets) {
-      // A remote that has not moved is not asked, so that the history can be read without it.
-      const mark = (isRemote(path) ? journal.marks[path] : undefined) ?? readMark(path);
-      if (mark !== undefined) journal.follow(mark, path);
-    }
-    followSources(journal, settings, rootPath);
+    // A remote that has not moved is not asked, so that the history can be read without it.
+    const markOf = (path: string): string | undefined =>
+      (isRemote(path) ? journal.marks[path] : undefined) ?? readMark(path);
+    const named = [
+      ...targets.map((path) => ({ path, target: true as const, writable: true, mark: markOf(path) })),
+      ...settings.sources.map(({ path, name, transfer }) => ({
+        path: rootPath(path),
+        source: name,
+        writable: transfer === "move",
+      })),
+    ];
+    followRoots(journal, named, settings.file);
   } catch (error) {
     await journal.close();
     throw error;

@@ -3,7 +3,7 @@ import type { Settings } from "../model/config.js";
 import type { Run } from "../model/journal.js";
 import { Progress } from "../model/progress.js";
 import { openJournal, type Session, using } from "./session.js";
-import { claimOf, withLock, withTools } from "./writer.js";
+import { claimOf, namedPaths, withLock, withTools } from "./writer.js";
 
 export interface UndoOptions {
   /** Default: the last apply that has not been undone. */
@@ -19,18 +19,21 @@ export async function undo(settings: Settings, session: Session, options: UndoOp
   const earlierRoots = await withLock(claim, session, async () =>
     using(
       await openJournal(settings, { progress: new Progress({}) }, true),
-      (journal) => runToUndo(journal?.runs() ?? [], options.run)?.roots,
+      (journal) => runToUndo(journal, options.run)?.roots,
     ),
   );
   if (!earlierRoots) return undefined;
   const paths = [...claim.paths, ...earlierRoots.filter(({ writable }) => writable).map(({ path }) => path)];
   return withLock({ ...claim, paths }, session, async () =>
     using(await openJournal(settings, session, true), async (journal) => {
-      const run = runToUndo(journal?.runs() ?? [], options.run);
+      const run = runToUndo(journal, options.run);
       if (!journal || !run) return undefined;
       await options.confirm?.(run);
-      return withTools(journal, { ...session, workers: session.workers ?? settings.workers }, (tools) =>
-        undoRun(tools, run.id),
+      return withTools(
+        journal,
+        { ...session, workers: session.workers ?? settings.workers },
+        namedPaths(settings),
+        (tools) => undoRun(tools, run.id),
       );
     }),
   );

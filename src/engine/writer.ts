@@ -33,6 +33,10 @@ export function claimOf(settings: Settings, command: string): Claim {
   };
 }
 
+export function namedPaths(settings: Settings): string[] {
+  return [...settings.sources.map(({ path }) => path), ...targetPaths(settings)].map(rootPath);
+}
+
 /** Runs `work` as the only writer of the claimed folders. */
 export async function withLock<Result>(
   { state, paths, ...who }: Claim,
@@ -79,6 +83,7 @@ function cacheCarrier(cache: Cache, disk: Disk): Tools["onRenamed"] {
 export async function withTools<Result>(
   journal: Journal,
   session: Session,
+  named: readonly string[],
   work: (tools: Tools) => Promise<Result>,
 ): Promise<Result> {
   // The config may have had other targets when a run was made.
@@ -88,6 +93,7 @@ export async function withTools<Result>(
       const result = await work({
         journal,
         pool,
+        named,
         progress: session.progress,
         onRenamed: cache && cacheCarrier(cache, pool.disk),
       });

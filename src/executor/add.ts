@@ -9,7 +9,7 @@ import { TAKEN } from "./prepare.js";
 import { stagedName } from "./stage.js";
 
 /** Whether the entry at `path` is the whole copy that the journal knows of. */
-function isWholeCopy(disk: Disk, { entry }: Task, path: string): boolean {
+export function isWholeCopy(disk: Disk, { entry }: Task, path: string): boolean {
   if (!entry.placed || !disk.stat(path)) return false;
   const entries = listTree(disk, path);
   const found = fingerprintTree(entries);

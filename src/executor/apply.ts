@@ -5,7 +5,7 @@ import { isWithin, parentOf, printable } from "../model/paths.js";
 import type { Amount } from "../model/progress.js";
 import type { SavedPlan } from "../store/plan-file.js";
 import { syncExisting } from "../volumes/disk.js";
-import { ensureMark, readMark } from "../volumes/marks.js";
+import { ensureMark, readMark, shareMark } from "../volumes/marks.js";
 import { runBatch } from "./batch.js";
 import { Bounds } from "./bounds.js";
 import type { Context, Hindrance, Order, Tools } from "./context.js";
@@ -62,6 +62,11 @@ function* ordersOf(plan: SavedPlan, run: Run, done: NumberSet, { brokenSets }: R
   }
 }
 
+function hasMarked({ marked, roots }: Run, path: string, mark: string | undefined): boolean {
+  // A run can be cut short before it has saved the mark that it made.
+  return marked.some((index) => roots[index]?.path === path && (roots[index].mark ?? mark) === mark);
+}
+
 /** Creates the targets that are missing, and marks those that have no mark. */
 async function markTargets(context: Context): Promise<void> {
   const { disk, journal, run } = context;
@@ -78,6 +83,8 @@ async function markTargets(context: Context): Promise<void> {
       await syncExisting(disk, made.map(parentOf));
     }
     root.mark = await ensureMark(disk, root.path);
+    if (![run, ...journal.runs()].some((each) => hasMarked(each, root.path, root.mark)))
+      await shareMark(disk, root.path);
     journal.saveRun(run, { [root.path]: root.mark });
   }
 }

@@ -75,12 +75,16 @@ function foldersOf(tasks: readonly Task[], pathOf: (change: Entry["change"]) => 
   return tasks.flatMap(({ entry }) => pathOf(entry.change) ?? []).map(parentOf);
 }
 
-/** The second half of a batch, from the point where its new names have been made. Recovery joins in here. */
+/**
+ * The second half of a batch, from the point where its new names have been made. Recovery joins in here.
+ * `alsoDone` need no more than their place in the journal.
+ */
 export async function finishBatch(
   context: Context,
   batch: Batch,
   tasks: readonly Task[],
   isResumed: boolean,
+  alsoDone: readonly Task[] = [],
 ): Promise<void> {
   const { disk, journal, run } = context;
   for (const task of tasks) if (task.entry.staged && task.stage === "waiting") discardStaged(disk, task);
@@ -88,7 +92,7 @@ export async function finishBatch(
 
   await removeOldNames(context, tasks, isResumed);
   const patched = tasks.flatMap((task) => (task.stage === "done" ? finishInPlace(context, task) : []));
-  const done = tasks.filter(({ stage }) => stage === "done");
+  const done = tasks.filter(({ stage }) => stage === "done").concat(alsoDone);
   const withdrawn = tasks.filter(({ stage }) => stage === "added");
   await syncExisting(disk, [
     ...patched,

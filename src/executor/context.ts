@@ -2,6 +2,7 @@ import { describeError, errorCode } from "../model/errors.js";
 import type { Entry, Run, Step } from "../model/journal.js";
 import { TEMPORARY_PREFIXES } from "../model/operation.js";
 import { joinPath, parentOf } from "../model/paths.js";
+import type { PlanRoot } from "../model/plan.js";
 import type { Progress } from "../model/progress.js";
 import type { Journal } from "../store/journal.js";
 import type { Extractor } from "../volumes/archives/extract.js";
@@ -21,6 +22,8 @@ export interface Tools {
   journal: Journal;
   pool: Pool;
   progress: Progress;
+  /** The sources and targets that the config names. Only these are asked for when they are away. */
+  named: readonly string[];
   /** Hears of them after each batch. It must not throw. */
   onRenamed?: ((files: readonly Renamed[]) => Promise<void>) | undefined;
 }
@@ -29,6 +32,10 @@ export interface Tools {
 export interface Context extends Tools {
   disk: Disk;
   run: Run;
+  /** Those of its roots that it must do without. Another disk may lie at their paths, so nothing there is touched. */
+  away: readonly PlanRoot[];
+  /** The run is to be closed whatever fails. */
+  givesUp?: true;
   folders: FolderLedger;
   /** Whether files that arrive without being copied are read for their digest. */
   checksums: boolean;
@@ -92,6 +99,6 @@ export function tagOf(run: Run, batch: number, index: number): string {
 }
 
 /** A name beside `path` that the journal can work out again. */
-export function temporaryName(kind: keyof typeof TEMPORARY_PREFIXES, path: string, { tag }: Task): string {
+export function temporaryName(kind: keyof typeof TEMPORARY_PREFIXES, path: string, { tag }: Pick<Task, "tag">): string {
   return joinPath(parentOf(path), TEMPORARY_PREFIXES[kind] + tag);
 }

@@ -30,6 +30,11 @@ export class KeeperFinder {
 
   /** The places that a file from `path` may have come to, and at which something lies now. */
   placesOf(path: string): string[] {
+    return this.everyPlaceOf(path).filter((place) => this.#disk.stat(place));
+  }
+
+  /** Also those that it has left again. */
+  everyPlaceOf(path: string): string[] {
     const successors = (this.#successors ??= this.#load());
     const places = new Set([path]);
     for (const place of places) {
@@ -37,7 +42,7 @@ export class KeeperFinder {
         for (const to of successors.get(moved) ?? []) places.add(joinPath(to, pathBelow(moved, place)));
       }
     }
-    return [...places].filter((place) => this.#disk.stat(place));
+    return [...places];
   }
 
   /** The best place from which to copy this content. The caller checks what it gets. */

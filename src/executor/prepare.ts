@@ -1,21 +1,39 @@
 import { type Fingerprint, isSameTime, isUnchanged } from "../model/catalog.js";
 import type { Entry, Step } from "../model/journal.js";
 import { destinationOf, removesSource, sizeOf, sourceOf } from "../model/operation.js";
-import { isWithin, parentOf, printable } from "../model/paths.js";
+import { isRemote, isWithin, nativePath, parentOf, printable } from "../model/paths.js";
 import { isSameInode, type Stat } from "../volumes/disk.js";
 import { metadataOf } from "../volumes/metadata.js";
 import { fingerprintStat } from "../volumes/tree.js";
 import { COST_OF_OPENING } from "../workers/pool.js";
 import { knownDigest } from "./catalog.js";
-import { type Context, type Hindrance, hindranceFrom, hindranceOf, isLive, type Order, type Task } from "./context.js";
+import {
+  type Context,
+  type Hindrance,
+  hindranceFrom,
+  hindranceOf,
+  isLive,
+  type Order,
+  tagOf,
+  type Task,
+  temporaryName,
+} from "./context.js";
 import type { BatchFolders } from "./folders.js";
 import { KeeperFinder } from "./keeper-finder.js";
+import { missedRoot } from "./roots.js";
 import { keeperOf } from "./schedule.js";
 import { otherTrashPath } from "./trash.js";
 
 export const CHANGED: Hindrance = { why: "it has changed since the plan was made" };
 export const TAKEN: Hindrance = { why: "that name is taken, and nothing is ever overwritten" };
 const GONE: Hindrance = { why: "it is no longer there" };
+
+const TOO_LONG: Hindrance = {
+  why: "its path leaves no room for the temporary name that it needs on the way",
+  nextStep: "It is left as it is. Shorten the name of a folder above it, or the layout.",
+};
+/** The bytes of the longest path that the system takes. */
+const LONGEST_PATH = process.platform === "linux" ? 4095 : 1023;
 
 function entryOf({ line, takesBack, change, asFound, expect, giveBack, catalog }: Step): Entry {
   return { line, takesBack, change, asFound, expect, giveBack, catalog };
@@ -67,6 +85,28 @@ function checkKeeper(context: Context, folders: BatchFolders, { entry }: Task, f
 
 function differsFrom(keeper: string): Hindrance {
   return { why: `it may be the last copy: it is no longer the same as ${printable(keeper)}` };
+}
+
+/** A temporary name can be longer than the file's own. `tag` is the longest of the batch. */
+function checkLength({ entry: { change, staged } }: Task, tag: string): Hindrance | undefined {
+  const isTooLong = (path: string | undefined): boolean =>
+    path !== undefined &&
+    !isRemote(path) &&
+    [path, temporaryName("withdrawn", path, { tag })].some(
+      (name) => Buffer.byteLength(nativePath(name)) > LONGEST_PATH,
+    );
+  const paths = removesSource(change)
+    ? [sourceOf(change), destinationOf(change)]
+    : staged
+      ? [destinationOf(change)]
+      : [];
+  return paths.some(isTooLong) ? TOO_LONG : undefined;
+}
+
+function checkRoots(context: Context, { entry }: Task): Hindrance | undefined {
+  const root = missedRoot(context, entry.change);
+  const again = `\`refinery undo ${context.run.undoes ?? context.run.id}\``;
+  return root && { why: `${printable(root.path)} is away`, nextStep: `If you can bring it back, run ${again} then.` };
 }
 
 function checkSource(context: Context, folders: BatchFolders, task: Task): Hindrance | undefined {
@@ -181,8 +221,11 @@ export async function prepare(context: Context, folders: BatchFolders, orders: r
   const tasks = orders.map((order): Task => {
     return { order, entry: entryOf(order), tag: "", found: undefined, stage: "waiting", hindrance: order.blocked };
   });
-  for (const task of tasks)
-    guarded(task, () => checkSource(context, folders, task) ?? checkDestination(context, folders, task));
+  const longestTag = tagOf(context.run, context.run.batches, tasks.length);
+  for (const task of tasks) {
+    guarded(task, () => checkRoots(context, task) ?? checkSource(context, folders, task));
+    guarded(task, () => checkDestination(context, folders, task) ?? checkLength(task, longestTag));
+  }
   await examine(context, tasks);
   await examineSimilar(context, tasks);
   for (const task of tasks) {

@@ -1,4 +1,5 @@
 import { existsSync } from "node:fs";
+import { groupBy } from "../model/collections.js";
 import { describeError } from "../model/errors.js";
 import type { Run } from "../model/journal.js";
 import { OWN_PREFIX, TRASH_FOLDER } from "../model/operation.js";
@@ -72,7 +73,7 @@ export function listTrash(disk: Disk, query: TrashQuery, progress: Progress): Tr
       if (isOpen)
         progress.problem(
           `${printable(folder)} stays: its run was interrupted.`,
-          "Finish or undo that run first.",
+          "Run `refinery apply` or `refinery undo` first.",
           folder,
         );
       if (isOthers === true || isOpen) return [];
@@ -115,11 +116,24 @@ interface Duplicate {
   why: string;
 }
 
-/** Destroys the items. A duplicate goes only if its keeper, where it was or at a place that `placesOf` gives, is still what it was. */
+export interface Purging {
+  pool: Pool;
+  progress: Progress;
+  /** Where else the journal says that an item's keeper may be. */
+  placesOf: (item: TrashItem, keeper: string) => string[];
+  /** What lies in the trash, and is too young to go. */
+  spared: readonly TrashItem[];
+  /** Also destroys the duplicates that no keeper vouches for. */
+  force: boolean;
+}
+
+/**
+ * Destroys the items. A duplicate goes only if its keeper is still what it was. That keeper may itself lie in the
+ * trash, if a better similar file has taken its place.
+ */
 export async function purgeItems(
   items: readonly TrashItem[],
-  { pool, progress }: { pool: Pool; progress: Progress },
-  placesOf: (keeper: string) => string[],
+  { pool, progress, placesOf, spared, force }: Purging,
 ): Promise<TrashItem[]> {
   const { disk } = pool;
   const purged: TrashItem[] = [];
@@ -127,7 +141,7 @@ export async function purgeItems(
     const path = joinPath(item.folder, item.path);
     progress.problem(
       `${printable(path)} stays in the trash: ${why}.`,
-      "It may be the last copy. Take it out, or delete it yourself.",
+      "It may be the last copy. Take it out, or destroy it with `refinery purge --force`.",
       path,
     );
   };
@@ -156,10 +170,12 @@ export async function purgeItems(
 
   const isKeeper = (place: string): boolean =>
     disk.stat(place) !== undefined && !realPath(place).includes(`/${TRASH_FOLDER}/`);
+  /** Similar files that may go. They go last, as each may be the keeper of others. */
+  const replaced: Duplicate[] = [];
   /** Gives the duplicates that no place has vouched for. */
-  const settle = async (duplicates: Duplicate[]): Promise<Duplicate[]> => {
+  const settle = async (duplicates: Duplicate[], counts = isKeeper): Promise<Duplicate[]> => {
     const attempts = duplicates.flatMap((duplicate) =>
-      duplicate.places.filter(isKeeper).map((place) => ({ duplicate, place })),
+      duplicate.places.filter(counts).map((place) => ({ duplicate, place })),
     );
     const left = new Set(duplicates);
     await pool.run("examine", attempts, {
@@ -170,7 +186,9 @@ export async function purgeItems(
         const { item, path } = duplicate;
         if (!(item.similar ? sha256 === item.sha256 : isCovered))
           duplicate.why = `its keeper ${printable(place)} has changed`;
-        else if (left.delete(duplicate)) destroy(item, path);
+        else if (!left.delete(duplicate)) return;
+        else if (item.similar) replaced.push(duplicate);
+        else destroy(item, path);
       },
       failed: ({ duplicate }, { message }) => (duplicate.why = `it cannot be compared with its keeper: ${message}`),
     });
@@ -189,9 +207,39 @@ export async function purgeItems(
       duplicates.push({ item, path, keeper, places: [keeper], why: `its keeper ${printable(keeper)} is gone` });
     }
   }
-  const unsettled = await settle(duplicates);
-  for (const each of unsettled) each.places = placesOf(each.keeper).filter((place) => place !== each.keeper);
-  for (const { item, why } of await settle(unsettled)) keep(item, why);
+  let unsettled = await settle(duplicates);
+  const byOrigin = groupBy(unsettled.length > 0 ? [...items, ...spared] : [], (item) => relocated(item, item.from));
+  for (const each of unsettled) {
+    const places = new Set([each.keeper, ...placesOf(each.item, each.keeper)]);
+    // Without the journal, the manifests still tell of a keeper that became a duplicate itself.
+    for (const place of places) {
+      for (const other of byOrigin.get(place) ?? [])
+        if (other.keeper !== undefined && !other.similar) places.add(relocated(other, other.keeper));
+    }
+    each.places = [...places];
+  }
+  unsettled = await settle(unsettled, isKeeper);
+
+  const origins = new Map(unsettled.map((each) => [each, each.places]));
+  for (let before = Infinity; unsettled.length > 0 && unsettled.length < before;) {
+    before = unsettled.length;
+    const keepers = new Set([...replaced.map(({ item }) => item), ...spared.filter(({ similar }) => similar)]);
+    for (const each of unsettled) {
+      const trashed = (origins.get(each) ?? []).flatMap((place) => byOrigin.get(place) ?? []);
+      each.places = trashed
+        .filter((item) => keepers.has(item))
+        .flatMap((item) => locate(disk, item.folder, item, item.index) ?? []);
+    }
+    unsettled = await settle(unsettled, () => true);
+  }
+  for (const { item, path } of replaced.reverse()) destroy(item, path);
+  for (const { item, path, why } of unsettled) {
+    if (!force) keep(item, why);
+    else {
+      progress.warn(`Destroying ${printable(path)}, though ${why}.`, undefined, path);
+      destroy(item, path);
+    }
+  }
   return purged;
 }
 

@@ -4,8 +4,10 @@ import { syncExisting } from "../volumes/disk.js";
 import { dropClaim } from "../volumes/publish.js";
 import { addNames, canPublish, discardStaged, hasNewName } from "./add.js";
 import { finishBatch } from "./batch.js";
-import { type Context, tagOf, type Task, temporaryName } from "./context.js";
+import { type Context, type Task, temporaryName } from "./context.js";
 import { restoreName, withdraw } from "./remove.js";
+import { isAway, missedRoot } from "./roots.js";
+import { settleWhatIsThere, taskOf } from "./unsettled.js";
 
 /** Works out from the disk how far a task had come. */
 async function inspect(context: Context, task: Task): Promise<"added" | "copied" | "not begun"> {
@@ -39,20 +41,24 @@ export async function recover(context: Context): Promise<void> {
   const batch = journal.openBatch(run);
   if (!batch) return;
   progress.begin(`Recovering run ${run.id}`);
-  const tasks = batch.entries.map((entry, index): Task => {
-    return {
-      order: entry,
-      entry,
-      tag: tagOf(run, batch.number, index),
-      found: undefined,
-      stage: "waiting",
-      hindrance: undefined,
-    };
-  });
+  const tasks: Task[] = [];
+  const alsoDone: Task[] = [];
+  for (const [index, entry] of batch.entries.entries()) {
+    const task = taskOf(run, batch.number, index, entry);
+    if (!context.givesUp && !missedRoot(context, entry.change)) tasks.push(task);
+    else {
+      (batch.unsettled ??= []).push({ index, entry });
+      if (await settleWhatIsThere(context, task)) alsoDone.push(task);
+    }
+  }
+  if (batch.unsettled) run.unsettled = [...new Set([...(run.unsettled ?? []), batch.number])];
+  const made = batch.folders.filter(({ path, was }) => !was && !isAway(context, path));
   await syncExisting(
     disk,
-    batch.folders.filter(({ was }) => !was).map(({ path }) => parentOf(path)),
-  );
+    made.map(({ path }) => parentOf(path)),
+  ).catch((error: unknown) => {
+    if (!context.givesUp) throw error;
+  });
   const copied: Task[] = [];
   for (const task of tasks) {
     const state = await inspect(context, task);
@@ -60,5 +66,5 @@ export async function recover(context: Context): Promise<void> {
     else if (state === "copied") copied.push(task);
   }
   await addNames(context, copied);
-  await finishBatch(context, batch, tasks, true);
+  await finishBatch(context, batch, tasks, true, alsoDone);
 }

@@ -50,7 +50,8 @@ async function settleKept(context: Context, task: Task, { isAside, why, code }: 
   }
   const stayed = await withdraw(context, task, false);
   if (!stayed) task.hindrance = { why, code };
-  else if (stayed.code !== undefined && code !== undefined) throw stuck(at, why);
+  // A path that is too long would be so at each later try.
+  else if (stayed.code !== undefined && code !== undefined && code !== "ENAMETOOLONG") throw stuck(at, why);
   else {
     task.stage = "done";
     const cause = code === undefined ? "it changed while it was being moved" : why;

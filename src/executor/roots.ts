@@ -1,9 +1,13 @@
 import { existsSync } from "node:fs";
 import { UserError } from "../model/errors.js";
-import { nativePath, printable } from "../model/paths.js";
+import type { Change } from "../model/journal.js";
+import { destinationOf, sourceOf } from "../model/operation.js";
+import { innermostRoot, isWithin, nativePath, printable } from "../model/paths.js";
 import type { PlanRoot } from "../model/plan.js";
 import { mountOf, realPath } from "../volumes/file-systems.js";
 import { missingMark, readMark } from "../volumes/marks.js";
+import type { Context } from "./context.js";
+import { keeperOf } from "./schedule.js";
 
 /**
  * Throws unless a root is on the volume where it was. An unplugged disk looks like an empty folder,
@@ -15,7 +19,7 @@ export function checkRoot({ path, mount, target, writable }: PlanRoot, mark: str
   } else if (mountOf(path) !== mount) {
     throw new UserError(
       `${printable(path)} is no longer on the volume mounted at ${printable(mount)}.`,
-      "Nothing was changed. Mount that disk again.",
+      "Nothing was changed. Mount that disk again. If it is lost, take it out of the config and run `refinery apply`.",
     );
   } else if (writable && !target && !existsSync(nativePath(path))) {
     throw new UserError(
@@ -29,4 +33,36 @@ export function checkRoot({ path, mount, target, writable }: PlanRoot, mark: str
       "Nothing was changed. Put the folder back, or make a new plan.",
     );
   }
+}
+
+/** Whether a root is where it was. A target that was never made has nothing to lose. */
+export function isPresent(root: PlanRoot): boolean {
+  try {
+    checkRoot(root, root.mark);
+    return root.target === true || existsSync(nativePath(root.path));
+  } catch {
+    return false;
+  }
+}
+
+/** The roots that are away, and that the config has given up. */
+export function lostRoots(roots: readonly PlanRoot[], named: readonly string[]): PlanRoot[] {
+  return roots.filter((root) => !named.includes(root.path) && !isPresent(root));
+}
+
+type Whereabouts = Pick<Context, "run" | "away">;
+
+/** Whether a path lies in a root that is away, or is a folder on the way to one. */
+export function isAway({ run, away }: Whereabouts, path: string): boolean {
+  if (away.length === 0) return false;
+  const root = innermostRoot(run.roots, path);
+  return away.some((lost) => (root ? lost.path === root.path : isWithin(lost.path, path)));
+}
+
+/** The root that a change needs, and that is away. */
+export function missedRoot(context: Whereabouts, change: Change): PlanRoot | undefined {
+  if (context.away.length === 0) return undefined;
+  const paths = [sourceOf(change), destinationOf(change), keeperOf(change)];
+  const missed = paths.find((path) => path !== undefined && isAway(context, path));
+  return missed === undefined ? undefined : innermostRoot(context.away, missed);
 }

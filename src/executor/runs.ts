@@ -3,6 +3,7 @@ import { describeError, UserError } from "../model/errors.js";
 import type { Run } from "../model/journal.js";
 import { TRASH_FOLDER } from "../model/operation.js";
 import { innermostRoot, joinPath, parentOf, printable } from "../model/paths.js";
+import type { PlanRoot } from "../model/plan.js";
 import type { Journal } from "../store/journal.js";
 import { dropLeftovers } from "../store/state-folder.js";
 import { syncExisting } from "../volumes/disk.js";
@@ -11,10 +12,11 @@ import { removeIfEmpty } from "../volumes/tree.js";
 import type { Context, Order, Tools } from "./context.js";
 import { deepestFirst, FolderLedger } from "./folders.js";
 import { recover } from "./recover.js";
-import { checkRoot } from "./roots.js";
+import { checkRoot, isAway, isPresent, lostRoots, missedRoot } from "./roots.js";
 import { Runner } from "./runner.js";
-import { isUnfinished, standingEntries, undoOf } from "./standing.js";
+import { hasDoneNothing, isUnfinished, standingEntries, undoOf } from "./standing.js";
 import { dropEmptyTrash, trashFolder } from "./trash.js";
+import { clearLeftovers, noteParked, tasksWithLeftovers } from "./unsettled.js";
 
 export function newRun(
   journal: Journal,
@@ -48,34 +50,42 @@ export async function ledgerOf(journal: Journal, run: Run): Promise<FolderLedger
 
 export async function contextOf(tools: Tools, run: Run, checksums = true): Promise<Context> {
   const folders = await ledgerOf(tools.journal, run);
-  return { ...tools, disk: tools.pool.disk, run, folders, checksums, mustFinish: false };
+  return { ...tools, disk: tools.pool.disk, run, away: [], folders, checksums, mustFinish: false };
 }
 
-/** The command that goes on with a run. */
-export function resumeCommand({ kind, plan, undoes }: Run): string {
-  return kind === "undo" ? `refinery undo ${undoes ?? ""}` : `refinery apply ${printable(plan?.file ?? "")}`;
+/** The command that goes on with a run. Its plan is of no use once a root has moved. */
+function resumeCommand(journal: Journal, run: Run): string {
+  if (run.kind === "undo") return `refinery undo ${run.undoes ?? ""}`;
+  return journal.hasMoved(run) ? "refinery apply" : `refinery apply ${printable(run.plan?.file ?? "")}`;
 }
 
-export function howToGoOn(run: Run): string {
-  const takeBack = run.kind === "apply" ? ", and `refinery undo` takes it back" : "";
-  return `No file is lost. \`${resumeCommand(run)}\` finishes it${takeBack}.`;
+export function howToGoOn(journal: Journal, run: Run): string {
+  const canUndo = run.kind === "apply" && !hasDoneNothing(journal, run);
+  const takeBack = canUndo ? ", and `refinery undo` takes it back" : "";
+  return `No file is lost. \`${resumeCommand(journal, run)}\` finishes it${takeBack}.`;
 }
+
+const IF_IT_LASTS = " If that keeps failing, `refinery apply --give-up` closes the run as it is.";
 
 /** Does the steps, after those that an earlier attempt at the run has done. */
 export async function performSteps(context: Context, orders: Iterable<Order>): Promise<void> {
   const runner = new Runner(context);
-  for (const numbered of standingEntries(context.journal, context.run)) runner.adopt(numbered);
+  const { journal, run, away } = context;
+  // A set can be taken back only as a whole.
+  const outOfReach = new Set<number | undefined>();
+  for (const [, { change }] of away.length > 0 ? standingEntries(journal, run) : [])
+    if (missedRoot(context, change)) outOfReach.add(change.set?.[0]);
+  for (const numbered of standingEntries(journal, run))
+    if (!outOfReach.has(numbered[1].change.set?.[0])) runner.adopt(numbered);
   await runner.perform(orders);
 }
 
 /** Removes those of the folders that are empty. With `upward` it goes on to their parents, but never to a root. */
-export async function removeEmptyFolders(
-  { disk, run }: Context,
-  folders: Iterable<string>,
-  upward: boolean,
-): Promise<void> {
+export async function removeEmptyFolders(context: Context, folders: Iterable<string>, upward: boolean): Promise<void> {
+  const { disk, run } = context;
   const changed: string[] = [];
   for (const first of deepestFirst(folders)) {
+    if (isAway(context, first)) continue;
     for (let folder = first; (innermostRoot(run.roots, folder)?.path ?? folder) !== folder; folder = parentOf(folder)) {
       if (!removeIfEmpty(disk, folder)) break;
       changed.push(parentOf(folder));
@@ -86,8 +96,9 @@ export async function removeEmptyFolders(
 }
 
 /** Removes what is left of a run's trash once nothing is in it. */
-export async function dropTrashOf({ disk }: Context, run: Run): Promise<void> {
-  for (const { path } of run.roots.filter(({ writable }) => writable)) {
+export async function dropTrashOf(context: Context, run: Run): Promise<void> {
+  const { disk } = context;
+  for (const { path } of run.roots.filter((root) => root.writable && !isAway(context, root.path))) {
     const trash = joinPath(path, TRASH_FOLDER);
     if (disk.stat(trash) && dropEmptyTrash(disk, trashFolder(run, path))) removeIfEmpty(disk, trash);
     await syncExisting(disk, [trash, path]);
@@ -115,7 +126,7 @@ export async function whileRunning(context: Context, work: () => Promise<void>):
       // A run that the journal still shows as running is recovered in the same way.
     }
     if (progress.signal?.aborted && cause === progress.signal.reason) {
-      progress.warn(`Run ${run.id} was stopped.`, howToGoOn(run));
+      progress.warn(`Run ${run.id} was stopped.`, howToGoOn(journal, run));
       throw cause;
     }
     const where = cause instanceof Error && "path" in cause ? ` at ${printable(String(cause.path))}` : "";
@@ -123,9 +134,9 @@ export async function whileRunning(context: Context, work: () => Promise<void>):
       cause instanceof UserError
         ? [cause.message, `${cause.nextStep} `]
         : [`${describeError(cause)}${where}.`, "Check the disk. "];
-    throw new UserError(`Run ${run.id} had to stop: ${why}`, first + howToGoOn(run), { cause });
+    throw new UserError(`Run ${run.id} had to stop: ${why}`, first + howToGoOn(journal, run) + IF_IT_LASTS, { cause });
   }
-  const status = context.hasHalfSet ? "interrupted" : run.left > 0 ? "partial" : "done";
+  const status = context.hasHalfSet && !context.givesUp ? "interrupted" : run.left > 0 ? "partial" : "done";
   journal.saveRun(Object.assign(run, { status, finished: Date.now() }));
   const unfinished = journal.runs().filter(isUnfinished);
   dropLeftovers(
@@ -134,20 +145,75 @@ export async function whileRunning(context: Context, work: () => Promise<void>):
   );
 }
 
-/** Brings each run that was cut short to a clean stop, so that another can begin: no temporary file, and no half set. */
-export async function closeUnfinished(tools: Tools, except?: Run): Promise<void> {
+/** Checks the roots that a run needs. Gives those that it must do without, as the config has given them up. */
+export function checkRootsOf(run: Run, named: readonly string[], isNeeded: (root: PlanRoot) => boolean): PlanRoot[] {
+  const lost = lostRoots(run.roots, named);
+  for (const root of run.roots) if (isNeeded(root) && !lost.includes(root)) checkRoot(root, root.mark);
+  return lost;
+}
+
+function warnOfAway({ run, away, progress }: Context): void {
+  for (const { path, writable } of away) {
+    progress.warn(
+      `Run ${run.id} was closed without ${printable(path)}, which is away.`,
+      writable
+        ? "If it turns up, name it in the config and run `refinery apply`, which clears any temporary file there."
+        : "What had not been copied from it is only there.",
+      path,
+    );
+  }
+}
+
+async function close(context: Context): Promise<void> {
+  const { journal, run, progress } = context;
+  const tidy = async (work: () => Promise<void>): Promise<void> => {
+    try {
+      await work();
+    } catch (error) {
+      if (!context.givesUp || progress.signal?.aborted) throw error;
+      progress.warn(`Cannot tidy up after run ${run.id}: ${describeError(error)}.`);
+      await recover(context);
+    }
+  };
+  await recover(context);
+  // Once its undo has begun, that sees to all that still stands.
+  if (!undoOf(journal.runs(), run)) await tidy(() => performSteps(context, []));
+  await noteParked(context);
+  for (const { path, target } of run.roots)
+    if (target && !isAway(context, path)) await tidy(() => dropUnfinishedMark(context.disk, path));
+  await tidy(() => tidyFolders(context));
+  // What it had not come to counts as work left undone that is worth another try.
+  Object.assign(run, { left: run.left + 1, failed: run.failed + 1 });
+  warnOfAway(context);
+}
+
+/** The closed runs that have unsettled steps, each with the roots that are not to be looked at. */
+function unsettledRuns(tools: Tools): (Tools & Pick<Context, "disk" | "run" | "away">)[] {
+  return tools.journal
+    .runs()
+    .filter(({ unsettled }) => unsettled !== undefined)
+    .map((run) => {
+      const away = run.roots.filter((root) => !tools.named.includes(root.path) || !isPresent(root));
+      return { ...tools, disk: tools.pool.disk, run, away };
+    });
+}
+
+/** A closed run that has left a temporary file on a disk which is back. */
+export function runWithLeftovers(tools: Tools): Run | undefined {
+  return unsettledRuns(tools).find((each) => tasksWithLeftovers(each).length > 0)?.run;
+}
+
+/**
+ * Brings each run that was cut short to a clean stop, so that another can begin: no temporary file, and no half set.
+ * With `givesUp` it asks for no disk, and no failure keeps a run open.
+ */
+export async function closeUnfinished(tools: Tools, except?: Run, givesUp?: true): Promise<void> {
   for (const run of tools.journal.runs()) {
     if (!isUnfinished(run) || run.id === except?.id) continue;
-    for (const root of run.roots) if (root.writable) checkRoot(root, root.mark);
-    const context = await contextOf(tools, run);
-    await whileRunning(context, async () => {
-      await recover(context);
-      // Once its undo has begun, that sees to all that still stands.
-      if (!undoOf(tools.journal.runs(), run)) await performSteps(context, []);
-      for (const { path, target } of run.roots) if (target) await dropUnfinishedMark(context.disk, path);
-      await tidyFolders(context);
-      // What it had not come to counts as work left undone that is worth another try.
-      Object.assign(run, { left: run.left + 1, failed: run.failed + 1 });
-    });
+    const away = checkRootsOf(run, givesUp ? [] : tools.named, ({ writable }) => writable);
+    const context = { ...(await contextOf(tools, run)), away, givesUp };
+    await whileRunning(context, () => close(context));
   }
+  // A swap's temporary name is the same in each run, so the one that is to go on may be using it.
+  if (!except || !isUnfinished(except)) for (const each of unsettledRuns(tools)) await clearLeftovers(each);
 }

@@ -47,3 +47,8 @@ export function* standingEntries(journal: Journal, run: Run, undo?: Run): Genera
 export function isUnfinished({ status }: Run): boolean {
   return status === "running" || status === "interrupted";
 }
+
+/** Whether none of its operations stands, and none was under way when it stopped. */
+export function hasDoneNothing(journal: Journal, run: Run): boolean {
+  return run.done === 0 && (journal.openBatch(run)?.entries.length ?? 0) === 0;
+}

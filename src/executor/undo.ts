@@ -5,7 +5,7 @@ import { isWithin, joinPath, parentOf } from "../model/paths.js";
 import type { Journal } from "../store/journal.js";
 import { syncExisting } from "../volumes/disk.js";
 import { realPath } from "../volumes/file-systems.js";
-import { dropUnfinishedMark } from "../volumes/marks.js";
+import { dropUnfinishedMark, isSharedMark } from "../volumes/marks.js";
 import { applyMetadata } from "../volumes/metadata.js";
 import { removeIfEmpty } from "../volumes/tree.js";
 import { runBatch } from "./batch.js";
@@ -14,8 +14,9 @@ import { BatchFolders, deepestFirst, type FolderLedger } from "./folders.js";
 import { KeeperFinder } from "./keeper-finder.js";
 import { recover } from "./recover.js";
 import { reverse } from "./reverse.js";
-import { checkRoot } from "./roots.js";
+import { isAway } from "./roots.js";
 import {
+  checkRootsOf,
   closeUnfinished,
   contextOf,
   dropTrashOf,
@@ -27,21 +28,31 @@ import {
   whileRunning,
 } from "./runs.js";
 import { keeperOf } from "./schedule.js";
-import { isUnfinished, standingEntries, undoOf } from "./standing.js";
+import { hasDoneNothing, isUnfinished, standingEntries, undoOf } from "./standing.js";
 
 /** Coarse volumes can date a change this much after it happened. */
 const TIME_SLACK_MS = 2000;
 
-/** The apply that `undo` reverses: the one named, or else the last that has not been undone. */
-export function runToUndo(runs: readonly Run[], id: number | undefined): Run | undefined {
-  if (id === undefined) {
-    return runs.findLast((run) => {
-      const undo = undoOf(runs, run);
-      // What an undo refused to touch would be refused again, but a fault of the disk is worth another try.
-      if (undo) return isUnfinished(undo) || undo.failed > 0;
-      return run.kind === "apply" && (run.done > 0 || run.marked.length > 0 || isUnfinished(run) || run.failed > 0);
-    });
-  }
+function lastToUndo(journal: Journal): Run | undefined {
+  const runs = journal.runs();
+  const open = runs.filter((run) => {
+    const undo = undoOf(runs, run);
+    // What an undo refused to touch would be refused again, but a fault of the disk is worth another try.
+    return undo ? isUnfinished(undo) || undo.failed > 0 : run.kind === "apply";
+  });
+  // A run that changed no file may still have made a target or folders. Its turn comes when no other run is left.
+  const mayHaveLeftFolders = (run: Run): boolean =>
+    run.marked.length > 0 || isUnfinished(run) || (run.failed > 0 && run === runs.at(-1));
+  return (
+    open.findLast((run) => undoOf(runs, run) !== undefined || !hasDoneNothing(journal, run)) ??
+    open.findLast(mayHaveLeftFolders)
+  );
+}
+
+/** The apply that `undo` reverses: the one named, or else the last that did something and has not been undone. */
+export function runToUndo(journal: Journal | undefined, id: number | undefined): Run | undefined {
+  if (id === undefined) return journal && lastToUndo(journal);
+  const runs = journal?.runs() ?? [];
   const run = runs.find((each) => each.id === id);
   if (!run) throw new UserError(`There is no run ${id}.`, "`refinery history` lists the runs.");
   if (run.kind === "undo")
@@ -102,19 +113,21 @@ function* ordersToUndo(context: Context, run: Run): Generator<Order> {
   }
 }
 
-/** Removes the targets that the run made, if nothing else is in them. */
-async function unmarkTargets({ disk, journal, run: undo }: Context, run: Run, original: FolderLedger): Promise<void> {
+/** Removes the targets that the run made, if nothing else is in them and no other config uses them. */
+async function unmarkTargets(context: Context, run: Run, original: FolderLedger): Promise<void> {
+  const { disk, journal, run: undo } = context;
   const runs = journal.runs();
-  const others = runs.filter(
-    (other) => other.kind === "apply" && other.id !== run.id && undoOf(runs, other)?.status !== "done",
-  );
+  const others = runs
+    .filter((other) => other.kind === "apply" && other.id !== run.id && undoOf(runs, other)?.status !== "done")
+    .filter((other) => other.done > 0 || other.marked.length > 0);
   const roots = [...undo.roots.entries()].sort(([, a], [, b]) => b.path.length - a.path.length);
   for (const [index, root] of roots) {
-    if (!root.target || others.some((other) => other.roots.some(({ path }) => path === root.path))) continue;
+    if (!root.target || isAway(context, root.path)) continue;
+    if (others.some((other) => other.roots.some(({ path }) => path === root.path))) continue;
     // First the journal, so that a crash never leaves it asking for a mark that is gone.
     root.mark = undefined;
     journal.saveRun(undo, { [root.path]: undefined });
-    if (!run.marked.includes(index)) continue;
+    if (!run.marked.includes(index) || isSharedMark(disk, root.path)) continue;
     await dropUnfinishedMark(disk, root.path);
     const names = disk.stat(root.path) ? disk.list(root.path) : [];
     if (names.some((name) => name !== MARK_FILE)) continue;
@@ -126,9 +139,11 @@ async function unmarkTargets({ disk, journal, run: undo }: Context, run: Run, or
 }
 
 /** Gives folders their times back, unless they have changed since the run. Those made again get all their metadata. */
-async function restoreFolders({ disk, folders }: Context, run: Run, original: FolderLedger): Promise<void> {
+async function restoreFolders(context: Context, run: Run, original: FolderLedger): Promise<void> {
+  const { disk, folders } = context;
   const restored: string[] = [];
   for (const path of deepestFirst(original.met.keys())) {
+    if (isAway(context, path)) continue;
     const [was, met] = [original.met.get(path), folders.met.get(path)];
     const stat = was && disk.stat(path);
     if (!was || stat?.type !== "folder") continue;
@@ -146,6 +161,7 @@ async function noteFoldersToTidy(context: Context, original: FolderLedger): Prom
   const folders = new BatchFolders(disk, run.roots, context.folders);
   const roots = run.roots.filter(({ writable }) => writable).map(({ path }) => path);
   for (const path of new Set([...roots, ...[...original.created].map(parentOf)])) {
+    if (isAway(context, path)) continue;
     if (original.met.get(path) && disk.stat(path)?.type === "folder" && realPath(path) === path)
       folders.willChange(path);
   }
@@ -155,15 +171,15 @@ async function noteFoldersToTidy(context: Context, original: FolderLedger): Prom
 /** Reverses what still stands of an apply, as a run of its own. If an undo of it has begun, it goes on with that one. */
 export async function undoRun(tools: Tools, id: number): Promise<Run> {
   const { journal, progress } = tools;
-  const load = (): Run => runToUndo(journal.runs(), id) as Run;
+  const load = (): Run => runToUndo(journal, id) as Run;
   const resumed = undoOf(journal.runs(), load());
-  for (const root of (resumed ?? load()).roots) checkRoot(root, root.mark);
+  const away = checkRootsOf(resumed ?? load(), tools.named, () => true);
   await closeUnfinished(tools, resumed);
 
   const run = load();
   const { config, profile, roots } = run;
   const undo = resumed ?? newRun(journal, { kind: "undo", config, profile, roots, undoes: id });
-  const context = await contextOf(tools, undo);
+  const context = { ...(await contextOf(tools, undo)), away };
   const original = (context.folders.reverses = await ledgerOf(journal, run));
   await whileRunning(context, async () => {
     await recover(context);

@@ -64,6 +64,8 @@ export interface Batch {
   first: number;
   entries: Entry[];
   folders: FolderRecord[];
+  /** Steps that were closed without a look at both their ends, each with its place among the intents. */
+  unsettled?: { index: number; entry: Entry }[];
 }
 
 export interface Run {
@@ -86,6 +88,8 @@ export interface Run {
   roots: PlanRoot[];
   /** The indexes in `roots` of the targets that it gave their mark. */
   marked: number[];
+  /** The batches that have unsettled steps, whose temporary files may turn up later. */
+  unsettled?: number[];
   batches: number;
   entries: number;
   /** Operations that stand done, and their bytes. */

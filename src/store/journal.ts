@@ -5,8 +5,10 @@ import { deflateSync, inflateSync } from "node:zlib";
 import type { Database } from "lmdb";
 import type { CatalogRecord } from "../model/catalog.js";
 import { describeError, UserError } from "../model/errors.js";
-import type { Batch, Run } from "../model/journal.js";
+import type { Batch, Entry, Run } from "../model/journal.js";
 import { printable } from "../model/paths.js";
+import type { PlanRoot } from "../model/plan.js";
+import { mapBatch, type PathMap, pathMap } from "./moved-paths.js";
 import { prepareStateFolder } from "./state-folder.js";
 import { DamagedStore, StoreFile } from "./store-file.js";
 import { openTable } from "./tables.js";
@@ -26,6 +28,17 @@ interface Meta {
   marks: Record<string, string>;
 }
 
+/** A batch's paths lie in the roots as they were when it was written. One without `rootPaths` goes by its run's first. */
+type StoredBatch = Batch & { rootPaths?: string[] };
+type StoredRun = Run & { firstPaths?: string[] };
+
+/** A step that was begun, with the batch and the place in it from which its temporary names are made. */
+interface BegunEntry {
+  batch: number;
+  index: number;
+  entry: Entry;
+}
+
 interface Tables {
   meta: Database<string>;
   runs: Database<string>;
@@ -42,8 +55,12 @@ function openTables({ environment }: StoreFile): Tables {
   };
 }
 
-function pack(batch: Batch): Buffer {
-  return deflateSync(JSON.stringify(batch), { level: 1 });
+function pathsOf({ roots }: Run): string[] {
+  return roots.map(({ path }) => path);
+}
+
+function pack(run: Run, batch: Batch): Buffer {
+  return deflateSync(JSON.stringify({ ...batch, rootPaths: pathsOf(run) } satisfies StoredBatch), { level: 1 });
 }
 
 /** The runs of one config and its catalog of managed files. They share a file, so that one commit changes both. */
@@ -53,7 +70,10 @@ export class Journal {
   #tables: Tables;
   #meta: Meta;
   #commits = 0;
-  #relocations: [from: string, to: string][] = [];
+  /** For each run whose roots have moved since it was saved: where they are. */
+  readonly #places = new Map<number, readonly Pick<PlanRoot, "path" | "mount">[]>();
+  /** For each run whose roots have ever moved: where they were when it began. */
+  readonly #firstPaths = new Map<number, string[]>();
 
   private constructor(state: string, store: StoreFile) {
     this.state = state;
@@ -105,21 +125,32 @@ export class Journal {
     return this.#meta.marks;
   }
 
-  /** Reads the paths of a target that has been mounted elsewhere as if it had always been at `path`. */
-  follow(mark: string, path: string): void {
-    for (const [earlier, known] of Object.entries(this.#meta.marks))
-      if (known === mark && earlier !== path) this.relocate(earlier, path);
-  }
-
-  /** Reads all paths in the folder `earlier` as if they had always been in `path`. */
-  relocate(earlier: string, path: string): void {
-    const inJson = (text: string): string => JSON.stringify(text).slice(0, -1);
-    for (const ending of ['"', "/"])
-      this.#relocations.push([`:${inJson(earlier)}${ending}`, `:${inJson(path)}${ending}`]);
+  /** Reads a run's paths as if its roots had always been at `places`, which are in the order of its roots. */
+  relocate(run: Run, places: readonly Pick<PlanRoot, "path" | "mount">[]): void {
+    if (places.every(({ path }, index) => path === run.roots[index]?.path)) return;
+    this.#places.set(run.id, places);
+    if (!this.#firstPaths.has(run.id)) this.#firstPaths.set(run.id, pathsOf(run));
   }
 
   runs(): Run[] {
-    return [...this.#tables.runs.getRange()].map(({ key, value }) => this.#parse(checkedJson(key, value)) as Run);
+    return [...this.#tables.runs.getRange()].map(({ key, value }) => {
+      const { firstPaths, ...run } = JSON.parse(checkedJson(key, value)) as StoredRun;
+      if (firstPaths) this.#firstPaths.set(run.id, firstPaths);
+      const places = this.#places.get(run.id);
+      if (!places) return run;
+      const moved = { ...run, roots: run.roots.map((root, index) => ({ ...root, ...places[index] })) };
+      const map = this.#pathMap(moved, pathsOf(run));
+      return { ...moved, config: map(run.config), plan: run.plan && { ...run.plan, file: map(run.plan.file) } };
+    });
+  }
+
+  hasMoved({ id }: Run): boolean {
+    return this.#firstPaths.has(id);
+  }
+
+  /** Gives today's place of a path that was written down when the run began. */
+  presentPath(run: Run, path: string): string {
+    return this.#pathMap(run, this.#firstPaths.get(run.id) ?? pathsOf(run))(path);
   }
 
   /** The finished batches of a run, first to last or last to first. */
@@ -147,6 +178,18 @@ export class Journal {
   /** The batch that was under way when the run stopped, if any. */
   openBatch(run: Run): Batch | undefined {
     return this.#readBatch(run, OPEN);
+  }
+
+  unsettledEntries(run: Run): BegunEntry[] {
+    return (run.unsettled ?? []).flatMap((batch) =>
+      (this.#readBatch(run, batch)?.unsettled ?? []).map((step) => ({ batch, ...step })),
+    );
+  }
+
+  /** All steps that may have left a temporary file: the unsettled ones, and those of the open batch. */
+  pendingEntries(run: Run): BegunEntry[] {
+    const { number: batch = 0, entries = [] } = this.openBatch(run) ?? {};
+    return [...this.unsettledEntries(run), ...entries.map((entry, index) => ({ batch, index, entry }))];
   }
 
   record(id: number): CatalogRecord | undefined {
@@ -178,7 +221,7 @@ export class Journal {
 
   /** Makes a batch's intents durable. Only then may the disk be touched. */
   intend(run: Run, batch: Batch): void {
-    this.#commit(run, () => this.#tables.batches.putSync([run.id, OPEN], pack(batch)));
+    this.#commit(run, () => this.#tables.batches.putSync([run.id, OPEN], pack(run, batch)));
   }
 
   /** Closes the open batch with the entries that were done. An `undefined` record is deleted. */
@@ -186,7 +229,7 @@ export class Journal {
     const { batches, catalog } = this.#tables;
     this.#commit(run, () => {
       batches.removeSync([run.id, OPEN]);
-      batches.putSync([run.id, batch.number], pack(batch));
+      batches.putSync([run.id, batch.number], pack(run, batch));
       for (const [id, record] of records) {
         if (record) catalog.putSync(id, encodeValue(id, record));
         else catalog.removeSync(id);
@@ -204,13 +247,28 @@ export class Journal {
     this.#tables = openTables(this.#store);
   }
 
-  #parse(json: string): unknown {
-    return JSON.parse(this.#relocations.reduce((text, [from, to]) => text.replaceAll(from, () => to), json));
+  /** Takes paths from the run's roots as they were `then` to the same roots as they are. */
+  #pathMap({ roots }: Run, then: readonly string[]): PathMap {
+    // A run without `firstPaths` may have been saved after a move, and then only the marks know its earlier places.
+    const marked = Object.entries(this.#meta.marks).flatMap(([path, mark]) =>
+      roots.filter((root) => root.mark === mark).map((root) => ({ path, to: root.path })),
+    );
+    return pathMap(
+      roots.map((root, index) => ({ path: then[index] ?? root.path, to: root.path })),
+      pathMap(marked),
+    );
   }
 
   #readBatch(run: Run, number: number): Batch | undefined {
     const stored = this.#tables.batches.get([run.id, number]);
-    return stored && (this.#parse(inflateSync(stored).toString()) as Batch);
+    if (!stored) return undefined;
+    const { rootPaths, ...batch } = JSON.parse(inflateSync(stored).toString()) as StoredBatch;
+    const then = rootPaths ?? this.#firstPaths.get(run.id) ?? pathsOf(run);
+    const marks = Object.values(this.#meta.marks);
+    const mayHaveMoved = rootPaths === undefined && new Set(marks).size < marks.length;
+    if (mayHaveMoved || run.roots.some(({ path }, index) => path !== then[index]))
+      mapBatch(batch, this.#pathMap(run, then));
+    return batch;
   }
 
   #commit(run: Run, write: () => unknown): void {
@@ -218,7 +276,7 @@ export class Journal {
       // The callback must return nothing: lmdb waits for any promise that it is given.
       this.#store.environment.transactionSync(() => {
         write();
-        this.#tables.runs.putSync(run.id, encodeValue(run.id, run));
+        this.#tables.runs.putSync(run.id, encodeValue(run.id, { ...run, firstPaths: this.#firstPaths.get(run.id) }));
         this.#tables.meta.putSync("meta", encodeValue("meta", this.#meta));
       });
     } catch (cause) {

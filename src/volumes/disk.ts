@@ -74,6 +74,6 @@ export async function syncExisting(disk: Disk, paths: Iterable<string>): Promise
   const unique = [...new Set(paths)];
   if (unique.length === 0) return;
   for (const error of (await disk.flush(unique)).values()) {
-    if (errorCode(error) !== "ENOENT" && errorCode(error) !== "ENOTDIR") throw error;
+    if (!["ENOENT", "ENOTDIR", "ENAMETOOLONG"].includes(errorCode(error) ?? "")) throw error;
   }
 }

@@ -66,7 +66,7 @@ export const localDisk: Disk = {
       const stats = fs.lstatSync(nativePath(path), { bigint: true, throwIfNoEntry: false });
       return stats && toStat(stats);
     } catch (error) {
-      if (errorCode(error) === "ENOTDIR") return undefined;
+      if (errorCode(error) === "ENOTDIR" || errorCode(error) === "ENAMETOOLONG") return undefined;
       throw error;
     }
   },

@@ -61,3 +61,21 @@ export async function ensureMark(disk: Disk, root: string): Promise<string> {
   }
   return mark;
 }
+
+/** A mark that more than one config counts on ends in blank lines, which leave its id as it is. */
+export function isSharedMark(disk: Disk, root: string): boolean {
+  return (disk.stat(joinPath(root, MARK_FILE))?.size ?? 0) > `${readMark(root) ?? ""}\r\n`.length;
+}
+
+/** Tells the config that made a mark that another counts on it, too. */
+export async function shareMark(disk: Disk, root: string): Promise<void> {
+  if (isSharedMark(disk, root)) return;
+  const file = joinPath(root, MARK_FILE);
+  try {
+    disk.append(file, "\n\n\n");
+  } catch (error) {
+    // Another user's mark must not keep this one out of a folder that both may write to.
+    if (errorCode(error) !== "EACCES" && errorCode(error) !== "EPERM") throw error;
+  }
+  await flushAll(disk, [file]);
+}

@@ -2,6 +2,7 @@ import fs from "node:fs";
 import { describe, expect, test } from "vitest";
 import { localDisk } from "../../dist/volumes/local-disk.js";
 import { failing, intercepted } from "../faults/disks.js";
+import { jpeg, scene } from "../support/scenes.js";
 import { createStagedSandbox, deduping, sorting } from "../support/stages.js";
 
 const tree = { "in/f": "X", "in/sub/g": { content: "X", mtime: 1e12, mode: 0o600 }, "in/junk.tmp": "junk" };
@@ -61,6 +62,49 @@ describe("a duplicate stays, and is reported, if its keeper", () => {
     await change(sandbox);
     expect(await sandbox.tryPurge()).toMatch(/^problem: \S+sub\/g stays in the trash: its keeper in\/f [^\n]+$/);
     expect(sandbox.trashOf("in")).toEqual({ "sub/g": "X" });
+    expect(await sandbox.tryPurge({ force: true })).toMatch(/^warning: Destroying \S+sub\/g, though its keeper in\/f /);
+    expect([await sandbox.tryPurge(), sandbox.trashOf("in")]).toEqual(["", {}]);
+  });
+});
+
+test("a duplicate that stays names the command that destroys it", async () => {
+  const { sandbox } = await trashed();
+  sandbox.remove("in/f");
+  expect((await sandbox.attempt("purge", "--yes")).stderr).toContain("`refinery purge --force`");
+  expect((await sandbox.run("purge", "--yes", "--force")).stdout).toBe("Purged 1 file (1 B).\n");
+});
+
+test("a trash that was emptied by hand is no obstacle", async () => {
+  const { sandbox } = await trashed();
+  const [run] = fs.readdirSync(sandbox.path("in/.refinery-trash"));
+  for (const name of ["sub", "junk.tmp"]) sandbox.remove(`in/.refinery-trash/${run}/${name}`);
+  expect([await sandbox.tryPurge(), fs.readdirSync(sandbox.path("in"))]).toEqual(["", ["f"]]);
+});
+
+describe("duplicates whose keeper was replaced by a better picture, and that by another,", () => {
+  async function replacedTwice() {
+    const original = await scene(20, { width: 640, height: 480 });
+    const [small, medium, large] = await Promise.all([160, 320, 640].map((width) => jpeg(original, { width })));
+    const duplicates = { exact: "trash", similar: "trash" };
+    const sandbox = createStagedSandbox({ config: sorting("move", "{{name}}", { duplicates }) });
+    for (const tree of [{ "in/s.jpg": small, "in/s2.jpg": small }, { "in/m.jpg": medium }, { "in/l.jpg": large }]) {
+      sandbox.write(tree);
+      await sandbox.apply();
+    }
+    return { sandbox, trash: () => Object.keys({ ...sandbox.trashOf("in"), ...sandbox.trashOf("out") }).sort() };
+  }
+
+  test("all go in one purge", async () => {
+    const { sandbox, trash } = await replacedTwice();
+    expect(trash()).toEqual(["m.jpg", "s.jpg", "s2.jpg"]);
+    expect([await sandbox.tryPurge(), trash()]).toEqual(["", []]);
+  });
+
+  test("all stay if the last keeper is gone", async () => {
+    const { sandbox, trash } = await replacedTwice();
+    sandbox.remove("out/l.jpg");
+    await sandbox.tryPurge();
+    expect(trash()).toEqual(["m.jpg", "s.jpg", "s2.jpg"]);
   });
 });
 

@@ -32,6 +32,8 @@ for (const method of ["saveRun", "intend", "finish"]) {
 
 /** A scenario's files, state and plan, which can be saved and put back at any point. */
 export class World {
+  /** Set after an earlier run, which a bare `undo` would take if a fault let this one do nothing. */
+  #ownRun;
   /** The gist of the journal's commits so far. */
   #history = "";
   /** An interceptor that stands for a flaw in the executor. */
@@ -77,7 +79,7 @@ export class World {
       });
     try {
       if (command === "apply") await applyFile(this.planFile, session);
-      else await { undo, purge }[command](this.settings, session);
+      else await { undo, purge }[command](this.settings, session, { run: this.#ownRun });
       return session.progress.problems.map(({ message }) => message);
     } catch (error) {
       if (error instanceof UserError || error.message.endsWith("from a test")) return [error.message];
@@ -140,6 +142,7 @@ export class World {
     if (earlier) {
       await this.#plan(earlier);
       await this.run("apply");
+      this.#ownRun = 2;
     }
     await this.#plan(config, editPlan);
     this.#age(({ type }) => type === "folder");
