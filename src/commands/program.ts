@@ -103,6 +103,7 @@ export function createProgram(): Command {
     .argument("[plan]", "a file from `refinery plan --out`")
     .addOption(yes())
     .option("--auto-approve", "the same as --yes")
+    .option("--give-up", "first close an interrupted run that cannot be finished, whatever fails")
     .addOption(reimport())
     .addOption(lockTimeout())
     .addOption(json());
@@ -177,6 +178,7 @@ export function createProgram(): Command {
       "only what has lain there this long",
       parsedBy(parseAge, "Write it like 30d or 6 months."),
     )
+    .option("--force", "also duplicates whose keeper is gone or has changed, which may be the last copy")
     .addOption(yes())
     .addOption(lockTimeout())
     .addOption(json());

@@ -29,9 +29,12 @@ export function readMark(root: string): string | undefined {
 }
 
 export function missingMark(root: string, mark: string): UserError {
+  // Writing over another target's mark would make two disks pass for one.
+  const ifDeleted =
+    readMark(root) === undefined ? ` If only the mark was deleted, write ${mark} into that file again.` : "";
   return new UserError(
     `The target ${printable(root)} lacks its mark ${MARK_FILE}, so its disk may be unplugged or another one.`,
-    `Mount the disk, or point the config at its new place. If only the mark was deleted, write ${mark} into that file again.`,
+    `Mount the disk, or point the config at its new place and plan again. If it is lost, take it out of the config.${ifDeleted}`,
   );
 }
 
