@@ -8,7 +8,7 @@ import { askerAt } from "../terminal/question-view.js";
 import { outcomeLines } from "../terminal/run-view.js";
 import type { Invocation } from "./invocation.js";
 
-type Flags = { yes?: boolean; autoApprove?: boolean; reimport?: boolean };
+type Flags = { yes?: boolean; autoApprove?: boolean; reimport?: boolean; giveUp?: boolean };
 type Applied = Awaited<ReturnType<typeof applyFile>>;
 
 async function applySaved(file: string, session: Session): Promise<Applied> {
@@ -28,12 +28,13 @@ async function planAndApply({ flags, terminal, session, loadSettings }: Invocati
 
   let resumed: Applied | undefined;
   const interrupted = await findResumable(settings, session);
+  const toFinish = flags.giveUp ? undefined : interrupted?.plan;
   if (interrupted && !isApproved)
     await terminal.confirm(
-      `Run ${interrupted.id} was interrupted. ${interrupted.plan ? "Finish it" : "Tidy up after it"} first?`,
+      `Run ${interrupted.id} was interrupted. ${toFinish ? "Finish it" : "Tidy up after it"} first?`,
     );
-  if (interrupted?.plan) resumed = await applySaved(interrupted.plan.file, session);
-  else if (interrupted) await closeInterrupted(settings, session);
+  if (toFinish) resumed = await applySaved(toFinish.file, session);
+  else if (interrupted) await closeInterrupted(settings, session, flags.giveUp ? true : undefined);
 
   const showsAll = flags.verbose === true;
   const plan = await createPlan(settings, session, {
@@ -53,6 +54,8 @@ async function planAndApply({ flags, terminal, session, loadSettings }: Invocati
 export async function run(invocation: Invocation<Flags>): Promise<number> {
   const { flags, args, terminal, session } = invocation;
   const [file] = args;
+  if (file !== undefined && flags.giveUp)
+    throw new UserError("--give-up goes on with a new plan, not a saved one.", "Leave out the plan file.");
   if (file !== undefined && flags.reimport) {
     throw new UserError("--reimport cannot change a saved plan.", "Give it to `refinery plan` instead.");
   }

@@ -197,3 +197,15 @@ test("a file that waits in a swap on a lost card has its name back when the card
   await tidyUp(sandbox);
   expect(sandbox.readTree("in")).toEqual({ a: "A", b: "BB" });
 });
+
+test("--give-up closes a run that plain apply would finish, and goes on with a new plan", async () => {
+  const sandbox = await killed("renameSync 1");
+  expect(await sandbox.attempt("apply", "saved.plan", "--give-up")).toMatchObject({
+    code: 1,
+    stderr: expect.stringContaining("Leave out the plan file"),
+  });
+  sandbox.write({ "in/n": "N" });
+  await sandbox.run("apply", "--yes", "--give-up");
+  expect((await sandbox.json("history")).runs.map(({ status }) => status).sort()).toEqual(["done", "partial"]);
+  expect([temporaryIn(sandbox, ""), sandbox.readTree("out")]).toEqual([[], { ...FILED, n: "N" }]);
+});
