@@ -43,6 +43,9 @@ const LOCKS: readonly { program: string; pattern: RegExp; keysOf?: (document: st
   { program: "GnuCash", pattern: /^(.+\.gnucash)\.LCK$/s },
 ];
 
+/** The name of each of those passes this quick test, and few others do. */
+const MAY_BE_LOCK = /^[.~]|\.(lock|lck|laccdb|ldb|dwl2?)$/i;
+
 /** Word's "~$" takes the place of one letter of a stem that has seven, and of two if it has more. */
 function shortenedByWord(name: string): string {
   return name.slice(Math.min(2, Math.max(0, stemOf(name).length - 6)));
@@ -63,16 +66,9 @@ const RANDOM_PART = /\.[\w-]{8}(?=\.|$)/;
 const SAVED_SCRIPT = /\.js\.download$/i;
 const SIDECAR = /\.(xmp|aae|srt|ass|ssa|vtt|sub|idx|lrc|thm|json)$/i;
 
-/** One test that nearly all names fail, so that a folder without signs costs next to nothing. */
-const SIGN = new RegExp(
-  [UNFINISHED, ...LOCKS.map(({ pattern }) => pattern)].map(({ source }) => source).join("|"),
-  "is",
-);
-
 export const isUnfinishedDownload = (name: string): boolean => UNFINISHED.test(name);
 
-/** Whether it is named like a lock file or an unfinished download. */
-export const isSignOfUse = (name: string): boolean => SIGN.test(name);
+const maySignalUse = (name: string): boolean => MAY_BE_LOCK.test(name) || UNFINISHED.test(name);
 
 export function describeUse(use: Use): string {
   const name = nameOf(use.path);
@@ -137,7 +133,7 @@ function findDownloads(listing: FolderListing, signs: readonly string[], found: 
 /** Which entries of one folder are in use, by name, and why. It reads no disk. */
 export function findInUse(listing: FolderListing, writers: Writers): ReadonlyMap<string, Use> {
   const found: Found = new Map();
-  const signs = listing.names.filter(isSignOfUse);
+  const signs = listing.names.filter(maySignalUse);
   if (signs.length > 0) findLocked(listing, signs, found);
   for (const [index, name] of writers.size > 0 ? listing.names.entries() : []) {
     const entry = listing.entryAt(index);
