@@ -4,7 +4,8 @@ import { dropClaim } from "../volumes/publish.js";
 import { fingerprintTree, hashTree, listTree, removeEntries } from "../volumes/tree.js";
 import { isUnchanged } from "../model/catalog.js";
 import { COST_OF_OPENING } from "../workers/pool.js";
-import { type Context, hindranceFrom, hindranceOf, type Task, temporaryName } from "./context.js";
+import { type Context, hindranceFrom, hindranceOf, isLive, type Task, temporaryName } from "./context.js";
+import { leaveInUse } from "./in-use.js";
 import { TAKEN } from "./prepare.js";
 import { stagedName } from "./stage.js";
 
@@ -56,11 +57,13 @@ export function hasNewName(disk: Disk, task: Task): boolean {
   return isIt(to) && !isIt(from);
 }
 
-/** Gives each task its new name, by a call that fails if the name is taken. */
-export async function addNames({ disk, pool }: Context, tasks: readonly Task[]): Promise<void> {
+/** Gives each task whose file is not in use its new name, by a call that fails if the name is taken. */
+export async function addNames(context: Context, tasks: readonly Task[]): Promise<void> {
+  const { disk, pool } = context;
+  leaveInUse(context, tasks);
   const failed: Task[] = [];
   const named: Task[] = [];
-  for (const task of tasks) {
+  for (const task of tasks.filter(isLive)) {
     const { change } = task.entry;
     if (destinationOf(change) === undefined) task.stage = "added";
     else if (change.op !== "symlink") named.push(task);

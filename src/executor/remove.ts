@@ -6,6 +6,7 @@ import { syncExisting } from "../volumes/disk.js";
 import { type Kept, putBack, release, type ReleaseOrder } from "../volumes/release.js";
 import { COST_OF_OPENING } from "../workers/pool.js";
 import { type Context, type Task, temporaryName } from "./context.js";
+import { findOpenOriginals } from "./in-use.js";
 
 function proofFor(change: Change): ReleaseOrder["proof"] {
   if (change.op === "unlink") return { link: change.link };
@@ -66,8 +67,16 @@ export async function removeOldNames(context: Context, tasks: readonly Task[], i
   const leaving = added.filter(({ entry }) => removesSource(entry.change));
   for (const task of added) if (!removesSource(task.entry.change)) task.stage = "done";
   const kept = new Map<Task, Kept>();
+  // What has come to the old name since an earlier attempt freed it is another file.
+  const hasItsName = (task: Task): boolean => {
+    const path = sourceOf(task.entry.change) ?? "";
+    return context.disk.stat(path) !== undefined && !context.disk.stat(temporaryName("aside", path, task));
+  };
+  for (const [task, { why, code }] of findOpenOriginals(context, isResumed ? leaving.filter(hasItsName) : leaving))
+    kept.set(task, { isAside: false, why, code });
+  const free = leaving.filter((task) => !kept.has(task));
   let failure: UserError | undefined;
-  await context.pool.run("release", leaving, {
+  await context.pool.run("release", free, {
     mustFinish: true,
     input(task) {
       const { change } = task.entry;

@@ -1,0 +1,115 @@
+import { obtain } from "../model/collections.js";
+import { describeUse, findInUse, hindersCopy, NO_WRITERS, type Use, usesInside, writerOf } from "../model/in-use.js";
+import { removesSource, sourceOf } from "../model/operation.js";
+import { isRemote, joinPath, nameOf, parentOf, printable } from "../model/paths.js";
+import { listTree } from "../volumes/tree.js";
+import { findWriters } from "../volumes/writers.js";
+import { type Context, type Hindrance, hindranceOf, isLive, type Task } from "./context.js";
+
+const ACT_ON_CONTENT = new Set(["move", "trash", "remove", "copy", "reflink", "hardlink", "touch"]);
+/** A folder with more names than this is not listed for each batch, or a run would take quadratic time. */
+const MANY_NAMES = 20_000;
+
+const fromOf = ({ entry }: Task): string => sourceOf(entry.change) ?? "";
+
+interface Signs {
+  uses: ReadonlyMap<string, Use>;
+  /** The number of entries of the run up to which it counts as fresh. */
+  goodUntil: number;
+}
+const signsOfLargeFolders = new WeakMap<Context, Map<string, Signs>>();
+
+/** One look at what is in use. */
+class Look {
+  readonly #context: Context;
+  readonly #writers = findWriters();
+  readonly #folders = new Map<string, ReadonlyMap<string, Use>>();
+
+  constructor(context: Context) {
+    this.#context = context;
+  }
+
+  /** What shows of the entry itself, and of all inside it. */
+  usesOf(path: string): Use[] {
+    const { disk } = this.#context;
+    const top = disk.stat(path);
+    const entries = top?.type === "folder" ? listTree(disk, path) : top ? [{ path: "", stat: top }] : [];
+    const open = entries.flatMap((entry): Use[] => {
+      const writer = writerOf(this.#writers, entry.stat);
+      return writer ? [{ kind: "open", path: joinPath(path, entry.path), writer }] : [];
+    });
+    return open.concat(usesInside(path, entries, NO_WRITERS));
+  }
+
+  /** What the names beside it show. */
+  signsOf(path: string): Use[] {
+    const use = obtain(this.#folders, parentOf(path), (folder) => this.#list(folder)).get(nameOf(path));
+    return use ? [use] : [];
+  }
+
+  #list(path: string): ReadonlyMap<string, Use> {
+    const { disk, run } = this.#context;
+    const large = signsOfLargeFolders.get(this.#context) ?? new Map<string, Signs>();
+    const known = large.get(path);
+    if (known && run.entries < known.goodUntil) return known.uses;
+    const names = disk.list(path);
+    const uses = findInUse({ path, names, entryAt: (at) => disk.stat(joinPath(path, names[at] ?? "")) }, NO_WRITERS);
+    if (names.length > MANY_NAMES)
+      signsOfLargeFolders.set(this.#context, large.set(path, { uses, goodUntil: run.entries + names.length / 10 }));
+    return uses;
+  }
+}
+
+function hindranceBy(uses: () => Use[]): Hindrance | undefined {
+  try {
+    const [use] = uses();
+    return use && { why: `it is in use: ${printable(describeUse(use))}` };
+  } catch (error) {
+    return hindranceOf(error);
+  }
+}
+
+/** Hinders the tasks whose files are in use, and the rest of their sets. It runs just before a batch changes any name. */
+export function leaveInUse(context: Context, tasks: readonly Task[]): void {
+  const { disk, journal, run } = context;
+  // A half-done set must get its old names back, whatever has been opened since.
+  const subjects = tasks.filter((task) => {
+    const { change, takesBack } = task.entry;
+    const counts = takesBack === undefined ? ACT_ON_CONTENT.has(change.op) : change.op === "remove";
+    return counts && isLive(task) && !isRemote(fromOf(task));
+  });
+  if (subjects.length === 0) return;
+  const look = new Look(context);
+  const undone = run.undoes === undefined ? undefined : journal.runs().find(({ id }) => id === run.undoes);
+  const sets = new Map<number, Hindrance>();
+  for (const task of subjects) {
+    const { change, takesBack } = task.entry;
+    // A run may itself have brought an old lock file along, and that must not stand in the way of taking it back.
+    const since = (takesBack === undefined ? undone : run)?.started;
+    const isNew = ({ kind, path }: Use): boolean =>
+      kind === "open" || since === undefined || (disk.stat(path)?.mtime ?? 0) / 1000 > since;
+    task.hindrance = hindranceBy(() =>
+      [...look.usesOf(fromOf(task)), ...look.signsOf(fromOf(task))].filter(
+        (use) => (removesSource(change) || hindersCopy(use)) && isNew(use),
+      ),
+    );
+    if (task.hindrance && change.set && takesBack === undefined) sets.set(change.set[0], { why: task.hindrance.why });
+  }
+  for (const task of tasks) if (task.entry.change.set) task.hindrance ??= sets.get(task.entry.change.set[0]);
+}
+
+/**
+ * Of moves that have been copied, finds those whose originals are open. What is written to such a file after its
+ * removal would be lost, and its copy may have been published a long sync ago, or before a crash.
+ */
+export function findOpenOriginals(context: Context, tasks: readonly Task[]): Map<Task, Hindrance> {
+  const open = new Map<Task, Hindrance>();
+  let look: Look | undefined;
+  for (const task of tasks) {
+    if (!task.entry.staged || isRemote(fromOf(task))) continue;
+    const uses = (): Use[] => (look ??= new Look(context)).usesOf(fromOf(task));
+    const hindrance = hindranceBy(() => uses().filter(({ kind }) => kind === "open"));
+    if (hindrance) open.set(task, hindrance);
+  }
+  return open;
+}
