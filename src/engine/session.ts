@@ -8,6 +8,7 @@ import type { Journal } from "../store/journal.js";
 import type { Disk } from "../volumes/disk.js";
 import { type Helpers, Pool } from "../workers/pool.js";
 import { openRemotes, remotePool } from "./remotes.js";
+import { warnIfOnShare } from "./state-on-share.js";
 import type { Item } from "../model/item.js";
 
 /** What each job of the engine is given. */
@@ -101,6 +102,7 @@ export async function openJournal(
     import("../volumes/marks.js"),
     import("./moved-roots.js"),
   ]);
+  warnIfOnShare(settings.state, session.progress);
   const targets = targetPaths(settings).map(rootPath);
   await openRemotes(targets);
   const journal = await Journal.openIfPresent(settings.state);

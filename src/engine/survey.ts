@@ -23,6 +23,7 @@ import type { Journal } from "../store/journal.js";
 import { isPlanFile } from "../store/plan-file.js";
 import { listOutputs, rememberOutputs } from "../store/state-folder.js";
 import { openRemotes } from "./remotes.js";
+import { warnIfOnShare } from "./state-on-share.js";
 import { createPool, openCache, openJournal, type Session, using } from "./session.js";
 import { rootPath } from "../volumes/spelling.js";
 import { findWriters } from "../volumes/writers.js";
@@ -163,6 +164,7 @@ export async function withSurvey<Result>(
   { useCache }: { useCache: boolean },
   use: (survey: Survey) => Promise<Result>,
 ): Promise<Result> {
+  warnIfOnShare(settings.state, session.progress);
   await openRemotes(targetPaths(settings), session.progress);
   return using(await openFleet(settings, session), async (fleet) =>
     using(useCache ? await openCache(settings.state, session) : undefined, (cache) =>

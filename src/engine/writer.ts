@@ -11,6 +11,7 @@ import { acquireLock } from "../volumes/locks.js";
 import { obtain } from "../model/collections.js";
 import { openRemotes } from "./remotes.js";
 import { createPool, openCache, type Session, using } from "./session.js";
+import { warnIfOnShare } from "./state-on-share.js";
 import { rootPath } from "../volumes/spelling.js";
 
 export interface Claim {
@@ -43,6 +44,7 @@ export async function withLock<Result>(
   session: Session,
   work: () => Promise<Result>,
 ): Promise<Result> {
+  warnIfOnShare(state, session.progress);
   const release = await acquireLock(
     { ...who, paths: [...paths, state], timeoutSeconds: session.lockTimeout ?? 0 },
     session.progress,
