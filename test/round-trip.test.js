@@ -64,6 +64,7 @@ const scenario = record({
   transfers: fc.tuple(transfer, transfer),
   target: oneOf("out", "out", "out", "one/sorted", "one", undefined),
   units: oneOf(undefined, undefined, [{ name: "e" }], [{ depth: 1 }]),
+  readOnly: fc.subarray(["b", "d", "d/e", "txt", "repo", "repo/.git", "keep"]),
   first: choices,
   second: choices,
 });
@@ -98,6 +99,10 @@ const lines = ({ operations }) => [...operations].map(({ op, from, to }) => `${o
 async function roundTrip(root, given, forLinks) {
   const file = join(root, "refinery.config.json");
   writeTree(root, treeOf(given.entries));
+  for (const top of ["one", "two", "out"]) {
+    for (const path of given.readOnly.map((folder) => join(root, top, folder)))
+      if (fs.existsSync(path) && fs.lstatSync(path).isDirectory()) fs.chmodSync(path, 0o555);
+  }
   const original = contents(root);
   const readOnly = configOf(given, given.first, forLinks).sources.filter(({ transfer }) => transfer !== "move");
   const readOnlyTrees = () => readOnly.map(({ path }) => readTree(join(root, path), (name) => name === "sorted"));

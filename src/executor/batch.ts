@@ -12,6 +12,7 @@ import { catalogChanges } from "./catalog.js";
 import { type Context, type Hindrance, hindranceOf, isLive, tagOf, type Task } from "./context.js";
 import type { BatchFolders } from "./folders.js";
 import { stageKeepingLinks } from "./hard-links.js";
+import { makeFoldersWritable, makeUnitsReadOnly, makeUnitsWritable } from "./read-only.js";
 import { removeOldNames } from "./remove.js";
 import { patchesFor } from "./stage.js";
 import { byManifest, manifestText } from "./trash.js";
@@ -91,10 +92,12 @@ export async function finishBatch(
   await syncExisting(disk, foldersOf(tasks, destinationOf));
 
   await removeOldNames(context, tasks, isResumed);
+  const readOnly = makeUnitsReadOnly(context, tasks);
   const patched = tasks.flatMap((task) => (task.stage === "done" ? finishInPlace(context, task) : []));
   const done = tasks.filter(({ stage }) => stage === "done").concat(alsoDone);
   const withdrawn = tasks.filter(({ stage }) => stage === "added");
   await syncExisting(disk, [
+    ...readOnly,
     ...patched,
     ...foldersOf(tasks, (change) => (removesSource(change) ? sourceOf(change) : undefined)),
     ...foldersOf(withdrawn, destinationOf),
@@ -121,6 +124,7 @@ export async function runBatch(context: Context, folders: BatchFolders, tasks: r
   const batch: Batch = { number: run.batches, first: run.entries, entries, folders: folders.records };
   for (const [index, task] of tasks.entries()) task.tag = tagOf(run, batch.number, index);
   journal.intend(run, batch);
+  makeFoldersWritable(context, batch.folders);
   await makeRoom(context, folders, tasks);
 
   const staged = tasks.filter((task) => isLive(task) && task.entry.staged);
@@ -130,6 +134,7 @@ export async function runBatch(context: Context, folders: BatchFolders, tasks: r
     for (const task of staged) if (!task.entry.placed) discardStaged(context.disk, task);
     journal.intend(run, batch);
   }
+  makeUnitsWritable(context, tasks.filter(isLive));
   await addNames(
     context,
     tasks.filter((task) => isLive(task) && (!task.entry.staged || task.entry.placed)),

@@ -8,6 +8,7 @@ import type { Progress } from "../model/progress.js";
 import type { Disk } from "../volumes/disk.js";
 import { realPath } from "../volumes/file-systems.js";
 import { applyMetadata } from "../volumes/metadata.js";
+import { isOwnReadOnly } from "../volumes/read-only.js";
 import { fingerprintTree, listTree, removeEntries, removeIfEmpty } from "../volumes/tree.js";
 import { COST_OF_OPENING, type Pool } from "../workers/pool.js";
 import { dropEmptyTrash, MANIFEST, readManifest, type Trashed } from "./trash.js";
@@ -48,7 +49,7 @@ function doomedName(folder: string, index: number): string {
 
 /** Where a listed file lies: under its name, or under that which a purge that was cut short gave it. */
 function locate(disk: Disk, folder: string, { path }: Trashed, index: number): string | undefined {
-  return [doomedName(folder, index), joinPath(folder, path)].find(
+  return [doomedName(folder, index), doomedName(parentOf(joinPath(folder, path)), index), joinPath(folder, path)].find(
     (each) => disk.stat(each) && realPath(parentOf(each)) === parentOf(each),
   );
 }
@@ -147,9 +148,11 @@ export async function purgeItems(
   };
   const destroy = (item: TrashItem, path: string): void => {
     try {
-      const doomed = doomedName(item.folder, item.index);
+      const stat = disk.stat(path);
+      // A read-only folder can get another name, but not another parent.
+      const doomed = doomedName(stat && isOwnReadOnly(stat) ? parentOf(path) : item.folder, item.index);
       // Half a folder must never lie where an undo would take it for the whole.
-      const isMoved = path !== doomed && disk.stat(path)?.type === "folder";
+      const isMoved = path !== doomed && stat?.type === "folder";
       if (isMoved) disk.rename(path, doomed);
       const top = isMoved ? doomed : path;
       removeEntries(disk, top, listTree(disk, top));

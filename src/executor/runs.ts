@@ -11,6 +11,7 @@ import { dropUnfinishedMark } from "../volumes/marks.js";
 import { removeIfEmpty } from "../volumes/tree.js";
 import type { Context, Order, Tools } from "./context.js";
 import { deepestFirst, FolderLedger } from "./folders.js";
+import { withWritableFolders } from "./read-only.js";
 import { recover } from "./recover.js";
 import { checkRoot, isAway, isPresent, lostRoots, missedRoot } from "./roots.js";
 import { Runner } from "./runner.js";
@@ -118,7 +119,7 @@ export async function whileRunning(context: Context, work: () => Promise<void>):
   const { journal, run, progress } = context;
   journal.saveRun(Object.assign(run, { status: "running", left: 0, failed: 0 }));
   try {
-    await work().finally(() => context.extractor?.close());
+    await withWritableFolders(context, work).finally(() => context.extractor?.close());
   } catch (cause) {
     try {
       journal.saveRun(Object.assign(run, { status: "interrupted", finished: Date.now() }));

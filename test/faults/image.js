@@ -2,15 +2,19 @@
 import { createHash } from "node:crypto";
 import fs from "node:fs";
 import { localDisk } from "../../dist/volumes/local-disk.js";
+import { removeTree } from "../support/sandbox.js";
 
 /** Scenarios date their files before this time, in microseconds. A later time stands for "while the test ran". */
 const RECENT = Date.UTC(2024, 0, 1) * 1000;
 
 export function readNode(path) {
-  const { type, mode, mtime, inode } = localDisk.stat(path);
+  const { type, mode, mtime, inode, size } = localDisk.stat(path);
   if (type === "symlink") return { type, mtime, inode, link: localDisk.readLink(path) };
   const node = { type, mode, mtime, inode, attributes: localDisk.readAttributes(path) };
-  return type === "file" ? { ...node, bytes: fs.readFileSync(path) } : { ...node, entries: {} };
+  // The claim on a name is empty, and only root can read it.
+  return type === "file"
+    ? { ...node, bytes: size === 0 ? Buffer.of() : fs.readFileSync(path) }
+    : { ...node, entries: {} };
 }
 
 export function readImage(root) {
@@ -22,7 +26,8 @@ export function readImage(root) {
     const id = image.size;
     image.set(id, node);
     idsByInode.set(node.inode, id);
-    if (node.entries) for (const name of localDisk.list(path)) node.entries[name] = visit(`${path}/${name}`);
+    if (node.entries && node.mode !== 0)
+      for (const name of localDisk.list(path)) node.entries[name] = visit(`${path}/${name}`);
     return id;
   };
   visit(root);
@@ -37,7 +42,7 @@ export function entriesOf(image, id = 0, path = "") {
 }
 
 export function writeImage(root, image) {
-  fs.rmSync(root, { recursive: true, force: true });
+  removeTree(root);
   const entries = entriesOf(image);
   const firstPaths = new Map();
   for (const [path, node, id] of entries) {

@@ -1,5 +1,6 @@
 // Each scenario goes through every fault loop. To cover a new kind of operation, add a row:
 //   tree        as `writeTree` takes it, or a function that gives one; a file may have `attributes`
+//   readOnly    folders that get the mode 0555, which binds only in the run of `.ci/unprivileged`
 //   config      the config's keys; `earlier` is a config that has been applied before
 //   kinds       the kinds of operation that the plan must have, in alphabetical order
 //   volumes     folders that act as other volumes: see `withVolumes`
@@ -107,6 +108,25 @@ export const SCENARIOS = {
         { name: "all", layout: "{{name}}" },
       ],
     }),
+    kinds: "move",
+  },
+  "read-only unit moved": {
+    tree: { "in/repo/.git/HEAD": "head" },
+    readOnly: ["in/repo/.git", "in/repo"],
+    config: organize("move", "x/{{name}}"),
+    kinds: "move",
+  },
+  "read-only unit moved to another device": {
+    tree: { "in/repo/.git/HEAD": "head", lib: null },
+    readOnly: ["in/repo/.git", "in/repo"],
+    config: organize("move", "{{name}}"),
+    volumes: FAR,
+    kinds: "move",
+  },
+  "read-only folders emptied and filled": {
+    tree: { "in/outer/inner/a": "a", "in/outer/stays": "stays", "lib/x/b": "b" },
+    readOnly: ["in/outer/inner", "in/outer", "lib/x"],
+    config: organize("move", "", { rules: [rename("a", "x/new/a")] }),
     kinds: "move",
   },
   "set moved": { tree: { ...SET, "lib/x": null }, config: organize("move", "x/{{name}}"), kinds: "move" },

@@ -135,9 +135,10 @@ export class World {
     }
   }
 
-  async #setUp({ tree, earlier, config, editPlan }) {
+  async #setUp({ tree, readOnly = [], earlier, config, editPlan }) {
     fs.mkdirSync(this.root);
     this.write(typeof tree === "function" ? await tree() : tree);
+    for (const folder of readOnly) fs.chmodSync(this.path(folder), 0o555);
     this.#age(() => true);
     if (earlier) {
       await this.#plan(earlier);

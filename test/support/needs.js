@@ -9,6 +9,11 @@ export function need(context, isThere, what) {
   context.skip(`needs ${what}`);
 }
 
+/** CI runs some tests a second time without privileges. Those that need root have had their turn by then. */
+export function skipIfUnprivileged(context) {
+  if (process.env.REFINERY_UNPRIVILEGED) context.skip("needs root");
+}
+
 export function needProgram(context, ...programs) {
   for (const program of programs) {
     need(context, spawnSync("sh", ["-c", 'command -v "$1"', "sh", program]).status === 0, `${program} on the PATH`);

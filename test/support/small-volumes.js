@@ -1,10 +1,11 @@
 import { execFileSync, spawnSync } from "node:child_process";
 import fs from "node:fs";
 import { onTestFinished } from "vitest";
-import { need } from "./needs.js";
+import { need, skipIfUnprivileged } from "./needs.js";
 import { scratchFolder } from "./sandbox.js";
 
 export function needMounts(context) {
+  skipIfUnprivileged(context);
   const folder = scratchFolder();
   const canMount = spawnSync("mount", ["-t", "tmpfs", "tmpfs", folder]).status === 0;
   if (canMount) execFileSync("umount", [folder]);

@@ -2,7 +2,7 @@ import { execFileSync, spawnSync } from "node:child_process";
 import fs from "node:fs";
 import { dirname, join } from "node:path";
 import { onTestFinished } from "vitest";
-import { need } from "./needs.js";
+import { need, skipIfUnprivileged } from "./needs.js";
 import { scratchFolder } from "./sandbox.js";
 
 const VOLUMES = process.env.REFINERY_VOLUMES ?? "/var/tmp/refinery-volumes";
@@ -11,12 +11,14 @@ const isMountPoint = (path) => fs.existsSync(path) && fs.statSync(path).dev !== 
 
 /** A scratch folder on `tmpfs`, `exfat` or `xfs`. */
 export function folderOn(context, volume) {
+  skipIfUnprivileged(context);
   need(context, isMountPoint(join(VOLUMES, volume)), `the ${volume} volume: run ".ci/volumes mount" as root`);
   return scratchFolder(join(VOLUMES, volume));
 }
 
 /** Mounts something on `folder` until the test ends. Gives the function that unmounts it sooner. */
 export function mount(context, folder, ...args) {
+  skipIfUnprivileged(context);
   fs.mkdirSync(folder, { recursive: true });
   need(context, spawnSync("mount", [...args, folder]).status === 0, "the right to mount volumes");
   let isMounted = true;

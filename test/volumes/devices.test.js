@@ -233,7 +233,7 @@ describe("a user without privileges", () => {
     };
     const sandbox = createStagedSandbox({ tree, config: sorting("move") });
     need(context, process.getuid() === 0, "root, to give files to other users");
-    fs.chownSync(sandbox.path("in/theirs"), 1234, 1234);
+    for (const name of ["theirs", "fixed"]) fs.chownSync(sandbox.path(`in/${name}`), 1234, 1234);
     for (const [name, mode] of Object.entries({ "r/.git": 0o555, closed: 0, fixed: 0o555 }))
       fs.chmodSync(sandbox.path(`in/${name}`), mode);
     const before = sandbox.snapshot();
