@@ -1,6 +1,6 @@
 import { existsSync, lstatSync } from "node:fs";
 import { tagOf, temporaryName } from "../executor/context.js";
-import { trashFolder } from "../executor/trash.js";
+import { readManifest, trashFolder } from "../executor/trash.js";
 import { isUnchanged } from "../model/catalog.js";
 import { obtain } from "../model/collections.js";
 import type { Entry, Run } from "../model/journal.js";
@@ -10,6 +10,7 @@ import type { PlanRoot } from "../model/plan.js";
 import type { Journal } from "../store/journal.js";
 import { type Move, pathMap } from "../store/moved-paths.js";
 import { mountOf } from "../volumes/file-systems.js";
+import { localDisk } from "../volumes/local-disk.js";
 import { rootPath } from "../volumes/spelling.js";
 
 /** A source or target as the config names it today. A target has the mark that was found there. */
@@ -26,6 +27,9 @@ function holds(root: string, below: string, was?: Entry["was"]): boolean {
     return false;
   }
 }
+
+/** Enough for a whole line, with two paths of the greatest length. */
+const START_OF_MANIFEST = 64 * 1024;
 
 /** Works out where the roots of earlier runs are today. */
 class RootFinder {
@@ -114,9 +118,24 @@ class RootFinder {
     return inTarget === root.path ? undefined : inTarget;
   }
 
+  /** A run's trash has the same name in each root. Its manifest tells from which of them it was filled. */
+  #isTrashOf(run: Run, root: PlanRoot, folder: string): boolean {
+    try {
+      const [first] = readManifest(localDisk, folder, START_OF_MANIFEST).values();
+      return first !== undefined && innermostRoot(run.roots, this.#journal.presentPath(run, first.from)) === root;
+    } catch {
+      return false;
+    }
+  }
+
   /** `own` are names that the run made there, and `files` are those that it was working on when it stopped. */
   #tracesOf(run: Run, root: PlanRoot): { own: Trace[]; files: Trace[] } {
-    const own: Trace[] = [(at) => existsSync(nativePath(trashFolder(run, at)))];
+    const own: Trace[] = [
+      (at) =>
+        at === root.path
+          ? existsSync(nativePath(trashFolder(run, at)))
+          : this.#isTrashOf(run, root, trashFolder(run, at)),
+    ];
     const files: Trace[] = [];
     for (const { batch, index, entry } of this.#journal.pendingEntries(run)) {
       const from = sourceOf(entry.change);

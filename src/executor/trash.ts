@@ -85,11 +85,11 @@ function parseLine(line: string): Trashed[] {
 }
 
 /** The lines of a run's folder in the trash that can be read, by path. */
-export function readManifest(disk: Disk, folder: string): Map<string, Trashed> {
+export function readManifest(disk: Disk, folder: string, mostBytes = Infinity): Map<string, Trashed> {
   const manifest = joinPath(folder, MANIFEST);
   if (disk.stat(manifest)?.type !== "file") return new Map();
   const text = withRegularFile(disk, manifest, (file, size) => {
-    const bytes = Buffer.allocUnsafe(size);
+    const bytes = Buffer.allocUnsafe(Math.min(size, mostBytes));
     return bytes.toString("utf8", 0, file.read(bytes, 0));
   });
   return new Map(

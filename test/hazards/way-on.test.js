@@ -4,7 +4,7 @@ import { closeInterrupted, findResumable } from "../../dist/engine/apply.js";
 import { Progress } from "../../dist/model/progress.js";
 import { localDisk } from "../../dist/volumes/local-disk.js";
 import { intercepted, systemError, withVolumes } from "../faults/disks.js";
-import { contents, scratchFolder } from "../support/sandbox.js";
+import { createSandbox, contents, scratchFolder } from "../support/sandbox.js";
 import { createStagedSandbox, sorting, startWithSignal } from "../support/stages.js";
 
 const rename = (sandbox, from, to) => fs.renameSync(sandbox.path(from), sandbox.path(to));
@@ -208,4 +208,14 @@ test("--give-up closes a run that plain apply would finish, and goes on with a n
   await sandbox.run("apply", "--yes", "--give-up");
   expect((await sandbox.json("history")).runs.map(({ status }) => status).sort()).toEqual(["done", "partial"]);
   expect([temporaryIn(sandbox, ""), sandbox.readTree("out")]).toEqual([[], { ...FILED, n: "N" }]);
+});
+
+test("a source is not taken for another one because only that has a trash", async () => {
+  const tree = { "one/a": "moved", "two/b": "trashed" };
+  const sources = ["one", "two"].map((path) => ({ path, transfer: "move" }));
+  const rules = [{ when: { source: "two" }, action: "trash" }, { layout: "{{name}}" }];
+  const sandbox = createSandbox({ tree, config: { sources, target: "out", rules } });
+  await sandbox.run("apply", "--yes");
+  await sandbox.run("undo", "--yes");
+  expect(sandbox.readTree()).toEqual(tree);
 });
