@@ -2,7 +2,7 @@
 import assert from "node:assert/strict";
 import fs from "node:fs";
 import { join } from "node:path";
-import { findPii, kindsOf } from "../dist/model/pii/find.js";
+import { findPii, kindsOf } from "../dist/content/pii/find.js";
 import { PII_SET, scorePii } from "../test/content/pii-set.js";
 import { describeMachine, inTurn, measure, refinery } from "./measure.js";
 import { madeOnce, seededRandom } from "./trees.js";

@@ -3,8 +3,8 @@
 import assert from "node:assert/strict";
 import fs from "node:fs";
 import { basename, join } from "node:path";
-import { groupAroundKeepers } from "../dist/similar/grouping.js";
-import { clustersOf, shortlistPictures } from "../dist/similar/shortlist.js";
+import { groupAroundKeepers } from "../dist/duplicates/similar/compare/grouping.js";
+import { clustersOf, shortlistPictures } from "../dist/duplicates/similar/compare/shortlist.js";
 import { USUAL_STRICTNESS } from "../dist/model/looks.js";
 import { describeMachine, inTurn, measure, refinery, requirePrograms } from "./measure.js";
 import { COPY, largePhotos } from "./photos.js";

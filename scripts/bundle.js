@@ -32,14 +32,14 @@ const keepPackagesOut = {
 const ENTRIES = {
   cli: {
     start: ["commands/program"],
-    core: ["commands/invocation", "commands/dupes", "scan/list-folder", "duplicates/partition"],
+    core: ["commands/invocation", "commands/dupes", "scan/list-folder", "duplicates/exact/partition"],
     locate: ["config/locate", "rules/operands", "store/state-folder"],
     config: ["config/load"],
     store: ["store/cache", "store/journal"],
     plan: ["commands/plan", "executor/standing", "executor/runs", "volumes/locks"],
   },
   "workers/thread": {
-    thread: ["workers/jobs", "volumes/local-disk", "scan/list-folder", "duplicates/partition"],
+    thread: ["workers/jobs", "volumes/local-disk", "scan/list-folder", "duplicates/exact/partition"],
   },
 };
 

@@ -1,10 +1,10 @@
-import { type Explanation, explainFile, type Happening } from "../engine/explain.js";
+import { explainFile, type Explanation, type Happening } from "../engine/explain.js";
 import { WHY_LEFT } from "../model/left-words.js";
 import { printable } from "../model/paths.js";
+import { describeAbsentCopy } from "../terminal/overlap-view.js";
 import { localTime } from "../terminal/run-view.js";
 import { section, shortPath, style, table } from "../terminal/style.js";
 import type { Invocation } from "./invocation.js";
-import { describeAbsentCopy } from "../terminal/overlap-view.js";
 
 const LONGEST_FACT = 200;
 const cutShort = (text: string): string => (text.length > LONGEST_FACT ? `${text.slice(0, LONGEST_FACT)}…` : text);

@@ -1,8 +1,8 @@
 import { listRuns, type RunInfo, withRun } from "../engine/history.js";
 import type { Change, Entry } from "../model/journal.js";
-import { destinationOf, weightOf, sourceOf } from "../model/operation.js";
+import { destinationOf, sourceOf, weightOf } from "../model/operation.js";
+import { encodeLine } from "../model/plan-encoding.js";
 import { formatCount, formatSize } from "../model/quantities.js";
-import { encodeLine } from "../planner/encoding.js";
 import { changeLines } from "../terminal/plan-view.js";
 import { localTime } from "../terminal/run-view.js";
 import { style, table } from "../terminal/style.js";

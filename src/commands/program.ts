@@ -2,10 +2,10 @@ import { Argument, Command, InvalidArgumentError, Option } from "commander";
 import { KINDS } from "../model/facts.js";
 import { LEAST_THRESHOLD, MOST_THRESHOLD } from "../model/looks.js";
 import { parseAge, parseSeconds } from "../model/quantities.js";
-import type { CommandRunner, CommonFlags } from "./invocation.js";
-import { PRESETS } from "./presets.js";
 import { writeLastOutput } from "../terminal/output.js";
 import { packageVersion } from "../volumes/package-version.js";
+import type { CommandRunner, CommonFlags } from "./invocation.js";
+import { PRESETS } from "./presets.js";
 
 function parsedBy(parse: (text: string) => number | undefined, advice: string): (text: string) => number {
   return (text) => {

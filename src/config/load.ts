@@ -5,6 +5,7 @@ import type { DateSource } from "../model/facts.js";
 import { USUAL_FFMPEG_TIMEOUT, USUAL_STRICTNESS } from "../model/looks.js";
 import { OWN_PREFIX } from "../model/operation.js";
 import { parseSeconds, parseSize } from "../model/quantities.js";
+import { isRedisUrl, REDIS_ADVICE } from "../model/redis.js";
 import { suggest } from "../model/suggest.js";
 import { DEFAULT_KEEP, keepCriterion } from "../rules/keep.js";
 import { RuleCompiler } from "./compile-rules.js";
@@ -14,7 +15,6 @@ import { type LoadOptions, locate, stateFolder } from "./locate.js";
 import { ConfigError, type Mistake } from "./mistakes.js";
 import { compileSource } from "./sources.js";
 import { compileTarget } from "./targets.js";
-import { isRedisUrl, REDIS_ADVICE } from "../model/redis.js";
 
 const DEFAULT_DATES: readonly DateSource[] = ["embedded", "sidecar", "filename", "uploaded"];
 

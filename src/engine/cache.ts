@@ -1,7 +1,7 @@
 import fs from "node:fs";
 import { obtain } from "../model/collections.js";
-import { UserError } from "../model/errors.js";
 import type { Settings } from "../model/config.js";
+import { UserError } from "../model/errors.js";
 import { isWithin, nativePath, parentOf } from "../model/paths.js";
 import { targetPaths } from "../scan/roots.js";
 import { Cache, type FileState } from "../store/cache.js";

@@ -1,5 +1,5 @@
 import { basename, join, resolve } from "node:path";
-import { identifyContent } from "../duplicates/identify.js";
+import { identifyContent } from "../duplicates/exact/identify.js";
 import { rank } from "../duplicates/rank.js";
 import { FactBook } from "../facts/book.js";
 import { Reader } from "../facts/reader.js";

@@ -8,18 +8,18 @@ import { type FactName, FACTS } from "../model/facts.js";
 import { describeUse } from "../model/in-use.js";
 import { itemsOf } from "../model/inventory.js";
 import { companionsOf, type Item, knownOrigins, linkDestination, pathOf } from "../model/item.js";
-import { destinationOf, OWN_PREFIX, type Operation, sourceOf } from "../model/operation.js";
+import { destinationOf, type Operation, OWN_PREFIX, sourceOf } from "../model/operation.js";
 import { innermostRoot, joinPath, nameOf, parentOf, pathBelow, printable } from "../model/paths.js";
 import type { LeftAlone } from "../model/plan.js";
 import { Progress } from "../model/progress.js";
 import { whyNot } from "../rules/why-not.js";
 import { itemAt } from "../scan/recognize.js";
-import { isPart } from "../scan/takeout/archives.js";
+import { isPart } from "../sources/takeout/archives.js";
+import { rootPath } from "../volumes/spelling.js";
+import { statOf } from "../volumes/stat.js";
+import { findAbsentCopies } from "./absent-sources.js";
 import { type Inspection, withInspection } from "./inspect.js";
 import { openJournal, type Session, using } from "./session.js";
-import { rootPath } from "../volumes/spelling.js";
-import { findAbsentCopies } from "./absent-sources.js";
-import { statOf } from "../volumes/stat.js";
 
 export interface Happening {
   op: string;

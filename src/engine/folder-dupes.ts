@@ -1,6 +1,6 @@
+import { identifyContent } from "../duplicates/exact/identify.js";
 import { compareFolders, type SameFolders } from "../duplicates/folders/compare.js";
 import { type Branch, buildBranches, itemsIn } from "../duplicates/folders/tree.js";
-import { identifyContent } from "../duplicates/identify.js";
 import type { Reader } from "../facts/reader.js";
 import { groupBy } from "../model/collections.js";
 import type { FolderOverlap } from "../model/duplicates.js";

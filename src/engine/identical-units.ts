@@ -1,5 +1,5 @@
+import { identifyContent } from "../duplicates/exact/identify.js";
 import { buildBranches } from "../duplicates/folders/tree.js";
-import { identifyContent } from "../duplicates/identify.js";
 import { isContender } from "../duplicates/keepers.js";
 import type { Reader } from "../facts/reader.js";
 import { groupBy } from "../model/collections.js";

@@ -1,7 +1,7 @@
+import { Classifier, featuresOf, type Sample } from "../content/classifier.js";
+import { readLearned, writeLearned } from "../content/learned-file.js";
+import { ContentReader } from "../content/reader.js";
 import { FactBook } from "../facts/book.js";
-import { Classifier, featuresOf, type Sample } from "../facts/content/classifier.js";
-import { readLearned, writeLearned } from "../facts/content/learned-file.js";
-import { ContentReader } from "../facts/content/reader.js";
 import { Reader } from "../facts/reader.js";
 import { createClock } from "../model/clock.js";
 import { groupBy, sum } from "../model/collections.js";

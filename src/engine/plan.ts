@@ -1,3 +1,4 @@
+import { CompanionFinder } from "../decide/companions/find.js";
 import { SpaceNeeds } from "../executor/space.js";
 import type { Settings } from "../model/config.js";
 import type { Duplicates } from "../model/duplicates.js";
@@ -8,7 +9,6 @@ import { type LeftAlone, noteLeft, type Plan, PLAN_FORMAT, type PlanHeader, type
 import { Summary } from "../model/summary.js";
 import { protectedPaths } from "../planner/protection.js";
 import { refuseMovesOutOfBundles } from "../scan/bundles.js";
-import { CompanionFinder } from "../scan/companions/find.js";
 import { findSettled } from "../scan/recognize.js";
 import { leaveBehind } from "../scan/units.js";
 import { forecastDisks } from "./forecast.js";

@@ -1,7 +1,7 @@
+import { isMediaName } from "../decide/companions/kinds.js";
 import { attachCompanion, detachCompanion, tailOf } from "../model/companions.js";
 import { itemsOf } from "../model/inventory.js";
 import { companionsOf, type Item } from "../model/item.js";
-import { isMediaName } from "../scan/companions/kinds.js";
 import type { Survey } from "./survey.js";
 import { tryRules, verdictOn } from "./try-rules.js";
 

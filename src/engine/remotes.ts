@@ -1,6 +1,6 @@
 import { isRemote, printable } from "../model/paths.js";
 import type { Progress } from "../model/progress.js";
-import type { RemoteVolumes } from "../volumes/remote/volumes.js";
+import type { RemoteVolumes } from "../volumes/rclone/volumes.js";
 import type { Pool, PoolOptions } from "../workers/pool.js";
 
 let loading: Promise<RemoteVolumes> | undefined;
@@ -14,8 +14,8 @@ export function stopRemotesAt(signal: AbortSignal): void {
 
 async function load(): Promise<RemoteVolumes> {
   const [{ RemoteVolumes }, { useRemotes }, { RemotePool }] = await Promise.all([
-    import("../volumes/remote/volumes.js"),
-    import("../volumes/remote/hook.js"),
+    import("../volumes/rclone/volumes.js"),
+    import("../volumes/rclone/hook.js"),
     import("../workers/remote/pool.js"),
   ]);
   const volumes = await RemoteVolumes.start(interrupt);

@@ -1,4 +1,5 @@
 import type { Settings } from "../model/config.js";
+import type { Item } from "../model/item.js";
 import type { Run } from "../model/journal.js";
 import { isRemote, printable } from "../model/paths.js";
 import type { Progress } from "../model/progress.js";
@@ -9,7 +10,6 @@ import type { Disk } from "../volumes/disk.js";
 import { type Helpers, Pool } from "../workers/pool.js";
 import { openRemotes, remotePool } from "./remotes.js";
 import { warnIfOnShare } from "./state-on-share.js";
-import type { Item } from "../model/item.js";
 
 /** What each job of the engine is given. */
 export interface Session {

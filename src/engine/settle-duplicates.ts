@@ -1,5 +1,5 @@
 import { splitDatabases } from "../duplicates/databases.js";
-import { identifyContent } from "../duplicates/identify.js";
+import { identifyContent } from "../duplicates/exact/identify.js";
 import { isContender, KeeperChooser, staysAmongPlaced } from "../duplicates/keepers.js";
 import type { Duplicates } from "../model/duplicates.js";
 import { itemsOf } from "../model/inventory.js";

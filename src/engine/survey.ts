@@ -1,36 +1,36 @@
 import { existsSync } from "node:fs";
+import type { ContentReader } from "../content/reader.js";
 import { Referee } from "../duplicates/referee.js";
 import { FactBook } from "../facts/book.js";
-import type { Content } from "../facts/content/facts.js";
-import type { ContentReader } from "../facts/content/reader.js";
+import type { Content } from "../facts/content-facts.js";
 import { Reader } from "../facts/reader.js";
 import { createClock } from "../model/clock.js";
+import { recordCompactor } from "../model/compact-record.js";
 import type { Settings } from "../model/config.js";
 import { UserError } from "../model/errors.js";
 import { isContentFact } from "../model/facts.js";
 import { type Inventory, itemsOf } from "../model/inventory.js";
 import { type Item, pathOf, type Root } from "../model/item.js";
-import { innermostRoot, foldText, joinPath, nativePath, printable } from "../model/paths.js";
+import type { Run } from "../model/journal.js";
+import { foldText, innermostRoot, joinPath, nativePath, printable } from "../model/paths.js";
 import { rootKey } from "../model/plan.js";
+import type { Progress } from "../model/progress.js";
 import { type Placed, recognizeManaged } from "../scan/recognize.js";
 import { resolveRoots, targetPaths, unknownTargets } from "../scan/roots.js";
-import { scanArchives } from "../scan/takeout/archives.js";
-import { unitTest } from "../scan/unit-test.js";
+import { unitTest } from "../scan/unit-markers.js";
 import { measureUnits } from "../scan/units.js";
 import { walk } from "../scan/walk.js";
+import { scanArchives } from "../sources/takeout/archives.js";
 import { Answers } from "../store/answers.js";
 import type { Journal } from "../store/journal.js";
 import { isPlanFile } from "../store/plan-file.js";
 import { listOutputs, rememberOutputs } from "../store/state-folder.js";
-import { openRemotes } from "./remotes.js";
-import { warnIfOnShare } from "./state-on-share.js";
-import { createPool, openCache, openJournal, type Session, using } from "./session.js";
 import { rootPath } from "../volumes/spelling.js";
 import { findWriters } from "../volumes/writers.js";
 import { openFleet } from "./fleet.js";
-import type { Progress } from "../model/progress.js";
-import { recordCompactor } from "../model/compact-record.js";
-import type { Run } from "../model/journal.js";
+import { openRemotes } from "./remotes.js";
+import { createPool, openCache, openJournal, type Session, using } from "./session.js";
+import { warnIfOnShare } from "./state-on-share.js";
 
 /** What a config's sources and targets hold, before any rule is tried. */
 export interface Survey {
@@ -103,7 +103,7 @@ function holdBack({ folders }: Inventory, holdsBack: (item: Item) => boolean): v
 
 async function openContent(settings: Settings, reader: Reader): Promise<ContentReader | undefined> {
   if (![...settings.usedFacts].some(isContentFact)) return undefined;
-  return (await import("../facts/content/reader.js")).ContentReader.open(settings, reader);
+  return (await import("../content/reader.js")).ContentReader.open(settings, reader);
 }
 
 async function takeSurvey(

@@ -1,10 +1,10 @@
+import { isMediaName } from "../decide/companions/kinds.js";
 import type { FactBook } from "../facts/book.js";
 import type { Subject, View } from "../model/config.js";
 import type { Duplicates } from "../model/duplicates.js";
 import { itemsOf } from "../model/inventory.js";
 import { carriedBy, type Details, detailsOf, type Item, originsOf, standsForFile } from "../model/item.js";
 import { joinPath } from "../model/paths.js";
-import { isMediaName } from "../scan/companions/kinds.js";
 import type { Survey } from "./survey.js";
 
 /** What a view lists the item under, each with what the view's layout sees of it there. */

@@ -1,4 +1,5 @@
 import type { Renamed, Tools } from "../executor/context.js";
+import { obtain } from "../model/collections.js";
 import type { Settings } from "../model/config.js";
 import { parentOf } from "../model/paths.js";
 import { targetPaths } from "../scan/roots.js";
@@ -8,11 +9,10 @@ import { keepReserve, spendReserveIfFull } from "../store/state-folder.js";
 import type { Disk, Stat } from "../volumes/disk.js";
 import { hasStableInodes } from "../volumes/file-systems.js";
 import { acquireLock } from "../volumes/locks.js";
-import { obtain } from "../model/collections.js";
+import { rootPath } from "../volumes/spelling.js";
 import { openRemotes } from "./remotes.js";
 import { createPool, openCache, type Session, using } from "./session.js";
 import { warnIfOnShare } from "./state-on-share.js";
-import { rootPath } from "../volumes/spelling.js";
 
 export interface Claim {
   command: string;

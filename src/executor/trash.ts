@@ -2,7 +2,7 @@ import { addTo, isRecord } from "../model/collections.js";
 import type { Entry, Run } from "../model/journal.js";
 import { OWN_PREFIX, TRASH_FOLDER } from "../model/operation.js";
 import { innermostRoot, joinPath, pathBelow } from "../model/paths.js";
-import { encodeLine } from "../planner/encoding.js";
+import { encodeLine } from "../model/plan-encoding.js";
 import { withRegularFile } from "../volumes/content.js";
 import type { Disk } from "../volumes/disk.js";
 

@@ -1,13 +1,13 @@
 import { createHash } from "node:crypto";
+import { readMedia } from "../formats/media/read-media.js";
+import { sniff } from "../formats/sniff.js";
 import type { ByteSource } from "../model/bytes.js";
 import type { Progress } from "../model/progress.js";
 import type { ArchivedFile, Readings } from "../model/readings.js";
+import { readTakeoutJson } from "../sources/takeout/json.js";
 import { type ArchiveEntry, BadEntry } from "../volumes/archives/entries.js";
 import { openArchive } from "../volumes/archives/open.js";
 import type { Disk } from "../volumes/disk.js";
-import { readMedia } from "./media/read-media.js";
-import { sniff } from "./sniff.js";
-import { readTakeoutJson } from "./takeout-json.js";
 
 /** Headers lie at the start of a file, and in many videos at its end. */
 const KEPT_AT_EACH_END = 8 * 1024 * 1024;

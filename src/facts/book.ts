@@ -6,7 +6,7 @@ import type { DateSource, FactName, FactValue } from "../model/facts.js";
 import { type Item, knownOrigins } from "../model/item.js";
 import type { Undecoded } from "../model/looks.js";
 import type { ReaderName, Readings } from "../model/readings.js";
-import { type Content, CONTENT_FACTS, type ContentSource } from "./content/facts.js";
+import { type Content, CONTENT_FACTS, type ContentSource } from "./content-facts.js";
 import { FILE_FACTS, type FactGetters } from "./file-facts.js";
 import { LOOK_FACTS } from "./look-facts.js";
 import { MEDIA_FACTS } from "./media-facts.js";

@@ -1,4 +1,5 @@
 import { posix } from "node:path";
+import { parseGitIndex } from "../formats/git-index.js";
 import { obtain } from "../model/collections.js";
 import { describeError } from "../model/errors.js";
 import { decodeName, foldText, joinPath, parentOf, pathBelow, printable } from "../model/paths.js";
@@ -6,7 +7,6 @@ import type { Progress } from "../model/progress.js";
 import { VERSION_CONTROL } from "../model/version-control.js";
 import { withRegularFile } from "../volumes/content.js";
 import type { Disk } from "../volumes/disk.js";
-import { parseGitIndex } from "./git-index.js";
 
 /** Says whether a checkout tracks a path below it, or anything in that. */
 type Tracks = (folded: string) => boolean;

@@ -1,3 +1,4 @@
+import { givenContent } from "../content/given.js";
 import type { Clock } from "../model/clock.js";
 import type { Settings, Subject } from "../model/config.js";
 import type { Example } from "../model/examples.js";
@@ -6,8 +7,7 @@ import { createItem, detailsOf, type Folder } from "../model/item.js";
 import { nameOf, parentOf } from "../model/paths.js";
 import type { Readings } from "../model/readings.js";
 import { GETTERS } from "./book.js";
-import type { ContentSource } from "./content/facts.js";
-import { givenContent } from "./content/given.js";
+import type { ContentSource } from "./content-facts.js";
 
 /** A made-up file has these only if they are written out. */
 const NEVER_DERIVED: readonly FactName[] = ["size", "modified"];

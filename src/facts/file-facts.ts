@@ -1,3 +1,4 @@
+import { type FileType, fileType } from "../formats/file-types.js";
 import type { Origin } from "../model/catalog.js";
 import type { Clock } from "../model/clock.js";
 import type { DateSource, FactName, FactValue } from "../model/facts.js";
@@ -6,7 +7,6 @@ import type { Undecoded } from "../model/looks.js";
 import { extensionOf, joinPath, nameOf, parentOf, stemOf } from "../model/paths.js";
 import { projectType } from "../model/projects.js";
 import type { ReaderName, Readings } from "../model/readings.js";
-import { type FileType, fileType } from "./file-types.js";
 import type { Surroundings } from "./surroundings.js";
 
 /** What a fact is worked out from. */

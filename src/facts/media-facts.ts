@@ -1,3 +1,4 @@
+import { fileType } from "../formats/file-types.js";
 import type { DateSource, FactName } from "../model/facts.js";
 import { carriedBy, companionsOf, contentSize, type Item, knownOrigins } from "../model/item.js";
 import type { Media } from "../model/media.js";
@@ -5,7 +6,6 @@ import type { Moment } from "../model/moment.js";
 import { extensionOf, stemOf } from "../model/paths.js";
 import { DAY_MS, isRealDate } from "./calendar.js";
 import { type FactGetters, type FactSource, modifiedFact, nameFact } from "./file-facts.js";
-import { fileType } from "./file-types.js";
 import { dateInName } from "./name-dates.js";
 
 /** Extensions that promise a format which is read here. */

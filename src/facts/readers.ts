@@ -1,10 +1,10 @@
+import { sampleDigest } from "../duplicates/exact/sample.js";
+import { sniff } from "../formats/sniff.js";
 import { USUAL_FFMPEG_TIMEOUT } from "../model/looks.js";
 import type { ReaderName, Readings } from "../model/readings.js";
-import { sampleDigest } from "../duplicates/sample.js";
+import { readTakeoutJson } from "../sources/takeout/json.js";
 import { hashFile, withBytes, withRegularFile } from "../volumes/content.js";
 import type { Disk } from "../volumes/disk.js";
-import { sniff } from "./sniff.js";
-import { readTakeoutJson } from "./takeout-json.js";
 
 export interface ReadOrder {
   path: string;
@@ -13,7 +13,7 @@ export interface ReadOrder {
   timeout?: number | undefined;
 }
 
-let mediaReader: Promise<typeof import("./media/read-media.js")> | undefined;
+let mediaReader: Promise<typeof import("../formats/media/read-media.js")> | undefined;
 
 type Read<Reading> = (disk: Disk, order: ReadOrder, isStopped: () => boolean) => Reading | Promise<Reading>;
 
@@ -23,11 +23,14 @@ const READERS: { [Name in ReaderName]: Read<Readings[Name]> } = {
   sniffed: (disk, { path }) => withBytes(disk, path, sniff),
   takeout: (disk, { path }) => withBytes(disk, path, (bytes) => Promise.resolve(readTakeoutJson(bytes))),
   media: (disk, { path }) =>
-    withBytes(disk, path, async (bytes) => (await (mediaReader ??= import("./media/read-media.js"))).readMedia(bytes)),
-  picture: async (disk, { path }) => withBytes(disk, path, (await import("../similar/picture-look.js")).lookAtPicture),
+    withBytes(disk, path, async (bytes) =>
+      (await (mediaReader ??= import("../formats/media/read-media.js"))).readMedia(bytes),
+    ),
+  picture: async (disk, { path }) =>
+    withBytes(disk, path, (await import("../duplicates/similar/compare/picture-look.js")).lookAtPicture),
   video: (disk, { path, timeout = USUAL_FFMPEG_TIMEOUT }, isStopped) =>
     withBytes(disk, path, async (bytes) =>
-      (await import("../similar/video-look.js")).lookAtVideo(bytes, { timeout, isStopped }),
+      (await import("../duplicates/similar/compare/video-look.js")).lookAtVideo(bytes, { timeout, isStopped }),
     ),
   chunks: async (disk, { path }) => (await import("../duplicates/chunks/sketch.js")).sketchFile(disk, path),
 };

@@ -1,5 +1,5 @@
+import { PII_KINDS } from "../content/pii/kinds.js";
 import type { Moment } from "./moment.js";
-import { PII_KINDS } from "./pii/kinds.js";
 import { PROJECT_MARKERS } from "./projects.js";
 
 export type FactType = "text" | "list" | "number" | "size" | "duration" | "date" | "boolean";

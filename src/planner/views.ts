@@ -6,8 +6,8 @@ import type { View } from "../model/config.js";
 import { itemsOf } from "../model/inventory.js";
 import { contentSize, isSameFile, type Item, originsOf, pathOf, readingsOf, type Root } from "../model/item.js";
 import { compareText, joinPath, parentOf } from "../model/paths.js";
+import { encodeLine } from "../model/plan-encoding.js";
 import type { Agenda } from "./agenda.js";
-import { encodeLine } from "./encoding.js";
 import { linkText } from "./links.js";
 import { Wish } from "./tasks.js";
 

@@ -1,5 +1,5 @@
+import { encodeLine } from "../model/plan-encoding.js";
 import { CONCERNS, type Review, type ReviewedFile } from "../model/review.js";
-import { encodeLine } from "../planner/encoding.js";
 import { type Cell, csvPieces } from "./csv.js";
 import { overviewOf } from "./overview.js";
 

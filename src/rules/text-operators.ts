@@ -1,6 +1,6 @@
+import { maskedPart } from "../content/pii/find.js";
 import type { Subject } from "../model/config.js";
 import { foldText } from "../model/paths.js";
-import { maskedPart } from "../model/pii/find.js";
 import type { Pattern } from "./pattern.js";
 
 // What the operators do differently for the fact `text`, which is long, has lines, and must not end up in a plan.

@@ -12,7 +12,7 @@ import { inspectVolume } from "../volumes/abilities.js";
 import { hasStableInodes, spaceAt, usableSpace } from "../volumes/file-systems.js";
 import { missingMark, readMark } from "../volumes/marks.js";
 import { listNames } from "../volumes/open.js";
-import { remoteFor } from "../volumes/remote/hook.js";
+import { remoteFor } from "../volumes/rclone/hook.js";
 import { rootPath } from "../volumes/spelling.js";
 
 function whatIsAt(path: string): "folder" | "file" | "nothing" {

@@ -2,9 +2,9 @@ import fs from "node:fs";
 import { isRecord } from "../model/collections.js";
 import { describeError, errorCode, UserError } from "../model/errors.js";
 import { printable } from "../model/paths.js";
+import { encodeLine } from "../model/plan-encoding.js";
 import { type Answer, ANSWERS, SUBJECTS } from "../model/questions.js";
 import { decodeText } from "../model/text.js";
-import { encodeLine } from "../planner/encoding.js";
 
 const FORMAT = 1;
 

@@ -1,11 +1,11 @@
 import { createHash } from "node:crypto";
 import fs from "node:fs";
 import { describeError, UserError } from "../model/errors.js";
-import { OWN_PREFIX, type Operation } from "../model/operation.js";
+import { type Operation, OWN_PREFIX } from "../model/operation.js";
 import { joinPath, nativePath, parentOf, printable } from "../model/paths.js";
+import { BadLine, decodeHeader, decodeOperation, encodeLine, NewerFormat } from "../model/plan-encoding.js";
 import type { Plan, PlanHeader } from "../model/plan.js";
 import type { Progress } from "../model/progress.js";
-import { BadLine, decodeHeader, decodeOperation, encodeLine, NewerFormat } from "../planner/encoding.js";
 
 const CHUNK_BYTES = 256 * 1024;
 const LONGEST_LINE = 400 * 1024 * 1024;

@@ -1,7 +1,7 @@
 import { UserError } from "../model/errors.js";
+import { encodeLine } from "../model/plan-encoding.js";
 import type { Notice, ProgressEvent } from "../model/progress.js";
 import { counted } from "../model/quantities.js";
-import { encodeLine } from "../planner/encoding.js";
 import { writeOutput } from "./output.js";
 import { ProgressView } from "./progress-view.js";
 import { shortPath, styleFor } from "./style.js";

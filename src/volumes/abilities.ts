@@ -4,7 +4,7 @@ import { joinPath, nativePath, parentOf } from "../model/paths.js";
 import type { Abilities, Volume } from "../model/volume.js";
 import { fileSystemOf, mountOf, nearestExisting, spaceAt } from "./file-systems.js";
 import { localDisk } from "./local-disk.js";
-import { remoteFor } from "./remote/hook.js";
+import { remoteFor } from "./rclone/hook.js";
 
 const POSIX: Abilities = {
   foldsCase: false,

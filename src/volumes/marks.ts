@@ -6,7 +6,7 @@ import { joinPath, nativePath, printable } from "../model/paths.js";
 import { decodeText } from "../model/text.js";
 import { type Disk, flushAll, syncExisting, withFile } from "./disk.js";
 import { publish } from "./publish.js";
-import { remoteFor } from "./remote/hook.js";
+import { remoteFor } from "./rclone/hook.js";
 
 /** The id in a target's `.refinery-id`, if it has one. */
 export function readMark(root: string): string | undefined {

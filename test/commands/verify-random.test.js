@@ -107,7 +107,15 @@ async function play(seed) {
     },
   });
   const name = () => `${pick([pick(FOLDERS), "", "d/"])}f${count()}`;
-  const world = { sandbox, transfer: source.transfer, pick, count, name, content: () => `<content ${count()}>`, mounts: [] };
+  const world = {
+    sandbox,
+    transfer: source.transfer,
+    pick,
+    count,
+    name,
+    content: () => `<content ${count()}>`,
+    mounts: [],
+  };
   try {
     for (let step = 0; step < 2; step++) await pick(Object.values(BEFORE_APPLY))(world);
     await apply(await plan(await loadConfig({ file: sandbox.configFile })));

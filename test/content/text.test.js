@@ -4,7 +4,7 @@ import { join } from "node:path";
 import iconv from "iconv-lite";
 import sharp from "sharp";
 import { expect, test } from "vitest";
-import { findPii, kindsOf, maskPii } from "../../dist/model/pii/find.js";
+import { findPii, kindsOf, maskPii } from "../../dist/content/pii/find.js";
 import { need, needProgram, needShared } from "../support/needs.js";
 import { scratchFolder } from "../support/sandbox.js";
 import { zipOf } from "../support/takeout.js";

@@ -3,9 +3,9 @@ import { UserError } from "../../model/errors.js";
 import { contentPath, contentSize } from "../../model/item.js";
 import type { Strictness } from "../../model/looks.js";
 import { printable } from "../../model/paths.js";
-import type { CompareOrder } from "../../similar/compare.js";
-import { slackFor } from "../../similar/shortlist.js";
-import { likelyTurns, sketchOf } from "../../similar/thumbnail.js";
+import type { CompareOrder } from "./compare/compare.js";
+import { slackFor } from "./compare/shortlist.js";
+import { likelyTurns, sketchOf } from "./compare/thumbnail.js";
 import type { Shot } from "./shots.js";
 
 type Pair = [keeper: Shot, other: Shot];

@@ -3,7 +3,7 @@ import { writeFile } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { buffer } from "node:stream/consumers";
-import type { Preview, PreviewOrder } from "../../decoders/preview.js";
+import type { Preview, PreviewOrder } from "../../formats/decoders/preview.js";
 import { groupBy, sum } from "../../model/collections.js";
 import { describeError, UserError } from "../../model/errors.js";
 import { printable } from "../../model/paths.js";

@@ -4,9 +4,9 @@ import { Column, COLUMNS, EntryKind, type Listing } from "../../scan/listing.js"
 import { changedWhileRead } from "../../volumes/content.js";
 import { type Copied, type CopyOrder, copyTree, copyTreeWith } from "../../volumes/copy.js";
 import { localDisk } from "../../volumes/local-disk.js";
+import type { RemoteDisk } from "../../volumes/rclone/disk.js";
+import { remoteError } from "../../volumes/rclone/errors.js";
 import { type Kept, release, type ReleaseOrder } from "../../volumes/release.js";
-import type { RemoteDisk } from "../../volumes/remote/disk.js";
-import { remoteError } from "../../volumes/remote/errors.js";
 import { digestTree, listTree } from "../../volumes/tree.js";
 import { type Answers, type JobName, type Request, runJobs } from "../jobs.js";
 import { mapRemotePaths } from "./inputs.js";

@@ -1,9 +1,9 @@
 import { groupBy, sum } from "../../model/collections.js";
 import { isRemote } from "../../model/paths.js";
 import { localDisk } from "../../volumes/local-disk.js";
-import { RemoteDisk } from "../../volumes/remote/disk.js";
-import { WITHHELD } from "../../volumes/remote/errors.js";
-import type { RemoteVolumes } from "../../volumes/remote/volumes.js";
+import { RemoteDisk } from "../../volumes/rclone/disk.js";
+import { WITHHELD } from "../../volumes/rclone/errors.js";
+import type { RemoteVolumes } from "../../volumes/rclone/volumes.js";
 import type { Answers, JobName, JobOutput, Request } from "../jobs.js";
 import { Pool, type PoolOptions, type Work } from "../pool.js";
 import { Thread } from "../threads.js";

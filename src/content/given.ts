@@ -1,0 +1,13 @@
+import type { Content } from "../facts/content-facts.js";
+import { localInsight } from "./insight.js";
+import { findPii, kindsOf } from "./pii/find.js";
+
+/** The content of a made-up file. A label takes a model, so an example must state it. */
+export function givenContent(text: string): Content {
+  return {
+    text: () => text,
+    pii: () => kindsOf(findPii(text)),
+    insight: () => localInsight(text),
+    label: () => undefined,
+  };
+}

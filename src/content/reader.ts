@@ -1,0 +1,150 @@
+import type { Content, ContentSource } from "../facts/content-facts.js";
+import { FILE_FACTS } from "../facts/file-facts.js";
+import type { Reader } from "../facts/reader.js";
+import type { Settings } from "../model/config.js";
+import { UserError } from "../model/errors.js";
+import type { Item } from "../model/item.js";
+import { counted } from "../model/quantities.js";
+import { ContentCache } from "../store/content-cache.js";
+import { type Classifier, featuresOf } from "./classifier.js";
+import { BadReply } from "./endpoint.js";
+import { type Insight, INSIGHT_VERSION, localInsight } from "./insight.js";
+import { readLearned } from "./learned-file.js";
+import { Llm } from "./llm.js";
+import type { PiiKind } from "./pii/kinds.js";
+import { type KnownText, Texts } from "./texts.js";
+
+interface Parts {
+  texts: Texts;
+  cache: ContentCache;
+  replies: ContentCache | undefined;
+  llm: Llm | undefined;
+  learned: Classifier | undefined;
+}
+
+/** Gives the facts that come from what files say, and does the work for each only once it is asked for. */
+export class ContentReader implements Content {
+  readonly #settings: Settings;
+  readonly #reader: Reader;
+  readonly #parts: Parts;
+  /** The texts that the model is yet to see, by the key of its answer. They are not held in memory meanwhile. */
+  readonly #questions = new Map<string, { items: Item[]; textKey: string }>();
+  readonly #heldBack = new Set<Item>();
+  #lastLabel: { source: ContentSource; label: string | undefined } | undefined;
+
+  private constructor(settings: Settings, reader: Reader, parts: Parts) {
+    this.#settings = settings;
+    this.#reader = reader;
+    this.#parts = parts;
+  }
+
+  /** Throws if a program, a key or the learned labels are missing, so that this is known before the scan. */
+  static async open(settings: Settings, reader: Reader): Promise<ContentReader> {
+    const { content, usedFacts, state } = settings;
+    const { progress } = reader;
+    const hasLabels = Boolean(content.llm?.labels.length);
+    const asksModel = usedFacts.has("topics") || usedFacts.has("summary") || (usedFacts.has("label") && hasLabels);
+    const llm = asksModel && content.llm ? new Llm(content.llm, progress) : undefined;
+    const learned = usedFacts.has("label") ? readLearned(content.learned.file) : undefined;
+    if (usedFacts.has("label") && !hasLabels && !learned) {
+      throw new UserError(
+        "The config uses `label`, and no labels have been learned.",
+        "Run `refinery learn DIR` on a folder that you have sorted, or list labels under content.llm.",
+      );
+    }
+    if (content.ocr) await (await import("../formats/documents/ocr-programs.js")).requireOcr(content.ocr);
+    const transcriber =
+      content.speech &&
+      (await (await import("./speech.js")).Transcriber.create(content.speech, settings.ffmpegTimeout, progress));
+    const cache = new ContentCache(state, "text", progress);
+    const replies = (llm ?? transcriber) && new ContentCache(state, "replies", progress);
+    const texts = new Texts(content, reader, cache, transcriber && replies && { transcriber, replies });
+    return new ContentReader(settings, reader, { texts, cache, replies, llm, learned });
+  }
+
+  text(source: ContentSource): string | undefined {
+    return this.#parts.texts.of(source)?.load();
+  }
+
+  pii(source: ContentSource): readonly PiiKind[] | undefined {
+    return this.#parts.texts.of(source)?.pii;
+  }
+
+  insight(source: ContentSource): Insight | undefined {
+    const { texts, cache } = this.#parts;
+    const text = texts.of(source);
+    if (!text) return undefined;
+    if (this.#maySend(source.item, text)) return this.#fromModel(source, text);
+    const key = `${text.key}:insight:${INSIGHT_VERSION}`;
+    const known = cache.get(key) as Insight | undefined;
+    const insight = known ?? localInsight(text.load());
+    if (!known) cache.put(key, insight);
+    return insight;
+  }
+
+  label(source: ContentSource): string | undefined {
+    if (this.#lastLabel?.source !== source) this.#lastLabel = { source, label: this.#findLabel(source) };
+    return this.#lastLabel.label;
+  }
+
+  close(): Promise<void> {
+    if (this.#heldBack.size > 0) {
+      this.#reader.progress.warn(
+        `${counted(this.#heldBack.size, "file")} with pii ${this.#heldBack.size === 1 ? "was" : "were"} held back from the model, and judged on this machine.`,
+        "content.llm.allowPii lets such files through.",
+      );
+    }
+    this.#parts.cache.close();
+    this.#parts.replies?.close();
+    return Promise.resolve();
+  }
+
+  #findLabel(source: ContentSource): string | undefined {
+    const { texts, llm, learned } = this.#parts;
+    const text = texts.of(source);
+    if (text && llm?.settings.labels.length && this.#maySend(source.item, text))
+      return this.#fromModel(source, text)?.label;
+    if (!learned || source.isWaiting) return undefined;
+    const { label, confidence } = learned.classify(featuresOf(FILE_FACTS.path(source), text?.load()));
+    return confidence >= this.#settings.content.learned.minConfidence ? label : undefined;
+  }
+
+  #maySend(item: Item, { pii }: KnownText): boolean {
+    const { llm } = this.#parts;
+    if (!llm) return false;
+    const isAllowed = pii.every((kind) => llm.settings.allowPii.includes(kind));
+    if (!isAllowed && !item.managed) this.#heldBack.add(item);
+    return isAllowed;
+  }
+
+  #fromModel(source: ContentSource, text: KnownText): Insight | undefined {
+    const { llm, replies } = this.#parts;
+    const key = llm?.keyFor(text.load()) ?? "";
+    const answer = replies?.get(key) as Insight | undefined;
+    if (answer || source.isWaiting) return answer;
+    const question = this.#questions.get(key) ?? { items: [], textKey: text.key };
+    question.items.push(source.item);
+    this.#questions.set(key, question);
+    source.postpone?.(this.#askModel);
+    return undefined;
+  }
+
+  /** One at a time: a local server would only queue them, and each would run into its timeout. */
+  readonly #askModel = async (): Promise<void> => {
+    const { llm, replies, texts } = this.#parts;
+    const { progress } = this.#reader;
+    const questions = [...this.#questions];
+    this.#questions.clear();
+    progress.begin("Asking the model", { files: questions.length, bytes: 0 });
+    for (const [key, { items, textKey }] of questions) {
+      try {
+        replies?.put(key, await llm?.describe(texts.load(textKey)));
+        replies?.save();
+      } catch (error) {
+        if (!(error instanceof BadReply)) throw error;
+        for (const item of items) this.#reader.giveUp(item, error.message, "Try again, or with another model.");
+      }
+      progress.advance(1, 0);
+    }
+  };
+}

@@ -1,0 +1,198 @@
+import type { ContentSource } from "../facts/content-facts.js";
+import { nameFact, typeOf } from "../facts/file-facts.js";
+import type { Reader } from "../facts/reader.js";
+import { NoText } from "../formats/documents/builder.js";
+import { asExtracted } from "../formats/documents/extract.js";
+import { textFormatOf } from "../formats/documents/formats.js";
+import { sum } from "../model/collections.js";
+import { type ContentSettings, type Extracted, TEXT_VERSION, type TextFormat } from "../model/content.js";
+import { describeError, UserError } from "../model/errors.js";
+import { contentPath, contentSize, type Item } from "../model/item.js";
+import { extensionOf, printable } from "../model/paths.js";
+import { formatSize } from "../model/quantities.js";
+import type { ContentCache } from "../store/content-cache.js";
+import { COST_OF_OPENING } from "../workers/pool.js";
+import type { PiiKind } from "./pii/kinds.js";
+import type { Transcriber } from "./speech.js";
+
+type Way = TextFormat | "speech";
+
+interface Wanted {
+  key: string;
+  item: Item;
+  sha256: string;
+  way: Way;
+}
+
+/** What is cached beside a text, so that `pii` needs no loading of it. A fault holds only under its `limits`. */
+interface Head {
+  pii?: PiiKind[] | undefined;
+  fault?: string | undefined;
+  limits?: string | undefined;
+}
+
+/** A text that has been read, and can be loaded. */
+export interface KnownText {
+  key: string;
+  pii: readonly PiiKind[];
+  load(): string;
+}
+
+/** Work, as the bytes that could be read in that time: for each file, and for each of its bytes. */
+const EFFORT = { plain: [0, 30], parsed: [2_000_000, 30], ocr: [24_000_000, 0] } as const;
+
+/** Gets the text of files from the cache, or has it extracted. Files with the same bytes are read once. */
+export class Texts {
+  readonly #settings: ContentSettings;
+  readonly #reader: Reader;
+  readonly #cache: ContentCache;
+  readonly #speech: { transcriber: Transcriber; replies: ContentCache } | undefined;
+  readonly #limits: string;
+  readonly #wanted = new Map<string, Wanted>();
+  readonly #warned = new Set<Item>();
+  /** Rule after rule asks about the same file. */
+  #last: { source: ContentSource; text: KnownText | undefined } | undefined;
+
+  constructor(
+    settings: ContentSettings,
+    reader: Reader,
+    cache: ContentCache,
+    speech: { transcriber: Transcriber; replies: ContentCache } | undefined,
+  ) {
+    this.#settings = settings;
+    this.#reader = reader;
+    this.#cache = cache;
+    this.#speech = speech;
+    this.#limits = [settings.timeout, settings.ocr?.maxPages, settings.speech?.maxDuration].join();
+  }
+
+  /** `undefined` if the file has no text, or if the question has been put off. */
+  of(source: ContentSource): KnownText | undefined {
+    if (this.#last?.source !== source) this.#last = { source, text: this.#find(source) };
+    return this.#last.text;
+  }
+
+  #find(source: ContentSource): KnownText | undefined {
+    const wanted = this.#wantedFor(source);
+    if (!wanted) return undefined;
+    const { key } = wanted;
+    const head = this.#cache.get(key) as Head | undefined;
+    if (!head || (head.fault !== undefined && head.limits !== this.#limits)) {
+      if (!this.#wanted.has(key)) this.#wanted.set(key, wanted);
+      source.postpone?.(this.#readWanted);
+      return undefined;
+    }
+    if (head.fault !== undefined) this.#warn(source.item, head.fault);
+    let text: string | undefined;
+    return head.pii && { key, pii: head.pii, load: () => (text ??= this.load(key)) };
+  }
+
+  /** The text of a `KnownText`, by its key. */
+  load(key: string): string {
+    const text = this.#cache.get(`${key}:text`);
+    if (typeof text === "string") return text;
+    throw new UserError("The cache of texts was lost while it was in use.", "Nothing was changed. Try again.");
+  }
+
+  #wantedFor(source: ContentSource): Wanted | undefined {
+    const { item } = source;
+    const { maxSize, ocr } = this.#settings;
+    if (source.isWaiting || contentSize(item) === 0 || !this.#reader.canRead(item)) return undefined;
+    const type = typeOf(source);
+    const isHeard = this.#speech !== undefined && (type.kind === "audio" || type.kind === "video");
+    const way = isHeard ? "speech" : textFormatOf(type, extensionOf(nameFact(source)));
+    if (isWaiting(source) || way === undefined || (way === "image" && !ocr)) return undefined;
+    const fault = isHeard ? this.#durationFault(source) : contentSize(item) > maxSize && tooLarge(maxSize);
+    if (fault) this.#warn(item, fault);
+    const sha256 = fault ? undefined : source.reading("sha256");
+    if (sha256 === undefined || isWaiting(source)) return undefined;
+    const helper = way === "pdf" || way === "image" ? (ocr?.languages.join("+") ?? "") : "";
+    const recipe = isHeard ? this.#speech.transcriber.keyFor(sha256) : `${sha256}:${way}:${helper}`;
+    return { key: `${recipe}:${TEXT_VERSION}`, item, sha256, way };
+  }
+
+  /** Spares the hashing and sending of a film that would be given up on. */
+  #durationFault(source: ContentSource): string | undefined {
+    const media = source.reading("media");
+    return media ? this.#speech?.transcriber.faultOfDuration(media.duration ?? 0) : undefined;
+  }
+
+  #warn(item: Item, why: string): void {
+    // One that is placed already had its warning.
+    if (item.managed || this.#warned.size === this.#warned.add(item).size) return;
+    const path = contentPath(item);
+    const nextStep = "It counts as having no text, and so no pii either.";
+    this.#reader.progress.warn(`Cannot read the text of ${printable(path)}: ${why}.`, nextStep, path);
+  }
+
+  #keep(key: string, { text, pii, fault }: Extracted): void {
+    if (text !== undefined) this.#cache.put(`${key}:text`, text);
+    this.#cache.put(key, { pii, fault, limits: fault && this.#limits } satisfies Head);
+  }
+
+  readonly #readWanted = async (): Promise<void> => {
+    const wanted = [...this.#wanted.values()];
+    this.#wanted.clear();
+    await this.#extract(wanted.filter((each): each is Wanted & { way: TextFormat } => each.way !== "speech"));
+    await this.#transcribe(wanted.filter(({ way }) => way === "speech"));
+  };
+
+  #begin(phase: string, wanted: readonly Wanted[]): void {
+    const total = { files: wanted.length, bytes: sum(wanted, ({ item }) => contentSize(item)) };
+    if (wanted.length > 0) this.#reader.progress.begin(phase, total);
+  }
+
+  async #extract(wanted: (Wanted & { way: TextFormat })[]): Promise<void> {
+    const { pool, progress } = this.#reader;
+    const { timeout, ocr } = this.#settings;
+    this.#begin("Reading text", wanted);
+    await pool.run("extract", wanted, {
+      input: ({ item, sha256, way }) => {
+        return { path: contentPath(item), sha256, size: contentSize(item), format: way, timeout, ocr };
+      },
+      cost({ item, way }) {
+        const mayNeedOcr = ocr !== undefined && (way === "pdf" || way === "image");
+        const [ofFile, ofByte] = EFFORT[mayNeedOcr ? "ocr" : way === "plain" ? "plain" : "parsed"];
+        return COST_OF_OPENING + ofFile + ofByte * contentSize(item);
+      },
+      place: ({ item }) => ({ device: item.folder.device, inode: item.inode }),
+      done: ({ key, item }, extracted) => {
+        // Ctrl-C also reaches tesseract, and what it makes of that is no fault of the file.
+        if (extracted.fault === undefined || !progress.signal?.aborted) this.#keep(key, extracted);
+        progress.advance(1, contentSize(item));
+      },
+      failed: ({ item }, { message, nextStep }) => {
+        if (progress.signal?.aborted) return;
+        if (nextStep !== undefined) throw new UserError(message, nextStep);
+        this.#reader.giveUp(item, message);
+      },
+    });
+    progress.signal?.throwIfAborted();
+  }
+
+  async #transcribe(wanted: readonly Wanted[]): Promise<void> {
+    if (!this.#speech) return;
+    const { transcriber, replies } = this.#speech;
+    const { progress } = this.#reader;
+    this.#begin("Transcribing speech", wanted);
+    for (const { key, item, sha256 } of wanted) {
+      try {
+        let said = replies.get(transcriber.keyFor(sha256)) as string | undefined;
+        said ??= await transcriber.transcribe(contentPath(item));
+        replies.put(transcriber.keyFor(sha256), said);
+        replies.save();
+        this.#keep(key, asExtracted(said));
+      } catch (error) {
+        progress.signal?.throwIfAborted();
+        if (error instanceof UserError) throw error;
+        if (error instanceof NoText) this.#keep(key, { fault: error.message });
+        else this.#reader.giveUp(item, describeError(error));
+      }
+      progress.advance(1, contentSize(item));
+    }
+  }
+}
+
+/** A function, as asking for a reading changes the answer. */
+const isWaiting = (source: ContentSource): boolean => source.isWaiting === true;
+const tooLarge = (maxSize: number): string => `it is larger than ${formatSize(maxSize)} (\`content.maxSize\`)`;

@@ -1,0 +1,84 @@
+import { addTo, groupBy, obtain } from "../../model/collections.js";
+import { type Inventory, itemsOf } from "../../model/inventory.js";
+import { type Folder, type Item, originsOf, type ScannedFolder } from "../../model/item.js";
+import { nameOf, parentOf } from "../../model/paths.js";
+import { logicalFolder } from "../../sources/takeout/parts.js";
+import type { Named } from "./by-name.js";
+import { HINTS_AT_COMPANIONS } from "./kinds.js";
+
+/** A file under the name by which its companions know it. */
+export interface Neighbour extends Named {
+  item: Item;
+}
+
+/** The files among which companions are looked for: those of one folder, or of one folder in all parts of an export. */
+export interface Neighbourhood {
+  folder: Folder;
+  isTakeout: boolean;
+  files: Neighbour[];
+}
+
+const neighbour = (item: Item, name = item.name): Neighbour => ({ item, name: name.normalize("NFC"), size: item.size });
+
+/** Whether any of its files can have a companion. It is quick, so that other folders cost next to nothing. */
+export function mayHoldCompanions({ folder, items }: ScannedFolder): boolean {
+  return folder.root.source?.type === "takeout" || items.some(({ name }) => HINTS_AT_COMPANIONS.test(name));
+}
+
+export function neighbourhoodsOf(folders: Iterable<ScannedFolder>, counts: (item: Item) => boolean): Neighbourhood[] {
+  const found = new Map<string | Folder, Neighbourhood>();
+  for (const { folder, items } of folders) {
+    const isTakeout = folder.root.source?.type === "takeout";
+    const key = isTakeout ? logicalFolder(folder.path) : folder;
+    const { files } = obtain(found, key, (): Neighbourhood => ({ folder, isTakeout, files: [] }));
+    for (const item of items) if (item.type !== "folder" && counts(item)) files.push(neighbour(item));
+  }
+  return [...found.values()];
+}
+
+/** The managed files that came from each folder, for sidecars that arrive there after their main file has left. */
+export class FormerNeighbours {
+  readonly #inventory: Inventory;
+  /** The folders that may ask. Where several exports are at hand, each has its own of one name. */
+  readonly #asking: Map<string, Neighbourhood[]>;
+  #byFolder: Map<string, Neighbour[]> | undefined;
+
+  constructor(inventory: Inventory, all: readonly Neighbourhood[], isNew: (item: Item) => boolean) {
+    this.#inventory = inventory;
+    const hasNews = ({ files }: Neighbourhood): boolean => files.some(({ item }) => isNew(item));
+    this.#asking = new Map([...groupBy(all, keyOfNeighbourhood)].filter(([, alike]) => alike.some(hasNews)));
+  }
+
+  /** A name that several files have had in turn, as on a card that is used again, is left out. */
+  of(neighbourhood: Neighbourhood): Neighbour[] {
+    const key = keyOfNeighbourhood(neighbourhood);
+    const former = (this.#byFolder ??= this.#index()).get(key);
+    if (!former) return [];
+    const present = new Set(this.#asking.get(key)?.flatMap(({ files }) => files.map(({ name }) => name)));
+    return [...groupBy(former, ({ name }) => name).values()].flatMap(([first, ...others]) =>
+      first && !present.has(first.name) && others.every(({ item }) => item === first.item) ? [first] : [],
+    );
+  }
+
+  #index(): Map<string, Neighbour[]> {
+    const sources = this.#inventory.roots.flatMap(({ source }) => source ?? []);
+    const exports = new Set(sources.filter(({ type }) => type === "takeout").map(({ name }) => name));
+    const byFolder = new Map<string, Neighbour[]>();
+    for (const item of itemsOf(this.#inventory)) {
+      if (item.standing !== "managed" || item.type === "folder") continue;
+      for (const { source, path } of originsOf(item)) {
+        const key = keyOf(source, parentOf(path), exports.has(source));
+        if (this.#asking.has(key)) addTo(byFolder, key, neighbour(item, nameOf(path)));
+      }
+    }
+    return byFolder;
+  }
+}
+
+function keyOf(source: string, dir: string, isTakeout: boolean): string {
+  return `${source}\0${isTakeout ? nameOf(dir) : dir}`.normalize("NFC");
+}
+
+function keyOfNeighbourhood({ folder, isTakeout }: Neighbourhood): string {
+  return keyOf(folder.root.source?.name ?? "", folder.dir, isTakeout);
+}

@@ -1,0 +1,83 @@
+import type { Reader } from "../../facts/reader.js";
+import { flatten, groupBy, sum } from "../../model/collections.js";
+import { contentPath, contentSize, type Item } from "../../model/item.js";
+import { COST_OF_OPENING } from "../../workers/pool.js";
+
+/** Up to here a file is hashed at once, as a sample would be most of it. */
+const WORTH_SAMPLING = 16 * 1024;
+/** The sets of two or more with one key, in the order of their second members. Most keys stay alone, and get no list. */
+function setsOf(items: Iterable<Item>, keyOf: (item: Item) => unknown): Item[][] {
+  const seen = new Map<unknown, Item | Item[]>();
+  const sets: Item[][] = [];
+  for (const item of items) {
+    const key = keyOf(item);
+    if (key === undefined) continue;
+    const earlier = seen.get(key);
+    if (earlier === undefined) seen.set(key, item);
+    else if (Array.isArray(earlier)) earlier.push(item);
+    else {
+      const set = [earlier, item];
+      seen.set(key, set);
+      sets.push(set);
+    }
+  }
+  return sets;
+}
+
+/** Size, then a sample, then a full digest. All of it is cached, so a second search opens no file. */
+async function byDigests(sizeGroups: Item[][], reader: Reader): Promise<Item[][]> {
+  const isSampled = (group: Item[]): boolean =>
+    group.every((item) => item.size > WORTH_SAMPLING && item.type === "file" && reader.canRead(item)) &&
+    group.some((item) => reader.knownDigest(item) === undefined);
+  const groups = groupBy(sizeGroups, isSampled);
+  const sampled = groups.get(true) ?? [];
+  await reader.read(flatten(sampled), "sample");
+  const suspects = (groups.get(false) ?? []).concat(
+    flatten(sampled.map((group) => setsOf(group, (item) => reader.known(item, "sample")))),
+  );
+  await reader.read(flatten(suspects), "sha256");
+  return flatten(suspects.map((group) => setsOf(group, (item) => reader.knownDigest(item))));
+}
+
+/** With no cache to fill, comparing files with each other is faster than hashing them. */
+async function byComparing(sizeGroups: Item[][], reader: Reader): Promise<Item[][]> {
+  const { pool, progress } = reader;
+  const bytesOf = (group: Item[]): number => group.length * (group[0]?.size ?? 0);
+  progress.begin("Comparing files of equal size", {
+    files: sum(sizeGroups, (group) => group.length),
+    bytes: sum(sizeGroups, bytesOf),
+  });
+  const found: Item[][] = [];
+  await pool.run("partition", sizeGroups, {
+    input: (group) => ({ size: group[0]?.size ?? 0, paths: group.map(contentPath) }),
+    cost: (group) => group.length * COST_OF_OPENING + bytesOf(group),
+    place: ([first]) => ({ device: first?.folder.device ?? 0, inode: first?.inode ?? 0 }),
+    done(group, { sets, unreadable }) {
+      for (const [index, why] of unreadable) if (group[index]) reader.giveUp(group[index], why);
+      for (const set of sets) found.push(set.sort((a, b) => a - b).flatMap((index) => group[index] ?? []));
+      progress.advance(group.length, bytesOf(group));
+    },
+    failed: (group, { message }) => group.forEach((item) => reader.giveUp(item, message)),
+  });
+  progress.signal?.throwIfAborted();
+  return found;
+}
+
+/**
+ * Finds the sets of items with the same bytes, and gives the members of each one number in `content`.
+ * `narrow` can leave out those of one size whose content does not matter. Empty files are never in a set.
+ */
+export async function identifyContent(
+  items: readonly Item[],
+  reader: Reader,
+  narrow = (group: Item[]): Item[] => group,
+): Promise<Item[][]> {
+  const sizeGroups = setsOf(items, (item) => contentSize(item) || undefined)
+    .map(narrow)
+    .filter((group) => group.length > 1);
+  const isPlain = (item: Item): boolean => item.type === "file" && reader.canRead(item) && !item.managed;
+  const canCompare = !reader.remembers && (items.every(isPlain) || sizeGroups.every((group) => group.every(isPlain)));
+  const sets = await (canCompare ? byComparing : byDigests)(sizeGroups, reader);
+  for (const [index, set] of sets.entries()) for (const item of set) item.content = index + 1;
+  return sets;
+}

@@ -1,0 +1,119 @@
+import { groupBy } from "../../model/collections.js";
+import { describeError } from "../../model/errors.js";
+import { changedWhileRead, eachChunk, hashFile, holdsChunk } from "../../volumes/content.js";
+import { type Disk, type OpenFile, withFile } from "../../volumes/disk.js";
+import { sampleDigest } from "./sample.js";
+
+interface PartitionOrder {
+  size: number;
+  paths: string[];
+}
+
+interface Partition {
+  /** The sets of two or more with the same bytes, by index. */
+  sets: number[][];
+  unreadable: [index: number, why: string][];
+}
+
+/** Up to here, reading a file whole costs less than opening it a second time. */
+const SMALL_FILE = 48 * 1024;
+const ARENA_BYTES = 2 * 1024 * 1024;
+const MOST_OPEN = 32;
+let arena: Buffer | undefined;
+
+class Partitioner implements Partition {
+  readonly sets: number[][] = [];
+  readonly unreadable: [number, string][] = [];
+  readonly #disk: Disk;
+  readonly #order: PartitionOrder;
+
+  constructor(disk: Disk, order: PartitionOrder) {
+    this.#disk = disk;
+    this.#order = order;
+  }
+
+  inMemory(indexes: number[]): void {
+    const { size } = this.#order;
+    const memory = (arena ??= Buffer.allocUnsafeSlow(ARENA_BYTES));
+    const read = this.#readEach(indexes, (path, index) => {
+      const bytes = memory.subarray(index * size, (index + 1) * size);
+      if (withFile(this.#disk.open(path), (file) => file.read(bytes, 0)) !== size) throw changedWhileRead();
+      return bytes;
+    });
+    // The first bytes settle most comparisons without a call into native code.
+    const compare = (a: Buffer, b: Buffer): number => (a[0] ?? 0) - (b[0] ?? 0) || a.compare(b);
+    read.sort((a, b) => compare(a.value, b.value));
+    let set: number[] = [];
+    for (const [place, { index, value }] of read.entries()) {
+      const previous = read[place - 1];
+      if (!previous || compare(previous.value, value) !== 0) set = [];
+      if (set.push(index) === 2) this.sets.push(set);
+    }
+  }
+
+  bySampleThenBytes(indexes: number[]): void {
+    const sample = (path: string): number =>
+      withFile(this.#disk.open(path), (file) => sampleDigest(file, this.#order.size));
+    for (const [first, ...others] of this.#split(indexes, sample)) {
+      if (first === undefined) continue;
+      const same = new Set<number>();
+      for (let start = 0; start < others.length; start += MOST_OPEN) {
+        for (const index of this.#sameAs(first, others.slice(start, start + MOST_OPEN))) same.add(index);
+      }
+      if (same.size > 0) this.sets.push([first, ...same]);
+      // Comparing the rest with each other in turn would take quadratic time.
+      const failed = new Set(this.unreadable.map(([index]) => index));
+      const rest = others.filter((index) => !same.has(index) && !failed.has(index));
+      if (rest.length > 1)
+        for (const set of this.#split(rest, (path) => hashFile(this.#disk, path))) this.sets.push(set);
+    }
+  }
+
+  #split(indexes: number[], digest: (path: string) => unknown): number[][] {
+    const groups = groupBy(this.#readEach(indexes, digest), ({ value }) => value);
+    return [...groups.values()].filter((group) => group.length > 1).map((group) => group.map(({ index }) => index));
+  }
+
+  /** Reads `first` once, and the others in step with it. */
+  #sameAs(first: number, others: number[]): number[] {
+    const opened = this.#readEach(others, (path) => this.#disk.open(path));
+    let same = opened;
+    const holds = ({ index, value }: { index: number; value: OpenFile }, chunk: Buffer, position: number): boolean =>
+      this.#readEach([index], () => holdsChunk(value, chunk, position))[0]?.value === true;
+    try {
+      const compared = this.#readEach([first], (path) =>
+        withFile(this.#disk.open(path), (file) =>
+          eachChunk(
+            file,
+            this.#order.size,
+            (chunk, position) => (same = same.filter((other) => holds(other, chunk, position))).length > 0,
+          ),
+        ),
+      );
+      return compared.length === 0 ? [] : same.map(({ index }) => index);
+    } finally {
+      for (const { value } of opened) value.close();
+    }
+  }
+
+  #readEach<Value>(indexes: number[], read: (path: string, index: number) => Value): { index: number; value: Value }[] {
+    const results: { index: number; value: Value }[] = [];
+    for (const index of indexes) {
+      try {
+        results.push({ index, value: read(this.#order.paths[index] ?? "", index) });
+      } catch (error) {
+        this.unreadable.push([index, describeError(error)]);
+      }
+    }
+    return results;
+  }
+}
+
+/** Sorts files of one size into sets with the same bytes, reading as little as it can. It keeps no digests. */
+export function partition(disk: Disk, order: PartitionOrder): Partition {
+  const partitioner = new Partitioner(disk, order);
+  const indexes = order.paths.map((_, index) => index);
+  if (order.size <= SMALL_FILE && order.size * indexes.length <= ARENA_BYTES) partitioner.inMemory(indexes);
+  else partitioner.bySampleThenBytes(indexes);
+  return { sets: partitioner.sets, unreadable: partitioner.unreadable };
+}

@@ -1,0 +1,73 @@
+import { applyProfile, openPicture, type Picture, type Pixels } from "../../../formats/decoders/pictures.js";
+import { MOST_THRESHOLD, UNLIKE } from "../../../model/looks.js";
+import { pictureDifference } from "./picture-difference.js";
+import { type Planes, planesOf, turn } from "./planes.js";
+
+/** Pictures are compared at the size of the smaller one, up to this many pixels. */
+const MOST_PIXELS = 1200 * 900;
+/** Pixels along the side of a cell. */
+const CELL = 2;
+/** Capture times further apart than this may be one time, set right later or moved to another zone. */
+const BURST_MS = 10 * 60_000;
+
+interface Shot {
+  time: number;
+  fraction: number | undefined;
+}
+
+async function shotOf({ metadata: { exif } }: Picture): Promise<Shot | undefined> {
+  if (!exif) return undefined;
+  const { default: ExifReader } = await import("exifreader");
+  try {
+    const tags = ExifReader.load(exif.subarray(exif.toString("latin1", 0, 4) === "Exif" ? 6 : 0));
+    const time = Date.parse(`${tags.DateTimeOriginal?.description.replace(/:(\d\d):(\d\d) /, "-$1-$2T") ?? ""}Z`);
+    const digits = tags.SubSecTimeOriginal?.description.trim() ?? "";
+    return Number.isNaN(time) ? undefined : { time, fraction: Number(`0.${digits}`) || undefined };
+  } catch {
+    return undefined;
+  }
+}
+
+/** From a tripod, two shots can differ by no more than noise. Then only the camera's clock tells them apart. */
+async function areTwoShots(a: Picture, b: Picture): Promise<boolean> {
+  if (!a.metadata.exif || !b.metadata.exif) return false;
+  const [one, other] = [await shotOf(a), await shotOf(b)];
+  if (!one || !other) return false;
+  if (one.time !== other.time) return Math.abs(one.time - other.time) < BURST_MS;
+  return one.fraction !== undefined && other.fraction !== undefined && Math.abs(one.fraction - other.fraction) > 0.01;
+}
+
+/** The size at which to compare, as `a` stands. */
+function commonSize(a: Picture, b: Picture, turns: number): [number, number] {
+  const width = Math.min(a.width, turns % 2 === 0 ? b.width : b.height);
+  const height = Math.min(a.height, turns % 2 === 0 ? b.height : b.width);
+  const scale = Math.min(1, Math.sqrt(MOST_PIXELS / (width * height)));
+  const inCells = (side: number): number => Math.max(1, Math.floor((side * scale) / CELL)) * CELL;
+  return [inCells(width), inCells(height)];
+}
+
+async function differenceWhenTurned(a: Picture, b: Picture, turns: number): Promise<number> {
+  const [width, height] = commonSize(a, b, turns);
+  const measure = (one: Pixels, other: Pixels): number => {
+    const turned = planesOf(other, CELL).map((plane) => turn(plane, turns)) as Planes;
+    return pictureDifference(planesOf(one, CELL), turned, MOST_THRESHOLD);
+  };
+  const one = await a.pixels(width, height);
+  const other = await (turns % 2 === 0 ? b.pixels(width, height) : b.pixels(height, width));
+  const plain = measure(one, other);
+  const hasSameProfile = a.profile && b.profile ? a.profile.equals(b.profile) : a.profile === b.profile;
+  if (hasSameProfile) return plain;
+  return Math.min(plain, measure(await applyProfile(one, a.profile), await applyProfile(other, b.profile)));
+}
+
+/** The least difference of two picture files under any of these quarter turns of the second. */
+export async function comparePictures(first: Buffer, second: Buffer, turns: readonly number[]): Promise<number> {
+  const [a, b] = [await openPicture(first), await openPicture(second)];
+  if (await areTwoShots(a, b)) return UNLIKE;
+  let least = UNLIKE;
+  for (const each of turns) {
+    least = Math.min(least, await differenceWhenTurned(a, b, each));
+    if (least <= 1) break;
+  }
+  return least;
+}

@@ -1,0 +1,29 @@
+import { withInput } from "../../../formats/decoders/ffmpeg.js";
+import type { Comparison, VideoLook } from "../../../model/looks.js";
+import { withBytes } from "../../../volumes/content.js";
+import type { Disk } from "../../../volumes/disk.js";
+
+/** Two files to compare in full. */
+export type CompareOrder = { paths: [string, string] } & (
+  | { medium: "picture"; turns: number[] }
+  | { medium: "video"; looks: [VideoLook, VideoLook]; durationTolerance: number; timeout: number }
+);
+
+export async function compare(disk: Disk, order: CompareOrder, isStopped: () => boolean): Promise<Comparison> {
+  const [first, second] = order.paths;
+  if (order.medium === "picture") {
+    const [{ comparePictures }, { readWhole }] = await Promise.all([
+      import("./compare-pictures.js"),
+      import("./picture-look.js"),
+    ]);
+    const read = (path: string): Promise<Buffer> => withBytes(disk, path, (bytes) => Promise.resolve(readWhole(bytes)));
+    return { difference: await comparePictures(await read(first), await read(second), order.turns) };
+  }
+  const { compareVideos } = await import("./compare-videos.js");
+  const { looks, durationTolerance, timeout } = order;
+  return withInput(first, { timeout, isStopped }, (a) =>
+    withInput(second, { timeout, isStopped }, (b) =>
+      compareVideos({ input: a, look: looks[0] }, { input: b, look: looks[1] }, durationTolerance),
+    ),
+  );
+}

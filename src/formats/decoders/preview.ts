@@ -1,0 +1,109 @@
+import { closeSync, fstatSync, readFileSync } from "node:fs";
+import sharp from "sharp";
+import { DecodeError, USUAL_FFMPEG_TIMEOUT } from "../../model/looks.js";
+import { extensionOf } from "../../model/paths.js";
+import type { Disk } from "../../volumes/disk.js";
+import { openToRead } from "../../volumes/open.js";
+import { applyProfile, openPicture, type Pixels } from "./pictures.js";
+
+const LONG_SIDE = 480;
+const LARGEST_PICTURE_BYTES = 256 * 1024 * 1024;
+const RAW = /^(cr[23]|nef|nrw|arw|dng|raf|rw2|orf|pef|srw)$/;
+const MOST_EMBEDDED = 40;
+
+export interface PreviewOrder {
+  /** With `bytes`, only its extension counts. */
+  path: string;
+  bytes?: Uint8Array | undefined;
+  isVideo: boolean;
+}
+
+/** A small JPEG, or word that the file is damaged. Other failures are thrown. */
+export type Preview = Uint8Array | "damaged";
+
+function fitted({ width, height }: { width: number; height: number }): [width: number, height: number] {
+  const scale = Math.min(1, LONG_SIDE / Math.max(width, height));
+  return [Math.max(1, Math.round(width * scale)), Math.max(1, Math.round(height * scale))];
+}
+
+function readPicture(path: string): Buffer {
+  const descriptor = openToRead(path);
+  try {
+    if (fstatSync(descriptor).size > LARGEST_PICTURE_BYTES) throw new Error("it is too large for a thumbnail");
+    return readFileSync(descriptor);
+  } finally {
+    closeSync(descriptor);
+  }
+}
+
+async function picturePixels(bytes: Buffer): Promise<Pixels> {
+  const picture = await openPicture(bytes);
+  return applyProfile(await picture.pixels(...fitted(picture), true), picture.profile);
+}
+
+/** The turn that the first directory of a TIFF-like RAW file asks for. */
+function turnOf(raw: Buffer): number {
+  const isLittle = raw.toString("latin1", 0, 2) === "II";
+  const at = raw.subarray(0, 2048).indexOf(isLittle ? "1201030001000000" : "0112000300000001", 0, "hex");
+  const orientation = at < 0 ? 1 : raw[at + (isLittle ? 8 : 9)];
+  return orientation === 3 ? 180 : orientation === 6 ? 90 : orientation === 8 ? 270 : 0;
+}
+
+/** Cameras put finished JPEGs into their RAW files. This takes the first that is large enough, or else the largest. */
+async function rawPreview(raw: Buffer): Promise<{ pixels: Pixels; turn: number }> {
+  let best: { pixels: Pixels; turn: number } | undefined;
+  for (let at = 0, tried = 0; (at = raw.indexOf("ffd8ff", at + 1, "hex")) > 0 && tried++ < MOST_EMBEDDED;) {
+    const jpeg = raw.subarray(at);
+    const pixels = await picturePixels(jpeg).catch(() => undefined);
+    if (!pixels || pixels.data.length <= (best?.pixels.data.length ?? 0)) continue;
+    best = { pixels, turn: (await sharp(jpeg).metadata()).orientation === undefined ? turnOf(raw) : 0 };
+    if (Math.max(pixels.width, pixels.height) === LONG_SIDE) break;
+  }
+  if (!best) throw new Error("it holds no preview");
+  return best;
+}
+
+async function videoPixels(path: string, timeout: number): Promise<Pixels> {
+  const [{ decodeFrames, eachRecord, withInput }, { probeVideo }] = await Promise.all([
+    import("./ffmpeg.js"),
+    import("./ffprobe.js"),
+  ]);
+  return withInput(path, { timeout, isStopped: () => false }, async (input) => {
+    const video = await probeVideo(input);
+    if (!video) throw new Error("it holds no footage");
+    const [width, height] = fitted(video);
+    const filters = [`scale=${width}:${height}`, "format=rgb24"];
+    const frames: Buffer[] = [];
+    // The very first frame is often black.
+    for (const from of [video.seconds / 5, 0]) {
+      const order = { stream: video.stream, from, count: 1, filters, bytes: 3 * width * height };
+      await eachRecord(decodeFrames(input, order), (frame) => frames.push(frame));
+      if (frames[0]) return { width, height, data: frames[0] };
+    }
+    throw new Error("no frame decodes");
+  });
+}
+
+async function pixelsOf({ path, bytes, isVideo }: PreviewOrder): Promise<{ pixels: Pixels; turn?: number }> {
+  if (isVideo) return { pixels: await videoPixels(path, USUAL_FFMPEG_TIMEOUT) };
+  const picture = bytes ? Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length) : readPicture(path);
+  return RAW.test(extensionOf(path)) ? rawPreview(picture) : { pixels: await picturePixels(picture) };
+}
+
+/** Formats that sharp surely knows. Of any other, "not a picture" may only mean that it has no decoder. */
+const DECODABLE = /^(jpe?g|png|gif|webp|avif|hei[cf])$/;
+
+export async function makePreview(_disk: Disk, order: PreviewOrder): Promise<Preview> {
+  try {
+    const { pixels, turn = 0 } = await pixelsOf(order);
+    const { width, height, data } = pixels;
+    return await sharp(data, { raw: { width, height, channels: 3 } })
+      .rotate(turn)
+      .jpeg({ quality: 76 })
+      .toBuffer();
+  } catch (error) {
+    const isJudged = order.isVideo || DECODABLE.test(extensionOf(order.path));
+    if (isJudged && error instanceof DecodeError && error.undecoded.failure === "damaged") return "damaged";
+    throw error;
+  }
+}

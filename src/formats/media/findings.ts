@@ -1,0 +1,96 @@
+import { isUtf8 } from "node:buffer";
+import { isRealDate } from "../../facts/calendar.js";
+import type { Media } from "../../model/media.js";
+import type { Moment } from "../../model/moment.js";
+import { Damage, NotAtHand } from "./region.js";
+
+/** The kinds of date that a file can hold, the most trusted first. */
+const DATE_KINDS = [
+  "appleLocal",
+  "original",
+  "digitized",
+  "xmpOriginal",
+  "container",
+  "xmpContent",
+  "xmpFile",
+  "comment",
+] as const;
+export type DateKind = (typeof DATE_KINDS)[number];
+
+/** Text as cameras write it: ended or padded with zeros, padded with spaces, in UTF-8 or Latin-1. */
+export function fieldText(bytes: Buffer): string {
+  const end = bytes.indexOf(0);
+  const text = end < 0 ? bytes : bytes.subarray(0, end);
+  return text.toString(isUtf8(text) ? "utf8" : "latin1").trim();
+}
+
+const LONGEST_TEXT = 256;
+const positive = (value: number | undefined): value is number => Number.isFinite(value) && Number(value) > 0;
+
+/** Collects what the parsers of one file find. The first sound value of each fact stands. */
+export class Findings {
+  readonly #media: Media = {};
+  readonly #dates = new Map<DateKind, Moment>();
+  #flaw: string | undefined;
+  /** It is displayed a quarter turn from how it is stored. */
+  isTurned: boolean | undefined;
+
+  get hasSize(): boolean {
+    return this.#media.width !== undefined;
+  }
+
+  date(kind: DateKind, moment: Moment | undefined): void {
+    if (moment !== undefined && !this.#dates.has(kind) && isRealDate(moment)) this.#dates.set(kind, moment);
+  }
+
+  size(width: number | undefined, height: number | undefined): void {
+    if (this.hasSize || !positive(width) || !positive(height)) return;
+    this.#media.width = Math.round(width);
+    this.#media.height = Math.round(height);
+  }
+
+  number(fact: "duration" | "bitrate", value: number | undefined): void {
+    const rounded = fact === "duration" ? Math.round(Number(value) * 1000) / 1000 : Math.round(Number(value));
+    if (positive(rounded)) this.#media[fact] ??= rounded;
+  }
+
+  text(fact: "make" | "model" | "codec", value: string | undefined): void {
+    if (value) this.#media[fact] ??= value.slice(0, LONGEST_TEXT);
+  }
+
+  /** Devices without a fix write 0, 0. */
+  place(lat: number, lon: number): void {
+    if (this.#media.lat !== undefined || !(Math.abs(lat) <= 90 && Math.abs(lon) <= 180) || (!lat && !lon)) return;
+    this.#media.lat = Number(lat.toFixed(7));
+    this.#media.lon = Number(lon.toFixed(7));
+  }
+
+  tags(tags: NonNullable<Media["tags"]>): void {
+    const known = Object.entries(tags).filter(([, value]) => Boolean(value));
+    if (known.length > 0) this.#media.tags = Object.fromEntries(known);
+  }
+
+  /** Reads a block that the file can do without. Many files that open well have a broken pointer in one. */
+  attempt(block: string, read: () => void): void {
+    try {
+      read();
+    } catch (error) {
+      if (error instanceof Damage) this.#flaw ??= `its ${block} is damaged`;
+      else if (!(error instanceof NotAtHand)) throw error;
+    }
+  }
+
+  finish(fileSize: number): Media {
+    const media = this.#media;
+    if (media.duration !== undefined) this.number("bitrate", (fileSize * 8) / media.duration);
+    if (this.isTurned && this.hasSize) [media.width, media.height] = [media.height, media.width];
+    const dates = DATE_KINDS.flatMap((kind) => this.#dates.get(kind) ?? []);
+    // A date without a time gives way to one that has the same day and a time.
+    const isVague = (date: Moment): boolean =>
+      String(date).endsWith("T00:00:00") &&
+      dates.some((other) => other !== date && String(other).startsWith(String(date).slice(0, 11)));
+    if (dates.length > 0) media.dates = [...new Set(dates)].filter((date) => !isVague(date));
+    else if (this.#flaw !== undefined) media.damage = this.#flaw;
+    return media;
+  }
+}

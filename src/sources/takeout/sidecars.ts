@@ -1,0 +1,230 @@
+import type { Joiner } from "../../decide/companions/joiner.js";
+import { isMediaName } from "../../decide/companions/kinds.js";
+import type { FormerNeighbours, Neighbour, Neighbourhood } from "../../decide/companions/neighbours.js";
+import type { Reader } from "../../facts/reader.js";
+import { groupBy } from "../../model/collections.js";
+import { companionAt } from "../../model/companions.js";
+import { detailsOf, type Item, pathOf } from "../../model/item.js";
+import { extensionOf, nameOf, printable } from "../../model/paths.js";
+import type { TakeoutJson } from "../../model/takeout.js";
+import { Albums, identityOf, type TakeoutFolder } from "./albums.js";
+import { asLooseVideo } from "./parts.js";
+import { looksLikeSidecar, type Match, type Matching, matchSidecars, sidecarTail } from "./sidecar-names.js";
+
+const isJson = ({ name }: Neighbour): boolean => extensionOf(name) === "json";
+const namesOf = (files: readonly Neighbour[]): string[] => [...new Set(files.map(({ name }) => name))];
+
+interface Tools {
+  reader: Reader;
+  joiner: Joiner;
+  former: FormerNeighbours;
+}
+
+/** One folder's media files with their JSON sidecars. */
+class SidecarFolder implements TakeoutFolder {
+  readonly name: string;
+  album: TakeoutJson | undefined;
+  readonly media: Neighbour[];
+  readonly json: Neighbour[];
+  matching: Matching = { matches: new Map(), doubts: new Map() };
+  /** The sidecar of each media file. An edit and a clip have that of another file. */
+  readonly chosen = new Map<Neighbour, Neighbour>();
+  /** Sidecars that no media file in the folder has a claim on. */
+  unclaimed: Neighbour[] = [];
+  readonly neighbourhood: Neighbourhood;
+  readonly #tools: Tools;
+
+  constructor(neighbourhood: Neighbourhood, tools: Tools) {
+    const { folder, files, isTakeout } = neighbourhood;
+    const { joiner } = tools;
+    this.neighbourhood = neighbourhood;
+    this.#tools = tools;
+    this.name = nameOf(folder.path).normalize("NFC");
+    const own = files.filter(({ item }) => joiner.isFromSource(item));
+    this.json = own.filter(isJson);
+    this.media = own.filter((file) => !isJson(file) && (isTakeout || isMediaName(file.name)));
+  }
+
+  /** An ordinary folder's JSON files are read only if the name of one shows that it came from an export. */
+  get isWorthReading(): boolean {
+    if (this.neighbourhood.isTakeout || this.json.some(({ name }) => looksLikeSidecar(name))) return true;
+    if (this.json.length === 0) return false;
+    return matchSidecars(namesOf(this.media), new Map(this.json.map(({ name }) => [name, undefined]))).matches.size > 0;
+  }
+
+  contentOf(sidecar: Neighbour | undefined): TakeoutJson | undefined {
+    return sidecar && this.#tools.reader.known(sidecar.item, "takeout");
+  }
+
+  match(): void {
+    const byName = groupBy(this.json, ({ name }) => name);
+    this.matching = this.#match(this.media, this.json);
+    for (const file of this.media) {
+      const candidates = this.matching.matches.get(file.name)?.sidecars.flatMap((name) => byName.get(name) ?? []);
+      if (candidates) this.#choose(file, candidates);
+    }
+    const claimed = new Set([...this.matching.matches.values()].flatMap(({ sidecars }) => sidecars));
+    const free = this.json.filter(({ name }) => !claimed.has(name));
+    const isAlbum = (file: Neighbour): boolean => this.contentOf(file)?.is === "album" && !looksLikeSidecar(file.name);
+    if (this.neighbourhood.isTakeout) this.album = this.contentOf(free.find(isAlbum));
+    this.unclaimed = free.filter((file) => this.contentOf(file)?.is === "item" || looksLikeSidecar(file.name));
+  }
+
+  /** Gives each sidecar to its owner, or else to the edit that is left of it. Further copies of it are not needed. */
+  join(): void {
+    const { joiner } = this.#tools;
+    const given = new Set<Neighbour>();
+    const matchOf = ({ name }: Neighbour): Match | undefined => this.matching.matches.get(name);
+    for (const by of ["own", "edit"]) {
+      for (const [file, sidecar] of this.chosen) {
+        if (matchOf(file)?.by !== by || given.has(sidecar)) continue;
+        given.add(sidecar);
+        if (!joiner.join(file.item, sidecar.item, sidecarTail(file.name, sidecar.name))) markOrphan(sidecar);
+      }
+    }
+    const described = new Set([...this.chosen.keys()].flatMap((file) => matchOf(file)?.sidecars ?? []));
+    for (const spare of this.json)
+      if (described.has(spare.name) && !given.has(spare)) spare.item.standing = "bystander";
+  }
+
+  /** Offers the unclaimed sidecars to files that an earlier run took from this folder, and that have none yet. */
+  joinToFormer(albums: Albums): void {
+    const { joiner, former } = this.#tools;
+    const waiting = this.unclaimed.filter(({ item }) => joiner.isNew(item));
+    const placed = waiting.length === 0 ? [] : former.of(this.neighbourhood).filter((file) => !isJson(file));
+    const { matches } = this.#match(placed, waiting);
+    const byName = new Map(waiting.map((file) => [file.name, file]));
+    const joined = new Set<Neighbour>();
+    const pairs = placed.flatMap((file) => {
+      const match = matches.get(file.name);
+      const sidecar = byName.get(match?.sidecars[0] ?? "");
+      const tail = sidecar && sidecarTail(file.name, sidecar.name);
+      const isOpen = sidecar && tail !== undefined && !companionAt(file.item, tail);
+      return isOpen ? [{ item: file.item, sidecar, tail, isOwn: match?.by === "own" }] : [];
+    });
+    for (const { item, sidecar, tail, isOwn } of pairs)
+      if (isOwn && joiner.join(item, sidecar.item, tail)) joined.add(sidecar);
+    for (const { item, sidecar } of pairs) {
+      const carried = joined.has(sidecar) ? albums.factsOf(this, this.contentOf(sidecar)) : undefined;
+      if (carried) joiner.carry(item, carried);
+    }
+    this.unclaimed = this.unclaimed.filter((file) => !joined.has(file));
+  }
+
+  /** The unclaimed sidecar that a media file of this name would have. */
+  unclaimedFor(file: Neighbour): Neighbour | undefined {
+    const name = this.#match([file], this.unclaimed).matches.get(file.name)?.sidecars[0];
+    return this.unclaimed.find((sidecar) => sidecar.name === name);
+  }
+
+  report(): void {
+    const { reader, joiner } = this.#tools;
+    const warn = ({ item }: Neighbour, what: string, nextStep: string): void =>
+      reader.progress.warn(`${printable(pathOf(item))} ${printable(what)}.`, nextStep, pathOf(item));
+    for (const file of this.media) {
+      const doubt = this.matching.doubts.get(file.name);
+      if (doubt !== undefined && joiner.isNew(file.item))
+        warn(
+          file,
+          `is given no sidecar: ${doubt}`,
+          "Its date comes from its content or its name. Check where it goes.",
+        );
+    }
+    for (const file of this.json) {
+      const matters = this.neighbourhood.isTakeout || looksLikeSidecar(file.name);
+      if (matters && this.contentOf(file)?.is === "invalid" && joiner.isNew(file.item))
+        warn(file, "is not valid JSON", "It gives no date and no album. Mend it, or download the export again.");
+    }
+  }
+
+  #match(media: readonly Neighbour[], json: readonly Neighbour[]): Matching {
+    return matchSidecars(namesOf(media), new Map(json.map((file) => [file.name, this.contentOf(file)])));
+  }
+
+  /** One path can occur in two parts. */
+  #choose(file: Neighbour, candidates: readonly Neighbour[]): void {
+    const beside = candidates.filter(({ item }) => item.folder === file.item.folder);
+    const near = beside.length > 0 ? beside : candidates;
+    const readable = near.filter((sidecar) => this.contentOf(sidecar)?.is !== "invalid");
+    const times = new Set(readable.map((sidecar) => this.contentOf(sidecar)?.carried?.taken));
+    const sidecar = readable[0] ?? near[0];
+    if (times.size > 1) this.matching.doubts.set(file.name, "it has several, and their dates differ");
+    else if (sidecar) this.chosen.set(file, sidecar);
+  }
+}
+
+function markOrphan({ item }: Neighbour): void {
+  detailsOf(item).isOrphan = true;
+}
+
+/** A video that was handed out by itself lies beside the parts, while its sidecar is in one of them. */
+function joinLooseVideos(folders: readonly SidecarFolder[], albums: Albums, joiner: Joiner): void {
+  const exported = folders.filter(({ neighbourhood }) => neighbourhood.isTakeout);
+  const strays = exported.flatMap(({ media, chosen }) =>
+    media.filter((file) => file.item.folder.dir === "" && !chosen.has(file)),
+  );
+  for (const { item, name: numbered, size } of strays) {
+    const name = asLooseVideo(numbered)?.name;
+    if (name === undefined) continue;
+    const claims = exported.flatMap((folder) => {
+      const sidecar = folder.unclaimedFor({ item, name, size });
+      return sidecar ? [{ folder, sidecar, content: folder.contentOf(sidecar) }] : [];
+    });
+    const [first] = claims;
+    if (!first || claims.some(({ content }) => identityOf(content) !== identityOf(first.content))) continue;
+    if (!joiner.join(item, first.sidecar.item, sidecarTail(name, first.sidecar.name))) continue;
+    const carried = albums.factsOf(first.folder, first.content);
+    if (carried) joiner.carry(item, carried);
+    for (const { folder, sidecar } of claims) {
+      folder.unclaimed = folder.unclaimed.filter((other) => other !== sidecar);
+      if (sidecar !== first.sidecar) sidecar.item.standing = "bystander";
+    }
+  }
+}
+
+/**
+ * Gives media files their Takeout sidecars and facts. The result holds the files that a sidecar shows to be
+ * items of their own, or whose place is in doubt, and which therefore follow no other file by name.
+ */
+export async function joinSidecars(neighbourhoods: readonly Neighbourhood[], tools: Tools): Promise<Set<Item>> {
+  const folders = neighbourhoods
+    .filter(({ isTakeout, files }) => isTakeout || files.some(isJson))
+    .map((neighbourhood) => new SidecarFolder(neighbourhood, tools))
+    .filter((folder) => folder.isWorthReading);
+  await tools.reader.read(
+    folders.flatMap(({ json }) => json.map(({ item }) => item)),
+    "takeout",
+  );
+  for (const folder of folders) {
+    folder.match();
+    await tools.reader.progress.breathe();
+  }
+  const albums = new Albums(folders);
+  for (const folder of folders)
+    for (const sidecar of folder.unclaimed) albums.addAbsent(folder, folder.contentOf(sidecar));
+
+  const independent = new Set<Item>();
+  const identities = new Set<string | undefined>();
+  for (const folder of folders) {
+    for (const file of folder.media) {
+      const sidecar = folder.contentOf(folder.chosen.get(file));
+      const carried = folder.neighbourhood.isTakeout ? albums.factsOf(folder, sidecar) : sidecar?.carried;
+      if (carried) tools.joiner.carry(file.item, carried);
+      identities.add(identityOf(sidecar));
+      const { matches, doubts } = folder.matching;
+      if (matches.get(file.name)?.by === "own" || doubts.has(file.name)) independent.add(file.item);
+    }
+    folder.join();
+    folder.joinToFormer(albums);
+    folder.report();
+  }
+  joinLooseVideos(folders, albums, tools.joiner);
+  identities.delete(undefined);
+  for (const folder of folders) {
+    for (const sidecar of folder.unclaimed) {
+      if (identities.has(identityOf(folder.contentOf(sidecar)))) sidecar.item.standing = "bystander";
+      else markOrphan(sidecar);
+    }
+  }
+  return independent;
+}

@@ -1,0 +1,171 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import { describeError, errorCode } from "../../model/errors.js";
+import { MARK_FILE } from "../../model/operation.js";
+import { joinPath } from "../../model/paths.js";
+import type { Address } from "../../model/remotes.js";
+import { isRefusedLogin, lastingFault, UNEXPLAINED, Unreachable } from "./errors.js";
+import { type Login, namedLogin } from "./login.js";
+import { Rclone } from "./rclone.js";
+import { sshLogins } from "./ssh-login.js";
+
+/** An rclone that has reached its remote, and what it says that the remote can do. */
+export interface Link {
+  rclone: Rclone;
+  /** What rclone calls the folder at which the remote's paths start. */
+  fs: string;
+  features: Partial<Record<"Move" | "Copy" | "DirMove" | "CanHaveEmptyDirectories" | "About", boolean>>;
+  hashes: string[];
+}
+
+const USUAL_PATIENCE_SECONDS = 30;
+const IDLE_MS = 60_000;
+const LONGEST_PAUSE_MS = 2000;
+/** How often one call is tried while the remote answers in between. */
+const ATTEMPTS = { dropped: 8, unexplained: 2 };
+const DROPPED = /connect|broke off|broken pipe|EOF|timeout|closed|handshake|\b50[234]\b/i;
+
+function patienceMs(): number {
+  const seconds = Number.parseFloat(process.env.REFINERY_REMOTE_PATIENCE ?? "");
+  return 1000 * (seconds >= 0 ? seconds : USUAL_PATIENCE_SECONDS);
+}
+
+/** Keeps one remote within reach: it starts rclone when that is needed, and waits out a connection that drops. */
+export class Connection {
+  /** Set once the remote has been given up. Every call then fails at once, until the next command clears it. */
+  loss: Unreachable | undefined;
+  readonly #address: Address;
+  readonly #target: string;
+  readonly #scratch: string;
+  #link: Promise<Link> | undefined;
+  #waiting: Promise<void> | undefined;
+  /** The latest one, which may still be logging in. */
+  #rclone: Rclone | undefined;
+  /** The bytes that had moved when `giveUpIfSilent` last found a call waiting. */
+  #lastTraffic: number | undefined;
+  #calls = 0;
+  #idleTimer: NodeJS.Timeout | undefined;
+
+  /** `target` is a folder on the remote in which the user may look. */
+  constructor(address: Address, target: string, scratch: string) {
+    this.#address = address;
+    this.#target = target;
+    this.#scratch = scratch;
+  }
+
+  /** Runs `work`, and again after a failure that may pass. `isRepeat` tells it that its effect may be there already. */
+  async use<Result>(work: (link: Link, isRepeat: boolean) => Promise<Result>): Promise<Result> {
+    this.#calls++;
+    try {
+      for (let attempt = 1; ; attempt++) {
+        await this.#waiting;
+        this.#checkLoss();
+        const link = await (this.#link ??= this.#open().catch((error: unknown) => this.#giveUp(error, "Cannot reach")));
+        try {
+          return await work(link, attempt > 1);
+        } catch (error) {
+          if (errorCode(error) !== UNEXPLAINED) throw error;
+          await (this.#waiting ??= this.#regain(link).finally(() => (this.#waiting = undefined)));
+          this.#checkLoss();
+          if (attempt >= ATTEMPTS[DROPPED.test(describeError(error)) ? "dropped" : "unexplained"]) throw error;
+        }
+      }
+    } finally {
+      this.#calls--;
+      this.#idleTimer ??= setTimeout(() => this.#calls === 0 && this.#close(), IDLE_MS);
+      this.#idleTimer.refresh();
+    }
+  }
+
+  /** Fails the calls that wait if no byte has moved since the last look. To the work, that is a lost connection. */
+  async giveUpIfSilent(): Promise<void> {
+    const traffic = this.#calls === 0 ? undefined : ((await this.#rclone?.traffic()) ?? 0);
+    const isSilent = traffic !== undefined && traffic === this.#lastTraffic;
+    this.#lastTraffic = traffic;
+    if (!isSilent) return;
+    const message = `Stopped waiting for ${this.#address.name}, which does not answer.`;
+    this.loss ??= new Unreachable(message, "Check the server and the network.");
+    this.#rclone?.stop();
+    this.#close();
+  }
+
+  #checkLoss(): void {
+    if (this.loss) throw this.loss;
+  }
+
+  #close(): void {
+    this.#link?.then(
+      ({ rclone }) => rclone.stop(),
+      () => undefined,
+    );
+    this.#link = undefined;
+  }
+
+  #faultOf(error: unknown): Unreachable | undefined {
+    if (error instanceof Unreachable) return error;
+    return error instanceof Error ? lastingFault(this.#address.name, error) : undefined;
+  }
+
+  #giveUp(cause: unknown, what: string): never {
+    this.#close();
+    const message = `${what} ${this.#address.name}: ${describeError(cause)}.`;
+    throw (this.loss ??=
+      this.#faultOf(cause) ?? new Unreachable(message, "Check the server and the network.", { cause }));
+  }
+
+  async #open(): Promise<Link> {
+    const { kind, name } = this.#address;
+    const logins = kind === "sftp" ? await sshLogins(name, this.#scratch) : [await namedLogin(name)];
+    let refusal: unknown;
+    for (const login of logins) {
+      try {
+        return await this.#logIn(login);
+      } catch (error) {
+        if (!(error instanceof Error && isRefusedLogin(error))) throw error;
+        refusal = error;
+      }
+    }
+    throw refusal;
+  }
+
+  async #logIn(login: Login): Promise<Link> {
+    const rclone = (this.#rclone = await Rclone.start(login));
+    const fs = `${login.remote}:${this.#address.isFromRoot ? "/" : ""}`;
+    try {
+      const info = await rclone.call<{ Features: Link["features"]; Hashes: string[] | null }>("operations/fsinfo", {
+        fs,
+      });
+      const link = { rclone, fs, features: info.Features, hashes: info.Hashes ?? [] };
+      await this.#knock(link);
+      if (link.features.Move === true || link.features.Copy === true) return link;
+      const message = `${this.#address.name} cannot rename a file, so no upload could be checked before it gets its name.`;
+      throw new Unreachable(message, "Choose another kind of remote.");
+    } catch (error) {
+      rclone.stop();
+      throw error;
+    }
+  }
+
+  /** Asks something small. Any clear answer shows that the remote is there. */
+  async #knock({ rclone, fs }: Link): Promise<void> {
+    try {
+      await rclone.call("operations/stat", { fs, remote: joinPath(this.#target, MARK_FILE), opt: { filesOnly: true } });
+    } catch (error) {
+      if (errorCode(error) === UNEXPLAINED) throw error;
+    }
+  }
+
+  async #regain(failed: Link): Promise<void> {
+    const deadline = Date.now() + patienceMs();
+    for (let pause = 50; !this.loss; pause = Math.min(2 * pause, LONGEST_PAUSE_MS)) {
+      try {
+        const link = (await this.#link) ?? failed;
+        if (link.rclone.isRunning) await this.#knock(link);
+        else this.#link = Promise.resolve(await this.#open());
+        return;
+      } catch (error) {
+        if (this.#faultOf(error) || Date.now() >= deadline) this.#giveUp(error, "Lost the connection to");
+        await sleep(pause);
+      }
+    }
+  }
+}
