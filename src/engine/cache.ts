@@ -8,7 +8,7 @@ import { Cache, type FileState } from "../store/cache.js";
 import { ContentCache } from "../store/content-cache.js";
 import { deleteDatabase } from "../store/sqlite.js";
 import { deleteStore } from "../store/store-file.js";
-import { hasStableInodes } from "../volumes/file-systems.js";
+import { hasStableInodes } from "../volumes/local/file-systems.js";
 import { userCacheFolder } from "./dupes.js";
 import { openCache, openJournal, type Session, using } from "./session.js";
 

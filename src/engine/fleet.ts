@@ -1,6 +1,6 @@
 import type { Settings } from "../model/config.js";
 import { targetPaths } from "../scan/roots.js";
-import { rootPath } from "../volumes/spelling.js";
+import { rootPath } from "../volumes/local/spelling.js";
 import type { Fleet } from "../workers/fleet/fleet.js";
 import type { FleetServer, ServerOptions } from "../workers/fleet/server.js";
 import type { Session } from "./session.js";

@@ -6,7 +6,7 @@ import { innermostRoot } from "../model/paths.js";
 import type { DiskForecast } from "../model/plan.js";
 import { inBlocks, roomFor } from "../model/room.js";
 import { itemAt } from "../scan/recognize.js";
-import { spaceAt } from "../volumes/file-systems.js";
+import { spaceAt } from "../volumes/local/file-systems.js";
 
 /** Works out the free space that a plan leaves on each disk. Roots that share a disk count as the first of them. */
 export function forecastDisks(inventory: Inventory, operations: Iterable<Operation>): DiskForecast[] {

@@ -2,7 +2,7 @@ import { isUnfinished, undoOf } from "../executor/standing.js";
 import type { Settings } from "../model/config.js";
 import { UserError } from "../model/errors.js";
 import type { Entry, Run } from "../model/journal.js";
-import { findHolder } from "../volumes/locks.js";
+import { findHolder } from "../volumes/local/locks.js";
 import { openJournal, type Session, using } from "./session.js";
 
 /** A run as users see it. */

@@ -9,9 +9,9 @@ import { innermostRoot, isRemote, isWithin, joinPath, nativePath, parentOf, path
 import type { PlanRoot } from "../model/plan.js";
 import type { Journal } from "../store/journal.js";
 import { type Move, pathMap } from "../store/moved-paths.js";
-import { mountOf } from "../volumes/file-systems.js";
-import { localDisk } from "../volumes/local-disk.js";
-import { rootPath } from "../volumes/spelling.js";
+import { localDisk } from "../volumes/local/disk.js";
+import { mountOf } from "../volumes/local/file-systems.js";
+import { rootPath } from "../volumes/local/spelling.js";
 
 /** A source or target as the config names it today. A target has the mark that was found there. */
 export type NamedRoot = Omit<PlanRoot, "mount">;

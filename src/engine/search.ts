@@ -7,7 +7,7 @@ import type { SearchFilter } from "../model/search.js";
 import { SearchIndex } from "../store/search-index.js";
 import { toExpression } from "../store/search-text.js";
 import { isDamagedDatabase } from "../store/sqlite.js";
-import { statOf } from "../volumes/stat.js";
+import { statOf } from "../volumes/local/stat.js";
 import { followRuns, isBehindRuns } from "./follow-runs.js";
 import type { Session } from "./session.js";
 

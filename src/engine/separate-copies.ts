@@ -4,9 +4,9 @@ import { type Folder, type Item, pathOf } from "../model/item.js";
 import type { Run } from "../model/journal.js";
 import { foldText, isRemote, joinPath, nameOf, nativePath, parentOf } from "../model/paths.js";
 import type { Placed } from "../scan/recognize.js";
-import { holdsOwnFiles, mayBeUnion } from "../volumes/backing.js";
-import { spaceAt } from "../volumes/file-systems.js";
-import { type Mount, mountAt, readMountTable } from "../volumes/mount-table.js";
+import { holdsOwnFiles, mayBeUnion } from "../volumes/local/backing.js";
+import { spaceAt } from "../volumes/local/file-systems.js";
+import { type Mount, mountAt, readMountTable } from "../volumes/local/mount-table.js";
 
 /** Some volumes and remotes round a time to two seconds. In microseconds. */
 const TIME_STEP = 2_000_000;

@@ -63,7 +63,7 @@ export async function reportUnfinished(journal: Journal, { progress }: Session, 
   const [{ isUnfinished }, { howToGoOn }, { findHolder }] = await Promise.all([
     import("../executor/standing.js"),
     import("../executor/runs.js"),
-    import("../volumes/locks.js"),
+    import("../volumes/local/locks.js"),
   ]);
   const describe = ({ id, kind, undoes }: Run): string =>
     `Run ${id} (${kind === "undo" ? `the undo of run ${undoes ?? ""}` : "an apply"})`;
@@ -98,7 +98,7 @@ export async function openJournal(
   const [{ Journal }, { targetPaths }, { rootPath }, { readMark }, { followRoots }] = await Promise.all([
     import("../store/journal.js"),
     import("../scan/roots.js"),
-    import("../volumes/spelling.js"),
+    import("../volumes/local/spelling.js"),
     import("../volumes/marks.js"),
     import("./moved-roots.js"),
   ]);

@@ -1,6 +1,6 @@
 import { printable } from "../model/paths.js";
 import type { Progress } from "../model/progress.js";
-import { networkShareAt } from "../volumes/shares.js";
+import { networkShareAt } from "../volumes/local/shares.js";
 
 const checked = new WeakMap<Progress, string>();
 

@@ -12,7 +12,7 @@ import type { Placed } from "../scan/recognize.js";
 import { lostMount, resolveRoots, unknownTargets } from "../scan/roots.js";
 import type { Journal } from "../store/journal.js";
 import type { Examined } from "../volumes/examine.js";
-import { rootPath } from "../volumes/spelling.js";
+import { rootPath } from "../volumes/local/spelling.js";
 import { COST_OF_OPENING } from "../workers/pool.js";
 import { createPool, openJournal, type Session, using } from "./session.js";
 import { readCatalog } from "./survey.js";

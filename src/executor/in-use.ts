@@ -2,8 +2,8 @@ import { obtain } from "../model/collections.js";
 import { describeUse, findInUse, hindersCopy, NO_WRITERS, type Use, usesInside, writerOf } from "../model/in-use.js";
 import { removesSource, sourceOf } from "../model/operation.js";
 import { isRemote, joinPath, nameOf, parentOf, printable } from "../model/paths.js";
+import { findWriters } from "../volumes/local/writers.js";
 import { listTree } from "../volumes/tree.js";
-import { findWriters } from "../volumes/writers.js";
 import { type Context, type Hindrance, hindranceOf, isLive, type Task } from "./context.js";
 
 const ACT_ON_CONTENT = new Set(["move", "trash", "remove", "copy", "reflink", "hardlink", "touch"]);

@@ -6,7 +6,7 @@ import { OWN_PREFIX, TRASH_FOLDER } from "../model/operation.js";
 import { isWithin, joinPath, nameOf, nativePath, parentOf, pathBelow, printable } from "../model/paths.js";
 import type { Progress } from "../model/progress.js";
 import type { Disk } from "../volumes/disk.js";
-import { realPath } from "../volumes/file-systems.js";
+import { realPath } from "../volumes/local/file-systems.js";
 import { applyMetadata } from "../volumes/metadata.js";
 import { isOwnReadOnly } from "../volumes/read-only.js";
 import { fingerprintTree, listTree, removeEntries, removeIfEmpty } from "../volumes/tree.js";

@@ -4,7 +4,7 @@ import type { Change } from "../model/journal.js";
 import { destinationOf, sourceOf } from "../model/operation.js";
 import { innermostRoot, isWithin, nativePath, printable } from "../model/paths.js";
 import type { PlanRoot } from "../model/plan.js";
-import { mountOf, realPath } from "../volumes/file-systems.js";
+import { mountOf, realPath } from "../volumes/local/file-systems.js";
 import { missingMark, readMark } from "../volumes/marks.js";
 import type { Context } from "./context.js";
 import { keeperOf } from "./schedule.js";

@@ -4,7 +4,7 @@ import { destinationOf, type Operation, sizeOf, takesSpace } from "../model/oper
 import { innermostRoot, printable } from "../model/paths.js";
 import type { PlanHeader, PlanRoot } from "../model/plan.js";
 import { formatSize } from "../model/quantities.js";
-import { deviceAt, minFreeOn, type Space, spaceAt } from "../volumes/file-systems.js";
+import { deviceAt, minFreeOn, type Space, spaceAt } from "../volumes/local/file-systems.js";
 
 interface Need {
   path: string;

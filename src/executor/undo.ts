@@ -4,7 +4,7 @@ import { destinationOf, MARK_FILE, sourceOf } from "../model/operation.js";
 import { isWithin, joinPath, parentOf } from "../model/paths.js";
 import type { Journal } from "../store/journal.js";
 import { syncExisting } from "../volumes/disk.js";
-import { realPath } from "../volumes/file-systems.js";
+import { realPath } from "../volumes/local/file-systems.js";
 import { dropUnfinishedMark, isSharedMark } from "../volumes/marks.js";
 import { applyMetadata } from "../volumes/metadata.js";
 import { removeIfEmpty } from "../volumes/tree.js";

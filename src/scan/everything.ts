@@ -2,7 +2,7 @@ import { obtain } from "../model/collections.js";
 import { createItem, detailsOf, type Folder, type Item, type Root } from "../model/item.js";
 import { joinPath } from "../model/paths.js";
 import type { Progress } from "../model/progress.js";
-import { hasStableInodes } from "../volumes/file-systems.js";
+import { hasStableInodes } from "../volumes/local/file-systems.js";
 import type { Pool } from "../workers/pool.js";
 import { cell, Column, COST_OF_LISTING, EntryKind, namesOf } from "./listing.js";
 

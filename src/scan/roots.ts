@@ -8,12 +8,12 @@ import type { Run } from "../model/journal.js";
 import { foldText, isWithin, joinPath, nameOf, nativePath, parentOf, printable } from "../model/paths.js";
 import type { Progress } from "../model/progress.js";
 import { compileGlob } from "../rules/glob.js";
-import { inspectVolume } from "../volumes/abilities.js";
-import { hasStableInodes, spaceAt, usableSpace } from "../volumes/file-systems.js";
+import { inspectVolume } from "../volumes/local/abilities.js";
+import { hasStableInodes, spaceAt, usableSpace } from "../volumes/local/file-systems.js";
+import { listNames } from "../volumes/local/open.js";
+import { rootPath } from "../volumes/local/spelling.js";
 import { missingMark, readMark } from "../volumes/marks.js";
-import { listNames } from "../volumes/open.js";
 import { remoteFor } from "../volumes/rclone/hook.js";
-import { rootPath } from "../volumes/spelling.js";
 
 function whatIsAt(path: string): "folder" | "file" | "nothing" {
   try {

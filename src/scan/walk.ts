@@ -16,7 +16,7 @@ import { CONFIG_NAMES } from "../model/own-names.js";
 import { compareText, joinPath, nameOf, nativePath, parentOf, printable } from "../model/paths.js";
 import type { Progress } from "../model/progress.js";
 import { isSparse } from "../model/room.js";
-import { hasStableInodes } from "../volumes/file-systems.js";
+import { hasStableInodes } from "../volumes/local/file-systems.js";
 import type { Pool } from "../workers/pool.js";
 import { extendChain, type IgnoreChain, isIgnored } from "./ignore-files.js";
 import { isNaturalUnit, isSystemFolder, isVersionControlData } from "./known-names.js";

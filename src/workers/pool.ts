@@ -1,8 +1,8 @@
 import { availableParallelism } from "node:os";
 import { groupBy, obtain } from "../model/collections.js";
 import type { Disk } from "../volumes/disk.js";
-import { isSpinning } from "../volumes/file-systems.js";
-import { localDisk } from "../volumes/local-disk.js";
+import { localDisk } from "../volumes/local/disk.js";
+import { isSpinning } from "../volumes/local/file-systems.js";
 import { Handover } from "./handover.js";
 import {
   type Answers,

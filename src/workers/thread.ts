@@ -1,5 +1,5 @@
 import { parentPort, workerData } from "node:worker_threads";
-import { localDisk } from "../volumes/local-disk.js";
+import { localDisk } from "../volumes/local/disk.js";
 import { type Request, runJobs } from "./jobs.js";
 import { stoppable } from "./stoppable-disk.js";
 

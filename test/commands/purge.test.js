@@ -1,6 +1,6 @@
 import fs from "node:fs";
 import { describe, expect, test } from "vitest";
-import { localDisk } from "../../dist/volumes/local-disk.js";
+import { localDisk } from "../../dist/volumes/local/disk.js";
 import { failing, intercepted } from "../faults/disks.js";
 import { jpeg, scene } from "../support/scenes.js";
 import { createStagedSandbox, deduping, sorting } from "../support/stages.js";

@@ -1,7 +1,7 @@
 import fs from "node:fs";
 import { isWithin } from "../../dist/model/paths.js";
 import { missingError } from "../../dist/volumes/tree.js";
-import { localDisk } from "../../dist/volumes/local-disk.js";
+import { localDisk } from "../../dist/volumes/local/disk.js";
 
 export const systemError = (code) => Object.assign(new Error(`${code} from a test`), { code });
 

@@ -1,7 +1,7 @@
 // An image is a tree held in memory: a Map from numbers to nodes, with the top folder at 0. Nodes are never changed.
 import { createHash } from "node:crypto";
 import fs from "node:fs";
-import { localDisk } from "../../dist/volumes/local-disk.js";
+import { localDisk } from "../../dist/volumes/local/disk.js";
 import { removeTree } from "../support/sandbox.js";
 
 /** Scenarios date their files before this time, in microseconds. A later time stands for "while the test ran". */

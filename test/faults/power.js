@@ -1,5 +1,5 @@
 import { nameOf, parentOf } from "../../dist/model/paths.js";
-import { localDisk } from "../../dist/volumes/local-disk.js";
+import { localDisk } from "../../dist/volumes/local/disk.js";
 import { readNode } from "./image.js";
 
 function update(image, id, change) {

@@ -11,7 +11,7 @@ import { UserError } from "../../dist/model/errors.js";
 import { Progress } from "../../dist/model/progress.js";
 import { Journal } from "../../dist/store/journal.js";
 import { writePlanFile } from "../../dist/store/plan-file.js";
-import { localDisk } from "../../dist/volumes/local-disk.js";
+import { localDisk } from "../../dist/volumes/local/disk.js";
 import { scratchFolder, writeTree } from "../support/sandbox.js";
 import { intercepted, withVolumes } from "./disks.js";
 import { entriesOf, readImage, writeImage } from "./image.js";

@@ -2,7 +2,7 @@ import { execFileSync } from "node:child_process";
 import fs from "node:fs";
 import { createServer } from "node:net";
 import { describe, expect, onTestFinished, test } from "vitest";
-import { localDisk } from "../../dist/volumes/local-disk.js";
+import { localDisk } from "../../dist/volumes/local/disk.js";
 import { intercepted } from "../faults/disks.js";
 import { createStagedSandbox, deduping, sorting } from "../support/stages.js";
 

@@ -2,7 +2,7 @@ import fs from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
 import { describe, expect, test } from "vitest";
 import { findDuplicates } from "../../dist/index.js";
-import { localDisk } from "../../dist/volumes/local-disk.js";
+import { localDisk } from "../../dist/volumes/local/disk.js";
 import { intercepted, systemError } from "../faults/disks.js";
 import { createStagedSandbox, deduping, sorting } from "../support/stages.js";
 import { mount } from "../support/volumes.js";

@@ -5,7 +5,7 @@ import { applyFile, applyMade } from "../../dist/engine/apply.js";
 import { createPlan } from "../../dist/engine/plan.js";
 import { apply, plan, undo } from "../../dist/index.js";
 import { Progress } from "../../dist/model/progress.js";
-import { localDisk } from "../../dist/volumes/local-disk.js";
+import { localDisk } from "../../dist/volumes/local/disk.js";
 import { hold, sandboxOf } from "../support/in-use.js";
 import { readTree } from "../support/sandbox.js";
 import { folderOn } from "../support/volumes.js";

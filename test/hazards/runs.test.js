@@ -1,6 +1,6 @@
 import fs from "node:fs";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
-import { localDisk } from "../../dist/volumes/local-disk.js";
+import { localDisk } from "../../dist/volumes/local/disk.js";
 import { intercepted, withVolumes } from "../faults/disks.js";
 import { contents, scratchFolder } from "../support/sandbox.js";
 import { createStagedSandbox, deduping, sorting, startWithSignal } from "../support/stages.js";

@@ -2,7 +2,7 @@ import fs from "node:fs";
 import { describe, expect, test } from "vitest";
 import { closeInterrupted, findResumable } from "../../dist/engine/apply.js";
 import { Progress } from "../../dist/model/progress.js";
-import { localDisk } from "../../dist/volumes/local-disk.js";
+import { localDisk } from "../../dist/volumes/local/disk.js";
 import { intercepted, systemError, withVolumes } from "../faults/disks.js";
 import { createSandbox, contents, scratchFolder } from "../support/sandbox.js";
 import { createStagedSandbox, sorting, startWithSignal } from "../support/stages.js";

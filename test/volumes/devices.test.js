@@ -1,7 +1,7 @@
 import { execFileSync, spawnSync } from "node:child_process";
 import fs from "node:fs";
 import { describe, expect, test } from "vitest";
-import { localDisk } from "../../dist/volumes/local-disk.js";
+import { localDisk } from "../../dist/volumes/local/disk.js";
 import { intercepted } from "../faults/disks.js";
 import { need } from "../support/needs.js";
 import { CLI, readTree, snapshot } from "../support/sandbox.js";

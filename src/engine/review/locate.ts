@@ -5,9 +5,9 @@ import type { Change } from "../../model/journal.js";
 import { destinationOf, type Operation, sizeOf, sourceOf } from "../../model/operation.js";
 import { nameOf, parentOf } from "../../model/paths.js";
 import { itemAt } from "../../scan/recognize.js";
-import { inspectVolume } from "../../volumes/abilities.js";
-import { hasStableInodes } from "../../volumes/file-systems.js";
-import { statOf } from "../../volumes/stat.js";
+import { inspectVolume } from "../../volumes/local/abilities.js";
+import { hasStableInodes } from "../../volumes/local/file-systems.js";
+import { statOf } from "../../volumes/local/stat.js";
 
 export type Step = Operation | Change;
 

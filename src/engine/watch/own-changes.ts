@@ -1,6 +1,6 @@
 import { destinationOf, type Operation, sourceOf } from "../../model/operation.js";
 import { parentOf } from "../../model/paths.js";
-import { statOf } from "../../volumes/stat.js";
+import { statOf } from "../../volumes/local/stat.js";
 
 /** Tells the events that an apply has caused from those that came by at the same time. */
 export class OwnChanges {

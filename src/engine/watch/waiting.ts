@@ -1,7 +1,7 @@
 import { NO_WRITERS, type Use, writerOf } from "../../model/in-use.js";
 import { isRemote } from "../../model/paths.js";
-import { statOf } from "../../volumes/stat.js";
-import { findWriters } from "../../volumes/writers.js";
+import { statOf } from "../../volumes/local/stat.js";
+import { findWriters } from "../../volumes/local/writers.js";
 
 /** Whether any of the files that were in use is free. No event tells that a file was closed. */
 export function hasAnyEnded(uses: readonly Use[]): boolean {

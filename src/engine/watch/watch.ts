@@ -6,7 +6,7 @@ import type { Operation } from "../../model/operation.js";
 import { isRemote, isWithin, nameOf, nativePath, parentOf } from "../../model/paths.js";
 import { Progress } from "../../model/progress.js";
 import { targetPaths } from "../../scan/roots.js";
-import { rootPath } from "../../volumes/spelling.js";
+import { rootPath } from "../../volumes/local/spelling.js";
 import { type Session, using } from "../session.js";
 import { OwnChanges } from "./own-changes.js";
 import { type Listener, Subscriptions } from "./subscriptions.js";

@@ -3,7 +3,7 @@ import sharp from "sharp";
 import { DecodeError, USUAL_FFMPEG_TIMEOUT } from "../../model/looks.js";
 import { extensionOf } from "../../model/paths.js";
 import type { Disk } from "../../volumes/disk.js";
-import { openToRead } from "../../volumes/open.js";
+import { openToRead } from "../../volumes/local/open.js";
 import { applyProfile, openPicture, type Pixels } from "./pictures.js";
 
 const LONG_SIDE = 480;

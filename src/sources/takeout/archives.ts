@@ -19,8 +19,8 @@ import type { Progress } from "../../model/progress.js";
 import type { ArchivedFile } from "../../model/readings.js";
 import { isArchiveName } from "../../model/takeout.js";
 import { BadArchive } from "../../volumes/archives/entries.js";
-import { hasStableInodes } from "../../volumes/file-systems.js";
-import { listNames } from "../../volumes/open.js";
+import { hasStableInodes } from "../../volumes/local/file-systems.js";
+import { listNames } from "../../volumes/local/open.js";
 import { belowTop, missingParts, videosBeside } from "./parts.js";
 
 const MOST_NAMED = 5;

@@ -5,7 +5,7 @@ import { innermostRoot, isRemote, joinPath, nameOf, parentOf, printable } from "
 import { splitRemote } from "../../model/remotes.js";
 import { ALTERED_BY_REMOTES } from "../../model/volume.js";
 import type { Disk, OpenFile, Stat } from "../disk.js";
-import { localDisk } from "../local-disk.js";
+import { localDisk } from "../local/disk.js";
 import { missingError } from "../tree.js";
 import { remoteError } from "./errors.js";
 import type { RemoteEntry } from "./files.js";

@@ -2,7 +2,7 @@ import { createHash, getHashes } from "node:crypto";
 import { describeError, errorCode } from "../../model/errors.js";
 import { OWN_PREFIX } from "../../model/operation.js";
 import { isWithin, joinPath, nameOf, parentOf } from "../../model/paths.js";
-import type { Space } from "../file-systems.js";
+import type { Space } from "../local/file-systems.js";
 import type { Connection, Link } from "./connection.js";
 import { remoteError, UNEXPLAINED, WITHHELD } from "./errors.js";
 

@@ -1,5 +1,5 @@
 import type { OpenFile, Stat } from "../disk.js";
-import { localDisk } from "../local-disk.js";
+import { localDisk } from "../local/disk.js";
 import { remoteError } from "./errors.js";
 import type { Line } from "./line.js";
 

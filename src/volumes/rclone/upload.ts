@@ -2,7 +2,7 @@ import { createHash, randomUUID } from "node:crypto";
 import { extensionOf, joinPath } from "../../model/paths.js";
 import { changedWhileRead, eachChunk, withRegularFile } from "../content.js";
 import { type Disk, type OpenFile, withFile } from "../disk.js";
-import { localDisk } from "../local-disk.js";
+import { localDisk } from "../local/disk.js";
 import type { RemoteEntry } from "./files.js";
 import type { Line } from "./line.js";
 

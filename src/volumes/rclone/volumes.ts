@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { SHARE_ENV, Worker } from "node:worker_threads";
 import { PACKAGE_FOLDER } from "../../model/own-names.js";
 import type { Volume } from "../../model/volume.js";
-import { mountOf, type Space } from "../file-systems.js";
+import { mountOf, type Space } from "../local/file-systems.js";
 import { relayCtrlC } from "./ctrl-c.js";
 import { deviceOf, type RemoteRoot } from "./disk.js";
 import { createLineEnds, Line, type LineEnd } from "./line.js";

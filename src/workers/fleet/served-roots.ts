@@ -2,7 +2,7 @@ import { existsSync, statSync } from "node:fs";
 import { resolve } from "node:path";
 import { UserError } from "../../model/errors.js";
 import { isWithin, joinPath, nativePath, pathBelow, printable } from "../../model/paths.js";
-import { realPath } from "../../volumes/file-systems.js";
+import { realPath } from "../../volumes/local/file-systems.js";
 import type { Seen } from "./protocol.js";
 
 /** Shares and FAT round times to two seconds. */

@@ -3,7 +3,7 @@ import { isRemote, joinPath, pathBelow } from "../../model/paths.js";
 import { Column, COLUMNS, EntryKind, type Listing } from "../../scan/listing.js";
 import { changedWhileRead } from "../../volumes/content.js";
 import { type Copied, type CopyOrder, copyTree, copyTreeWith } from "../../volumes/copy.js";
-import { localDisk } from "../../volumes/local-disk.js";
+import { localDisk } from "../../volumes/local/disk.js";
 import type { RemoteDisk } from "../../volumes/rclone/disk.js";
 import { remoteError } from "../../volumes/rclone/errors.js";
 import { type Kept, release, type ReleaseOrder } from "../../volumes/release.js";

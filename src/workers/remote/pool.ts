@@ -1,6 +1,6 @@
 import { groupBy, sum } from "../../model/collections.js";
 import { isRemote } from "../../model/paths.js";
-import { localDisk } from "../../volumes/local-disk.js";
+import { localDisk } from "../../volumes/local/disk.js";
 import { RemoteDisk } from "../../volumes/rclone/disk.js";
 import { WITHHELD } from "../../volumes/rclone/errors.js";
 import type { RemoteVolumes } from "../../volumes/rclone/volumes.js";

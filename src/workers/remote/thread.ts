@@ -1,5 +1,5 @@
 import { parentPort, workerData } from "node:worker_threads";
-import { localDisk } from "../../volumes/local-disk.js";
+import { localDisk } from "../../volumes/local/disk.js";
 import { RemoteDisk, type RemoteRoot } from "../../volumes/rclone/disk.js";
 import { Line, type LineEnd } from "../../volumes/rclone/line.js";
 import type { Request } from "../jobs.js";

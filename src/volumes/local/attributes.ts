@@ -2,8 +2,8 @@ import { closeSync, openSync } from "node:fs";
 import { createRequire } from "node:module";
 import { getSystemErrorName } from "node:util";
 import type * as Xattr from "@napi-rs/xattr";
-import { errorCode } from "../model/errors.js";
-import { nameOf, nativePath, parentOf } from "../model/paths.js";
+import { errorCode } from "../../model/errors.js";
+import { nameOf, nativePath, parentOf } from "../../model/paths.js";
 
 let loaded: typeof Xattr | null | undefined;
 

@@ -1,10 +1,10 @@
 import fs from "node:fs";
-import { OWN_PREFIX } from "../model/operation.js";
-import { joinPath, nativePath, parentOf } from "../model/paths.js";
-import type { Abilities, Volume } from "../model/volume.js";
+import { OWN_PREFIX } from "../../model/operation.js";
+import { joinPath, nativePath, parentOf } from "../../model/paths.js";
+import type { Abilities, Volume } from "../../model/volume.js";
+import { remoteFor } from "../rclone/hook.js";
+import { localDisk } from "./disk.js";
 import { fileSystemOf, mountOf, nearestExisting, spaceAt } from "./file-systems.js";
-import { localDisk } from "./local-disk.js";
-import { remoteFor } from "./rclone/hook.js";
 
 const POSIX: Abilities = {
   foldsCase: false,

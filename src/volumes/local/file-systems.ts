@@ -1,8 +1,8 @@
 import { existsSync, readFileSync, realpathSync, statfsSync, statSync } from "node:fs";
 import { release } from "node:os";
-import { decodeName, innermostRoot, isRemote, joinPath, nameOf, nativePath, parentOf } from "../model/paths.js";
+import { decodeName, innermostRoot, isRemote, joinPath, nameOf, nativePath, parentOf } from "../../model/paths.js";
+import { remoteFor } from "../rclone/hook.js";
 import { readMountTable } from "./mount-table.js";
-import { remoteFor } from "./rclone/hook.js";
 
 const TYPES_BY_MAGIC = new Map([
   [0xef53, "ext4"],

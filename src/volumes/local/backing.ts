@@ -1,5 +1,5 @@
 import { existsSync, readdirSync, realpathSync } from "node:fs";
-import { nameOf, parentOf } from "../model/paths.js";
+import { nameOf, parentOf } from "../../model/paths.js";
 import type { Mount } from "./mount-table.js";
 
 const IN_MEMORY = ["tmpfs", "ramfs"];

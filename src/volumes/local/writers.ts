@@ -1,6 +1,6 @@
 import fs from "node:fs";
-import { addTo, obtain } from "../model/collections.js";
-import type { Writer, Writers } from "../model/in-use.js";
+import { addTo, obtain } from "../../model/collections.js";
+import type { Writer, Writers } from "../../model/in-use.js";
 
 /**
  * File systems on a local device, which answer at once. Any other may be a dead mount, on which a `stat` never returns,

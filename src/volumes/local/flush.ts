@@ -1,8 +1,8 @@
 import { statSync } from "node:fs";
 import { access, constants, open } from "node:fs/promises";
-import { groupBy, obtain } from "../model/collections.js";
-import { errorCode } from "../model/errors.js";
-import { nativePath, parentOf } from "../model/paths.js";
+import { groupBy, obtain } from "../../model/collections.js";
+import { errorCode } from "../../model/errors.js";
+import { nativePath, parentOf } from "../../model/paths.js";
 import { isJournalingVolume, listMounts, mountOf } from "./file-systems.js";
 
 const AT_ONCE = 16;

@@ -2,10 +2,10 @@ import { execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
 import fs from "node:fs";
 import { expect, onTestFinished, test } from "vitest";
-import { networkShareAt } from "../../dist/volumes/shares.js";
-import { need, needProgram } from "../support/needs.js";
-import { createSandbox } from "../support/sandbox.js";
-import { until } from "../support/servers.js";
+import { networkShareAt } from "../../../dist/volumes/local/shares.js";
+import { need, needProgram } from "../../support/needs.js";
+import { createSandbox } from "../../support/sandbox.js";
+import { until } from "../../support/servers.js";
 
 test.for([
   ["nfs4", "nas:/export", "nfs4"],

@@ -1,5 +1,5 @@
 import { existsSync, readFileSync } from "node:fs";
-import { decodeName, innermostRoot } from "../model/paths.js";
+import { decodeName, innermostRoot } from "../../model/paths.js";
 
 export interface Mount {
   path: string;

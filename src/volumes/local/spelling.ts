@@ -1,5 +1,5 @@
 import { existsSync } from "node:fs";
-import { foldText, joinPath, nameOf, nativePath, parentOf } from "../model/paths.js";
+import { foldText, joinPath, nameOf, nativePath, parentOf } from "../../model/paths.js";
 import { hasStableInodes, realPath } from "./file-systems.js";
 import { listNames } from "./open.js";
 

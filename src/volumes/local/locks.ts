@@ -3,10 +3,10 @@ import fs from "node:fs";
 import { hostname, userInfo } from "node:os";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { isRecord } from "../model/collections.js";
-import { describeError, errorCode, UserError } from "../model/errors.js";
-import { isWithin, printable } from "../model/paths.js";
-import type { Progress } from "../model/progress.js";
+import { isRecord } from "../../model/collections.js";
+import { describeError, errorCode, UserError } from "../../model/errors.js";
+import { isWithin, printable } from "../../model/paths.js";
+import type { Progress } from "../../model/progress.js";
 
 // Roots can lie inside each other, so locks are kept in one place for the whole machine and compared by path.
 // That also works when the roots' own disks are full.

@@ -1,6 +1,6 @@
 import { constants, openSync, readdirSync, readSync } from "node:fs";
-import { errorCode } from "../model/errors.js";
-import { decodeName, nativePath } from "../model/paths.js";
+import { errorCode } from "../../model/errors.js";
+import { decodeName, nativePath } from "../../model/paths.js";
 
 // Without O_NONBLOCK, a file that has become a FIFO would hang the call.
 const READ = constants.O_RDONLY | constants.O_NOFOLLOW | constants.O_NONBLOCK;

@@ -1,8 +1,8 @@
 import fs from "node:fs";
-import { errorCode } from "../model/errors.js";
-import { decodeName, nativePath } from "../model/paths.js";
+import { errorCode } from "../../model/errors.js";
+import { decodeName, nativePath } from "../../model/paths.js";
+import type { Disk, OpenFile, Stat } from "../disk.js";
 import { readAttributes, setAttribute } from "./attributes.js";
-import type { Disk, OpenFile, Stat } from "./disk.js";
 import { flush } from "./flush.js";
 import { listNames, openToRead, readFully } from "./open.js";
 
