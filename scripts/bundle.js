@@ -1,10 +1,11 @@
 // Joins the command's modules into few files. Node takes longer to load them one by one than a small plan takes to run.
-import { rmSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync, rmSync } from "node:fs";
 import { isBuiltin } from "node:module";
 import { isAbsolute, join } from "node:path";
 import { build } from "rolldown";
 
 const root = join(import.meta.dirname, "..");
+const fileOf = (module) => join(root, `src/${module}.ts`);
 const REQUIRED = "\0required:";
 /** Packages that `require` loads in about half the time of `import`, each with the file that is quickest. */
 const QUICK_TO_REQUIRE = {
@@ -28,6 +29,28 @@ const keepPackagesOut = {
     id.startsWith(REQUIRED) ? `module.exports = require(${JSON.stringify(id.slice(REQUIRED.length))});` : null,
 };
 
+/** The modules that the addresses of jobs name. An address that leads nowhere fails the build. */
+function modulesOfJobs() {
+  const sources = readdirSync(join(root, "src"), { recursive: true }).filter((name) => name.endsWith(".ts"));
+  const modules = sources.flatMap((source) =>
+    [...readFileSync(join(root, "src", source), "utf8").matchAll(/\baddress: "([\w/-]+)#(\w+)"/g)].map(
+      ([address, module, name]) => {
+        const code = existsSync(fileOf(module)) ? readFileSync(fileOf(module), "utf8") : "";
+        if (new RegExp(`^export (async )?function ${name}\\b`, "m").test(code)) return module;
+        throw new Error(`src/${source}: no exported function has the ${address}`);
+      },
+    ),
+  );
+  return [...new Set(modules)].sort();
+}
+
+/** Replaces workers/load-module.ts, whose `import` of a computed path would load a second copy from outside the bundle. */
+function tableOfJobs() {
+  const rows = modulesOfJobs().map((module) => `"${module}": () => import(${JSON.stringify(fileOf(module))})`);
+  const code = `const MODULES = { ${rows.join(", ")} };\nexport const loadModule = (path) => MODULES[path]();`;
+  return { name: "table-of-jobs", load: (id) => (id === fileOf("workers/load-module") ? code : null) };
+}
+
 /** For each entry: modules that load together, with all that they import. Earlier lists choose first. */
 const ENTRIES = {
   cli: {
@@ -45,7 +68,7 @@ const ENTRIES = {
 
 export async function bundle() {
   rmSync(join(root, "dist/chunks"), { recursive: true, force: true });
-  const fileOf = (module) => join(root, `src/${module}.ts`);
+  const jobTable = tableOfJobs();
   for (const [entry, chunks] of Object.entries(ENTRIES)) {
     const groups = Object.entries(chunks).map(([name, modules]) => ({
       name,
@@ -54,7 +77,7 @@ export async function bundle() {
     await build({
       input: { [entry]: fileOf(entry) },
       platform: "node",
-      plugins: [keepPackagesOut],
+      plugins: [keepPackagesOut, jobTable],
       checks: { ineffectiveDynamicImport: false },
       // `PACKAGE_FOLDER` counts on lying two folders deep.
       output: { dir: join(root, "dist"), chunkFileNames: "chunks/[name]-[hash].js", codeSplitting: { groups } },

@@ -12,6 +12,7 @@ import { extensionOf, printable } from "../model/paths.js";
 import { formatSize } from "../model/quantities.js";
 import type { ContentCache } from "../store/content-cache.js";
 import { COST_OF_OPENING } from "../workers/pool.js";
+import { EXTRACT_JOB } from "./jobs.js";
 import type { PiiKind } from "./pii/kinds.js";
 import type { Transcriber } from "./speech.js";
 
@@ -146,7 +147,7 @@ export class Texts {
     const { pool, progress } = this.#reader;
     const { timeout, ocr } = this.#settings;
     this.#begin("Reading text", wanted);
-    await pool.run("extract", wanted, {
+    await pool.run(EXTRACT_JOB, wanted, {
       input: ({ item, sha256, way }) => {
         return { path: contentPath(item), sha256, size: contentSize(item), format: way, timeout, ocr };
       },

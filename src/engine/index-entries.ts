@@ -1,4 +1,5 @@
 import { createHash } from "node:crypto";
+import { CAPTIONS_JOB } from "../content/jobs.js";
 import { findPii, maskPii } from "../content/pii/find.js";
 import { CompanionFinder } from "../decide/companions/find.js";
 import { isMediaName } from "../decide/companions/kinds.js";
@@ -86,7 +87,7 @@ export async function readCaptions(entries: readonly Entry[], { reader }: FactBo
       .map((item) => ({ entry, item })),
   );
   if (files.length > 0) reader.progress.begin("Reading captions", { files: files.length, bytes: 0 });
-  await reader.pool.run("captions", files, {
+  await reader.pool.run(CAPTIONS_JOB, files, {
     input: ({ item }) => ({ path: contentPath(item) }),
     cost: () => 8 * COST_OF_OPENING,
     place: ({ item }) => ({ device: item.folder.device, inode: item.inode }),

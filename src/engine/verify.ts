@@ -1,4 +1,5 @@
 import { posix } from "node:path";
+import { EXAMINE_JOB } from "../executor/jobs.js";
 import { Reader } from "../facts/reader.js";
 import { isUnchanged } from "../model/catalog.js";
 import { flatten, groupBy, sum } from "../model/collections.js";
@@ -92,7 +93,7 @@ async function readAgain(catalog: Placed[], { pool, progress }: Reader): Promise
     }
   };
   progress.begin("Verifying", { files: catalog.length, bytes: sum(catalog, ({ record }) => record.size) });
-  await pool.run("examine", catalog, {
+  await pool.run(EXAMINE_JOB, catalog, {
     input: (placed) => ({ path: linkedFrom(placed) ?? placedAt(placed), hash: placed.record.sha256 !== undefined }),
     cost: ({ record }) => COST_OF_OPENING + record.size,
     done(placed, examined) {

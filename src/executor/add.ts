@@ -6,6 +6,7 @@ import { fingerprintTree, hashTree, listTree, removeEntries } from "../volumes/t
 import { COST_OF_OPENING } from "../workers/pool.js";
 import { type Context, hindranceFrom, hindranceOf, isLive, type Task, temporaryName } from "./context.js";
 import { leaveInUse } from "./in-use.js";
+import { PUBLISH_JOB } from "./jobs.js";
 import { TAKEN } from "./prepare.js";
 import { stagedName } from "./stage.js";
 
@@ -76,9 +77,9 @@ export async function addNames(context: Context, tasks: readonly Task[]): Promis
       }
     }
   }
-  await pool.run("publish", named, {
+  await pool.run(PUBLISH_JOB, named, {
     mustFinish: true,
-    input(task) {
+    input(task): NameOrder {
       const { change, staged, placed, was } = task.entry;
       return {
         from: staged ? stagedName(task) : (sourceOf(change) ?? ""),

@@ -8,6 +8,7 @@ import { fingerprintStat } from "../volumes/tree.js";
 import { COST_OF_OPENING } from "../workers/pool.js";
 import { type Context, hindranceFrom, hindranceOf, isLive, type Task } from "./context.js";
 import type { BatchFolders } from "./folders.js";
+import { EXAMINE_JOB } from "./jobs.js";
 import { patchesFor, stageCopies, stagedName } from "./stage.js";
 
 const otherNamesOf = ({ entry: { change } }: Task): string[] => (change.op === "move" && change.otherNames) || [];
@@ -47,7 +48,7 @@ function guarded(task: Task, work: () => void): void {
 async function linkTo(context: Context, pairs: [Task, string][]): Promise<void> {
   const { disk, pool, progress, mustFinish } = context;
   const linked: Task[] = [];
-  await pool.run("examine", pairs, {
+  await pool.run(EXAMINE_JOB, pairs, {
     mustFinish,
     input: ([task, twin]) => ({ path: fromOf(task), twin, hash: true }),
     cost: ([{ entry }]) => 2 * COST_OF_OPENING + sizeOf(entry.change),

@@ -19,6 +19,7 @@ import {
   temporaryName,
 } from "./context.js";
 import type { BatchFolders } from "./folders.js";
+import { EXAMINE_JOB } from "./jobs.js";
 import { KeeperFinder } from "./keeper-finder.js";
 import { missedRoot } from "./roots.js";
 import { keeperOf } from "./schedule.js";
@@ -168,7 +169,7 @@ async function examine(context: Context, tasks: Task[]): Promise<void> {
     return hash || (task.found.type === "folder" && !task.entry.staged) ? [{ task, hash, stat: task.found }] : [];
   });
   const unexamined = new Set(subjects.map(({ task }) => task));
-  await pool.run("examine", subjects, {
+  await pool.run(EXAMINE_JOB, subjects, {
     mustFinish,
     input: ({ task, hash }) => ({ path: sourceOf(task.entry.change) ?? "", twin: twinOf(task), hash }),
     cost: ({ task }) => COST_OF_OPENING + sizeOf(task.entry.change),
@@ -196,7 +197,7 @@ async function examineSimilar({ pool, progress }: Context, tasks: Task[]): Promi
     return change.op === "trash" && change.similar ? [{ task, ...change.similar }] : [];
   });
   if (subjects.length === 0) return;
-  await pool.run("examine", subjects, {
+  await pool.run(EXAMINE_JOB, subjects, {
     input: ({ path }) => ({ path, hash: true }),
     cost: ({ task }) => COST_OF_OPENING + sizeOf(task.entry.change),
     done({ task, path, sha256 }, found) {

@@ -11,6 +11,7 @@ import { applyMetadata } from "../volumes/metadata.js";
 import { isOwnReadOnly } from "../volumes/read-only.js";
 import { fingerprintTree, listTree, removeEntries, removeIfEmpty } from "../volumes/tree.js";
 import { COST_OF_OPENING, type Pool } from "../workers/pool.js";
+import { EXAMINE_JOB } from "./jobs.js";
 import { dropEmptyTrash, MANIFEST, readManifest, type Trashed } from "./trash.js";
 
 /** The name under which a folder loses its entries. */
@@ -181,7 +182,7 @@ export async function purgeItems(
       duplicate.places.filter(counts).map((place) => ({ duplicate, place })),
     );
     const left = new Set(duplicates);
-    await pool.run("examine", attempts, {
+    await pool.run(EXAMINE_JOB, attempts, {
       input: ({ duplicate: { item, path }, place }) =>
         item.similar ? { path: place, hash: true } : { path, twin: place, hash: false },
       cost: ({ duplicate }) => COST_OF_OPENING + duplicate.item.size,

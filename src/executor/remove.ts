@@ -7,6 +7,7 @@ import { type Kept, putBack, release, type ReleaseOrder } from "../volumes/relea
 import { COST_OF_OPENING } from "../workers/pool.js";
 import { type Context, type Task, temporaryName } from "./context.js";
 import { findOpenOriginals } from "./in-use.js";
+import { RELEASE_JOB } from "./jobs.js";
 
 function proofFor(change: Change): ReleaseOrder["proof"] {
   if (change.op === "unlink") return { link: change.link };
@@ -76,7 +77,7 @@ export async function removeOldNames(context: Context, tasks: readonly Task[], i
     kept.set(task, { isAside: false, why, code });
   const free = leaving.filter((task) => !kept.has(task));
   let failure: UserError | undefined;
-  await context.pool.run("release", free, {
+  await context.pool.run(RELEASE_JOB, free, {
     mustFinish: true,
     input(task) {
       const { change } = task.entry;

@@ -5,12 +5,13 @@ import type { Entry } from "../model/journal.js";
 import type { MetadataPatch } from "../model/metadata.js";
 import { destinationOf, removesSource, sizeOf, sourceOf } from "../model/operation.js";
 import { compareText, joinPath, parentOf, printable } from "../model/paths.js";
-import { type Copied, writeChecked } from "../volumes/copy.js";
+import { type Copied, type CopyOrder, writeChecked } from "../volumes/copy.js";
 import { type Disk, withFile } from "../volumes/disk.js";
 import { RollingFlush } from "../volumes/rolling-flush.js";
 import { fingerprintTree, listTree } from "../volumes/tree.js";
 import { COST_OF_OPENING } from "../workers/pool.js";
 import { type Context, hindranceFrom, hindranceOf, isLive, type Task, temporaryName } from "./context.js";
+import { COPY_JOB } from "./jobs.js";
 import { CHANGED, isAsExpected } from "./prepare.js";
 
 export function stagedName(task: Task): string {
@@ -102,9 +103,9 @@ export async function stageCopies(context: Context, tasks: readonly Task[]): Pro
   }
   await stageExtracts(context, tasks, accept);
   const copies = tasks.filter(({ entry: { change } }) => change.op !== "write" && change.op !== "extract");
-  await pool.run("copy", copies, {
+  await pool.run(COPY_JOB, copies, {
     mustFinish,
-    input(task) {
+    input(task): CopyOrder {
       const { change } = task.entry;
       return {
         from: sourceOf(change) ?? "",

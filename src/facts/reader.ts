@@ -9,6 +9,7 @@ import type { Progress } from "../model/progress.js";
 import type { ArchivedFile, ReaderName, Readings } from "../model/readings.js";
 import type { Cache, FileState } from "../store/cache.js";
 import { COST_OF_OPENING, type Pool } from "../workers/pool.js";
+import { READ_JOB } from "./jobs.js";
 
 interface ReaderTraits {
   phase: string;
@@ -126,7 +127,7 @@ export class Reader {
     const bytesOf = (item: Item): number => traits.bytes(contentSize(item));
     this.progress.begin(traits.phase, { files: unread.length, bytes: sum(unread, bytesOf) });
     const started = Date.now();
-    await this.pool.run("read", unread, {
+    await this.pool.run({ ...READ_JOB, usesOnlyDisk: !["picture", "video", "chunks"].includes(reader) }, unread, {
       input: (item) => ({
         path: contentPath(item),
         reader,

@@ -4,6 +4,7 @@ import { joinPath } from "../model/paths.js";
 import type { Progress } from "../model/progress.js";
 import { hasStableInodes } from "../volumes/local/file-systems.js";
 import type { Pool } from "../workers/pool.js";
+import { LIST_JOB } from "./jobs.js";
 import { cell, Column, COST_OF_LISTING, EntryKind, namesOf } from "./listing.js";
 
 export interface Everything {
@@ -31,7 +32,7 @@ export async function listBelow(
   const folders = [...tops];
   const waiting = [...tops];
   const stableInodes = new Map(tops.map(({ device, stableInodes }) => [device, stableInodes]));
-  await pool.run("list", waiting, {
+  await pool.run(LIST_JOB, waiting, {
     input: ({ path }) => path,
     cost: () => COST_OF_LISTING,
     done(folder, listing) {

@@ -2,6 +2,7 @@ import type { Reader } from "../facts/reader.js";
 import type { Writers } from "../model/in-use.js";
 import { createItem, detailsOf, type Item, pathOf } from "../model/item.js";
 import { isWithin, joinPath, nameOf, parentOf, pathBelow } from "../model/paths.js";
+import { MEASURE_JOB } from "./jobs.js";
 import type { InnerFolder, Measured } from "./measure-unit.js";
 
 /** In the units of `Work.cost`: a unit is taken to hold a few hundred files. */
@@ -28,7 +29,7 @@ export async function measureUnits(
   writers?: Writers,
 ): Promise<Map<Item, Item[]>> {
   const nested = new Map<Item, Item[]>();
-  await reader.pool.run("measure", units, {
+  await reader.pool.run(MEASURE_JOB, units, {
     input: (unit) => ({ path: pathOf(unit), withFolders: isUnit !== undefined, writers }),
     cost: () => COST_OF_MEASURING,
     done(unit, measured) {
@@ -62,7 +63,7 @@ export async function leaveBehind(nested: ReadonlyMap<Item, Item[]>, reader: Rea
     orders.flatMap(({ left }) => left),
     reader,
   );
-  await reader.pool.run("measure", orders, {
+  await reader.pool.run(MEASURE_JOB, orders, {
     input: ({ unit, left }) => ({
       path: pathOf(unit),
       omit: left.map((item) => pathBelow(pathOf(unit), pathOf(item))),

@@ -19,6 +19,7 @@ import { isSparse } from "../model/room.js";
 import { hasStableInodes } from "../volumes/local/file-systems.js";
 import type { Pool } from "../workers/pool.js";
 import { extendChain, type IgnoreChain, isIgnored } from "./ignore-files.js";
+import { LIST_JOB } from "./jobs.js";
 import { isNaturalUnit, isSystemFolder, isVersionControlData } from "./known-names.js";
 import { cell, Column, COST_OF_LISTING, EntryKind, IGNORE_FILE, type Listing, namesOf } from "./listing.js";
 
@@ -265,7 +266,7 @@ export async function walk(
   for (const isSource of [true, false]) {
     state.visits.splice(0, Infinity, ...first.filter(({ folder }) => (folder.root.source !== undefined) === isSource));
     await options.prepare?.(state.visits.map(({ folder }) => folder.root));
-    await pool.run("list", state.visits, {
+    await pool.run(LIST_JOB, state.visits, {
       input: (visit) => visit.folder.path,
       cost: () => COST_OF_LISTING,
       done: (visit, listing) => state.listed(visit, listing),

@@ -1,27 +1,24 @@
 import { describeError, errorCode, UserError } from "../model/errors.js";
 import type { Disk } from "../volumes/disk.js";
+import { loadModule } from "./load-module.js";
 
-/** The work that can go to another thread. Each job's code is loaded when it is first needed. */
-const JOBS = {
-  list: async () => (await import("../scan/list-folder.js")).listFolder,
-  measure: async () => (await import("../scan/measure-unit.js")).measureUnit,
-  read: async () => (await import("../facts/readers.js")).runReader,
-  extract: async () => (await import("../formats/documents/extract.js")).extractText,
-  captions: async () => (await import("../formats/documents/captions.js")).readCaptions,
-  partition: async () => (await import("../duplicates/exact/partition.js")).partition,
-  compare: async () => (await import("../duplicates/similar/compare/compare.js")).compare,
-  compareChunks: async () => (await import("../duplicates/chunks/sketch.js")).compareChunks,
-  preview: async () => (await import("../formats/decoders/preview.js")).makePreview,
-  examine: async () => (await import("../volumes/examine.js")).examine,
-  publish: async () => (await import("../volumes/publish.js")).addName,
-  release: async () => (await import("../volumes/release.js")).release,
-  copy: async () => (await import("../volumes/copy.js")).copyTree,
-};
+/** What a job does for one input. Input and output must survive being copied to another thread. */
+export type JobFunction = (disk: Disk, input: never, isStopped: () => boolean) => unknown;
 
-export type JobName = keyof typeof JOBS;
-type JobFunction<Name extends JobName> = Awaited<ReturnType<(typeof JOBS)[Name]>>;
-export type JobInput<Name extends JobName> = Parameters<JobFunction<Name>>[1];
-export type JobOutput<Name extends JobName> = Awaited<ReturnType<JobFunction<Name>>>;
+/** Work that can go to another thread: the address of a function. Its module is loaded when it is first needed. */
+export interface Job<Run extends JobFunction = JobFunction> {
+  /** What a worker's log and the messages between machines call it. */
+  name: string;
+  /** The module's path below src/ without its extension, `#`, and the name of the export. */
+  address: `${string}#${string}`;
+  /** It opens files through its `Disk` alone. Any other job may hand a path to a program, and so needs local files. */
+  usesOnlyDisk?: boolean;
+  /** Never set. It holds the function's type. */
+  run?: Run;
+}
+
+export type JobInput<Run extends JobFunction> = Parameters<Run>[1];
+export type JobOutput<Run extends JobFunction> = Awaited<ReturnType<Run>>;
 
 /** An error in a form that crosses threads. */
 export interface Failure {
@@ -31,7 +28,7 @@ export interface Failure {
 }
 
 export interface Request {
-  name: JobName;
+  job: Job;
   inputs: unknown[];
   mustFinish: boolean;
 }
@@ -43,17 +40,18 @@ export interface Answers {
 }
 
 export async function runJobs(
-  name: JobName,
+  { address }: Job,
   inputs: unknown[],
   disk: Disk,
   isStopped: () => boolean,
 ): Promise<Answers> {
-  const job = (await JOBS[name]()) as (disk: Disk, input: unknown, isStopped: () => boolean) => unknown;
+  const [module = "", name = ""] = address.split("#");
+  const run = (await loadModule(module))[name] as (disk: Disk, input: unknown, isStopped: () => boolean) => unknown;
   const answers: Answers = { outputs: [], failures: new Map() };
   for (const input of inputs) {
     if (isStopped()) break;
     try {
-      const result = job(disk, input, isStopped);
+      const result = run(disk, input, isStopped);
       const output: unknown = result instanceof Promise ? await result : result;
       // What a job makes of being stopped says nothing of its file.
       if (!isStopped()) answers.outputs.push(output);

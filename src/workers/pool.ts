@@ -7,8 +7,9 @@ import { Handover } from "./handover.js";
 import {
   type Answers,
   type Failure,
+  type Job,
+  type JobFunction,
   type JobInput,
-  type JobName,
   type JobOutput,
   type Request,
   runJobs,
@@ -16,14 +17,14 @@ import {
 import { Thread } from "./threads.js";
 
 /** How to run one job for each of a list of subjects. */
-export interface Work<Name extends JobName, Subject> {
-  input(subject: Subject): JobInput<Name>;
+export interface Work<Run extends JobFunction, Subject> {
+  input(subject: Subject): JobInput<Run>;
   /** About how many bytes' worth of time it takes. */
   cost(subject: Subject): number;
   /** Where its file lies, so that a spinning disk is read in order. */
   place?(subject: Subject): { device: number; inode: number };
   /** It may add subjects to the list, unless there is a `place`. */
-  done(subject: Subject, output: JobOutput<Name>): void;
+  done(subject: Subject, output: JobOutput<Run>): void;
   failed(subject: Subject, failure: Failure): void;
   /** The signal does not stop it. */
   mustFinish?: boolean;
@@ -31,7 +32,7 @@ export interface Work<Name extends JobName, Subject> {
 
 /** Other machines that take some of the jobs. */
 export interface Helpers {
-  threadsFor(name: JobName): number;
+  threadsFor(job: Job): number;
   run(request: Request, runHere: (request: Request) => Promise<Answers>): Promise<Answers>;
 }
 
@@ -72,9 +73,13 @@ export class Pool {
   }
 
   /** Once the signal has fired, it returns with neither `done` nor `failed` called for the subjects not finished. */
-  async run<Name extends JobName, Subject>(name: Name, subjects: Subject[], work: Work<Name, Subject>): Promise<void> {
-    const helping = this.#options.helpers?.threadsFor(name) ?? 0;
-    if (helping > 0) return this.#drain(name, subjects, work, Math.max(helping, this.#size) * BATCHES_PER_THREAD);
+  async run<Run extends JobFunction, Subject>(
+    job: Job<Run>,
+    subjects: Subject[],
+    work: Work<Run, Subject>,
+  ): Promise<void> {
+    const helping = this.#options.helpers?.threadsFor(job) ?? 0;
+    if (helping > 0) return this.#drain(job, subjects, work, Math.max(helping, this.#size) * BATCHES_PER_THREAD);
     const place = this.#options.workers === undefined ? work.place?.bind(work) : undefined;
     const laneOf = (subject: Subject): number => {
       const device = place?.(subject).device;
@@ -83,10 +88,10 @@ export class Pool {
     const lanes = place ? [...groupBy(subjects, laneOf)] : [[-1, subjects] as const];
     const results = await Promise.allSettled(
       lanes.map(([device, lane]) => {
-        if (device < 0 || !place) return this.#drain(name, lane, work, Math.max(1, this.#size * BATCHES_PER_THREAD));
+        if (device < 0 || !place) return this.#drain(job, lane, work, Math.max(1, this.#size * BATCHES_PER_THREAD));
         // One reader, in the order of inodes, which is close to the order on the platter.
         return this.#drain(
-          name,
+          job,
           lane.sort((a, b) => place(a).inode - place(b).inode),
           work,
           1,
@@ -106,15 +111,15 @@ export class Pool {
     await Promise.all(this.#threads.splice(0).map((thread) => thread.end()));
   }
 
-  async #drain<Name extends JobName, Subject>(
-    name: Name,
+  async #drain<Run extends JobFunction, Subject>(
+    job: Job<Run>,
     subjects: Subject[],
-    work: Work<Name, Subject>,
+    work: Work<Run, Subject>,
     atOnce: number,
   ): Promise<void> {
     const running = new Set<Promise<void>>();
     const isStopped = (): boolean => work.mustFinish !== true && this.#options.signal?.aborted === true;
-    const isShared = Boolean(this.#options.helpers?.threadsFor(name));
+    const isShared = Boolean(this.#options.helpers?.threadsFor(job));
     let [next, foreseen] = [0, 0];
     try {
       while (running.size > 0 || (next < subjects.length && !isStopped())) {
@@ -127,7 +132,7 @@ export class Pool {
         }
         const start = next;
         for (let cost = 0; next < subjects.length && cost < batchCost;) cost += work.cost(subjects[next++] as Subject);
-        const task: Promise<void> = this.#runBatch(name, subjects.slice(start, next), work).then(
+        const task: Promise<void> = this.#runBatch(job, subjects.slice(start, next), work).then(
           () => void running.delete(task),
         );
         running.add(task);
@@ -138,28 +143,28 @@ export class Pool {
     }
   }
 
-  async #runBatch<Name extends JobName, Subject>(
-    name: Name,
+  async #runBatch<Run extends JobFunction, Subject>(
+    job: Job<Run>,
     batch: Subject[],
-    work: Work<Name, Subject>,
+    work: Work<Run, Subject>,
   ): Promise<void> {
     const inputs = batch.map((subject) => work.input(subject));
-    const request = { name, inputs, mustFinish: work.mustFinish === true };
+    const request = { job, inputs, mustFinish: work.mustFinish === true };
     const runHere = (own: Request): Promise<Answers> => this.#dispatch(own);
     const { helpers } = this.#options;
-    const { outputs, failures } = await (helpers?.threadsFor(name) ? helpers.run(request, runHere) : runHere(request));
+    const { outputs, failures } = await (helpers?.threadsFor(job) ? helpers.run(request, runHere) : runHere(request));
     for (const [index, output] of outputs.entries()) {
       const failure = failures.get(index);
       if (failure) work.failed(batch[index] as Subject, failure);
-      else work.done(batch[index] as Subject, output as JobOutput<Name>);
+      else work.done(batch[index] as Subject, output as JobOutput<Run>);
     }
   }
 
   #dispatch(request: Request): Promise<Answers> {
     if (this.#size === 0 || !this.#handover.isDue) {
-      const { name, inputs, mustFinish } = request;
+      const { job, inputs, mustFinish } = request;
       const isStopped = (): boolean => !mustFinish && this.#options.signal?.aborted === true;
-      return this.#handover.timed(() => runJobs(name, inputs, this.disk, isStopped));
+      return this.#handover.timed(() => runJobs(job, inputs, this.disk, isStopped));
     }
     let thread = this.#threads.toSorted((a, b) => a.load - b.load)[0];
     if (!thread || (thread.load > 0 && this.#threads.length < this.#size)) {

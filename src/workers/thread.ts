@@ -10,11 +10,11 @@ const stoppableDisk = stoppable(localDisk, isStopped);
 /** Answers are matched to batches by their order, so a batch that awaits something must not be overtaken. */
 let lastBatch = Promise.resolve();
 
-parentPort?.on("message", ({ name, inputs, mustFinish }: Request) => {
+parentPort?.on("message", ({ job, inputs, mustFinish }: Request) => {
   lastBatch = lastBatch.then(async () => {
     const answers = await (mustFinish
-      ? runJobs(name, inputs, localDisk, () => false)
-      : runJobs(name, inputs, stoppableDisk, isStopped));
+      ? runJobs(job, inputs, localDisk, () => false)
+      : runJobs(job, inputs, stoppableDisk, isStopped));
     parentPort?.postMessage(answers);
   });
 });

@@ -1,6 +1,7 @@
 import { join } from "node:path";
 import { setTimeout as wait } from "node:timers/promises";
 import { expect, onTestFinished, test } from "vitest";
+import { READ_JOB } from "../../dist/facts/jobs.js";
 import { Handover } from "../../dist/workers/handover.js";
 import { Thread } from "../../dist/workers/threads.js";
 import { digestOf, scratchFolder, writeTree } from "../support/sandbox.js";
@@ -11,7 +12,7 @@ test("a batch that waits for its code to load still gets its own answers", async
   const path = join(folder, "a.txt");
   const thread = new Thread(new Int32Array(new SharedArrayBuffer(4)));
   onTestFinished(() => thread.end());
-  const read = (reader) => thread.run({ name: "read", inputs: [{ path, reader }], mustFinish: false });
+  const read = (reader) => thread.run({ job: READ_JOB, inputs: [{ path, reader }], mustFinish: false });
   const answers = await Promise.all([read("media"), read("sha256")]);
   expect(answers.map(({ outputs }) => outputs)).toEqual([[false], [digestOf(path)]]);
 });

@@ -4,6 +4,7 @@ import { NEARLY_THE_SAME, type SharedChunks } from "../../model/duplicates.js";
 import { type Item, pathOf } from "../../model/item.js";
 import { compareText, printable } from "../../model/paths.js";
 import { COST_OF_OPENING } from "../../workers/pool.js";
+import { COMPARE_CHUNKS_JOB } from "../jobs.js";
 
 /** A smaller file has too few chunks to judge by. */
 const SMALLEST_FILE = 2048;
@@ -57,7 +58,7 @@ export async function findVersions(items: readonly Item[], reader: Reader): Prom
     pathOf(others[tries] ?? item),
     pathOf(item),
   ];
-  await pool.run("compareChunks", open, {
+  await pool.run(COMPARE_CHUNKS_JOB, open, {
     input: pathsOf,
     cost: ({ item }) => 2 * (COST_OF_OPENING + 3 * item.size),
     done(pair, { share, sharedBytes }) {

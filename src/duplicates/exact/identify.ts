@@ -2,6 +2,7 @@ import type { Reader } from "../../facts/reader.js";
 import { flatten, groupBy, sum } from "../../model/collections.js";
 import { contentPath, contentSize, type Item } from "../../model/item.js";
 import { COST_OF_OPENING } from "../../workers/pool.js";
+import { PARTITION_JOB } from "../jobs.js";
 
 /** Up to here a file is hashed at once, as a sample would be most of it. */
 const WORTH_SAMPLING = 16 * 1024;
@@ -48,7 +49,7 @@ async function byComparing(sizeGroups: Item[][], reader: Reader): Promise<Item[]
     bytes: sum(sizeGroups, bytesOf),
   });
   const found: Item[][] = [];
-  await pool.run("partition", sizeGroups, {
+  await pool.run(PARTITION_JOB, sizeGroups, {
     input: (group) => ({ size: group[0]?.size ?? 0, paths: group.map(contentPath) }),
     cost: (group) => group.length * COST_OF_OPENING + bytesOf(group),
     place: ([first]) => ({ device: first?.folder.device ?? 0, inode: first?.inode ?? 0 }),

@@ -3,6 +3,7 @@ import { UserError } from "../../model/errors.js";
 import { contentPath, contentSize } from "../../model/item.js";
 import type { Strictness } from "../../model/looks.js";
 import { printable } from "../../model/paths.js";
+import { COMPARE_JOB } from "../jobs.js";
 import type { CompareOrder } from "./compare/compare.js";
 import { slackFor } from "./compare/shortlist.js";
 import { likelyTurns, sketchOf } from "./compare/thumbnail.js";
@@ -30,7 +31,7 @@ export class Comparer {
     const { pool, progress } = this.#reader;
     const open = pairs.filter((pair) => pair.every((shot) => this.#keyOf(shot)) && this.#recall(pair) === undefined);
     const bytesOf = ([, { copies }]: Pair): number => contentSize(copies[0]);
-    await pool.run("compare", open, {
+    await pool.run(COMPARE_JOB, open, {
       input: (pair) => this.#orderFor(pair),
       cost: (pair) => EFFORT[pair[0].medium] + bytesOf(pair),
       place: ([, { copies }]) => ({ device: copies[0].folder.device, inode: copies[0].inode }),

@@ -3,14 +3,17 @@ import { writeFile } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { buffer } from "node:stream/consumers";
-import type { Preview, PreviewOrder } from "../../formats/decoders/preview.js";
+import type { makePreview, Preview, PreviewOrder } from "../../formats/decoders/preview.js";
 import { groupBy, sum } from "../../model/collections.js";
 import { describeError, UserError } from "../../model/errors.js";
 import { printable } from "../../model/paths.js";
 import type { Content } from "../../model/review.js";
 import { openArchive } from "../../volumes/archives/open.js";
+import type { Job } from "../../workers/jobs.js";
 import type { Pool } from "../../workers/pool.js";
 import { createPool, type Session, using } from "../session.js";
+
+const PREVIEW_JOB: Job<typeof makePreview> = { name: "preview", address: "formats/decoders/preview#makePreview" };
 
 export interface WantedPreview extends Content {
   name: string;
@@ -66,7 +69,7 @@ export async function makePreviews<Wanted extends WantedPreview>(
   progress.begin("Making thumbnails", { files: wanted.length, bytes: sum(wanted, ({ size }) => size) });
   await using(createPool(session), async (pool) => {
     const make = async (orders: Order<Wanted>[]): Promise<void> => {
-      await pool.run("preview", orders, {
+      await pool.run(PREVIEW_JOB, orders, {
         input: ([, order]) => order,
         cost: () => COST_OF_DECODING,
         done([each], preview) {

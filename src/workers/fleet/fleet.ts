@@ -3,15 +3,15 @@ import { addTo, sum } from "../../model/collections.js";
 import { UserError } from "../../model/errors.js";
 import { isWithin, nativePath, printable } from "../../model/paths.js";
 import type { Progress } from "../../model/progress.js";
-import type { Answers, JobName, Request } from "../jobs.js";
+import type { Answers, Job, Request } from "../jobs.js";
 import type { Helpers } from "../pool.js";
 import { Dispatcher, OR_ALONE } from "./dispatcher.js";
-import { FLEET_JOBS, pathsIn, type Seen } from "./protocol.js";
+import { pathsIn, type Seen } from "./protocol.js";
 
 /** A batch that is lost this often may be what ends its workers. */
 const MOST_SENDS = 3;
 
-interface Job {
+interface Task {
   index: number;
   input: unknown;
   paths: string[];
@@ -29,22 +29,24 @@ function seenOf(path: string): Seen {
 /** Hands reading to other machines. What none of them can do is done here, so the answers are those of a local run. */
 export class Fleet implements Helpers {
   readonly #dispatcher: Dispatcher;
+  readonly #jobs: readonly Job[];
   readonly #progress: Progress;
   readonly #stop = (): void => this.#dispatcher.close();
   #hasWarned = false;
 
-  private constructor(dispatcher: Dispatcher, progress: Progress) {
+  private constructor(dispatcher: Dispatcher, jobs: readonly Job[], progress: Progress) {
+    this.#jobs = jobs;
     this.#dispatcher = dispatcher;
     this.#progress = progress;
     progress.signal?.addEventListener("abort", this.#stop);
   }
 
-  /** `folders` are those that will be read. */
-  static async open(url: string, folders: readonly string[], progress: Progress): Promise<Fleet> {
+  /** `jobs` are those that workers take, and `folders` those that will be read. */
+  static async open(url: string, jobs: readonly Job[], folders: readonly string[], progress: Progress): Promise<Fleet> {
     const dispatcher = await Dispatcher.open(url, progress.signal);
     const roots = dispatcher.offers.flatMap((offer) => offer.roots);
     if (roots.some((root) => folders.some((folder) => isWithin(root, folder) || isWithin(folder, root))))
-      return new Fleet(dispatcher, progress);
+      return new Fleet(dispatcher, jobs, progress);
     dispatcher.close();
     throw new UserError(
       printable(`No worker serves a source or target of this config. They serve ${[...new Set(roots)].join(", ")}.`),
@@ -52,15 +54,15 @@ export class Fleet implements Helpers {
     );
   }
 
-  threadsFor(name: JobName): number {
-    return FLEET_JOBS.includes(name) ? sum(this.#dispatcher.offers, ({ threads }) => threads) : 0;
+  threadsFor({ name }: Job): number {
+    return this.#jobs.some((job) => job.name === name) ? sum(this.#dispatcher.offers, ({ threads }) => threads) : 0;
   }
 
   async run(request: Request, runHere: (request: Request) => Promise<Answers>): Promise<Answers> {
-    const { name, inputs } = request;
+    const { inputs } = request;
     const answers: Answers = { outputs: [], failures: new Map() };
-    const jobs = inputs.map((input, index): Job => ({ index, input, paths: pathsIn(input) }));
-    const left = await this.#farmOut(name, jobs, answers, MOST_SENDS);
+    const jobs = inputs.map((input, index): Task => ({ index, input, paths: pathsIn(input) }));
+    const left = await this.#farmOut(request.job.name, jobs, answers, MOST_SENDS);
     const own = left.length === 0 ? undefined : await runHere({ ...request, inputs: left.map(({ input }) => input) });
     if (this.#progress.signal?.aborted) return { outputs: [], failures: new Map() };
     for (const [at, { index }] of left.entries()) {
@@ -78,9 +80,9 @@ export class Fleet implements Helpers {
   }
 
   /** Fills in what the workers answer, and gives the jobs that are left. */
-  async #farmOut(name: JobName, jobs: Job[], answers: Answers, sends: number): Promise<Job[]> {
+  async #farmOut(name: string, jobs: Task[], answers: Answers, sends: number): Promise<Task[]> {
     if (sends === 0 || this.#progress.signal?.aborted) return jobs;
-    const byQueue = new Map<string | undefined, Job[]>();
+    const byQueue = new Map<string | undefined, Task[]>();
     for (const job of jobs) addTo(byQueue, this.#dispatcher.queueFor(job.paths), job);
     const left = await Promise.all(
       [...byQueue].map(async ([queue, batch]) => {
@@ -99,7 +101,7 @@ export class Fleet implements Helpers {
     return left.flat();
   }
 
-  #noteDeclined({ paths: [path = ""] }: Job, why: string): void {
+  #noteDeclined({ paths: [path = ""] }: Task, why: string): void {
     if (this.#hasWarned) return;
     this.#hasWarned = true;
     const message = printable(`A worker could not read ${path}: ${why.replace(/\.$/, "")}.`);

@@ -4,7 +4,6 @@ import { createHash } from "node:crypto";
 import { deserialize, serialize } from "node:v8";
 import { isRecord } from "../../model/collections.js";
 import { packageVersion } from "../../volumes/package-version.js";
-import type { JobName } from "../jobs.js";
 
 export const PREFIX = "refinery";
 /** Raise the number when a message changes. Readings change with the package. */
@@ -12,9 +11,6 @@ export const VERSION = `${packageVersion()}/1`;
 export const HEARTBEAT_MS = 1000;
 /** A worker that has been silent this long is taken for dead. */
 export const SILENCE_MS = 5000;
-
-/** All that a worker will do. Each only reads. */
-export const FLEET_JOBS: readonly JobName[] = ["read", "extract", "captions", "partition", "compare", "compareChunks"];
 
 /** What a worker says of itself. Its `roots` are paths as the planner has them. */
 export interface Offer {
@@ -29,7 +25,8 @@ export type Seen = [size: number, mtimeMs: number];
 export interface Order {
   id: string;
   replyTo: string;
-  name: JobName;
+  /** The name of a job. No address is sent: a worker runs only the jobs on its own list. */
+  name: string;
   jobs: { input: unknown; seen: Seen[] }[];
 }
 

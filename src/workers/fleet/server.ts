@@ -1,11 +1,11 @@
 import { randomUUID } from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
-import { type Job, Worker } from "bullmq";
+import { type Job as QueuedOrder, Worker } from "bullmq";
 import type { Redis } from "ioredis";
 import { describeError } from "../../model/errors.js";
+import type { Job } from "../jobs.js";
 import { Thread } from "../threads.js";
 import {
-  FLEET_JOBS,
   HEARTBEAT_MS,
   mapPaths,
   type Offer,
@@ -27,6 +27,8 @@ const REPLY_SECONDS = 120;
 export interface ServerOptions {
   url: string;
   roots: readonly ServedRoot[];
+  /** All that it will do. */
+  jobs: readonly Job[];
   threads: number;
   onBatch(name: string, outcomes: readonly Outcome[]): void;
   onConnection(isUp: boolean): void;
@@ -47,7 +49,7 @@ export class FleetServer {
     this.#redis = redis;
     this.#options = options;
     this.#offer = { version: VERSION, roots: options.roots.map(({ there }) => there), threads: options.threads };
-    this.#worker = new Worker<string>(queueOf(this.#offer), (job) => this.#answer(job), {
+    this.#worker = new Worker<string>(queueOf(this.#offer), (queued) => this.#answer(queued), {
       connection: redis,
       prefix: PREFIX,
       concurrency: options.threads,
@@ -83,8 +85,8 @@ export class FleetServer {
     if (this.#isUp) announce(this.#redis, this.#id, this.#offer).catch(() => undefined);
   }
 
-  async #answer(job: Job<string>): Promise<void> {
-    const order = unpack(job.data) as Order;
+  async #answer(queued: QueuedOrder<string>): Promise<void> {
+    const order = unpack(queued.data) as Order;
     const outcomes = await this.#work(order);
     const list = `${PREFIX}:replies:${order.replyTo}`;
     await this.#redis
@@ -96,7 +98,8 @@ export class FleetServer {
   }
 
   async #work({ name, jobs }: Order): Promise<Outcome[]> {
-    if (!FLEET_JOBS.includes(name)) return jobs.map(() => ({ declined: "a worker only reads" }));
+    const job = this.#options.jobs.find((allowed) => allowed.name === name);
+    if (!job) return jobs.map(() => ({ declined: "a worker only reads" }));
     const outcomes: Outcome[] = [];
     const taken = jobs.flatMap(({ input, seen }, index) => {
       try {
@@ -108,7 +111,7 @@ export class FleetServer {
       }
     });
     const thread = this.#idleThreads.pop() ?? new Thread(new Int32Array(new SharedArrayBuffer(4)));
-    const { outputs, failures } = await thread.run({ name, inputs: taken.map(({ input }) => input), mustFinish: true });
+    const { outputs, failures } = await thread.run({ job, inputs: taken.map(({ input }) => input), mustFinish: true });
     this.#idleThreads.push(thread);
     for (const [at, { index }] of taken.entries()) {
       const failure = failures.get(at);

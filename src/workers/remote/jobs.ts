@@ -8,7 +8,7 @@ import type { RemoteDisk } from "../../volumes/rclone/disk.js";
 import { remoteError } from "../../volumes/rclone/errors.js";
 import { type Kept, release, type ReleaseOrder } from "../../volumes/release.js";
 import { digestTree, listTree } from "../../volumes/tree.js";
-import { type Answers, type JobName, type Request, runJobs } from "../jobs.js";
+import { type Answers, type Job, type Request, runJobs } from "../jobs.js";
 import { mapRemotePaths } from "./inputs.js";
 
 function list(disk: RemoteDisk, folder: string): Listing {
@@ -61,23 +61,13 @@ function releaseLocal(disk: RemoteDisk, order: ReleaseOrder): Kept | undefined {
   return release(disk, { ...order, proof: { sha256: sha256 ?? "" } });
 }
 
-const OWN_JOBS: Partial<Record<JobName, (disk: RemoteDisk, input: never) => unknown>> = {
+const OWN_JOBS: Partial<Record<string, (disk: RemoteDisk, input: never) => unknown>> = {
   list,
   copy,
   release: releaseLocal,
 };
 
-const JOBS_ON_DISK: readonly unknown[] = ["measure", "partition", "examine", "publish"];
-const READERS_ON_DISK: readonly unknown[] = ["sample", "sha256", "sniffed", "takeout", "media"];
-
-/** Whether a job sees files through `Disk` alone. Any other may hand a path to a program, and so gets local copies. */
-function staysOnDisk(name: JobName, input: unknown): boolean {
-  return name === "read"
-    ? READERS_ON_DISK.includes((input as { reader: unknown }).reader)
-    : JOBS_ON_DISK.includes(name);
-}
-
-async function runOne(disk: RemoteDisk, name: JobName, input: unknown): Promise<Answers> {
+async function runOne(disk: RemoteDisk, job: Job, input: unknown): Promise<Answers> {
   const copies: string[] = [];
   const toLocal = (path: string): string => {
     if (disk.stat(path)?.type !== "file") return path;
@@ -87,9 +77,9 @@ async function runOne(disk: RemoteDisk, name: JobName, input: unknown): Promise<
   };
   disk.forget();
   try {
-    const own = OWN_JOBS[name];
+    const own = OWN_JOBS[job.name];
     if (own) return { outputs: [own(disk, input as never)], failures: new Map() };
-    return await runJobs(name, [staysOnDisk(name, input) ? input : mapRemotePaths(input, toLocal)], disk, () => false);
+    return await runJobs(job, [job.usesOnlyDisk ? input : mapRemotePaths(input, toLocal)], disk, () => false);
   } catch (error) {
     const nextStep = error instanceof UserError ? error.nextStep : undefined;
     const failure = { message: describeError(error), code: errorCode(error), nextStep };
@@ -101,14 +91,14 @@ async function runOne(disk: RemoteDisk, name: JobName, input: unknown): Promise<
 
 /** Like `runJobs`, for inputs that name a remote path. */
 export async function runRemoteJobs(
-  { name, inputs }: Request,
+  { job, inputs }: Request,
   disk: RemoteDisk,
   isStopped: () => boolean,
 ): Promise<Answers> {
   const answers: Answers = { outputs: [], failures: new Map() };
   for (const input of inputs) {
     if (isStopped()) break;
-    const { outputs, failures } = await runOne(disk, name, input);
+    const { outputs, failures } = await runOne(disk, job, input);
     for (const failure of failures.values()) answers.failures.set(answers.outputs.length, failure);
     answers.outputs.push(outputs[0]);
   }

@@ -4,7 +4,7 @@ import { localDisk } from "../../volumes/local/disk.js";
 import { RemoteDisk } from "../../volumes/rclone/disk.js";
 import { WITHHELD } from "../../volumes/rclone/errors.js";
 import type { RemoteVolumes } from "../../volumes/rclone/volumes.js";
-import type { Answers, JobName, JobOutput, Request } from "../jobs.js";
+import type { Answers, Job, JobFunction, JobOutput, Request } from "../jobs.js";
 import { Pool, type PoolOptions, type Work } from "../pool.js";
 import { Thread } from "../threads.js";
 import { namesRemote } from "./inputs.js";
@@ -35,17 +35,17 @@ export class RemotePool extends Pool {
   }
 
   /** It throws if a remote is lost, so that the command ends once, and not with a complaint for each file. */
-  override async run<Name extends JobName, Subject>(
-    name: Name,
+  override async run<Run extends JobFunction, Subject>(
+    job: Job<Run>,
     subjects: Subject[],
-    work: Work<Name, Subject>,
+    work: Work<Run, Subject>,
   ): Promise<void> {
     // `done` may add subjects.
     for (let next = 0; next < subjects.length && !this.#isStopped(work);) {
       const byReach = groupBy(subjects.slice(next), (subject) => namesRemote(work.input(subject)));
       next = subjects.length;
-      const lanes = this.#startLanes(name, byReach.get(true) ?? [], work);
-      const results = await Promise.allSettled([super.run(name, byReach.get(false) ?? [], work), ...lanes]);
+      const lanes = this.#startLanes(job, byReach.get(true) ?? [], work);
+      const results = await Promise.allSettled([super.run(job, byReach.get(false) ?? [], work), ...lanes]);
       this.disk.forget();
       for (const result of results) if (result.status === "rejected") throw result.reason;
     }
@@ -61,10 +61,10 @@ export class RemotePool extends Pool {
     return mustFinish !== true && this.#options.signal?.aborted === true;
   }
 
-  #startLanes<Name extends JobName, Subject>(
-    name: Name,
+  #startLanes<Run extends JobFunction, Subject>(
+    job: Job<Run>,
     subjects: readonly Subject[],
-    work: Work<Name, Subject>,
+    work: Work<Run, Subject>,
   ): Promise<void>[] {
     const weightOf = (subject: Subject): number => Math.ceil(work.cost(subject) / COST_OF_SMALL_JOB) || 1;
     const weight = sum(subjects, weightOf);
@@ -80,7 +80,7 @@ export class RemotePool extends Pool {
         const batch = subjects.slice(start, next);
         const inputs = batch.map((subject) => work.input(subject));
         const { outputs, failures } = await this.#dispatch(lane, {
-          name,
+          job,
           inputs,
           mustFinish: work.mustFinish === true,
         });
@@ -88,16 +88,16 @@ export class RemotePool extends Pool {
         for (const [index, output] of outputs.entries()) {
           const failure = failures.get(index);
           if (failure)
-            work.failed(batch[index] as Subject, this.#isWithheld(name, inputs[index], failure) ? WITHHELD : failure);
-          else work.done(batch[index] as Subject, output as JobOutput<Name>);
+            work.failed(batch[index] as Subject, this.#isWithheld(job, inputs[index], failure) ? WITHHELD : failure);
+          else work.done(batch[index] as Subject, output as JobOutput<Run>);
         }
       }
     });
   }
 
   /** A server can deny a file that its folder's listing shows. That is looked at here, where one listing serves all jobs. */
-  #isWithheld(name: JobName, input: unknown, { code }: { code?: string | undefined }): boolean {
-    if (code !== "ENOENT" || (name !== "read" && name !== "examine")) return false;
+  #isWithheld(job: Job, input: unknown, { code }: { code?: string | undefined }): boolean {
+    if (code !== "ENOENT" || (job.name !== "read" && job.name !== "examine")) return false;
     const { path } = input as { path?: string };
     try {
       return path !== undefined && isRemote(path) && this.disk.stat(path)?.type === "file";
