@@ -5,7 +5,7 @@ import { format, resolveConfig } from "prettier";
 import { parse } from "yaml";
 import { createProgram } from "../dist/commands/program.js";
 import { buildSchema } from "../dist/config/schema.js";
-import { FACTS } from "../dist/model/facts.js";
+import { FACTS } from "../dist/facts/table.js";
 import { DATE_TOKENS } from "../dist/rules/date-format.js";
 import { KEEP_CRITERIA } from "../dist/rules/keep.js";
 import { LAYOUT_HELPERS } from "../dist/rules/layout-helpers.js";

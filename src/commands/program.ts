@@ -1,5 +1,5 @@
 import { Argument, Command, InvalidArgumentError, Option } from "commander";
-import { KINDS } from "../model/facts.js";
+import { KINDS } from "../model/kinds.js";
 import { LEAST_THRESHOLD, MOST_THRESHOLD } from "../model/looks.js";
 import { parseAge, parseSeconds } from "../model/quantities.js";
 import { writeLastOutput } from "../terminal/output.js";

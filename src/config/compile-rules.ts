@@ -1,7 +1,7 @@
+import type { FactName } from "../facts/table.js";
 import { obtain } from "../model/collections.js";
 import type { Condition, Layout, Rule, View } from "../model/config.js";
 import { UserError } from "../model/errors.js";
-import type { FactName } from "../model/facts.js";
 import { compileCondition } from "../rules/condition.js";
 import { compileLayout } from "../rules/layout.js";
 import { readTextFile } from "./document.js";

@@ -1,4 +1,4 @@
-import { PII_KINDS } from "../content/pii/kinds.js";
+import { PII_KINDS } from "../model/pii-kinds.js";
 import type { Schema } from "./schema.js";
 
 const text = (description: string): Schema => ({ type: "string", minLength: 1, description });

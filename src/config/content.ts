@@ -1,7 +1,7 @@
 import { join } from "node:path";
-import { PII_KINDS, type PiiKind } from "../content/pii/kinds.js";
 import { asList } from "../model/collections.js";
 import type { ContentSettings, Endpoint, LlmSettings, OcrSettings, SpeechSettings } from "../model/content.js";
+import { PII_KINDS, type PiiKind } from "../model/pii-kinds.js";
 import { parseSeconds, parseSize } from "../model/quantities.js";
 import type { Found } from "./layers.js";
 import type { Spot } from "./spot.js";

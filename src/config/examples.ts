@@ -1,7 +1,8 @@
+import type { FactValue } from "../facts/definition.js";
+import { FACT_REFERENCES, type FactReference, FACTS } from "../facts/table.js";
 import { asList, isRecord } from "../model/collections.js";
 import type { Rule } from "../model/config.js";
 import type { Example, Expectation } from "../model/examples.js";
-import { FACT_REFERENCES, type FactReference, FACTS, type FactValue } from "../model/facts.js";
 import { suggest } from "../model/suggest.js";
 import { BadOperand, isScalar, readBoolean, readDate, readNumber, readWholeText } from "../rules/operands.js";
 import { entriesOf, type Found } from "./layers.js";

@@ -1,8 +1,8 @@
 import { createHash } from "node:crypto";
 import { dirname, join } from "node:path";
 import type { KeepCriterion, Layout, Settings, Source } from "../model/config.js";
-import type { DateSource } from "../model/facts.js";
 import { USUAL_FFMPEG_TIMEOUT, USUAL_STRICTNESS } from "../model/looks.js";
+import type { DateSource } from "../model/moment.js";
 import { OWN_PREFIX } from "../model/operation.js";
 import { parseSeconds, parseSize } from "../model/quantities.js";
 import { isRedisUrl, REDIS_ADVICE } from "../model/redis.js";

@@ -1,3 +1,4 @@
+import { FACT_REFERENCES, type FactReference } from "../facts/table.js";
 import {
   ACTIONS,
   CONFLICT_MODES,
@@ -7,8 +8,8 @@ import {
   TRANSFERS,
   VIEW_FORMS,
 } from "../model/config.js";
-import { DATE_SOURCES, FACT_REFERENCES, type FactReference } from "../model/facts.js";
 import { LEAST_THRESHOLD, MOST_THRESHOLD } from "../model/looks.js";
+import { DATE_SOURCES } from "../model/moment.js";
 import { KEEP_CRITERIA } from "../rules/keep.js";
 import { OPERATORS } from "../rules/operators.js";
 import { CONTENT } from "./content-schema.js";

@@ -1,6 +1,6 @@
 import { dirname, resolve } from "node:path";
+import type { FactName } from "../facts/table.js";
 import { UserError } from "../model/errors.js";
-import type { FactName } from "../model/facts.js";
 import { homeFolder } from "../model/home.js";
 import { printable } from "../model/paths.js";
 import type { Compiler, KeyPath } from "../rules/compiler.js";

@@ -1,5 +1,5 @@
 import type { Action, ConflictMode, ExactMode, KeeperName, SimilarMode, TransferMode, View } from "../model/config.js";
-import type { DateSource } from "../model/facts.js";
+import type { DateSource } from "../model/moment.js";
 import type { WrittenContent } from "./content.js";
 
 // A config as it is written, once it fits the schema. What did not fit has been taken out,

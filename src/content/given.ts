@@ -1,9 +1,9 @@
-import type { Content } from "../facts/content-facts.js";
+import type { TextFacts } from "../facts/families/text.js";
 import { localInsight } from "./insight.js";
 import { findPii, kindsOf } from "./pii/find.js";
 
 /** The content of a made-up file. A label takes a model, so an example must state it. */
-export function givenContent(text: string): Content {
+export function givenContent(text: string): TextFacts {
   return {
     text: () => text,
     pii: () => kindsOf(findPii(text)),

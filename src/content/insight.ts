@@ -1,13 +1,7 @@
+import type { Insight } from "../facts/families/text.js";
 import { sum } from "../model/collections.js";
 import { compareText } from "../model/paths.js";
 import { openingOf, wordsOf } from "./words.js";
-
-/** What a text is about. No part of it holds a personal value. */
-export interface Insight {
-  topics?: string[] | undefined;
-  summary?: string | undefined;
-  label?: string | undefined;
-}
 
 /** Raise it when `localInsight` would give another answer. */
 export const INSIGHT_VERSION = 1;

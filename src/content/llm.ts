@@ -1,11 +1,12 @@
 import { createHash } from "node:crypto";
+import type { Insight } from "../facts/families/text.js";
 import { tidyText } from "../formats/documents/builder.js";
 import { isRecord } from "../model/collections.js";
 import type { LlmSettings } from "../model/content.js";
 import { foldText } from "../model/paths.js";
 import type { Progress } from "../model/progress.js";
 import { BadReply, EndpointClient, parseJson, Refusal } from "./endpoint.js";
-import { type Insight, LONGEST_SUMMARY, MOST_TOPICS, shortLine } from "./insight.js";
+import { LONGEST_SUMMARY, MOST_TOPICS, shortLine } from "./insight.js";
 import { maskPii } from "./pii/find.js";
 
 const ROUTE = { path: "chat/completions", whole: /\/chat\/completions$/ };

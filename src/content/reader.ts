@@ -1,17 +1,18 @@
-import type { Content, ContentSource } from "../facts/content-facts.js";
-import { FILE_FACTS } from "../facts/file-facts.js";
+import type { FactSource } from "../facts/definition.js";
+import { FILE_FACTS } from "../facts/families/file.js";
+import type { TextFacts, Insight } from "../facts/families/text.js";
 import type { Reader } from "../facts/reader.js";
 import type { Settings } from "../model/config.js";
 import { UserError } from "../model/errors.js";
 import type { Item } from "../model/item.js";
+import type { PiiKind } from "../model/pii-kinds.js";
 import { counted } from "../model/quantities.js";
 import { ContentCache } from "../store/content-cache.js";
 import { type Classifier, featuresOf } from "./classifier.js";
 import { BadReply } from "./endpoint.js";
-import { type Insight, INSIGHT_VERSION, localInsight } from "./insight.js";
+import { INSIGHT_VERSION, localInsight } from "./insight.js";
 import { readLearned } from "./learned-file.js";
 import { Llm } from "./llm.js";
-import type { PiiKind } from "./pii/kinds.js";
 import { type KnownText, Texts } from "./texts.js";
 
 interface Parts {
@@ -23,14 +24,14 @@ interface Parts {
 }
 
 /** Gives the facts that come from what files say, and does the work for each only once it is asked for. */
-export class ContentReader implements Content {
+export class ContentReader implements TextFacts {
   readonly #settings: Settings;
   readonly #reader: Reader;
   readonly #parts: Parts;
   /** The texts that the model is yet to see, by the key of its answer. They are not held in memory meanwhile. */
   readonly #questions = new Map<string, { items: Item[]; textKey: string }>();
   readonly #heldBack = new Set<Item>();
-  #lastLabel: { source: ContentSource; label: string | undefined } | undefined;
+  #lastLabel: { source: FactSource; label: string | undefined } | undefined;
 
   private constructor(settings: Settings, reader: Reader, parts: Parts) {
     this.#settings = settings;
@@ -62,15 +63,15 @@ export class ContentReader implements Content {
     return new ContentReader(settings, reader, { texts, cache, replies, llm, learned });
   }
 
-  text(source: ContentSource): string | undefined {
+  text(source: FactSource): string | undefined {
     return this.#parts.texts.of(source)?.load();
   }
 
-  pii(source: ContentSource): readonly PiiKind[] | undefined {
+  pii(source: FactSource): readonly PiiKind[] | undefined {
     return this.#parts.texts.of(source)?.pii;
   }
 
-  insight(source: ContentSource): Insight | undefined {
+  insight(source: FactSource): Insight | undefined {
     const { texts, cache } = this.#parts;
     const text = texts.of(source);
     if (!text) return undefined;
@@ -82,7 +83,7 @@ export class ContentReader implements Content {
     return insight;
   }
 
-  label(source: ContentSource): string | undefined {
+  label(source: FactSource): string | undefined {
     if (this.#lastLabel?.source !== source) this.#lastLabel = { source, label: this.#findLabel(source) };
     return this.#lastLabel.label;
   }
@@ -99,13 +100,13 @@ export class ContentReader implements Content {
     return Promise.resolve();
   }
 
-  #findLabel(source: ContentSource): string | undefined {
+  #findLabel(source: FactSource): string | undefined {
     const { texts, llm, learned } = this.#parts;
     const text = texts.of(source);
     if (text && llm?.settings.labels.length && this.#maySend(source.item, text))
       return this.#fromModel(source, text)?.label;
     if (!learned || source.isWaiting) return undefined;
-    const { label, confidence } = learned.classify(featuresOf(FILE_FACTS.path(source), text?.load()));
+    const { label, confidence } = learned.classify(featuresOf(FILE_FACTS.path.get(source), text?.load()));
     return confidence >= this.#settings.content.learned.minConfidence ? label : undefined;
   }
 
@@ -117,7 +118,7 @@ export class ContentReader implements Content {
     return isAllowed;
   }
 
-  #fromModel(source: ContentSource, text: KnownText): Insight | undefined {
+  #fromModel(source: FactSource, text: KnownText): Insight | undefined {
     const { llm, replies } = this.#parts;
     const key = llm?.keyFor(text.load()) ?? "";
     const answer = replies?.get(key) as Insight | undefined;

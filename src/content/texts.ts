@@ -1,5 +1,6 @@
-import type { ContentSource } from "../facts/content-facts.js";
-import { nameFact, typeOf } from "../facts/file-facts.js";
+import type { FactSource } from "../facts/definition.js";
+import { nameFact } from "../facts/families/file.js";
+import { typeOf } from "../facts/families/type.js";
 import type { Reader } from "../facts/reader.js";
 import { NoText } from "../formats/documents/builder.js";
 import { asExtracted } from "../formats/documents/extract.js";
@@ -9,11 +10,11 @@ import { type ContentSettings, type Extracted, TEXT_VERSION, type TextFormat } f
 import { describeError, UserError } from "../model/errors.js";
 import { contentPath, contentSize, type Item } from "../model/item.js";
 import { extensionOf, printable } from "../model/paths.js";
+import type { PiiKind } from "../model/pii-kinds.js";
 import { formatSize } from "../model/quantities.js";
 import type { ContentCache } from "../store/content-cache.js";
 import { COST_OF_OPENING } from "../workers/pool.js";
 import { EXTRACT_JOB } from "./jobs.js";
-import type { PiiKind } from "./pii/kinds.js";
 import type { Transcriber } from "./speech.js";
 
 type Way = TextFormat | "speech";
@@ -52,7 +53,7 @@ export class Texts {
   readonly #wanted = new Map<string, Wanted>();
   readonly #warned = new Set<Item>();
   /** Rule after rule asks about the same file. */
-  #last: { source: ContentSource; text: KnownText | undefined } | undefined;
+  #last: { source: FactSource; text: KnownText | undefined } | undefined;
 
   constructor(
     settings: ContentSettings,
@@ -68,12 +69,12 @@ export class Texts {
   }
 
   /** `undefined` if the file has no text, or if the question has been put off. */
-  of(source: ContentSource): KnownText | undefined {
+  of(source: FactSource): KnownText | undefined {
     if (this.#last?.source !== source) this.#last = { source, text: this.#find(source) };
     return this.#last.text;
   }
 
-  #find(source: ContentSource): KnownText | undefined {
+  #find(source: FactSource): KnownText | undefined {
     const wanted = this.#wantedFor(source);
     if (!wanted) return undefined;
     const { key } = wanted;
@@ -95,7 +96,7 @@ export class Texts {
     throw new UserError("The cache of texts was lost while it was in use.", "Nothing was changed. Try again.");
   }
 
-  #wantedFor(source: ContentSource): Wanted | undefined {
+  #wantedFor(source: FactSource): Wanted | undefined {
     const { item } = source;
     const { maxSize, ocr } = this.#settings;
     if (source.isWaiting || contentSize(item) === 0 || !this.#reader.canRead(item)) return undefined;
@@ -113,7 +114,7 @@ export class Texts {
   }
 
   /** Spares the hashing and sending of a film that would be given up on. */
-  #durationFault(source: ContentSource): string | undefined {
+  #durationFault(source: FactSource): string | undefined {
     const media = source.reading("media");
     return media ? this.#speech?.transcriber.faultOfDuration(media.duration ?? 0) : undefined;
   }
@@ -195,5 +196,5 @@ export class Texts {
 }
 
 /** A function, as asking for a reading changes the answer. */
-const isWaiting = (source: ContentSource): boolean => source.isWaiting === true;
+const isWaiting = (source: FactSource): boolean => source.isWaiting === true;
 const tooLarge = (maxSize: number): string => `it is larger than ${formatSize(maxSize)} (\`content.maxSize\`)`;

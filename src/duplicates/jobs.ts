@@ -1,6 +1,6 @@
 import type { partition } from "./exact/partition.js";
 import type { compare } from "./similar/compare/compare.js";
-import type { compareChunks } from "./chunks/sketch.js";
+import type { compareChunks } from "../formats/fingerprints/chunks.js";
 import type { Job } from "../workers/jobs.js";
 
 export const PARTITION_JOB: Job<typeof partition> = {
@@ -16,5 +16,5 @@ export const COMPARE_JOB: Job<typeof compare> = {
 
 export const COMPARE_CHUNKS_JOB: Job<typeof compareChunks> = {
   name: "compareChunks",
-  address: "duplicates/chunks/sketch#compareChunks",
+  address: "formats/fingerprints/chunks#compareChunks",
 };

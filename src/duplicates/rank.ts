@@ -1,4 +1,5 @@
-import type { KeepCriterion, Subject } from "../model/config.js";
+import type { Subject } from "../facts/table.js";
+import type { KeepCriterion } from "../model/config.js";
 import { type Item, pathOf } from "../model/item.js";
 
 export interface Ranking {

@@ -1,6 +1,6 @@
 import { createHash } from "node:crypto";
 import type { FactBook } from "../facts/book.js";
-import { describeFact } from "../model/fact-text.js";
+import { describeFact } from "../facts/describe.js";
 import { type Item, originsOf, pathOf } from "../model/item.js";
 import { printable } from "../model/paths.js";
 import { counted } from "../model/quantities.js";

@@ -1,10 +1,10 @@
 import { resolve } from "node:path";
+import { describeFact } from "../facts/describe.js";
+import { type FactName, FACTS } from "../facts/table.js";
 import type { Origin } from "../model/catalog.js";
 import type { Rule, Settings } from "../model/config.js";
 import type { AbsentCopy, Duplicate } from "../model/duplicates.js";
 import { UserError } from "../model/errors.js";
-import { describeFact } from "../model/fact-text.js";
-import { type FactName, FACTS } from "../model/facts.js";
 import { describeUse } from "../model/in-use.js";
 import { itemsOf } from "../model/inventory.js";
 import { companionsOf, type Item, knownOrigins, linkDestination, pathOf } from "../model/item.js";

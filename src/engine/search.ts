@@ -1,6 +1,6 @@
 import type { Settings } from "../model/config.js";
 import { describeError, errorCode, UserError } from "../model/errors.js";
-import type { Kind } from "../model/facts.js";
+import type { Kind } from "../model/kinds.js";
 import { isRemote, printable } from "../model/paths.js";
 import { counted } from "../model/quantities.js";
 import type { SearchFilter } from "../model/search.js";

@@ -2,7 +2,7 @@ import type { KeeperChooser } from "../duplicates/keepers.js";
 import { findSimilar } from "../duplicates/similar/find.js";
 import { SimilarSettler } from "../duplicates/similar/settle.js";
 import type { Copies } from "../duplicates/similar/shots.js";
-import { exampleSubject } from "../facts/example-facts.js";
+import { exampleSubject } from "./example-subject.js";
 import { findMissingProgram } from "../formats/decoders/programs.js";
 import { createClock } from "../model/clock.js";
 import { groupBy } from "../model/collections.js";

@@ -2,13 +2,13 @@ import { existsSync } from "node:fs";
 import type { ContentReader } from "../content/reader.js";
 import { Referee } from "../duplicates/referee.js";
 import { FactBook } from "../facts/book.js";
-import type { Content } from "../facts/content-facts.js";
+import type { TextFacts } from "../facts/families/text.js";
 import { Reader } from "../facts/reader.js";
+import { isContentFact } from "../facts/table.js";
 import { createClock } from "../model/clock.js";
 import { recordCompactor } from "../model/compact-record.js";
 import type { Settings } from "../model/config.js";
 import { UserError } from "../model/errors.js";
-import { isContentFact } from "../model/facts.js";
 import { type Inventory, itemsOf } from "../model/inventory.js";
 import { type Item, pathOf, type Root } from "../model/item.js";
 import type { Run } from "../model/journal.js";
@@ -110,7 +110,7 @@ async function takeSurvey(
   settings: Settings,
   session: Session,
   reader: Reader,
-  content: Content | undefined,
+  content: TextFacts | undefined,
 ): Promise<Survey> {
   const { progress, pool } = reader;
   reader.ffmpegTimeout = settings.ffmpegTimeout;

@@ -1,5 +1,6 @@
-import type { Rule, Settings, Subject } from "../model/config.js";
-import { isMoment } from "../model/facts.js";
+import { isMoment } from "../facts/definition.js";
+import type { Subject } from "../facts/table.js";
+import type { Rule, Settings } from "../model/config.js";
 import { detailsOf, type Item } from "../model/item.js";
 import type { Survey } from "./survey.js";
 

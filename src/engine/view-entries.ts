@@ -1,6 +1,7 @@
 import { isMediaName } from "../decide/companions/kinds.js";
 import type { FactBook } from "../facts/book.js";
-import type { Subject, View } from "../model/config.js";
+import type { Subject } from "../facts/table.js";
+import type { View } from "../model/config.js";
 import type { Duplicates } from "../model/duplicates.js";
 import { itemsOf } from "../model/inventory.js";
 import { carriedBy, type Details, detailsOf, type Item, originsOf, standsForFile } from "../model/item.js";

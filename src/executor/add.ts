@@ -1,7 +1,7 @@
 import { isUnchanged } from "../model/catalog.js";
 import { destinationOf, removesSource, sourceOf } from "../model/operation.js";
 import { type Disk, isSameInode } from "../volumes/disk.js";
-import { dropClaim } from "../volumes/publish.js";
+import { dropClaim, type NameOrder } from "../volumes/publish.js";
 import { fingerprintTree, hashTree, listTree, removeEntries } from "../volumes/tree.js";
 import { COST_OF_OPENING } from "../workers/pool.js";
 import { type Context, hindranceFrom, hindranceOf, isLive, type Task, temporaryName } from "./context.js";

@@ -1,29 +1,19 @@
 import type { Origin } from "../model/catalog.js";
 import type { Clock } from "../model/clock.js";
 import { obtain } from "../model/collections.js";
-import type { Subject } from "../model/config.js";
-import type { DateSource, FactName, FactValue } from "../model/facts.js";
 import { type Item, knownOrigins } from "../model/item.js";
 import type { Undecoded } from "../model/looks.js";
-import type { ReaderName, Readings } from "../model/readings.js";
-import { type Content, CONTENT_FACTS, type ContentSource } from "./content-facts.js";
-import { FILE_FACTS, type FactGetters } from "./file-facts.js";
-import { LOOK_FACTS } from "./look-facts.js";
-import { MEDIA_FACTS } from "./media-facts.js";
+import type { DateSource } from "../model/moment.js";
+import type { FactSource, FactValue } from "./definition.js";
+import type { TextFacts } from "./families/text.js";
 import type { Reader } from "./reader.js";
+import type { ReaderName, Readings } from "./readings.js";
 import { Surroundings } from "./surroundings.js";
-import { TAKEOUT_FACTS } from "./takeout-facts.js";
+import { type FactName, FACTS, type Subject } from "./table.js";
 
-export const GETTERS: Partial<FactGetters<FactName>> = {
-  ...FILE_FACTS,
-  ...MEDIA_FACTS,
-  ...LOOK_FACTS,
-  ...TAKEOUT_FACTS,
-  ...CONTENT_FACTS,
-};
-const BETWEEN_BREATHS = 2000;
+const QUESTIONS_BETWEEN_PAUSES = 2000;
 
-class ItemFacts implements Subject, ContentSource {
+class ItemFacts implements Subject, FactSource {
   extras: Record<string, string> = {};
   readonly clock: Clock;
   readonly dates: readonly DateSource[];
@@ -40,7 +30,7 @@ class ItemFacts implements Subject, ContentSource {
     this.origin = origin;
   }
 
-  readonly facts = (name: FactName): FactValue | undefined => GETTERS[name]?.(this);
+  readonly facts = (name: FactName): FactValue | undefined => FACTS[name].get(this);
 
   get surroundings(): Surroundings {
     return this.#book.surroundings;
@@ -57,13 +47,13 @@ class ItemFacts implements Subject, ContentSource {
     return known;
   }
 
-  get content(): Content | undefined {
+  get content(): TextFacts | undefined {
     return this.#book.content;
   }
 
-  postpone(errand: () => Promise<void>): void {
+  postpone(task: () => Promise<void>): void {
     this.isWaiting = true;
-    this.#book.requestErrand(errand);
+    this.#book.requestTask(task);
   }
 
   reportDamage(item: Item, why: string): void {
@@ -81,12 +71,12 @@ export class FactBook {
   readonly clock: Clock;
   readonly dates: readonly DateSource[];
   readonly surroundings: Surroundings;
-  readonly content: Content | undefined;
+  readonly content: TextFacts | undefined;
   #requests = new Map<ReaderName, Set<Item>>();
-  #errands = new Set<() => Promise<void>>();
+  #tasks = new Set<() => Promise<void>>();
   #isIncomplete = false;
 
-  constructor(reader: Reader, clock: Clock, dates: readonly DateSource[], content?: Content) {
+  constructor(reader: Reader, clock: Clock, dates: readonly DateSource[], content?: TextFacts) {
     this.reader = reader;
     this.content = content;
     this.surroundings = new Surroundings(reader.pool.disk, reader.progress);
@@ -104,8 +94,8 @@ export class FactBook {
     this.#isIncomplete = true;
   }
 
-  requestErrand(errand: () => Promise<void>): void {
-    this.#errands.add(errand);
+  requestTask(task: () => Promise<void>): void {
+    this.#tasks.add(task);
     this.#isIncomplete = true;
   }
 
@@ -127,18 +117,18 @@ export class FactBook {
     for (let count = 0; ;) {
       const waiting: Question[] = [];
       this.#requests = new Map();
-      this.#errands = new Set();
+      this.#tasks = new Set();
       for (const question of open) {
         this.#isIncomplete = false;
         const answer = compute(question);
         if (this.isIncomplete) waiting.push(question);
         else accept(question, answer);
         // A question about a text can take as long as thousands about names.
-        if (this.content || ++count % BETWEEN_BREATHS === 0) await this.reader.progress.breathe();
+        if (this.content || ++count % QUESTIONS_BETWEEN_PAUSES === 0) await this.reader.progress.breathe();
       }
       if (waiting.length === 0) return;
       for (const [name, items] of this.#requests) await this.reader.read([...items], name);
-      for (const errand of this.#errands) await errand();
+      for (const task of this.#tasks) await task();
       open = waiting;
     }
   }

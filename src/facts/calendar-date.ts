@@ -1,4 +1,4 @@
-import { describeFact } from "../model/fact-text.js";
+import { describeFact } from "./describe.js";
 import type { Item } from "../model/item.js";
 import type { FactBook } from "./book.js";
 

@@ -1,4 +1,4 @@
-import type { runReader } from "./readers.js";
 import type { Job } from "../workers/jobs.js";
+import type { runReader } from "./readings.js";
 
-export const READ_JOB: Job<typeof runReader> = { name: "read", address: "facts/readers#runReader" };
+export const READ_JOB: Job<typeof runReader> = { name: "read", address: "facts/readings#runReader" };

@@ -1,5 +1,5 @@
 import type { Moment } from "../model/moment.js";
-import { wallTime } from "./calendar.js";
+import { wallTime } from "../formats/calendar.js";
 
 /** UUIDs and digests hold runs of digits by chance. A digest has a letter after its first digit and before its last. */
 const RANDOM_ID = /[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}|(?<![\da-f])(?=[a-f]*\d+[a-f]+\d)[\da-f]{12,}/gi;

@@ -6,29 +6,10 @@ import { contentPath, contentSize, type Item, pathOf, readingsOf, standsForFile 
 import { type Undecoded, USUAL_FFMPEG_TIMEOUT } from "../model/looks.js";
 import { printable } from "../model/paths.js";
 import type { Progress } from "../model/progress.js";
-import type { ArchivedFile, ReaderName, Readings } from "../model/readings.js";
 import type { Cache, FileState } from "../store/cache.js";
 import { COST_OF_OPENING, type Pool } from "../workers/pool.js";
 import { READ_JOB } from "./jobs.js";
-
-interface ReaderTraits {
-  phase: string;
-  /** How many of a file's bytes it reads. */
-  bytes(size: number): number;
-  /** Its work beside reading, as the bytes that could be read in that time. */
-  effort: number;
-}
-
-const TRAITS: Record<ReaderName, ReaderTraits> = {
-  sample: { phase: "Sampling files of equal size", bytes: (size) => Math.min(size, 8192), effort: 0 },
-  sha256: { phase: "Hashing", bytes: (size) => size, effort: 0 },
-  sniffed: { phase: "Reading file types", bytes: (size) => Math.min(size, 4096), effort: 64 * 1024 },
-  takeout: { phase: "Reading sidecars", bytes: (size) => size, effort: 0 },
-  media: { phase: "Reading dates and tags", bytes: (size) => Math.min(size, 16 * 1024), effort: 64 * 1024 },
-  picture: { phase: "Fingerprinting pictures", bytes: (size) => size, effort: 4 * 1024 * 1024 },
-  video: { phase: "Fingerprinting videos", bytes: (size) => Math.min(size, 1024 * 1024), effort: 24 * 1024 * 1024 },
-  chunks: { phase: "Cutting files into chunks", bytes: (size) => size, effort: 0 },
-};
+import { type ArchivedFile, type ReaderName, READERS, type Readings } from "./readings.js";
 
 const UNDECODED: Record<Undecoded["failure"], { message: (path: string, why: string) => string; nextStep: string }> = {
   damaged: {
@@ -48,6 +29,11 @@ const UNDECODED: Record<Undecoded["failure"], { message: (path: string, why: str
     nextStep: "It is neither compared nor taken for broken.",
   },
 };
+
+/** The versions of the readers that see the files in an archive. */
+const CONTENTS_VERSION = [READERS.sha256, READERS.sniffed, READERS.media, READERS.takeout]
+  .map(({ version }) => version)
+  .join();
 
 /** A file changed this shortly before it was read could change again, and keep its times. */
 const CLOCK_STEP_MS = { fine: 20, coarse: 2000 };
@@ -123,11 +109,11 @@ export class Reader {
   async read(items: readonly Item[], reader: ReaderName): Promise<void> {
     const unread = await this.#withoutReading(items, reader);
     if (unread.length === 0) return;
-    const traits = TRAITS[reader];
+    const traits = READERS[reader];
     const bytesOf = (item: Item): number => traits.bytes(contentSize(item));
     this.progress.begin(traits.phase, { files: unread.length, bytes: sum(unread, bytesOf) });
     const started = Date.now();
-    await this.pool.run({ ...READ_JOB, usesOnlyDisk: !["picture", "video", "chunks"].includes(reader) }, unread, {
+    await this.pool.run({ ...READ_JOB, usesOnlyDisk: traits.usesOnlyDisk }, unread, {
       input: (item) => ({
         path: contentPath(item),
         reader,
@@ -157,12 +143,15 @@ export class Reader {
   note(item: Item, readings: Partial<Readings>, readAt: number): void {
     const all = { ...readingsOf(item), ...readings };
     item.readings = compact(all);
-    if (isCacheable(item, readAt)) this.#cache?.put(stateOf(item), all);
+    if (isCacheable(item, readAt)) this.#cache?.put(stateOf(item), all, READERS);
   }
 
   #recall(item: Item): NonNullable<Item["readings"]> {
     if (item.readings !== undefined) return item.readings;
-    const cached = item.type === "file" && this.#cache?.isEmpty === false ? this.#cache.get(stateOf(item)) : undefined;
+    const cached =
+      item.type === "file" && this.#cache?.isEmpty === false
+        ? this.#cache.get<Readings>(stateOf(item), READERS)
+        : undefined;
     return (item.readings = cached ? compact(cached) : NOTHING);
   }
 
@@ -181,11 +170,11 @@ export class Reader {
 
   /** The files in an archive, if it has been read through in its present state. */
   knownContents(archive: Item): ArchivedFile[] | undefined {
-    return this.#cache?.getContents(stateOf(archive));
+    return this.#cache?.getContents(stateOf(archive), CONTENTS_VERSION) as ArchivedFile[] | undefined;
   }
 
   keepContents(archive: Item, files: ArchivedFile[], readAt: number): void {
-    if (isCacheable(archive, readAt)) this.#cache?.putContents(stateOf(archive), files);
+    if (isCacheable(archive, readAt)) this.#cache?.putContents(stateOf(archive), files, CONTENTS_VERSION);
   }
 
   /** Warns once of a file that is about to be judged without some facts. One that is placed already had its warning. */

@@ -1,4 +1,4 @@
-import type { Kind } from "../model/facts.js";
+import type { Kind } from "../model/kinds.js";
 
 export interface FileType {
   mime: string;

@@ -1,8 +1,8 @@
-import type { Clock } from "./clock.js";
+import type { FactName, Subject } from "../facts/table.js";
 import type { ContentSettings } from "./content.js";
 import type { Example } from "./examples.js";
-import type { DateSource, FactName, Facts } from "./facts.js";
 import type { Strictness } from "./looks.js";
+import type { DateSource } from "./moment.js";
 
 export const TRANSFERS = ["copy", "move", "hardlink", "symlink", "reflink"] as const;
 export const ACTIONS = ["ignore", "protect", "trash", "quarantine"] as const;
@@ -18,14 +18,6 @@ export type ExactMode = (typeof EXACT_MODES)[number];
 export type SimilarMode = (typeof SIMILAR_MODES)[number];
 export type KeeperName = (typeof KEEPER_NAMES)[number];
 export type ConflictMode = (typeof CONFLICT_MODES)[number];
-
-/** What conditions and layouts see of one file. */
-export interface Subject {
-  facts: Facts;
-  clock: Clock;
-  /** Values that are not the file's own: `match.NAME` from a condition, `album` in a view. */
-  extras: Record<string, string>;
-}
 
 export type Condition = (subject: Subject) => boolean;
 

@@ -1,4 +1,4 @@
-import type { PiiKind } from "../content/pii/kinds.js";
+import type { PiiKind } from "./pii-kinds.js";
 
 /** How a file's text is got at. `image` needs OCR. */
 export type TextFormat = "plain" | "html" | "rtf" | "pdf" | "office" | "mail" | "image";

@@ -1,5 +1,6 @@
+import type { FactValue } from "../facts/definition.js";
+import type { FactName } from "../facts/table.js";
 import type { Action, Rule } from "./config.js";
-import type { FactName, FactValue } from "./facts.js";
 
 /** What a rule is to do with a file: give it this path, take this action, or pass it by. */
 export type Expectation = { to: string } | { action: Action } | { match: false };

@@ -4,7 +4,7 @@ import type { Rule, Source } from "./config.js";
 import { type PackedDigest, unpackDigest } from "./digest.js";
 import type { Use } from "./in-use.js";
 import { joinPath } from "./paths.js";
-import type { Readings } from "./readings.js";
+import type { Readings } from "../facts/readings.js";
 import type { Bulk } from "./room.js";
 import type { Volume } from "./volume.js";
 

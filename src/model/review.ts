@@ -1,4 +1,4 @@
-import type { FactName } from "./facts.js";
+import type { FactName } from "../facts/table.js";
 import type { PlanRoot } from "./plan.js";
 import type { Notice } from "./progress.js";
 import type { Totals } from "./summary.js";

@@ -1,4 +1,4 @@
-import type { Kind } from "./facts.js";
+import type { Kind } from "./kinds.js";
 import type { WallTime } from "./moment.js";
 
 /** One file as the search index holds it. No field but `contacts` has a personal value from its content. */

@@ -1,4 +1,4 @@
-import type { FactName } from "../model/facts.js";
+import type { FactName } from "../facts/table.js";
 
 export type KeyPath = readonly (string | number)[];
 

@@ -1,6 +1,7 @@
+import type { FactValue } from "../facts/definition.js";
+import { FACT_REFERENCES, type FactReference, type Subject } from "../facts/table.js";
 import { asList, isRecord } from "../model/collections.js";
-import type { Condition, Subject } from "../model/config.js";
-import { FACT_REFERENCES, type FactReference, type FactValue } from "../model/facts.js";
+import type { Condition } from "../model/config.js";
 import { suggest } from "../model/suggest.js";
 import type { Compiler, KeyPath } from "./compiler.js";
 import { factValue } from "./fact-value.js";

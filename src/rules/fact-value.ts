@@ -1,5 +1,5 @@
-import type { Subject } from "../model/config.js";
-import { DATE_PARTS, type FactReference, type FactValue, isMoment } from "../model/facts.js";
+import { type FactValue, isMoment } from "../facts/definition.js";
+import { DATE_PARTS, type FactReference, type Subject } from "../facts/table.js";
 
 /** The value of a fact as users name it. A part of a date is zero-padded text. */
 export function factValue({ fact, part }: FactReference, { facts, clock }: Subject): FactValue | undefined {

@@ -1,5 +1,5 @@
-import type { KeepCriterion, Subject } from "../model/config.js";
-import type { FactName } from "../model/facts.js";
+import type { FactName, Subject } from "../facts/table.js";
+import type { KeepCriterion } from "../model/config.js";
 import { formatSize } from "../model/quantities.js";
 import { copyMarks, readability } from "./names.js";
 

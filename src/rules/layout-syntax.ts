@@ -1,5 +1,5 @@
 import Handlebars from "handlebars";
-import { FACT_REFERENCES } from "../model/facts.js";
+import { FACT_REFERENCES } from "../facts/table.js";
 import { suggest } from "../model/suggest.js";
 import type { Compiler } from "./compiler.js";
 import { DATE_TOKENS, unknownDateTokens } from "./date-format.js";

@@ -1,6 +1,7 @@
 import Handlebars from "handlebars";
-import type { Layout, Subject } from "../model/config.js";
-import { FACT_REFERENCES, isMoment } from "../model/facts.js";
+import { isMoment } from "../facts/definition.js";
+import { FACT_REFERENCES, type Subject } from "../facts/table.js";
+import type { Layout } from "../model/config.js";
 import { OWN_PREFIX } from "../model/operation.js";
 import { factValue } from "./fact-value.js";
 import { LAYOUT_HELPERS } from "./layout-helpers.js";

@@ -1,5 +1,6 @@
+import { type FactType, type FactValue, isMoment } from "../facts/definition.js";
+import type { FactReference } from "../facts/table.js";
 import type { Clock } from "../model/clock.js";
-import { type FactReference, type FactType, type FactValue, isMoment } from "../model/facts.js";
 import { foldText } from "../model/paths.js";
 import { parseSeconds, parseSize } from "../model/quantities.js";
 import { suggest } from "../model/suggest.js";

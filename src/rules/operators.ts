@@ -1,6 +1,6 @@
-import type { Subject } from "../model/config.js";
+import { type FactType, type FactValue, isMoment } from "../facts/definition.js";
+import type { FactReference, Subject } from "../facts/table.js";
 import { describeError } from "../model/errors.js";
-import { type FactReference, type FactType, type FactValue, isMoment } from "../model/facts.js";
 import { foldText } from "../model/paths.js";
 import { parseAge } from "../model/quantities.js";
 import { compileGlob } from "./glob.js";

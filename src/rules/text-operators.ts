@@ -1,5 +1,5 @@
 import { maskedPart } from "../content/pii/find.js";
-import type { Subject } from "../model/config.js";
+import type { Subject } from "../facts/table.js";
 import { foldText } from "../model/paths.js";
 import type { Pattern } from "./pattern.js";
 

@@ -1,7 +1,7 @@
+import { type FactName, FACTS } from "../facts/table.js";
 import { createClock } from "../model/clock.js";
 import { addTo, asList, isRecord } from "../model/collections.js";
 import type { Rule } from "../model/config.js";
-import { type FactName, FACTS } from "../model/facts.js";
 import { foldText } from "../model/paths.js";
 import { isScalar } from "./operands.js";
 

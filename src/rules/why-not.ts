@@ -1,7 +1,7 @@
+import { describeFact } from "../facts/describe.js";
+import type { FactName, Subject } from "../facts/table.js";
 import { asList, isRecord } from "../model/collections.js";
-import type { Rule, Subject } from "../model/config.js";
-import { describeFact } from "../model/fact-text.js";
-import type { FactName } from "../model/facts.js";
+import type { Rule } from "../model/config.js";
 import { compileCondition } from "./condition.js";
 
 const LONGEST_TEST = 60;

@@ -1,6 +1,6 @@
 import type { FactBook } from "../facts/book.js";
+import type { FactName } from "../facts/table.js";
 import type { Settings } from "../model/config.js";
-import type { FactName } from "../model/facts.js";
 import { type Item, pathOf } from "../model/item.js";
 import { joinPath, parentOf } from "../model/paths.js";
 import { RunawayPattern } from "../rules/pattern.js";

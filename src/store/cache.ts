@@ -2,7 +2,7 @@ import { existsSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { crc32 } from "node:zlib";
 import type { Database } from "lmdb";
-import { type ArchivedFile, READER_VERSIONS, type ReaderName, type Readings } from "../model/readings.js";
+import type { Readings } from "../facts/readings.js";
 import { prepareStateFolder } from "./state-folder.js";
 import { DamagedStore, deleteStore, StoreFile } from "./store-file.js";
 import { openTable, statistic } from "./tables.js";
@@ -18,12 +18,17 @@ export interface FileState {
 }
 
 type Key = [number, number, number];
-type Stored = [ctime: number, path: string, readings: [ReaderName, number, unknown][], contents?: Contents];
+type Stored = [
+  ctime: number,
+  path: string,
+  readings: [reader: string, version: number, reading: unknown][],
+  contents?: Contents,
+];
 /** What an archive holds, with the versions of the readers that saw it. */
-type Contents = [versions: string, files: ArchivedFile[]];
+type Contents = [versions: string, files: unknown[]];
+/** The present version of each reader. A reading of another version counts as missing. */
+type Versions<Readings> = Record<keyof Readings, { version: number }>;
 
-const { sha256, sniffed, media, takeout } = READER_VERSIONS;
-const CONTENTS_VERSIONS = [sha256, sniffed, media, takeout].join();
 const SAVE_INTERVAL_MS = 2000;
 const MOST_UNSAVED = 20_000;
 const LOOKUPS_BETWEEN_RELEASES = 50_000;
@@ -87,18 +92,19 @@ export class Cache {
     return this.#lookups >= LOOKUPS_BETWEEN_RELEASES;
   }
 
-  get(state: FileState): Partial<Readings> | undefined {
+  get<Readings>(state: FileState, readers: Versions<Readings>): Partial<Readings> | undefined {
     const stored = this.#find(state)?.[2];
     if (!stored) return undefined;
+    const versions: Partial<Record<string, { version: number }>> = readers;
     const readings: Record<string, unknown> = {};
-    for (const [name, version, value] of stored) if (READER_VERSIONS[name] === version) readings[name] = value;
-    return readings;
+    for (const [name, version, value] of stored) if (versions[name]?.version === version) readings[name] = value;
+    return readings as Partial<Readings>;
   }
 
-  put(state: FileState, readings: Partial<Readings>): void {
-    const stored = (Object.keys(readings) as ReaderName[]).map((name): Stored[2][number] => [
+  put<Readings>(state: FileState, readings: Partial<Readings>, readers: Versions<Readings>): void {
+    const stored = (Object.keys(readings) as (keyof Readings & string)[]).map((name): Stored[2][number] => [
       name,
-      READER_VERSIONS[name],
+      readers[name].version,
       readings[name],
     ]);
     this.#queue(keyOf(state), [state.ctime, state.path, stored]);
@@ -112,13 +118,13 @@ export class Cache {
     if (stored && state) this.#queue(keyOf(state), [state.ctime, state.path, stored]);
   }
 
-  getContents(archive: FileState): ArchivedFile[] | undefined {
+  getContents(archive: FileState, version: string): unknown[] | undefined {
     const [versions, files] = this.#find(archive)?.[3] ?? [];
-    return versions === CONTENTS_VERSIONS ? files : undefined;
+    return versions === version ? files : undefined;
   }
 
-  putContents(archive: FileState, files: ArchivedFile[]): void {
-    this.#queue(keyOf(archive), [archive.ctime, archive.path, [], [CONTENTS_VERSIONS, files]]);
+  putContents(archive: FileState, files: unknown[], version: string): void {
+    this.#queue(keyOf(archive), [archive.ctime, archive.path, [], [version, files]]);
   }
 
   /** Drops the entries of files that `stateAt` finds gone or changed, but for those that `isSpared`. */
@@ -128,7 +134,7 @@ export class Cache {
       const [, path] = decodeValue(key, value) as Stored;
       if (isSpared(path)) continue;
       const state = stateAt(path);
-      if (!state || String(keyOf(state)) !== String(key) || !this.get(state)) stale.push(key as Key);
+      if (!state || String(keyOf(state)) !== String(key) || !this.#find(state)) stale.push(key as Key);
     }
     for (const key of stale) this.#queue(key, undefined);
   }

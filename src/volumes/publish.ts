@@ -49,7 +49,7 @@ export function dropClaim(disk: Disk, path: string): void {
   else disk.unlink(path);
 }
 
-interface NameOrder {
+export interface NameOrder {
   from: string;
   to: string;
   type: Stat["type"];

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { isRealDate, parseMoment } from "../../dist/facts/calendar.js";
+import { isRealDate, parseMoment } from "../../dist/formats/calendar.js";
 import { dateInName } from "../../dist/facts/name-dates.js";
 
 test.each([

@@ -2,6 +2,7 @@ import fs from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { expect, test } from "vitest";
+import { READERS } from "../../dist/facts/readings.js";
 import { Cache } from "../../dist/store/cache.js";
 import { openEnvironment, openTable } from "../../dist/store/tables.js";
 import { encodeValue } from "../../dist/store/values.js";
@@ -60,13 +61,13 @@ test("a cache that is lost while it is in use stops nothing", async () => {
   const folder = scratchFolder();
   const cache = await Cache.open(folder);
   const state = { path: "/a", inode: 1, size: 1, mtime: 1, ctime: 1 };
-  cache.put(state, { sample: 7 });
-  expect([cache.size.files, cache.get(state)]).toEqual([1, { sample: 7 }]);
+  cache.put(state, { sample: 7 }, READERS);
+  expect([cache.size.files, cache.get(state, READERS)]).toEqual([1, { sample: 7 }]);
   fs.rmSync(Cache.fileIn(folder));
   fs.mkdirSync(Cache.fileIn(folder));
   await cache.releasePages();
-  cache.put(state, { sample: 7 });
-  expect(cache.get(state)).toBeUndefined();
+  cache.put(state, { sample: 7 }, READERS);
+  expect(cache.get(state, READERS)).toBeUndefined();
   await cache.close();
 });
 

@@ -1,5 +1,6 @@
+import { PII_KINDS, type PiiKind } from "../../model/pii-kinds.js";
 import { findEmails, findPhones } from "./contacts.js";
-import { type Detector, PII_KINDS, type PiiKind, type PiiSpan } from "./kinds.js";
+import type { Detector, PiiSpan } from "./kinds.js";
 import { findCards, findIbans, findSsns } from "./numbers.js";
 import { findPrivateKeys, findTokens } from "./secrets.js";
 

@@ -1,5 +1,4 @@
-export const PII_KINDS = ["email", "phone", "card", "iban", "ssn", "private-key", "api-token"] as const;
-export type PiiKind = (typeof PII_KINDS)[number];
+import { PII_KINDS, type PiiKind } from "../../model/pii-kinds.js";
 
 /** What stands in the place of a masked value. */
 export const MASKS = new RegExp(`\\[(?:${PII_KINDS.join("|")})\\]`, "g");

@@ -1,4 +1,4 @@
-import { DAY_MS, isRealDate } from "../../facts/calendar.js";
+import { DAY_MS, isRealDate } from "../../formats/calendar.js";
 import type { Reader } from "../../facts/reader.js";
 import { type Item, pathOf } from "../../model/item.js";
 import type { Media } from "../../model/media.js";

@@ -2,7 +2,7 @@ import { groupBy } from "../../model/collections.js";
 import { describeError } from "../../model/errors.js";
 import { changedWhileRead, eachChunk, hashFile, holdsChunk } from "../../volumes/content.js";
 import { type Disk, type OpenFile, withFile } from "../../volumes/disk.js";
-import { sampleDigest } from "./sample.js";
+import { sampleDigest } from "../../formats/fingerprints/sample.js";
 
 interface PartitionOrder {
   size: number;

@@ -6,7 +6,7 @@ import { printable } from "../../model/paths.js";
 import { COMPARE_JOB } from "../jobs.js";
 import type { CompareOrder } from "./compare/compare.js";
 import { slackFor } from "./compare/shortlist.js";
-import { likelyTurns, sketchOf } from "./compare/thumbnail.js";
+import { likelyTurns, sketchOf } from "../../formats/fingerprints/thumbnail.js";
 import type { Shot } from "./shots.js";
 
 type Pair = [keeper: Shot, other: Shot];

@@ -1,4 +1,5 @@
-import type { KeepCriterion, Subject } from "../../model/config.js";
+import type { Subject } from "../../facts/table.js";
+import type { KeepCriterion } from "../../model/config.js";
 import { contentSize } from "../../model/item.js";
 import { goesByName } from "../../rules/keep.js";
 import type { Shot } from "./shots.js";

@@ -2,7 +2,7 @@ import type { FactBook } from "../../facts/book.js";
 import { gainCarried } from "../../model/carried.js";
 import type { Settings } from "../../model/config.js";
 import type { Duplicates } from "../../model/duplicates.js";
-import { type FactValue, isMoment } from "../../model/facts.js";
+import { type FactValue, isMoment } from "../../facts/definition.js";
 import { carriedBy, contentSize, detailsOf, isMovable, type Item, pathOf } from "../../model/item.js";
 import { printable } from "../../model/paths.js";
 import { counted } from "../../model/quantities.js";

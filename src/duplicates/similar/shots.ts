@@ -1,5 +1,5 @@
 import type { FactBook } from "../../facts/book.js";
-import { decoderFor, unknownFormat } from "../../facts/look-facts.js";
+import { decoderFor, unknownFormat } from "../../facts/families/broken.js";
 import type { Item } from "../../model/item.js";
 import { isLook, type PictureLook, type VideoLook } from "../../model/looks.js";
 import { counted } from "../../model/quantities.js";

@@ -1,7 +1,7 @@
 import type { FactBook } from "../../facts/book.js";
 import { calendarDate, isMediaKind } from "../../facts/calendar-date.js";
-import { describeFact } from "../../model/fact-text.js";
-import type { FactName } from "../../model/facts.js";
+import { describeFact } from "../../facts/describe.js";
+import type { FactName } from "../../facts/table.js";
 import { carriedBy, contentPath, contentSize, type Item, knownOrigins, standsForFile } from "../../model/item.js";
 import type { Content, ReviewedFile } from "../../model/review.js";
 import type { Locator } from "./locate.js";

@@ -1,4 +1,4 @@
-import { parseWallTime } from "../../facts/calendar.js";
+import { parseWallTime } from "../calendar.js";
 import type { Findings } from "./findings.js";
 import type { Region } from "./region.js";
 import { Directory } from "./tiff-directory.js";

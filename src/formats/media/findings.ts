@@ -1,5 +1,5 @@
 import { isUtf8 } from "node:buffer";
-import { isRealDate } from "../../facts/calendar.js";
+import { isRealDate } from "../calendar.js";
 import type { Media } from "../../model/media.js";
 import type { Moment } from "../../model/moment.js";
 import { Damage, NotAtHand } from "./region.js";

@@ -1,4 +1,4 @@
-import { parseMoment } from "../../facts/calendar.js";
+import { parseMoment } from "../calendar.js";
 import { readAudio } from "./audio.js";
 import { codecName } from "./codecs.js";
 import { fieldText, type Findings } from "./findings.js";

@@ -1,4 +1,4 @@
-import { parseMoment } from "../../facts/calendar.js";
+import { parseMoment } from "../calendar.js";
 import { boxAt, boxes, insideMeta } from "./boxes.js";
 import { findExif } from "./exif.js";
 import { fieldText, type Findings } from "./findings.js";

@@ -1,5 +1,5 @@
 import { crc32, inflateSync } from "node:zlib";
-import { parseMoment, parseWallTime } from "../../facts/calendar.js";
+import { parseMoment, parseWallTime } from "../calendar.js";
 import { readExif } from "./exif.js";
 import type { Findings } from "./findings.js";
 import { Damage, Region } from "./region.js";

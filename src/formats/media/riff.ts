@@ -1,4 +1,4 @@
-import { parseWallTime } from "../../facts/calendar.js";
+import { parseWallTime } from "../calendar.js";
 import { codecName } from "./codecs.js";
 import { readExif } from "./exif.js";
 import { fieldText, type Findings } from "./findings.js";

@@ -1,4 +1,4 @@
-import { wallTime } from "../../facts/calendar.js";
+import { wallTime } from "../calendar.js";
 import { fieldText, type Findings } from "./findings.js";
 import { Damage } from "./region.js";
 

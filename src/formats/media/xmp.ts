@@ -1,4 +1,4 @@
-import { parseMoment } from "../../facts/calendar.js";
+import { parseMoment } from "../calendar.js";
 import type { DateKind, Findings } from "./findings.js";
 import type { Region } from "./region.js";
 

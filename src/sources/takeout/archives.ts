@@ -16,7 +16,7 @@ import {
 import { OWN_PREFIX } from "../../model/operation.js";
 import { compareText, joinPath, nameOf, nativePath, parentOf, printable } from "../../model/paths.js";
 import type { Progress } from "../../model/progress.js";
-import type { ArchivedFile } from "../../model/readings.js";
+import type { ArchivedFile } from "../../facts/readings.js";
 import { isArchiveName } from "../../model/takeout.js";
 import { BadArchive } from "../../volumes/archives/entries.js";
 import { hasStableInodes } from "../../volumes/local/file-systems.js";

@@ -1,7 +1,7 @@
 import { applyProfile, openPicture, type Picture, type Pixels } from "../../../formats/decoders/pictures.js";
 import { MOST_THRESHOLD, UNLIKE } from "../../../model/looks.js";
 import { pictureDifference } from "./picture-difference.js";
-import { type Planes, planesOf, turn } from "./planes.js";
+import { type Planes, planesOf, turn } from "../../../formats/fingerprints/planes.js";
 
 /** Pictures are compared at the size of the smaller one, up to this many pixels. */
 const MOST_PIXELS = 1200 * 900;

@@ -14,7 +14,7 @@ export async function compare(disk: Disk, order: CompareOrder, isStopped: () => 
   if (order.medium === "picture") {
     const [{ comparePictures }, { readWhole }] = await Promise.all([
       import("./compare-pictures.js"),
-      import("./picture-look.js"),
+      import("../../../formats/fingerprints/picture.js"),
     ]);
     const read = (path: string): Promise<Buffer> => withBytes(disk, path, (bytes) => Promise.resolve(readWhole(bytes)));
     return { difference: await comparePictures(await read(first), await read(second), order.turns) };

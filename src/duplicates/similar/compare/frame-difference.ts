@@ -1,4 +1,4 @@
-import { localContrast, range } from "./planes.js";
+import { localContrast, range } from "../../../formats/fingerprints/planes.js";
 
 /** What encoding again does to one cell: so many levels, and a share of the contrast around it. */
 const BRIGHTNESS = { floor: 14, share: 0.3 };

@@ -1,4 +1,4 @@
-import { localContrast, type Plane, type Planes, spread, windowMeans } from "./planes.js";
+import { localContrast, type Plane, type Planes, spread, windowMeans } from "../../../formats/fingerprints/planes.js";
 
 /**
  * What saving again does to the mean of a square of `side` cells: up to `floor` levels where the picture is flat,

@@ -1,9 +1,15 @@
 import { obtain } from "../../../model/collections.js";
 import type { PictureLook, Strictness, VideoLook } from "../../../model/looks.js";
 import { LENGTH_SLACK } from "./alignment.js";
-import { previewDistance, previewOf } from "./glimpses.js";
+import { previewDistance, previewOf } from "../../../formats/fingerprints/glimpses.js";
 import { eachNearPair } from "./near-points.js";
-import { likelyTurns, POINT_DIMENSIONS, POINT_TOLERANCE, pointOf, sketchOf } from "./thumbnail.js";
+import {
+  likelyTurns,
+  POINT_DIMENSIONS,
+  POINT_TOLERANCE,
+  pointOf,
+  sketchOf,
+} from "../../../formats/fingerprints/thumbnail.js";
 
 /** Tells from fingerprints alone which files are worth comparing. Files are known by their index. */
 export interface Shortlist {

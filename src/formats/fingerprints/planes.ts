@@ -1,4 +1,4 @@
-import type { Pixels } from "../../../formats/decoders/pictures.js";
+import type { Pixels } from "../decoders/pictures.js";
 
 /** One channel of a picture, row by row, on a scale of 0 to 255. */
 export interface Plane {

@@ -1,6 +1,6 @@
-import type { Subject } from "./config.js";
-import { type FactName, FACTS, isMoment } from "./facts.js";
-import { counted, formatSize } from "./quantities.js";
+import { counted, formatSize } from "../model/quantities.js";
+import { isMoment } from "./definition.js";
+import { type FactName, FACTS, type Subject } from "./table.js";
 
 /** "0:07", "12:30", "1:02:03". */
 export function playingTime(seconds: number): string {
@@ -14,7 +14,7 @@ export function playingTime(seconds: number): string {
 export function describeFact(name: FactName, { facts, clock }: Subject): string | undefined {
   const value = facts(name);
   if (value === undefined) return undefined;
-  if ("isPrivate" in FACTS[name]) return `withheld (${counted(String(value).length, "character")})`;
+  if (FACTS[name].isPrivate) return `withheld (${counted(String(value).length, "character")})`;
   if (typeof value === "object") return value.join(", ");
   switch (FACTS[name].type) {
     case "date":

@@ -1,6 +1,6 @@
-import { applyProfile, openPicture, type Picture } from "../../../formats/decoders/pictures.js";
-import type { ByteSource } from "../../../model/bytes.js";
-import { asUndecoded, DecodeError, type Looked, type PictureLook } from "../../../model/looks.js";
+import { applyProfile, openPicture, type Picture } from "../decoders/pictures.js";
+import type { ByteSource } from "../../model/bytes.js";
+import { asUndecoded, DecodeError, type Looked, type PictureLook } from "../../model/looks.js";
 import { planesOf, range } from "./planes.js";
 import { thumbnailOf } from "./thumbnail.js";
 

@@ -1,5 +1,5 @@
-import type { Pixels } from "../../../formats/decoders/pictures.js";
-import type { PictureLook } from "../../../model/looks.js";
+import type { Pixels } from "../decoders/pictures.js";
+import type { PictureLook } from "../../model/looks.js";
 import { mean, planesOf, turnedIndex, windowMeans } from "./planes.js";
 
 // A thumbnail is 16×16 bytes of brightness, whatever the picture's shape, and then its two mean colour differences.

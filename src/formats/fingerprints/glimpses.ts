@@ -1,5 +1,5 @@
-import { sum } from "../../../model/collections.js";
-import type { VideoLook } from "../../../model/looks.js";
+import { sum } from "../../model/collections.js";
+import type { VideoLook } from "../../model/looks.js";
 
 // A glimpse is a second and a half of footage, at 4×4 bytes a frame.
 export const GLIMPSE_RATE = 8;

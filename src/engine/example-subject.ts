@@ -1,13 +1,12 @@
 import { givenContent } from "../content/given.js";
+import { type FactSource, isMoment } from "../facts/definition.js";
+import type { Readings } from "../facts/readings.js";
+import { type FactName, FACTS, type Subject } from "../facts/table.js";
 import type { Clock } from "../model/clock.js";
-import type { Settings, Subject } from "../model/config.js";
+import type { Settings } from "../model/config.js";
 import type { Example } from "../model/examples.js";
-import { type FactName, isMoment } from "../model/facts.js";
 import { createItem, detailsOf, type Folder } from "../model/item.js";
 import { nameOf, parentOf } from "../model/paths.js";
-import type { Readings } from "../model/readings.js";
-import { GETTERS } from "./book.js";
-import type { ContentSource } from "./content-facts.js";
 
 /** A made-up file has these only if they are written out. */
 const NEVER_DERIVED: readonly FactName[] = ["size", "modified"];
@@ -29,7 +28,7 @@ export function exampleSubject(
     sniffed: String(given.mime ?? ""),
     media: { width: numberOf("width"), height: numberOf("height") },
   };
-  const source: ContentSource = {
+  const source: FactSource = {
     content: typeof given.text === "string" ? givenContent(given.text) : undefined,
     item,
     origin: undefined,
@@ -42,6 +41,6 @@ export function exampleSubject(
   return {
     clock,
     extras: {},
-    facts: (name) => facts[name] ?? (NEVER_DERIVED.includes(name) ? undefined : GETTERS[name]?.(source)),
+    facts: (name) => facts[name] ?? (NEVER_DERIVED.includes(name) ? undefined : FACTS[name].get(source)),
   };
 }

@@ -1,8 +1,8 @@
-import type { ByteSource } from "../../model/bytes.js";
-import type { Carried } from "../../model/catalog.js";
-import { isRecord } from "../../model/collections.js";
-import type { TakeoutJson } from "../../model/takeout.js";
-import { decodeText } from "../../model/text.js";
+import type { ByteSource } from "../model/bytes.js";
+import type { Carried } from "../model/catalog.js";
+import { isRecord } from "../model/collections.js";
+import type { TakeoutJson } from "../model/takeout.js";
+import { decodeText } from "../model/text.js";
 
 /** A sidecar has about a thousand bytes, and an album with maps and comments some more. */
 const LARGEST = 4 * 1024 * 1024;

@@ -1,8 +1,8 @@
-import { isCutShort } from "../../../formats/decoders/cut-short.js";
-import { decodeFrames, eachRecord, type Input, withInput } from "../../../formats/decoders/ffmpeg.js";
-import { errorFrom, type Probed, probeVideo } from "../../../formats/decoders/ffprobe.js";
-import type { ByteSource } from "../../../model/bytes.js";
-import { asUndecoded, type Box, DecodeError, type Looked, type VideoLook } from "../../../model/looks.js";
+import { isCutShort } from "../decoders/cut-short.js";
+import { decodeFrames, eachRecord, type Input, withInput } from "../decoders/ffmpeg.js";
+import { errorFrom, type Probed, probeVideo } from "../decoders/ffprobe.js";
+import type { ByteSource } from "../../model/bytes.js";
+import { asUndecoded, type Box, DecodeError, type Looked, type VideoLook } from "../../model/looks.js";
 import { BLACK, GLIMPSE_FRAMES, GLIMPSE_PLACES, GLIMPSE_RATE, reduceFrame } from "./glimpses.js";
 
 const SIDE = 256;

@@ -1,0 +1,68 @@
+import {
+  type Looked,
+  type PictureLook,
+  type Undecoded,
+  USUAL_FFMPEG_TIMEOUT,
+  type VideoLook,
+} from "../../model/looks.js";
+import { extensionOf } from "../../model/paths.js";
+import { withBytes } from "../../volumes/content.js";
+import { Cost, type FactFamily, type FactSource, type ReaderDefinition } from "../definition.js";
+import { nameFact } from "./file.js";
+import { typeOf } from "./type.js";
+
+// These decode a file. Their fingerprints also serve the search for similar files.
+export const PICTURE_READER: ReaderDefinition<Looked<PictureLook>> = {
+  version: 1,
+  phase: "Fingerprinting pictures",
+  bytes: (size) => size,
+  effort: 4 * 1024 * 1024,
+  usesOnlyDisk: false,
+  read: async (disk, { path }) =>
+    withBytes(disk, path, (await import("../../formats/fingerprints/picture.js")).lookAtPicture),
+};
+
+export const VIDEO_READER: ReaderDefinition<Looked<VideoLook>> = {
+  version: 1,
+  phase: "Fingerprinting videos",
+  bytes: (size) => Math.min(size, 1024 * 1024),
+  effort: 24 * 1024 * 1024,
+  usesOnlyDisk: false,
+  read: (disk, { path, timeout = USUAL_FFMPEG_TIMEOUT }, isStopped) =>
+    withBytes(disk, path, async (bytes) =>
+      (await import("../../formats/fingerprints/video.js")).lookAtVideo(bytes, { timeout, isStopped }),
+    ),
+};
+
+const DECODED_PICTURES = /^image\/(jpeg|a?png|gif|webp|hei[cf]|avif)/;
+
+/** The reader that decodes a file with these facts, if there is one. */
+export function decoderFor(kind: string, mime: string, extension: string): "picture" | "video" | undefined {
+  if (kind === "video") return "video";
+  // Many RAW formats pass for a TIFF that holds a small preview, and must never be taken for a copy of their JPEG.
+  const isDecoded = mime === "image/tiff" ? /^tiff?$/.test(extension) : DECODED_PICTURES.test(mime);
+  return isDecoded ? "picture" : undefined;
+}
+
+export function unknownFormat(mime: string): Undecoded {
+  return { failure: "unknown format", why: mime };
+}
+
+function isBroken(source: FactSource): boolean {
+  const { kind, mime } = typeOf(source);
+  if (kind !== "image" && kind !== "video") return false;
+  const decoder = decoderFor(kind, mime, extensionOf(nameFact(source)));
+  const look = decoder ? source.reading(decoder) : unknownFormat(mime);
+  if (!look || !("failure" in look) || source.isWaiting) return false;
+  if (look.failure !== "damaged") source.reportUndecoded?.(look);
+  return look.failure === "damaged";
+}
+
+export const BROKEN_FACTS = {
+  broken: {
+    type: "boolean",
+    cost: Cost.wholeFile,
+    about: "Whether it is an image or video that is cut short or does not decode.",
+    get: isBroken,
+  },
+} satisfies FactFamily;

@@ -1,0 +1,41 @@
+import { sampleDigest } from "../../formats/fingerprints/sample.js";
+import { hashFile, withRegularFile } from "../../volumes/content.js";
+import { Cost, type FactFamily, type ReaderDefinition } from "../definition.js";
+
+/** A digest of a few KiB. It can only tell files apart. */
+export const SAMPLE_READER: ReaderDefinition<number> = {
+  version: 1,
+  phase: "Sampling files of equal size",
+  bytes: (size) => Math.min(size, 8192),
+  effort: 0,
+  usesOnlyDisk: true,
+  read: (disk, { path }) => withRegularFile(disk, path, sampleDigest),
+};
+
+export const SHA256_READER: ReaderDefinition<string> = {
+  version: 1,
+  phase: "Hashing",
+  bytes: (size) => size,
+  effort: 0,
+  usesOnlyDisk: true,
+  read: (disk, { path }) => hashFile(disk, path),
+};
+
+/** A file's length without runs of zeros, and the lowest ids of its content-defined chunks. */
+export const CHUNKS_READER: ReaderDefinition<{ bytes: number; ids: number[] }> = {
+  version: 1,
+  phase: "Cutting files into chunks",
+  bytes: (size) => size,
+  effort: 0,
+  usesOnlyDisk: false,
+  read: async (disk, { path }) => (await import("../../formats/fingerprints/chunks.js")).sketchFile(disk, path),
+};
+
+export const DIGEST_FACTS = {
+  sha256: {
+    type: "text",
+    cost: Cost.wholeFile,
+    about: "The SHA-256 of the content, in hex.",
+    get: (source) => source.reading("sha256"),
+  },
+} satisfies FactFamily;

@@ -1,0 +1,31 @@
+import { PROJECT_MARKERS, projectType } from "../../model/projects.js";
+import { Cost, type FactFamily } from "../definition.js";
+
+/** What lies in a folder, and around a file. */
+export const FOLDER_FACTS = {
+  has: {
+    type: "list",
+    cost: Cost.free,
+    about: "The names directly inside a folder.",
+    get: ({ item }) => item.details?.unit?.names,
+  },
+  "project.type": {
+    type: "text",
+    cost: Cost.free,
+    values: Object.keys(PROJECT_MARKERS),
+    about: "The kind of project that a folder is, by its marker files.",
+    get: ({ item }) => item.details?.unit && projectType(item.details.unit.names),
+  },
+  beside: {
+    type: "list",
+    cost: Cost.firstBytes,
+    about: "The other names in its folder. For `units` and rules with an `action`.",
+    get: ({ item, surroundings }) => (surroundings ? surroundings.namesBeside(item) : []),
+  },
+  tracked: {
+    type: "boolean",
+    cost: Cost.headers,
+    about: "Whether git tracks it or anything in it, or it holds a checkout. For `units` and rules with an `action`.",
+    get: ({ item, surroundings }) => surroundings?.isTracked(item),
+  },
+} satisfies FactFamily;

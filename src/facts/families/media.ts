@@ -1,0 +1,243 @@
+import { DAY_MS, isRealDate } from "../../formats/calendar.js";
+import { fileType } from "../../formats/file-types.js";
+import { carriedBy, companionsOf, contentSize, type Item, knownOrigins } from "../../model/item.js";
+import type { Media } from "../../model/media.js";
+import { DATE_SOURCES, type DateSource, type Moment } from "../../model/moment.js";
+import { extensionOf, stemOf } from "../../model/paths.js";
+import { withBytes } from "../../volumes/content.js";
+import { Cost, type FactFamily, type FactSource, type ReaderDefinition } from "../definition.js";
+import { dateInName } from "../name-dates.js";
+import { modifiedFact, nameFact } from "./file.js";
+
+let parsers: Promise<typeof import("../../formats/media/read-media.js")> | undefined;
+
+/** Gives `false` for a file in none of the formats of pictures, video and sound. */
+export const MEDIA_READER: ReaderDefinition<Media | false> = {
+  version: 1,
+  phase: "Reading dates and tags",
+  bytes: (size) => Math.min(size, 16 * 1024),
+  effort: 64 * 1024,
+  usesOnlyDisk: true,
+  read: (disk, { path }) =>
+    withBytes(disk, path, async (bytes) =>
+      (await (parsers ??= import("../../formats/media/read-media.js"))).readMedia(bytes),
+    ),
+};
+
+/** Extensions that promise a format which is read here. */
+const PROMISING =
+  /^(jpe?g|png|gif|webp|hei[cf]|avif|tiff?|cr[23]|nef|arw|dng|raf|rw2|orf|mp4|m4[av]|mov|3gp|mkv|webm|avi|m2ts|wmv|flv|flac|ogg|opus|xmp)$/;
+
+function mediaOf(source: FactSource, item = source.item): Media | undefined {
+  if (contentSize(item) === 0) return undefined;
+  const media = source.reading("media", item);
+  const extension = extensionOf(item.name);
+  const isImpostor = media === false && PROMISING.test(extension);
+  const damage = isImpostor ? `it does not start as a .${extension} file does` : (media || undefined)?.damage;
+  if (damage !== undefined) source.reportDamage(item, damage);
+  return media || undefined;
+}
+
+const isXmp = (item: Item): boolean => extensionOf(item.name) === "xmp";
+const isShot = (item: Item): boolean => ["image", "video"].includes(fileType(extensionOf(item.name), "").kind);
+
+/** The main file of the item's set, which all members take their date and place from. */
+function mainOf(source: FactSource): FactSource {
+  const main = source.item.details?.companionOf?.main;
+  if (!main) return source;
+  const { clock, dates } = source;
+  return {
+    item: main,
+    origin: knownOrigins(main)?.[0],
+    clock,
+    dates,
+    reading: (name, of = main) => source.reading(name, of),
+    reportDamage: (item, why) => source.reportDamage(item, why),
+  };
+}
+
+/** Yields lazily, so that a companion is only opened where the main file does not answer. */
+function* headersOf(source: FactSource, items: readonly Item[]): Generator<Media> {
+  for (const item of items) yield mediaOf(source, item) ?? {};
+}
+
+const shotsOf = ({ item }: FactSource): Item[] => [item, ...companionsOf(item).filter(isShot)];
+const sidecarsOf = ({ item }: FactSource): Item[] => companionsOf(item).filter(isXmp);
+const carriedOf = ({ item }: FactSource): ReturnType<typeof carriedBy>[] =>
+  [item, ...companionsOf(item)].map(carriedBy);
+
+const CANDIDATES: Record<DateSource, (main: FactSource) => Iterable<Moment | undefined>> = {
+  *embedded(main) {
+    for (const media of headersOf(main, shotsOf(main))) yield* media.dates ?? [];
+  },
+  *sidecar(main) {
+    for (const media of headersOf(main, sidecarsOf(main))) yield* media.dates ?? [];
+    for (const carried of carriedOf(main)) yield carried?.taken;
+  },
+  filename: (main) => [dateInName(main.item.type === "folder" ? nameFact(main) : stemOf(nameFact(main)))],
+  uploaded: (main) => carriedOf(main).map((carried) => carried?.uploaded),
+  modified: (main) => [modifiedFact(main)],
+};
+
+/** Where the camera was, the clock on the wall may be a day ahead of the one here. */
+function isPast(moment: Moment, now: number): boolean {
+  return (typeof moment === "number" ? moment : Date.parse(`${moment}Z`)) < now + DAY_MS;
+}
+
+function dateOf(source: FactSource): { moment: Moment; from: DateSource } | undefined {
+  const main = mainOf(source);
+  for (const from of source.dates) {
+    if (source.isWaiting) break;
+    for (const moment of CANDIDATES[from](main)) {
+      if (moment !== undefined && isRealDate(moment) && isPast(moment, source.clock.now)) return { moment, from };
+    }
+  }
+  return undefined;
+}
+
+function placeOf(source: FactSource): { lat?: number; lon?: number } | undefined {
+  const main = mainOf(source);
+  for (const media of headersOf(main, [...shotsOf(main), ...sidecarsOf(main)]))
+    if (media.lat !== undefined) return media;
+  return carriedOf(main).find((carried) => carried?.lat !== undefined);
+}
+
+const RESOLUTIONS = [
+  ["2160p", 3840, 2160],
+  ["1080p", 1920, 1080],
+  ["720p", 1280, 720],
+  ["480p", 854, 480],
+] as const;
+
+function resolutionOf({ width, height }: Media = {}): string | undefined {
+  if (width === undefined || height === undefined) return undefined;
+  const reached = RESOLUTIONS.find(
+    ([, long, short]) => Math.max(width, height) >= long || Math.min(width, height) >= short,
+  );
+  return reached?.[0] ?? "low";
+}
+
+/** When it was shot, and what a player shows of it. */
+export const MEDIA_FACTS = {
+  taken: {
+    type: "date",
+    cost: Cost.headers,
+    about: "When it was shot, from the first of `dates` that knows.",
+    get: (source) => dateOf(source)?.moment,
+  },
+  takenFrom: {
+    type: "text",
+    cost: Cost.headers,
+    values: DATE_SOURCES,
+    about: "Which of `dates` gave `taken`.",
+    get: (source) => dateOf(source)?.from,
+  },
+  width: {
+    type: "number",
+    cost: Cost.headers,
+    about: "Pixels across, as displayed.",
+    get: (source) => mediaOf(source)?.width,
+  },
+  height: {
+    type: "number",
+    cost: Cost.headers,
+    about: "Pixels down, as displayed.",
+    get: (source) => mediaOf(source)?.height,
+  },
+  resolution: {
+    type: "text",
+    cost: Cost.headers,
+    values: ["2160p", "1080p", "720p", "480p", "low"],
+    about: "The highest class that the long or the short side reaches.",
+    get: (source) => resolutionOf(mediaOf(source)),
+  },
+  duration: {
+    type: "duration",
+    cost: Cost.headers,
+    about: "Playing time in seconds.",
+    get: (source) => mediaOf(source)?.duration,
+  },
+  bitrate: { type: "number", cost: Cost.headers, about: "Bits a second.", get: (source) => mediaOf(source)?.bitrate },
+  codec: {
+    type: "text",
+    cost: Cost.headers,
+    about: "The video codec, or the audio codec of a sound file.",
+    get: (source) => mediaOf(source)?.codec,
+  },
+} satisfies FactFamily;
+
+/** What a camera or a tagger wrote into it. */
+export const TAG_FACTS = {
+  "camera.make": {
+    type: "text",
+    cost: Cost.headers,
+    about: "The camera's maker.",
+    get: (source) => mediaOf(source)?.make,
+  },
+  "camera.model": {
+    type: "text",
+    cost: Cost.headers,
+    about: "The camera's model.",
+    get: (source) => mediaOf(source)?.model,
+  },
+  "gps.lat": {
+    type: "number",
+    cost: Cost.headers,
+    about: "Latitude in degrees, north positive.",
+    get: (source) => placeOf(source)?.lat,
+  },
+  "gps.lon": {
+    type: "number",
+    cost: Cost.headers,
+    about: "Longitude in degrees, east positive.",
+    get: (source) => placeOf(source)?.lon,
+  },
+  "audio.artist": {
+    type: "text",
+    cost: Cost.headers,
+    about: "The track's artist.",
+    get: (source) => mediaOf(source)?.tags?.artist,
+  },
+  "audio.albumArtist": {
+    type: "text",
+    cost: Cost.headers,
+    about: "The album's artist.",
+    get: (source) => mediaOf(source)?.tags?.albumArtist,
+  },
+  "audio.album": {
+    type: "text",
+    cost: Cost.headers,
+    about: "The album's title.",
+    get: (source) => mediaOf(source)?.tags?.album,
+  },
+  "audio.title": {
+    type: "text",
+    cost: Cost.headers,
+    about: "The track's title.",
+    get: (source) => mediaOf(source)?.tags?.title,
+  },
+  "audio.track": {
+    type: "number",
+    cost: Cost.headers,
+    about: "The track's number.",
+    get: (source) => mediaOf(source)?.tags?.track,
+  },
+  "audio.disc": {
+    type: "number",
+    cost: Cost.headers,
+    about: "The disc's number.",
+    get: (source) => mediaOf(source)?.tags?.disc,
+  },
+  "audio.year": {
+    type: "number",
+    cost: Cost.headers,
+    about: "The year of release.",
+    get: (source) => mediaOf(source)?.tags?.year,
+  },
+  "audio.genre": {
+    type: "text",
+    cost: Cost.headers,
+    about: "The genre.",
+    get: (source) => mediaOf(source)?.tags?.genre,
+  },
+} satisfies FactFamily;

@@ -1,0 +1,67 @@
+import { readTakeoutJson } from "../../formats/takeout-json.js";
+import type { Carried } from "../../model/catalog.js";
+import { carriedBy } from "../../model/item.js";
+import type { TakeoutJson } from "../../model/takeout.js";
+import { withBytes } from "../../volumes/content.js";
+import { Cost, type FactFamily, type FactSource, type ReaderDefinition } from "../definition.js";
+
+export const TAKEOUT_READER: ReaderDefinition<TakeoutJson> = {
+  version: 1,
+  phase: "Reading sidecars",
+  bytes: (size) => size,
+  effort: 0,
+  usesOnlyDisk: true,
+  read: (disk, { path }) => withBytes(disk, path, (bytes) => Promise.resolve(readTakeoutJson(bytes))),
+};
+
+/** A companion is one item with its main file, which has also inherited from its copies. */
+function carriedOf({ item }: FactSource): Carried | undefined {
+  return carriedBy(item.details?.companionOf?.main ?? item);
+}
+
+/** A sidecar leaves out what is false. */
+function flag(name: "favorite" | "archived" | "trashed"): (source: FactSource) => boolean | undefined {
+  return (source) => {
+    const carried = carriedOf(source);
+    return carried && carried[name] === true;
+  };
+}
+
+export const TAKEOUT_FACTS = {
+  albums: {
+    type: "list",
+    cost: Cost.free,
+    about: "The Google Photos albums of all copies of the item.",
+    get: (source) => carriedOf(source)?.albums,
+  },
+  people: {
+    type: "list",
+    cost: Cost.free,
+    about: "The people named in Google Photos.",
+    get: (source) => carriedOf(source)?.people,
+  },
+  favorite: {
+    type: "boolean",
+    cost: Cost.free,
+    about: "Whether it is a favorite in Google Photos.",
+    get: flag("favorite"),
+  },
+  archived: {
+    type: "boolean",
+    cost: Cost.free,
+    about: "Whether it is archived in Google Photos.",
+    get: flag("archived"),
+  },
+  trashed: {
+    type: "boolean",
+    cost: Cost.free,
+    about: "Whether it is in the trash of Google Photos.",
+    get: flag("trashed"),
+  },
+  description: {
+    type: "text",
+    cost: Cost.free,
+    about: "The caption in Google Photos.",
+    get: (source) => carriedOf(source)?.description,
+  },
+} satisfies FactFamily;

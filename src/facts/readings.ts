@@ -1,0 +1,41 @@
+import type { Disk } from "../volumes/disk.js";
+import type { FileToRead } from "./definition.js";
+import { PICTURE_READER, VIDEO_READER } from "./families/broken.js";
+import { CHUNKS_READER, SAMPLE_READER, SHA256_READER } from "./families/digest.js";
+import { MEDIA_READER } from "./families/media.js";
+import { TAKEOUT_READER } from "./families/takeout.js";
+import { TYPE_READER } from "./families/type.js";
+
+/** Every reader, by the name under which the cache holds its readings. */
+export const READERS = {
+  sample: SAMPLE_READER,
+  sha256: SHA256_READER,
+  chunks: CHUNKS_READER,
+  sniffed: TYPE_READER,
+  media: MEDIA_READER,
+  picture: PICTURE_READER,
+  video: VIDEO_READER,
+  takeout: TAKEOUT_READER,
+};
+
+export type ReaderName = keyof typeof READERS;
+
+/** What each reader learns from a file's bytes. */
+export type Readings = { [Name in ReaderName]: Awaited<ReturnType<(typeof READERS)[Name]["read"]>> };
+
+export function runReader(
+  disk: Disk,
+  order: FileToRead & { reader: ReaderName },
+  isStopped: () => boolean,
+): Readings[ReaderName] | Promise<Readings[ReaderName]> {
+  return READERS[order.reader].read(disk, order, isStopped);
+}
+
+/** An entry of an archive, with what was read from it or else why it is unusable. */
+export interface ArchivedFile {
+  name: string;
+  size: number;
+  mtime: number;
+  readings?: Partial<Readings>;
+  fault?: string | undefined;
+}

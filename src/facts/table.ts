@@ -1,0 +1,66 @@
+import type { Clock } from "../model/clock.js";
+import { Cost, type FactDefinition, type FactValue } from "./definition.js";
+import { BROKEN_FACTS } from "./families/broken.js";
+import { DIGEST_FACTS } from "./families/digest.js";
+import { FILE_FACTS } from "./families/file.js";
+import { FOLDER_FACTS } from "./families/folder.js";
+import { MEDIA_FACTS, TAG_FACTS } from "./families/media.js";
+import { TAKEOUT_FACTS } from "./families/takeout.js";
+import { TEXT_FACTS } from "./families/text.js";
+import { TYPE_FACTS } from "./families/type.js";
+
+const FAMILIES = {
+  ...FILE_FACTS,
+  ...DIGEST_FACTS,
+  ...TYPE_FACTS,
+  ...FOLDER_FACTS,
+  ...MEDIA_FACTS,
+  ...BROKEN_FACTS,
+  ...TAG_FACTS,
+  ...TAKEOUT_FACTS,
+  ...TEXT_FACTS,
+};
+
+export type FactName = keyof typeof FAMILIES;
+
+/** Every fact that rules and layouts can use. The schema and the manual's table are made from this, in this order. */
+export const FACTS: Record<FactName, FactDefinition> = FAMILIES;
+
+export function isContentFact(name: FactName): boolean {
+  return FACTS[name].cost >= Cost.text;
+}
+
+/** Gives one file's facts. A date is a `Moment`; a fact that the file lacks is `undefined`. */
+export type Facts = (name: FactName) => FactValue | undefined;
+
+/** What conditions and layouts see of one file. */
+export interface Subject {
+  facts: Facts;
+  clock: Clock;
+  /** Values that are not the file's own: `match.NAME` from a condition, `album` in a view. */
+  extras: Record<string, string>;
+}
+
+/** Where each part lies in a `WallTime`. */
+export const DATE_PARTS = { year: [0, 4], month: [5, 7], day: [8, 10] } as const;
+type DatePart = keyof typeof DATE_PARTS;
+
+/** A fact as users name it: `size`, or a part of a date such as `taken.year`. */
+export interface FactReference extends FactDefinition {
+  fact: FactName;
+  part?: DatePart;
+}
+
+export const FACT_REFERENCES: ReadonlyMap<string, FactReference> = new Map(
+  (Object.keys(FACTS) as FactName[]).flatMap((fact): [string, FactReference][] => {
+    const whole: FactReference = { fact, ...FACTS[fact] };
+    const parts = whole.type === "date" ? (Object.keys(DATE_PARTS) as DatePart[]) : [];
+    return [
+      [fact, whole],
+      ...parts.map((part): [string, FactReference] => [
+        `${fact}.${part}`,
+        { ...whole, type: "number", part, about: `The ${part} of \`${fact}\`.` },
+      ]),
+    ];
+  }),
+);
