@@ -95,18 +95,29 @@ class RootFinder {
     if (!isNamed && along !== undefined) return along;
     if (others.length === 0) return root.path;
 
-    const isGone =
-      !existsSync(nativePath(root.path)) ||
-      this.#mountOf(root.path) !== root.mount ||
-      targets.some(({ to }) => to === root.path);
     const { own, files } = this.#tracesOf(run, root);
-    const traces = isGone && !isNamed ? [...own, ...files] : own;
-    const hasTrace = (path: string): boolean => traces.some((trace) => trace(path));
-    if (hasTrace(root.path)) return root.path;
-    const traced = only(({ path, writable }) => writable === root.writable && hasTrace(path));
-    // Another card can have the same name, and work that was under way must be settled on the right one.
-    const mayGoByName = isGone && !isNamed && files.length === 0;
-    return traced ?? (mayGoByName ? only(({ source }) => source === root.source) : undefined) ?? root.path;
+    if (own.some((trace) => trace(root.path))) return root.path;
+    const traced = only(({ path }) => own.some((trace) => trace(path)));
+    if (traced !== undefined) return traced;
+
+    // Another card can have the same name, and work that was under way must be finished on the right one.
+    const isAlike = ({ path, source, writable }: NamedRoot): boolean =>
+      files.length === 0 ? source === root.source : writable === root.writable && files.some((trace) => trace(path));
+    if (this.#isTakenByAnother(run, root, targets)) return only(isAlike) ?? root.path;
+    if (isNamed || (existsSync(nativePath(root.path)) && this.#mountOf(root.path) === root.mount)) return root.path;
+
+    // Files and names can be alike in two folders, so one that was a root already is another folder.
+    const isNew = ({ path }: NamedRoot): boolean =>
+      !this.#runs.some(({ id, roots }) => id <= run.id && roots.some((known) => known.path === path));
+    return only((source) => isAlike(source) && isNew(source)) ?? root.path;
+  }
+
+  /** Whether another root of the run lies at a source's path today, going by its mark, its trash or its name. */
+  #isTakenByAnother(run: Run, root: PlanRoot, targets: readonly Move[]): boolean {
+    if (targets.some(({ path, to }) => to === root.path && path !== to)) return true;
+    const name = this.#named.find(({ path }) => path === root.path)?.source;
+    const hasItsName = ({ source }: PlanRoot): boolean => name !== undefined && name !== root.source && source === name;
+    return run.roots.some((other) => other !== root && (hasItsName(other) || this.#hasTrashOf(run, other, root.path)));
   }
 
   /** Its place if it lay in a target that has moved, or beside a config whose folder has been moved or copied. */
@@ -119,9 +130,9 @@ class RootFinder {
   }
 
   /** A run's trash has the same name in each root. Its manifest tells from which of them it was filled. */
-  #isTrashOf(run: Run, root: PlanRoot, folder: string): boolean {
+  #hasTrashOf(run: Run, root: PlanRoot, at: string): boolean {
     try {
-      const [first] = readManifest(localDisk, folder, START_OF_MANIFEST).values();
+      const [first] = readManifest(localDisk, trashFolder(run, at), START_OF_MANIFEST).values();
       return first !== undefined && innermostRoot(run.roots, this.#journal.presentPath(run, first.from)) === root;
     } catch {
       return false;
@@ -130,12 +141,7 @@ class RootFinder {
 
   /** `own` are names that the run made there, and `files` are those that it was working on when it stopped. */
   #tracesOf(run: Run, root: PlanRoot): { own: Trace[]; files: Trace[] } {
-    const own: Trace[] = [
-      (at) =>
-        at === root.path
-          ? existsSync(nativePath(trashFolder(run, at)))
-          : this.#isTrashOf(run, root, trashFolder(run, at)),
-    ];
+    const own: Trace[] = [(at) => this.#hasTrashOf(run, root, at)];
     const files: Trace[] = [];
     for (const { batch, index, entry } of this.#journal.pendingEntries(run)) {
       const from = sourceOf(entry.change);

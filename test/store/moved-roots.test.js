@@ -88,3 +88,49 @@ test("a source inside a library stays where the config says, when the library mo
   await sandbox.undo();
   expect(filesOf(sandbox)).toEqual({ "lib/in/x": "X" });
 });
+
+describe("of two sources", () => {
+  const tree = { "one/x.tmp": "junk", "two/y": "Y" };
+  const config = (first, second) => ({
+    sources: [
+      { path: first, name: "first", transfer: "move" },
+      { path: second, name: "second", transfer: "move" },
+    ],
+    target: "out",
+    rules: [{ when: { ext: "tmp" }, action: "trash" }, { layout: "{{name}}" }],
+  });
+
+  test("one is not taken for the other, which holds the run's trash", async () => {
+    const sandbox = createStagedSandbox({ tree, config: config("one", "two") });
+    await sandbox.apply();
+    await sandbox.undo();
+    expect(filesOf(sandbox)).toEqual(tree);
+  });
+
+  test("that have swapped places, each is known by its own trash", async () => {
+    const sandbox = createStagedSandbox({ tree: { ...tree, "two/z.tmp": "more" }, config: config("one", "two") });
+    await sandbox.apply();
+    move(sandbox, "one t", "two one", "t two");
+    sandbox.configure(config("two", "one"));
+    await sandbox.undo();
+    expect(filesOf(sandbox)).toEqual({ "two/x.tmp": "junk", "one/y": "Y", "one/z.tmp": "more" });
+  });
+
+  test("that have swapped places, the one without a trash is known by its name", async () => {
+    const sandbox = createStagedSandbox({ tree, config: config("one", "two") });
+    await sandbox.apply();
+    move(sandbox, "one t", "two one", "t two");
+    sandbox.configure(config("two", "one"));
+    await sandbox.undo();
+    expect(filesOf(sandbox)).toEqual({ "two/x.tmp": "junk", "one/y": "Y" });
+  });
+
+  test("that have swapped places and have no trash, both are known by their names", async () => {
+    const sandbox = createStagedSandbox({ tree: { "one/x": "X", "two/y": "Y" }, config: config("one", "two") });
+    await sandbox.apply();
+    move(sandbox, "one t", "two one", "t two");
+    sandbox.configure(config("two", "one"));
+    await sandbox.undo();
+    expect(filesOf(sandbox)).toEqual({ "two/x": "X", "one/y": "Y" });
+  });
+});
