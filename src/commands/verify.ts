@@ -7,7 +7,7 @@ import { shortPath, style } from "../terminal/style.js";
 import type { Invocation } from "./invocation.js";
 
 const HEADINGS: Record<Finding["state"], string> = {
-  damaged: "Damaged: other bytes under the same size and time",
+  damaged: "Damaged: other bytes under the same time",
   unreadable: "Unreadable",
   unchecked: "Placed without a checksum",
   unknown: "Targets of which this config has no records",

@@ -1,7 +1,7 @@
 import { posix } from "node:path";
 import { EXAMINE_JOB } from "../executor/jobs.js";
 import { Reader } from "../facts/reader.js";
-import { isUnchanged } from "../model/catalog.js";
+import { type Fingerprint, isSameTime, isUnchanged } from "../model/catalog.js";
 import { flatten, groupBy, sum } from "../model/collections.js";
 import type { Settings } from "../model/config.js";
 import { type Item, pathOf, type Root } from "../model/item.js";
@@ -20,7 +20,7 @@ import { readCatalog } from "./survey.js";
 
 export interface Finding {
   /**
-   * `damaged` has other bytes under the size and time that it was placed with. `unchecked` has no checksum.
+   * `damaged` has other bytes, or is cut short, under the time that it was placed with. `unchecked` has no checksum.
    * `unknown` is a whole target, of which this config has no records.
    */
   state: "damaged" | "unreadable" | "unchecked" | "unknown" | "edited" | "moved" | "deleted";
@@ -63,6 +63,14 @@ async function findMoved(missing: readonly Placed[], others: Set<Item>, reader: 
   });
 }
 
+const SECTOR_BYTES = 512;
+
+/** A crash or a repair of its volume leaves a file empty, or ends it at a block, and its time as it was. */
+function isCutShort(was: Fingerprint, now: Fingerprint): boolean {
+  const isShorter = now.type === undefined && was.type === undefined && now.size < was.size;
+  return isShorter && now.size % SECTOR_BYTES === 0 && isSameTime(was.mtime, now.mtime);
+}
+
 function stateOf(
   { record }: Placed,
   { fingerprint, sha256 }: Examined,
@@ -71,7 +79,9 @@ function stateOf(
   if (record.sha256 !== undefined && sha256 === record.sha256) return "intact";
   if (record.type === "symlink" && !isLinked) return fingerprint.type === "symlink" ? "intact" : "edited";
   // A link that stands for a file has its own size and time in the record, and the file's in the origin.
-  if (!isUnchanged((isLinked && record.origins[0]) || record, fingerprint)) return "edited";
+  const was = (isLinked && record.origins[0]) || record;
+  if (isCutShort(was, fingerprint)) return "damaged";
+  if (!isUnchanged(was, fingerprint)) return "edited";
   return record.sha256 === undefined ? "unchecked" : "damaged";
 }
 

@@ -34,6 +34,24 @@ test.each(["copy", "move"])("verify tells damage from what the user did, after a
   expect(await verify(sandbox)).toEqual({ code: 1, intact: 1, findings });
 });
 
+test("a file that was emptied or cut off at a block is damaged, unless its time tells of an edit", async () => {
+  const sizes = { emptied: 0, cut: 4096, retagged: 4999, saved: 0 };
+  const files = Object.keys(sizes).map((name) => [`in/${name}`, { content: name.padEnd(5000), mtime: 1e12 }]);
+  const sandbox = createStagedSandbox({ tree: Object.fromEntries(files), config: sorting("move") });
+  await sandbox.apply();
+  for (const [name, size] of Object.entries(sizes)) {
+    fs.truncateSync(sandbox.path(`out/${name}`), size);
+    if (name !== "saved") fs.utimesSync(sandbox.path(`out/${name}`), 1e9, 1e9);
+  }
+  const findings = [
+    { state: "damaged", path: "out/cut" },
+    { state: "damaged", path: "out/emptied" },
+    { state: "edited", path: "out/retagged" },
+    { state: "edited", path: "out/saved" },
+  ];
+  expect(await verify(sandbox)).toEqual({ code: 1, intact: 0, findings });
+});
+
 test("damage is still found after the file has moved to a new layout", async () => {
   const sandbox = createStagedSandbox({ tree: { "in/f": "X" }, config: sorting("move") });
   await sandbox.apply();
