@@ -3,7 +3,7 @@ const MAY_IMPORT = {
   model: [],
   rules: [],
   planner: [],
-  config: ["rules"],
+  config: ["rules", "volumes/rclone/paths"],
   volumes: [],
   decoders: ["volumes"],
   similar: ["volumes", "decoders"],

@@ -13,6 +13,7 @@ import { destinationOf, sourceOf } from "./model/operation.js";
 import { type Notice, type Observer, Progress } from "./model/progress.js";
 import type { Totals } from "./model/summary.js";
 import { checkPlanDestination, readPlanFile, writePlanFile } from "./store/plan-file.js";
+import { Volumes } from "./volumes/volumes.js";
 
 export type { DuplicateGroup, DuplicateReport } from "./engine/dupes.js";
 export type { RunInfo } from "./engine/history.js";
@@ -69,9 +70,16 @@ function behind<Handle extends object, Value>(values: WeakMap<Handle, Value>, ha
   return value;
 }
 
-function sessionFor(options: WriteOptions): Session {
+/** Each call has a session of its own, and leaves no connection behind. */
+async function inSession<Value>(options: WriteOptions, work: (session: Session) => Promise<Value>): Promise<Value> {
   options.signal?.throwIfAborted();
-  return { progress: new Progress(options), workers: options.workers, lockTimeout: options.lockTimeout };
+  const { workers, lockTimeout } = options;
+  const volumes = new Volumes();
+  try {
+    return await work({ progress: new Progress(options), workers, lockTimeout, volumes });
+  } finally {
+    volumes.close();
+  }
 }
 
 function resultOf(run: Run | undefined, { progress }: Session): Result {
@@ -92,12 +100,14 @@ export async function plan(
   options: Options & { out?: string; reimport?: boolean } = {},
 ): Promise<Plan> {
   const out = options.out === undefined ? undefined : resolve(options.out);
-  const session = { ...sessionFor(options), outputs: out === undefined ? [] : [out] };
-  if (out !== undefined) checkPlanDestination(out);
-  const made = await createPlan(behind(settingsByConfig, config, "loadConfig"), session, {
-    reimport: options.reimport,
+  const { made, problems } = await inSession(options, async (session) => {
+    if (out !== undefined) checkPlanDestination(out);
+    const settings = behind(settingsByConfig, config, "loadConfig");
+    const outputs = out === undefined ? [] : [out];
+    const made = await createPlan(settings, { ...session, outputs }, { reimport: options.reimport });
+    if (out !== undefined) await writePlanFile(made, out, session.progress);
+    return { made, problems: session.progress.problems };
   });
-  if (out !== undefined) await writePlanFile(made, out, session.progress);
   function* operations(): Generator<PlannedOperation> {
     for (const each of made.operations)
       yield { op: each.op, from: sourceOf(each), to: destinationOf(each), reason: each.reason };
@@ -105,7 +115,7 @@ export async function plan(
   const result = {
     totals: made.summary.totals,
     operations: { [Symbol.iterator]: operations },
-    problems: session.progress.problems,
+    problems,
   };
   madeByPlan.set(result, made);
   return result;
@@ -113,22 +123,24 @@ export async function plan(
 
 /** Does what a plan, or the plan file at this path, says. It asks nothing. */
 export async function apply(planOrFile: Plan | string, options: WriteOptions = {}): Promise<Result> {
-  const session = sessionFor(options);
-  if (typeof planOrFile === "string") warnOfChangedConfig(readPlanFile(resolve(planOrFile)), session.progress);
-  const applied =
-    typeof planOrFile === "string"
-      ? applyFile(planOrFile, session)
-      : applyMade(behind(madeByPlan, planOrFile, "plan"), session);
-  return resultOf((await applied).run, session);
+  return inSession(options, async (session) => {
+    if (typeof planOrFile === "string") warnOfChangedConfig(readPlanFile(resolve(planOrFile)), session.progress);
+    const applied =
+      typeof planOrFile === "string"
+        ? applyFile(planOrFile, session)
+        : applyMade(behind(madeByPlan, planOrFile, "plan"), session);
+    return resultOf((await applied).run, session);
+  });
 }
 
 /** Reverses the last apply, or the one whose number is `run`. */
 export async function undo(config: Config, options: WriteOptions & { run?: number } = {}): Promise<Result> {
-  const session = sessionFor(options);
-  return resultOf(
-    await undoRun(behind(settingsByConfig, config, "loadConfig"), session, { run: options.run }),
-    session,
-  );
+  return inSession(options, async (session) => {
+    return resultOf(
+      await undoRun(behind(settingsByConfig, config, "loadConfig"), session, { run: options.run }),
+      session,
+    );
+  });
 }
 
 /**
@@ -139,9 +151,11 @@ export async function findDuplicates(
   where: Config | string[],
   options: Options & { cache?: boolean; similar?: boolean } = {},
 ): Promise<DuplicateReport & Pick<Result, "problems">> {
-  const [session, how] = [sessionFor(options), { useCache: options.cache ?? true, similar: options.similar }];
-  const report = Array.isArray(where)
-    ? findDuplicatesIn(where, session, how)
-    : findDuplicatesOf(behind(settingsByConfig, where, "loadConfig"), session, how);
-  return { ...(await report), problems: session.progress.problems };
+  const how = { useCache: options.cache ?? true, similar: options.similar };
+  return inSession(options, async (session) => {
+    const report = Array.isArray(where)
+      ? findDuplicatesIn(where, session, how)
+      : findDuplicatesOf(behind(settingsByConfig, where, "loadConfig"), session, how);
+    return { ...(await report), problems: session.progress.problems };
+  });
 }

@@ -1,5 +1,4 @@
 import { resolve } from "node:path";
-import { stopRemotesAt } from "../engine/remotes.js";
 import type { Session } from "../engine/session.js";
 import type { Settings } from "../model/config.js";
 import { describeError, UserError } from "../model/errors.js";
@@ -8,6 +7,7 @@ import { Progress } from "../model/progress.js";
 import { withoutRedisLogin } from "../model/redis.js";
 import { EventLog } from "../terminal/event-log.js";
 import { Terminal } from "../terminal/terminal.js";
+import { Volumes } from "../volumes/volumes.js";
 import { keepHeapTight } from "./heap.js";
 
 /** The flags that all commands take, and those that many do. */
@@ -73,7 +73,6 @@ export async function invoke(run: CommandRunner, flags: CommonFlags, args: strin
   for (const stream of [process.stdout, process.stderr]) stream.on("error", () => undefined);
   const terminal = new Terminal({ quiet: flags.quiet === true, verbose: flags.verbose === true }, interrupt);
   listenForSignals(interrupt, terminal);
-  stopRemotesAt(interrupt.signal);
   let log: EventLog | undefined;
   const progress = new Progress({
     signal: interrupt.signal,
@@ -84,7 +83,13 @@ export async function invoke(run: CommandRunner, flags: CommonFlags, args: strin
     },
   });
   const outputs = [flags.log, flags.out].flatMap((path) => (path === undefined ? [] : resolve(path)));
-  const session: Session = { progress, workers: flags.workers, lockTimeout: flags.lockTimeout, outputs };
+  const session: Session = {
+    progress,
+    workers: flags.workers,
+    lockTimeout: flags.lockTimeout,
+    outputs,
+    volumes: new Volumes(interrupt.signal),
+  };
   const loadSettings = async (): Promise<Settings> =>
     (await import("../config/load.js")).loadSettings({ file: flags.config, profile: flags.profile });
 

@@ -1,5 +1,4 @@
-import { type Address, REMOTE_NAMES, remotePath } from "../model/remotes.js";
-import { ALTERED_BY_REMOTES } from "../model/volume.js";
+import { type Address, ALTERED_BY_REMOTES, REMOTE_NAMES, remotePath } from "../volumes/rclone/paths.js";
 import type { Spot } from "./spot.js";
 
 /** As for scp, a colon before the first slash makes it more than a folder. */

@@ -11,10 +11,10 @@ import { Progress } from "../model/progress.js";
 import { Journal } from "../store/journal.js";
 import { digestPlanFile, readPlanFile, writePlanFile } from "../store/plan-file.js";
 import { keepReserve, prepareStateFolder } from "../store/state-folder.js";
+import type { Volumes } from "../volumes/volumes.js";
 import { followRoots } from "./moved-roots.js";
 import type { MadePlan } from "./plan.js";
-import { openRemotes } from "./remotes.js";
-import { openJournal, reportUnfinished, type Session, using } from "./session.js";
+import { openJournal, reportUnfinished, type Session, using, volumesOf } from "./session.js";
 import { claimOf, namedPaths, withLock, withTools } from "./writer.js";
 
 /** The name of a plan that is kept only until its run is over. */
@@ -30,7 +30,7 @@ export async function applyFile(file: string, session: Session): Promise<Applied
       keepReserve(state);
       followRoots(journal, roots, config);
       await reportUnfinished(journal, session, true);
-      await openRemotes(paths, session.progress);
+      await volumesOf(session).open(paths, session.progress);
       const digest = await digestPlanFile(plan.file);
       return withTools(
         journal,
@@ -55,12 +55,15 @@ export async function applyMade(plan: MadePlan, session: Session): Promise<Appli
 }
 
 /** Whether a run's plan is still at hand, and still speaks of the places where its roots are. */
-async function canResume(journal: Journal, run: Run, settings: Settings): Promise<boolean> {
+async function canResume(journal: Journal, run: Run, settings: Settings, volumes: Volumes): Promise<boolean> {
   const { plan, roots } = run;
   if (!plan || journal.hasMoved(run) || !existsSync(plan.file)) return false;
   if ((await digestPlanFile(plan.file)) !== plan.digest) return false;
-  await openRemotes(roots.map(({ path }) => path));
-  return readPlanFile(plan.file).header.state === settings.state && lostRoots(roots, namedPaths(settings)).length === 0;
+  await volumes.open(roots.map(({ path }) => path));
+  return (
+    readPlanFile(plan.file).header.state === settings.state &&
+    lostRoots(roots, { named: namedPaths(settings), volumes }).length === 0
+  );
 }
 
 /**
@@ -69,11 +72,12 @@ async function canResume(journal: Journal, run: Run, settings: Settings): Promis
  */
 export async function findResumable(settings: Settings, session: Session): Promise<Run | undefined> {
   return withLock(claimOf(settings, "apply"), session, async () =>
-    using(await openJournal(settings, { progress: new Progress({}) }, true), async (journal) => {
+    using(await openJournal(settings, { ...session, progress: new Progress({}) }, true), async (journal) => {
       if (!journal) return undefined;
       const runs = journal.runs();
       const last = runs.findLast(isUnfinished);
-      if (last) return (await canResume(journal, last, settings)) ? last : { ...last, plan: undefined };
+      if (last)
+        return (await canResume(journal, last, settings, volumesOf(session))) ? last : { ...last, plan: undefined };
       if (!runs.some(({ unsettled }) => unsettled)) return undefined;
       const closed = await withTools(journal, session, namedPaths(settings), (tools) =>
         Promise.resolve(runWithLeftovers(tools)),

@@ -6,14 +6,14 @@ import { innermostRoot } from "../model/paths.js";
 import type { DiskForecast } from "../model/plan.js";
 import { inBlocks, roomFor } from "../model/room.js";
 import { itemAt } from "../scan/recognize.js";
-import { spaceAt } from "../volumes/local/file-systems.js";
+import type { Volumes } from "../volumes/volumes.js";
 
 /** Works out the free space that a plan leaves on each disk. Roots that share a disk count as the first of them. */
-export function forecastDisks(inventory: Inventory, operations: Iterable<Operation>): DiskForecast[] {
+export function forecastDisks(inventory: Inventory, operations: Iterable<Operation>, volumes: Volumes): DiskForecast[] {
   const byDevice = new Map<number, DiskForecast>();
   const diskOf = ({ path, volume }: Root): DiskForecast =>
     obtain(byDevice, volume.device, () => {
-      const { free, total } = spaceAt(path);
+      const { free, total } = volumes.at(path).space();
       return { path, total, before: free, after: free, trashed: 0 };
     });
   for (const root of inventory.roots) if (root.isTarget) diskOf(root);

@@ -5,10 +5,11 @@ import { isUnchanged } from "../model/catalog.js";
 import { obtain } from "../model/collections.js";
 import type { Entry, Run } from "../model/journal.js";
 import { sourceOf } from "../model/operation.js";
-import { innermostRoot, isRemote, isWithin, joinPath, nativePath, parentOf, pathBelow } from "../model/paths.js";
+import { innermostRoot, isWithin, joinPath, nativePath, parentOf, pathBelow } from "../model/paths.js";
 import type { PlanRoot } from "../model/plan.js";
 import type { Journal } from "../store/journal.js";
 import { type Move, pathMap } from "../store/moved-paths.js";
+import { traitsAt } from "../volumes/kinds.js";
 import { localDisk } from "../volumes/local/disk.js";
 import { mountOf } from "../volumes/local/file-systems.js";
 import { rootPath } from "../volumes/local/spelling.js";
@@ -58,7 +59,7 @@ class RootFinder {
     });
     return run.roots.map((root) => {
       const path = targets.find((move) => move.path === root.path)?.to ?? this.#placeOfSource(run, root, targets);
-      return { path, mount: path === root.path || isRemote(path) ? root.mount : this.#mountOf(path) };
+      return { path, mount: path === root.path || !traitsAt(path).isMounted ? root.mount : this.#mountOf(path) };
     });
   }
 
@@ -83,7 +84,7 @@ class RootFinder {
 
   /** A source has no mark. It is known by what the run left in it, by what it came along with, or by its name. */
   #placeOfSource(run: Run, root: PlanRoot, targets: readonly Move[]): string {
-    if (root.target || isRemote(root.path)) return root.path;
+    if (root.target || !traitsAt(root.path).isMounted) return root.path;
     const sources = this.#named.filter(({ source }) => source !== undefined);
     const others = sources.filter(({ path }) => path !== root.path);
     const only = (fits: (source: NamedRoot) => boolean): string | undefined => {

@@ -14,7 +14,7 @@ import { leaveBehind } from "../scan/units.js";
 import { forecastDisks } from "./forecast.js";
 import { setAsideInUse } from "./in-use.js";
 import { releaseCompanions } from "./release-companions.js";
-import type { Session } from "./session.js";
+import { type Session, volumesOf } from "./session.js";
 import { planWithAnswers } from "./settle-conflicts.js";
 import { settleDuplicates, type SettleOptions } from "./settle-duplicates.js";
 import { type Survey, withSurvey } from "./survey.js";
@@ -114,7 +114,7 @@ export async function decide(survey: Survey, options: SettleOptions, onSettled?:
   }
   for (const notice of notices) progress.notify(notice);
   const hasPool = [...inventory.targets.values()].some((pool) => pool.length > 1);
-  const disks = hasPool ? forecastDisks(inventory, operations) : undefined;
+  const disks = hasPool ? forecastDisks(inventory, operations, book.reader.pool.volumes) : undefined;
   return { header: { ...headerOf(survey, left), disks }, operations, duplicates, leftItems };
 }
 
@@ -124,7 +124,7 @@ export async function createPlan(settings: Settings, session: Session, options: 
     decide(survey, { reimport: options.reimport === true }),
   );
   const summary = new Summary(options.keptOfEach ?? 0);
-  const space = new SpaceNeeds(plan.header);
+  const space = new SpaceNeeds(plan.header, volumesOf(session));
   for (const operation of plan.operations) {
     summary.add(operation);
     space.add(operation);

@@ -8,7 +8,8 @@ import { nameOf } from "../model/paths.js";
 import { type Amount, Progress } from "../model/progress.js";
 import { resolveRoots } from "../scan/roots.js";
 import type { Journal } from "../store/journal.js";
-import { createPool, openJournal, type Session, using } from "./session.js";
+import type { Volumes } from "../volumes/volumes.js";
+import { createPool, openJournal, type Session, using, volumesOf } from "./session.js";
 import { claimOf, withLock } from "./writer.js";
 
 export interface PurgeOptions {
@@ -25,11 +26,13 @@ const amountOf = (items: readonly TrashItem[]): Amount => ({
 });
 
 /** The roots that can have a trash. A source that is away has none to empty. */
-export function trashRoots(settings: Settings, journal: Journal | undefined): string[] {
+export function trashRoots(settings: Settings, journal: Journal | undefined, volumes: Volumes): string[] {
   const sources = settings.sources
     .filter(({ transfer }) => transfer === "move")
     .map((source) => ({ ...source, optional: true }));
-  return resolveRoots({ ...settings, sources }, journal?.marks ?? {}, new Progress({})).roots.map(({ path }) => path);
+  return resolveRoots({ ...settings, sources }, journal?.marks ?? {}, new Progress({}), volumes).roots.map(
+    ({ path }) => path,
+  );
 }
 
 /** Empties a config's trash. Gives how much it destroyed. */
@@ -38,7 +41,7 @@ export async function purge(settings: Settings, session: Session, options: Purge
   return withLock(claimOf(settings, "purge"), session, async () =>
     using(await openJournal(settings, session, true), (journal) =>
       using(createPool(session, settings), async (pool) => {
-        const roots = trashRoots(settings, journal);
+        const roots = trashRoots(settings, journal, volumesOf(session));
         const runs = journal?.runs() ?? [];
         const isOpen = (run: Run | undefined): boolean => run !== undefined && journal?.openBatch(run) !== undefined;
         const openRuns = runs.filter((run) => isOpen(run) || isOpen(undoOf(runs, run)));

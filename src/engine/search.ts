@@ -1,12 +1,13 @@
 import type { Settings } from "../model/config.js";
 import { describeError, errorCode, UserError } from "../model/errors.js";
 import type { Kind } from "../model/kinds.js";
-import { isRemote, printable } from "../model/paths.js";
+import { printable } from "../model/paths.js";
 import { counted } from "../model/quantities.js";
 import type { SearchFilter } from "../model/search.js";
 import { SearchIndex } from "../store/search-index.js";
 import { toExpression } from "../store/search-text.js";
 import { isDamagedDatabase } from "../store/sqlite.js";
+import { traitsAt } from "../volumes/kinds.js";
 import { statOf } from "../volumes/local/stat.js";
 import { followRuns, isBehindRuns } from "./follow-runs.js";
 import type { Session } from "./session.js";
@@ -36,7 +37,7 @@ export interface SearchResult {
 }
 
 /** A remote is taken at the index's word, as asking it would make each search slow. */
-const isThere = (path: string): boolean => isRemote(path) || statOf(path) !== undefined;
+const isThere = (path: string): boolean => traitsAt(path).isSlowToAsk || statOf(path) !== undefined;
 
 function find(index: SearchIndex, { query, limit, ...filter }: SearchOptions, { progress }: Session): SearchResult {
   const expression = toExpression(query);

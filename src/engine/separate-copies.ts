@@ -2,11 +2,12 @@ import { lstatSync } from "node:fs";
 import { groupBy, obtain } from "../model/collections.js";
 import { type Folder, type Item, pathOf } from "../model/item.js";
 import type { Run } from "../model/journal.js";
-import { foldText, isRemote, joinPath, nameOf, nativePath, parentOf } from "../model/paths.js";
+import { foldText, joinPath, nameOf, nativePath, parentOf } from "../model/paths.js";
 import type { Placed } from "../scan/recognize.js";
+import { traitsAt } from "../volumes/kinds.js";
 import { holdsOwnFiles, mayBeUnion } from "../volumes/local/backing.js";
-import { spaceAt } from "../volumes/local/file-systems.js";
 import { type Mount, mountAt, readMountTable } from "../volumes/local/mount-table.js";
+import type { Volumes } from "../volumes/volumes.js";
 
 /** Some volumes and remotes round a time to two seconds. In microseconds. */
 const TIME_STEP = 2_000_000;
@@ -23,15 +24,23 @@ export class SeparateCopies {
   readonly #overlaps = new Map<Folder, Map<Folder, boolean>>();
   readonly #records: Map<string, Placed>;
   readonly #runs: readonly Run[];
+  readonly #volumes: Volumes;
   readonly #originals: Map<string, Item[]>;
   readonly #names: Map<Folder, Set<string>>;
   readonly #mountPoints: Set<string>;
 
-  constructor(originals: readonly Item[], copies: readonly Item[], catalog: readonly Placed[], runs: readonly Run[]) {
+  constructor(
+    originals: readonly Item[],
+    copies: readonly Item[],
+    catalog: readonly Placed[],
+    runs: readonly Run[],
+    volumes: Volumes,
+  ) {
     const onDisk = originals.filter(({ folder }) => folder.archive === undefined);
     const standing = catalog.filter(({ record }) => !record.gone && record.role !== "foreign");
     this.#records = new Map(standing.map((placed) => [joinPath(placed.root.path, placed.record.path), placed]));
     this.#runs = runs;
+    this.#volumes = volumes;
     this.#originals = groupBy(onDisk, likenessOf);
     const byFolder = [...groupBy([...onDisk, ...copies], ({ folder }) => folder)];
     this.#names = new Map(
@@ -50,7 +59,7 @@ export class SeparateCopies {
   #mayBe(copy: Item, original: Item): boolean {
     if (Math.abs(copy.mtime - original.mtime) > TIME_STEP) return false;
     const [here, there] = [this.#mountOf(copy.folder), this.#mountOf(original.folder)];
-    const isLocal = !isRemote(copy.folder.path);
+    const isLocal = traitsAt(copy.folder.path).isMounted;
     if (isLocal && copy.folder.device === original.folder.device && isSameFolder(copy.folder, original.folder))
       return true;
     if (isLocal && here === there) return false;
@@ -63,9 +72,7 @@ export class SeparateCopies {
   }
 
   #mountOf(folder: Folder): Mount | undefined {
-    return isRemote(folder.path)
-      ? undefined
-      : obtain(this.#mountsByFolder, folder, () => mountAt(folder.path, this.#mounts));
+    return obtain(this.#mountsByFolder, folder, () => mountAt(folder.path, this.#mounts));
   }
 
   /** One folder has one name, but at the top of a mount or remote. In a union it can have more files. */
@@ -109,7 +116,11 @@ export class SeparateCopies {
     const mounts = [a, b].flatMap((folder) => this.#mountOf(folder) ?? []);
     if (!mounts.some(holdsOwnFiles) || mounts.some(mayBeUnion)) return false;
     const [x = 0, y = 0] = [a, b].map((folder) =>
-      obtain(this.#totals, this.#mountOf(folder) ?? folder.root.path, () => spaceAt(folder.path).total),
+      obtain(
+        this.#totals,
+        this.#mountOf(folder) ?? folder.root.path,
+        () => this.#volumes.at(folder.path).space().total,
+      ),
     );
     return x > 0 && y > 0 && Math.abs(x - y) > SAME_SIZE_WITHIN * Math.max(x, y);
   }

@@ -1,14 +1,16 @@
 import type { Settings } from "../model/config.js";
 import type { Item } from "../model/item.js";
 import type { Run } from "../model/journal.js";
-import { isRemote, printable } from "../model/paths.js";
+import { printable } from "../model/paths.js";
 import type { Progress } from "../model/progress.js";
 import type { Ask } from "../model/questions.js";
 import type { Cache } from "../store/cache.js";
 import type { Journal } from "../store/journal.js";
 import type { Disk } from "../volumes/disk.js";
+import { traitsAt } from "../volumes/kinds.js";
+import { Volumes } from "../volumes/volumes.js";
 import { type Helpers, Pool } from "../workers/pool.js";
-import { openRemotes, remotePool } from "./remotes.js";
+import { RemotePool } from "../workers/remote/pool.js";
 import { warnIfOnShare } from "./state-on-share.js";
 
 /** What each job of the engine is given. */
@@ -25,6 +27,12 @@ export interface Session {
   holdsBack?: ((item: Item) => boolean) | undefined;
   /** Stands in for the real disks, so that a test can fail any call. */
   disk?: Disk | undefined;
+  /** Holds its connections to remotes. Whoever starts the session closes them. Read it with `volumesOf`. */
+  volumes?: Volumes;
+}
+
+export function volumesOf(session: Session): Volumes {
+  return (session.volumes ??= new Volumes());
 }
 
 /** Runs `use`, and closes `resource` whatever comes of it. */
@@ -39,13 +47,11 @@ export async function using<Resource extends { close(): Promise<void> } | undefi
   }
 }
 
-export function createPool(
-  { workers, progress, disk }: Session,
-  settings?: Pick<Settings, "workers">,
-  helpers?: Helpers,
-): Pool {
-  const options = { workers: workers ?? settings?.workers, signal: progress.signal, disk, helpers };
-  return remotePool(options) ?? new Pool(options);
+export function createPool(session: Session, settings?: Pick<Settings, "workers">, helpers?: Helpers): Pool {
+  const { workers, progress, disk } = session;
+  const volumes = volumesOf(session);
+  const options = { workers: workers ?? settings?.workers, signal: progress.signal, disk, helpers, volumes };
+  return volumes.drivers.size > 0 ? new RemotePool(options) : new Pool(options);
 }
 
 export async function openCache(
@@ -104,13 +110,14 @@ export async function openJournal(
   ]);
   warnIfOnShare(settings.state, session.progress);
   const targets = targetPaths(settings).map(rootPath);
-  await openRemotes(targets);
+  const volumes = volumesOf(session);
+  await volumes.open(targets);
   const journal = await Journal.openIfPresent(settings.state);
   if (!journal) return warnOfOrphans(settings, session).then(() => undefined);
   try {
     // A remote that has not moved is not asked, so that the history can be read without it.
     const markOf = (path: string): string | undefined =>
-      (isRemote(path) ? journal.marks[path] : undefined) ?? readMark(path);
+      (traitsAt(path).isSlowToAsk ? journal.marks[path] : undefined) ?? readMark(volumes.at(path));
     const named = [
       ...targets.map((path) => ({ path, target: true as const, writable: true, mark: markOf(path) })),
       ...settings.sources.map(({ path, name, transfer }) => ({

@@ -28,8 +28,7 @@ import { listOutputs, rememberOutputs } from "../store/state-folder.js";
 import { rootPath } from "../volumes/local/spelling.js";
 import { findWriters } from "../volumes/local/writers.js";
 import { openFleet } from "./fleet.js";
-import { openRemotes } from "./remotes.js";
-import { createPool, openCache, openJournal, type Session, using } from "./session.js";
+import { createPool, openCache, openJournal, type Session, using, volumesOf } from "./session.js";
 import { warnIfOnShare } from "./state-on-share.js";
 
 /** What a config's sources and targets hold, before any rule is tried. */
@@ -121,7 +120,7 @@ async function takeSurvey(
   const keepsTimes = settings.usedFacts.has("created") || settings.usedFacts.has("accessed");
   const writers = findWriters();
   const { found, folders, catalog, lastRun } = await using(await openJournal(settings, session), async (journal) => {
-    const found = resolveRoots(settings, journal?.marks ?? {}, progress);
+    const found = resolveRoots(settings, journal?.marks ?? {}, progress, volumesOf(session));
     warnOfCheckouts(found.roots, progress);
     for (const root of unknownTargets(found.roots, journal?.marks ?? {})) warnOfUnknown(root, settings, progress);
     const runs = journal?.runs() ?? [];
@@ -165,7 +164,7 @@ export async function withSurvey<Result>(
   use: (survey: Survey) => Promise<Result>,
 ): Promise<Result> {
   warnIfOnShare(settings.state, session.progress);
-  await openRemotes(targetPaths(settings), session.progress);
+  await volumesOf(session).open(targetPaths(settings), session.progress);
   return using(await openFleet(settings, session), async (fleet) =>
     using(useCache ? await openCache(settings.state, session) : undefined, (cache) =>
       using(createPool(session, settings, fleet), async (pool) => {

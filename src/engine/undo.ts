@@ -18,7 +18,7 @@ export async function undo(settings: Settings, session: Session, options: UndoOp
   // The config may have had other folders when the run was made.
   const earlierRoots = await withLock(claim, session, async () =>
     using(
-      await openJournal(settings, { progress: new Progress({}) }, true),
+      await openJournal(settings, { ...session, progress: new Progress({}) }, true),
       (journal) => runToUndo(journal, options.run)?.roots,
     ),
   );

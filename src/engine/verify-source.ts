@@ -8,7 +8,7 @@ import { isUnfinishedDownload } from "../model/in-use.js";
 import { type Item, pathOf, type Root } from "../model/item.js";
 import type { Run } from "../model/journal.js";
 import { MARK_FILE, OWN_PREFIX, TRASH_FOLDER } from "../model/operation.js";
-import { compareText, isRemote, isWithin, joinPath, nameOf, parentOf, printable } from "../model/paths.js";
+import { compareText, isWithin, joinPath, nameOf, parentOf, printable } from "../model/paths.js";
 import { Progress } from "../model/progress.js";
 import { suggest } from "../model/suggest.js";
 import { type Everything, listEverything } from "../scan/everything.js";
@@ -23,7 +23,7 @@ import { drivesOf } from "../volumes/local/backing.js";
 import { mountAt, readMountTable } from "../volumes/local/mount-table.js";
 import { rootPath } from "../volumes/local/spelling.js";
 import { SeparateCopies } from "./separate-copies.js";
-import { createPool, openJournal, type Session, using } from "./session.js";
+import { createPool, openJournal, type Session, using, volumesOf } from "./session.js";
 import { readCatalog } from "./survey.js";
 
 export interface Uncovered {
@@ -139,7 +139,7 @@ function targetsOnSameDisk(own: readonly Root[], targets: readonly Root[], items
   const table = readMountTable();
   const folders = groupBy(new Set(items.map(({ folder }) => folder)), ({ root }) => root);
   const drivesUnder = (root: Root): string[] => {
-    const paths = [root.path, ...(folders.get(root) ?? []).map(({ path }) => path)].filter((path) => !isRemote(path));
+    const paths = [root.path, ...(folders.get(root) ?? []).map(({ path }) => path)];
     const mounts = new Set(paths.flatMap((path) => mountAt(path, table) ?? []));
     return [`device ${root.volume.device}`, ...[...mounts].flatMap(drivesOf)];
   };
@@ -197,7 +197,7 @@ async function compare(
 
   const contentOf = (item: Item): string | number => meaningOf(item) ?? item.content;
   const matching = inTargets.items.filter((item) => contentOf(item) !== 0 && item.standing !== "bystander");
-  const separate = new SeparateCopies(originals, inTargets.items, catalog, runs);
+  const separate = new SeparateCopies(originals, inTargets.items, catalog, runs, reader.pool.volumes);
   const bySeparateness = groupBy(matching, (copy) => separate.isSeparate(copy));
   const copies = bySeparateness.get(true) ?? [];
   const held = new Set(copies.map(contentOf));
@@ -239,7 +239,12 @@ export async function verifySource(settings: Settings, session: Session, name: s
     throw new UserError(`The config has no source "${printable(name)}".`, printable(suggest(name, new Set(names))));
   const known = await using(await openJournal(settings, session), async (journal) => {
     const sources = settings.sources.map((source) => ({ ...source, optional: source.name !== name }));
-    const { roots } = resolveRoots({ ...settings, sources }, journal?.marks ?? {}, new Progress({}));
+    const { roots } = resolveRoots(
+      { ...settings, sources },
+      journal?.marks ?? {},
+      new Progress({}),
+      volumesOf(session),
+    );
     return { roots, catalog: await readCatalog(journal, roots), runs: journal?.runs() ?? [] };
   });
   const own = known.roots.filter((root) => root.source?.name === name);

@@ -14,8 +14,9 @@ import { lostMount, resolveRoots, unknownTargets } from "../scan/roots.js";
 import type { Journal } from "../store/journal.js";
 import type { Examined } from "../volumes/examine.js";
 import { rootPath } from "../volumes/local/spelling.js";
+import type { Volumes } from "../volumes/volumes.js";
 import { COST_OF_OPENING } from "../workers/pool.js";
-import { createPool, openJournal, type Session, using } from "./session.js";
+import { createPool, openJournal, type Session, using, volumesOf } from "./session.js";
 import { readCatalog } from "./survey.js";
 
 export interface Finding {
@@ -131,10 +132,10 @@ interface Records {
   doubts: Finding[];
 }
 
-async function readRecords(settings: Settings, journal: Journal | undefined): Promise<Records> {
+async function readRecords(settings: Settings, journal: Journal | undefined, volumes: Volumes): Promise<Records> {
   const sources = settings.sources.map((source) => ({ ...source, optional: true }));
   const [marks, runs] = [journal?.marks ?? {}, journal?.runs() ?? []];
-  const found = resolveRoots({ ...settings, sources }, marks, new Progress({})).roots;
+  const found = resolveRoots({ ...settings, sources }, marks, new Progress({}), volumes).roots;
   const roots = found.filter((root) => root.isTarget || lostMount(root, runs) === undefined);
   const isAway = (path: string): boolean =>
     settings.sources.some((source) => rootPath(source.path) === path) && !roots.some((root) => root.path === path);
@@ -157,7 +158,7 @@ async function readRecords(settings: Settings, journal: Journal | undefined): Pr
 /** Reads every placed file again, and compares it with the digest that it came in with. It uses no cache. */
 export async function verifyPlaced(settings: Settings, session: Session): Promise<Verification> {
   const { roots, placed, doubts } = await using(await openJournal(settings, session), (journal) =>
-    readRecords(settings, journal),
+    readRecords(settings, journal, volumesOf(session)),
   );
   // A file that cannot be read counts through the verdict alone, so that the exit code never says otherwise.
   const progress = session.progress.withoutProblems();

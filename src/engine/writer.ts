@@ -10,8 +10,7 @@ import type { Disk, Stat } from "../volumes/disk.js";
 import { hasStableInodes } from "../volumes/local/file-systems.js";
 import { acquireLock } from "../volumes/local/locks.js";
 import { rootPath } from "../volumes/local/spelling.js";
-import { openRemotes } from "./remotes.js";
-import { createPool, openCache, type Session, using } from "./session.js";
+import { createPool, openCache, type Session, using, volumesOf } from "./session.js";
 import { warnIfOnShare } from "./state-on-share.js";
 
 export interface Claim {
@@ -88,13 +87,15 @@ export async function withTools<Result>(
   named: readonly string[],
   work: (tools: Tools) => Promise<Result>,
 ): Promise<Result> {
+  const volumes = volumesOf(session);
   // The config may have had other targets when a run was made.
-  await openRemotes(journal.runs().flatMap(({ roots }) => roots.map(({ path }) => path)));
+  await volumes.open(journal.runs().flatMap(({ roots }) => roots.map(({ path }) => path)));
   return using(await openCache(journal.state, session, true), (cache) =>
     using(createPool(session), async (pool) => {
       const result = await work({
         journal,
         pool,
+        volumes,
         named,
         progress: session.progress,
         onRenamed: cache && cacheCarrier(cache, pool.disk),

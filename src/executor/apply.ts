@@ -28,9 +28,9 @@ interface Review {
 }
 
 /** Reads the whole plan before anything changes, so that a damaged or overreaching line stops all of it. */
-async function review(plan: SavedPlan, done: NumberSet, { progress }: Tools): Promise<Review> {
+async function review(plan: SavedPlan, done: NumberSet, { progress, volumes }: Tools): Promise<Review> {
   const bounds = new Bounds(plan.header);
-  const space = new SpaceNeeds(plan.header);
+  const space = new SpaceNeeds(plan.header, volumes);
   const total = { files: 0, bytes: 0 };
   const brokenSets = new Map<number, number>();
   for (const [line, operation] of plan.numbered()) {
@@ -72,7 +72,8 @@ async function markTargets(context: Context): Promise<void> {
   const { disk, journal, run } = context;
   for (const [index, root] of run.roots.entries()) {
     if (!root.target) continue;
-    if (readMark(root.path) === undefined) {
+    const volume = context.volumes.at(root.path);
+    if (readMark(volume) === undefined) {
       const folders = new BatchFolders(disk, run.roots, context.folders);
       folders.willChange(root.path);
       run.marked = [...new Set([...run.marked, index])];
@@ -82,9 +83,8 @@ async function markTargets(context: Context): Promise<void> {
       const made = [...context.folders.created].filter((folder) => isWithin(root.path, folder));
       await syncExisting(disk, made.map(parentOf));
     }
-    root.mark = await ensureMark(disk, root.path);
-    if (![run, ...journal.runs()].some((each) => hasMarked(each, root.path, root.mark)))
-      await shareMark(disk, root.path);
+    root.mark = await ensureMark(disk, volume);
+    if (![run, ...journal.runs()].some((each) => hasMarked(each, root.path, root.mark))) await shareMark(disk, volume);
     journal.saveRun(run, { [root.path]: root.mark });
   }
 }
@@ -110,7 +110,8 @@ export async function applyPlan(tools: Tools, plan: SavedPlan, digest: string): 
   const reviewed = await review(plan, doneLines(journal, earlier), tools);
   if (!resumed && reviewed.total.files === 0) return { run: undefined, wasDone: false };
   const roots = header.roots.filter((root) => root.target === true || reviewed.bounds.used.has(root));
-  for (const root of roots) checkRoot(root, root.target ? (root.mark ?? journal.marks[root.path]) : undefined);
+  for (const root of roots)
+    checkRoot(root, root.target ? (root.mark ?? journal.marks[root.path]) : undefined, tools.volumes);
   await closeUnfinished(tools, resumed);
   // Recovery can free or fill space, so a run with an open batch learns of a full disk as it goes.
   if (!resumed || !journal.openBatch(resumed)) reviewed.space.check();

@@ -7,6 +7,7 @@ import type { Progress } from "../model/progress.js";
 import type { Journal } from "../store/journal.js";
 import type { Extractor } from "../volumes/archives/extract.js";
 import type { Disk, Stat } from "../volumes/disk.js";
+import type { Volumes } from "../volumes/volumes.js";
 import type { Pool } from "../workers/pool.js";
 import type { FolderLedger } from "./folders.js";
 
@@ -21,6 +22,7 @@ export interface Renamed {
 export interface Tools {
   journal: Journal;
   pool: Pool;
+  volumes: Volumes;
   progress: Progress;
   /** The sources and targets that the config names. Only these are asked for when they are away. */
   named: readonly string[];

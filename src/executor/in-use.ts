@@ -1,7 +1,8 @@
 import { obtain } from "../model/collections.js";
 import { describeUse, findInUse, hindersCopy, NO_WRITERS, type Use, usesInside, writerOf } from "../model/in-use.js";
 import { removesSource, sourceOf } from "../model/operation.js";
-import { isRemote, joinPath, nameOf, parentOf, printable } from "../model/paths.js";
+import { joinPath, nameOf, parentOf, printable } from "../model/paths.js";
+import { traitsAt } from "../volumes/kinds.js";
 import { findWriters } from "../volumes/local/writers.js";
 import { listTree } from "../volumes/tree.js";
 import { type Context, type Hindrance, hindranceOf, isLive, type Task } from "./context.js";
@@ -76,7 +77,7 @@ export function leaveInUse(context: Context, tasks: readonly Task[]): void {
   const subjects = tasks.filter((task) => {
     const { change, takesBack } = task.entry;
     const counts = takesBack === undefined ? ACT_ON_CONTENT.has(change.op) : change.op === "remove";
-    return counts && isLive(task) && !isRemote(fromOf(task));
+    return counts && isLive(task) && traitsAt(fromOf(task)).isMounted;
   });
   if (subjects.length === 0) return;
   const look = new Look(context);
@@ -106,7 +107,7 @@ export function findOpenOriginals(context: Context, tasks: readonly Task[]): Map
   const open = new Map<Task, Hindrance>();
   let look: Look | undefined;
   for (const task of tasks) {
-    if (!task.entry.staged || isRemote(fromOf(task))) continue;
+    if (!task.entry.staged || !traitsAt(fromOf(task)).isMounted) continue;
     const uses = (): Use[] => (look ??= new Look(context)).usesOf(fromOf(task));
     const hindrance = hindranceBy(() => uses().filter(({ kind }) => kind === "open"));
     if (hindrance) open.set(task, hindrance);

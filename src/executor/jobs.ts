@@ -1,7 +1,7 @@
+import type { copyTree } from "../volumes/copy.js";
 import type { examine } from "../volumes/examine.js";
 import type { addName } from "../volumes/publish.js";
-import type { release } from "../volumes/release.js";
-import type { copyTree } from "../volumes/copy.js";
+import type { releaseOriginal } from "../volumes/release.js";
 import type { Job } from "../workers/jobs.js";
 
 export const EXAMINE_JOB: Job<typeof examine> = {
@@ -16,9 +16,9 @@ export const PUBLISH_JOB: Job<typeof addName> = {
   usesOnlyDisk: true,
 };
 
-export const RELEASE_JOB: Job<typeof release> = {
+export const RELEASE_JOB: Job<typeof releaseOriginal> = {
   name: "release",
-  address: "volumes/release#release",
+  address: "volumes/release#releaseOriginal",
   usesOnlyDisk: true,
 };
 

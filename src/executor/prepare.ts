@@ -1,8 +1,9 @@
 import { type Fingerprint, isSameTime, isUnchanged } from "../model/catalog.js";
 import type { Entry, Step } from "../model/journal.js";
 import { destinationOf, removesSource, sizeOf, sourceOf } from "../model/operation.js";
-import { isRemote, isWithin, nativePath, parentOf, printable } from "../model/paths.js";
+import { isWithin, nativePath, parentOf, printable } from "../model/paths.js";
 import { isSameInode, type Stat } from "../volumes/disk.js";
+import { traitsAt } from "../volumes/kinds.js";
 import { metadataOf } from "../volumes/metadata.js";
 import { fingerprintStat } from "../volumes/tree.js";
 import { COST_OF_OPENING } from "../workers/pool.js";
@@ -33,8 +34,6 @@ const TOO_LONG: Hindrance = {
   why: "its path leaves no room for the temporary name that it needs on the way",
   nextStep: "It is left as it is. Shorten the name of a folder above it, or the layout.",
 };
-/** The bytes of the longest path that the system takes. */
-const LONGEST_PATH = process.platform === "linux" ? 4095 : 1023;
 
 function entryOf({ line, takesBack, change, asFound, expect, giveBack, catalog }: Step): Entry {
   return { line, takesBack, change, asFound, expect, giveBack, catalog };
@@ -92,9 +91,8 @@ function differsFrom(keeper: string): Hindrance {
 function checkLength({ entry: { change, staged } }: Task, tag: string): Hindrance | undefined {
   const isTooLong = (path: string | undefined): boolean =>
     path !== undefined &&
-    !isRemote(path) &&
     [path, temporaryName("withdrawn", path, { tag })].some(
-      (name) => Buffer.byteLength(nativePath(name)) > LONGEST_PATH,
+      (name) => Buffer.byteLength(nativePath(name)) > traitsAt(path).longestPath,
     );
   const paths = removesSource(change)
     ? [sourceOf(change), destinationOf(change)]

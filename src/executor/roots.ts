@@ -6,16 +6,22 @@ import { innermostRoot, isWithin, nativePath, printable } from "../model/paths.j
 import type { PlanRoot } from "../model/plan.js";
 import { mountOf, realPath } from "../volumes/local/file-systems.js";
 import { missingMark, readMark } from "../volumes/marks.js";
-import type { Context } from "./context.js";
+import type { Volumes } from "../volumes/volumes.js";
+import type { Context, Tools } from "./context.js";
 import { keeperOf } from "./schedule.js";
 
 /**
  * Throws unless a root is on the volume where it was. An unplugged disk looks like an empty folder,
  * and files would land on the disk beneath. `mark` is the one that the target is known to have.
  */
-export function checkRoot({ path, mount, target, writable }: PlanRoot, mark: string | undefined): void {
+export function checkRoot(
+  { path, mount, target, writable }: PlanRoot,
+  mark: string | undefined,
+  volumes: Volumes,
+): void {
   if (mark !== undefined) {
-    if (readMark(path) !== mark) throw missingMark(path, mark);
+    const volume = volumes.at(path);
+    if (readMark(volume) !== mark) throw missingMark(volume, mark);
   } else if (mountOf(path) !== mount) {
     throw new UserError(
       `${printable(path)} is no longer on the volume mounted at ${printable(mount)}.`,
@@ -36,9 +42,9 @@ export function checkRoot({ path, mount, target, writable }: PlanRoot, mark: str
 }
 
 /** Whether a root is where it was. A target that was never made has nothing to lose. */
-export function isPresent(root: PlanRoot): boolean {
+export function isPresent(root: PlanRoot, volumes: Volumes): boolean {
   try {
-    checkRoot(root, root.mark);
+    checkRoot(root, root.mark, volumes);
     return root.target === true || existsSync(nativePath(root.path));
   } catch {
     return false;
@@ -46,8 +52,11 @@ export function isPresent(root: PlanRoot): boolean {
 }
 
 /** The roots that are away, and that the config has given up. */
-export function lostRoots(roots: readonly PlanRoot[], named: readonly string[]): PlanRoot[] {
-  return roots.filter((root) => !named.includes(root.path) && !isPresent(root));
+export function lostRoots(
+  roots: readonly PlanRoot[],
+  { named, volumes }: Pick<Tools, "named" | "volumes">,
+): PlanRoot[] {
+  return roots.filter((root) => !named.includes(root.path) && !isPresent(root, volumes));
 }
 
 type Whereabouts = Pick<Context, "run" | "away">;

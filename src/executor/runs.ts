@@ -147,9 +147,13 @@ export async function whileRunning(context: Context, work: () => Promise<void>):
 }
 
 /** Checks the roots that a run needs. Gives those that it must do without, as the config has given them up. */
-export function checkRootsOf(run: Run, named: readonly string[], isNeeded: (root: PlanRoot) => boolean): PlanRoot[] {
-  const lost = lostRoots(run.roots, named);
-  for (const root of run.roots) if (isNeeded(root) && !lost.includes(root)) checkRoot(root, root.mark);
+export function checkRootsOf(
+  run: Run,
+  tools: Pick<Tools, "named" | "volumes">,
+  isNeeded: (root: PlanRoot) => boolean,
+): PlanRoot[] {
+  const lost = lostRoots(run.roots, tools);
+  for (const root of run.roots) if (isNeeded(root) && !lost.includes(root)) checkRoot(root, root.mark, tools.volumes);
   return lost;
 }
 
@@ -194,7 +198,7 @@ function unsettledRuns(tools: Tools): (Tools & Pick<Context, "disk" | "run" | "a
     .runs()
     .filter(({ unsettled }) => unsettled !== undefined)
     .map((run) => {
-      const away = run.roots.filter((root) => !tools.named.includes(root.path) || !isPresent(root));
+      const away = run.roots.filter((root) => !tools.named.includes(root.path) || !isPresent(root, tools.volumes));
       return { ...tools, disk: tools.pool.disk, run, away };
     });
 }
@@ -211,7 +215,7 @@ export function runWithLeftovers(tools: Tools): Run | undefined {
 export async function closeUnfinished(tools: Tools, except?: Run, givesUp?: true): Promise<void> {
   for (const run of tools.journal.runs()) {
     if (!isUnfinished(run) || run.id === except?.id) continue;
-    const away = checkRootsOf(run, givesUp ? [] : tools.named, ({ writable }) => writable);
+    const away = checkRootsOf(run, givesUp ? { ...tools, named: [] } : tools, ({ writable }) => writable);
     const context = { ...(await contextOf(tools, run)), away, givesUp };
     await whileRunning(context, () => close(context));
   }

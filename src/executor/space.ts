@@ -4,7 +4,9 @@ import { destinationOf, type Operation, sizeOf, takesSpace } from "../model/oper
 import { innermostRoot, printable } from "../model/paths.js";
 import type { PlanHeader, PlanRoot } from "../model/plan.js";
 import { formatSize } from "../model/quantities.js";
-import { deviceAt, minFreeOn, type Space, spaceAt } from "../volumes/local/file-systems.js";
+import { minFreeOn } from "../volumes/space.js";
+import type { Space } from "../volumes/volume.js";
+import type { Volumes } from "../volumes/volumes.js";
 
 interface Need {
   path: string;
@@ -15,10 +17,12 @@ interface Need {
 /** Adds up the room that operations take on each volume. */
 export class SpaceNeeds {
   readonly #header: PlanHeader;
+  readonly #volumes: Volumes;
   readonly #byRoot = new Map<PlanRoot, Need>();
   readonly #byDevice = new Map<number, Need>();
 
-  constructor(header: PlanHeader) {
+  constructor(header: PlanHeader, volumes: Volumes) {
+    this.#volumes = volumes;
     this.#header = header;
   }
 
@@ -26,9 +30,9 @@ export class SpaceNeeds {
     const root = takesSpace(operation) ? innermostRoot(this.#header.roots, destinationOf(operation) ?? "") : undefined;
     if (!root) return;
     const need = obtain(this.#byRoot, root, ({ path }) =>
-      obtain(this.#byDevice, deviceAt(path), () => ({
+      obtain(this.#byDevice, this.#volumes.at(path).device(), () => ({
         path,
-        space: spaceAt(path),
+        space: this.#volumes.at(path).space(),
         bytes: 0,
       })),
     );

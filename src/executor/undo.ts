@@ -127,7 +127,7 @@ async function unmarkTargets(context: Context, run: Run, original: FolderLedger)
     // First the journal, so that a crash never leaves it asking for a mark that is gone.
     root.mark = undefined;
     journal.saveRun(undo, { [root.path]: undefined });
-    if (!run.marked.includes(index) || isSharedMark(disk, root.path)) continue;
+    if (!run.marked.includes(index) || isSharedMark(disk, context.volumes.at(root.path))) continue;
     await dropUnfinishedMark(disk, root.path);
     const names = disk.stat(root.path) ? disk.list(root.path) : [];
     if (names.some((name) => name !== MARK_FILE)) continue;
@@ -173,7 +173,7 @@ export async function undoRun(tools: Tools, id: number): Promise<Run> {
   const { journal, progress } = tools;
   const load = (): Run => runToUndo(journal, id) as Run;
   const resumed = undoOf(journal.runs(), load());
-  const away = checkRootsOf(resumed ?? load(), tools.named, () => true);
+  const away = checkRootsOf(resumed ?? load(), tools, () => true);
   await closeUnfinished(tools, resumed);
 
   const run = load();

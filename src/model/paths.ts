@@ -27,10 +27,8 @@ export function nativePath(path: string): string | Buffer {
   return Buffer.concat(pieces);
 }
 
-/** Whether a path lies on a remote. `remotes.ts` has the form of such paths. */
-export function isRemote(path: string): boolean {
-  return path.startsWith("/rclone:") || path.startsWith("/sftp:");
-}
+/** The first name of a remote path, as plans and journals store it. */
+const REMOTE_START = /^\/(rclone|sftp):/;
 
 /** A remote path as a config names it. */
 function asWritten(path: string): string {
@@ -45,7 +43,7 @@ const SHORT_ESCAPES: Record<string, string> = { "\n": "\\n", "\r": "\\r", "\t": 
 
 /** Makes users' text safe to print on one line: control characters and stray bytes become escapes. */
 export function printable(text: string): string {
-  return (isRemote(text) ? asWritten(text) : text).replace(UNPRINTABLE, (character) => {
+  return (REMOTE_START.test(text) ? asWritten(text) : text).replace(UNPRINTABLE, (character) => {
     const code = character.charCodeAt(0);
     const byte = code >= ESCAPE_BASE ? code - ESCAPE_BASE : code;
     const escape = byte <= 0xff ? `\\x${byte.toString(16).padStart(2, "0")}` : `\\u${code.toString(16)}`;

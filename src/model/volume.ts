@@ -12,15 +12,21 @@ export interface Abilities {
   /** The holes of a sparse file take no room. */
   holes: boolean;
   largestFile: number;
-  /** It is reached through rclone. A unit needs one that `movesFolders`, each in one step. */
-  remote?: { movesFolders: boolean };
+  /** Characters, and whole names, that it would silently change. */
+  alteredNames?: RegExp;
+  /** It cannot rename a folder in one step, which a unit needs. */
+  fixedFolders?: boolean;
+  /** A file gets its time when it is written, and never after. */
+  fixedTimes?: boolean;
+  /** No kind of link can lead to its files, not even a symlink on another volume. */
+  unlinkable?: boolean;
 }
 
-/** Characters, and whole names, that rclone would list in another form than it was given. */
-export const ALTERED_BY_REMOTES = /[\p{Cc}\p{Cs}\u201b\u2400-\u2421\ufffd]|^\uff0e{1,2}$/gu;
-
+/** What the planner knows of the volume under a root. */
 export interface Volume extends Abilities {
   device: number;
+  /** Of the root itself, if that exists. 0 where the volume has no such numbers. */
+  inode: number;
   mount: string;
   blockSize: number;
 }

@@ -1,7 +1,7 @@
 import { crc32 } from "node:zlib";
 import { withEnding } from "../model/companions.js";
 import { foldText, nativePath, stemOf } from "../model/paths.js";
-import { type Abilities, ALTERED_BY_REMOTES } from "../model/volume.js";
+import type { Abilities } from "../model/volume.js";
 
 const LONGEST_NAME = 255;
 const LONGEST_EXTENSION = 32;
@@ -11,7 +11,7 @@ const RESERVED_ON_WINDOWS = /^(con|prn|aux|nul|com[1-9]|lpt[1-9])(?= *(\.|$))/i;
 
 /** Replaces what the volume would refuse, or would silently change. */
 export function cleanName(name: string, volume: Abilities): string {
-  if (volume.remote) return name.replace(ALTERED_BY_REMOTES, "_");
+  if (volume.alteredNames) return name.replace(volume.alteredNames, "_");
   if (!volume.windowsNames) return name;
   return name.replace(FORBIDDEN_ON_WINDOWS, "_").replace(/[. ]$/, "_").replace(RESERVED_ON_WINDOWS, "$1_");
 }

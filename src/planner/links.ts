@@ -1,7 +1,7 @@
 import { posix } from "node:path";
 import { UserError } from "../model/errors.js";
 import { type Item, pathOf } from "../model/item.js";
-import { innermostRoot, isRemote, parentOf, printable } from "../model/paths.js";
+import { innermostRoot, parentOf, printable } from "../model/paths.js";
 import type { Agenda } from "./agenda.js";
 import { type Discard, Wish } from "./tasks.js";
 
@@ -48,11 +48,10 @@ function withdraw(agenda: Agenda, wish: Wish, why: string, nextStep: string): vo
 }
 
 function checkUnit(agenda: Agenda, wish: Wish): void {
-  const { symlinks, remote, device } = wish.root.volume;
+  const { symlinks, fixedFolders, device } = wish.root.volume;
   const unit = wish.item.details?.unit;
   const nextStep = "Give its rule another target, or pack it into an archive.";
-  if (remote?.movesFolders === false)
-    withdraw(agenda, wish, "it is a unit, and this kind of remote cannot rename a folder", nextStep);
+  if (fixedFolders) withdraw(agenda, wish, "it is a unit, and this kind of remote cannot rename a folder", nextStep);
   else if (!symlinks && (unit?.without ?? unit)?.bulk?.hasSymlinks)
     withdraw(agenda, wish, "it is a unit with symlinks, which the target cannot hold", nextStep);
   else if (
@@ -89,13 +88,13 @@ export function checkAgainstVolumes(agenda: Agenda, wishes: readonly Wish[]): vo
       );
     }
     const original = more?.madeFrom ? agenda.finalPath(more.madeFrom) : undefined;
-    if (isRemote(original ?? pathOf(item))) {
+    const originalRoot = original === undefined ? item.folder.root : innermostRoot(agenda.inventory.roots, original);
+    if (originalRoot?.volume.unlinkable) {
       const message = `No ${transfer} can lead to ${printable(original ?? pathOf(item))}, which is on a remote.`;
       throw new UserError(message, alternatives(wish));
     }
     if (transfer === "symlink") continue;
-    const device =
-      original === undefined ? item.folder.device : innermostRoot(agenda.inventory.roots, original)?.volume.device;
+    const device = original === undefined ? item.folder.device : originalRoot?.volume.device;
     if (device === volume.device) continue;
     if (!more?.madeFrom) {
       throw new UserError(

@@ -47,8 +47,7 @@ function reasonOf({ item, label, more }: Wish): string {
 
 /** The time to set, unless that would also change another name of the file. */
 function timeToSet({ item, root, transfer, more }: Wish): number | undefined {
-  // A remote takes a time only with the file itself.
-  if (root.volume.remote && item.folder.root === root && transfer === "move") return undefined;
+  if (root.volume.fixedTimes && item.folder.root === root && transfer === "move") return undefined;
   const time = (more?.leader?.item ?? item).details?.setModified;
   const isShared = transfer === "move" && item.details?.linked === true && !item.managed;
   return item.type === "file" && !isShared && !item.managed?.edited && more?.role !== "foreign" ? time : undefined;

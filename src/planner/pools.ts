@@ -29,7 +29,7 @@ function roomOf(wish: Wish, root: Root): number {
     if (transfer === "symlink" || item.type === "symlink") return volume.symlinks ? 0 : Infinity;
     if (transfer !== "copy" && isNear) return 0;
     const bulk = (item.details?.unit?.without ?? item.details?.unit)?.bulk;
-    if (bulk && (volume.remote?.movesFolders === false || (bulk.hasSymlinks && !volume.symlinks))) return Infinity;
+    if (bulk && (volume.fixedFolders === true || (bulk.hasSymlinks && !volume.symlinks))) return Infinity;
     const canHold =
       (transfer === "copy" || transfer === "move") && (item.type !== "file" || item.size <= volume.largestFile);
     return canHold ? roomFor(item, volume) : Infinity;

@@ -1,30 +1,25 @@
-import { existsSync, statSync } from "node:fs";
-import { groupBy } from "../model/collections.js";
+import { groupBy, obtain } from "../model/collections.js";
 import type { Settings, Source, Target } from "../model/config.js";
-import { describeError, errorCode, UserError } from "../model/errors.js";
+import { describeError, UserError } from "../model/errors.js";
 import type { Inventory } from "../model/inventory.js";
 import type { Root } from "../model/item.js";
 import type { Run } from "../model/journal.js";
-import { foldText, isWithin, joinPath, nameOf, nativePath, parentOf, printable } from "../model/paths.js";
+import { foldText, isWithin, joinPath, nameOf, parentOf, printable } from "../model/paths.js";
 import type { Progress } from "../model/progress.js";
 import { compileGlob } from "../rules/glob.js";
-import { inspectVolume } from "../volumes/local/abilities.js";
-import { hasStableInodes, spaceAt, usableSpace } from "../volumes/local/file-systems.js";
-import { listNames } from "../volumes/local/open.js";
 import { rootPath } from "../volumes/local/spelling.js";
 import { missingMark, readMark } from "../volumes/marks.js";
-import { remoteFor } from "../volumes/rclone/hook.js";
+import { usableSpace } from "../volumes/space.js";
+import type { Volume } from "../volumes/volume.js";
+import { Volumes } from "../volumes/volumes.js";
 
-function whatIsAt(path: string): "folder" | "file" | "nothing" {
+function whatIsAt(volume: Volume): "folder" | "file" | "nothing" {
   try {
-    const remote = remoteFor(path);
-    if (remote) return remote.whatIsAt(path);
-    return statSync(nativePath(path)).isDirectory() ? "folder" : "file";
+    return volume.whatIsThere();
   } catch (cause) {
     if (cause instanceof UserError) throw cause;
-    if (errorCode(cause) === "ENOENT") return "nothing";
     throw new UserError(
-      `Cannot reach ${printable(path)}: ${describeError(cause)}.`,
+      `Cannot reach ${printable(volume.root)}: ${describeError(cause)}.`,
       "Check the path and its permissions.",
       { cause },
     );
@@ -32,8 +27,8 @@ function whatIsAt(path: string): "folder" | "file" | "nothing" {
 }
 
 /** The paths that a source names. A path that exists is never taken for a glob. */
-function expand({ path, type }: Source): string[] {
-  const found = whatIsAt(path);
+function expand({ path, type }: Source, volumes: Volumes): string[] {
+  const found = whatIsAt(volumes.at(path));
   if (found === "file" && type === "folder") {
     throw new UserError(
       `The source ${printable(path)} is not a folder.`,
@@ -42,19 +37,17 @@ function expand({ path, type }: Source): string[] {
   }
   if (found !== "nothing") return [path];
   const folder = parentOf(path);
-  if (!/[*?[{]/.test(nameOf(path)) || !existsSync(nativePath(folder))) return [];
+  if (!/[*?[{]/.test(nameOf(path)) || whatIsAt(volumes.at(folder)) === "nothing") return [];
   const matches = compileGlob(nameOf(path));
-  const paths = listNames(folder)
+  const paths = volumes
+    .at(folder)
+    .disk.list(folder)
     .filter((name) => matches(foldText(name)))
     .map((name) => joinPath(folder, name));
-  return paths.filter((match) => whatIsAt(match) === "folder" || (type === "takeout" && whatIsAt(match) === "file"));
-}
-
-/** The same for every way of reaching one folder, through symlinks or bind mounts. */
-function identityOf(path: string): string {
-  if (whatIsAt(path) === "nothing" || !hasStableInodes(path)) return path;
-  const { dev, ino } = statSync(nativePath(path), { bigint: true });
-  return `${dev}:${ino}`;
+  return paths.filter(
+    (match) =>
+      whatIsAt(volumes.at(match)) === "folder" || (type === "takeout" && whatIsAt(volumes.at(match)) === "file"),
+  );
 }
 
 function targetsOf({ target, duplicates, rules }: Settings): Target[] {
@@ -67,9 +60,14 @@ export function targetPaths(settings: Settings): string[] {
 
 type Draft = Pick<Root, "path" | "source" | "isTarget">;
 
-function addSources(drafts: Map<string, Draft>, sources: readonly Source[], progress: Progress): void {
+function addSources(
+  drafts: Map<string, Draft>,
+  sources: readonly Source[],
+  volumes: Volumes,
+  progress: Progress,
+): void {
   for (const source of sources) {
-    const paths = expand(source);
+    const paths = expand(source, volumes);
     if (paths.length === 0 && !source.optional) {
       throw new UserError(
         `The source ${printable(source.path)} does not exist.`,
@@ -78,8 +76,7 @@ function addSources(drafts: Map<string, Draft>, sources: readonly Source[], prog
     }
     if (paths.length === 0) progress.warnOfUnchecked(`The optional source ${printable(source.path)} is away.`);
     for (const path of paths.map(rootPath)) {
-      const draft = drafts.get(identityOf(path)) ?? { path, isTarget: false };
-      drafts.set(identityOf(path), draft);
+      const draft = obtain(drafts, volumes.at(path).identity(), (): Draft => ({ path, isTarget: false }));
       if (draft.source && draft.source.transfer !== source.transfer) {
         throw new UserError(
           `${printable(path)} is a source twice, with different transfers.`,
@@ -102,20 +99,22 @@ export function resolveRoots(
   settings: Settings,
   marks: Readonly<Record<string, string>>,
   progress: Progress,
+  volumes: Volumes,
 ): Pick<Inventory, "roots" | "targets"> {
   const drafts = new Map<string, Draft>();
   const targetIdentities = new Map<string, string>();
   for (const written of targetPaths(settings)) {
-    if (whatIsAt(written) === "file")
+    if (whatIsAt(volumes.at(written)) === "file")
       throw new UserError(
         `The target ${printable(written)} is not a folder.`,
         "Name a folder, or a path that is free.",
       );
     const path = rootPath(written);
-    targetIdentities.set(written, identityOf(path));
-    if (!drafts.has(identityOf(path))) drafts.set(identityOf(path), { path, isTarget: true });
+    const identity = volumes.at(path).identity();
+    targetIdentities.set(written, identity);
+    if (!drafts.has(identity)) drafts.set(identity, { path, isTarget: true });
   }
-  addSources(drafts, settings.sources, progress);
+  addSources(drafts, settings.sources, volumes, progress);
 
   const all = [...drafts.values()];
   const byName = groupBy(all, (draft) => draft.source?.name);
@@ -125,9 +124,10 @@ export function resolveRoots(
   const roots = new Map(
     [...drafts].map(([identity, draft]): [string, Root] => {
       const { path, source, isTarget } = draft;
-      const mark = isTarget ? readMark(path) : undefined;
-      if (isTarget && mark === undefined && marks[path] !== undefined) throw missingMark(path, marks[path]);
-      const isArchive = whatIsAt(path) === "file";
+      const volume = volumes.at(path);
+      const mark = isTarget ? readMark(volume) : undefined;
+      if (isTarget && mark === undefined && marks[path] !== undefined) throw missingMark(volume, marks[path]);
+      const isArchive = whatIsAt(volume) === "file";
       const isMoved = source?.transfer === "move" && !isArchive;
       return [
         identity,
@@ -135,11 +135,11 @@ export function resolveRoots(
           ...draft,
           sharesName: source !== undefined && (byName.get(source.name)?.length ?? 0) > 1,
           receives: (isMoved && placesInSources) || all.some((other) => other.isTarget && isWithin(path, other.path)),
-          exists: whatIsAt(path) !== "nothing",
+          exists: whatIsAt(volume) !== "nothing",
           isArchive,
           mark,
-          usable: isTarget ? usableSpace(spaceAt(path), settings.minFree) : undefined,
-          volume: inspectVolume(path, isTarget || isMoved),
+          usable: isTarget ? usableSpace(volume.space(), settings.minFree) : undefined,
+          volume: volume.inspect(isTarget || isMoved),
         },
       ];
     }),
@@ -162,10 +162,11 @@ export function lostMount({ path, volume }: Root, runs: readonly Run[]): string 
   return mount !== undefined && mount !== volume.mount && isWithin(mount, volume.mount) ? mount : undefined;
 }
 
-/** Finds folders that are only to be read. */
+/** Finds local folders that are only to be read. */
 export function resolveFolders(sources: readonly Source[], progress: Progress): Root[] {
+  const volumes = new Volumes();
   for (const { path } of sources) {
-    const found = whatIsAt(path);
+    const found = whatIsAt(volumes.at(path));
     if (found !== "folder")
       throw new UserError(
         `${printable(path)} ${found === "file" ? "is not a folder" : "does not exist"}.`,
@@ -173,12 +174,12 @@ export function resolveFolders(sources: readonly Source[], progress: Progress): 
       );
   }
   const drafts = new Map<string, Draft>();
-  addSources(drafts, sources, progress);
+  addSources(drafts, sources, volumes, progress);
   return [...drafts.values()].map((draft) => ({
     ...draft,
     sharesName: false,
     receives: false,
     exists: true,
-    volume: inspectVolume(draft.path, false),
+    volume: volumes.at(draft.path).inspect(false),
   }));
 }

@@ -1,4 +1,3 @@
-import { statSync } from "node:fs";
 import { obtain } from "../model/collections.js";
 import { UserError } from "../model/errors.js";
 import { findInUse, type Listed, NO_WRITERS, type Use, type Writers } from "../model/in-use.js";
@@ -13,7 +12,7 @@ import {
 } from "../model/item.js";
 import { OWN_PREFIX, QUARANTINE_FOLDER, REPORT_MARK, TEMPORARY_PREFIXES } from "../model/operation.js";
 import { CONFIG_NAMES } from "../model/own-names.js";
-import { compareText, joinPath, nameOf, nativePath, parentOf, printable } from "../model/paths.js";
+import { compareText, joinPath, nameOf, parentOf, printable } from "../model/paths.js";
 import type { Progress } from "../model/progress.js";
 import { isSparse } from "../model/room.js";
 import { hasStableInodes } from "../volumes/local/file-systems.js";
@@ -77,9 +76,8 @@ class Walk {
     this.#rootPaths = new Set(roots.map((root) => root.path));
     this.#ownFolders = new Set([...options.ownPaths].map(parentOf));
     for (const root of roots.filter(({ exists }) => exists)) {
-      const stats = root.volume.remote ? undefined : statSync(nativePath(root.path));
-      if (stats?.isDirectory() === false) continue;
-      const folder = this.#enter(root, root.path, "", stats?.dev ?? root.volume.device, stats?.ino ?? 0);
+      if (root.isArchive) continue;
+      const folder = this.#enter(root, root.path, "", root.volume.device, root.volume.inode);
       if (folder) this.visits.push({ folder, standing: root.source ? "incoming" : "foreign", ignores: undefined });
     }
   }

@@ -1,10 +1,10 @@
 import { createHash } from "node:crypto";
 import type { Fingerprint } from "../model/catalog.js";
 import type { MetadataPatch } from "../model/metadata.js";
-import { joinPath, printable } from "../model/paths.js";
+import { joinPath, pathBelow, printable } from "../model/paths.js";
 import { USUAL_BLOCK } from "../model/room.js";
 import { changedWhileRead, firstBuffer, hashChunks, hasSameBytes, holdsChunk } from "./content.js";
-import { type Disk, type OpenFile, type Stat, withFile } from "./disk.js";
+import { type Disk, type OpenFile, type RemoteDisk, type Stat, withFile } from "./disk.js";
 import { applyMetadata, metadataOf } from "./metadata.js";
 import { linkIfPossible } from "./publish.js";
 import { digestTree, fingerprintTree, hashTree, listTree, type TreeEntry } from "./tree.js";
@@ -54,6 +54,11 @@ export function createPrivate(disk: Disk, path: string): OpenFile {
   return disk.create(path, PRIVATE);
 }
 
+function checkUnchanged(now: Stat | undefined, listed: Stat): void {
+  if (now?.size !== listed.size || now.mtime !== listed.mtime || now.inode !== listed.inode) throw changedWhileRead();
+}
+
+/** Makes a checked copy of one file's bytes, and gives their digest. */
 function copyBytes(disk: Disk, from: string, to: string, listed: Stat): string {
   const write = listed.allocated < listed.size ? writeSparsely : writeChecked;
   return withFile(disk.open(from), (original) => {
@@ -62,10 +67,23 @@ function copyBytes(disk: Disk, from: string, to: string, listed: Stat): string {
       if (write === writeSparsely) copy.truncate(listed.size);
       return digest;
     });
-    const now = original.stat();
-    if (now.size !== listed.size || now.mtime !== listed.mtime || now.inode !== listed.inode) throw changedWhileRead();
+    checkUnchanged(original.stat(), listed);
     return sha256;
   });
+}
+
+/** Takes the place of `copyBytes` for a copy to a remote, where a file must get its time with its bytes. */
+function uploader(remote: RemoteDisk, order: CopyOrder): typeof copyBytes {
+  const times = new Map(order.patches?.map(({ path, mtime }) => [path, mtime]));
+  return (disk, from, to, listed) => {
+    const mtime = times.get(pathBelow(order.to, to)) ?? listed.mtime;
+    try {
+      // Two names in a unit can be one on the remote.
+      return remote.upload(disk, from, to, { mtime, isMoved: order.mustBeWhole, mayBeTaken: to !== order.to });
+    } finally {
+      checkUnchanged(disk.stat(from), listed);
+    }
+  };
 }
 
 /** Writes all but the blocks of zeros, so that the copy takes no more room than the original. */
@@ -118,12 +136,8 @@ function makeEntries(
 
 /** Copies a file, symlink or whole folder with its metadata, and checks every byte. It never changes the original. */
 export function copyTree(disk: Disk, order: CopyOrder): Copied {
-  return copyTreeWith(disk, order, copyBytes);
-}
-
-/** Like `copyTree`. `copyFile` makes a checked copy of one file's bytes, and gives their digest. */
-export function copyTreeWith(disk: Disk, order: CopyOrder, copyFile: typeof copyBytes): Copied {
   const { from, to, method } = order;
+  const remote = disk.remoteAt?.(to);
   const listed = listTree(disk, from, order.omit);
   const entries = listed.filter(({ stat }) => stat.type !== "special");
   const skipped = listed.filter(({ stat }) => stat.type === "special").map(({ path }) => path);
@@ -132,7 +146,7 @@ export function copyTreeWith(disk: Disk, order: CopyOrder, copyFile: typeof copy
       `${printable(joinPath(from, skipped[0] ?? ""))} is a FIFO, socket or device, which cannot be copied`,
     );
   }
-  const digests = makeEntries(disk, order, entries, copyFile);
+  const digests = makeEntries(disk, order, entries, remote ? uploader(remote, order) : copyBytes);
 
   const patches = new Map(order.patches?.map((patch) => [patch.path, patch]));
   const unheld: MetadataPatch[] = [];

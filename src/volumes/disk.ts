@@ -13,6 +13,16 @@ export interface Stat extends Metadata {
   allocated: number;
 }
 
+/** What a scan notes of an entry. It is quicker to get than a `Stat`. What a volume does not tell is 0. */
+export interface ScannedEntry extends Pick<
+  Stat,
+  "type" | "size" | "mtime" | "ctime" | "device" | "links" | "allocated"
+> {
+  inode: number;
+  created: number;
+  accessed: number;
+}
+
 export interface OpenFile {
   stat(): Stat;
   /** Fills `buffer`, unless the file ends first. Gives the number of bytes read. */
@@ -23,13 +33,15 @@ export interface OpenFile {
 }
 
 /**
- * Every call through which the executor sees or changes files. None follows a symlink in the last part of a path,
+ * Every call through which the scan and the executor see or change files. None follows a symlink in the last part of a path,
  * and only `rename` can replace a name. Tests wrap it to fail any call, or to drop all that was not flushed.
  */
 export interface Disk {
   /** `undefined` if there is no such entry. */
   stat(path: string): Stat | undefined;
   list(folder: string): string[];
+  /** `undefined` if the entry is gone or out of reach. It throws for a file that may not be read. */
+  scan(path: string): ScannedEntry | undefined;
   readLink(path: string): string;
   readAttributes(path: string): Record<string, string> | undefined;
   open(path: string): OpenFile;
@@ -50,6 +62,29 @@ export interface Disk {
   setAttribute(path: string, name: string, value: string): void;
   /** Makes these files, and the names in these folders, survive a power cut. Gives the error for each that failed. */
   flush(paths: readonly string[]): Promise<Map<string, unknown>>;
+  /** Only a disk that also reaches remotes has it. */
+  remoteAt?(path: string): RemoteDisk | undefined;
+}
+
+/** The disk of a driver. It moves whole files, as that takes fewer trips than reading and writing them in parts. */
+export interface RemoteDisk extends Disk {
+  /** It remembers what it has seen, until this is called. */
+  forget(): void;
+  /** Copies the file `from` on `source` to this disk. Gives the SHA-256 that the copy was checked to have. */
+  upload(source: Disk, from: string, to: string, options: UploadOptions): string;
+  /** Gives the path of a local copy, which the caller removes. */
+  download(path: string): string;
+  /** A file's SHA-256. */
+  digest(path: string): string;
+}
+
+export interface UploadOptions {
+  /** The time of the copy, if the remote keeps any. */
+  mtime: number;
+  /** The copy's `digest` is going to be asked for. */
+  isMoved: boolean;
+  /** Asks first whether the name is taken, and fails if it is. */
+  mayBeTaken: boolean;
 }
 
 export function isSameInode(a: Stat, b: Stat): boolean {
@@ -77,3 +112,6 @@ export async function syncExisting(disk: Disk, paths: Iterable<string>): Promise
     if (!["ENOENT", "ENOTDIR", "ENAMETOOLONG"].includes(errorCode(error) ?? "")) throw error;
   }
 }
+
+/** A file in cold storage, past a download quota or on a failing server. It must never be taken for one that is gone. */
+export const WITHHELD = { code: "EREMOTEIO", message: "the remote lists it, but does not hand it out" };

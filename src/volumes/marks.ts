@@ -1,39 +1,34 @@
 import { randomUUID } from "node:crypto";
-import { readFileSync, statSync } from "node:fs";
 import { describeError, errorCode, UserError } from "../model/errors.js";
 import { MARK_FILE, TEMPORARY_PREFIXES } from "../model/operation.js";
-import { joinPath, nativePath, printable } from "../model/paths.js";
+import { joinPath, printable } from "../model/paths.js";
 import { decodeText } from "../model/text.js";
 import { type Disk, flushAll, syncExisting, withFile } from "./disk.js";
 import { publish } from "./publish.js";
-import { remoteFor } from "./rclone/hook.js";
+import type { Volume } from "./volume.js";
 
 /** The id in a target's `.refinery-id`, if it has one. */
-export function readMark(root: string): string | undefined {
-  const file = joinPath(root, MARK_FILE);
+export function readMark(volume: Volume): string | undefined {
   try {
-    const fetched = remoteFor(file)?.readSmall(file);
-    // A crash can leave the claim on its name, which is empty and cannot be read.
-    if (!fetched && statSync(nativePath(file)).size === 0) return undefined;
-    const mark = decodeText(fetched ?? readFileSync(nativePath(file)))?.trim();
+    const mark = decodeText(volume.readOwnFile(MARK_FILE))?.trim();
     return mark === "" ? undefined : mark;
   } catch (cause) {
     if (cause instanceof UserError) throw cause;
     if (errorCode(cause) === "ENOENT" || errorCode(cause) === "ENOTDIR") return undefined;
     throw new UserError(
-      `Cannot read ${printable(file)}: ${describeError(cause)}.`,
+      `Cannot read ${printable(joinPath(volume.root, MARK_FILE))}: ${describeError(cause)}.`,
       "Check the disk and the permissions.",
       { cause },
     );
   }
 }
 
-export function missingMark(root: string, mark: string): UserError {
+export function missingMark(volume: Volume, mark: string): UserError {
   // Writing over another target's mark would make two disks pass for one.
   const ifDeleted =
-    readMark(root) === undefined ? ` If only the mark was deleted, write ${mark} into that file again.` : "";
+    readMark(volume) === undefined ? ` If only the mark was deleted, write ${mark} into that file again.` : "";
   return new UserError(
-    `The target ${printable(root)} lacks its mark ${MARK_FILE}, so its disk may be unplugged or another one.`,
+    `The target ${printable(volume.root)} lacks its mark ${MARK_FILE}, so its disk may be unplugged or another one.`,
     `Mount the disk, or point the config at its new place and plan again. If it is lost, take it out of the config.${ifDeleted}`,
   );
 }
@@ -51,9 +46,10 @@ function stagedMark(root: string): string {
 }
 
 /** Gives the target's mark, and first writes one, whole or not at all, if it has none. */
-export async function ensureMark(disk: Disk, root: string): Promise<string> {
+export async function ensureMark(disk: Disk, volume: Volume): Promise<string> {
+  const { root } = volume;
   await dropUnfinishedMark(disk, root);
-  let mark = readMark(root);
+  let mark = readMark(volume);
   if (mark === undefined) {
     const [staged, file, fresh] = [stagedMark(root), joinPath(root, MARK_FILE), randomUUID()];
     withFile(disk.create(staged, 0o644), (opened) => opened.write(Buffer.from(`${fresh}\n`), 0));
@@ -66,14 +62,14 @@ export async function ensureMark(disk: Disk, root: string): Promise<string> {
 }
 
 /** A mark that more than one config counts on ends in blank lines, which leave its id as it is. */
-export function isSharedMark(disk: Disk, root: string): boolean {
-  return (disk.stat(joinPath(root, MARK_FILE))?.size ?? 0) > `${readMark(root) ?? ""}\r\n`.length;
+export function isSharedMark(disk: Disk, volume: Volume): boolean {
+  return (disk.stat(joinPath(volume.root, MARK_FILE))?.size ?? 0) > `${readMark(volume) ?? ""}\r\n`.length;
 }
 
 /** Tells the config that made a mark that another counts on it, too. */
-export async function shareMark(disk: Disk, root: string): Promise<void> {
-  if (isSharedMark(disk, root)) return;
-  const file = joinPath(root, MARK_FILE);
+export async function shareMark(disk: Disk, volume: Volume): Promise<void> {
+  if (isSharedMark(disk, volume)) return;
+  const file = joinPath(volume.root, MARK_FILE);
   try {
     disk.append(file, "\n\n\n");
   } catch (error) {

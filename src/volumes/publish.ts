@@ -1,6 +1,7 @@
 import { errorCode } from "../model/errors.js";
-import { isRemote, parentOf } from "../model/paths.js";
+import { parentOf } from "../model/paths.js";
 import type { Disk, Stat } from "./disk.js";
+import { traitsAt } from "./kinds.js";
 import { removeIfEmpty } from "./tree.js";
 
 // exFAT and shares have no hard links, and `protected_hardlinks` forbids them to another owner's file.
@@ -23,8 +24,7 @@ export function linkIfPossible(disk: Disk, from: string, to: string): boolean {
  */
 export function publish(disk: Disk, from: string, to: string, type: Stat["type"]): "linked" | "renamed" {
   if (type === "file" && linkIfPossible(disk, from, to)) return "linked";
-  // A remote has no exclusive create. Its `rename` looks at the name first.
-  if (!isRemote(to)) {
+  if (traitsAt(to).renameReplaces) {
     if (type === "folder") disk.makeFolder(to, 0);
     else disk.create(to, 0).close();
   }
@@ -43,7 +43,7 @@ function isClaim(disk: Disk, path: string, stat: Stat): boolean {
 
 /** Removes the placeholder that an unfinished `publish` left at `path`, if that is what lies there. */
 export function dropClaim(disk: Disk, path: string): void {
-  const stat = isRemote(path) ? undefined : disk.stat(path);
+  const stat = traitsAt(path).renameReplaces ? disk.stat(path) : undefined;
   if (!stat || !isClaim(disk, path, stat)) return;
   if (stat.type === "folder") removeIfEmpty(disk, path);
   else disk.unlink(path);

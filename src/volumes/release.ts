@@ -2,7 +2,7 @@ import { describeError, errorCode } from "../model/errors.js";
 import { joinPath, parentOf } from "../model/paths.js";
 import { type Disk, flushAll, isSameInode } from "./disk.js";
 import { dropClaim, publish } from "./publish.js";
-import { covers, hashTree, listTree, mayRemoveEntries, removeEntries, type TreeEntry } from "./tree.js";
+import { covers, digestTree, hashTree, listTree, mayRemoveEntries, removeEntries, type TreeEntry } from "./tree.js";
 
 export interface ReleaseOrder {
   path: string;
@@ -105,4 +105,21 @@ export function release(disk: Disk, order: ReleaseOrder): Kept | undefined {
     if (unit.mayLackParts) throw error;
     return refused(true, error);
   }
+}
+
+/** Like `release`, but a local file keeps its name until a remote has answered for its copy, however long that takes. */
+export function releaseOriginal(disk: Disk, order: ReleaseOrder): Kept | undefined {
+  const { path, proof, isResumed } = order;
+  if (!("twin" in proof) || disk.remoteAt?.(path)) return release(disk, order);
+  const remote = disk.remoteAt?.(proof.twin);
+  // Half a unit has no digest to match, so recovery compares file by file.
+  if (!remote || (isResumed && disk.stat(order.aside))) return release(disk, order);
+  let sha256: string | undefined;
+  try {
+    sha256 = digestTree(listTree(disk, proof.twin), (entry) => remote.digest(joinPath(proof.twin, entry.path)));
+  } catch (error) {
+    if (!disk.stat(path)) return undefined;
+    return { isAside: false, why: describeError(error), code: errorCode(error) };
+  }
+  return release(disk, { ...order, proof: { sha256: sha256 ?? "" } });
 }

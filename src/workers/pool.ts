@@ -3,6 +3,7 @@ import { groupBy, obtain } from "../model/collections.js";
 import type { Disk } from "../volumes/disk.js";
 import { localDisk } from "../volumes/local/disk.js";
 import { isSpinning } from "../volumes/local/file-systems.js";
+import { Volumes } from "../volumes/volumes.js";
 import { Handover } from "./handover.js";
 import {
   type Answers,
@@ -43,6 +44,7 @@ export interface PoolOptions {
   signal?: AbortSignal | undefined;
   /** Runs all jobs in this thread, on this disk. */
   disk?: Disk | undefined;
+  volumes?: Volumes;
 }
 
 /** Opening a file takes about as long as reading this many bytes. */
@@ -56,6 +58,7 @@ const BATCHES_PER_THREAD = 2;
 /** Runs jobs in batches. Small amounts of work stay in this thread, as starting another takes longer. */
 export class Pool {
   readonly disk: Disk;
+  readonly volumes: Volumes;
   readonly #options: PoolOptions;
   readonly #size: number;
   readonly #threads: Thread[] = [];
@@ -67,6 +70,7 @@ export class Pool {
   constructor(options: PoolOptions) {
     this.#options = options;
     this.disk = options.disk ?? localDisk;
+    this.volumes = options.volumes ?? new Volumes();
     this.#size = options.disk ? 0 : (options.workers ?? Math.min(availableParallelism(), MOST_THREADS));
     this.#handover = new Handover(options.workers !== undefined);
     options.signal?.addEventListener("abort", this.#stop);

@@ -10,9 +10,10 @@ import type { Notice } from "../../model/progress.js";
 import { counted } from "../../model/quantities.js";
 import type { Review } from "../../model/review.js";
 import type { SavedPlan } from "../../store/plan-file.js";
+import type { Volumes } from "../../volumes/volumes.js";
 import { describeRun } from "../history.js";
 import { type Inspection, withInspection } from "../inspect.js";
-import { createPool, openJournal, type Session, using } from "../session.js";
+import { createPool, openJournal, type Session, using, volumesOf } from "../session.js";
 import { Collector } from "./collect.js";
 import type { Step } from "./locate.js";
 
@@ -71,8 +72,8 @@ async function collectLeniently(
   });
 }
 
-function lackOfRoom({ header, operations }: Plan): Notice[] {
-  const space = new SpaceNeeds(header);
+function lackOfRoom({ header, operations }: Plan, volumes: Volumes): Notice[] {
+  const space = new SpaceNeeds(header, volumes);
   for (const operation of operations) space.add(operation);
   try {
     space.check();
@@ -89,7 +90,7 @@ const COMING: Scope = { isDone: false, isCurrent: true };
 export async function reviewNewPlan(settings: Settings, session: Session): Promise<Review> {
   return withInspection(settings, session, { isLenient: false }, async (inspection) => {
     const findings = await collect(inspection.operations, COMING, inspection.book, inspection);
-    const notices = [...lackOfRoom(inspection), ...findings.notices];
+    const notices = [...lackOfRoom(inspection, volumesOf(session)), ...findings.notices];
     return { config: settings.file, profile: settings.profile, roots: inspection.header.roots, ...findings, notices };
   });
 }

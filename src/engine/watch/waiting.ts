@@ -1,5 +1,5 @@
 import { NO_WRITERS, type Use, writerOf } from "../../model/in-use.js";
-import { isRemote } from "../../model/paths.js";
+import { traitsAt } from "../../volumes/kinds.js";
 import { statOf } from "../../volumes/local/stat.js";
 import { findWriters } from "../../volumes/local/writers.js";
 
@@ -10,6 +10,6 @@ export function hasAnyEnded(uses: readonly Use[]): boolean {
   return uses.some((use) =>
     use.kind === "open"
       ? !writerOf(writers, { ...use.writer, type: "file", size: 0 })
-      : !isRemote(use.path) && !statOf(use.path),
+      : traitsAt(use.path).isMounted && !statOf(use.path),
   );
 }

@@ -3,9 +3,10 @@ import type { Settings } from "../../model/config.js";
 import type { Use } from "../../model/in-use.js";
 import { type Item, pathOf } from "../../model/item.js";
 import type { Operation } from "../../model/operation.js";
-import { isRemote, isWithin, nameOf, nativePath, parentOf } from "../../model/paths.js";
+import { isWithin, nameOf, nativePath, parentOf } from "../../model/paths.js";
 import { Progress } from "../../model/progress.js";
 import { targetPaths } from "../../scan/roots.js";
+import { traitsAt } from "../../volumes/kinds.js";
 import { rootPath } from "../../volumes/local/spelling.js";
 import { type Session, using } from "../session.js";
 import { OwnChanges } from "./own-changes.js";
@@ -145,7 +146,7 @@ class Watch implements Listener {
 export function watchSources(settings: Settings, session: Session, options: WatchOptions): Promise<void> {
   const folders = foldersOf(settings);
   const targets = targetPaths(settings)
-    .filter((path) => !isRemote(path))
+    .filter((path) => traitsAt(path).isMounted)
     .map(rootPath);
   const apart = targets.filter((target) => !folders.some((folder) => isWithin(folder, target)));
   const ignored = [...apart, ...[settings.state, ...(session.outputs ?? [])].map(rootPath)];

@@ -2,7 +2,6 @@ import fs from "node:fs";
 import { OWN_PREFIX } from "../../model/operation.js";
 import { joinPath, nativePath, parentOf } from "../../model/paths.js";
 import type { Abilities, Volume } from "../../model/volume.js";
-import { remoteFor } from "../rclone/hook.js";
 import { localDisk } from "./disk.js";
 import { fileSystemOf, mountOf, nearestExisting, spaceAt } from "./file-systems.js";
 
@@ -75,13 +74,17 @@ function probe(folder: string): Abilities | undefined {
 
 /** What the volume that holds `path`, or would hold it, can do. With `mayProbe` false nothing is ever written. */
 export function inspectVolume(path: string, mayProbe: boolean): Volume {
-  const remote = remoteFor(path);
-  if (remote) return remote.inspect(path);
   const existing = nearestExisting(path);
   const stats = fs.statSync(nativePath(existing));
   const folder = stats.isDirectory() ? existing : parentOf(existing);
   // When nothing can be learned, the careful guess is that names collide.
   const abilities = KNOWN[fileSystemOf(folder)] ??
     (mayProbe ? probe(folder) : undefined) ?? { ...POSIX, foldsCase: true, foldsUnicode: true };
-  return { ...abilities, device: stats.dev, mount: mountOf(path), blockSize: spaceAt(path).blockSize || 1 };
+  return {
+    ...abilities,
+    device: stats.dev,
+    inode: stats.ino,
+    mount: mountOf(path),
+    blockSize: spaceAt(path).blockSize || 1,
+  };
 }

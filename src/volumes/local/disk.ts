@@ -1,22 +1,23 @@
 import fs from "node:fs";
 import { errorCode } from "../../model/errors.js";
 import { decodeName, nativePath } from "../../model/paths.js";
-import type { Disk, OpenFile, Stat } from "../disk.js";
+import type { Disk, OpenFile, ScannedEntry, Stat } from "../disk.js";
 import { readAttributes, setAttribute } from "./attributes.js";
 import { flush } from "./flush.js";
 import { listNames, openToRead, readFully } from "./open.js";
 
-const TYPES: Record<number, Stat["type"]> = {
-  [fs.constants.S_IFREG]: "file",
-  [fs.constants.S_IFDIR]: "folder",
-  [fs.constants.S_IFLNK]: "symlink",
-};
+const { S_IFMT, S_IFREG, S_IFDIR, S_IFLNK } = fs.constants;
+
+function typeOf(mode: number): Stat["type"] {
+  const format = mode & S_IFMT;
+  return format === S_IFREG ? "file" : format === S_IFDIR ? "folder" : format === S_IFLNK ? "symlink" : "special";
+}
 
 function toStat(stats: fs.BigIntStats): Stat {
   const mode = Number(stats.mode);
   const size = Number(stats.size);
   return {
-    type: TYPES[mode & fs.constants.S_IFMT] ?? "special",
+    type: typeOf(mode),
     size,
     mtime: Number(stats.mtimeNs / 1000n),
     ctime: Number(stats.ctimeNs / 1000n),
@@ -27,6 +28,33 @@ function toStat(stats: fs.BigIntStats): Stat {
     inode: stats.ino,
     links: Number(stats.nlink),
     allocated: Number(stats.blocks) * 512,
+  };
+}
+
+const ownUid = process.getuid?.();
+
+function isSurelyReadable({ mode, uid }: fs.Stats): boolean {
+  return ownUid === 0 || (uid === ownUid ? (mode & 0o400) !== 0 : (mode & 0o044) === 0o044);
+}
+
+const toMicroseconds = (milliseconds: number): number => Math.round(milliseconds * 1000);
+
+function scan(path: string): ScannedEntry | undefined {
+  const stats = fs.lstatSync(nativePath(path), { throwIfNoEntry: false });
+  if (!stats) return undefined;
+  const type = typeOf(stats.mode);
+  if (type === "file" && !isSurelyReadable(stats)) fs.accessSync(nativePath(path), fs.constants.R_OK);
+  return {
+    type,
+    size: stats.size,
+    mtime: toMicroseconds(stats.mtimeMs),
+    ctime: toMicroseconds(stats.ctimeMs),
+    device: stats.dev,
+    inode: stats.ino,
+    links: stats.nlink,
+    allocated: stats.blocks * 512,
+    created: toMicroseconds(stats.birthtimeMs),
+    accessed: toMicroseconds(stats.atimeMs),
   };
 }
 
@@ -71,6 +99,7 @@ export const localDisk: Disk = {
     }
   },
   list: listNames,
+  scan,
   readLink: (path) => decodeName(fs.readlinkSync(nativePath(path), "buffer")),
   readAttributes,
   open: (path) => new LocalFile(openToRead(path)),

@@ -1,7 +1,8 @@
 import { existsSync, readFileSync, realpathSync, statfsSync, statSync } from "node:fs";
 import { release } from "node:os";
-import { decodeName, innermostRoot, isRemote, joinPath, nameOf, nativePath, parentOf } from "../../model/paths.js";
-import { remoteFor } from "../rclone/hook.js";
+import { decodeName, innermostRoot, joinPath, nameOf, nativePath, parentOf } from "../../model/paths.js";
+import { traitsAt } from "../kinds.js";
+import type { Space } from "../volume.js";
 import { readMountTable } from "./mount-table.js";
 
 const TYPES_BY_MAGIC = new Map([
@@ -23,7 +24,7 @@ export function fileSystemOf(path: string): string {
 }
 
 export function hasStableInodes(path: string): boolean {
-  return !isRemote(path) && !["fat", "exfat", "fuse", "smb"].includes(fileSystemOf(path));
+  return traitsAt(path).isMounted && !["fat", "exfat", "fuse", "smb"].includes(fileSystemOf(path));
 }
 
 /** Whether one sync of the whole volume makes every file durable, and reports their errors, as it does since Linux 5.8. */
@@ -61,34 +62,10 @@ export function mountOf(path: string): string {
   return folder;
 }
 
-export interface Space {
-  free: number;
-  total: number;
-  blockSize: number;
-}
-
-/** The device that holds `path`, or would hold it. */
-export function deviceAt(path: string): number {
-  return remoteFor(path)?.deviceOf(path) ?? statSync(nativePath(nearestExisting(path))).dev;
-}
-
 export function spaceAt(path: string): Space {
-  const remote = remoteFor(path);
-  if (remote) return remote.spaceAt(path);
   const { bavail, blocks, bsize } = statfsSync(nativePath(nearestExisting(path)));
   // Some FUSE volumes report no size at all.
   return { free: blocks === 0 ? Infinity : bavail * bsize, total: blocks * bsize, blockSize: bsize };
-}
-
-const USUAL_MIN_FREE = 1024 ** 3;
-
-export function minFreeOn({ total }: Space, minFree: number | undefined): number {
-  return minFree ?? Math.min(USUAL_MIN_FREE, total / 100);
-}
-
-/** What a plan may fill. */
-export function usableSpace(space: Space, minFree: number | undefined): number {
-  return space.free - minFreeOn(space, minFree);
 }
 
 /** Whether a device is a disk with a moving head. Virtual disks often claim to be, and are not taken at their word. */

@@ -1,5 +1,6 @@
 import { existsSync, readFileSync } from "node:fs";
 import { decodeName, innermostRoot } from "../../model/paths.js";
+import { traitsAt } from "../kinds.js";
 
 export interface Mount {
   path: string;
@@ -26,7 +27,7 @@ export function readMountTable(): Mount[] {
   });
 }
 
-/** The mount that holds `path`. */
+/** The mount that holds `path`. A remote has none. */
 export function mountAt(path: string, table: readonly Mount[] = readMountTable()): Mount | undefined {
-  return innermostRoot(table, path);
+  return traitsAt(path).isMounted ? innermostRoot(table, path) : undefined;
 }

@@ -2,7 +2,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { describeError, errorCode } from "../../model/errors.js";
 import { MARK_FILE } from "../../model/operation.js";
 import { joinPath } from "../../model/paths.js";
-import type { Address } from "../../model/remotes.js";
+import type { Address } from "./paths.js";
 import { isRefusedLogin, lastingFault, UNEXPLAINED, Unreachable } from "./errors.js";
 import { type Login, namedLogin } from "./login.js";
 import { Rclone } from "./rclone.js";
@@ -71,7 +71,7 @@ export class Connection {
       }
     } finally {
       this.#calls--;
-      this.#idleTimer ??= setTimeout(() => this.#calls === 0 && this.#close(), IDLE_MS);
+      this.#idleTimer ??= setTimeout(() => this.#calls === 0 && this.close(), IDLE_MS).unref();
       this.#idleTimer.refresh();
     }
   }
@@ -85,19 +85,20 @@ export class Connection {
     const message = `Stopped waiting for ${this.#address.name}, which does not answer.`;
     this.loss ??= new Unreachable(message, "Check the server and the network.");
     this.#rclone?.stop();
-    this.#close();
+    this.close();
   }
 
-  #checkLoss(): void {
-    if (this.loss) throw this.loss;
-  }
-
-  #close(): void {
+  /** Stops rclone. The next call starts it again. */
+  close(): void {
     this.#link?.then(
       ({ rclone }) => rclone.stop(),
       () => undefined,
     );
     this.#link = undefined;
+  }
+
+  #checkLoss(): void {
+    if (this.loss) throw this.loss;
   }
 
   #faultOf(error: unknown): Unreachable | undefined {
@@ -106,7 +107,7 @@ export class Connection {
   }
 
   #giveUp(cause: unknown, what: string): never {
-    this.#close();
+    this.close();
     const message = `${what} ${this.#address.name}: ${describeError(cause)}.`;
     throw (this.loss ??=
       this.#faultOf(cause) ?? new Unreachable(message, "Check the server and the network.", { cause }));

@@ -1,16 +1,15 @@
 import { createHash } from "node:crypto";
 import { crc32 } from "node:zlib";
 import { errorCode } from "../../model/errors.js";
-import { innermostRoot, isRemote, joinPath, nameOf, parentOf, printable } from "../../model/paths.js";
-import { splitRemote } from "../../model/remotes.js";
-import { ALTERED_BY_REMOTES } from "../../model/volume.js";
-import type { Disk, OpenFile, Stat } from "../disk.js";
+import { innermostRoot, joinPath, nameOf, parentOf, printable } from "../../model/paths.js";
+import type { Disk, OpenFile, RemoteDisk, ScannedEntry, Stat, UploadOptions } from "../disk.js";
 import { localDisk } from "../local/disk.js";
 import { missingError } from "../tree.js";
 import { remoteError } from "./errors.js";
 import type { RemoteEntry } from "./files.js";
 import type { Line } from "./line.js";
 import { createSpooled, openRemote } from "./open-files.js";
+import { ALTERED_BY_REMOTES, splitRemote } from "./paths.js";
 import { scratchName, send, spool, withScratchName } from "./upload.js";
 
 export interface RemoteRoot {
@@ -26,6 +25,8 @@ export function deviceOf(roots: readonly RemoteRoot[], path: string): number {
   return -1 - crc32(innermostRoot(roots, path)?.path ?? splitRemote(path)[0]);
 }
 
+const ignore = (): void => undefined;
+
 function cannotHold(what: string): never {
   throw Object.assign(new Error(`a remote cannot hold ${what}`), { code: "ENOTSUP" });
 }
@@ -36,22 +37,19 @@ function checkName(path: string): void {
 }
 
 /**
- * A `Disk` for remote paths, which hands all others to `local`. Its `rename` never replaces a name.
- * It remembers what it has seen until `forget` or `flush`. With `listsFolders` it answers for a name from a listing
- * of its folder, which serves a caller that asks for thousands, one after the other.
+ * The disk of all rclone remotes. Its `rename` never replaces a name. With `listsFolders` it answers for a name from a
+ * listing of its folder, which serves a caller that asks for thousands, one after the other.
  */
-export class RemoteDisk implements Disk {
+export class RcloneDisk implements RemoteDisk {
   readonly #line: Line;
   readonly #roots: readonly RemoteRoot[];
-  readonly #local: Disk;
   readonly #listsFolders: boolean;
   readonly #listings = new Map<string, Map<string, RemoteEntry>>();
   readonly #singles = new Map<string, RemoteEntry | undefined>();
 
-  constructor(line: Line, roots: readonly RemoteRoot[], local: Disk, listsFolders = false) {
+  constructor(line: Line, roots: readonly RemoteRoot[], { listsFolders = false } = {}) {
     this.#line = line;
     this.#roots = roots;
-    this.#local = local;
     this.#listsFolders = listsFolders;
   }
 
@@ -61,7 +59,6 @@ export class RemoteDisk implements Disk {
   }
 
   stat(path: string): Stat | undefined {
-    if (!isRemote(path)) return this.#local.stat(path);
     const entry = this.#entryAt(path);
     if (!entry) return undefined;
     const { isFolder, mtime } = entry;
@@ -79,34 +76,31 @@ export class RemoteDisk implements Disk {
     };
   }
 
-  /** Like `stat`, but it asks the remote, whatever is remembered. */
-  askAnew(path: string): Stat | undefined {
-    this.#singles.set(path, this.#line.call("stat", path));
-    return this.stat(path);
+  scan(path: string): ScannedEntry | undefined {
+    // rclone cannot spell a name that is not UTF-8, and could not open it again.
+    const stat = nameOf(path).includes("\uFFFD") ? undefined : this.stat(path);
+    return stat && { ...stat, inode: 0, created: 0, accessed: 0 };
   }
 
   list(folder: string): string[] {
-    if (!isRemote(folder)) return this.#local.list(folder);
     const entries = this.#readFolder(folder);
     if (!entries) throw missingError();
     return [...entries.keys()].sort();
   }
 
-  readLink(path: string): string {
-    return isRemote(path) ? cannotHold("symlinks") : this.#local.readLink(path);
+  readLink(): string {
+    return cannotHold("symlinks");
   }
 
-  readAttributes(path: string): Record<string, string> | undefined {
-    return isRemote(path) ? undefined : this.#local.readAttributes(path);
+  readAttributes(): undefined {
+    return undefined;
   }
 
   open(path: string): OpenFile {
-    if (!isRemote(path)) return this.#local.open(path);
-    return openRemote(this.#line, path, this.#existing(path), () => this.askAnew(path) ?? this.#existing(path));
+    return openRemote(this.#line, path, this.#existing(path), () => this.#statAnew(path) ?? this.#existing(path));
   }
 
-  create(path: string, mode: number, mtime?: number): OpenFile {
-    if (!isRemote(path)) return this.#local.create(path, mode);
+  create(path: string, _mode: number, mtime?: number): OpenFile {
     if (this.stat(path)) throw remoteError("EEXIST", "the name is taken");
     const spooled = scratchName(this.#line, "");
     return createSpooled(spooled, () => {
@@ -116,7 +110,6 @@ export class RemoteDisk implements Disk {
   }
 
   append(path: string, text: string): void {
-    if (!isRemote(path)) return this.#local.append(path, text);
     withScratchName(this.#line, (spooled) => {
       if (this.stat(path)) spool(this, path, spooled);
       localDisk.append(spooled, text);
@@ -124,21 +117,20 @@ export class RemoteDisk implements Disk {
     });
   }
 
-  /** Copies a file to a remote, where it gets the time `mtime` if the remote keeps any. Gives its checked SHA-256. */
-  upload(from: string, to: string, { mtime, isMoved }: { mtime: number; isMoved: boolean }): string {
-    return withScratchName(this.#line, (standIn) => {
+  upload(source: Disk, from: string, to: string, { mtime, isMoved, mayBeTaken }: UploadOptions): string {
+    if (mayBeTaken && this.#statAnew(to)) throw remoteError("EEXIST", "the name is taken");
+    return withScratchName(this.#line, (scratch) => {
       // rclone gives a copy the time of its original. The link spares it a name that it could not spell.
-      if (!isRemote(from) && this.stat(from)?.mtime === mtime) {
-        localDisk.symlink(from, standIn);
-        return this.#send(from, standIn, to, isMoved);
+      if (!source.remoteAt?.(from) && source.stat(from)?.mtime === mtime) {
+        localDisk.symlink(from, scratch);
+        return this.#send(from, scratch, to, isMoved);
       }
-      spool(this, from, standIn);
-      localDisk.setModified(standIn, mtime);
-      return this.#send(standIn, standIn, to, isMoved);
+      spool(source, from, scratch);
+      localDisk.setModified(scratch, mtime);
+      return this.#send(scratch, scratch, to, isMoved);
     });
   }
 
-  /** Gives the path of a local copy, which the caller removes. */
   download(path: string): string {
     const copy = scratchName(this.#line, path);
     try {
@@ -150,29 +142,24 @@ export class RemoteDisk implements Disk {
     }
   }
 
-  /** The SHA-256 of a remote file. */
   digest(path: string): string {
     const { size, mtime } = this.#existing(path);
     return this.#line.call("digest", path, { size, mtime });
   }
 
-  clone(from: string, to: string): void {
-    if (isRemote(from) || isRemote(to)) cannotHold("reflinks");
-    this.#local.clone(from, to);
+  clone(): void {
+    cannotHold("reflinks");
   }
 
-  link(from: string, to: string): void {
-    if (isRemote(from) || isRemote(to)) cannotHold("hard links");
-    this.#local.link(from, to);
+  link(): void {
+    cannotHold("hard links");
   }
 
-  symlink(text: string, to: string): void {
-    if (isRemote(to)) throw new Error("a remote cannot hold symlinks");
-    this.#local.symlink(text, to);
+  symlink(): void {
+    throw new Error("a remote cannot hold symlinks");
   }
 
   rename(from: string, to: string): void {
-    if (!isRemote(from) && !isRemote(to)) return this.#local.rename(from, to);
     const [base, below] = splitRemote(to);
     if (base !== splitRemote(from)[0]) throw remoteError("EXDEV", "the two places are on different volumes");
     this.forget();
@@ -180,15 +167,13 @@ export class RemoteDisk implements Disk {
   }
 
   unlink(path: string): void {
-    if (!isRemote(path)) return this.#local.unlink(path);
     this.#change(path, () => {
       this.#line.call("remove", path);
       return undefined;
     });
   }
 
-  makeFolder(path: string, mode: number): void {
-    if (!isRemote(path)) return this.#local.makeFolder(path, mode);
+  makeFolder(path: string): void {
     checkName(path);
     this.#change(path, () => {
       this.#line.call("makeFolder", path);
@@ -198,7 +183,6 @@ export class RemoteDisk implements Disk {
   }
 
   removeFolder(path: string): void {
-    if (!isRemote(path)) return this.#local.removeFolder(path);
     if (this.#existing(path).type !== "folder") throw remoteError("ENOTDIR", "it is not a folder");
     this.#change(path, () => {
       this.#line.call("removeFolder", path);
@@ -206,36 +190,30 @@ export class RemoteDisk implements Disk {
     });
   }
 
-  // A remote passes over the next three in silence, as some volumes do. Callers look at what has become of it.
+  // A remote ignores these three, as some local volumes do. Callers check what an entry has in the end.
+  readonly setMode = ignore;
+  readonly setOwner = ignore;
+  readonly setModified = ignore;
 
-  setMode(path: string, mode: number): void {
-    if (!isRemote(path)) this.#local.setMode(path, mode);
+  setAttribute(): void {
+    cannotHold("extended attributes");
   }
 
-  setOwner(path: string, uid: number, gid: number): void {
-    if (!isRemote(path)) this.#local.setOwner(path, uid, gid);
-  }
-
-  setModified(path: string, mtime: number): void {
-    if (!isRemote(path)) this.#local.setModified(path, mtime);
-  }
-
-  setAttribute(path: string, name: string, value: string): void {
-    if (isRemote(path)) cannotHold("extended attributes");
-    this.#local.setAttribute(path, name, value);
-  }
-
-  /** No remote can be told to sync. What it has answered for counts as lasting, unless it has been lost since. */
-  async flush(paths: readonly string[]): Promise<Map<string, unknown>> {
+  /** No remote can be told to sync. What it has confirmed counts as lasting, unless it has been lost since. */
+  flush(paths: readonly string[]): Promise<Map<string, unknown>> {
     this.forget();
-    const failures = await this.#local.flush(paths.filter((path) => !isRemote(path)));
-    const remote = paths.filter(isRemote);
     try {
-      if (remote.length > 0) this.#line.check();
+      this.#line.check();
+      return Promise.resolve(new Map<string, unknown>());
     } catch (error) {
-      for (const path of remote) failures.set(path, error);
+      return Promise.resolve(new Map(paths.map((path) => [path, error])));
     }
-    return failures;
+  }
+
+  /** Like `stat`, but it asks the remote, whatever is remembered. */
+  #statAnew(path: string): Stat | undefined {
+    this.#singles.set(path, this.#line.call("stat", path));
+    return this.stat(path);
   }
 
   #existing(path: string): Stat {
@@ -260,8 +238,9 @@ export class RemoteDisk implements Disk {
     const listed = this.#line.call("list", folder);
     const entries = new Map(listed?.map((entry) => [entry.name, entry]));
     // Some cloud drives allow two files of one name. Which of them a path means is anyone's guess.
-    const twins = listed && listed.length > entries.size ? listed.filter((one) => entries.get(one.name) !== one) : [];
-    for (const { name } of twins) entries.set(name, { name, isFolder: false, size: -1, mtime: 0 });
+    const repeated =
+      listed && listed.length > entries.size ? listed.filter((one) => entries.get(one.name) !== one) : [];
+    for (const { name } of repeated) entries.set(name, { name, isFolder: false, size: -1, mtime: 0 });
     for (const name of entries.keys()) this.#singles.delete(joinPath(folder, name));
     this.#listings.set(folder, entries);
     return listed && entries;

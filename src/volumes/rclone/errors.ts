@@ -8,9 +8,6 @@ export function remoteError(code: string, message: string): Error {
 /** The code of an error that says nothing of its cause, and so may come from a dropped connection. */
 export const UNEXPLAINED = "EREMOTEIO";
 
-/** A file in cold storage, past a download quota or on a failing server. It must never be taken for one that is gone. */
-export const WITHHELD = { code: UNEXPLAINED, message: "the remote lists it, but does not hand it out" };
-
 /** A remote cannot be used at all. It ends the command, and no single file is blamed for it. */
 export class Unreachable extends UserError {
   readonly code = "ENOTCONN";

@@ -2,9 +2,10 @@ import { createHash, getHashes } from "node:crypto";
 import { describeError, errorCode } from "../../model/errors.js";
 import { OWN_PREFIX } from "../../model/operation.js";
 import { isWithin, joinPath, nameOf, parentOf } from "../../model/paths.js";
-import type { Space } from "../local/file-systems.js";
+import { WITHHELD } from "../disk.js";
+import type { Space } from "../volume.js";
 import type { Connection, Link } from "./connection.js";
-import { remoteError, UNEXPLAINED, WITHHELD } from "./errors.js";
+import { remoteError, UNEXPLAINED } from "./errors.js";
 
 /** All that a remote says of a file or folder. The size of a file that has no bytes to fetch is negative. */
 export interface RemoteEntry {
@@ -14,7 +15,7 @@ export interface RemoteEntry {
   mtime: number;
 }
 
-export interface Traits {
+export interface Features {
   /** It has real folders, and renames one in a single step. */
   movesFolders: boolean;
   /** A hash that both it and Node can compute. */
@@ -26,7 +27,7 @@ export interface Upload {
   from: string;
   size: number;
   sha256: string;
-  /** The file's hash of the kind that `Traits` names. Without it, the upload is read back. */
+  /** The file's hash of the kind that `Features` names. Without it, the upload is read back. */
   hash: string | undefined;
   /** `digest` is going to be asked for it. */
   isMoved: boolean;
@@ -153,7 +154,7 @@ export class RemoteFiles {
     this.#checked.clear();
   }
 
-  traits(): Promise<Traits> {
+  features(): Promise<Features> {
     return this.connection.use((link) => {
       const movesFolders = link.features.DirMove === true && link.features.CanHaveEmptyDirectories === true;
       return Promise.resolve({ movesFolders, hash: hashOf(link) });

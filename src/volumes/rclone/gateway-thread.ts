@@ -3,7 +3,7 @@ import { parentPort, workerData } from "node:worker_threads";
 import { obtain } from "../../model/collections.js";
 import { describeError, errorCode, UserError } from "../../model/errors.js";
 import { printable } from "../../model/paths.js";
-import { addressOf, splitRemote } from "../../model/remotes.js";
+import { addressOf, splitRemote } from "./paths.js";
 import { Connection } from "./connection.js";
 import { Unreachable } from "./errors.js";
 import { RemoteFiles } from "./files.js";
@@ -21,12 +21,12 @@ function remoteAt(base: string, below: string): RemoteFiles {
   return obtain(remotes, base, () => {
     const address = addressOf(base);
     if (!address) throw new Unreachable(`${printable(base)} is not the name of a remote.`, "Make the plan again.");
-    return new RemoteFiles(new Connection(address, below, scratch));
+    return new RemoteFiles(new Connection(address, below, scratch.path));
   });
 }
 
 function perform({ method, path, args }: Question): unknown {
-  if (method === "scratch") return scratch;
+  if (method === "scratch") return scratch.path;
   if (method === "check") {
     for (const { connection } of remotes.values()) if (connection.loss) throw connection.loss;
     return undefined;
@@ -66,10 +66,19 @@ function serve(line: LineEnd): void {
   });
 }
 
+/** Lets go of all that keeps this thread alive. */
+function close(): void {
+  for (const { connection } of remotes.values()) connection.close();
+  for (const { port } of lines) port.close();
+  scratch.remove();
+  parentPort?.close();
+}
+
 process.on("exit", () => lines.forEach((line) => wake(line, LineState.dead)));
 serve(workerData as LineEnd);
-parentPort?.on("message", (message: LineEnd | "stop") => {
+parentPort?.on("message", (message: LineEnd | "stop" | "close") => {
+  if (message === "close") return close();
   if (message !== "stop") return serve(message);
-  setInterval(() => remotes.forEach(({ connection }) => void connection.giveUpIfSilent()), SILENCE_MS);
+  setInterval(() => remotes.forEach(({ connection }) => void connection.giveUpIfSilent()), SILENCE_MS).unref();
 });
 parentPort?.postMessage("ready");

@@ -75,7 +75,7 @@ export class Line {
   async connect(path: string, signal: AbortSignal | undefined): Promise<void> {
     const { port } = this.#end;
     try {
-      port.postMessage({ method: "traits", path, args: [] } satisfies Question);
+      port.postMessage({ method: "features", path, args: [] } satisfies Question);
       valueOf((await once(port, "message", { signal }))[0] as Answer);
     } catch (error) {
       signal?.throwIfAborted();

@@ -31,12 +31,12 @@ export function lastLine(log: string): string {
   return (log.trim().split("\n").at(-1) ?? "").replace(/^[\d/]{10} [\d:]{8} /, "").replace(/\.$/, "");
 }
 
-/** Makes a private folder that goes when this process ends, even if it is killed: its end closes the shell's input. */
-export function makeScratchFolder(): string {
-  const folder = mkdtempSync(join(tmpdir(), "refinery-remote-"));
-  spawn("/bin/sh", ["-c", 'read -r _; command -p rm -rf "$1"', "sh", folder], {
+/** Makes a private folder. A shell removes it once its input ends, so it goes even if this process is killed. */
+export function makeScratchFolder(): { path: string; remove(): void } {
+  const path = mkdtempSync(join(tmpdir(), "refinery-remote-"));
+  const shell = spawn("/bin/sh", ["-c", 'read -r _; command -p rm -rf "$1"', "sh", path], {
     stdio: ["pipe", "ignore", "ignore"],
     detached: true,
   }).on("error", () => undefined);
-  return folder;
+  return { path, remove: () => void shell.stdin.destroy() };
 }

@@ -49,7 +49,7 @@ export interface Sent {
 export function send(line: Line, order: { content: string; from: string; to: string; isMoved: boolean }): Sent {
   const { content, from, to, isMoved } = order;
   const upload = withRegularFile(localDisk, content, (file: OpenFile, size) => {
-    const kind = size < WORTH_A_HASH ? undefined : line.call("traits", to).hash;
+    const kind = size < WORTH_A_HASH ? undefined : line.call("features", to).hash;
     const [own, theirs] = [createHash("sha256"), kind === undefined ? undefined : createHash(kind)];
     eachChunk(file, size, (chunk) => {
       own.update(chunk);

@@ -1,14 +1,15 @@
-import { isRemote } from "../../model/paths.js";
+import { traitsAt } from "../../volumes/kinds.js";
 
 const holdsValues = (value: unknown): value is object =>
   typeof value === "object" && value !== null && !ArrayBuffer.isView(value);
 
-/** Whether a job's input names a remote path anywhere. */
+/** Whether a job's input names a path that needs a driver, anywhere in it. */
 export function namesRemote(input: unknown): boolean {
-  return typeof input === "string" ? isRemote(input) : holdsValues(input) && Object.values(input).some(namesRemote);
+  if (typeof input === "string") return !traitsAt(input).isMounted;
+  return holdsValues(input) && Object.values(input).some(namesRemote);
 }
 
-/** A job's input with each remote path replaced. */
+/** A job's input with each such path replaced. */
 export function mapRemotePaths(input: unknown, replace: (path: string) => string): unknown {
   if (!namesRemote(input)) return input;
   if (typeof input === "string") return replace(input);

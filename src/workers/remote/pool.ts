@@ -1,9 +1,8 @@
 import { groupBy, sum } from "../../model/collections.js";
-import { isRemote } from "../../model/paths.js";
+import { WITHHELD } from "../../volumes/disk.js";
+import { VOLUME_KINDS } from "../../volumes/kinds.js";
 import { localDisk } from "../../volumes/local/disk.js";
-import { RemoteDisk } from "../../volumes/rclone/disk.js";
-import { WITHHELD } from "../../volumes/rclone/errors.js";
-import type { RemoteVolumes } from "../../volumes/rclone/volumes.js";
+import { RoutedDisk } from "../../volumes/routed-disk.js";
 import type { Answers, Job, JobFunction, JobOutput, Request } from "../jobs.js";
 import { Pool, type PoolOptions, type Work } from "../pool.js";
 import { Thread } from "../threads.js";
@@ -19,18 +18,17 @@ const COST_OF_SMALL_JOB = 1024 * 1024;
 
 /** A pool that also reaches remotes. Jobs that name one run in threads of their own, and the rest as ever. */
 export class RemotePool extends Pool {
-  override readonly disk: RemoteDisk;
-  readonly #volumes: RemoteVolumes;
+  override readonly disk: RoutedDisk;
   readonly #options: PoolOptions;
   readonly #threads: Thread[] = [];
   readonly #stopFlag = new Int32Array(new SharedArrayBuffer(4));
   readonly #stop = (): void => void Atomics.store(this.#stopFlag, 0, 1);
 
-  constructor(options: PoolOptions, volumes: RemoteVolumes) {
+  constructor(options: PoolOptions) {
     super(options);
-    this.#volumes = volumes;
     this.#options = options;
-    this.disk = new RemoteDisk(volumes.line, volumes.roots, options.disk ?? localDisk, true);
+    const remotes = new Map([...this.volumes.drivers].map(([kind, driver]) => [kind, driver.createDisk()]));
+    this.disk = new RoutedDisk(options.disk ?? localDisk, remotes);
     options.signal?.addEventListener("abort", this.#stop);
   }
 
@@ -49,7 +47,7 @@ export class RemotePool extends Pool {
       this.disk.forget();
       for (const result of results) if (result.status === "rejected") throw result.reason;
     }
-    this.#volumes.line.check();
+    this.volumes.check();
   }
 
   override async close(): Promise<void> {
@@ -84,7 +82,7 @@ export class RemotePool extends Pool {
           inputs,
           mustFinish: work.mustFinish === true,
         });
-        this.#volumes.line.check();
+        this.volumes.check();
         for (const [index, output] of outputs.entries()) {
           const failure = failures.get(index);
           if (failure)
@@ -100,7 +98,7 @@ export class RemotePool extends Pool {
     if (code !== "ENOENT" || (job.name !== "read" && job.name !== "examine")) return false;
     const { path } = input as { path?: string };
     try {
-      return path !== undefined && isRemote(path) && this.disk.stat(path)?.type === "file";
+      return path !== undefined && this.disk.remoteAt(path)?.stat(path)?.type === "file";
     } catch {
       return true;
     }
@@ -111,7 +109,9 @@ export class RemotePool extends Pool {
   }
 
   #startThread(): Thread {
-    const setup: Setup = { stopFlag: this.#stopFlag, line: this.#volumes.openLine(), roots: this.#volumes.roots };
-    return new Thread(setup, "remote/thread.js", [setup.line.port]);
+    const setups = VOLUME_KINDS.map((kind) => this.volumes.drivers.get(kind)?.setupForThread());
+    const setup: Setup = { stopFlag: this.#stopFlag, drivers: setups.map((each) => each?.data) };
+    const ports = setups.flatMap((each) => each?.ports ?? []);
+    return new Thread(setup, "remote/thread.js", ports);
   }
 }

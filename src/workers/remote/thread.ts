@@ -1,18 +1,24 @@
 import { parentPort, workerData } from "node:worker_threads";
+import type { RemoteDisk } from "../../volumes/disk.js";
+import { VOLUME_KINDS } from "../../volumes/kinds.js";
 import { localDisk } from "../../volumes/local/disk.js";
-import { RemoteDisk, type RemoteRoot } from "../../volumes/rclone/disk.js";
-import { Line, type LineEnd } from "../../volumes/rclone/line.js";
+import { RoutedDisk } from "../../volumes/routed-disk.js";
+import type { VolumeKind } from "../../volumes/volume.js";
 import type { Request } from "../jobs.js";
 import { runRemoteJobs } from "./jobs.js";
 
 export interface Setup {
   stopFlag: Int32Array;
-  line: LineEnd;
-  roots: RemoteRoot[];
+  /** For each of `VOLUME_KINDS` that is open, what its driver hands to a thread. */
+  drivers: unknown[];
 }
 
-const { stopFlag, line, roots } = workerData as Setup;
-const disk = new RemoteDisk(new Line(line), roots, localDisk);
+const { stopFlag, drivers } = workerData as Setup;
+const remotes = new Map<VolumeKind, RemoteDisk>();
+for (const [index, kind] of VOLUME_KINDS.entries()) {
+  if (drivers[index] !== undefined) remotes.set(kind, (await kind.load()).diskInThread(drivers[index] as never));
+}
+const disk = new RoutedDisk(localDisk, remotes);
 
 let lastBatch = Promise.resolve();
 

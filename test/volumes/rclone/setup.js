@@ -7,6 +7,7 @@ import { purge } from "../../../dist/engine/purge.js";
 import { verifyPlaced } from "../../../dist/engine/verify.js";
 import * as refinery from "../../../dist/index.js";
 import { Progress } from "../../../dist/model/progress.js";
+import { Volumes } from "../../../dist/volumes/volumes.js";
 import { need, needProgram } from "../../support/needs.js";
 import { SSHD, startServers, USER } from "../../support/remotes.js";
 import { createSandbox, readTree, writeTree } from "../../support/sandbox.js";
@@ -61,7 +62,7 @@ export async function createRemoteSandbox(context, kind, { tree, transfer = "mov
   return { ...sandbox, servers, wire, remote, change, ...inThisProcess(sandbox) };
 }
 
-/** The same work as the commands', without a new Node and a new rclone each time. Work left undone is an error. */
+/** The same work as the commands', without a new Node each time. Work left undone is an error. */
 function inThisProcess({ configFile }) {
   const config = () => refinery.loadConfig({ file: configFile });
   const whole = (result) => {
@@ -69,7 +70,10 @@ function inThisProcess({ configFile }) {
     return result;
   };
   const plan = async (options) => refinery.plan(await config(), options);
-  const withEngine = (job) => async () => job(await loadSettings({ file: configFile }), { progress: new Progress({}) });
+  const withEngine = (job) => async () => {
+    const session = { progress: new Progress({}), volumes: new Volumes() };
+    return job(await loadSettings({ file: configFile }), session).finally(() => session.volumes.close());
+  };
   return {
     plan,
     apply: async () => whole(await refinery.apply(whole(await plan()))),

@@ -1,8 +1,13 @@
-import { isRemote } from "./paths.js";
-
 // A file on a remote has an absolute path like any other, so plans, the journal and the catalog need no second form.
 // Its first name says which remote, and ends in a colon if the rest starts at the server's root:
 //   nas:photos -> /rclone:nas/photos      ann@nas:/srv/photos -> /sftp:ann@nas:/srv/photos
+
+export function isRemote(path: string): boolean {
+  return path.startsWith("/rclone:") || path.startsWith("/sftp:");
+}
+
+/** Characters, and whole names, that rclone would list in another form than it was given. */
+export const ALTERED_BY_REMOTES = /[\p{Cc}\p{Cs}\u201b\u2400-\u2421\ufffd]|^\uff0e{1,2}$/gu;
 
 /** A remote, as the first name of a path gives it. */
 export interface Address {

@@ -1,0 +1,73 @@
+import { joinPath } from "../../model/paths.js";
+import type { Volume as VolumeInfo } from "../../model/volume.js";
+import type { Disk } from "../disk.js";
+import { mountOf } from "../local/file-systems.js";
+import type { Space, Volume } from "../volume.js";
+import { deviceOf, RcloneDisk, type RemoteRoot } from "./disk.js";
+import type { Line } from "./line.js";
+import { ALTERED_BY_REMOTES } from "./paths.js";
+
+const LARGEST_OWN_FILE = 64 * 1024;
+
+/** A folder on a remote. It remembers nothing, so each answer is fresh. */
+export class RcloneVolume implements Volume {
+  readonly root: string;
+  readonly #line: Line;
+  readonly #roots: readonly RemoteRoot[];
+
+  /** `roots` are all that the session has on remotes. */
+  constructor(root: string, line: Line, roots: readonly RemoteRoot[]) {
+    this.root = root;
+    this.#line = line;
+    this.#roots = roots;
+  }
+
+  get disk(): Disk {
+    return new RcloneDisk(this.#line, this.#roots);
+  }
+
+  whatIsThere(): "folder" | "file" | "nothing" {
+    const entry = this.#line.call("stat", this.root);
+    return entry ? (entry.isFolder ? "folder" : "file") : "nothing";
+  }
+
+  identity(): string {
+    return this.root;
+  }
+
+  device(): number {
+    return deviceOf(this.#roots, this.root);
+  }
+
+  space(): Space {
+    return this.#line.call("space", this.root);
+  }
+
+  /** A plan writes nothing to find out how names compare, so the careful guess is that they collide. */
+  inspect(): VolumeInfo {
+    return {
+      foldsCase: true,
+      foldsUnicode: true,
+      windowsNames: false,
+      hardlinks: false,
+      symlinks: false,
+      reflinks: false,
+      holes: false,
+      largestFile: Infinity,
+      alteredNames: ALTERED_BY_REMOTES,
+      fixedFolders: !this.#line.call("features", this.root).movesFolders,
+      fixedTimes: true,
+      unlinkable: true,
+      device: this.device(),
+      inode: 0,
+      mount: mountOf(this.root),
+      blockSize: 4096,
+    };
+  }
+
+  readOwnFile(name: string): Buffer {
+    const path = joinPath(this.root, name);
+    const size = Math.min(this.#line.call("stat", path)?.size ?? 0, LARGEST_OWN_FILE);
+    return Buffer.from(size > 0 ? this.#line.call("read", path, 0, size) : []);
+  }
+}
