@@ -78,6 +78,11 @@ const UNKNOWN: FileType = { mime: "application/octet-stream", kind: "other" };
 export const PLAIN_TEXT = "text/plain";
 export const SCRIPT = "text/x-shellscript";
 
+/** The extensions of cameras' RAW formats. */
+export const RAW: ReadonlySet<string> = new Set(
+  "cr2 cr3 crw nef nrw arw sr2 srf dng raf rw2 rwl orf pef srw x3f 3fr iiq".split(" "),
+);
+
 /** Wrappers that many formats share, each with the extensions that say more than it does. */
 const WRAPPED: Record<string, RegExp> = {
   "application/zip": /^(docx|xlsx|pptx|xlsm|docm|od[tspg]|pages|numbers|epub|xps|apk|ipa|jar|msix|appx)$/,

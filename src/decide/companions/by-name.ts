@@ -1,7 +1,8 @@
+import { RAW } from "../../formats/file-types.js";
 import { groupBy } from "../../model/collections.js";
 import { databaseOf } from "../../model/databases.js";
 import { extensionOf, foldText, stemOf } from "../../model/paths.js";
-import { EDITS, LARGEST_CLIP, mediaKindOf, RAW, STILLS, stillStemOf, SUBTITLES } from "./kinds.js";
+import { EDITS, LARGEST_CLIP, mediaKindOf, STILLS, stillStemOf, SUBTITLES } from "./kinds.js";
 
 export interface Named {
   /** In NFC. */

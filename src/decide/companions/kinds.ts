@@ -1,12 +1,9 @@
-import { fileType } from "../../formats/file-types.js";
+import { fileType, RAW } from "../../formats/file-types.js";
 import { DATABASE_PART } from "../../model/databases.js";
 import { extensionOf, stemOf } from "../../model/paths.js";
 
 const words = (text: string): string[] => text.split(" ");
 
-export const RAW: ReadonlySet<string> = new Set(
-  words("cr2 cr3 crw nef nrw arw sr2 srf dng raf rw2 rwl orf pef srw x3f 3fr iiq"),
-);
 /** What a camera saves beside a RAW, and a phone beside a clip. The first is preferred as a main file. */
 export const STILLS: readonly string[] = words("heic heif hif jpg jpeg");
 export const SUBTITLES: ReadonlySet<string> = new Set(words("srt ass ssa vtt sub idx sup smi"));

@@ -1,7 +1,7 @@
-import { DAY_MS, isRealDate } from "../../formats/calendar.js";
 import type { Reader } from "../../facts/reader.js";
+import { DAY_MS, isRealDate } from "../../formats/calendar.js";
+import type { Media } from "../../formats/media/findings.js";
 import { type Item, pathOf } from "../../model/item.js";
-import type { Media } from "../../model/media.js";
 import { printable } from "../../model/paths.js";
 import type { Pair } from "./by-name.js";
 import type { Neighbour } from "./neighbours.js";

@@ -1,7 +1,7 @@
 import { DAY_MS, isRealDate } from "../../formats/calendar.js";
 import { fileType } from "../../formats/file-types.js";
+import type { Media } from "../../formats/media/findings.js";
 import { carriedBy, companionsOf, contentSize, type Item, knownOrigins } from "../../model/item.js";
-import type { Media } from "../../model/media.js";
 import { DATE_SOURCES, type DateSource, type Moment } from "../../model/moment.js";
 import { extensionOf, stemOf } from "../../model/paths.js";
 import { withBytes } from "../../volumes/content.js";

@@ -1,15 +1,15 @@
 import type { ByteSource } from "../../model/bytes.js";
+import { boxes } from "../media/boxes.js";
+import { Damage, Region } from "../media/region.js";
 
 // Players show what there is of a truncated video without complaint. But each container says how long its parts are.
 
 /** MP4, MOV, 3GP and HEIC. Some cameras append data that is no box, so only the boxes that matter count. */
 function boxesRunPastEnd(file: ByteSource): boolean {
-  for (let at = 0; at + 16 <= file.size;) {
-    const head = file.read(at, 16);
-    const length = head.readUInt32BE() === 1 ? Number(head.readBigUInt64BE(8)) : head.readUInt32BE();
-    if (length < 8) return false;
-    at += length;
-    if (at > file.size) return /^(mdat|moov|moof|meta)$/.test(head.toString("latin1", 4, 8));
+  try {
+    for (const [type, body] of boxes(Region.of(file))) if (body.isCut) return /^(mdat|moov|moof|meta)$/.test(type);
+  } catch (error) {
+    if (!(error instanceof Damage)) throw error;
   }
   return false;
 }

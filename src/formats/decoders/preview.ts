@@ -4,12 +4,15 @@ import { DecodeError, USUAL_FFMPEG_TIMEOUT } from "../../model/looks.js";
 import { extensionOf } from "../../model/paths.js";
 import type { Disk } from "../../volumes/disk.js";
 import { openToRead } from "../../volumes/local/open.js";
+import { RAW } from "../file-types.js";
+import { readOrientation } from "../media/read-media.js";
 import { applyProfile, openPicture, type Pixels } from "./pictures.js";
 
 const LONG_SIDE = 480;
 const LARGEST_PICTURE_BYTES = 256 * 1024 * 1024;
-const RAW = /^(cr[23]|nef|nrw|arw|dng|raf|rw2|orf|pef|srw)$/;
 const MOST_EMBEDDED = 40;
+/** Degrees, by EXIF's orientation. */
+const TURNS: Partial<Record<number, number>> = { 3: 180, 6: 90, 8: 270 };
 
 export interface PreviewOrder {
   /** With `bytes`, only its extension counts. */
@@ -41,14 +44,6 @@ async function picturePixels(bytes: Buffer): Promise<Pixels> {
   return applyProfile(await picture.pixels(...fitted(picture), true), picture.profile);
 }
 
-/** The turn that the first directory of a TIFF-like RAW file asks for. */
-function turnOf(raw: Buffer): number {
-  const isLittle = raw.toString("latin1", 0, 2) === "II";
-  const at = raw.subarray(0, 2048).indexOf(isLittle ? "1201030001000000" : "0112000300000001", 0, "hex");
-  const orientation = at < 0 ? 1 : raw[at + (isLittle ? 8 : 9)];
-  return orientation === 3 ? 180 : orientation === 6 ? 90 : orientation === 8 ? 270 : 0;
-}
-
 /** Cameras put finished JPEGs into their RAW files. This takes the first that is large enough, or else the largest. */
 async function rawPreview(raw: Buffer): Promise<{ pixels: Pixels; turn: number }> {
   let best: { pixels: Pixels; turn: number } | undefined;
@@ -56,11 +51,14 @@ async function rawPreview(raw: Buffer): Promise<{ pixels: Pixels; turn: number }
     const jpeg = raw.subarray(at);
     const pixels = await picturePixels(jpeg).catch(() => undefined);
     if (!pixels || pixels.data.length <= (best?.pixels.data.length ?? 0)) continue;
-    best = { pixels, turn: (await sharp(jpeg).metadata()).orientation === undefined ? turnOf(raw) : 0 };
+    const isUpright = (await sharp(jpeg).metadata()).orientation !== undefined;
+    best = { pixels, turn: isUpright ? 0 : (TURNS[await readOrientation(raw)] ?? 0) };
     if (Math.max(pixels.width, pixels.height) === LONG_SIDE) break;
   }
-  if (!best) throw new Error("it holds no preview");
-  return best;
+  // Some hold a small TIFF instead.
+  const pixels = best?.pixels ?? (await picturePixels(raw).catch(() => undefined));
+  if (!pixels) throw new Error("it holds no preview");
+  return { pixels, turn: best?.turn ?? 0 };
 }
 
 async function videoPixels(path: string, timeout: number): Promise<Pixels> {
@@ -87,7 +85,7 @@ async function videoPixels(path: string, timeout: number): Promise<Pixels> {
 async function pixelsOf({ path, bytes, isVideo }: PreviewOrder): Promise<{ pixels: Pixels; turn?: number }> {
   if (isVideo) return { pixels: await videoPixels(path, USUAL_FFMPEG_TIMEOUT) };
   const picture = bytes ? Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length) : readPicture(path);
-  return RAW.test(extensionOf(path)) ? rawPreview(picture) : { pixels: await picturePixels(picture) };
+  return RAW.has(extensionOf(path)) ? rawPreview(picture) : { pixels: await picturePixels(picture) };
 }
 
 /** Formats that sharp surely knows. Of any other, "not a picture" may only mean that it has no decoder. */

@@ -4,6 +4,17 @@ import { errorCode } from "../../model/errors.js";
 import type { Findings } from "./findings.js";
 import { Damage, NotAtHand, type Region } from "./region.js";
 
+export interface MusicTags {
+  artist?: string;
+  albumArtist?: string;
+  album?: string;
+  title?: string;
+  track?: number;
+  disc?: number;
+  year?: number;
+  genre?: string;
+}
+
 /** From music-metadata's descriptions to ffmpeg's names. */
 const CODECS: [RegExp, string][] = [
   [/layer 3/i, "mp3"],

@@ -1,10 +1,11 @@
 import { readExif } from "./exif.js";
 import type { Findings } from "./findings.js";
+import { readIptc } from "./iptc.js";
 import type { Region } from "./region.js";
 import { readXmp, readXmpText } from "./xmp.js";
 
 const GIF_SEARCH_BYTES = 64 * 1024;
-const PHOTOSHOP = { exif: 0x422, xmp: 0x424 };
+export const PHOTOSHOP = { iptc: 0x404, exif: 0x422, xmp: 0x424 };
 
 /** An XMP packet lies before the first frame or after the last, as plain text. */
 export function readGif(file: Region, found: Findings): void {
@@ -26,14 +27,21 @@ export function readPhotoshop(file: Region, found: Findings): void {
   found.size(file.big(18, 4), file.big(14, 4));
   found.isTurned = false;
   const start = 30 + file.big(26, 4);
-  const resources = file.part(start + 4, file.big(start, 4));
+  for (const [id, body] of photoshopResources(file.part(start + 4, file.big(start, 4)))) {
+    if (id === PHOTOSHOP.exif) readExif(body, found);
+    if (id === PHOTOSHOP.xmp) readXmp(body, found);
+    if (id === PHOTOSHOP.iptc && found.captions) readIptc(body, found);
+  }
+}
+
+/** Yields the blocks of metadata that Photoshop keeps in its own files, and in a segment of a JPEG. */
+export function* photoshopResources(resources: Region): Generator<[id: number, body: Region]> {
   const even = (length: number): number => length + (length % 2);
   for (let at = 0; resources.ascii(at, 4) === "8BIM";) {
     const id = resources.big(at + 4, 2);
     at += 6 + even(1 + resources.big(at + 6, 1));
     const length = resources.big(at, 4);
-    if (id === PHOTOSHOP.exif) readExif(resources.part(at + 4, length), found);
-    if (id === PHOTOSHOP.xmp) readXmp(resources.part(at + 4, length), found);
+    yield [id, resources.part(at + 4, length)];
     at += 4 + even(length);
   }
 }

@@ -1,22 +1,56 @@
 import { parseWallTime } from "../calendar.js";
 import type { Findings } from "./findings.js";
-import type { Region } from "./region.js";
+import { readIptc } from "./iptc.js";
+import { Damage, Region } from "./region.js";
 import { Directory } from "./tiff-directory.js";
 
 export const EXIF_MARK = "Exif\0\0";
 export const EXIF_DIRECTORY = 0x8769;
 const GPS_DIRECTORY = 0x8825;
-const MAKE = 0x10f;
-const MODEL = 0x110;
 const ORIENTATION = 0x112;
 const DATE_TIME_ORIGINAL = 0x9003;
 const DATE_TIME_DIGITIZED = 0x9004;
+const SUB_SECOND_ORIGINAL = 0x9291;
+const DESCRIPTION = 0x10e;
+/** The title, comment and keywords that Windows writes, in UTF-16. */
+const WINDOWS_CAPTIONS = [0x9c9b, 0x9c9c, 0x9c9e];
+const IPTC = 0x83bb;
+const MOST_CAPTION_BYTES = 64 * 1024;
 const EXIF_BLOCK = "EXIF block";
 
+interface Field {
+  /** The first directory, or the one below it that describes the shot. */
+  directory: "main" | "shot";
+  read(directory: Directory): string | number | undefined;
+}
+
+/** The tags that become fields of `Media` as they are. */
+const FIELDS = {
+  make: { directory: "main", read: (tags) => tags.text(0x10f) },
+  model: { directory: "main", read: (tags) => tags.text(0x110) },
+} satisfies Record<string, Field>;
+
+export type ExifFields = { [Name in keyof typeof FIELDS]?: NonNullable<ReturnType<(typeof FIELDS)[Name]["read"]>> };
+
+const FIELD_LIST = Object.entries(FIELDS) as [keyof ExifFields, Field][];
+
+function readFields(which: Field["directory"], directory: Directory, found: Findings): void {
+  for (const [name, field] of FIELD_LIST) if (field.directory === which) found.field(name, field.read(directory));
+}
+
+function readExifCaptions(main: Directory, found: Findings): void {
+  found.caption(main.text(DESCRIPTION, MOST_CAPTION_BYTES));
+  for (const tag of WINDOWS_CAPTIONS)
+    found.caption(main.data(tag)?.upTo(0, MOST_CAPTION_BYTES).toString("utf16le").replaceAll("\0", "") ?? "");
+  const iptc = main.data(IPTC);
+  if (iptc) readIptc(iptc, found);
+}
+
 /** The plain DateTime tag is left alone: it says when the file was last saved. */
-export function readExifDates(directory: Directory, found: Findings): void {
+export function readShotDirectory(directory: Directory, found: Findings): void {
   found.date("original", parseWallTime(directory.text(DATE_TIME_ORIGINAL)));
   found.date("digitized", parseWallTime(directory.text(DATE_TIME_DIGITIZED)));
+  readFields("shot", directory, found);
 }
 
 export function readGps(directory: Directory, found: Findings): void {
@@ -29,24 +63,41 @@ export function readGps(directory: Directory, found: Findings): void {
 
 export function readMainDirectory(main: Directory, found: Findings): void {
   found.attempt(EXIF_BLOCK, () => {
-    for (const exif of main.children(EXIF_DIRECTORY)) readExifDates(exif, found);
+    for (const exif of main.children(EXIF_DIRECTORY)) readShotDirectory(exif, found);
   });
   found.attempt(EXIF_BLOCK, () => {
     const orientation = main.number(ORIENTATION) ?? 1;
+    found.orientation ??= orientation;
     found.isTurned ??= orientation >= 5 && orientation <= 8;
-    found.text("make", main.text(MAKE));
-    found.text("model", main.text(MODEL));
-    readExifDates(main, found);
+    readFields("main", main, found);
+    readShotDirectory(main, found);
     for (const gps of main.children(GPS_DIRECTORY)) readGps(gps, found);
   });
+  if (found.captions) found.attempt(EXIF_BLOCK, () => readExifCaptions(main, found));
 }
 
-/** Reads an EXIF block, with or without the mark that it has in a JPEG. */
+/** The first directory of an EXIF block, with or without the mark that it has in a JPEG. */
+function mainDirectoryOf(block: Region): Directory {
+  return Directory.first(block.ascii(0, 4) === "Exif" ? block.part(EXIF_MARK.length) : block);
+}
+
 export function readExif(block: Region, found: Findings): void {
-  found.attempt(EXIF_BLOCK, () => {
-    const tiff = block.ascii(0, 4) === "Exif" ? block.part(EXIF_MARK.length) : block;
-    readMainDirectory(Directory.first(tiff), found);
-  });
+  found.attempt(EXIF_BLOCK, () => readMainDirectory(mainDirectoryOf(block), found));
+}
+
+/** The camera's clock at a shot: milliseconds as if it showed UTC, and the part of a second where it tells that. */
+export function shotTimeOf(block: Buffer): { time: number; fraction: number | undefined } | undefined {
+  try {
+    const main = mainDirectoryOf(Region.of(block));
+    for (const directory of [...main.children(EXIF_DIRECTORY), main]) {
+      const time = parseWallTime(directory.text(DATE_TIME_ORIGINAL));
+      const fraction = Number(`0.${directory.text(SUB_SECOND_ORIGINAL)}`) || undefined;
+      if (time !== undefined) return { time: Date.parse(`${time}Z`), fraction };
+    }
+  } catch (error) {
+    if (!(error instanceof Damage)) throw error;
+  }
+  return undefined;
 }
 
 /** Reads the EXIF block of a thumbnail that a camera put somewhere near the start of a structure of its own. */

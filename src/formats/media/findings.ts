@@ -1,8 +1,26 @@
 import { isUtf8 } from "node:buffer";
-import { isRealDate } from "../calendar.js";
-import type { Media } from "../../model/media.js";
 import type { Moment } from "../../model/moment.js";
+import { isRealDate } from "../calendar.js";
+import type { MusicTags } from "./audio.js";
+import type { ExifFields } from "./exif.js";
 import { Damage, NotAtHand } from "./region.js";
+
+/** What the headers of a picture, video, sound file or XMP sidecar say. */
+export interface Media extends ExifFields {
+  /** When it may have been shot, the most trusted first. Which of them lie in the future is not for a cache to say. */
+  dates?: Moment[];
+  width?: number;
+  height?: number;
+  /** Seconds. */
+  duration?: number;
+  bitrate?: number;
+  codec?: string;
+  lat?: number;
+  lon?: number;
+  tags?: MusicTags;
+  /** Why facts are missing, in words that fit after a colon. */
+  damage?: string;
+}
 
 /** The kinds of date that a file can hold, the most trusted first. */
 const DATE_KINDS = [
@@ -34,6 +52,14 @@ export class Findings {
   #flaw: string | undefined;
   /** It is displayed a quarter turn from how it is stored. */
   isTurned: boolean | undefined;
+  /** EXIF's number for how it is turned and mirrored. */
+  orientation: number | undefined;
+  /** Titles, captions, keywords and places. They are read only if a set is given for them. */
+  readonly captions: Set<string> | undefined;
+
+  constructor(captions?: Set<string>) {
+    this.captions = captions;
+  }
 
   get hasSize(): boolean {
     return this.#media.width !== undefined;
@@ -56,6 +82,14 @@ export class Findings {
 
   text(fact: "make" | "model" | "codec", value: string | undefined): void {
     if (value) this.#media[fact] ??= value.slice(0, LONGEST_TEXT);
+  }
+
+  field(name: keyof ExifFields, value: string | number | undefined): void {
+    if (value) (this.#media as Record<string, unknown>)[name] ??= value;
+  }
+
+  caption(text: string): void {
+    if (text.trim() !== "") this.captions?.add(text.trim());
   }
 
   /** Devices without a fix write 0, 0. */

@@ -1,12 +1,16 @@
+import { PHOTOSHOP, photoshopResources } from "./bitmaps.js";
 import { readExif } from "./exif.js";
 import type { Findings } from "./findings.js";
+import { readIptc } from "./iptc.js";
 import { Damage, type Region } from "./region.js";
 import { readXmp } from "./xmp.js";
 
 const APP1 = 0xe1;
+const APP13 = 0xed;
 const START_OF_SCAN = 0xda;
 const END_OF_IMAGE = 0xd9;
 const XMP_MARK = "http://ns.adobe.com/xap/1.0/\0";
+const PHOTOSHOP_MARK = "Photoshop 3.0\0";
 const MOST_STRAY_BYTES = 2048;
 
 const isFrame = (marker: number): boolean => marker >> 4 === 0xc && ![0xc4, 0xc8, 0xcc].includes(marker);
@@ -33,10 +37,16 @@ function* segments(file: Region): Generator<[marker: number, body: Region]> {
   }
 }
 
+function readIptcSegment(segment: Region, found: Findings): void {
+  for (const [id, body] of photoshopResources(segment.part(PHOTOSHOP_MARK.length)))
+    if (id === PHOTOSHOP.iptc) readIptc(body, found);
+}
+
 export function readJpeg(file: Region, found: Findings): void {
   const packets: Region[] = [];
   for (const [marker, body] of segments(file)) {
     if (isFrame(marker)) found.size(body.big(3, 2), body.big(1, 2));
+    if (marker === APP13 && found.captions) found.attempt("IPTC block", () => readIptcSegment(body, found));
     if (marker !== APP1) continue;
     if (body.ascii(0, 5) === "Exif\0") readExif(body, found);
     else if (body.ascii(0, XMP_MARK.length) === XMP_MARK) packets.push(body.part(XMP_MARK.length));

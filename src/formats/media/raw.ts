@@ -1,4 +1,4 @@
-import { EXIF_DIRECTORY, readExifDates, readGps, readMainDirectory } from "./exif.js";
+import { EXIF_DIRECTORY, readShotDirectory, readGps, readMainDirectory } from "./exif.js";
 import type { Findings } from "./findings.js";
 import { readJpeg } from "./jpeg.js";
 import type { Region } from "./region.js";
@@ -68,6 +68,6 @@ export function readCanonBox(type: string, body: Region, found: Findings): void 
   if (type === "CMT4") found.attempt("GPS block", () => readGps(Directory.first(body), found));
   if (type !== "CMT2") return;
   const exif = Directory.first(body);
-  readExifDates(exif, found);
+  readShotDirectory(exif, found);
   readExifSize(exif, found);
 }

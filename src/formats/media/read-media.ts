@@ -1,10 +1,9 @@
 import type { ByteSource } from "../../model/bytes.js";
-import type { Media } from "../../model/media.js";
 import { decodeText } from "../../model/text.js";
 import { readAsf } from "./asf.js";
 import { readAudio, readOgg, readTaggedAudio } from "./audio.js";
 import { readBmp, readGif, readPhotoshop } from "./bitmaps.js";
-import { Findings } from "./findings.js";
+import { Findings, type Media } from "./findings.js";
 import { readFlv } from "./flv.js";
 import { readJpeg } from "./jpeg.js";
 import { readMatroska } from "./matroska.js";
@@ -90,4 +89,32 @@ export async function readMedia(source: ByteSource): Promise<Media | false> {
   // What looks like damage may be no more than a part that was not at hand.
   if (file.hasGaps) delete media.damage;
   return media;
+}
+
+/** Gives what was found before any damage. */
+async function findIn(file: Region, found: Findings): Promise<Findings> {
+  try {
+    await parserFor(file.upTo(0, 1024))?.(file, found);
+  } catch (error) {
+    if (!(error instanceof Damage || error instanceof NotAtHand)) throw error;
+  }
+  return found;
+}
+
+/** EXIF's number for how a picture is turned and mirrored. 1 is upright. */
+export async function readOrientation(bytes: Buffer): Promise<number> {
+  return (await findIn(Region.of(bytes), new Findings())).orientation ?? 1;
+}
+
+/** A picture's XMP packet lies before its pixels, after the EXIF block and its thumbnail. */
+const PACKET_WITHIN_BYTES = 256 * 1024;
+
+/** The titles, captions, keywords and places of a picture or an XMP sidecar. */
+export async function readCaptions(source: ByteSource): Promise<string[]> {
+  const [file, found] = [Region.of(source), new Findings(new Set())];
+  // XMP is made to be found without knowing the format, which serves those that have no parser here, such as SVG.
+  const head = file.upTo(0, PACKET_WITHIN_BYTES);
+  const [start, end] = [head.indexOf("<rdf:RDF"), head.indexOf("</rdf:RDF>")];
+  if (start >= 0 && end > start) readXmpText(head.toString("utf8", start, end), found);
+  return [...((await findIn(file, found)).captions ?? [])];
 }

@@ -55,9 +55,9 @@ export class Directory {
     return field && this.#layout.file.part(field.at, field.count * field.size);
   }
 
-  text(tag: number): string {
+  text(tag: number, mostBytes = MOST_TEXT_BYTES): string {
     const field = this.#field(tag);
-    return field ? fieldText(this.#layout.file.bytes(field.at, Math.min(field.count, MOST_TEXT_BYTES))) : "";
+    return field ? fieldText(this.#layout.file.bytes(field.at, Math.min(field.count, mostBytes))) : "";
   }
 
   numbers(tag: number): number[] {

@@ -21,10 +21,47 @@ const DATES: [Namespace, string, DateKind][] = [
 ];
 
 const DECLARATION = /xmlns:([\w.-]{1,64})\s{0,8}=\s{0,8}["']([^"'<]{1,128})["']/g;
-/** A simple property is written as an attribute or as an element. */
-const PROPERTY =
-  /[<\s]([\w.-]{1,64}):(DateTimeOriginal|DateTimeDigitized|DateCreated|CreateDate|Make|Model|GPSLatitude|GPSLongitude)(?:\s{0,8}=\s{0,8}(?:"([^"<]{0,256})"|'([^'<]{0,256})')|(?:\s[^<>]{0,256})?>([^<]{0,256})<)/g;
+
+/** Matches the start of the properties with these names. Each is written as an attribute or as an element. */
+const propertyPattern = (names: string): RegExp =>
+  new RegExp(
+    String.raw`[<\s]([\w.-]{1,64}):(${names})(?:\s{0,8}=\s{0,8}(?:"([^"<]*)"|'([^'<]*)')|(?:\s[^<>]{0,256})?>([^<]*))`,
+    "g",
+  );
+
+const FACT_PROPERTIES = propertyPattern(
+  "DateTimeOriginal|DateTimeDigitized|DateCreated|CreateDate|Make|Model|GPSLatitude|GPSLongitude",
+);
+const CAPTION_PROPERTIES = propertyPattern(
+  "title|description|subject|Headline|Keywords|hierarchicalSubject|PersonInImage|Location|City|State|Country",
+);
+/** What an element holds if it is more than plain text: a list, or text in each of several languages. */
+const NESTED = /^<(rdf:|!\[CDATA\[)/;
+const MARKUP = /<!\[CDATA\[|\]\]>|<[^<>]*>/;
 const ENTITIES = new Map(Object.entries({ amp: "&", lt: "<", gt: ">", quot: '"', apos: "'" }));
+
+function unescaped(text: string): string {
+  return text.replace(/&(?:([a-z]+)|#(x[\da-fA-F]{1,5}|\d{1,6}));/g, (all, name?: string, code?: string) =>
+    name === undefined ? String.fromCodePoint(Number(`0${code ?? ""}`)) : (ENTITIES.get(name) ?? all),
+  );
+}
+
+/** Yields each value of the properties that match. Packets in files are often not well-formed, so no XML parser is used. */
+function* propertiesOf(packet: string, pattern: RegExp): Generator<[prefix: string, name: string, value: string]> {
+  let readUpTo = 0;
+  for (const match of packet.matchAll(pattern)) {
+    const [all, prefix = "", name = "", double, single, content] = match;
+    const end = match.index + all.length;
+    if (content !== undefined && end === packet.length) return;
+    let values = [double ?? single ?? content ?? ""];
+    if (content?.trim() === "" && end >= readUpTo && NESTED.test(packet.slice(end, end + 9))) {
+      const close = packet.indexOf(`</${prefix}:${name}`, end);
+      readUpTo = close < 0 ? Infinity : close;
+      if (close >= 0 && !/\/>\s*$/.test(all)) values = packet.slice(end, close).split(MARKUP);
+    }
+    for (const value of values) if (value.trim() !== "") yield [prefix, name, unescaped(value.trim())];
+  }
+}
 
 /** Leaves out what the packet says of other files: those that were placed in this one, or that it was made from. */
 function ownPart(packet: string): string {
@@ -40,23 +77,20 @@ function degrees(text = ""): number {
   return (whole + minutes / 60 + seconds / 3600) * (/[SW]$/i.test(text) ? -1 : 1);
 }
 
-/** Picks a few properties out of a packet. Packets in files are often not well-formed, so no XML parser is used. */
 export function readXmpText(packet: string, found: Findings): void {
   const declared = new Map([...packet.matchAll(DECLARATION)].map(([, prefix, address]) => [prefix, address]));
   const values = new Map<string, string>();
-  for (const [, prefix = "", name = "", double, single, content] of ownPart(packet).matchAll(PROPERTY)) {
+  const own = ownPart(packet);
+  for (const [prefix, name, value] of propertiesOf(own, FACT_PROPERTIES)) {
     const key = (declared.get(prefix) ?? (NAMESPACES as Record<string, string | undefined>)[prefix] ?? "") + name;
-    const value = (double ?? single ?? content ?? "").trim();
-    if (value !== "" && !values.has(key)) values.set(key, value);
+    if (!values.has(key)) values.set(key, value);
   }
-  const get = (namespace: Namespace, name: string): string | undefined =>
-    values
-      .get(NAMESPACES[namespace] + name)
-      ?.replace(/&([a-z]+);/g, (all, entity: string) => ENTITIES.get(entity) ?? all);
+  const get = (namespace: Namespace, name: string): string | undefined => values.get(NAMESPACES[namespace] + name);
   for (const [namespace, name, kind] of DATES) found.date(kind, parseMoment(get(namespace, name) ?? ""));
   found.text("make", get("tiff", "Make"));
   found.text("model", get("tiff", "Model"));
   found.place(degrees(get("exif", "GPSLatitude")), degrees(get("exif", "GPSLongitude")));
+  if (found.captions) for (const [, , value] of propertiesOf(own, CAPTION_PROPERTIES)) found.caption(value);
 }
 
 export function readXmp(packet: Region, found: Findings): void {

@@ -2,11 +2,12 @@ import fs from "node:fs";
 import { join } from "node:path";
 import sharp from "sharp";
 import { expect, test } from "vitest";
-import { readMedia } from "../../../dist/formats/media/read-media.js";
+import { readCaptions, readMedia, readOrientation } from "../../../dist/formats/media/read-media.js";
 import { clip, picture, song, withTags, xmpPacket } from "../../support/media.js";
 import { needProgram, needShared } from "../../support/needs.js";
 
-const read = (bytes) => readMedia({ size: bytes.length, read: (at, length) => bytes.subarray(at, at + length) });
+const sourceOf = (bytes) => ({ size: bytes.length, read: (at, length) => bytes.subarray(at, at + length) });
+const read = (bytes) => readMedia(sourceOf(bytes));
 
 const EXIF = {
   IFD0: { Make: "Acme ", Model: "Box 1", DateTime: "2024:01:01 01:01:01" },
@@ -216,3 +217,23 @@ test("damage to real files never throws, and leaves only sound values", async (c
   const names = Object.keys(JSON.parse(fs.readFileSync(join(folder, "expected.json"), "utf8")));
   await expectToSurviveDamage(names.map((name) => fs.readFileSync(join(folder, name))));
 });
+
+test.for(["jpeg", "tiff"])(
+  "%s gives the captions in its EXIF, IPTC and XMP, and its orientation",
+  async (format, context) => {
+    needProgram(context, "exiftool");
+    const captions = {
+      "EXIF:ImageDescription": "At the lake ".repeat(30).trim(),
+      "EXIF:XPTitle": "湖のほとり",
+      "IPTC:Keywords": "Zürich",
+      "IPTC:Caption-Abstract": "Swans",
+      "XMP:Title": "Anna's <first> swim & dive",
+      "XMP:Subject": "summer",
+      "XMP:City": "Rapperswil",
+    };
+    const tags = Object.entries(captions).map(([tag, text]) => `${tag}=${text}`);
+    const bytes = withTags(await picture({ format }), `a.${format}`, ...tags, "Orientation#=8");
+    expect((await readCaptions(sourceOf(bytes))).sort()).toEqual(Object.values(captions).sort());
+    expect(await readOrientation(bytes)).toBe(8);
+  },
+);

@@ -1,7 +1,8 @@
 import { applyProfile, openPicture, type Picture, type Pixels } from "../../../formats/decoders/pictures.js";
+import { type Planes, planesOf, turn } from "../../../formats/fingerprints/planes.js";
+import { shotTimeOf } from "../../../formats/media/exif.js";
 import { MOST_THRESHOLD, UNLIKE } from "../../../model/looks.js";
 import { pictureDifference } from "./picture-difference.js";
-import { type Planes, planesOf, turn } from "../../../formats/fingerprints/planes.js";
 
 /** Pictures are compared at the size of the smaller one, up to this many pixels. */
 const MOST_PIXELS = 1200 * 900;
@@ -10,28 +11,10 @@ const CELL = 2;
 /** Capture times further apart than this may be one time, set right later or moved to another zone. */
 const BURST_MS = 10 * 60_000;
 
-interface Shot {
-  time: number;
-  fraction: number | undefined;
-}
-
-async function shotOf({ metadata: { exif } }: Picture): Promise<Shot | undefined> {
-  if (!exif) return undefined;
-  const { default: ExifReader } = await import("exifreader");
-  try {
-    const tags = ExifReader.load(exif.subarray(exif.toString("latin1", 0, 4) === "Exif" ? 6 : 0));
-    const time = Date.parse(`${tags.DateTimeOriginal?.description.replace(/:(\d\d):(\d\d) /, "-$1-$2T") ?? ""}Z`);
-    const digits = tags.SubSecTimeOriginal?.description.trim() ?? "";
-    return Number.isNaN(time) ? undefined : { time, fraction: Number(`0.${digits}`) || undefined };
-  } catch {
-    return undefined;
-  }
-}
-
 /** From a tripod, two shots can differ by no more than noise. Then only the camera's clock tells them apart. */
-async function areTwoShots(a: Picture, b: Picture): Promise<boolean> {
+function areTwoShots(a: Picture, b: Picture): boolean {
   if (!a.metadata.exif || !b.metadata.exif) return false;
-  const [one, other] = [await shotOf(a), await shotOf(b)];
+  const [one, other] = [shotTimeOf(a.metadata.exif), shotTimeOf(b.metadata.exif)];
   if (!one || !other) return false;
   if (one.time !== other.time) return Math.abs(one.time - other.time) < BURST_MS;
   return one.fraction !== undefined && other.fraction !== undefined && Math.abs(one.fraction - other.fraction) > 0.01;
@@ -63,7 +46,7 @@ async function differenceWhenTurned(a: Picture, b: Picture, turns: number): Prom
 /** The least difference of two picture files under any of these quarter turns of the second. */
 export async function comparePictures(first: Buffer, second: Buffer, turns: readonly number[]): Promise<number> {
   const [a, b] = [await openPicture(first), await openPicture(second)];
-  if (await areTwoShots(a, b)) return UNLIKE;
+  if (areTwoShots(a, b)) return UNLIKE;
   let least = UNLIKE;
   for (const each of turns) {
     least = Math.min(least, await differenceWhenTurned(a, b, each));
