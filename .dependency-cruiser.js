@@ -1,6 +1,7 @@
-// What each folder of src/ may import, beside itself and model/. See docs/architecture.md.
+// What each folder of src/ may import, beside itself, model/ and operations/. See docs/architecture.md.
 const MAY_IMPORT = {
   model: [],
+  operations: [],
   rules: [],
   planner: [],
   config: ["rules", "volumes/rclone/paths"],
@@ -34,12 +35,15 @@ export default {
       name: `directions-of-${folder}`,
       severity: "error",
       from: { path: `^src/${folder}/` },
-      to: { path: "^src/", pathNot: `^src/(${["model", folder, ...allowed].join("|")})[/.]` },
+      to: {
+        path: "^src/",
+        pathNot: `^src/(${["model", ...(folder === "model" ? [] : ["operations"]), folder, ...allowed].join("|")})[/.]`,
+      },
     })),
     {
       name: "pure-folders-touch-no-disk",
       severity: "error",
-      from: { path: "^src/(model|rules|planner)/" },
+      from: { path: "^src/(model|operations|rules|planner)/" },
       to: { path: "^(node:)?(fs|child_process|net|worker_threads)" },
     },
     {

@@ -9,9 +9,9 @@ import type { Session } from "./engine/session.js";
 import { undo as undoRun } from "./engine/undo.js";
 import type { Settings } from "./model/config.js";
 import type { Run } from "./model/journal.js";
-import { destinationOf, sourceOf } from "./model/operation.js";
 import { type Notice, type Observer, Progress } from "./model/progress.js";
 import type { Totals } from "./model/summary.js";
+import { destinationOf, sourceOf } from "./operations/effects.js";
 import { checkPlanDestination, readPlanFile, writePlanFile } from "./store/plan-file.js";
 import { Volumes } from "./volumes/volumes.js";
 

@@ -1,8 +1,9 @@
 import { listRuns, type RunInfo, withRun } from "../engine/history.js";
-import type { Change, Entry } from "../model/journal.js";
-import { destinationOf, sourceOf, weightOf } from "../model/operation.js";
-import { encodeLine } from "../model/plan-encoding.js";
+import { encodeLine } from "../model/json-line.js";
 import { formatCount, formatSize } from "../model/quantities.js";
+import { destinationOf, sourceOf, weightOf } from "../operations/effects.js";
+import type { Change } from "../operations/operation.js";
+import type { JournalEntry } from "../operations/step.js";
 import { changeLines } from "../terminal/plan-view.js";
 import { localTime } from "../terminal/run-view.js";
 import { style, table } from "../terminal/style.js";
@@ -23,7 +24,7 @@ function runLines(runs: readonly RunInfo[]): string[] {
   return table([["Run", "Started", "Kind", "Operations", "Size", "Status"].map(style.bold), ...rows], [0, 3, 4]);
 }
 
-function* entryLines(info: RunInfo, entries: Iterable<Entry>): Generator<string> {
+function* entryLines(info: RunInfo, entries: Iterable<JournalEntry>): Generator<string> {
   yield* [...runLines([info]), ""];
   const changes: Change[] = [];
   for (const { change } of entries)
@@ -31,7 +32,7 @@ function* entryLines(info: RunInfo, entries: Iterable<Entry>): Generator<string>
   yield* changeLines(changes);
 }
 
-function* entriesAsJson(info: RunInfo, entries: Iterable<Entry>): Generator<string> {
+function* entriesAsJson(info: RunInfo, entries: Iterable<JournalEntry>): Generator<string> {
   yield `{"run":${JSON.stringify(info)},"operations":[`;
   let comma = "";
   for (const { change, sha256 } of entries) {

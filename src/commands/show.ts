@@ -1,8 +1,9 @@
 import { UserError } from "../model/errors.js";
-import { destinationOf, type Operation, sourceOf } from "../model/operation.js";
 import { foldText, printable } from "../model/paths.js";
 import { suggest } from "../model/suggest.js";
-import { OPERATION_KINDS, Summary } from "../model/summary.js";
+import { destinationOf, sourceOf } from "../operations/effects.js";
+import { type Operation, OPERATION_KINDS } from "../operations/operation.js";
+import { Summary } from "../operations/summary.js";
 import { compileGlob } from "../rules/glob.js";
 import { encodePlan, readPlanFile } from "../store/plan-file.js";
 import { planLines } from "../terminal/plan-view.js";

@@ -8,10 +8,12 @@ import { UserError } from "../model/errors.js";
 import { describeUse } from "../model/in-use.js";
 import { itemsOf } from "../model/inventory.js";
 import { companionsOf, type Item, knownOrigins, linkDestination, pathOf } from "../model/item.js";
-import { destinationOf, type Operation, OWN_PREFIX, sourceOf } from "../model/operation.js";
 import { innermostRoot, joinPath, nameOf, parentOf, pathBelow, printable } from "../model/paths.js";
 import type { LeftAlone } from "../model/plan.js";
 import { Progress } from "../model/progress.js";
+import { OWN_PREFIX } from "../model/reserved-names.js";
+import { destinationOf, entryExtractedBy, sourceOf } from "../operations/effects.js";
+import type { Operation } from "../operations/operation.js";
 import { whyNot } from "../rules/why-not.js";
 import { itemAt } from "../scan/recognize.js";
 import { isPart } from "../sources/takeout/archives.js";
@@ -195,10 +197,12 @@ function plannedFor({ operations }: Inspection, item: Item): Happening[] {
   const { archive } = item.folder;
   const paths = [pathOf(item)];
   const planned: Happening[] = [];
-  const takesIt = (operation: Operation): boolean =>
-    operation.op === "extract"
-      ? operation.from === archive && operation.entry === item.details?.entry?.index
+  const takesIt = (operation: Operation): boolean => {
+    const extracted = entryExtractedBy(operation);
+    return extracted
+      ? extracted.from === archive && extracted.entry === item.details?.entry?.index
       : paths.includes(sourceOf(operation) ?? "");
+  };
   for (const operation of operations) {
     if (!takesIt(operation)) continue;
     planned.push(happening(operation));

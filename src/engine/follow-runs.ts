@@ -1,10 +1,11 @@
 import { statSync } from "node:fs";
 import { join } from "node:path";
 import type { Settings } from "../model/config.js";
-import type { Change } from "../model/journal.js";
-import { OWN_PREFIX, QUARANTINE_FOLDER } from "../model/operation.js";
 import { innermostRoot, pathBelow } from "../model/paths.js";
 import type { PlanRoot } from "../model/plan.js";
+import { OWN_PREFIX, QUARANTINE_FOLDER } from "../model/reserved-names.js";
+import { destinationOf, removesSource, sourceOf, transfersContent } from "../operations/effects.js";
+import type { Change } from "../operations/operation.js";
 import { type Place, type SearchIndex, STANDINGS } from "../store/search-index.js";
 import type { Session } from "./session.js";
 
@@ -29,21 +30,13 @@ function placeOf(path: string, roots: readonly PlanRoot[]): Place {
 }
 
 function follow(index: SearchIndex, change: Change, roots: readonly PlanRoot[]): void {
-  switch (change.op) {
-    case "move":
-    case "trash":
-      return index.transfer(change.from, placeOf(change.to, roots), false);
-    case "copy":
-    case "hardlink":
-    case "reflink":
-    case "symlink":
-      // A view only lists a file again.
-      return change.record?.role === "view" ? undefined : index.transfer(change.from, placeOf(change.to, roots), true);
-    case "remove":
-    case "unlink":
-      return index.remove(change.from);
-    default:
-  }
+  const [from, to] = [sourceOf(change), destinationOf(change)];
+  if (from === undefined) return;
+  if (removesSource(change))
+    return to === undefined ? index.remove(from) : index.transfer(from, placeOf(to, roots), false);
+  // A view only lists a file again.
+  if (to !== undefined && transfersContent(change) && change.record?.role !== "view")
+    index.transfer(from, placeOf(to, roots), true);
 }
 
 /** Repeats in the index what runs have done since it last looked. A new index has nothing to repeat. */

@@ -1,10 +1,11 @@
 import { obtain } from "../model/collections.js";
 import type { Inventory } from "../model/inventory.js";
 import type { Root } from "../model/item.js";
-import { type Operation, sizeOf, takesSpace } from "../model/operation.js";
 import { innermostRoot } from "../model/paths.js";
 import type { DiskForecast } from "../model/plan.js";
 import { inBlocks, roomFor } from "../model/room.js";
+import { destinationOf, sizeOf, sourceOf, spaceUseOf } from "../operations/effects.js";
+import type { Operation } from "../operations/operation.js";
 import { itemAt } from "../scan/recognize.js";
 import type { Volumes } from "../volumes/volumes.js";
 
@@ -18,18 +19,14 @@ export function forecastDisks(inventory: Inventory, operations: Iterable<Operati
     });
   for (const root of inventory.roots) if (root.isTarget) diskOf(root);
   for (const operation of operations) {
-    if (takesSpace(operation) && "to" in operation) {
-      const root = innermostRoot(inventory.roots, operation.to);
-      const room = "room" in operation ? operation.room : undefined;
-      if (root) diskOf(root).after -= inBlocks(room ?? sizeOf(operation), root.volume.blockSize);
-    }
-    const isFreed = operation.op === "move" ? operation.copies : operation.op === "trash" && !operation.shared;
-    const root = isFreed && "from" in operation ? innermostRoot(inventory.roots, operation.from) : undefined;
-    if (!root || !("from" in operation)) continue;
-    const item = itemAt(inventory, operation.from);
-    diskOf(root)[operation.op === "move" ? "after" : "trashed"] += item
-      ? roomFor(item, root.volume)
-      : sizeOf(operation);
+    const { taken, freed } = spaceUseOf(operation);
+    const [from = "", to = ""] = [sourceOf(operation), destinationOf(operation)];
+    const target = taken === undefined ? undefined : innermostRoot(inventory.roots, to);
+    if (target) diskOf(target).after -= inBlocks(taken ?? 0, target.volume.blockSize);
+    const root = freed && innermostRoot(inventory.roots, from);
+    if (!root) continue;
+    const item = itemAt(inventory, from);
+    diskOf(root)[freed === "at once" ? "after" : "trashed"] += item ? roomFor(item, root.volume) : sizeOf(operation);
   }
   return [...byDevice.values()].filter(({ before }) => Number.isFinite(before));
 }

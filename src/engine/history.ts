@@ -1,7 +1,8 @@
 import { isUnfinished, undoOf } from "../executor/standing.js";
 import type { Settings } from "../model/config.js";
 import { UserError } from "../model/errors.js";
-import type { Entry, Run } from "../model/journal.js";
+import type { Run } from "../model/journal.js";
+import type { JournalEntry } from "../operations/step.js";
 import { findHolder } from "../volumes/local/locks.js";
 import { openJournal, type Session, using } from "./session.js";
 
@@ -52,7 +53,7 @@ export async function withRun<Result>(
   settings: Settings,
   session: Session,
   id: number,
-  use: (run: RunInfo, entries: Iterable<Entry>) => Promise<Result>,
+  use: (run: RunInfo, entries: Iterable<JournalEntry>) => Promise<Result>,
 ): Promise<Result> {
   return using(await openJournal(settings, session), (journal) => {
     const runs = journal?.runs() ?? [];

@@ -3,10 +3,11 @@ import { tagOf, temporaryName } from "../executor/context.js";
 import { readManifest, trashFolder } from "../executor/trash.js";
 import { isUnchanged } from "../model/catalog.js";
 import { obtain } from "../model/collections.js";
-import type { Entry, Run } from "../model/journal.js";
-import { sourceOf } from "../model/operation.js";
+import type { Run } from "../model/journal.js";
 import { innermostRoot, isWithin, joinPath, nativePath, parentOf, pathBelow } from "../model/paths.js";
 import type { PlanRoot } from "../model/plan.js";
+import { sourceOf } from "../operations/effects.js";
+import type { JournalEntry } from "../operations/step.js";
 import type { Journal } from "../store/journal.js";
 import { type Move, pathMap } from "../store/moved-paths.js";
 import { traitsAt } from "../volumes/kinds.js";
@@ -20,7 +21,7 @@ export type NamedRoot = Omit<PlanRoot, "mount">;
 /** Whether something that only one source can have lies in the folder `root`. */
 type Trace = (root: string) => boolean;
 
-function holds(root: string, below: string, was?: Entry["was"]): boolean {
+function holds(root: string, below: string, was?: JournalEntry["was"]): boolean {
   try {
     const { size, mtimeNs } = lstatSync(nativePath(joinPath(root, below)), { bigint: true });
     return !was || isUnchanged(was, { size: Number(size), mtime: Number(mtimeNs / 1000n) });

@@ -1,5 +1,5 @@
 import { isUnchanged } from "../model/catalog.js";
-import { destinationOf, removesSource, sourceOf } from "../model/operation.js";
+import { destinationOf, removesSource, sourceOf, stagingOf, symlinkMadeBy } from "../operations/effects.js";
 import { type Disk, isSameInode } from "../volumes/disk.js";
 import { dropClaim, type NameOrder } from "../volumes/publish.js";
 import { fingerprintTree, hashTree, listTree, removeEntries } from "../volumes/tree.js";
@@ -22,6 +22,10 @@ export function isWholeCopy(disk: Disk, { entry }: Task, path: string): boolean 
   );
 }
 
+export function isSymlinkTo(disk: Disk, path: string, link: string): boolean {
+  return disk.stat(path)?.type === "symlink" && disk.readLink(path) === link;
+}
+
 /** Removes a temporary copy. What it was made from is still there. */
 export function discardStaged(disk: Disk, task: Task): void {
   const staged = stagedName(task);
@@ -40,12 +44,13 @@ export function canPublish(disk: Disk, task: Task): boolean {
 export function hasNewName(disk: Disk, task: Task): boolean {
   const { change, staged, was, placed } = task.entry;
   const [from = "", to = ""] = [sourceOf(change), destinationOf(change)];
-  if (change.op === "symlink") return disk.stat(to)?.type === "symlink" && disk.readLink(to) === change.link;
+  const staging = stagingOf(change);
+  if (staging?.by === "symlink") return isSymlinkTo(disk, to, staging.link);
   if (staged && !placed) return false;
   const origin = disk.stat(staged ? stagedName(task) : from);
   const early = disk.stat(to);
   if (origin && early && isSameInode(origin, early)) return true;
-  if (origin && (staged || change.op !== "hardlink")) dropClaim(disk, to);
+  if (origin && (staged || staging?.by !== "hardlink")) dropClaim(disk, to);
   const there = disk.stat(to);
   if (!there) return false;
   const source = disk.stat(temporaryName("aside", from, task)) ?? disk.stat(from);
@@ -66,11 +71,12 @@ export async function addNames(context: Context, tasks: readonly Task[]): Promis
   const named: Task[] = [];
   for (const task of tasks.filter(isLive)) {
     const { change } = task.entry;
-    if (destinationOf(change) === undefined) task.stage = "added";
-    else if (change.op !== "symlink") named.push(task);
+    const [to, link] = [destinationOf(change), symlinkMadeBy(change)];
+    if (to === undefined) task.stage = "added";
+    else if (link === undefined) named.push(task);
     else {
       try {
-        disk.symlink(change.link, change.to);
+        disk.symlink(link, to);
         task.stage = "added";
       } catch (error) {
         task.hindrance = hindranceOf(error);
@@ -85,7 +91,7 @@ export async function addNames(context: Context, tasks: readonly Task[]): Promis
         from: staged ? stagedName(task) : (sourceOf(change) ?? ""),
         to: destinationOf(change) ?? "",
         type: (placed ?? was)?.type ?? "file",
-        of: staged ? "staged" : change.op === "hardlink" ? "linked" : "moved",
+        of: staged ? "staged" : removesSource(change) ? "moved" : "linked",
       };
     },
     cost: () => COST_OF_OPENING,

@@ -1,8 +1,9 @@
 import { UserError } from "../model/errors.js";
 import type { Run } from "../model/journal.js";
-import { weightOf } from "../model/operation.js";
 import { isWithin, parentOf, printable } from "../model/paths.js";
 import type { Amount } from "../model/progress.js";
+import { goesToTrash, sourceOf, weightOf } from "../operations/effects.js";
+import type { Change, Operation } from "../operations/operation.js";
 import type { SavedPlan } from "../store/plan-file.js";
 import { syncExisting } from "../volumes/disk.js";
 import { ensureMark, readMark, shareMark } from "../volumes/marks.js";
@@ -54,10 +55,16 @@ async function review(plan: SavedPlan, done: NumberSet, { progress, volumes }: T
   return { bounds, space, total, brokenSets };
 }
 
+/** A file bound for the trash gets its place there. */
+function changeOf(run: Run, operation: Operation): Change {
+  const to = goesToTrash(operation) ? trashPath(run, sourceOf(operation) ?? "") : undefined;
+  return (to === undefined ? operation : { ...operation, to }) as Change;
+}
+
 function* ordersOf(plan: SavedPlan, run: Run, done: NumberSet, { brokenSets }: Review): Generator<Order> {
   for (const [line, operation] of plan.numbered()) {
     if (done.has(line)) continue;
-    const change = operation.op === "trash" ? { ...operation, to: trashPath(run, operation.from) } : operation;
+    const change = changeOf(run, operation);
     yield { line, change, blocked: operation.set && brokenSets.has(operation.set[0]) ? PART_OF_SET : undefined };
   }
 }

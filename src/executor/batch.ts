@@ -1,8 +1,9 @@
 import { isSameTime } from "../model/catalog.js";
 import { errorCode } from "../model/errors.js";
-import type { Batch, Entry } from "../model/journal.js";
-import { destinationOf, removesSource, weightOf, sourceOf } from "../model/operation.js";
 import { joinPath, parentOf } from "../model/paths.js";
+import { destinationOf, proofOf, removesSource, sourceOf, symlinkMadeBy, weightOf } from "../operations/effects.js";
+import { kindOf } from "../operations/operation.js";
+import type { Batch, JournalEntry } from "../operations/step.js";
 import { syncExisting } from "../volumes/disk.js";
 import { applyMetadata } from "../volumes/metadata.js";
 import { twice } from "../volumes/release.js";
@@ -46,13 +47,13 @@ const TIME_REFUSED: Hindrance = { why: "the volume did not take the time, or the
 function finishInPlace({ disk }: Context, task: Task): string[] {
   const { entry } = task;
   const { change, was } = entry;
-  if (entry.staged || change.op === "remove" || change.op === "unlink") return [];
+  if (entry.staged || proofOf(change)) return [];
   const top = destinationOf(change) ?? sourceOf(change) ?? "";
   const patches = patchesFor(entry);
   entry.placed ??= was && { type: was.type, size: was.size, mtime: was.mtime };
-  if (patches.length === 0 && change.op !== "symlink") return [];
+  if (patches.length === 0 && symlinkMadeBy(change) === undefined) return [];
   const isUntouched = (): boolean =>
-    change.op === "touch" && isSameTime(disk.stat(top)?.mtime ?? was?.mtime ?? 0, was?.mtime ?? 0);
+    kindOf(change).source === "changed" && isSameTime(disk.stat(top)?.mtime ?? was?.mtime ?? 0, was?.mtime ?? 0);
   try {
     twice(() => {
       const unheld = patches.flatMap(({ path, ...wanted }) => {
@@ -72,7 +73,7 @@ function finishInPlace({ disk }: Context, task: Task): string[] {
   return entry.placed?.type === "symlink" ? [parentOf(top)] : patches.map(({ path }) => joinPath(top, path));
 }
 
-function foldersOf(tasks: readonly Task[], pathOf: (change: Entry["change"]) => string | undefined): string[] {
+function foldersOf(tasks: readonly Task[], pathOf: (change: JournalEntry["change"]) => string | undefined): string[] {
   return tasks.flatMap(({ entry }) => pathOf(entry.change) ?? []).map(parentOf);
 }
 

@@ -1,14 +1,16 @@
 import { posix } from "node:path";
-import {
-  destinationOf,
-  type Operation,
-  OWN_PREFIX,
-  removesSource,
-  sourceOf,
-  TEMPORARY_PREFIXES,
-} from "../model/operation.js";
 import { innermostRoot, parentOf, pathBelow, printable } from "../model/paths.js";
 import type { PlanHeader, PlanRoot } from "../model/plan.js";
+import { OWN_PREFIX, TEMPORARY_PREFIXES } from "../model/reserved-names.js";
+import {
+  changesSource,
+  destinationOf,
+  entryExtractedBy,
+  keeperOf,
+  sourceOf,
+  symlinkMadeBy,
+} from "../operations/effects.js";
+import type { Operation } from "../operations/operation.js";
 
 const OWN_NAME = new RegExp(`(^|/)\\${OWN_PREFIX}(?!${TEMPORARY_PREFIXES.parked.slice(OWN_PREFIX.length)})`);
 
@@ -29,15 +31,15 @@ export class Bounds {
   /** Says what is wrong with a line, if anything. */
   faultOf(operation: Operation): string | undefined {
     const [from, to] = [sourceOf(operation), destinationOf(operation)];
-    const changesSource = removesSource(operation) || operation.op === "touch";
-    if (operation.op === "symlink" && posix.resolve(parentOf(operation.to), operation.link) !== from) {
-      return `its link does not lead to ${printable(operation.from)}`;
-    }
+    const [isChanged, link] = [changesSource(operation), symlinkMadeBy(operation)];
+    if (link !== undefined && posix.resolve(parentOf(to ?? ""), link) !== from)
+      return `its link does not lead to ${printable(from ?? "")}`;
     return (
-      this.#faultAt(from, changesSource, operation.op === "extract") ??
+      // An archive can be a source by itself.
+      this.#faultAt(from, isChanged, entryExtractedBy(operation) !== undefined) ??
       this.#faultAt(to, true) ??
-      (operation.op === "trash" ? this.#faultAt(operation.keeper ?? operation.similar?.path, false) : undefined) ??
-      (changesSource && from !== undefined && this.#isProtected(from) ? `${printable(from)} is protected` : undefined)
+      this.#faultAt(keeperOf(operation)?.path, false) ??
+      (isChanged && from !== undefined && this.#isProtected(from) ? `${printable(from)} is protected` : undefined)
     );
   }
 

@@ -1,15 +1,15 @@
 import { type CatalogRecord, isUnchanged } from "../model/catalog.js";
-import type { Entry } from "../model/journal.js";
-import { destinationOf, sourceOf } from "../model/operation.js";
 import { innermostRoot, pathBelow } from "../model/paths.js";
 import { rootKey } from "../model/plan.js";
+import { destinationOf, sourceOf } from "../operations/effects.js";
+import type { JournalEntry } from "../operations/step.js";
 import type { Context } from "./context.js";
 
-function recordOf({ journal }: Context, { change }: Entry): CatalogRecord | undefined {
+function recordOf({ journal }: Context, { change }: JournalEntry): CatalogRecord | undefined {
   return change.id === undefined ? undefined : journal.record(change.id);
 }
 
-function isUnedited(record: CatalogRecord, { was, change }: Entry): boolean {
+function isUnedited(record: CatalogRecord, { was, change }: JournalEntry): boolean {
   if (!was) return false;
   // Until a unit has been measured, the plan's word stands for it.
   return isUnchanged(
@@ -19,12 +19,16 @@ function isUnedited(record: CatalogRecord, { was, change }: Entry): boolean {
 }
 
 /** The digest that a managed file came in with, unless it has been edited. Reading it again would bless any damage. */
-export function knownDigest(context: Context, entry: Entry): string | undefined {
+export function knownDigest(context: Context, entry: JournalEntry): string | undefined {
   const record = recordOf(context, entry);
   return record && isUnedited(record, entry) ? record.sha256 : undefined;
 }
 
-function newRecord(context: Context, entry: Entry, previous: CatalogRecord | undefined): CatalogRecord | undefined {
+function newRecord(
+  context: Context,
+  entry: JournalEntry,
+  previous: CatalogRecord | undefined,
+): CatalogRecord | undefined {
   const { change, placed } = entry;
   if (!change.record) return previous?.role === "view" || !previous ? undefined : { ...previous, gone: true };
   const path = destinationOf(change) ?? sourceOf(change) ?? "";
@@ -43,7 +47,10 @@ function newRecord(context: Context, entry: Entry, previous: CatalogRecord | und
 }
 
 /** What the entries that were done change in the catalog. Each notes what it replaced, for undo. */
-export function catalogChanges(context: Context, entries: readonly Entry[]): Map<number, CatalogRecord | undefined> {
+export function catalogChanges(
+  context: Context,
+  entries: readonly JournalEntry[],
+): Map<number, CatalogRecord | undefined> {
   const { journal } = context;
   const records = new Map<number, CatalogRecord | undefined>();
   for (const entry of entries) {
@@ -62,6 +69,6 @@ export function catalogChanges(context: Context, entries: readonly Entry[]): Map
 }
 
 /** A managed file that is rebuilt, or comes back over a volume with other times, is still unedited. */
-function afterReturn(record: CatalogRecord, { staged, placed, sha256 }: Entry): CatalogRecord {
+function afterReturn(record: CatalogRecord, { staged, placed, sha256 }: JournalEntry): CatalogRecord {
   return staged && placed && sha256 === record.sha256 ? { ...record, ...placed } : record;
 }

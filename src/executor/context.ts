@@ -1,9 +1,10 @@
 import { describeError, errorCode } from "../model/errors.js";
-import type { Entry, Run, Step } from "../model/journal.js";
-import { TEMPORARY_PREFIXES } from "../model/operation.js";
+import type { Run } from "../model/journal.js";
 import { joinPath, parentOf } from "../model/paths.js";
 import type { PlanRoot } from "../model/plan.js";
 import type { Progress } from "../model/progress.js";
+import { TEMPORARY_PREFIXES } from "../model/reserved-names.js";
+import type { JournalEntry, Step } from "../operations/step.js";
 import type { Journal } from "../store/journal.js";
 import type { Extractor } from "../volumes/archives/extract.js";
 import type { Disk, Stat } from "../volumes/disk.js";
@@ -74,7 +75,7 @@ export interface Hindrance {
 /** A step on its way through a batch. */
 export interface Task {
   order: Order;
-  entry: Entry;
+  entry: JournalEntry;
   /** Its part of each temporary name. */
   tag: string;
   found: Stat | undefined;
@@ -90,6 +91,15 @@ export function hindranceOf(error: unknown): Hindrance {
 /** A failure from a worker, as a hindrance. One without a code is a check that said no. */
 export function hindranceFrom({ message, code }: { message: string; code?: string | undefined }): Hindrance {
   return { why: message, code };
+}
+
+/** Does a part of a task. An error becomes its problem. */
+export function guarded(task: Task, work: () => void): void {
+  try {
+    work();
+  } catch (error) {
+    task.hindrance = hindranceOf(error);
+  }
 }
 
 export function isLive(task: Task): boolean {

@@ -1,9 +1,9 @@
 import { errorCode } from "../model/errors.js";
-import type { Batch, FolderRecord } from "../model/journal.js";
 import type { Metadata } from "../model/metadata.js";
-import { removesSource, sourceOf } from "../model/operation.js";
 import { innermostRoot, isWithin, parentOf, printable } from "../model/paths.js";
 import type { PlanRoot } from "../model/plan.js";
+import { removesSource, sourceOf } from "../operations/effects.js";
+import type { Batch, FolderRecord } from "../operations/step.js";
 import type { Disk, Stat } from "../volumes/disk.js";
 import { metadataOf } from "../volumes/metadata.js";
 import { removeIfEmpty } from "../volumes/tree.js";

@@ -1,17 +1,21 @@
 import { isSameTime } from "../model/catalog.js";
 import type { MetadataPatch } from "../model/metadata.js";
-import { destinationOf, sizeOf, sourceOf } from "../model/operation.js";
 import { innermostRoot, parentOf } from "../model/paths.js";
+import { destinationOf, sizeOf, sourceOf, stagingOf } from "../operations/effects.js";
 import type { Disk, Stat } from "../volumes/disk.js";
 import { linkIfPossible } from "../volumes/publish.js";
 import { fingerprintStat } from "../volumes/tree.js";
 import { COST_OF_OPENING } from "../workers/pool.js";
-import { type Context, hindranceFrom, hindranceOf, isLive, type Task } from "./context.js";
+import { type Context, guarded, hindranceFrom, hindranceOf, isLive, type Task } from "./context.js";
 import type { BatchFolders } from "./folders.js";
 import { EXAMINE_JOB } from "./jobs.js";
 import { patchesFor, stageCopies, stagedName } from "./stage.js";
 
-const otherNamesOf = ({ entry: { change } }: Task): string[] => (change.op === "move" && change.otherNames) || [];
+function otherNamesOf({ entry }: Task): string[] {
+  const staging = stagingOf(entry.change);
+  return (staging?.by === "rename" && staging.otherNames) || [];
+}
+
 const fromOf = ({ entry }: Task): string => sourceOf(entry.change) ?? "";
 const toOf = ({ entry }: Task): string => destinationOf(entry.change) ?? "";
 
@@ -34,14 +38,6 @@ function unheldBy(disk: Disk, task: Task, sibling: string, there: Stat): Metadat
   if (there.uid !== uid || there.gid !== gid) Object.assign(patch, { uid, gid });
   if (lost.length > 0) patch.attributes = Object.fromEntries(lost);
   return Object.keys(patch).length > 1 ? [patch] : undefined;
-}
-
-function guarded(task: Task, work: () => void): void {
-  try {
-    work();
-  } catch (error) {
-    task.hindrance = hindranceOf(error);
-  }
 }
 
 /** Stages each task as a link to its sibling, if that has the same bytes. */

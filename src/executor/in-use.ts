@@ -1,13 +1,13 @@
 import { obtain } from "../model/collections.js";
 import { describeUse, findInUse, hindersCopy, NO_WRITERS, type Use, usesInside, writerOf } from "../model/in-use.js";
-import { removesSource, sourceOf } from "../model/operation.js";
 import { joinPath, nameOf, parentOf, printable } from "../model/paths.js";
+import { proofOf, removesSource, sourceOf } from "../operations/effects.js";
+import { kindOf } from "../operations/operation.js";
 import { traitsAt } from "../volumes/kinds.js";
 import { findWriters } from "../volumes/local/writers.js";
 import { listTree } from "../volumes/tree.js";
 import { type Context, type Hindrance, hindranceOf, isLive, type Task } from "./context.js";
 
-const ACT_ON_CONTENT = new Set(["move", "trash", "remove", "copy", "reflink", "hardlink", "touch"]);
 /** A folder with more names than this is not listed for each batch, or a run would take quadratic time. */
 const MANY_NAMES = 20_000;
 
@@ -76,7 +76,7 @@ export function leaveInUse(context: Context, tasks: readonly Task[]): void {
   // A half-done set must get its old names back, whatever has been opened since.
   const subjects = tasks.filter((task) => {
     const { change, takesBack } = task.entry;
-    const counts = takesBack === undefined ? ACT_ON_CONTENT.has(change.op) : change.op === "remove";
+    const counts = kindOf(change).waitsIfInUse && (takesBack === undefined || proofOf(change) !== undefined);
     return counts && isLive(task) && traitsAt(fromOf(task)).isMounted;
   });
   if (subjects.length === 0) return;

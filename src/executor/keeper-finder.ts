@@ -1,6 +1,7 @@
 import { addTo } from "../model/collections.js";
-import type { Change } from "../model/journal.js";
 import { joinPath, parentOf, pathBelow } from "../model/paths.js";
+import { destinationOf, exactKeeperOf, goesToTrash, removesSource, sourceOf } from "../operations/effects.js";
+import type { Change } from "../operations/operation.js";
 import type { Journal } from "../store/journal.js";
 import type { Disk } from "../volumes/disk.js";
 import { hashTree } from "../volumes/tree.js";
@@ -9,10 +10,9 @@ import { hashTree } from "../volumes/tree.js";
 const MOST_PLACES = 100;
 
 /** Where the content of `from` is once a change has taken that name away. */
-function successorOf(change: Change): [from: string, to: string | undefined] | undefined {
-  if (change.op === "move") return [change.from, change.to];
-  if (change.op === "trash") return [change.from, change.keeper];
-  return change.op === "remove" ? [change.from, change.twin] : undefined;
+function successorOf(change: Change): string | undefined {
+  if (!removesSource(change)) return undefined;
+  return exactKeeperOf(change) ?? (goesToTrash(change) ? undefined : destinationOf(change));
 }
 
 /** Follows keepers through all that runs have done to them, from the run `since` on. Only content tells which place is right. */
@@ -57,8 +57,8 @@ export class KeeperFinder {
     for (const run of this.#journal.runs().filter(({ id }) => id >= this.#since)) {
       for (const { entries } of this.#journal.batches(run)) {
         for (const { change } of entries) {
-          const [from = "", to] = successorOf(change) ?? [];
-          if (to !== undefined) addTo(successors, from, to);
+          const to = successorOf(change);
+          if (to !== undefined) addTo(successors, sourceOf(change) ?? "", to);
         }
       }
     }

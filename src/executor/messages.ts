@@ -1,25 +1,21 @@
-import type { Change, Entry, Run } from "../model/journal.js";
-import { destinationOf, sourceOf } from "../model/operation.js";
+import type { Run } from "../model/journal.js";
 import { joinPath, printable } from "../model/paths.js";
 import type { Notice, Progress } from "../model/progress.js";
 import { counted } from "../model/quantities.js";
+import { destinationOf, goesToTrash, sourceOf } from "../operations/effects.js";
+import { type Change, kindOf } from "../operations/operation.js";
+import type { JournalEntry } from "../operations/step.js";
 import type { Hindrance } from "./context.js";
-
-const VERBS: Partial<Record<Change["op"], string>> = {
-  unlink: "remove",
-  touch: "set the time of",
-  note: "keep a record of",
-};
 
 export function describeHindrance(run: Run, change: Change, { why, code, nextStep }: Hindrance): Notice {
   const from = sourceOf(change);
-  const to = change.op === "trash" ? undefined : destinationOf(change);
+  const to = goesToTrash(change) ? undefined : destinationOf(change);
   const what = [from, to].flatMap((path) => (path === undefined ? [] : printable(path))).join(" to ");
   const retry =
     run.kind === "undo" ? `\`refinery undo ${run.undoes ?? ""}\` tries again.` : "Run `refinery plan` again.";
   return {
     level: "problem",
-    message: `Did not ${VERBS[change.op] ?? change.op} ${what}: ${why}.`,
+    message: `Did not ${kindOf(change).verb} ${what}: ${why}.`,
     nextStep:
       nextStep ?? `It is left as it is. ${code === undefined ? "" : "Check the disk and the permissions. "}${retry}`,
     path: from ?? to,
@@ -33,7 +29,7 @@ const TIME_SLACK = 2e6;
 export class UnheldTally {
   readonly #tallies = new Map<string, { files: number; first: string }>();
 
-  add({ change, unheld, placed }: Entry): void {
+  add({ change, unheld, placed }: JournalEntry): void {
     for (const { path, mode, uid, mtime, attributes } of unheld ?? []) {
       const where = joinPath(destinationOf(change) ?? "", path);
       if (attributes) this.#count("extended attributes", where);

@@ -1,7 +1,19 @@
-import { type Fingerprint, isSameTime, isUnchanged } from "../model/catalog.js";
-import type { Entry, Step } from "../model/journal.js";
-import { destinationOf, removesSource, sizeOf, sourceOf } from "../model/operation.js";
+import { type Fingerprint, isUnchanged } from "../model/catalog.js";
 import { isWithin, nativePath, parentOf, printable } from "../model/paths.js";
+import {
+  destinationOf,
+  exactKeeperOf,
+  goesToTrash,
+  keeperOf,
+  proofOf,
+  removesSource,
+  sizeOf,
+  sourceOf,
+  stagingOf,
+  symlinkMadeBy,
+} from "../operations/effects.js";
+import { kindOf } from "../operations/operation.js";
+import type { JournalEntry, Step } from "../operations/step.js";
 import { isSameInode, type Stat } from "../volumes/disk.js";
 import { traitsAt } from "../volumes/kinds.js";
 import { metadataOf } from "../volumes/metadata.js";
@@ -23,7 +35,6 @@ import type { BatchFolders } from "./folders.js";
 import { EXAMINE_JOB } from "./jobs.js";
 import { KeeperFinder } from "./keeper-finder.js";
 import { missedRoot } from "./roots.js";
-import { keeperOf } from "./schedule.js";
 import { otherTrashPath } from "./trash.js";
 
 export const CHANGED: Hindrance = { why: "it has changed since the plan was made" };
@@ -35,51 +46,46 @@ const TOO_LONG: Hindrance = {
   nextStep: "It is left as it is. Shorten the name of a folder above it, or the layout.",
 };
 
-function entryOf({ line, takesBack, change, asFound, expect, giveBack, catalog }: Step): Entry {
+function entryOf({ line, takesBack, change, asFound, expect, giveBack, catalog }: Step): JournalEntry {
   return { line, takesBack, change, asFound, expect, giveBack, catalog };
 }
 
 /** Whether what was found is what the step speaks of. */
-export function isAsExpected({ change, asFound }: Entry, found: Fingerprint): boolean {
-  if (change.op === "unlink") return found.type === "symlink";
-  if (change.op === "write" || change.op === "extract") return found.type === undefined;
-  if (change.type !== found.type) return false;
-  if (asFound || change.op === "remove") return true;
-  // Until a unit has been measured, only its type is known.
-  if (found.type === "folder")
-    return found.tree === undefined || change.tree === undefined || change.tree === found.tree;
-  return change.size === found.size && (change.mtime === undefined || isSameTime(change.mtime, found.mtime));
+export function isAsExpected({ change, asFound }: JournalEntry, found: Fingerprint): boolean {
+  return kindOf(change).expects(change, found, asFound === true);
 }
 
 const finders = new WeakMap<Context, KeeperFinder>();
 
 /** An earlier attempt at an undo may have failed to remove a copy, and gone on to take back what it was made from. */
-function followTwin(context: Context, twin: string, from: string): string {
+function followKeeper(context: Context, keeper: string, from: string): string {
   const { journal, disk, run } = context;
-  if (disk.stat(twin)) return twin;
+  if (disk.stat(keeper)) return keeper;
   const finder = finders.get(context) ?? new KeeperFinder(journal, disk, run.id);
   finders.set(context, finder);
-  return finder.placesOf(twin).find((place) => place !== from) ?? twin;
+  return finder.placesOf(keeper).find((place) => place !== from) ?? keeper;
 }
 
 function checkKeeper(context: Context, folders: BatchFolders, { entry }: Task, found: Stat): Hindrance | undefined {
   const { disk } = context;
   const { change } = entry;
-  if (change.op === "remove" && change.twin !== undefined) change.twin = followTwin(context, change.twin, change.from);
-  if (change.op === "remove" && change.archive) {
-    const archive = disk.stat(change.archive.path);
-    if (archive && isUnchanged(change.archive, archive)) return undefined;
-    return { why: `it may be the last copy: ${printable(change.archive.path)} is gone or has changed` };
+  const from = sourceOf(change) ?? "";
+  const proof = proofOf(change);
+  if (proof && "twin" in proof)
+    kindOf(change).mapOtherPaths(change, (path) => (path === proof.twin ? followKeeper(context, path, from) : path));
+  if (proof && "archive" in proof && proof.archive) {
+    const archive = disk.stat(proof.archive.path);
+    if (archive && isUnchanged(proof.archive, archive)) return undefined;
+    return { why: `it may be the last copy: ${printable(proof.archive.path)} is gone or has changed` };
   }
-  const path = keeperOf(change);
+  const { path, similar } = keeperOf(change) ?? {};
   if (path === undefined) return undefined;
   const keeper = folders.look(parentOf(path)) && disk.stat(path);
-  const from = sourceOf(change) ?? "";
   const isItself =
     keeper && (isWithin(path, from) || (isSameInode(keeper, found) && (found.links === 1 || found.type === "folder")));
   if (isItself) return { why: `${printable(path)} is not a second copy, but the file itself` };
   if (keeper?.type !== found.type) return { why: `it may be the last copy: ${printable(path)} is gone` };
-  const mustMatch = found.type === "file" && !(change.op === "trash" && change.similar);
+  const mustMatch = found.type === "file" && similar === undefined;
   return mustMatch && keeper.size !== found.size ? differsFrom(path) : undefined;
 }
 
@@ -112,8 +118,9 @@ function checkSource(context: Context, folders: BatchFolders, task: Task): Hindr
   const { disk } = context;
   const { change, asFound } = task.entry;
   const from = sourceOf(change);
-  // A link that an undo brings back may dangle until its file is back, too.
-  if (from === undefined || (asFound && (change.op === "symlink" || change.op === "note"))) return undefined;
+  if (from === undefined) return undefined;
+  // An undo puts a record back without its file, and a link may dangle until its file is back, too.
+  if (asFound && (kindOf(change).source === "recorded" || symlinkMadeBy(change) !== undefined)) return undefined;
   const found = folders.look(parentOf(from)) && disk.stat(from);
   if (!found) {
     const instead = task.order.ifMissing?.() ?? GONE;
@@ -122,10 +129,11 @@ function checkSource(context: Context, folders: BatchFolders, task: Task): Hindr
     return checkSource(context, folders, task);
   }
   if (found.type === "special" || !isAsExpected(task.entry, fingerprintStat(found))) return CHANGED;
-  if (change.op === "unlink" && disk.readLink(from) !== change.link) return CHANGED;
+  const proof = proofOf(change);
+  if (proof && "link" in proof && disk.readLink(from) !== proof.link) return CHANGED;
   task.found = found;
   // A purged duplicate is rebuilt from its keeper, which has other attributes.
-  const attributes = change.op === "trash" && found.type === "file" ? disk.readAttributes(from) : undefined;
+  const attributes = goesToTrash(change) && found.type === "file" ? disk.readAttributes(from) : undefined;
   task.entry.was = Object.assign(metadataOf(found, attributes), fingerprintStat(found));
   return checkKeeper(context, folders, task, found);
 }
@@ -139,43 +147,45 @@ function checkDestination(
   const { change } = entry;
   const isFree = (to: string): boolean =>
     !folders.look(parentOf(to)) || !disk.stat(to) || context.folders.clearWay(disk, to);
-  if (change.op === "trash" && disk.stat(change.to)) change.to = otherTrashPath(run, change.from, entry.line);
+  if (goesToTrash(change) && "to" in change && disk.stat(change.to))
+    change.to = otherTrashPath(run, sourceOf(change) ?? "", entry.line);
   const to = destinationOf(change);
   if (to === undefined) return undefined;
   if (!isFree(to)) return TAKEN;
-  const isMove = change.op === "move" || change.op === "trash";
-  const staysAsItIs = isMove
-    ? !order.mustCopy && found?.device === folders.deviceOf(parentOf(to))
-    : change.op === "symlink" || (change.op === "hardlink" && found?.type === "file");
-  if (!staysAsItIs) entry.staged = true;
+  const by = stagingOf(change)?.by;
+  const needsNoCopy =
+    by === "rename"
+      ? !order.mustCopy && found?.device === folders.deviceOf(parentOf(to))
+      : by === "symlink" || (by === "hardlink" && found?.type === "file");
+  if (!needsNoCopy) entry.staged = true;
   return undefined;
 }
 
 /** Reads the content that must be known before anything changes: of units, of duplicates, and for the catalog. */
 async function examine(context: Context, tasks: Task[]): Promise<void> {
   const { pool, checksums, mustFinish } = context;
-  const twinOf = ({ entry: { change } }: Task): string | undefined =>
-    change.op === "trash" ? change.keeper : undefined;
+  const keeperFor = ({ entry }: Task): string | undefined => exactKeeperOf(entry.change);
   const needsDigest = (task: Task): boolean => {
     const { entry } = task;
-    if (twinOf(task) !== undefined) return true;
+    if (keeperFor(task) !== undefined) return true;
     return checksums && entry.change.record !== undefined && !entry.staged && knownDigest(context, entry) === undefined;
   };
   const subjects = tasks.flatMap((task) => {
-    if (!isLive(task) || !task.found || task.entry.change.op === "remove") return [];
+    // A removal is checked against its proof at the moment that it is done.
+    if (!isLive(task) || !task.found || proofOf(task.entry.change)) return [];
     const hash = needsDigest(task);
     return hash || (task.found.type === "folder" && !task.entry.staged) ? [{ task, hash, stat: task.found }] : [];
   });
   const unexamined = new Set(subjects.map(({ task }) => task));
   await pool.run(EXAMINE_JOB, subjects, {
     mustFinish,
-    input: ({ task, hash }) => ({ path: sourceOf(task.entry.change) ?? "", twin: twinOf(task), hash }),
+    input: ({ task, hash }) => ({ path: sourceOf(task.entry.change) ?? "", twin: keeperFor(task), hash }),
     cost: ({ task }) => COST_OF_OPENING + sizeOf(task.entry.change),
     place: ({ stat }) => ({ device: stat.device, inode: Number(stat.inode) }),
     done({ task }, { fingerprint, isCovered, sha256 }) {
       unexamined.delete(task);
       if (!isAsExpected(task.entry, fingerprint)) task.hindrance = CHANGED;
-      else if (isCovered === false) task.hindrance = differsFrom(twinOf(task) ?? "");
+      else if (isCovered === false) task.hindrance = differsFrom(keeperFor(task) ?? "");
       task.entry.sha256 = sha256;
       if (task.entry.was && fingerprint.type === "folder") task.entry.was.tree = fingerprint.tree;
       task.entry.placed = fingerprint;
@@ -191,8 +201,8 @@ async function examine(context: Context, tasks: Task[]): Promise<void> {
 /** A similar file goes only if the one that is kept is still the one that it was compared with. */
 async function examineSimilar({ pool, progress }: Context, tasks: Task[]): Promise<void> {
   const subjects = tasks.filter(isLive).flatMap((task) => {
-    const { change } = task.entry;
-    return change.op === "trash" && change.similar ? [{ task, ...change.similar }] : [];
+    const keeper = keeperOf(task.entry.change);
+    return keeper?.similar === undefined ? [] : [{ task, path: keeper.path, sha256: keeper.similar }];
   });
   if (subjects.length === 0) return;
   await pool.run(EXAMINE_JOB, subjects, {
@@ -207,9 +217,9 @@ async function examineSimilar({ pool, progress }: Context, tasks: Task[]): Promi
   progress.signal?.throwIfAborted();
 }
 
-function guarded(task: Task, check: () => Hindrance | undefined): void {
+function check(task: Task, findProblem: () => Hindrance | undefined): void {
   try {
-    task.hindrance ??= check();
+    task.hindrance ??= findProblem();
   } catch (error) {
     task.hindrance = error instanceof Error && !("code" in error) ? { why: error.message } : hindranceOf(error);
   }
@@ -222,8 +232,8 @@ export async function prepare(context: Context, folders: BatchFolders, orders: r
   });
   const longestTag = tagOf(context.run, context.run.batches, tasks.length);
   for (const task of tasks) {
-    guarded(task, () => checkRoots(context, task) ?? checkSource(context, folders, task));
-    guarded(task, () => checkDestination(context, folders, task) ?? checkLength(task, longestTag));
+    check(task, () => checkRoots(context, task) ?? checkSource(context, folders, task));
+    check(task, () => checkDestination(context, folders, task) ?? checkLength(task, longestTag));
   }
   await examine(context, tasks);
   await examineSimilar(context, tasks);
@@ -231,7 +241,7 @@ export async function prepare(context: Context, folders: BatchFolders, orders: r
     const { entry } = task;
     // Until the copy is whole, the journal must not say what lies at `to`.
     if (entry.staged) entry.placed = undefined;
-    guarded(task, () => {
+    check(task, () => {
       const to = destinationOf(entry.change);
       if (to !== undefined) folders.willChange(parentOf(to));
       if (removesSource(entry.change)) folders.willChange(parentOf(sourceOf(entry.change) ?? ""));

@@ -1,9 +1,9 @@
 // The user's own read-only folders are writable while a run needs them. Their modes are in the journal before that,
 // so whichever command closes the run can give them back.
-import type { FolderRecord } from "../model/journal.js";
 import type { Metadata } from "../model/metadata.js";
-import { destinationOf, removesSource, sourceOf } from "../model/operation.js";
 import { innermostRoot } from "../model/paths.js";
+import { destinationOf, removesSource, sourceOf } from "../operations/effects.js";
+import type { FolderRecord } from "../operations/step.js";
 import { syncExisting } from "../volumes/disk.js";
 import { isOwnReadOnly, makeReadOnly, makeWritable } from "../volumes/read-only.js";
 import type { Context, Task } from "./context.js";

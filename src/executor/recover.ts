@@ -1,5 +1,6 @@
-import { destinationOf, removesSource, sourceOf } from "../model/operation.js";
 import { parentOf } from "../model/paths.js";
+import { destinationOf, removesSource, sizeOf, sourceOf } from "../operations/effects.js";
+import { kindOf } from "../operations/operation.js";
 import { syncExisting } from "../volumes/disk.js";
 import { dropClaim } from "../volumes/publish.js";
 import { addNames, canPublish, discardStaged, hasNewName } from "./add.js";
@@ -9,16 +10,30 @@ import { restoreName, withdraw } from "./remove.js";
 import { isAway, missedRoot } from "./roots.js";
 import { settleWhatIsThere, taskOf } from "./unsettled.js";
 
+type Reached = "added" | "copied" | "not begun";
+
 /** Works out from the disk how far a task had come. */
-async function inspect(context: Context, task: Task): Promise<"added" | "copied" | "not begun"> {
+async function inspect(context: Context, task: Task): Promise<Reached> {
+  const { disk } = context;
+  const { change } = task.entry;
+  const from = sourceOf(change) ?? "";
+  switch (kindOf(change).recovery) {
+    case "new name":
+      return inspectNewName(context, task);
+    case "old name":
+      return disk.stat(temporaryName("aside", from, task)) || !disk.stat(from) ? "added" : "not begun";
+    case "repeat":
+      return disk.stat(from)?.size === sizeOf(change) ? "added" : "not begun";
+    case "drop":
+      return "not begun";
+  }
+}
+
+async function inspectNewName(context: Context, task: Task): Promise<Reached> {
   const { disk } = context;
   const { change, staged } = task.entry;
-  const [from = "", to] = [sourceOf(change), destinationOf(change)];
+  const [from = "", to = ""] = [sourceOf(change), destinationOf(change)];
   const aside = temporaryName("aside", from, task);
-  if (change.op === "remove" || change.op === "unlink")
-    return disk.stat(aside) || !disk.stat(from) ? "added" : "not begun";
-  if (change.op === "touch") return disk.stat(from)?.size === change.size ? "added" : "not begun";
-  if (to === undefined) return "not begun";
   if (disk.stat(temporaryName("withdrawn", to, task))) await withdraw(context, task, true);
   if (hasNewName(disk, task)) {
     if (staged) discardStaged(disk, task);

@@ -1,19 +1,12 @@
 import { UserError } from "../model/errors.js";
-import type { Change } from "../model/journal.js";
-import { destinationOf, removesSource, sizeOf, sourceOf } from "../model/operation.js";
 import { parentOf, printable } from "../model/paths.js";
+import { destinationOf, proofOf, removesSource, sizeOf, sourceOf } from "../operations/effects.js";
 import { syncExisting } from "../volumes/disk.js";
-import { type Kept, putBack, release, type ReleaseOrder } from "../volumes/release.js";
+import { type Kept, putBack, release } from "../volumes/release.js";
 import { COST_OF_OPENING } from "../workers/pool.js";
 import { type Context, type Task, temporaryName } from "./context.js";
 import { findOpenOriginals } from "./in-use.js";
 import { RELEASE_JOB } from "./jobs.js";
-
-function proofFor(change: Change): ReleaseOrder["proof"] {
-  if (change.op === "unlink") return { link: change.link };
-  if (change.op !== "remove") return { twin: destinationOf(change) ?? "" };
-  return change.twin === undefined ? { sha256: change.sha256 ?? "" } : { twin: change.twin };
-}
 
 /** It keeps the batch open, so that the next command tries again. */
 function stuck(path: string, why: string): UserError {
@@ -82,9 +75,10 @@ export async function removeOldNames(context: Context, tasks: readonly Task[], i
     input(task) {
       const { change } = task.entry;
       const path = sourceOf(change) ?? "";
-      return { path, aside: temporaryName("aside", path, task), proof: proofFor(change), isResumed };
+      const proof = proofOf(change) ?? { twin: destinationOf(change) ?? "" };
+      return { path, aside: temporaryName("aside", path, task), proof, isResumed };
     },
-    cost: ({ entry: { change, staged } }) => COST_OF_OPENING + (staged || change.op === "remove" ? sizeOf(change) : 0),
+    cost: ({ entry: { change, staged } }) => COST_OF_OPENING + (staged || proofOf(change) ? sizeOf(change) : 0),
     done(task, stayed) {
       if (stayed) kept.set(task, stayed);
       else task.stage = "done";

@@ -1,14 +1,13 @@
 import { existsSync } from "node:fs";
 import { UserError } from "../model/errors.js";
-import type { Change } from "../model/journal.js";
-import { destinationOf, sourceOf } from "../model/operation.js";
 import { innermostRoot, isWithin, nativePath, printable } from "../model/paths.js";
 import type { PlanRoot } from "../model/plan.js";
+import { destinationOf, keeperOf, sourceOf } from "../operations/effects.js";
+import type { Change } from "../operations/operation.js";
 import { mountOf, realPath } from "../volumes/local/file-systems.js";
 import { missingMark, readMark } from "../volumes/marks.js";
 import type { Volumes } from "../volumes/volumes.js";
 import type { Context, Tools } from "./context.js";
-import { keeperOf } from "./schedule.js";
 
 /**
  * Throws unless a root is on the volume where it was. An unplugged disk looks like an empty folder,
@@ -71,7 +70,7 @@ export function isAway({ run, away }: Whereabouts, path: string): boolean {
 /** The root that a change needs, and that is away. */
 export function missedRoot(context: Whereabouts, change: Change): PlanRoot | undefined {
   if (context.away.length === 0) return undefined;
-  const paths = [sourceOf(change), destinationOf(change), keeperOf(change)];
+  const paths = [sourceOf(change), destinationOf(change), keeperOf(change)?.path];
   const missed = paths.find((path) => path !== undefined && isAway(context, path));
   return missed === undefined ? undefined : innermostRoot(context.away, missed);
 }

@@ -1,16 +1,26 @@
 import { obtain } from "../model/collections.js";
 import { UserError } from "../model/errors.js";
-import type { Entry } from "../model/journal.js";
-import { destinationOf, weightOf, sourceOf } from "../model/operation.js";
+import {
+  destinationOf,
+  goesToTrash,
+  keeperOf,
+  sourceOf,
+  stagingOf,
+  symlinkMadeBy,
+  transfersContent,
+  weightOf,
+} from "../operations/effects.js";
+import { kindOf } from "../operations/operation.js";
+import type { JournalEntry } from "../operations/step.js";
 import { runBatch } from "./batch.js";
 import { type Context, type Hindrance, isLive, type Order, type Renamed, type Task } from "./context.js";
 import { BatchFolders } from "./folders.js";
 import { describeHindrance, UnheldTally } from "./messages.js";
 import { prepare } from "./prepare.js";
 import { reverse } from "./reverse.js";
-import { keeperOf, wavesOf, windowsOf } from "./schedule.js";
+import { wavesOf, windowsOf } from "./schedule.js";
 
-type Numbered = [number: number, entry: Entry];
+type Numbered = [number: number, entry: JournalEntry];
 
 interface SetState {
   done: Numbered[];
@@ -20,13 +30,15 @@ interface SetState {
 
 const SET_FAILED: Hindrance = { why: "it belongs with another file, which could not be dealt with" };
 const FULL = ["ENOSPC", "EDQUOT"];
-const KEEP_NO_BYTES = new Set(["trash", "remove", "symlink", "extract", "note"]);
 
+/** The file whose cached facts still hold under its new name or time. */
 function renamedBy({ entry: { change }, found, stage }: Task): Renamed | undefined {
   const from = sourceOf(change);
-  if (stage !== "done" || found?.type !== "file" || from === undefined || KEEP_NO_BYTES.has(change.op))
-    return undefined;
-  return { from, was: found, to: destinationOf(change) ?? from };
+  if (stage !== "done" || found?.type !== "file" || from === undefined) return undefined;
+  const keepsFacts = transfersContent(change)
+    ? !goesToTrash(change) && symlinkMadeBy(change) === undefined
+    : kindOf(change).source === "changed";
+  return keepsFacts ? { from, was: found, to: destinationOf(change) ?? from } : undefined;
 }
 
 /** Takes steps through batches in a safe order, and keeps sets whole. */
@@ -82,7 +94,7 @@ export class Runner {
     const again: Order[] = [];
     for (const task of live) {
       const { order, entry, hindrance } = task;
-      const isMove = entry.change.op === "move" || entry.change.op === "trash";
+      const isMove = stagingOf(entry.change)?.by === "rename";
       if (task.stage === "done") this.#succeed(task, number++);
       else if (hindrance?.code === "EXDEV" && isMove && !entry.staged) again.push({ ...order, mustCopy: true });
       else if (hindrance) this.#fail(task, hindrance);
@@ -95,7 +107,7 @@ export class Runner {
     return takesBack === undefined && change.set !== undefined && this.#sets.get(change.set[0])?.hasFailed === true;
   }
 
-  #noteInSet({ change: { set }, takesBack }: Entry, note: (state: SetState) => unknown): void {
+  #noteInSet({ change: { set }, takesBack }: JournalEntry, note: (state: SetState) => unknown): void {
     if (!set || takesBack !== undefined) return;
     const state = obtain(this.#sets, set[0], (): SetState => ({ done: [], spared: 0, hasFailed: false }));
     note(state);
@@ -106,7 +118,7 @@ export class Runner {
     const { progress } = this.#context;
     const { entry } = task;
     const { change } = entry;
-    const keeper = change.op === "trash" ? keeperOf(change) : undefined;
+    const keeper = goesToTrash(change) ? keeperOf(change)?.path : undefined;
     // Two mounts of one share can show one file as two, with different inodes.
     if (keeper !== undefined && this.#isGone(keeper)) {
       this.#regretted.push([number, entry]);

@@ -1,9 +1,9 @@
 import { randomBytes } from "node:crypto";
 import { describeError, UserError } from "../model/errors.js";
 import type { Run } from "../model/journal.js";
-import { TRASH_FOLDER } from "../model/operation.js";
 import { innermostRoot, joinPath, parentOf, printable } from "../model/paths.js";
 import type { PlanRoot } from "../model/plan.js";
+import { TRASH_FOLDER } from "../model/reserved-names.js";
 import type { Journal } from "../store/journal.js";
 import { dropLeftovers } from "../store/state-folder.js";
 import { syncExisting } from "../volumes/disk.js";

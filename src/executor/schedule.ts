@@ -1,6 +1,6 @@
-import type { Change } from "../model/journal.js";
-import { destinationOf, sizeOf, sourceOf, takesSpace } from "../model/operation.js";
 import { foldText, parentOf } from "../model/paths.js";
+import { destinationOf, keeperOf, sizeOf, sourceOf, takesSpace } from "../operations/effects.js";
+import { kindOf } from "../operations/operation.js";
 import type { Order } from "./context.js";
 
 const WINDOW_STEPS = 4000;
@@ -8,12 +8,6 @@ const WINDOW_STEPS = 4000;
 const WINDOW_BYTES = 1024 ** 3;
 /** Reading a file for its digest takes a share of the time that copying it does. */
 const SHARE_IF_NOT_COPIED = 0.25;
-
-/** The file that a change counts on, beside its own. */
-export function keeperOf(change: Change): string | undefined {
-  if (change.op === "trash") return change.keeper ?? change.similar?.path;
-  return change.op === "remove" ? change.twin : undefined;
-}
 
 /** Cuts the steps into lists that can be held in memory. Steps of one set that follow each other stay together. */
 export function* windowsOf(orders: Iterable<Order>): Generator<Order[]> {
@@ -64,9 +58,9 @@ export function wavesOf(orders: readonly Order[]): Order[][] {
     // Some volumes take names that differ in case for one.
     const touch = (path: string | undefined, changes: boolean): unknown =>
       path && touched.push([useOf(foldText(path)), changes]);
-    touch(sourceOf(change), !["copy", "hardlink", "reflink", "symlink", "extract"].includes(change.op));
+    touch(sourceOf(change), kindOf(change).source !== "read");
     touch(destinationOf(change), true);
-    touch(keeperOf(change) ?? order.fallback, false);
+    touch(keeperOf(change)?.path ?? order.fallback, false);
 
     const record = change.id ?? order.catalog?.id;
     let wave = record === undefined ? 0 : (recordUses.get(record) ?? 0);

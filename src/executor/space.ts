@@ -1,9 +1,10 @@
 import { obtain } from "../model/collections.js";
 import { UserError } from "../model/errors.js";
-import { destinationOf, type Operation, sizeOf, takesSpace } from "../model/operation.js";
 import { innermostRoot, printable } from "../model/paths.js";
 import type { PlanHeader, PlanRoot } from "../model/plan.js";
 import { formatSize } from "../model/quantities.js";
+import { destinationOf, spaceUseOf } from "../operations/effects.js";
+import type { Operation } from "../operations/operation.js";
 import { minFreeOn } from "../volumes/space.js";
 import type { Space } from "../volumes/volume.js";
 import type { Volumes } from "../volumes/volumes.js";
@@ -27,7 +28,9 @@ export class SpaceNeeds {
   }
 
   add(operation: Operation): void {
-    const root = takesSpace(operation) ? innermostRoot(this.#header.roots, destinationOf(operation) ?? "") : undefined;
+    const { taken } = spaceUseOf(operation);
+    if (taken === undefined) return;
+    const root = innermostRoot(this.#header.roots, destinationOf(operation) ?? "");
     if (!root) return;
     const need = obtain(this.#byRoot, root, ({ path }) =>
       obtain(this.#byDevice, this.#volumes.at(path).device(), () => ({
@@ -37,7 +40,7 @@ export class SpaceNeeds {
       })),
     );
     const block = need.space.blockSize || 1;
-    need.bytes += Math.ceil((("room" in operation ? operation.room : undefined) ?? sizeOf(operation)) / block) * block;
+    need.bytes += Math.ceil(taken / block) * block;
   }
 
   /** Throws if a volume has too little room. */

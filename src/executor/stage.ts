@@ -1,16 +1,17 @@
 import { createHash } from "node:crypto";
+import type { ArchivedEntry } from "../model/archived-entry.js";
 import { isUnchanged } from "../model/catalog.js";
 import { describeError, errorCode } from "../model/errors.js";
-import type { Entry } from "../model/journal.js";
 import type { MetadataPatch } from "../model/metadata.js";
-import { destinationOf, removesSource, sizeOf, sourceOf } from "../model/operation.js";
 import { compareText, joinPath, parentOf, printable } from "../model/paths.js";
+import { destinationOf, removesSource, sizeOf, sourceOf, stagingOf } from "../operations/effects.js";
+import type { JournalEntry } from "../operations/step.js";
 import { type Copied, type CopyOrder, writeChecked } from "../volumes/copy.js";
 import { type Disk, withFile } from "../volumes/disk.js";
 import { RollingFlush } from "../volumes/rolling-flush.js";
 import { fingerprintTree, listTree } from "../volumes/tree.js";
 import { COST_OF_OPENING } from "../workers/pool.js";
-import { type Context, hindranceFrom, hindranceOf, isLive, type Task, temporaryName } from "./context.js";
+import { type Context, guarded, hindranceFrom, hindranceOf, isLive, type Task, temporaryName } from "./context.js";
 import { COPY_JOB } from "./jobs.js";
 import { CHANGED, isAsExpected } from "./prepare.js";
 
@@ -19,7 +20,7 @@ export function stagedName(task: Task): string {
 }
 
 /** The metadata that the placed entry gets in place of its own. */
-export function patchesFor({ change, giveBack, was }: Entry): MetadataPatch[] {
+export function patchesFor({ change, giveBack, was }: JournalEntry): MetadataPatch[] {
   if ("modified" in change && change.modified !== undefined) return [{ path: "", mtime: change.modified }];
   if (!giveBack) return [];
   const { patches, ifUnchanged } = giveBack;
@@ -40,22 +41,19 @@ function writeText(disk: Disk, path: string, text: string): Copied {
 /** Takes the entries out in the order in which they lie. The signal stops it, and leaves the rest not begun. */
 async function stageExtracts(
   context: Context,
-  tasks: readonly Task[],
+  extracts: { task: Task; entry: ArchivedEntry }[],
   accept: (task: Task, copied: Copied) => void,
 ): Promise<void> {
   const { disk, progress } = context;
-  const extracts = tasks.flatMap((task) =>
-    task.entry.change.op === "extract" ? [{ task, change: task.entry.change }] : [],
-  );
   if (extracts.length === 0) return;
   const { Extractor } = await import("../volumes/archives/extract.js");
   const extractor = (context.extractor ??= new Extractor(disk));
-  extracts.sort((a, b) => compareText(a.change.from, b.change.from) || a.change.entry - b.change.entry);
-  for (const { task, change } of extracts) {
+  extracts.sort((a, b) => compareText(a.entry.from, b.entry.from) || a.entry.entry - b.entry.entry);
+  for (const { task, entry } of extracts) {
     try {
       await progress.breathe();
-      const copied = await extractor.extract(change, stagedName(task), progress.signal);
-      if (copied.sha256 === change.sha256) accept(task, copied);
+      const copied = await extractor.extract(entry, stagedName(task), progress.signal);
+      if (copied.sha256 === entry.sha256) accept(task, copied);
       else task.hindrance = CHANGED;
     } catch (error) {
       if (progress.signal?.aborted) return;
@@ -93,34 +91,51 @@ export async function stageCopies(context: Context, tasks: readonly Task[]): Pro
     progress.advance(0, sizeOf(entry.change));
   };
 
+  const extracts: { task: Task; entry: ArchivedEntry }[] = [];
+  const copies: ({ task: Task } & Pick<CopyOrder, "method" | "omit">)[] = [];
   for (const task of tasks) {
-    const { change } = task.entry;
-    try {
-      if (change.op === "write") accept(task, writeText(disk, stagedName(task), change.text));
-    } catch (error) {
-      task.hindrance = hindranceOf(error);
+    const staging = stagingOf(task.entry.change);
+    switch (staging?.by) {
+      case "text":
+        guarded(task, () => accept(task, writeText(disk, stagedName(task), staging.text)));
+        break;
+      case "extraction":
+        extracts.push({ task, entry: staging.entry });
+        break;
+      case "rename":
+        copies.push({ task, method: "copy" });
+        break;
+      case "copy":
+      case "reflink":
+      case "hardlink":
+        copies.push({ task, method: staging.by, omit: staging.omit });
+        break;
+      case "symlink":
+      case undefined:
+        throw new Error(`There is nothing to stage for a ${task.entry.change.op}`);
+      default:
+        staging satisfies never;
     }
   }
-  await stageExtracts(context, tasks, accept);
-  const copies = tasks.filter(({ entry: { change } }) => change.op !== "write" && change.op !== "extract");
+  await stageExtracts(context, extracts, accept);
   await pool.run(COPY_JOB, copies, {
     mustFinish,
-    input(task): CopyOrder {
+    input({ task, method, omit }): CopyOrder {
       const { change } = task.entry;
       return {
         from: sourceOf(change) ?? "",
         to: stagedName(task),
-        method: change.op === "hardlink" || change.op === "reflink" ? change.op : "copy",
+        method,
         mustBeWhole: removesSource(change),
-        omit: "omit" in change ? change.omit : undefined,
+        omit,
         patches: patchesFor(task.entry),
         isStandIn: task.entry.expect !== undefined && task.found?.type === "file",
       };
     },
-    cost: ({ entry }) => 2 * COST_OF_OPENING + sizeOf(entry.change),
-    place: ({ found }) => ({ device: found?.device ?? 0, inode: Number(found?.inode ?? 0) }),
-    done: accept,
-    failed: (task, failure) => (task.hindrance = hindranceFrom(failure)),
+    cost: ({ task }) => 2 * COST_OF_OPENING + sizeOf(task.entry.change),
+    place: ({ task: { found } }) => ({ device: found?.device ?? 0, inode: Number(found?.inode ?? 0) }),
+    done: ({ task }, copied) => accept(task, copied),
+    failed: ({ task }, failure) => (task.hindrance = hindranceFrom(failure)),
   });
 
   const failures = await flush.finish();

@@ -1,4 +1,5 @@
-import type { Entry, Run } from "../model/journal.js";
+import type { Run } from "../model/journal.js";
+import type { JournalEntry } from "../operations/step.js";
 import type { Journal } from "../store/journal.js";
 
 /** A set of small whole numbers that takes a byte for each, as a run can have millions. */
@@ -33,7 +34,11 @@ export function undoOf(runs: readonly Run[], run: Run): Run | undefined {
 }
 
 /** The entries of a run whose effect still stands, last to first, each with its number. `undo` has reversed some. */
-export function* standingEntries(journal: Journal, run: Run, undo?: Run): Generator<[number: number, entry: Entry]> {
+export function* standingEntries(
+  journal: Journal,
+  run: Run,
+  undo?: Run,
+): Generator<[number: number, entry: JournalEntry]> {
   const reversed = doneLines(journal, undo);
   for (const { first, entries } of journal.batches(run, "backward")) {
     for (const [index, entry] of [...entries.entries()].reverse()) {

@@ -1,8 +1,10 @@
 import { addTo, isRecord } from "../model/collections.js";
-import type { Entry, Run } from "../model/journal.js";
-import { OWN_PREFIX, TRASH_FOLDER } from "../model/operation.js";
+import type { Run } from "../model/journal.js";
+import { encodeLine } from "../model/json-line.js";
 import { innermostRoot, joinPath, pathBelow } from "../model/paths.js";
-import { encodeLine } from "../model/plan-encoding.js";
+import { OWN_PREFIX, TRASH_FOLDER } from "../model/reserved-names.js";
+import { destinationOf, goesToTrash, keeperOf, sourceOf } from "../operations/effects.js";
+import type { JournalEntry } from "../operations/step.js";
 import { withRegularFile } from "../volumes/content.js";
 import type { Disk } from "../volumes/disk.js";
 
@@ -45,29 +47,28 @@ export function otherTrashPath(run: Run, from: string, line: number): string {
 }
 
 /** The entries that go to the trash, by the manifest that is to list them. */
-export function byManifest<Holder extends { entry: Entry }>(
+export function byManifest<Holder extends { entry: JournalEntry }>(
   run: Run,
   holders: readonly Holder[],
 ): Map<string, Holder[]> {
   const manifests = new Map<string, Holder[]>();
   for (const holder of holders) {
     const { change } = holder.entry;
-    if (change.op === "trash") addTo(manifests, joinPath(trashFolder(run, rootOf(run, change.from)), MANIFEST), holder);
+    if (goesToTrash(change))
+      addTo(manifests, joinPath(trashFolder(run, rootOf(run, sourceOf(change) ?? "")), MANIFEST), holder);
   }
   return manifests;
 }
 
-export function manifestText(run: Run, entries: readonly Entry[]): string {
+export function manifestText(run: Run, entries: readonly JournalEntry[]): string {
   const { config, profile } = run;
   const when = new Date().toISOString();
-  const lines = entries.flatMap(({ change, sha256 }): Trashed[] => {
-    if (change.op !== "trash") return [];
-    const { from, reason, keeper, similar } = change;
-    const path = pathBelow(trashFolder(run, rootOf(run, from)), change.to);
-    const kept = similar
-      ? { keeper: similar.path, sha256: similar.sha256, similar: true as const }
-      : { keeper, sha256 };
-    return [{ path, from, reason, ...kept, when, config, profile }];
+  const lines = entries.map(({ change, sha256 }): Trashed => {
+    const [from = "", to = ""] = [sourceOf(change), destinationOf(change)];
+    const path = pathBelow(trashFolder(run, rootOf(run, from)), to);
+    const { path: keeper, similar } = keeperOf(change) ?? {};
+    const kept = similar === undefined ? { keeper, sha256 } : { keeper, sha256: similar, similar: true as const };
+    return { path, from, reason: change.reason, ...kept, when, config, profile };
   });
   // A crash may have left the last line without its end.
   return `\n${lines.map((line) => encodeLine(line)).join("")}`;

@@ -1,7 +1,8 @@
 import { UserError } from "../model/errors.js";
 import type { Run } from "../model/journal.js";
-import { destinationOf, MARK_FILE, sourceOf } from "../model/operation.js";
 import { isWithin, joinPath, parentOf } from "../model/paths.js";
+import { MARK_FILE } from "../model/reserved-names.js";
+import { destinationOf, keeperOf, sourceOf } from "../operations/effects.js";
 import type { Journal } from "../store/journal.js";
 import { syncExisting } from "../volumes/disk.js";
 import { realPath } from "../volumes/local/file-systems.js";
@@ -27,7 +28,6 @@ import {
   tidyFolders,
   whileRunning,
 } from "./runs.js";
-import { keeperOf } from "./schedule.js";
 import { hasDoneNothing, isUnfinished, standingEntries, undoOf } from "./standing.js";
 
 /** Coarse volumes can date a change this much after it happened. */
@@ -70,7 +70,7 @@ function laterUses(journal: Journal, run: Run): Map<string, number> {
     const undo = undoOf(runs, later);
     if (later.id <= run.id || later.kind === "undo" || undo?.status === "done") continue;
     for (const [, { change }] of standingEntries(journal, later, undo)) {
-      for (const path of [sourceOf(change), destinationOf(change), keeperOf(change)])
+      for (const path of [sourceOf(change), destinationOf(change), keeperOf(change)?.path])
         if (path !== undefined) uses.set(path, later.id);
     }
   }

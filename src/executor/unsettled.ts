@@ -1,13 +1,15 @@
 import { isUnchanged } from "../model/catalog.js";
 import { describeError } from "../model/errors.js";
-import type { Entry, Run } from "../model/journal.js";
-import { destinationOf, removesSource, sourceOf, TEMPORARY_PREFIXES } from "../model/operation.js";
+import type { Run } from "../model/journal.js";
 import { joinPath, nameOf, parentOf, printable } from "../model/paths.js";
+import { TEMPORARY_PREFIXES } from "../model/reserved-names.js";
+import { destinationOf, removesSource, sourceOf, symlinkMadeBy } from "../operations/effects.js";
+import type { JournalEntry } from "../operations/step.js";
 import { syncExisting } from "../volumes/disk.js";
 import { dropClaim } from "../volumes/publish.js";
 import { putBack, release } from "../volumes/release.js";
 import { covers, fingerprintTree, listTree } from "../volumes/tree.js";
-import { canPublish, discardStaged, isWholeCopy } from "./add.js";
+import { canPublish, discardStaged, isSymlinkTo, isWholeCopy } from "./add.js";
 import { finishBatch } from "./batch.js";
 import { type Context, tagOf, type Task, temporaryName } from "./context.js";
 import { isAway, missedRoot } from "./roots.js";
@@ -22,7 +24,7 @@ type Reach = Pick<Context, "disk" | "run" | "away" | "progress">;
 /** Short enough to leave room for a word before it. */
 const KEPT_OF_NAME = 40;
 
-export function taskOf(run: Run, batch: number, index: number, entry: Entry): Task {
+export function taskOf(run: Run, batch: number, index: number, entry: JournalEntry): Task {
   const tag = tagOf(run, batch, index);
   return { order: entry, entry, tag, found: undefined, stage: "waiting", hindrance: undefined };
 }
@@ -94,7 +96,8 @@ function isDone(context: Reach, task: Task): boolean {
     return hasLeft && (!staged || placed !== undefined);
   }
   if (staged) return isWholeCopy(disk, task, to);
-  if (change.op === "symlink") return disk.stat(to)?.type === "symlink" && disk.readLink(to) === change.link;
+  const link = symlinkMadeBy(change);
+  if (link !== undefined) return isSymlinkTo(disk, to, link);
   if (was && was.size > 0) dropClaim(disk, to);
   if (!was || !disk.stat(to)) return false;
   task.entry.placed = fingerprintTree(listTree(disk, to));
@@ -125,7 +128,7 @@ export async function settleWhatIsThere(context: Context, task: Task): Promise<b
 /** Journals the files that may still wait under a swap's temporary name, as their sets could not be taken back. */
 export async function noteParked(context: Context): Promise<void> {
   const { journal, run, away, givesUp } = context;
-  const unsettled: { index: number; entry: Entry }[] = [];
+  const unsettled: { index: number; entry: JournalEntry }[] = [];
   for (const [, entry] of away.length > 0 || givesUp ? standingEntries(journal, run) : []) {
     if (isParked(destinationOf(entry.change)) && (givesUp ?? missedRoot(context, entry.change)))
       unsettled.push({ index: unsettled.length, entry });

@@ -1,5 +1,3 @@
-import type { Operation } from "./operation.js";
-
 export const PLAN_FORMAT = 1;
 
 /** A source or target, as a plan found it. Operations reach nothing outside these. */
@@ -58,12 +56,6 @@ export interface PlanHeader {
   /** Where a target is a pool: each disk that may change. */
   disks?: DiskForecast[];
   left: LeftAlone;
-}
-
-/** Operations can be read any number of times, and are never all in memory. */
-export interface Plan {
-  header: PlanHeader;
-  operations: Iterable<Operation>;
 }
 
 const MOST_EXAMPLES = 10;

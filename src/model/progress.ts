@@ -1,5 +1,3 @@
-import type { Operation } from "./operation.js";
-
 /** Something that the user should know. A `problem` is work left undone, and makes a command exit with 1. */
 export interface Notice {
   level: "warning" | "problem";
@@ -16,7 +14,7 @@ export interface Amount {
 export type ProgressEvent =
   | { type: "phase"; phase: string; total?: Amount }
   | { type: "progress"; phase: string; done: Amount }
-  | { type: "operation"; operation: Pick<Operation, "reason"> & { op: string; from?: string; to?: string } }
+  | { type: "operation"; operation: { op: string; from?: string; to?: string; reason: string } }
   | ({ type: "notice" } & Notice);
 
 export interface Observer {

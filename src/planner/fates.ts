@@ -13,8 +13,8 @@ import {
   type Root,
   standsForFile,
 } from "../model/item.js";
-import { QUARANTINE_FOLDER } from "../model/operation.js";
 import { joinPath, nameOf, parentOf, printable } from "../model/paths.js";
+import { QUARANTINE_FOLDER } from "../model/reserved-names.js";
 import type { Agenda } from "./agenda.js";
 import { type Discard, type Label, moreOf, Wish, type WishDetails } from "./tasks.js";
 

@@ -10,9 +10,10 @@ import {
   readingsOf,
   standsForFile,
 } from "../model/item.js";
-import { type Operation, takesSpace, type Transfer } from "../model/operation.js";
 import { joinPath, pathBelow } from "../model/paths.js";
 import { roomFor } from "../model/room.js";
+import { takesSpace } from "../operations/effects.js";
+import type { Operation, Transfer } from "../operations/operation.js";
 import { otherNamesOf } from "./hard-links.js";
 import { linkText } from "./links.js";
 import type { Discard, Wish } from "./tasks.js";

@@ -1,7 +1,8 @@
 import { createHash } from "node:crypto";
 import { contentPath, fingerprintOf, type Item, pathOf, standsForFile } from "../model/item.js";
-import { type Operation, TEMPORARY_PREFIXES } from "../model/operation.js";
 import { compareText, joinPath } from "../model/paths.js";
+import { TEMPORARY_PREFIXES } from "../model/reserved-names.js";
+import type { Operation } from "../operations/operation.js";
 import type { Agenda } from "./agenda.js";
 import { deriving, discarding, placing } from "./operations.js";
 import { type Discard, type Task, type Wish, withFollowers } from "./tasks.js";

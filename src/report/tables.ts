@@ -1,4 +1,4 @@
-import { encodeLine } from "../model/plan-encoding.js";
+import { encodeLine } from "../model/json-line.js";
 import { CONCERNS, type Review, type ReviewedFile } from "../model/review.js";
 import { type Cell, csvPieces } from "./csv.js";
 import { overviewOf } from "./overview.js";

@@ -2,7 +2,7 @@ import Handlebars from "handlebars";
 import { isMoment } from "../facts/definition.js";
 import { FACT_REFERENCES, type Subject } from "../facts/table.js";
 import type { Layout } from "../model/config.js";
-import { OWN_PREFIX } from "../model/operation.js";
+import { OWN_PREFIX } from "../model/reserved-names.js";
 import { factValue } from "./fact-value.js";
 import { LAYOUT_HELPERS } from "./layout-helpers.js";
 import { LayoutRewriter, type LayoutScope } from "./layout-syntax.js";

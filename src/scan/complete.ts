@@ -1,8 +1,8 @@
 import type { Reader } from "../facts/reader.js";
 import { groupBy } from "../model/collections.js";
 import { findItem, type Folder, type Item, type ScannedFolder } from "../model/item.js";
-import { OWN_PREFIX } from "../model/operation.js";
 import { parentOf } from "../model/paths.js";
+import { OWN_PREFIX } from "../model/reserved-names.js";
 import { type Everything, listBelow } from "./everything.js";
 import { isSystemFolder } from "./known-names.js";
 

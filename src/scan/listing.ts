@@ -1,4 +1,4 @@
-import { OWN_PREFIX } from "../model/operation.js";
+import { OWN_PREFIX } from "../model/reserved-names.js";
 
 export const IGNORE_FILE = `${OWN_PREFIX}ignore`;
 

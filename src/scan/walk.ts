@@ -10,10 +10,10 @@ import {
   type ScannedFolder,
   type Standing,
 } from "../model/item.js";
-import { OWN_PREFIX, QUARANTINE_FOLDER, REPORT_MARK, TEMPORARY_PREFIXES } from "../model/operation.js";
 import { CONFIG_NAMES } from "../model/own-names.js";
 import { compareText, joinPath, nameOf, parentOf, printable } from "../model/paths.js";
 import type { Progress } from "../model/progress.js";
+import { OWN_PREFIX, QUARANTINE_FOLDER, REPORT_MARK, TEMPORARY_PREFIXES } from "../model/reserved-names.js";
 import { isSparse } from "../model/room.js";
 import { hasStableInodes } from "../volumes/local/file-systems.js";
 import type { Pool } from "../workers/pool.js";

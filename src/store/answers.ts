@@ -1,8 +1,8 @@
 import fs from "node:fs";
 import { isRecord } from "../model/collections.js";
 import { describeError, errorCode, UserError } from "../model/errors.js";
+import { encodeLine } from "../model/json-line.js";
 import { printable } from "../model/paths.js";
-import { encodeLine } from "../model/plan-encoding.js";
 import { type Answer, ANSWERS, SUBJECTS } from "../model/questions.js";
 import { decodeText } from "../model/text.js";
 

@@ -5,9 +5,10 @@ import { deflateSync, inflateSync } from "node:zlib";
 import type { Database } from "lmdb";
 import type { CatalogRecord } from "../model/catalog.js";
 import { describeError, UserError } from "../model/errors.js";
-import type { Batch, Entry, Run } from "../model/journal.js";
+import type { Run } from "../model/journal.js";
 import { printable } from "../model/paths.js";
 import type { PlanRoot } from "../model/plan.js";
+import type { Batch, JournalEntry } from "../operations/step.js";
 import { mapBatch, type PathMap, pathMap } from "./moved-paths.js";
 import { prepareStateFolder } from "./state-folder.js";
 import { DamagedStore, StoreFile } from "./store-file.js";
@@ -36,7 +37,7 @@ type StoredRun = Run & { firstPaths?: string[] };
 interface BegunEntry {
   batch: number;
   index: number;
-  entry: Entry;
+  entry: JournalEntry;
 }
 
 interface Tables {

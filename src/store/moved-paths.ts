@@ -1,5 +1,6 @@
-import type { Batch, Entry } from "../model/journal.js";
 import { innermostRoot, joinPath, pathBelow } from "../model/paths.js";
+import { kindOf } from "../operations/operation.js";
+import type { Batch, JournalEntry } from "../operations/step.js";
 
 export type PathMap = (path: string) => string;
 
@@ -16,15 +17,10 @@ export function pathMap(moves: readonly Move[], otherwise: PathMap = (path) => p
   };
 }
 
-/** A link's text and a written file's text are content, which does not change when a disk is mounted elsewhere. */
-function mapEntry({ change, wrote, catalog }: Entry, map: PathMap): void {
+function mapEntry({ change, wrote, catalog }: JournalEntry, map: PathMap): void {
   if ("from" in change) change.from = map(change.from);
   if ("to" in change) change.to = map(change.to);
-  if ("otherNames" in change) change.otherNames = change.otherNames?.map(map);
-  if (change.op === "trash" && change.keeper !== undefined) change.keeper = map(change.keeper);
-  if (change.op === "trash" && change.similar) change.similar.path = map(change.similar.path);
-  if (change.op === "remove" && change.twin !== undefined) change.twin = map(change.twin);
-  if (change.op === "remove" && change.archive) change.archive.path = map(change.archive.path);
+  kindOf(change).mapOtherPaths(change, map);
   for (const record of [wrote?.record, catalog?.record]) if (record) record.root = map(record.root);
 }
 

@@ -1,7 +1,7 @@
 import fs from "node:fs";
 import { describeError, UserError } from "../model/errors.js";
+import { encodeLine } from "../model/json-line.js";
 import { printable } from "../model/paths.js";
-import { encodeLine } from "../model/plan-encoding.js";
 
 /** Adds one line of JSON for each event to a file. */
 export class EventLog {

@@ -1,10 +1,9 @@
-import type { Change } from "../model/journal.js";
-import type { Operation } from "../model/operation.js";
 import { printable } from "../model/paths.js";
 import type { DiskForecast, LeftAlone, PlanHeader } from "../model/plan.js";
 import type { Progress } from "../model/progress.js";
 import { counted, formatCount, formatSize } from "../model/quantities.js";
-import type { OperationGroup, Summary } from "../model/summary.js";
+import { type Change, kindOf, type Operation } from "../operations/operation.js";
+import type { OperationGroup, Summary } from "../operations/summary.js";
 import { shortPath, style, table, widthOf } from "./style.js";
 
 /** Up to here a plan is shown whole. */
@@ -12,30 +11,21 @@ export const SHOWN_WHOLE = 60;
 const FEWEST_OF_A_GROUP = 3;
 const WIDEST_COLUMN = 100;
 
+const SIGNS = {
+  toAdd: ["green", "+"],
+  toMove: ["yellow", "~"],
+  toUpdate: ["yellow", "~"],
+  toRemove: ["red", "-"],
+} as const;
+
 function describeChange(change: Operation | Change): string {
   const name = (path: string): string => shortPath(path) + ("type" in change && change.type === "folder" ? "/" : "");
-  const added = (to: string, origin: string): string => `${style.green("+")} ${name(to)} ${style.dim(origin)}`;
-  switch (change.op) {
-    case "copy":
-      return added(change.to, `← ${name(change.from)}`);
-    case "hardlink":
-    case "symlink":
-    case "reflink":
-      return added(change.to, `${change.op} to ${name(change.from)}`);
-    case "extract":
-      return added(change.to, `← ${shortPath(change.from)}: ${printable(change.name)}`);
-    case "write":
-      return added(change.to, "index");
-    case "move":
-      return `${style.yellow("~")} ${style.dim(`${name(change.from)} →`)} ${name(change.to)}`;
-    case "touch":
-    case "note":
-      return `${style.yellow("~")} ${name(change.from)} ${style.dim(change.op === "touch" ? "new time" : "new record")}`;
-    case "trash":
-    case "unlink":
-    case "remove":
-      return `${style.red("-")} ${name(change.from)}`;
-  }
+  const { countedAs, describe } = kindOf(change);
+  const [colour, sign] = SIGNS[countedAs];
+  const { before, subject, after } = describe(change, name);
+  return [style[colour](sign), before && style.dim(before), subject, after && style.dim(after)]
+    .filter(Boolean)
+    .join(" ");
 }
 
 /** One line for each change, with its reason behind it. */

@@ -1,5 +1,5 @@
 import { UserError } from "../model/errors.js";
-import { encodeLine } from "../model/plan-encoding.js";
+import { encodeLine } from "../model/json-line.js";
 import type { Notice, ProgressEvent } from "../model/progress.js";
 import { counted } from "../model/quantities.js";
 import { writeOutput } from "./output.js";

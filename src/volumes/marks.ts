@@ -1,7 +1,7 @@
 import { randomUUID } from "node:crypto";
 import { describeError, errorCode, UserError } from "../model/errors.js";
-import { MARK_FILE, TEMPORARY_PREFIXES } from "../model/operation.js";
 import { joinPath, printable } from "../model/paths.js";
+import { MARK_FILE, TEMPORARY_PREFIXES } from "../model/reserved-names.js";
 import { decodeText } from "../model/text.js";
 import { type Disk, flushAll, syncExisting, withFile } from "./disk.js";
 import { publish } from "./publish.js";

@@ -3,22 +3,31 @@ import { obtain, sum } from "../../model/collections.js";
 import { itemsOf } from "../../model/inventory.js";
 import { contentSize, isSameFile, type Item, pathOf } from "../../model/item.js";
 import { WHY_LEFT } from "../../model/left-words.js";
-import { destinationOf, OWN_PREFIX, weightOf, sourceOf } from "../../model/operation.js";
 import { joinPath, nameOf } from "../../model/paths.js";
 import type { LeftAlone } from "../../model/plan.js";
+import { OWN_PREFIX } from "../../model/reserved-names.js";
 import type { Concern, Fate, Review, ReviewedFile, ReviewedGroup } from "../../model/review.js";
-import { Summary } from "../../model/summary.js";
+import {
+  destinationOf,
+  entryExtractedBy,
+  goesToTrash,
+  keeperOf,
+  sourceOf,
+  weightOf,
+} from "../../operations/effects.js";
+import { kindOf } from "../../operations/operation.js";
+import { Summary } from "../../operations/summary.js";
 import type { Inspection } from "../inspect.js";
 import { describeFiles } from "./describe.js";
 import { Locator, type Step } from "./locate.js";
 
 function fateOf(step: Step): Fate {
-  if (step.op === "trash" || step.op === "unlink" || step.op === "remove") return "remove";
+  const { countedAs } = kindOf(step);
+  if (countedAs === "toRemove") return "remove";
   if (step.record?.role === "view") return "view";
   // During a swap, a file waits under a name of Refinery's own.
-  if (step.op === "touch" || step.op === "note" || nameOf(destinationOf(step) ?? "").startsWith(OWN_PREFIX))
-    return "update";
-  return step.op === "move" ? "move" : "add";
+  if (countedAs === "toUpdate" || nameOf(destinationOf(step) ?? "").startsWith(OWN_PREFIX)) return "update";
+  return countedAs === "toMove" ? "move" : "add";
 }
 
 const CONCERN_OF_LEFT: Partial<Record<keyof LeftAlone, Concern>> = {
@@ -46,7 +55,7 @@ export class Collector {
   }
 
   addStep(step: Step): void {
-    this.#summary.add(step.op === "remove" ? { ...step, op: "unlink", link: "" } : step);
+    this.#summary.add(step);
     const item = this.#locator.subjectOf(step);
     const file = this.#add(
       item,
@@ -56,13 +65,14 @@ export class Collector {
       isConflict(step) && "conflict",
     );
     file.op = step.op;
-    file.from = step.op === "extract" ? joinPath(step.from, step.name) : sourceOf(step);
+    const extracted = entryExtractedBy(step);
+    file.from = extracted ? joinPath(extracted.from, extracted.name) : sourceOf(step);
     file.to = destinationOf(step);
     file.size = weightOf(step);
-    const keeper = step.op === "trash" ? (step.keeper ?? step.similar?.path) : undefined;
+    const keeper = goesToTrash(step) ? keeperOf(step) : undefined;
     if (keeper === undefined || step.reason.startsWith("companion of ")) return;
     const lostBy = /^.* \((.*)\)$/s.exec(step.reason)?.[1] ?? "";
-    this.#losers.set(item, { keeper: this.#locator.at(keeper), lostBy, isExact: "keeper" in step && !!step.keeper });
+    this.#losers.set(item, { keeper: this.#locator.at(keeper.path), lostBy, isExact: keeper.similar === undefined });
   }
 
   /** Adds the files that have no operation, as they are now. */

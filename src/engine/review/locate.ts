@@ -1,9 +1,9 @@
 import { originKey } from "../../model/catalog.js";
 import { type Inventory, itemsOf } from "../../model/inventory.js";
 import { createItem, detailsOf, type Item, type Root } from "../../model/item.js";
-import type { Change } from "../../model/journal.js";
-import { destinationOf, type Operation, sizeOf, sourceOf } from "../../model/operation.js";
 import { nameOf, parentOf } from "../../model/paths.js";
+import { destinationOf, entryExtractedBy, sizeOf, sourceOf } from "../../operations/effects.js";
+import type { Change, Operation } from "../../operations/operation.js";
 import { itemAt } from "../../scan/recognize.js";
 import { inspectVolume } from "../../volumes/local/abilities.js";
 import { hasStableInodes } from "../../volumes/local/file-systems.js";
@@ -70,7 +70,8 @@ export class Locator {
     const [origin] = step.record?.origins ?? [];
     const managed = origin && this.#byKey.get(originKey(origin));
     if (managed) return managed;
-    if (step.op === "extract") return ofItsSize(this.#byKey.get(entryKey(step.from, step.entry))) ?? lyingAt(to);
+    const extracted = entryExtractedBy(step);
+    if (extracted) return ofItsSize(this.#byKey.get(entryKey(extracted.from, extracted.entry))) ?? lyingAt(to);
     return this.#isDone ? (lyingAt(to) ?? lyingAt(from)) : (lyingAt(from) ?? lyingAt(to));
   }
 

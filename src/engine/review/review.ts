@@ -5,7 +5,7 @@ import { Reader } from "../../facts/reader.js";
 import { createClock } from "../../model/clock.js";
 import type { Settings } from "../../model/config.js";
 import { UserError } from "../../model/errors.js";
-import type { Plan } from "../../model/plan.js";
+import type { Plan } from "../../operations/plan-lines.js";
 import type { Notice } from "../../model/progress.js";
 import { counted } from "../../model/quantities.js";
 import type { Review } from "../../model/review.js";

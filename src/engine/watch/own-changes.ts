@@ -1,5 +1,6 @@
-import { destinationOf, type Operation, sourceOf } from "../../model/operation.js";
 import { parentOf } from "../../model/paths.js";
+import { destinationOf, sourceOf } from "../../operations/effects.js";
+import type { Operation } from "../../operations/operation.js";
 import { statOf } from "../../volumes/local/stat.js";
 
 /** Tells the events that an apply has caused from those that came by at the same time. */

@@ -1,9 +1,9 @@
 import { statSync } from "node:fs";
 import { type AsyncSubscription, subscribe } from "@parcel/watcher";
 import { describeError } from "../../model/errors.js";
-import { OWN_PREFIX } from "../../model/operation.js";
 import { nativePath, printable } from "../../model/paths.js";
 import type { Progress } from "../../model/progress.js";
+import { OWN_PREFIX } from "../../model/reserved-names.js";
 
 /** Changes when the folder goes away, is replaced, or has a disk mounted on it. */
 function identityOf(folder: string): string | undefined {

@@ -1,5 +1,6 @@
 import { statSync } from "node:fs";
 import type { Reader } from "../../facts/reader.js";
+import type { ArchivedFile } from "../../facts/readings.js";
 import { obtain, sum } from "../../model/collections.js";
 import { describeError, UserError } from "../../model/errors.js";
 import { isUnfinishedDownload } from "../../model/in-use.js";
@@ -13,10 +14,9 @@ import {
   type Root,
   type ScannedFolder,
 } from "../../model/item.js";
-import { OWN_PREFIX } from "../../model/operation.js";
 import { compareText, joinPath, nameOf, nativePath, parentOf, printable } from "../../model/paths.js";
 import type { Progress } from "../../model/progress.js";
-import type { ArchivedFile } from "../../facts/readings.js";
+import { OWN_PREFIX } from "../../model/reserved-names.js";
 import { isArchiveName } from "../../model/takeout.js";
 import { BadArchive } from "../../volumes/archives/entries.js";
 import { hasStableInodes } from "../../volumes/local/file-systems.js";

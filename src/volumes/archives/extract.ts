@@ -1,5 +1,5 @@
 import { createHash } from "node:crypto";
-import type { Extract } from "../../model/operation.js";
+import type { ArchivedEntry } from "../../model/archived-entry.js";
 import { type Copied, writeChecked } from "../copy.js";
 import type { Disk } from "../disk.js";
 import { applyMetadata } from "../metadata.js";
@@ -18,7 +18,7 @@ export class Extractor {
   }
 
   /** Writes an entry to the temporary name `to`. The caller checks its digest, syncs it, and removes it after a failure. */
-  async extract(order: Extract, to: string, signal?: AbortSignal): Promise<Copied> {
+  async extract(order: ArchivedEntry, to: string, signal?: AbortSignal): Promise<Copied> {
     const damage = this.#damaged.get(order.from);
     if (damage) throw damage;
     try {
@@ -38,7 +38,7 @@ export class Extractor {
     open?.archive.close();
   }
 
-  async #find({ from, entry: index, name, size }: Extract): Promise<ArchiveEntry> {
+  async #find({ from, entry: index, name, size }: ArchivedEntry): Promise<ArchiveEntry> {
     if (this.#open?.path !== from) {
       this.close();
       this.#open = { path: from, archive: await openArchive(this.#disk, from) };

@@ -1,6 +1,6 @@
 import fs from "node:fs";
-import { OWN_PREFIX } from "../../model/operation.js";
 import { joinPath, nativePath, parentOf } from "../../model/paths.js";
+import { OWN_PREFIX } from "../../model/reserved-names.js";
 import type { Abilities, Volume } from "../../model/volume.js";
 import { localDisk } from "./disk.js";
 import { fileSystemOf, mountOf, nearestExisting, spaceAt } from "./file-systems.js";

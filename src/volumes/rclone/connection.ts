@@ -1,10 +1,10 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { describeError, errorCode } from "../../model/errors.js";
-import { MARK_FILE } from "../../model/operation.js";
 import { joinPath } from "../../model/paths.js";
-import type { Address } from "./paths.js";
+import { MARK_FILE } from "../../model/reserved-names.js";
 import { isRefusedLogin, lastingFault, UNEXPLAINED, Unreachable } from "./errors.js";
 import { type Login, namedLogin } from "./login.js";
+import type { Address } from "./paths.js";
 import { Rclone } from "./rclone.js";
 import { sshLogins } from "./ssh-login.js";
 

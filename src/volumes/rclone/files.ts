@@ -1,7 +1,7 @@
 import { createHash, getHashes } from "node:crypto";
 import { describeError, errorCode } from "../../model/errors.js";
-import { OWN_PREFIX } from "../../model/operation.js";
 import { isWithin, joinPath, nameOf, parentOf } from "../../model/paths.js";
+import { OWN_PREFIX } from "../../model/reserved-names.js";
 import { WITHHELD } from "../disk.js";
 import type { Space } from "../volume.js";
 import type { Connection, Link } from "./connection.js";
