@@ -19,7 +19,7 @@ export interface CopyOrder {
   omit?: string[] | undefined;
   /** Metadata that the copy gets in place of the original's. */
   patches?: MetadataPatch[] | undefined;
-  /** The copy stands for another file, so a patch's attributes are all that it gets. */
+  /** The copy restores another file from its keeper, so it gets only the attributes of its patch. */
   isStandIn?: boolean;
 }
 
@@ -28,6 +28,7 @@ export interface Copied {
   original: Fingerprint;
   placed: Fingerprint;
   sha256: string | undefined;
+  /** The metadata that the target's volume did not take. */
   unheld: MetadataPatch[];
   /** What needs a sync, below `to`. */
   written: string[];

@@ -45,7 +45,7 @@ export interface Disk {
   readLink(path: string): string;
   readAttributes(path: string): Record<string, string> | undefined;
   open(path: string): OpenFile;
-  /** Makes a new file, and fails if the name is taken. A remote takes `mtime` now or never. */
+  /** Makes a new file, and fails if the name is taken. A remote needs `mtime` here, as it cannot set it later. */
   create(path: string, mode: number, mtime?: number): OpenFile;
   /** Adds to the end of one of Refinery's own files. */
   append(path: string, text: string): void;
@@ -104,7 +104,7 @@ export async function flushAll(disk: Disk, paths: Iterable<string>): Promise<voi
   for (const error of (await disk.flush([...new Set(paths)])).values()) throw error;
 }
 
-/** Syncs those of the paths that exist. After a failure nothing is known of them, so a batch must stay open. */
+/** Syncs those of the paths that exist. It throws if any fails, as its batch must then not be marked done. */
 export async function syncExisting(disk: Disk, paths: Iterable<string>): Promise<void> {
   const unique = [...new Set(paths)];
   if (unique.length === 0) return;

@@ -61,12 +61,12 @@ export async function ensureMark(disk: Disk, volume: Volume): Promise<string> {
   return mark;
 }
 
-/** A mark that more than one config counts on ends in blank lines, which leave its id as it is. */
+/** A mark that several configs use ends in blank lines. They do not change its id. */
 export function isSharedMark(disk: Disk, volume: Volume): boolean {
   return (disk.stat(joinPath(volume.root, MARK_FILE))?.size ?? 0) > `${readMark(volume) ?? ""}\r\n`.length;
 }
 
-/** Tells the config that made a mark that another counts on it, too. */
+/** Notes in a mark that a second config uses it, so that an undo by the first does not remove it. */
 export async function shareMark(disk: Disk, volume: Volume): Promise<void> {
   if (isSharedMark(disk, volume)) return;
   const file = joinPath(volume.root, MARK_FILE);

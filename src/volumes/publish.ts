@@ -20,7 +20,8 @@ export function linkIfPossible(disk: Disk, from: string, to: string): boolean {
 
 /**
  * Gives the entry `from` the name `to`, and fails with EEXIST if that is taken.
- * If it is `linked`, `from` is still there. A failure can leave a claim at `to`, for `dropClaim`.
+ * If it is `linked`, `from` is still there. Without hard links, the name is first claimed by an empty placeholder.
+ * A failure can leave that at `to`, for `dropClaim`.
  */
 export function publish(disk: Disk, from: string, to: string, type: Stat["type"]): "linked" | "renamed" {
   if (type === "file" && linkIfPossible(disk, from, to)) return "linked";
@@ -32,7 +33,7 @@ export function publish(disk: Disk, from: string, to: string, type: Stat["type"]
   return "renamed";
 }
 
-/** A claim is empty and has no permissions, where the volume keeps any. */
+/** The placeholder is empty and has no permissions, where the volume keeps any. */
 function isClaim(disk: Disk, path: string, stat: Stat): boolean {
   const keepsNoModes = (): boolean =>
     (stat.mode & 0o111) !== 0 && stat.type === "file" && disk.stat(parentOf(path))?.mode === stat.mode;

@@ -1,4 +1,4 @@
-// Only root can change what is in a read-only folder, or give that folder another parent. Its owner can allow itself to.
+// Only root can change what is in a read-only folder, or move that folder. Its owner must first make it writable.
 import type { Metadata } from "../model/metadata.js";
 import type { Disk } from "./disk.js";
 
@@ -22,7 +22,7 @@ export function makeWritable(disk: Disk, path: string, was: Access): void {
   try {
     if (hasMode(disk, path, was.mode)) disk.setMode(path, was.mode | OWNER_WRITES);
   } catch {
-    // The step that needs it fails in its turn, and says why.
+    // The step that needs it then fails, and reports why.
   }
 }
 

@@ -6,7 +6,7 @@ import { covers, digestTree, hashTree, listTree, mayRemoveEntries, removeEntries
 
 export interface ReleaseOrder {
   path: string;
-  /** The journaled name under which it is checked. No editor saves over that. */
+  /** The temporary name under which it is checked, so that no program can save over it meanwhile. It is in the journal. */
   aside: string;
   /** What makes it safe to remove: the same bytes at `twin`, this digest, or being a symlink with this text. */
   proof: { twin: string } | { sha256: string } | { link: string };
@@ -57,7 +57,7 @@ export async function putBack(disk: Disk, { path, aside }: Names): Promise<strin
       if (errorCode(error) === "EEXIST") continue;
       throw error;
     }
-    // It may be the only copy, so the one name must last before the other goes.
+    // It may be the only copy, so the new name is synced before the temporary one is removed.
     await flushAll(disk, [parentOf(name)]);
     disk.unlink(aside);
     return name;
@@ -73,7 +73,7 @@ function refused(isAside: boolean, error: unknown): Kept {
 
 /**
  * Removes a name whose content is held elsewhere. It is the only way in which a run takes bytes off a disk.
- * The proof is checked after the entry has left its name, so a twin that is this very entry by another route fails it.
+ * The proof is checked after the entry is renamed, so a `twin` that is only another path to the same entry fails it.
  * It throws only if the entry is stuck under its temporary name.
  */
 export function release(disk: Disk, order: ReleaseOrder): Kept | undefined {
@@ -85,7 +85,7 @@ export function release(disk: Disk, order: ReleaseOrder): Kept | undefined {
     try {
       disk.rename(path, aside);
     } catch (error) {
-      // A failing disk can give another error for a name that the attempt before has removed.
+      // A failing disk may not say ENOENT for a name that an earlier attempt has removed.
       const isGone = errorCode(error) === "ENOENT" || (order.isResumed && !disk.stat(path) && !disk.stat(aside));
       return isGone ? undefined : refused(false, error);
     }

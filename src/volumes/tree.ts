@@ -87,7 +87,7 @@ export function hashTree(disk: Disk, top: string, entries = listTree(disk, top))
   return digestTree(entries, ({ path }) => hashFile(disk, joinPath(top, path)));
 }
 
-/** Whether each of `entries`, which lie at `part`, has a twin with the same bytes under the same name at `whole`. */
+/** Whether each of `entries`, which lie at `part`, has a file with the same bytes under the same name at `whole`. */
 export function covers(disk: Disk, whole: string, part: string, entries = listTree(disk, part)): boolean {
   return entries.every(({ path, stat, link }) => {
     const twinPath = joinPath(whole, path);
@@ -98,7 +98,7 @@ export function covers(disk: Disk, whole: string, part: string, entries = listTr
   });
 }
 
-/** Whether the folders' permissions let this user empty them. An owner can grant that to itself. */
+/** Whether the folders' permissions let this user empty them. An owner can always change them to allow it. */
 export function mayRemoveEntries(entries: readonly TreeEntry[]): boolean {
   const user = process.geteuid?.() ?? 0;
   return entries.every(({ stat: { type, uid, gid, mode } }) => {

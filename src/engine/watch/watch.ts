@@ -10,7 +10,7 @@ import { traitsAt } from "../../volumes/kinds.js";
 import { rootPath } from "../../volumes/local/spelling.js";
 import { type Session, using } from "../session.js";
 import { OwnChanges } from "./own-changes.js";
-import { type Listener, Subscriptions } from "./subscriptions.js";
+import { type Listener, Subscriptions } from "../../volumes/local/subscriptions.js";
 import { hasAnyEnded } from "./waiting.js";
 
 /** With changes that never pause, a round starts after this many settling times, without the files that still change. */

@@ -95,7 +95,7 @@ async function listEntries(file: OpenFile, size: number): Promise<[yauzl.ZipFile
 export async function openZip(file: OpenFile, size: number): Promise<Archive> {
   const [zip, entries] = await listEntries(file, size);
   if (entries.some((entry) => entry.isEncrypted())) throw new BadArchive("encrypted");
-  // Entries that share their bytes can unpack to any size, while each keeps to its own.
+  // A zip bomb overlaps its entries, so that the whole unpacks to any size though no entry exceeds its own.
   if (entries.reduce((total, entry) => total + entry.compressedSize, 0) > size)
     throw new BadArchive("damaged: its entries claim more bytes than it has");
   let position = 0;

@@ -36,7 +36,7 @@ function call<Result>(path: string, use: (xattr: typeof Xattr, path: string) => 
   }
 }
 
-// The system gives each new file its own.
+// The system sets these on each new file itself, so they are not copied.
 const SYSTEM_LABELS = ["security.selinux", "com.apple.provenance"];
 
 export function readAttributes(path: string): Record<string, string> | undefined {

@@ -68,7 +68,7 @@ export function spaceAt(path: string): Space {
   return { free: blocks === 0 ? Infinity : bavail * bsize, total: blocks * bsize, blockSize: bsize };
 }
 
-/** Whether a device is a disk with a moving head. Virtual disks often claim to be, and are not taken at their word. */
+/** Whether a device is a disk with a moving head. Virtual disks often say so wrongly, and never count. */
 export function isSpinning(device: number): boolean {
   const major = Math.floor(device / 256) % 4096;
   const minor = (device % 256) + (Math.floor(device / 2 ** 20) % 2 ** 12) * 256;

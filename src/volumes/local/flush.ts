@@ -9,7 +9,7 @@ const AT_ONCE = 16;
 /** From this many files on, one sync of their whole volume is faster than a sync of each. */
 const MANY = 100;
 
-/** A volume tells of a failed write only once, and perhaps to a sync that was not for that file. The file itself still knows. */
+/** A sync of a whole volume reports a failed write only once. After that, only a sync of each file finds it. */
 const failedMounts = new Set<string>();
 
 async function syncOne(path: string): Promise<void> {

@@ -50,7 +50,7 @@ function readHolder(file: string): Holder | undefined {
     }
     fs.unlinkSync(file);
   } catch {
-    // It was released meanwhile, or it is a dead lock of another user.
+    // It was released meanwhile, or it is another user's and its process has ended.
   }
   return undefined;
 }

@@ -4,7 +4,7 @@ import type { Writer, Writers } from "../../model/in-use.js";
 
 /**
  * File systems on a local device, which answer at once. Any other may be a dead mount, on which a `stat` never returns,
- * so there the numbers in the kernel's tables must do. Here they may not: each btrfs subvolume is a device of its own.
+ * so for those the numbers in /proc are used. These need the `stat`, as /proc gives the wrong device for a btrfs subvolume.
  */
 const LOCAL = /^(ext[234]|xfs|btrfs|bcachefs|zfs|f2fs|jfs|tmpfs|overlay|vfat|exfat|ntfs3?|hfsplus)$/;
 const MOUNT = /^(\d+) \d+ (\d+):(\d+) .*? - (\S+)/gm;
@@ -13,7 +13,7 @@ const SHARED_AND_WRITABLE = /^\S+ .w.s \S+ (\w+):(\w+) (\d+) +(\/.*)$/gm;
 type Identity = [device: number, inode: number];
 
 /** Processes come and go, and those of other users are closed to all but root. */
-function ifShown<Result>(read: () => Result): Result | undefined {
+function ifReadable<Result>(read: () => Result): Result | undefined {
   try {
     return read();
   } catch {
@@ -21,14 +21,14 @@ function ifShown<Result>(read: () => Result): Result | undefined {
   }
 }
 
-const textOf = (path: string): string => ifShown(() => fs.readFileSync(path, "utf8")) ?? "";
+const textOf = (path: string): string => ifReadable(() => fs.readFileSync(path, "utf8")) ?? "";
 
 function deviceNumber(major: number, minor: number): number {
   return Math.floor(minor / 256) * 2 ** 20 + major * 256 + (minor % 256);
 }
 
 function identityAt(path: string): Identity | undefined {
-  const stats = ifShown(() => fs.statSync(path));
+  const stats = ifReadable(() => fs.statSync(path));
   return stats?.isFile() ? [stats.dev, stats.ino] : undefined;
 }
 
@@ -39,7 +39,7 @@ class Mounts {
   readonly #namespaces = new Set<string | undefined>();
 
   learnFrom(home: string): void {
-    const namespace = ifShown(() => `${fs.readlinkSync(`${home}/ns/mnt`)} ${fs.readlinkSync(`${home}/root`)}`);
+    const namespace = ifReadable(() => `${fs.readlinkSync(`${home}/ns/mnt`)} ${fs.readlinkSync(`${home}/root`)}`);
     if (this.#namespaces.has(namespace)) return;
     for (const [, id = "", major, minor, type = ""] of textOf(`${home}/mountinfo`).matchAll(MOUNT)) {
       const device = deviceNumber(Number(major), Number(minor));
@@ -62,7 +62,7 @@ function* openedBy(home: string, descriptors: readonly string[], mounts: Mounts)
   for (const descriptor of descriptors) {
     const link = `${home}/fd/${descriptor}`;
     // Most are sockets and pipes. Reading the link does not touch what it leads to.
-    if (!ifShown(() => fs.readlinkSync(link))?.startsWith("/")) continue;
+    if (!ifReadable(() => fs.readlinkSync(link))?.startsWith("/")) continue;
     const info = textOf(`${home}/fdinfo/${descriptor}`);
     const [, flags = "0", mount = "", inode] = /^flags:\s+(\d+)\nmnt_id:\s+(\d+)(?:\nino:\s+(\d+))?/m.exec(info) ?? [];
     const device = mounts.deviceOf(mount);
@@ -91,9 +91,9 @@ export function findWriters(pids?: Iterable<number>): Writers {
   const mounts = new Mounts();
   const programs = new Map<number, string>();
   mounts.learnFrom("/proc/self");
-  for (const pid of pids ?? (ifShown(() => fs.readdirSync("/proc")) ?? []).map(Number).filter(Number.isInteger)) {
+  for (const pid of pids ?? (ifReadable(() => fs.readdirSync("/proc")) ?? []).map(Number).filter(Number.isInteger)) {
     const home = `/proc/${pid}`;
-    const descriptors = ifShown(() => fs.readdirSync(`${home}/fd`));
+    const descriptors = ifReadable(() => fs.readdirSync(`${home}/fd`));
     if (!descriptors) continue;
     if (descriptors.length > 0) mounts.learnFrom(home);
     for (const found of [...openedBy(home, descriptors, mounts), ...mappedBy(home, mounts)]) {

@@ -9,7 +9,7 @@ import { Rclone } from "./rclone.js";
 import { sshLogins } from "./ssh-login.js";
 
 /** An rclone that has reached its remote, and what it says that the remote can do. */
-export interface Link {
+export interface Remote {
   rclone: Rclone;
   /** What rclone calls the folder at which the remote's paths start. */
   fs: string;
@@ -29,23 +29,23 @@ function patienceMs(): number {
   return 1000 * (seconds >= 0 ? seconds : USUAL_PATIENCE_SECONDS);
 }
 
-/** Keeps one remote within reach: it starts rclone when that is needed, and waits out a connection that drops. */
+/** The connection to one remote. It starts rclone when that is needed, and reconnects after a drop. */
 export class Connection {
-  /** Set once the remote has been given up. Every call then fails at once, until the next command clears it. */
+  /** Set once the remote has been given up. Every call then fails at once, until the roots are opened again. */
   loss: Unreachable | undefined;
   readonly #address: Address;
   readonly #target: string;
   readonly #scratch: string;
-  #link: Promise<Link> | undefined;
+  #remote: Promise<Remote> | undefined;
   #waiting: Promise<void> | undefined;
-  /** The latest one, which may still be logging in. */
+  /** The rclone that was started last. It may still be logging in. */
   #rclone: Rclone | undefined;
   /** The bytes that had moved when `giveUpIfSilent` last found a call waiting. */
   #lastTraffic: number | undefined;
   #calls = 0;
   #idleTimer: NodeJS.Timeout | undefined;
 
-  /** `target` is a folder on the remote in which the user may look. */
+  /** `target` is a folder on the remote that the user may read. It serves to test the connection. */
   constructor(address: Address, target: string, scratch: string) {
     this.#address = address;
     this.#target = target;
@@ -53,18 +53,18 @@ export class Connection {
   }
 
   /** Runs `work`, and again after a failure that may pass. `isRepeat` tells it that its effect may be there already. */
-  async use<Result>(work: (link: Link, isRepeat: boolean) => Promise<Result>): Promise<Result> {
+  async use<Result>(work: (remote: Remote, isRepeat: boolean) => Promise<Result>): Promise<Result> {
     this.#calls++;
     try {
       for (let attempt = 1; ; attempt++) {
         await this.#waiting;
         this.#checkLoss();
-        const link = await (this.#link ??= this.#open().catch((error: unknown) => this.#giveUp(error, "Cannot reach")));
+        const remote = await (this.#remote ??= this.#open().catch((error: unknown) => this.#giveUp(error, "Cannot reach")));
         try {
-          return await work(link, attempt > 1);
+          return await work(remote, attempt > 1);
         } catch (error) {
           if (errorCode(error) !== UNEXPLAINED) throw error;
-          await (this.#waiting ??= this.#regain(link).finally(() => (this.#waiting = undefined)));
+          await (this.#waiting ??= this.#reconnect(remote).finally(() => (this.#waiting = undefined)));
           this.#checkLoss();
           if (attempt >= ATTEMPTS[DROPPED.test(describeError(error)) ? "dropped" : "unexplained"]) throw error;
         }
@@ -76,7 +76,7 @@ export class Connection {
     }
   }
 
-  /** Fails the calls that wait if no byte has moved since the last look. To the work, that is a lost connection. */
+  /** Fails the calls that wait if no byte has moved since it was last called. They fail as for a lost connection. */
   async giveUpIfSilent(): Promise<void> {
     const traffic = this.#calls === 0 ? undefined : ((await this.#rclone?.traffic()) ?? 0);
     const isSilent = traffic !== undefined && traffic === this.#lastTraffic;
@@ -90,11 +90,11 @@ export class Connection {
 
   /** Stops rclone. The next call starts it again. */
   close(): void {
-    this.#link?.then(
+    this.#remote?.then(
       ({ rclone }) => rclone.stop(),
       () => undefined,
     );
-    this.#link = undefined;
+    this.#remote = undefined;
   }
 
   #checkLoss(): void {
@@ -113,7 +113,7 @@ export class Connection {
       this.#faultOf(cause) ?? new Unreachable(message, "Check the server and the network.", { cause }));
   }
 
-  async #open(): Promise<Link> {
+  async #open(): Promise<Remote> {
     const { kind, name } = this.#address;
     const logins = kind === "sftp" ? await sshLogins(name, this.#scratch) : [await namedLogin(name)];
     let refusal: unknown;
@@ -128,16 +128,16 @@ export class Connection {
     throw refusal;
   }
 
-  async #logIn(login: Login): Promise<Link> {
+  async #logIn(login: Login): Promise<Remote> {
     const rclone = (this.#rclone = await Rclone.start(login));
     const fs = `${login.remote}:${this.#address.isFromRoot ? "/" : ""}`;
     try {
-      const info = await rclone.call<{ Features: Link["features"]; Hashes: string[] | null }>("operations/fsinfo", {
+      const info = await rclone.call<{ Features: Remote["features"]; Hashes: string[] | null }>("operations/fsinfo", {
         fs,
       });
-      const link = { rclone, fs, features: info.Features, hashes: info.Hashes ?? [] };
-      await this.#knock(link);
-      if (link.features.Move === true || link.features.Copy === true) return link;
+      const remote = { rclone, fs, features: info.Features, hashes: info.Hashes ?? [] };
+      await this.#ping(remote);
+      if (remote.features.Move === true || remote.features.Copy === true) return remote;
       const message = `${this.#address.name} cannot rename a file, so no upload could be checked before it gets its name.`;
       throw new Unreachable(message, "Choose another kind of remote.");
     } catch (error) {
@@ -147,7 +147,7 @@ export class Connection {
   }
 
   /** Asks something small. Any clear answer shows that the remote is there. */
-  async #knock({ rclone, fs }: Link): Promise<void> {
+  async #ping({ rclone, fs }: Remote): Promise<void> {
     try {
       await rclone.call("operations/stat", { fs, remote: joinPath(this.#target, MARK_FILE), opt: { filesOnly: true } });
     } catch (error) {
@@ -155,13 +155,13 @@ export class Connection {
     }
   }
 
-  async #regain(failed: Link): Promise<void> {
+  async #reconnect(failed: Remote): Promise<void> {
     const deadline = Date.now() + patienceMs();
     for (let pause = 50; !this.loss; pause = Math.min(2 * pause, LONGEST_PAUSE_MS)) {
       try {
-        const link = (await this.#link) ?? failed;
-        if (link.rclone.isRunning) await this.#knock(link);
-        else this.#link = Promise.resolve(await this.#open());
+        const remote = (await this.#remote) ?? failed;
+        if (remote.rclone.isRunning) await this.#ping(remote);
+        else this.#remote = Promise.resolve(await this.#open());
         return;
       } catch (error) {
         if (this.#faultOf(error) || Date.now() >= deadline) this.#giveUp(error, "Lost the connection to");

@@ -17,7 +17,7 @@ function sleep(): void {
   Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0);
 }
 
-// One script lies inside the other, as a Ctrl-C that came between two would kill the process. The second ends it anyway.
+// The scripts are nested, as a Ctrl-C between two of them would kill the process. Two suffice: the second Ctrl-C quits.
 untilCtrlC(() => {
   untilCtrlC(() => {
     parentPort?.postMessage("ready");

@@ -7,10 +7,10 @@ import { localDisk } from "../local/disk.js";
 import { missingError } from "../tree.js";
 import { remoteError } from "./errors.js";
 import type { RemoteEntry } from "./files.js";
-import type { Line } from "./line.js";
-import { createSpooled, openRemote } from "./open-files.js";
+import type { Channel } from "./channel.js";
+import { createInScratch, openRemote } from "./open-files.js";
 import { ALTERED_BY_REMOTES, splitRemote } from "./paths.js";
-import { scratchName, send, spool, withScratchName } from "./upload.js";
+import { scratchName, send, copyToLocal, withScratchName } from "./scratch.js";
 
 export interface RemoteRoot {
   path: string;
@@ -41,14 +41,14 @@ function checkName(path: string): void {
  * listing of its folder, which serves a caller that asks for thousands, one after the other.
  */
 export class RcloneDisk implements RemoteDisk {
-  readonly #line: Line;
+  readonly #channel: Channel;
   readonly #roots: readonly RemoteRoot[];
   readonly #listsFolders: boolean;
   readonly #listings = new Map<string, Map<string, RemoteEntry>>();
   readonly #singles = new Map<string, RemoteEntry | undefined>();
 
-  constructor(line: Line, roots: readonly RemoteRoot[], { listsFolders = false } = {}) {
-    this.#line = line;
+  constructor(channel: Channel, roots: readonly RemoteRoot[], { listsFolders = false } = {}) {
+    this.#channel = channel;
     this.#roots = roots;
     this.#listsFolders = listsFolders;
   }
@@ -97,44 +97,44 @@ export class RcloneDisk implements RemoteDisk {
   }
 
   open(path: string): OpenFile {
-    return openRemote(this.#line, path, this.#existing(path), () => this.#statAnew(path) ?? this.#existing(path));
+    return openRemote(this.#channel, path, this.#existing(path), () => this.#statAnew(path) ?? this.#existing(path));
   }
 
   create(path: string, _mode: number, mtime?: number): OpenFile {
     if (this.stat(path)) throw remoteError("EEXIST", "the name is taken");
-    const spooled = scratchName(this.#line, "");
-    return createSpooled(spooled, () => {
-      if (mtime !== undefined) localDisk.setModified(spooled, mtime);
-      this.#send(spooled, spooled, path, false);
+    const scratch = scratchName(this.#channel, "");
+    return createInScratch(scratch, () => {
+      if (mtime !== undefined) localDisk.setModified(scratch, mtime);
+      this.#send(scratch, scratch, path, false);
     });
   }
 
   append(path: string, text: string): void {
-    withScratchName(this.#line, (spooled) => {
-      if (this.stat(path)) spool(this, path, spooled);
-      localDisk.append(spooled, text);
-      this.#send(spooled, spooled, path, false);
+    withScratchName(this.#channel, (scratch) => {
+      if (this.stat(path)) copyToLocal(this, path, scratch);
+      localDisk.append(scratch, text);
+      this.#send(scratch, scratch, path, false);
     });
   }
 
   upload(source: Disk, from: string, to: string, { mtime, isMoved, mayBeTaken }: UploadOptions): string {
     if (mayBeTaken && this.#statAnew(to)) throw remoteError("EEXIST", "the name is taken");
-    return withScratchName(this.#line, (scratch) => {
+    return withScratchName(this.#channel, (scratch) => {
       // rclone gives a copy the time of its original. The link spares it a name that it could not spell.
       if (!source.remoteAt?.(from) && source.stat(from)?.mtime === mtime) {
         localDisk.symlink(from, scratch);
         return this.#send(from, scratch, to, isMoved);
       }
-      spool(source, from, scratch);
+      copyToLocal(source, from, scratch);
       localDisk.setModified(scratch, mtime);
       return this.#send(scratch, scratch, to, isMoved);
     });
   }
 
   download(path: string): string {
-    const copy = scratchName(this.#line, path);
+    const copy = scratchName(this.#channel, path);
     try {
-      spool(this, path, copy);
+      copyToLocal(this, path, copy);
       return copy;
     } catch (error) {
       if (localDisk.stat(copy)) localDisk.unlink(copy);
@@ -144,7 +144,7 @@ export class RcloneDisk implements RemoteDisk {
 
   digest(path: string): string {
     const { size, mtime } = this.#existing(path);
-    return this.#line.call("digest", path, { size, mtime });
+    return this.#channel.call("digest", path, { size, mtime });
   }
 
   clone(): void {
@@ -163,12 +163,12 @@ export class RcloneDisk implements RemoteDisk {
     const [base, below] = splitRemote(to);
     if (base !== splitRemote(from)[0]) throw remoteError("EXDEV", "the two places are on different volumes");
     this.forget();
-    this.#line.call("rename", from, below);
+    this.#channel.call("rename", from, below);
   }
 
   unlink(path: string): void {
     this.#change(path, () => {
-      this.#line.call("remove", path);
+      this.#channel.call("remove", path);
       return undefined;
     });
   }
@@ -176,7 +176,7 @@ export class RcloneDisk implements RemoteDisk {
   makeFolder(path: string): void {
     checkName(path);
     this.#change(path, () => {
-      this.#line.call("makeFolder", path);
+      this.#channel.call("makeFolder", path);
       return FOLDER;
     });
     this.#listings.set(path, new Map());
@@ -185,7 +185,7 @@ export class RcloneDisk implements RemoteDisk {
   removeFolder(path: string): void {
     if (this.#existing(path).type !== "folder") throw remoteError("ENOTDIR", "it is not a folder");
     this.#change(path, () => {
-      this.#line.call("removeFolder", path);
+      this.#channel.call("removeFolder", path);
       return undefined;
     });
   }
@@ -203,7 +203,7 @@ export class RcloneDisk implements RemoteDisk {
   flush(paths: readonly string[]): Promise<Map<string, unknown>> {
     this.forget();
     try {
-      this.#line.check();
+      this.#channel.check();
       return Promise.resolve(new Map<string, unknown>());
     } catch (error) {
       return Promise.resolve(new Map(paths.map((path) => [path, error])));
@@ -212,7 +212,7 @@ export class RcloneDisk implements RemoteDisk {
 
   /** Like `stat`, but it asks the remote, whatever is remembered. */
   #statAnew(path: string): Stat | undefined {
-    this.#singles.set(path, this.#line.call("stat", path));
+    this.#singles.set(path, this.#channel.call("stat", path));
     return this.stat(path);
   }
 
@@ -229,15 +229,15 @@ export class RcloneDisk implements RemoteDisk {
     if (mustList) this.#readFolder(folder);
     const listing = this.#listings.get(folder);
     if (listing) return listing.get(nameOf(path));
-    const entry = this.#line.call("stat", path);
+    const entry = this.#channel.call("stat", path);
     this.#singles.set(path, entry);
     return entry;
   }
 
   #readFolder(folder: string): Map<string, RemoteEntry> | undefined {
-    const listed = this.#line.call("list", folder);
+    const listed = this.#channel.call("list", folder);
     const entries = new Map(listed?.map((entry) => [entry.name, entry]));
-    // Some cloud drives allow two files of one name. Which of them a path means is anyone's guess.
+    // Some cloud drives allow two files of one name. A path cannot tell them apart, so neither is used.
     const repeated =
       listed && listed.length > entries.size ? listed.filter((one) => entries.get(one.name) !== one) : [];
     for (const { name } of repeated) entries.set(name, { name, isFolder: false, size: -1, mtime: 0 });
@@ -250,14 +250,14 @@ export class RcloneDisk implements RemoteDisk {
     checkName(to);
     let digest = "";
     this.#change(to, () => {
-      const { entry, sha256 } = send(this.#line, { content, from, to, isMoved });
+      const { entry, sha256 } = send(this.#channel, { content, from, to, isMoved });
       digest = sha256;
       return entry;
     });
     return digest;
   }
 
-  /** `work` gives what then lies at `path`. */
+  /** Runs a change, and remembers what `work` says lies at `path` afterwards. */
   #change(path: string, work: () => RemoteEntry | undefined): void {
     try {
       this.#singles.set(path, work());

@@ -6,52 +6,52 @@ import type { RemoteDisk } from "../disk.js";
 import type { Driver, Volume } from "../volume.js";
 import { relayCtrlC } from "./ctrl-c.js";
 import { RcloneDisk, type RemoteRoot } from "./disk.js";
-import { createLineEnds, Line, type LineEnd } from "./line.js";
+import { createChannelEnds, Channel, type ChannelEnd } from "./channel.js";
 import { RcloneVolume } from "./volume.js";
 
 interface ThreadSetup {
-  line: LineEnd;
+  channel: ChannelEnd;
   roots: RemoteRoot[];
 }
 
 /** The remotes of one session. Nothing here keeps the process alive, and an idle rclone ends by itself. */
 class RcloneDriver implements Driver {
   readonly #gateway: Worker;
-  readonly #line: Line;
+  readonly #channel: Channel;
   readonly #roots: RemoteRoot[] = [];
 
-  constructor(gateway: Worker, line: Line) {
+  constructor(gateway: Worker, channel: Channel) {
     this.#gateway = gateway;
-    this.#line = line;
+    this.#channel = channel;
   }
 
   add(roots: readonly string[]): void {
-    this.#line.forgetLosses();
+    this.#channel.forgetLosses();
     for (const path of roots) {
-      this.#line.call("reset", path);
+      this.#channel.call("reset", path);
       if (!this.#roots.some((root) => root.path === path)) this.#roots.push({ path });
     }
   }
 
   connect(root: string, signal: AbortSignal | undefined): Promise<void> {
-    return new Line(this.#openLine()).connect(root, signal);
+    return new Channel(this.#openChannel()).connect(root, signal);
   }
 
   volumeAt(root: string): Volume {
-    return new RcloneVolume(root, this.#line, this.#roots);
+    return new RcloneVolume(root, this.#channel, this.#roots);
   }
 
   createDisk(): RemoteDisk {
-    return new RcloneDisk(this.#line, this.#roots, { listsFolders: true });
+    return new RcloneDisk(this.#channel, this.#roots, { listsFolders: true });
   }
 
   setupForThread(): { data: ThreadSetup; ports: MessagePort[] } {
-    const line = this.#openLine();
-    return { data: { line, roots: this.#roots }, ports: [line.port] };
+    const channel = this.#openChannel();
+    return { data: { channel, roots: this.#roots }, ports: [channel.port] };
   }
 
   check(): void {
-    this.#line.check();
+    this.#channel.check();
   }
 
   /** The thread ends once its programs have. Nobody needs to wait for that. */
@@ -59,8 +59,8 @@ class RcloneDriver implements Driver {
     this.#gateway.postMessage("close");
   }
 
-  #openLine(): LineEnd {
-    const [own, theirs] = createLineEnds();
+  #openChannel(): ChannelEnd {
+    const [own, theirs] = createChannelEnds();
     this.#gateway.postMessage(theirs, [theirs.port]);
     return own;
   }
@@ -68,22 +68,22 @@ class RcloneDriver implements Driver {
 
 /** With `interrupt` it takes over Ctrl-C. */
 export async function startDriver(interrupt: AbortSignal | undefined): Promise<Driver> {
-  const [own, theirs] = createLineEnds();
-  const line = new Line(own);
+  const [own, theirs] = createChannelEnds();
+  const channel = new Channel(own);
   const gateway = new Worker(join(PACKAGE_FOLDER, "dist/volumes/rclone/gateway-thread.js"), {
     workerData: theirs,
     transferList: [theirs.port],
     env: SHARE_ENV,
     execArgv: [],
   });
-  [line.whileWaiting] = await Promise.all([interrupt && relayCtrlC(), once(gateway, "message")]);
+  [channel.whileWaiting] = await Promise.all([interrupt && relayCtrlC(), once(gateway, "message")]);
   const stop = (): void => gateway.postMessage("stop");
   if (interrupt?.aborted) stop();
   else interrupt?.addEventListener("abort", stop);
   gateway.unref();
-  return new RcloneDriver(gateway, line);
+  return new RcloneDriver(gateway, channel);
 }
 
-export function diskInThread({ line, roots }: ThreadSetup): RemoteDisk {
-  return new RcloneDisk(new Line(line), roots);
+export function diskInThread({ channel, roots }: ThreadSetup): RemoteDisk {
+  return new RcloneDisk(new Channel(channel), roots);
 }

@@ -13,13 +13,13 @@ export class Unreachable extends UserError {
   readonly code = "ENOTCONN";
 }
 
-/** Removes from rclone's words what may be a secret: the `known` values, and the login and query of any URL. */
+/** Removes from rclone's messages what may be a secret: the `known` values, and the login and query of any URL. */
 export function withoutSecrets(text: string, known: readonly string[]): string {
   const cleaned = text.replace(/(?<=:\/\/)[^\s/"]*@/g, "").replace(/(?<=:\/\/[^\s?"]*)\?[^\s"]*/g, "");
   return known.reduce((rest, secret) => rest.replaceAll(secret, "***"), cleaned);
 }
 
-/** rclone gives a status only for what is not found. Names can stand in its text, so only the end of that counts. */
+/** rclone gives a status only for what is not found. Its text can hold file names, so only the end is matched. */
 export function errorFromAnswer(status: number, text: string): Error {
   if (status === 404 || /(not found|does not exist|no such file or directory)$/.test(text))
     return remoteError("ENOENT", text);

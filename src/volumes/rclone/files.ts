@@ -4,7 +4,7 @@ import { isWithin, joinPath, nameOf, parentOf } from "../../model/paths.js";
 import { OWN_PREFIX } from "../../model/reserved-names.js";
 import { WITHHELD } from "../disk.js";
 import type { Space } from "../volume.js";
-import type { Connection, Link } from "./connection.js";
+import type { Connection, Remote } from "./connection.js";
 import { remoteError, UNEXPLAINED } from "./errors.js";
 
 /** All that a remote says of a file or folder. The size of a file that has no bytes to fetch is negative. */
@@ -57,7 +57,7 @@ function entryOf({ Name, IsDir, Size, ModTime }: Listed): RemoteEntry {
   return { name: Name, isFolder: false, size: Size, mtime };
 }
 
-function hashOf({ hashes }: Link): string | undefined {
+function hashOf({ hashes }: Remote): string | undefined {
   return HASHES.find((name) => hashes.includes(name) && getHashes().includes(name));
 }
 
@@ -72,71 +72,71 @@ async function unless<Result>(codes: readonly string[], result: Promise<Result>)
 }
 
 /** Asked for both kinds, rclone would list the whole parent for each name that is free. */
-async function fileAt({ rclone, fs }: Link, remote: string, hash?: string): Promise<Listed | undefined> {
+async function fileAt({ rclone, fs }: Remote, path: string, hash?: string): Promise<Listed | undefined> {
   const opt = { filesOnly: true, noMimeType: true, hashTypes: hash === undefined ? undefined : [hash] };
-  const answer = await unless(["ENOENT"], rclone.call<{ item: Listed | null }>("operations/stat", { fs, remote, opt }));
+  const answer = await unless(["ENOENT"], rclone.call<{ item: Listed | null }>("operations/stat", { fs, remote: path, opt }));
   return answer?.item ?? undefined;
 }
 
-async function listing({ rclone, fs, features }: Link, remote: string): Promise<Listed[] | undefined> {
+async function listing({ rclone, fs, features }: Remote, path: string): Promise<Listed[] | undefined> {
   const opt = { noMimeType: true };
-  const answer = await unless(["ENOENT"], rclone.call<{ list: Listed[] }>("operations/list", { fs, remote, opt }));
+  const answer = await unless(["ENOENT"], rclone.call<{ list: Listed[] }>("operations/list", { fs, remote: path, opt }));
   // In a bucket, a folder is only the start of its files' names.
   const isThere = answer && (features.CanHaveEmptyDirectories === true || answer.list.length > 0);
-  return isThere ? answer.list : remote === "" ? [] : undefined;
+  return isThere ? answer.list : path === "" ? [] : undefined;
 }
 
-async function entryAt(link: Link, path: string): Promise<RemoteEntry | undefined> {
-  const file = path === "" ? undefined : await fileAt(link, path);
+async function entryAt(remote: Remote, path: string): Promise<RemoteEntry | undefined> {
+  const file = path === "" ? undefined : await fileAt(remote, path);
   if (file) return entryOf(file);
   const list = await unless(
     ["EACCES"],
-    listing(link, path).then((entries) => entries ?? "absent"),
+    listing(remote, path).then((entries) => entries ?? "absent"),
   );
   return list === "absent" ? undefined : folderNamed(nameOf(path));
 }
 
 /** rclone says "not found" of any file that it cannot open, so only a second question shows whether it is gone. */
 async function download(
-  link: Link,
+  remote: Remote,
   path: string,
   take: (chunk: Buffer) => unknown,
   range?: [number, number],
 ): Promise<void> {
   try {
-    await link.rclone.fetch(link.fs, path, take, range);
+    await remote.rclone.fetch(remote.fs, path, take, range);
   } catch (error) {
-    throw errorCode(error) === "ENOENT" && (await fileAt(link, path)) ? withheld() : error;
+    throw errorCode(error) === "ENOENT" && (await fileAt(remote, path)) ? withheld() : error;
   }
 }
 
-async function readDigest(link: Link, path: string): Promise<string> {
+async function readDigest(remote: Remote, path: string): Promise<string> {
   const hash = createHash("sha256");
-  await download(link, path, (chunk) => hash.update(chunk));
+  await download(remote, path, (chunk) => hash.update(chunk));
   return hash.digest("hex");
 }
 
-async function spaceOf(link: Link, path: string): Promise<Space> {
-  if (link.features.About !== true) return NO_LIMIT;
+async function spaceOf(remote: Remote, path: string): Promise<Space> {
+  if (remote.features.About !== true) return NO_LIMIT;
   let folder = path;
-  while (!(await entryAt(link, folder))?.isFolder) folder = parentOf(folder);
-  // Many servers that could know do not say.
-  const about = link.rclone.call<{ free?: number; total?: number }>("operations/about", { fs: link.fs + folder });
+  while (!(await entryAt(remote, folder))?.isFolder) folder = parentOf(folder);
+  // Many servers support the call, and still give no figures.
+  const about = remote.rclone.call<{ free?: number; total?: number }>("operations/about", { fs: remote.fs + folder });
   const { free, total = 0 } = (await unless([UNEXPLAINED, "EACCES", "ENOENT"], about)) ?? {};
   return free === undefined || (free <= 0 && total <= 0) ? NO_LIMIT : { ...NO_LIMIT, free, total };
 }
 
-/** Tells rclone to leave a name that is taken, and the file that was to get it. It does not say that it has. */
+/** Makes rclone skip a move whose new name is taken. It reports success all the same, so the caller checks. */
 const NEVER_REPLACE = { IgnoreExisting: true };
 
-async function renameFolder(link: Link, from: string, to: string): Promise<void> {
-  const { rclone, fs } = link;
-  if (await entryAt(link, to)) throw taken();
+async function renameFolder(remote: Remote, from: string, to: string): Promise<void> {
+  const { rclone, fs } = remote;
+  if (await entryAt(remote, to)) throw taken();
   const move = { srcFs: fs + from, dstFs: fs + to, createEmptySrcDirs: true, deleteEmptySrcDirs: true };
   await rclone.call("sync/move", { ...move, _config: NEVER_REPLACE });
   // What rclone remembers of folders is now out of date for `fs`.
   await rclone.call("fscache/clear", {});
-  if (await entryAt(link, from)) throw remoteError("ENOTSUP", "the remote did not rename the folder");
+  if (await entryAt(remote, from)) throw remoteError("ENOTSUP", "the remote did not rename the folder");
 }
 
 /** The files of one remote, by their paths below its base. Each call can be repeated after a drop, and is. */
@@ -149,36 +149,36 @@ export class RemoteFiles {
     this.connection = connection;
   }
 
-  /** Forgets all that an earlier command has learned. */
+  /** Forgets the checked uploads, as they may have changed since the last run. */
   reset(): void {
     this.#checked.clear();
   }
 
   features(): Promise<Features> {
-    return this.connection.use((link) => {
-      const movesFolders = link.features.DirMove === true && link.features.CanHaveEmptyDirectories === true;
-      return Promise.resolve({ movesFolders, hash: hashOf(link) });
+    return this.connection.use((remote) => {
+      const movesFolders = remote.features.DirMove === true && remote.features.CanHaveEmptyDirectories === true;
+      return Promise.resolve({ movesFolders, hash: hashOf(remote) });
     });
   }
 
   space(path: string): Promise<Space> {
-    return this.connection.use((link) => spaceOf(link, path));
+    return this.connection.use((remote) => spaceOf(remote, path));
   }
 
   stat(path: string): Promise<RemoteEntry | undefined> {
-    return this.connection.use((link) => entryAt(link, path));
+    return this.connection.use((remote) => entryAt(remote, path));
   }
 
   /** `undefined` if there is no such folder. */
   list(folder: string): Promise<RemoteEntry[] | undefined> {
-    return this.connection.use(async (link) => (await listing(link, folder))?.map(entryOf));
+    return this.connection.use(async (remote) => (await listing(remote, folder))?.map(entryOf));
   }
 
   /** Exactly `length` bytes. */
   read(path: string, start: number, length: number): Promise<Uint8Array> {
-    return this.connection.use(async (link) => {
+    return this.connection.use(async (remote) => {
       const chunks: Buffer[] = [];
-      await download(link, path, (chunk) => chunks.push(chunk), [start, start + length - 1]);
+      await download(remote, path, (chunk) => chunks.push(chunk), [start, start + length - 1]);
       const bytes = Buffer.concat(chunks);
       if (bytes.length !== length) throw remoteError(UNEXPLAINED, "it changed while it was being read");
       return bytes;
@@ -190,31 +190,31 @@ export class RemoteFiles {
     const checked = this.#checked.get(path);
     this.#checked.delete(path);
     if (checked?.size === size && checked.mtime === mtime) return Promise.resolve(checked.sha256);
-    return this.connection.use((link) => readDigest(link, path));
+    return this.connection.use((remote) => readDigest(remote, path));
   }
 
   /** Writes a file, over any of that name, and makes sure that the remote has its bytes. */
   upload(path: string, { from, size, sha256, hash, isMoved }: Upload): Promise<RemoteEntry> {
-    return this.connection.use(async (link) => {
+    return this.connection.use(async (remote) => {
       try {
-        await link.rclone.call("operations/copyfile", {
+        await remote.rclone.call("operations/copyfile", {
           srcFs: `:local,copy_links:${parentOf(from)}`,
           srcRemote: nameOf(from),
-          dstFs: link.fs,
+          dstFs: remote.fs,
           dstRemote: path,
           // The name is a temporary one already, and the check follows.
           _config: { IgnoreTimes: true, IgnoreChecksum: true, Inplace: true },
         });
       } catch (error) {
-        // SFTP has no word for a full disk.
+        // SFTP has no error code for a full disk.
         const isVague = describeError(error).includes("SSH_FX_FAILURE");
-        throw isVague && (await spaceOf(link, parentOf(path))).free <= size ? remoteError("ENOSPC", "full") : error;
+        throw isVague && (await spaceOf(remote, parentOf(path))).free <= size ? remoteError("ENOSPC", "full") : error;
       }
-      const kind = hash === undefined ? undefined : hashOf(link);
-      const file = await fileAt(link, path, kind);
-      // A server's hash can be missing, or be of another path than SFTP shows, so only its yes counts.
-      const isVouchedFor = kind !== undefined && file?.Hashes?.[kind] === hash;
-      if (file?.Size !== size || (!isVouchedFor && (await readDigest(link, path)) !== sha256))
+      const kind = hash === undefined ? undefined : hashOf(remote);
+      const file = await fileAt(remote, path, kind);
+      // A server's hash can be missing, or be of another path than SFTP shows, so on a mismatch the file is read back.
+      const hashMatches = kind !== undefined && file?.Hashes?.[kind] === hash;
+      if (file?.Size !== size || (!hashMatches && (await readDigest(remote, path)) !== sha256))
         throw remoteError(UNEXPLAINED, "the copy does not read back as it was written");
       if (isMoved) this.#checked.set(path, { ...entryOf(file), sha256 });
       return entryOf(file);
@@ -223,17 +223,17 @@ export class RemoteFiles {
 
   /** Fails if `to` is taken. No remote looks and renames in one step, so a writer that comes in between is not seen. */
   async rename(from: string, to: string): Promise<void> {
-    const isFolder = await this.connection.use(async (link, isRepeat) => {
-      const move = { srcFs: link.fs, srcRemote: from, dstFs: link.fs, dstRemote: to, _config: NEVER_REPLACE };
-      if (await unless(["ENOENT", "EISDIR"], link.rclone.call("operations/movefile", move))) {
-        if (await fileAt(link, from)) throw taken();
+    const isFolder = await this.connection.use(async (remote, isRepeat) => {
+      const move = { srcFs: remote.fs, srcRemote: from, dstFs: remote.fs, dstRemote: to, _config: NEVER_REPLACE };
+      if (await unless(["ENOENT", "EISDIR"], remote.rclone.call("operations/movefile", move))) {
+        if (await fileAt(remote, from)) throw taken();
         return false;
       }
-      const [source, destination] = [await entryAt(link, from), await entryAt(link, to)];
+      const [source, destination] = [await entryAt(remote, from), await entryAt(remote, to)];
       if (source && destination) throw taken();
-      if (source?.isFolder) await renameFolder(link, from, to);
+      if (source?.isFolder) await renameFolder(remote, from, to);
       else if (source) throw remoteError(UNEXPLAINED, "the remote did not rename the file");
-      // Only the answer was lost. rclone repeats calls too, but nobody else makes Refinery's own names.
+      // `from` is gone and `to` is there: an earlier try did it. That is sure on a repeat, or if the name is Refinery's own.
       else if (!destination || !(isRepeat || nameOf(to).startsWith(OWN_PREFIX))) throw missing();
       return (source ?? destination)?.isFolder === true;
     });
@@ -257,9 +257,9 @@ export class RemoteFiles {
   }
 
   async removeFolder(path: string): Promise<void> {
-    const isGone = this.connection.use(async (link) => {
-      const entries = await listing(link, path);
-      if (entries?.length === 0) await link.rclone.call("operations/rmdir", { fs: link.fs, remote: path });
+    const isGone = this.connection.use(async (remote) => {
+      const entries = await listing(remote, path);
+      if (entries?.length === 0) await remote.rclone.call("operations/rmdir", { fs: remote.fs, remote: path });
       return !entries?.length;
     });
     // A folder that looks empty can hold what rclone does not list, such as a symlink.

@@ -1,4 +1,4 @@
-// The thread that talks to all remotes. Others wait for it, which lets a remote stand behind the synchronous `Disk`.
+// The thread that talks to a session's remotes. Other threads block until it answers, so `Disk` can stay synchronous.
 import { parentPort, workerData } from "node:worker_threads";
 import { obtain } from "../../model/collections.js";
 import { describeError, errorCode, UserError } from "../../model/errors.js";
@@ -7,15 +7,15 @@ import { addressOf, splitRemote } from "./paths.js";
 import { Connection } from "./connection.js";
 import { Unreachable } from "./errors.js";
 import { RemoteFiles } from "./files.js";
-import { type Answer, type LineEnd, LineState, type Question } from "./line.js";
+import { type Answer, type ChannelEnd, ChannelState, type Question } from "./channel.js";
 import { makeScratchFolder } from "./programs.js";
 
-/** Once the command is stopping, a remote must show a sign of life this often. */
+/** After Ctrl-C, a remote that moves no byte for this long is given up. */
 const SILENCE_MS = 2000;
 
 const scratch = makeScratchFolder();
 const remotes = new Map<string, RemoteFiles>();
-const lines = new Set<LineEnd>();
+const channels = new Set<ChannelEnd>();
 
 function remoteAt(base: string, below: string): RemoteFiles {
   return obtain(remotes, base, () => {
@@ -50,18 +50,18 @@ async function answerTo(question: Question): Promise<Answer> {
   }
 }
 
-function wake({ state }: LineEnd, to: number): void {
+function wake({ state }: ChannelEnd, to: number): void {
   Atomics.store(state, 0, to);
   Atomics.notify(state, 0);
 }
 
-function serve(line: LineEnd): void {
-  lines.add(line);
-  line.port.on("close", () => lines.delete(line));
-  line.port.on("message", (question: Question) => {
+function serve(channel: ChannelEnd): void {
+  channels.add(channel);
+  channel.port.on("close", () => channels.delete(channel));
+  channel.port.on("message", (question: Question) => {
     void answerTo(question).then((answer) => {
-      line.port.postMessage(answer);
-      wake(line, LineState.answered);
+      channel.port.postMessage(answer);
+      wake(channel, ChannelState.answered);
     });
   });
 }
@@ -69,14 +69,14 @@ function serve(line: LineEnd): void {
 /** Lets go of all that keeps this thread alive. */
 function close(): void {
   for (const { connection } of remotes.values()) connection.close();
-  for (const { port } of lines) port.close();
+  for (const { port } of channels) port.close();
   scratch.remove();
   parentPort?.close();
 }
 
-process.on("exit", () => lines.forEach((line) => wake(line, LineState.dead)));
-serve(workerData as LineEnd);
-parentPort?.on("message", (message: LineEnd | "stop" | "close") => {
+process.on("exit", () => channels.forEach((channel) => wake(channel, ChannelState.dead)));
+serve(workerData as ChannelEnd);
+parentPort?.on("message", (message: ChannelEnd | "stop" | "close") => {
   if (message === "close") return close();
   if (message !== "stop") return serve(message);
   setInterval(() => remotes.forEach(({ connection }) => void connection.giveUpIfSilent()), SILENCE_MS).unref();

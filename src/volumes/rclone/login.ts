@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import { homeFolder } from "../../model/home.js";
 import { Unreachable, withoutSecrets } from "./errors.js";
-import { consult } from "./programs.js";
+import { askProgram } from "./programs.js";
 
 /** How to start an rclone that reaches one remote. */
 export interface Login {
@@ -35,7 +35,7 @@ export function baseEnvironment(isSftp: boolean): NodeJS.ProcessEnv {
 
 type Sections = Record<string, Record<string, string> | undefined>;
 
-/** The SFTP server that the remote is, or is laid over as `crypt` and `alias` can be. */
+/** The SFTP server that the remote is, or that it wraps, as `crypt` and `alias` can. */
 function sftpUnder(sections: Sections, name: string): Sections[string] {
   const chain = new Set([name]);
   for (const each of chain) chain.add(sections[each]?.remote?.split(":")[0] ?? name);
@@ -55,7 +55,7 @@ function knownHostsOf(sections: Sections, server: Sections[string]): NodeJS.Proc
 
 /** For a remote of the user's own rclone config. */
 export async function namedLogin(name: string): Promise<Login> {
-  const { output, fault } = await consult("rclone", ["config", "dump"], baseEnvironment(false));
+  const { output, fault } = await askProgram("rclone", ["config", "dump"], baseEnvironment(false));
   if (fault !== undefined) {
     throw new Unreachable(
       `rclone cannot read its config: ${withoutSecrets(fault.replace(/(?<=could not parse line).*/, ""), [])}.`,

@@ -1,7 +1,7 @@
 import type { OpenFile, Stat } from "../disk.js";
 import { localDisk } from "../local/disk.js";
 import { remoteError } from "./errors.js";
-import type { Line } from "./line.js";
+import type { Channel } from "./channel.js";
 
 const FETCHED_BYTES = { least: 64 * 1024, most: 8 * 1024 * 1024 };
 
@@ -10,14 +10,14 @@ function readOnly(): never {
 }
 
 /** Opens a remote file. It fetches more at a time for as long as it is read in order. */
-export function openRemote(line: Line, path: string, opened: Stat, statAnew: () => Stat): OpenFile {
+export function openRemote(channel: Channel, path: string, opened: Stat, statAnew: () => Stat): OpenFile {
   let window: { start: number; bytes: Uint8Array } | undefined;
   const windowAt = (start: number, wanted: number): NonNullable<typeof window> => {
     const end = window ? window.start + window.bytes.length : -1;
     if (window && start >= window.start && start < end) return window;
     const ahead = window && start === end ? 4 * window.bytes.length : FETCHED_BYTES.least;
     const length = Math.min(Math.max(wanted, ahead), FETCHED_BYTES.most, opened.size - start);
-    return (window = { start, bytes: line.call("read", path, start, length) });
+    return (window = { start, bytes: channel.call("read", path, start, length) });
   };
   return {
     // Callers ask again after reading, to learn whether the file has changed.
@@ -39,7 +39,7 @@ export function openRemote(line: Line, path: string, opened: Stat, statAnew: () 
 }
 
 /** Creates the local file `path`, which `finish` gets once it is closed, and which is removed after that. */
-export function createSpooled(path: string, finish: () => void): OpenFile {
+export function createInScratch(path: string, finish: () => void): OpenFile {
   const file = localDisk.create(path, 0o600);
   return {
     stat: () => file.stat(),

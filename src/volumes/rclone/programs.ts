@@ -13,8 +13,8 @@ export function missingProgram(program: keyof typeof PACKAGES): Unreachable {
   );
 }
 
-/** Runs a program that only answers a question. `fault` is its last word if it failed. */
-export function consult(
+/** Runs a program that only answers a question. If it fails, `fault` is the last line of its errors. */
+export function askProgram(
   program: keyof typeof PACKAGES,
   args: readonly string[],
   env: NodeJS.ProcessEnv,

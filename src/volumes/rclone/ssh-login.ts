@@ -5,7 +5,7 @@ import { addTo } from "../../model/collections.js";
 import { homeFolder } from "../../model/home.js";
 import { Unreachable } from "./errors.js";
 import { baseEnvironment, type Login } from "./login.js";
-import { consult } from "./programs.js";
+import { askProgram } from "./programs.js";
 
 type SshSettings = Map<string, string[]>;
 
@@ -14,7 +14,7 @@ const inHome = (path: string): string => path.replace(/^(~|%d)(?=\/)/, (written)
 /** What ssh itself would use for this host, with the user's config and its `Host` blocks worked out. */
 async function askSsh(user: string, host: string): Promise<SshSettings> {
   const file = process.env.REFINERY_SSH_CONFIG;
-  const { output, fault } = await consult("ssh", ["-G", ...(file ? ["-F", file] : []), "-l", user, host], process.env);
+  const { output, fault } = await askProgram("ssh", ["-G", ...(file ? ["-F", file] : []), "-l", user, host], process.env);
   if (fault !== undefined) throw new Unreachable(`ssh cannot read its config: ${fault}.`, "Correct that file.");
   const settings: SshSettings = new Map();
   for (const [, key = "", value = ""] of output.matchAll(/^(\w+) (.*)$/gm)) addTo(settings, key, value);
@@ -28,7 +28,7 @@ async function knownKeys(settings: SshSettings, listedAs: string): Promise<strin
     .map(inHome)
     .filter((file) => existsSync(file));
   const found = await Promise.all(
-    files.map((file) => consult("ssh-keygen", ["-F", listedAs, "-f", file], process.env)),
+    files.map((file) => askProgram("ssh-keygen", ["-F", listedAs, "-f", file], process.env)),
   );
   return found.flatMap(({ output }) =>
     [...output.matchAll(/^(@\S+\s+)?[^#\s]\S*\s+(\S+)\s+(\S+)/gm)].map(([, marker = "", ...key]) => [marker, ...key]),

@@ -4,7 +4,7 @@ import type { Disk } from "../disk.js";
 import { mountOf } from "../local/file-systems.js";
 import type { Space, Volume } from "../volume.js";
 import { deviceOf, RcloneDisk, type RemoteRoot } from "./disk.js";
-import type { Line } from "./line.js";
+import type { Channel } from "./channel.js";
 import { ALTERED_BY_REMOTES } from "./paths.js";
 
 const LARGEST_OWN_FILE = 64 * 1024;
@@ -12,22 +12,22 @@ const LARGEST_OWN_FILE = 64 * 1024;
 /** A folder on a remote. It remembers nothing, so each answer is fresh. */
 export class RcloneVolume implements Volume {
   readonly root: string;
-  readonly #line: Line;
+  readonly #channel: Channel;
   readonly #roots: readonly RemoteRoot[];
 
   /** `roots` are all that the session has on remotes. */
-  constructor(root: string, line: Line, roots: readonly RemoteRoot[]) {
+  constructor(root: string, channel: Channel, roots: readonly RemoteRoot[]) {
     this.root = root;
-    this.#line = line;
+    this.#channel = channel;
     this.#roots = roots;
   }
 
   get disk(): Disk {
-    return new RcloneDisk(this.#line, this.#roots);
+    return new RcloneDisk(this.#channel, this.#roots);
   }
 
   whatIsThere(): "folder" | "file" | "nothing" {
-    const entry = this.#line.call("stat", this.root);
+    const entry = this.#channel.call("stat", this.root);
     return entry ? (entry.isFolder ? "folder" : "file") : "nothing";
   }
 
@@ -40,7 +40,7 @@ export class RcloneVolume implements Volume {
   }
 
   space(): Space {
-    return this.#line.call("space", this.root);
+    return this.#channel.call("space", this.root);
   }
 
   /** A plan writes nothing to find out how names compare, so the careful guess is that they collide. */
@@ -55,7 +55,7 @@ export class RcloneVolume implements Volume {
       holes: false,
       largestFile: Infinity,
       alteredNames: ALTERED_BY_REMOTES,
-      fixedFolders: !this.#line.call("features", this.root).movesFolders,
+      fixedFolders: !this.#channel.call("features", this.root).movesFolders,
       fixedTimes: true,
       unlinkable: true,
       device: this.device(),
@@ -67,7 +67,7 @@ export class RcloneVolume implements Volume {
 
   readOwnFile(name: string): Buffer {
     const path = joinPath(this.root, name);
-    const size = Math.min(this.#line.call("stat", path)?.size ?? 0, LARGEST_OWN_FILE);
-    return Buffer.from(size > 0 ? this.#line.call("read", path, 0, size) : []);
+    const size = Math.min(this.#channel.call("stat", path)?.size ?? 0, LARGEST_OWN_FILE);
+    return Buffer.from(size > 0 ? this.#channel.call("read", path, 0, size) : []);
   }
 }

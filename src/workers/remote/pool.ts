@@ -10,13 +10,13 @@ import { namesRemote } from "./inputs.js";
 import type { Setup } from "./thread.js";
 
 /** Remote jobs mostly wait, so the number of cores does not matter. OpenSSH turns away more than ten logins at once. */
-const USUAL_LANES = 8;
-/** In small jobs, of which a large one counts as several. */
-const WORTH_A_LANE = 8;
+const USUAL_THREADS = 8;
+/** The small jobs that make another thread worthwhile. A large job counts as several. */
+const WORTH_A_THREAD = 8;
 const LARGEST_BATCH = 16;
 const COST_OF_SMALL_JOB = 1024 * 1024;
 
-/** A pool that also reaches remotes. Jobs that name one run in threads of their own, and the rest as ever. */
+/** A pool that also reaches remotes. Jobs that name one run in threads of their own, and the rest as in any pool. */
 export class RemotePool extends Pool {
   override readonly disk: RoutedDisk;
   readonly #options: PoolOptions;
@@ -66,8 +66,8 @@ export class RemotePool extends Pool {
   ): Promise<void>[] {
     const weightOf = (subject: Subject): number => Math.ceil(work.cost(subject) / COST_OF_SMALL_JOB) || 1;
     const weight = sum(subjects, weightOf);
-    const worthwhile = Math.max(this.#threads.length, Math.ceil(weight / WORTH_A_LANE));
-    const lanes = Math.min(Math.max(1, this.#options.workers ?? USUAL_LANES), subjects.length, worthwhile);
+    const worthwhile = Math.max(this.#threads.length, Math.ceil(weight / WORTH_A_THREAD));
+    const lanes = Math.min(Math.max(1, this.#options.workers ?? USUAL_THREADS), subjects.length, worthwhile);
     const batchWeight = Math.min(LARGEST_BATCH, weight / lanes / 4);
     let next = 0;
     return Array.from({ length: lanes }, async (_, lane) => {
@@ -93,7 +93,7 @@ export class RemotePool extends Pool {
     });
   }
 
-  /** A server can deny a file that its folder's listing shows. That is looked at here, where one listing serves all jobs. */
+  /** A server can say "not found" of a file that it lists. That is checked here, where one listing serves all jobs. */
   #isWithheld(job: Job, input: unknown, { code }: { code?: string | undefined }): boolean {
     if (code !== "ENOENT" || (job.name !== "read" && job.name !== "examine")) return false;
     const { path } = input as { path?: string };

@@ -4,14 +4,14 @@ import { changedWhileRead, eachChunk, withRegularFile } from "../content.js";
 import { type Disk, type OpenFile, withFile } from "../disk.js";
 import { localDisk } from "../local/disk.js";
 import type { RemoteEntry } from "./files.js";
-import type { Line } from "./line.js";
+import type { Channel } from "./channel.js";
 
 /** Below this, reading a file back is quicker than having the server start a program to hash it. */
 const WORTH_A_HASH = 256 * 1024;
 
 /** Hands `use` a free name in the scratch folder, and removes what lies there afterwards. */
-export function withScratchName<Result>(line: Line, use: (path: string) => Result): Result {
-  const path = scratchName(line, "");
+export function withScratchName<Result>(channel: Channel, use: (path: string) => Result): Result {
+  const path = scratchName(channel, "");
   try {
     return use(path);
   } finally {
@@ -19,14 +19,14 @@ export function withScratchName<Result>(line: Line, use: (path: string) => Resul
   }
 }
 
-/** It has the extension of `like`, as some programs go by that. */
-export function scratchName(line: Line, like: string): string {
+/** A free name in the scratch folder. It has the extension of `like`, as some programs go by that. */
+export function scratchName(channel: Channel, like: string): string {
   const extension = extensionOf(like.slice(-16));
-  return joinPath(line.scratch, /^\w+$/.test(extension) ? `${randomUUID()}.${extension}` : randomUUID());
+  return joinPath(channel.scratch, /^\w+$/.test(extension) ? `${randomUUID()}.${extension}` : randomUUID());
 }
 
 /** Copies the bytes of a file, wherever it lies, to a new local one. */
-export function spool(disk: Disk, from: string, to: string): void {
+export function copyToLocal(disk: Disk, from: string, to: string): void {
   withRegularFile(disk, from, (original, size) => {
     const { mtime } = original.stat();
     withFile(localDisk.create(to, 0o600), (copy) =>
@@ -46,10 +46,10 @@ export interface Sent {
 }
 
 /** Uploads the local file `content`, which rclone finds as `from` in the scratch folder, and has the copy checked. */
-export function send(line: Line, order: { content: string; from: string; to: string; isMoved: boolean }): Sent {
+export function send(channel: Channel, order: { content: string; from: string; to: string; isMoved: boolean }): Sent {
   const { content, from, to, isMoved } = order;
   const upload = withRegularFile(localDisk, content, (file: OpenFile, size) => {
-    const kind = size < WORTH_A_HASH ? undefined : line.call("features", to).hash;
+    const kind = size < WORTH_A_HASH ? undefined : channel.call("features", to).hash;
     const [own, theirs] = [createHash("sha256"), kind === undefined ? undefined : createHash(kind)];
     eachChunk(file, size, (chunk) => {
       own.update(chunk);
@@ -58,5 +58,5 @@ export function send(line: Line, order: { content: string; from: string; to: str
     });
     return { from, size, sha256: own.digest("hex"), hash: theirs?.digest("hex"), isMoved };
   });
-  return { entry: line.call("upload", to, upload), sha256: upload.sha256 };
+  return { entry: channel.call("upload", to, upload), sha256: upload.sha256 };
 }

@@ -19,14 +19,14 @@ export interface Answer {
 
 const LOOK_UP_EVERY_MS = 50;
 
-export const LineState = { asking: 0, answered: 1, dead: 2 } as const;
+export const ChannelState = { asking: 0, answered: 1, dead: 2 } as const;
 
-export interface LineEnd {
+export interface ChannelEnd {
   port: MessagePort;
   state: Int32Array;
 }
 
-export function createLineEnds(): [LineEnd, LineEnd] {
+export function createChannelEnds(): [ChannelEnd, ChannelEnd] {
   const { port1, port2 } = new MessageChannel();
   const state = new Int32Array(new SharedArrayBuffer(4));
   return [
@@ -41,14 +41,14 @@ function valueOf({ value, failure }: Answer): unknown {
   throw nextStep === undefined ? remoteError(code, message) : new Unreachable(message, nextStep);
 }
 
-/** One thread's line to the gateway. A call returns when it is answered. */
-export class Line {
+/** One thread's channel to the gateway thread. A call blocks until it is answered. */
+export class Channel {
   /** Called again and again while a call blocks the thread. */
   whileWaiting: (() => void) | undefined;
-  readonly #end: LineEnd;
+  readonly #end: ChannelEnd;
   #scratch: string | undefined;
 
-  constructor(end: LineEnd) {
+  constructor(end: ChannelEnd) {
     this.#end = end;
   }
 
@@ -66,12 +66,12 @@ export class Line {
     this.#ask({ method: "check", path: "", args: [] });
   }
 
-  /** What an earlier command of this process gave up is nothing to the next. */
+  /** Lets a remote that was given up be tried again, as by the next round of `watch`. */
   forgetLosses(): void {
     this.#ask({ method: "forgetLosses", path: "", args: [] });
   }
 
-  /** Connects without blocking this thread, so that the signal can stop the wait. It uses the line up. */
+  /** Connects without blocking this thread, so that the signal can stop the wait. It closes the channel. */
   async connect(path: string, signal: AbortSignal | undefined): Promise<void> {
     const { port } = this.#end;
     try {
@@ -87,12 +87,12 @@ export class Line {
 
   #ask(question: Question): unknown {
     const { port, state } = this.#end;
-    Atomics.compareExchange(state, 0, LineState.answered, LineState.asking);
+    Atomics.compareExchange(state, 0, ChannelState.answered, ChannelState.asking);
     port.postMessage(question);
-    // The gateway may be late with its wake-up call for the answer before.
-    while (Atomics.load(state, 0) === LineState.asking) {
+    // A loop, as the notification for the previous answer can arrive late and end the wait too soon.
+    while (Atomics.load(state, 0) === ChannelState.asking) {
       this.whileWaiting?.();
-      Atomics.wait(state, 0, LineState.asking, this.whileWaiting ? LOOK_UP_EVERY_MS : Infinity);
+      Atomics.wait(state, 0, ChannelState.asking, this.whileWaiting ? LOOK_UP_EVERY_MS : Infinity);
     }
     const received = receiveMessageOnPort(port);
     if (!received) throw new Error("The thread that talks to remotes has ended.");
