@@ -1,4 +1,5 @@
 import type { ByteSource } from "../model/bytes.js";
+import { byteOrderMark } from "../model/text.js";
 import { PLAIN_TEXT, SCRIPT } from "./file-types.js";
 
 const HEAD_BYTES = 4100;
@@ -10,7 +11,7 @@ const WEAK =
   /^(image\/(x-icon|jxr)|application\/(x-compress|x-arj|x-lzh-compressed|x-apple-diskimage|pgp-encrypted|x-cpio)|audio\/(vnd\.dolby\.dd-raw|x-musepack)|font\/|application\/x-shockwave)/;
 
 function isText(head: Buffer): boolean {
-  const isUtf16 = head.length > 1 && (head.readUInt16BE() === 0xfffe || head.readUInt16BE() === 0xfeff);
+  const isUtf16 = byteOrderMark(head)?.encoding.startsWith("utf-16") === true;
   return isUtf16 || head.every((byte) => byte >= 0x20 || (byte >= 0x09 && byte <= 0x0d) || byte === 0x1b);
 }
 

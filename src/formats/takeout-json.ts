@@ -56,7 +56,7 @@ export function readTakeoutJson(bytes: ByteSource): TakeoutJson {
   const raw = bytes.read(0, bytes.size);
   let json: unknown;
   try {
-    json = JSON.parse(decodeText(raw) ?? raw.toString("latin1"));
+    json = JSON.parse(decodeText(raw) ?? "");
   } catch {
     return { is: "invalid" };
   }

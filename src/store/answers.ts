@@ -4,7 +4,7 @@ import { describeError, errorCode, UserError } from "../model/errors.js";
 import { encodeLine } from "../model/json-line.js";
 import { printable } from "../model/paths.js";
 import { type Answer, ANSWERS, SUBJECTS } from "../model/questions.js";
-import { decodeText } from "../model/text.js";
+import { byteOrderMark, decodeText } from "../model/text.js";
 
 const FORMAT = 1;
 
@@ -37,9 +37,10 @@ export class Answers {
   constructor(file: string) {
     this.#file = file;
     const bytes = this.#read();
-    const text = decodeText(bytes) ?? bytes.toString();
+    const text = decodeText(bytes);
+    if (text === undefined) throw new UserError(`${printable(file)} is not UTF-8 text.`, "Save it as UTF-8.");
     if (text.trim() !== "") this.#lead = text.endsWith("\n") ? "" : "\n";
-    if (bytes.includes(0)) this.#recoded = text;
+    if (byteOrderMark(bytes)?.encoding.startsWith("utf-16")) this.#recoded = text;
     for (const [index, line] of text.split("\n").entries()) if (line.trim() !== "") this.#take(parse(line), index + 1);
   }
 

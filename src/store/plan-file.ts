@@ -9,10 +9,14 @@ import type { Progress } from "../model/progress.js";
 import { OWN_PREFIX } from "../model/reserved-names.js";
 import type { Operation } from "../operations/operation.js";
 import { BadLine, decodeHeader, decodeOperation, NewerFormat } from "../operations/plan-lines.js";
+import { type Operation, OWN_PREFIX } from "../model/operation.js";
+import { BadLine, decodeHeader, decodeOperation, encodeLine, NewerFormat } from "../model/plan-encoding.js";
+import type { Plan, PlanHeader } from "../model/plan.js";
+import { decoderForText } from "../model/text.js";
 
 const CHUNK_BYTES = 256 * 1024;
 const LONGEST_LINE = 400 * 1024 * 1024;
-const HOW_IT_STARTS = /^\uFEFF?\{"format":\d+,"generator":"refinery"/;
+const HOW_IT_STARTS = /^\{"format":\d+,"generator":"refinery"/;
 
 /** A plan that is read from its file each time. */
 export interface SavedPlan extends Plan {
@@ -29,7 +33,7 @@ function* linesOf(file: string): Generator<string> {
     let unfinished = "";
     for (let count; (count = fs.readSync(descriptor, chunk)) > 0;) {
       // PowerShell saves redirected output as UTF-16.
-      decoder ??= new TextDecoder(chunk[0] === 0xff ? "utf-16le" : chunk[0] === 0xfe ? "utf-16be" : "utf-8");
+      decoder ??= decoderForText(chunk.subarray(0, count));
       const lines = decoder.decode(chunk.subarray(0, count), { stream: true }).split("\n");
       lines[0] = unfinished + (lines[0] ?? "");
       unfinished = lines.pop() ?? "";
@@ -103,7 +107,7 @@ export function isPlanFile(path: string): boolean {
     } finally {
       fs.closeSync(descriptor);
     }
-    return HOW_IT_STARTS.test(start.toString());
+    return HOW_IT_STARTS.test(decoderForText(start).decode(start));
   } catch {
     return false;
   }

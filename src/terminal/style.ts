@@ -1,3 +1,5 @@
+import { createRequire } from "node:module";
+import type stringWidth from "string-width";
 import { homeFolder } from "../model/home.js";
 import { isWithin, pathBelow, printable } from "../model/paths.js";
 
@@ -37,11 +39,17 @@ export function shortPath(path: string): string {
 
 // eslint-disable-next-line no-control-regex -- these are the codes that `Style` adds
 const COLOUR = /\x1b\[\d+m/g;
-const WIDE = /[\u1100-\u115f\u2e80-\ua4cf\uac00-\ud7a3\uf900-\ufaff\uff01-\uff60]/g;
+/** Characters that take one column each, which are all that most lines have. */
+const NARROW = /^[ -~←→…]*$/;
+let measure: typeof stringWidth | undefined;
 
-/** About how many columns a text takes. */
+/** How many columns a text takes. */
 export function widthOf(text: string): number {
-  return text.replace(COLOUR, "").replace(/\p{M}/gu, "").replace(WIDE, "  ").length;
+  const bare = text.replace(COLOUR, "");
+  if (NARROW.test(bare)) return bare.length;
+  // Loading it takes a good part of the time of a small plan.
+  measure ??= (createRequire(import.meta.url)("string-width") as { default: typeof stringWidth }).default;
+  return measure(bare);
 }
 
 /** Lines with their cells in columns. Those in `right` are aligned to the right. */

@@ -25,7 +25,6 @@ describe("a config as people save it", () => {
       CRLF: clean.replaceAll("\n", "\r\n"),
       "UTF-16 LE": Buffer.from(`\uFEFF${clean}`, "utf16le"),
       "UTF-16 BE": Buffer.from(`\uFEFF${clean}`, "utf16le").swap16(),
-      "UTF-16 without a mark": Buffer.from(clean, "utf16le"),
       "no-break spaces as indentation": clean.replace(/^ +/gm, (indent) => "\u00a0".repeat(indent.length)),
       "a dotted extension in capitals": clean.replace("[jpg]", "[.JPG]"),
       "a size in lower case": clean.replace("5MB", "5 mb"),

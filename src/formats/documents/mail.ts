@@ -1,4 +1,5 @@
 import PostalMime, { type Address, type Attachment } from "postal-mime";
+import { byteOrderMark } from "../../model/text.js";
 import { TextBuilder } from "./builder.js";
 import { htmlText } from "./html.js";
 
@@ -11,7 +12,7 @@ function addressText({ name, address, group }: Address): string {
 
 /** A mailbox file holds many messages, each after a line that starts with "From ". */
 function messagesIn(bytes: Buffer): Buffer[] {
-  const content = bytes.subarray(bytes.toString("hex", 0, 3) === "efbbbf" ? 3 : 0);
+  const content = bytes.subarray(byteOrderMark(bytes)?.length);
   if (content.toString("latin1", 0, 5) !== "From ") return [content];
   const messages = content.toString("latin1").split(/(?:^|\n\r?\n)From \S+ .*\r?\n/);
   return messages.filter((message) => message !== "").map((message) => Buffer.from(message, "latin1"));

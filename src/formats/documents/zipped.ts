@@ -1,6 +1,7 @@
 import { SaxesParser } from "saxes";
 import { TEXT_LIMITS } from "../../model/content.js";
 import { formatSize } from "../../model/quantities.js";
+import { decoderForText } from "../../model/text.js";
 import { type ArchiveEntry, BadArchive } from "../../volumes/archives/entries.js";
 import { openZip } from "../../volumes/archives/zip.js";
 import type { OpenFile } from "../../volumes/disk.js";
@@ -55,7 +56,7 @@ export class ZippedDocument {
     for (const event of ["text", "cdata"] as const) parser.on(event, (text) => visitor.text?.(text));
     let decoder: InstanceType<typeof TextDecoder> | undefined;
     for await (const chunk of this.#chunks(name)) {
-      decoder ??= new TextDecoder(chunk[0] === 0xff ? "utf-16le" : chunk[0] === 0xfe ? "utf-16be" : "utf-8");
+      decoder ??= decoderForText(chunk);
       parser.write(decoder.decode(chunk, { stream: true }));
     }
     parser.close();

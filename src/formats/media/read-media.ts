@@ -1,5 +1,5 @@
 import type { ByteSource } from "../../model/bytes.js";
-import { decodeText } from "../../model/text.js";
+import { decoderForText } from "../../model/text.js";
 import { readAsf } from "./asf.js";
 import { readAudio, readOgg, readTaggedAudio } from "./audio.js";
 import { readBmp, readGif, readPhotoshop } from "./bitmaps.js";
@@ -53,21 +53,20 @@ const FORMATS: [signature: RegExp, Parser][] = [
 
 function readSidecar(file: Region, found: Findings): void {
   const bytes = file.upTo(0, MOST_XMP_BYTES);
-  const text = decodeText(bytes) ?? bytes.toString();
+  const text = decoderForText(bytes).decode(bytes);
   if (file.length === bytes.length && !/<\/(\w+:)?(RDF|x[ma]pmeta)>|<\w+:RDF[^<>]*\/>/.test(text))
     throw new Damage("it is cut short");
   readXmpText(text, found);
 }
 
-/** Zero bytes are left out, so that UTF-16 looks like UTF-8. */
-const XMP_START = /^[\xef\xbb\xbf\xfe\xff\s]*(<\?xml [^>]*>\s*)?<(\?xpacket|\w+:x[ma]pmeta|rdf:RDF)/;
+const XMP_START = /^\s*(<\?xml [^>]*>\s*)?<(\?xpacket|\w+:x[ma]pmeta|rdf:RDF)/;
 
 function parserFor(head: Buffer): Parser | undefined {
   const start = head.toString("latin1", 0, 32);
   const known = FORMATS.find(([signature]) => signature.test(start));
   if (known) return known[1];
   if (isTransportStream(head)) return readTransportStream;
-  return XMP_START.test(head.toString("latin1").replaceAll("\0", "")) ? readSidecar : undefined;
+  return XMP_START.test(decoderForText(head).decode(head)) ? readSidecar : undefined;
 }
 
 /**
