@@ -1,28 +1,21 @@
 import { PII_KINDS } from "../model/pii-kinds.js";
-import type { Schema } from "./schema.js";
+import { amount, count, map, type Schema, text, texts } from "./schema-parts.js";
 
-const text = (description: string): Schema => ({ type: "string", minLength: 1, description });
-const amount = (description: string): Schema => ({ type: ["string", "number"], description });
-const count = (minimum: number, maximum: number, description: string): Schema => {
-  return { type: "integer", minimum, maximum, description };
-};
-const map = (description: string, properties: Record<string, Schema>, required: string[] = []): Schema => {
-  return { type: "object", description, properties, required, additionalProperties: false };
-};
+const section = <const Properties extends Record<string, Schema>, const Required extends keyof Properties = never>(
+  description: string,
+  properties: Properties,
+  required: readonly Required[] = [],
+) => Object.assign({ type: "object", description } as const, map(properties, required));
 
-const endpoint = (timeout: string): Record<string, Schema> => ({
+const endpoint = (timeout: string) => ({
   url: text("The address of an OpenAI-compatible server, such as `http://localhost:11434/v1`."),
   apiKeyEnv: text("The name of the environment variable that holds the key. Default: no key is sent."),
   timeout: amount(`The time for one request. Default: ${timeout}.`),
   retries: count(0, 10, "How often a request that fails is tried again. Default: 4."),
 });
 
-const OCR = map("Reads pictures and scanned PDFs with tesseract. `true` takes the defaults.", {
-  languages: {
-    type: ["string", "array"],
-    items: { type: "string" },
-    description: "Tesseract's names for the languages of your scans. Default: `eng`.",
-  },
+const OCR = section("Reads pictures and scanned PDFs with tesseract. `true` takes the defaults.", {
+  languages: texts("Tesseract's names for the languages of your scans. Default: `eng`."),
   maxPages: count(1, 10_000, "A file with more scanned pages has no text. Default: 100."),
 });
 
@@ -31,7 +24,7 @@ const SPEECH = {
   model: text("The model's name. Default: `whisper-1`."),
   language: text("The language that is spoken, such as `en`. Default: the server decides."),
   maxDuration: amount("A longer recording has no text. Default: 2 h."),
-};
+} as const;
 
 const LLM = {
   ...endpoint("2 min"),
@@ -43,16 +36,16 @@ const LLM = {
     description: "`true`, or the kinds of `pii` that a file may hold and still be sent. Default: none.",
   },
   maxCharacters: count(100, 1_000_000, "How much of a text is sent. Default: 6,000."),
-};
+} as const;
 
 /** Only a config can say this, and no pack: it names where text may be sent. */
-export const CONTENT = map("How the text of files is read.", {
+export const CONTENT = section("How the text of files is read.", {
   maxSize: amount("A larger document has no text. Default: 100 MB."),
   timeout: amount("The time for one document, and for each page of OCR. Default: 2 min."),
   ocr: { ...OCR, type: ["boolean", "object"] },
-  speech: map("Has a server transcribe sound and video files.", SPEECH, ["url"]),
-  llm: map("Has a language model give `topics`, `summary` and `label`.", LLM, ["url", "model"]),
-  learned: map("What `refinery learn` has learned.", {
+  speech: section("Has a server transcribe sound and video files.", SPEECH, ["url"]),
+  llm: section("Has a language model give `topics`, `summary` and `label`.", LLM, ["url", "model"]),
+  learned: section("What `refinery learn` has learned.", {
     file: text("Where `refinery learn` keeps its result. Default: in the state folder."),
     minConfidence: {
       type: "number",

@@ -1,33 +1,14 @@
 import { join } from "node:path";
 import { asList } from "../model/collections.js";
 import type { ContentSettings, Endpoint, LlmSettings, OcrSettings, SpeechSettings } from "../model/content.js";
-import { PII_KINDS, type PiiKind } from "../model/pii-kinds.js";
+import { PII_KINDS } from "../model/pii-kinds.js";
 import { parseSeconds, parseSize } from "../model/quantities.js";
 import type { Found } from "./layers.js";
 import type { Spot } from "./spot.js";
+import type { WrittenContent } from "./written.js";
 
 type Amount = string | number;
-
-interface WrittenEndpoint {
-  url: string;
-  model?: string;
-  apiKeyEnv?: string;
-  timeout?: Amount;
-  retries?: number;
-}
-
-export interface WrittenContent {
-  maxSize?: Amount;
-  timeout?: Amount;
-  ocr?: boolean | { languages?: string | (string | undefined)[]; maxPages?: number };
-  speech?: WrittenEndpoint & { language?: string; maxDuration?: Amount };
-  llm?: WrittenEndpoint & {
-    labels?: (string | undefined)[];
-    allowPii?: boolean | (PiiKind | undefined)[];
-    maxCharacters?: number;
-  };
-  learned?: { file?: string; minConfidence?: number };
-}
+type WrittenEndpoint = NonNullable<WrittenContent["speech" | "llm"]>;
 
 const USUAL_MAX_SIZE = 100_000_000;
 /** A document is held in memory while it is read. */

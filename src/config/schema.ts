@@ -13,36 +13,23 @@ import { DATE_SOURCES } from "../model/moment.js";
 import { KEEP_CRITERIA } from "../rules/keep.js";
 import { OPERATORS } from "../rules/operators.js";
 import { CONTENT } from "./content-schema.js";
+import { amount, choice, list, map, ref, type Schema, text, texts } from "./schema-parts.js";
 
-export type Schema = Record<string, unknown>;
-
-const ref = (name: string): Schema => ({ $ref: `#/definitions/${name}` });
-const text = (description: string): Schema => ({ type: "string", minLength: 1, description });
-const choice = (values: readonly string[], description: string): Schema => ({
-  type: "string",
-  enum: values,
-  description,
-});
-const list = (items: Schema, description: string): Schema => ({ type: "array", items, description });
-const texts = (description: string): Schema => ({ type: ["string", "array"], items: { type: "string" }, description });
-const FOLDER: Schema = {
+const FOLDER = {
   ...map({ rclone: text("A remote from rclone's config and a folder on it, such as `nas:photos`.") }, ["rclone"]),
   type: ["string", "object"],
   minLength: 1,
-};
-const target = (description: string): Schema => ({
-  ...FOLDER,
-  type: ["string", "object", "array"],
-  description,
-  items: FOLDER,
-  minItems: 1,
-});
+} as const;
+const target = (description: string) =>
+  ({
+    ...FOLDER,
+    type: ["string", "object", "array"],
+    description,
+    items: FOLDER,
+    minItems: 1,
+  }) as const;
 
-function map(properties: Record<string, Schema>, required: string[] = []): Schema {
-  return { type: "object", properties, required, additionalProperties: false };
-}
-
-const SOURCE: Schema = {
+const SOURCE = {
   ...map(
     {
       path: text("A folder or Takeout archive. The last part may be a glob."),
@@ -56,7 +43,7 @@ const SOURCE: Schema = {
     ["path"],
   ),
   type: ["object", "string"],
-};
+} as const;
 
 const EXAMPLE = map(
   {
@@ -89,11 +76,11 @@ const VIEW = map(
   ["each", "layout"],
 );
 
-const CRITERION: Schema = {
+const CRITERION = {
   if: { type: "object" },
   then: map({ prefer: ref("condition") }, ["prefer"]),
   else: choice(Object.keys(KEEP_CRITERIA), "A way to rank duplicates."),
-};
+} as const;
 
 /** What a pack may say, too. */
 const SHARED = {
@@ -112,10 +99,7 @@ const SHARED = {
         maximum: MOST_THRESHOLD,
         description: "How far similar files may differ. Less is stricter, and more may take in edits. Default: 1.",
       },
-      durationTolerance: {
-        type: ["string", "number"],
-        description: "How much may be cut off a similar video. Default: 1 s.",
-      },
+      durationTolerance: amount("How much may be cut off a similar video. Default: 1 s."),
       keeperName: choice(
         KEEPER_NAMES,
         "`best` gives a keeper the most readable stem of its similar files. Default: `own`.",
@@ -125,7 +109,7 @@ const SHARED = {
     }),
     description: "What to do with copies.",
   },
-};
+} as const;
 
 const SETTINGS = {
   sources: { ...list(ref("source"), "Where files come from."), minItems: 1 },
@@ -142,14 +126,8 @@ const SETTINGS = {
   ),
   timezone: text("An IANA zone such as `Europe/Berlin`. Default: the system's."),
   setModified: choice(["taken"], "Gives placed files their `taken` date as modification time."),
-  minFree: {
-    type: ["string", "number"],
-    description: "Space to leave on each target. Default: 1 GiB, or 1% if that is less.",
-  },
-  ffmpegTimeout: {
-    type: ["string", "number"],
-    description: "How long ffmpeg may go without an answer before it is ended. Default: 30 s.",
-  },
+  minFree: amount("Space to leave on each target. Default: 1 GiB, or 1% if that is less."),
+  ffmpegTimeout: amount("How long ffmpeg may go without an answer before it is ended. Default: 30 s."),
   checksums: {
     type: "boolean",
     description: "`false` moves and links files without reading them for `verify`. Default: `true`.",
@@ -166,7 +144,31 @@ const SETTINGS = {
   },
   content: CONTENT,
   state: text("The folder for the journal, catalog and cache. Default: `.refinery` beside the config."),
+} as const;
+
+const PROFILE = map(SETTINGS);
+
+const PROFILES = {
+  type: "object",
+  additionalProperties: ref("profile"),
+  description: "Settings that `--profile NAME` lays over the others.",
+} as const;
+
+const COMMON = {
+  $schema: { type: "string" },
+  version: { type: "integer", enum: [1], description: "The version of this format: 1." },
 };
+
+const CONFIG = map({ ...COMMON, ...SETTINGS, profiles: PROFILES }, ["version", "sources"]);
+const PACK = map({ ...COMMON, description: text("What the pack is for."), ...SHARED });
+
+/** What each `ref` leads to. */
+export interface Definitions {
+  source: typeof SOURCE;
+  rule: typeof RULE;
+  view: typeof VIEW;
+  profile: typeof PROFILE;
+}
 
 function factSchema({ type, values, about }: FactReference): Schema {
   const scalar: Schema = { type: ["string", "number", "boolean"], ...(values && { examples: values }) };
@@ -200,26 +202,15 @@ function conditionDefinitions(): Record<string, Schema> {
 
 /** The JSON Schema of a config or a pack. Those under `schemas/` are made with `forEditors`. */
 export function buildSchema(of: "config" | "pack", forEditors: boolean): Schema {
-  const common = {
-    $schema: { type: "string" },
-    version: { type: "integer", enum: [1], description: "The version of this format: 1." },
-  };
-  const profiles = {
-    type: "object",
-    additionalProperties: ref("profile"),
-    description: "Settings that `--profile NAME` lays over the others.",
-  };
   const isConfig = of === "config";
   return {
     $schema: "http://json-schema.org/draft-07/schema#",
     title: `Refinery ${of}`,
-    ...(isConfig
-      ? map({ ...common, ...SETTINGS, profiles }, ["version", "sources"])
-      : map({ ...common, description: text("What the pack is for."), ...SHARED })),
+    ...(isConfig ? CONFIG : PACK),
     // A home for YAML anchors.
     patternProperties: { "^(x-|[._])": {} },
     definitions: {
-      ...(isConfig && { source: SOURCE, profile: map(SETTINGS) }),
+      ...(isConfig && { source: SOURCE, profile: PROFILE }),
       rule: RULE,
       view: VIEW,
       ...(forEditors ? conditionDefinitions() : { condition: {} }),

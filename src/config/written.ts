@@ -1,69 +1,40 @@
-import type { Action, ConflictMode, ExactMode, KeeperName, SimilarMode, TransferMode, View } from "../model/config.js";
-import type { DateSource } from "../model/moment.js";
-import type { WrittenContent } from "./content.js";
+import type { Definitions } from "./schema.js";
 
 // A config as it is written, once it fits the schema. What did not fit has been taken out,
-// which leaves `undefined` in lists, so that the rest can still be checked.
+// which leaves `undefined` in lists and maps, so that the rest can still be checked.
 
-type WrittenFolder = string | { rclone: string };
-export type WrittenTarget = WrittenFolder | (WrittenFolder | undefined)[];
+/** The values that fit a schema. It knows the keywords that schema.ts uses. */
+type Fitting<Schema> = Schema extends { $ref: `#/definitions/${infer Name}` }
+  ? Name extends keyof Definitions
+    ? Fitting<Definitions[Name]>
+    : unknown
+  : Schema extends { then: infer Then; else: infer Else }
+    ? Fitting<Then> | Fitting<Else>
+    : Schema extends { enum: readonly (infer Value)[] }
+      ? Value
+      : Schema extends { type: infer Type }
+        ? ByType<Schema>[(Type extends readonly (infer Each)[] ? Each : Type) & keyof ByType<Schema>]
+        : unknown;
 
-export interface WrittenSource {
-  path: string;
-  name?: string;
-  type?: "folder" | "takeout";
-  transfer?: TransferMode;
-  include?: string | (string | undefined)[];
-  exclude?: string | (string | undefined)[];
-  optional?: boolean;
+interface ByType<Schema> {
+  string: string;
+  number: number;
+  integer: number;
+  boolean: boolean;
+  array: Schema extends { items: infer Items } ? (Fitting<Items> | undefined)[] : unknown[];
+  object: Schema extends { properties: infer Properties; required: readonly (infer Required)[] }
+    ? { -readonly [Key in keyof Properties as Extract<Key, Required>]: Fitting<Properties[Key]> } & {
+        -readonly [Key in keyof Properties as Exclude<Key, Required>]?: Fitting<Properties[Key]>;
+      }
+    : Record<string, unknown>;
 }
 
-export interface WrittenExample {
-  facts: Record<string, unknown>;
-  to?: string;
-  action?: Action;
-  match?: false;
-}
+type WrittenProfile = Fitting<Definitions["profile"]>;
 
-export interface WrittenRule {
-  name?: string;
-  reason?: string;
-  priority?: number;
-  when?: unknown;
-  layout?: string;
-  action?: Action;
-  examples?: (WrittenExample | undefined)[];
-  target?: WrittenTarget;
-}
-
-export interface Written {
-  sources?: (WrittenSource | string | undefined)[];
-  target?: WrittenTarget;
-  rules?: (WrittenRule | undefined)[];
-  units?: unknown[];
-  views?: ({ each: View["each"]; layout: string; as?: View["as"] } | undefined)[];
-  use?: string | (string | undefined)[];
-  keep?: (string | { prefer: unknown } | undefined)[];
-  duplicates?: {
-    exact?: ExactMode;
-    similar?: SimilarMode;
-    threshold?: number;
-    durationTolerance?: string | number;
-    keeperName?: KeeperName;
-    layout?: string;
-    target?: WrittenTarget;
-  };
-  conflicts?: ConflictMode;
-  conflictSuffix?: string;
-  conflictLayout?: string;
-  dates?: (DateSource | undefined)[];
-  timezone?: string;
-  setModified?: "taken";
-  minFree?: string | number;
-  checksums?: boolean;
-  ffmpegTimeout?: string | number;
-  workers?: number | { redis: string };
-  content?: WrittenContent;
-  state?: string;
-  profiles?: Record<string, Written | undefined>;
-}
+/** The settings of a config, a profile or a pack. */
+export type Written = WrittenProfile & { profiles?: Record<string, WrittenProfile | undefined> };
+export type WrittenSource = Exclude<Fitting<Definitions["source"]>, string>;
+export type WrittenRule = Fitting<Definitions["rule"]>;
+export type WrittenExample = NonNullable<NonNullable<WrittenRule["examples"]>[number]>;
+export type WrittenTarget = NonNullable<Written["target"]>;
+export type WrittenContent = NonNullable<Written["content"]>;

@@ -4,15 +4,11 @@ import { describeError, UserError } from "../model/errors.js";
 import { encodeLine } from "../model/json-line.js";
 import { joinPath, nativePath, parentOf, printable } from "../model/paths.js";
 import type { PlanHeader } from "../model/plan.js";
-import type { Plan } from "../operations/plan-lines.js";
 import type { Progress } from "../model/progress.js";
 import { OWN_PREFIX } from "../model/reserved-names.js";
-import type { Operation } from "../operations/operation.js";
-import { BadLine, decodeHeader, decodeOperation, NewerFormat } from "../operations/plan-lines.js";
-import { type Operation, OWN_PREFIX } from "../model/operation.js";
-import { BadLine, decodeHeader, decodeOperation, encodeLine, NewerFormat } from "../model/plan-encoding.js";
-import type { Plan, PlanHeader } from "../model/plan.js";
 import { decoderForText } from "../model/text.js";
+import type { Operation } from "../operations/operation.js";
+import { BadLine, decodeHeader, decodeOperation, NewerFormat, type Plan } from "../operations/plan-lines.js";
 
 const CHUNK_BYTES = 256 * 1024;
 const LONGEST_LINE = 400 * 1024 * 1024;
