@@ -1,4 +1,4 @@
-import { type CatalogRecord, isUnchanged } from "../model/catalog.js";
+import { type CatalogRecord, isUnchanged, originKey, ownOrigin, type Remembered } from "../model/catalog.js";
 import { innermostRoot, pathBelow } from "../model/paths.js";
 import { rootKey } from "../model/plan.js";
 import { destinationOf, sourceOf } from "../operations/effects.js";
@@ -24,13 +24,28 @@ export function knownDigest(context: Context, entry: JournalEntry): string | und
   return record && isUnedited(record, entry) ? record.sha256 : undefined;
 }
 
+/** A new record matches the edited file, so it must say that there was an edit. A link's operation has no time. */
+function timeOfEdit(previous: CatalogRecord, entry: JournalEntry): number | undefined {
+  const time = "mtime" in entry.change && previous.type !== "symlink" ? entry.change.mtime : undefined;
+  return time === undefined || isUnedited(previous, entry) ? previous.editedAt : time;
+}
+
+function indexOfOwnOrigin(previous: CatalogRecord, { origins }: Remembered): number | undefined {
+  const own = ownOrigin(previous);
+  const index = own ? origins.findIndex((origin) => originKey(origin) === originKey(own)) : -1;
+  return index > 0 ? index : undefined;
+}
+
 function newRecord(
   context: Context,
   entry: JournalEntry,
   previous: CatalogRecord | undefined,
 ): CatalogRecord | undefined {
   const { change, placed } = entry;
-  if (!change.record) return previous?.role === "view" || !previous ? undefined : { ...previous, gone: true };
+  if (!change.record) {
+    if (!previous || previous.role === "view") return undefined;
+    return { ...previous, editedAt: timeOfEdit(previous, entry), gone: true };
+  }
   const path = destinationOf(change) ?? sourceOf(change) ?? "";
   const root = innermostRoot(context.run.roots, path);
   if (!root || !placed) return previous;
@@ -42,6 +57,8 @@ function newRecord(
     path: pathBelow(root.path, path),
     sha256,
     original: previous?.original ?? (wasEdited ? { size: previous.size, sha256: previous.sha256 ?? "" } : undefined),
+    editedAt: previous && timeOfEdit(previous, entry),
+    broughtFrom: previous && indexOfOwnOrigin(previous, change.record),
     arrived: previous?.arrived ?? Date.now(),
   });
 }
@@ -62,7 +79,8 @@ export function catalogChanges(
       const previous = recordOf(context, entry);
       const id = previous && change.id !== undefined ? change.id : journal.newRecordId();
       entry.wrote = { id, record: previous };
-      records.set(id, newRecord(context, entry, previous));
+      // A file that gives way to its link has two entries, and the second builds on the first.
+      records.set(id, newRecord(context, entry, records.get(id) ?? previous));
     }
   }
   return records;

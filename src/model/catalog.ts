@@ -67,6 +67,10 @@ export interface CatalogRecord extends Remembered, Fingerprint {
   sha256?: string;
   /** The content as it was placed, once the file has been edited. */
   original?: { size: number; sha256: string };
+  /** The time of its last edit, once the record has been brought up to date with one. */
+  editedAt?: number;
+  /** The index of the origin that it was brought in from, once it has taken the name of another. */
+  broughtFrom?: number;
   /** When it came in, in milliseconds since 1970. */
   arrived: number;
   /** Refinery itself took it to the trash. */
@@ -75,6 +79,18 @@ export interface CatalogRecord extends Remembered, Fingerprint {
 
 export function originKey(origin: Origin): string {
   return `${origin.root ?? origin.source}:${origin.path}:${origin.size}:${origin.mtime}`;
+}
+
+/** The origin that the file itself came from. The others held duplicates of it. */
+export function ownOrigin({ origins, broughtFrom = 0 }: CatalogRecord): Origin | undefined {
+  return origins[broughtFrom];
+}
+
+/** Whether the user has edited a managed file, before or after its record was last written. */
+export function wasEverEdited(managed: { record: CatalogRecord; edited: boolean } | undefined): boolean {
+  return (
+    managed !== undefined && (managed.edited || (managed.record.editedAt ?? managed.record.original) !== undefined)
+  );
 }
 
 /** The fast form of `stat` can be a microsecond off the exact one. */

@@ -1,4 +1,4 @@
-import { type Fingerprint, originKey, type Remembered } from "../model/catalog.js";
+import { type Fingerprint, originKey, type Remembered, wasEverEdited } from "../model/catalog.js";
 import {
   carriedBy,
   contentSize,
@@ -51,7 +51,9 @@ function timeToSet({ item, root, transfer, more }: Wish): number | undefined {
   if (root.volume.fixedTimes && item.folder.root === root && transfer === "move") return undefined;
   const time = (more?.leader?.item ?? item).details?.setModified;
   const isShared = transfer === "move" && item.details?.linked === true && !item.managed;
-  return item.type === "file" && !isShared && !item.managed?.edited && more?.role !== "foreign" ? time : undefined;
+  return item.type === "file" && !isShared && !wasEverEdited(item.managed) && more?.role !== "foreign"
+    ? time
+    : undefined;
 }
 
 function inPlace(wish: Wish): Operation | undefined {

@@ -1,6 +1,6 @@
 import { createHash } from "node:crypto";
 import { posix } from "node:path";
-import { originKey } from "../model/catalog.js";
+import { originKey, wasEverEdited } from "../model/catalog.js";
 import { addTo, groupBy } from "../model/collections.js";
 import type { View } from "../model/config.js";
 import { itemsOf } from "../model/inventory.js";
@@ -27,6 +27,9 @@ interface Listed {
 function homeOf(agenda: Agenda, item: Item): Root | undefined {
   const task = agenda.tasks.get(item);
   if (task?.kind === "discard" || item.standing === "bystander") return undefined;
+  // A companion that stays when its main file is overwritten is no part of the library any more.
+  const main = item.details?.companionOf?.main;
+  if (main && agenda.tasks.get(main)?.kind === "discard") return undefined;
   const wish = task?.to === undefined ? undefined : task;
   const role = wish ? (wish.more?.leader ?? wish).more?.role : item.managed?.record.role;
   if (role === "redirected" || role === "link" || role === "quarantined") return undefined;
@@ -77,15 +80,17 @@ function wishesFor(view: View, listed: readonly Listed[]): Wish[] {
   );
 }
 
-/** Whether a view's hard link or copy was made from this content. A similar file may have taken its origins since. */
-function wasMadeFrom(entry: Item, item: Item): boolean {
+function sharesOrigin(entry: Item, item: Item): boolean {
+  const [origin] = entry.managed?.record.origins ?? [];
+  return origin !== undefined && originsOf(item).some((own) => originKey(own) === originKey(origin));
+}
+
+/** Whether a view's hard link or copy got the content that the file's record names. A similar file can take over origins. */
+function gotContentOf(entry: Item, item: Item): boolean {
   const record = entry.managed?.record;
-  const [origin] = record?.origins ?? [];
-  if (!record || !origin || !originsOf(item).some((own) => originKey(own) === originKey(origin))) return false;
-  const own = item.managed?.record;
-  const digests = own ? [own.sha256, own.original?.sha256] : [readingsOf(item)?.sha256];
-  if (record.sha256 !== undefined && digests[0] !== undefined) return digests.includes(record.sha256);
-  return record.size === contentSize(item);
+  const digest = (item.managed?.record ?? readingsOf(item))?.sha256;
+  if (record?.sha256 !== undefined && digest !== undefined) return record.sha256 === digest;
+  return record?.size === contentSize(item);
 }
 
 /** Whether an entry from an earlier run is what `wish` would make. */
@@ -93,7 +98,12 @@ function fulfils(agenda: Agenda, entry: Item, { item, more }: Wish): boolean {
   const { form, text = "" } = more?.view ?? {};
   if (!entry.managed || entry.managed.record.view !== form) return false;
   if (form === "symlink") return entry.details?.link === linkText(pathOf(entry), agenda.finalPath(item) ?? "");
-  if (form !== "json") return isSameFile(entry, item) || wasMadeFrom(entry, item);
+  // The entry of an edited file can hold any of its versions, and the catalog does not know them all.
+  if (form !== "json")
+    return (
+      isSameFile(entry, item) ||
+      (sharesOrigin(entry, item) && (wasEverEdited(item.managed) || gotContentOf(entry, item)))
+    );
   return !entry.managed.edited && entry.managed.record.sha256 === createHash("sha256").update(text).digest("hex");
 }
 
@@ -102,10 +112,10 @@ function retire(agenda: Agenda, entry: Item, byOrigin: () => ReadonlyMap<string,
   const label = { group: GROUP, reason: "no longer in its view" };
   const [origin] = entry.managed?.record.origins ?? [];
   if (entry.type === "symlink" || !origin) return Boolean(agenda.discard({ kind: "discard", item: entry, label }));
-  const isIntact = (item: Item): boolean => entry.managed?.edited === false && item.managed?.edited !== true;
+  const isIntact = (item: Item): boolean => entry.managed?.edited === false && !wasEverEdited(item.managed);
   const keeper = byOrigin()
     .get(originKey(origin))
-    ?.find((item) => isSameFile(entry, item) || (isIntact(item) && wasMadeFrom(entry, item)));
+    ?.find((item) => isSameFile(entry, item) || (isIntact(item) && gotContentOf(entry, item)));
   if (!keeper) return false;
   // Where the file itself goes to the trash, its entry goes with it.
   const staysOn = agenda.finalPath(keeper) !== undefined;
@@ -116,7 +126,7 @@ function retire(agenda: Agenda, entry: Item, byOrigin: () => ReadonlyMap<string,
 function libraryByOrigin(agenda: Agenda): Map<string, Item[]> {
   const byOrigin = new Map<string, Item[]>();
   for (const item of itemsOf(agenda.inventory)) {
-    if (item.standing === "bystander" || !item.folder.root.isTarget) continue;
+    if (item.standing === "bystander" || !(item.folder.root.isTarget || homeOf(agenda, item))) continue;
     for (const origin of originsOf(item)) addTo(byOrigin, originKey(origin), item);
   }
   return byOrigin;
