@@ -59,7 +59,7 @@ const ENTRIES = {
     locate: ["config/locate", "rules/operands", "store/state-folder"],
     config: ["config/load"],
     store: ["store/cache", "store/journal"],
-    plan: ["commands/plan", "executor/standing", "executor/runs", "volumes/local/locks"],
+    plan: ["commands/plan", "executor/run-state", "executor/runs", "volumes/local/locks"],
   },
   "workers/thread": {
     thread: ["workers/jobs", "volumes/local/disk", "scan/list-folder", "duplicates/exact/partition"],

@@ -1,4 +1,4 @@
-import { standingEntries, undoOf } from "../executor/standing.js";
+import { entriesInEffect, undoOf } from "../executor/run-state.js";
 import { originKey } from "../model/catalog.js";
 import { addTo, groupBy } from "../model/collections.js";
 import type { Source } from "../model/config.js";
@@ -93,7 +93,7 @@ function takenSince({ after }: LastScan, { settings }: Survey): Promise<Set<stri
       const taken = new Set<string | undefined>();
       const runs = journal?.runs() ?? [];
       for (const run of runs.filter(({ id, kind }) => id > after && kind === "apply")) {
-        for (const [, { change }] of journal ? standingEntries(journal, run, undoOf(runs, run)) : [])
+        for (const [, { change }] of journal ? entriesInEffect(journal, run, undoOf(runs, run)) : [])
           if (removesSource(change)) taken.add(sourceOf(change));
       }
       return taken;

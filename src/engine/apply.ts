@@ -3,7 +3,7 @@ import { join, resolve } from "node:path";
 import { type Applied, applyPlan } from "../executor/apply.js";
 import { lostRoots } from "../executor/roots.js";
 import { closeUnfinished, runWithLeftovers } from "../executor/runs.js";
-import { isUnfinished } from "../executor/standing.js";
+import { isUnfinished } from "../executor/run-state.js";
 import type { Settings } from "../model/config.js";
 import type { Run } from "../model/journal.js";
 import { parentOf } from "../model/paths.js";

@@ -6,7 +6,7 @@ import type { PlanRoot } from "../model/plan.js";
 import { OWN_PREFIX, QUARANTINE_FOLDER } from "../model/reserved-names.js";
 import { destinationOf, removesSource, sourceOf, transfersContent } from "../operations/effects.js";
 import type { Change } from "../operations/operation.js";
-import { type Place, type SearchIndex, STANDINGS } from "../store/search-index.js";
+import { type Place, type SearchIndex, LOCATIONS } from "../store/search-index.js";
 import type { Session } from "./session.js";
 
 // The index learns of moves from the journal, when it is next used. So a run need not know of it, and a crash
@@ -26,7 +26,7 @@ function placeOf(path: string, roots: readonly PlanRoot[]): Place {
   const root = innermostRoot(roots, path);
   const below = pathBelow(root?.path ?? "/", path);
   const isAway = `/${below}`.includes(`/${OWN_PREFIX}`) || below.startsWith(`${QUARANTINE_FOLDER}/`);
-  return { path, below, standing: isAway ? STANDINGS.away : root?.target ? STANDINGS.placed : STANDINGS.inSource };
+  return { path, below, location: isAway ? LOCATIONS.away : root?.target ? LOCATIONS.placed : LOCATIONS.inSource };
 }
 
 function follow(index: SearchIndex, change: Change, roots: readonly PlanRoot[]): void {

@@ -1,4 +1,4 @@
-import { isUnfinished, undoOf } from "../executor/standing.js";
+import { isUnfinished, undoOf } from "../executor/run-state.js";
 import type { Settings } from "../model/config.js";
 import { UserError } from "../model/errors.js";
 import type { Run } from "../model/journal.js";

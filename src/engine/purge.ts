@@ -1,6 +1,6 @@
 import { KeeperFinder } from "../executor/keeper-finder.js";
 import { listTrash, purgeItems, tidyTrash, type TrashItem } from "../executor/purge.js";
-import { undoOf } from "../executor/standing.js";
+import { undoOf } from "../executor/run-state.js";
 import { sum } from "../model/collections.js";
 import type { Settings } from "../model/config.js";
 import type { Run } from "../model/journal.js";
@@ -52,7 +52,7 @@ export async function purge(settings: Settings, session: Session, options: Purge
           progress,
         );
         const isDue = ({ when }: TrashItem): boolean => Date.parse(when) <= before;
-        const [items, spared] = [all.filter(isDue), all.filter((item) => !isDue(item))];
+        const [items, younger] = [all.filter(isDue), all.filter((item) => !isDue(item))];
         if (items.length > 0) await options.confirm?.(amountOf(items));
 
         const names = new Set(items.map(({ folder }) => nameOf(folder)));
@@ -65,7 +65,7 @@ export async function purge(settings: Settings, session: Session, options: Purge
           const moved = run && written !== undefined ? journal?.presentPath(run, written) : undefined;
           return [...new Set([keeper, moved ?? keeper])].flatMap((path) => keepers?.everyPlaceOf(path) ?? []);
         };
-        const purged = await purgeItems(items, { pool, progress, placesOf, spared, force: options.force === true });
+        const purged = await purgeItems(items, { pool, progress, placesOf, younger, force: options.force === true });
         if (openRuns.length === 0) tidyTrash(pool.disk, roots, progress);
         return amountOf(purged);
       }),

@@ -67,7 +67,7 @@ export async function openCache(
 /** Says what a crash or Ctrl-C has left unfinished, or that another process is at work. */
 export async function reportUnfinished(journal: Journal, { progress }: Session, isLocked: boolean): Promise<void> {
   const [{ isUnfinished }, { howToGoOn }, { findHolder }] = await Promise.all([
-    import("../executor/standing.js"),
+    import("../executor/run-state.js"),
     import("../executor/runs.js"),
     import("../volumes/local/locks.js"),
   ]);

@@ -4,7 +4,7 @@ import { type Disk, isSameInode } from "../volumes/disk.js";
 import { dropClaim, type NameOrder } from "../volumes/publish.js";
 import { fingerprintTree, hashTree, listTree, removeEntries } from "../volumes/tree.js";
 import { COST_OF_OPENING } from "../workers/pool.js";
-import { type Context, hindranceFrom, hindranceOf, isLive, type Task, temporaryName } from "./context.js";
+import { type Context, problemFromWorker, problemOf, hasNoProblem, type Task, temporaryName } from "./context.js";
 import { leaveInUse } from "./in-use.js";
 import { PUBLISH_JOB } from "./jobs.js";
 import { TAKEN } from "./prepare.js";
@@ -69,7 +69,7 @@ export async function addNames(context: Context, tasks: readonly Task[]): Promis
   leaveInUse(context, tasks);
   const failed: Task[] = [];
   const named: Task[] = [];
-  for (const task of tasks.filter(isLive)) {
+  for (const task of tasks.filter(hasNoProblem)) {
     const { change } = task.entry;
     const [to, link] = [destinationOf(change), symlinkMadeBy(change)];
     if (to === undefined) task.stage = "added";
@@ -79,7 +79,7 @@ export async function addNames(context: Context, tasks: readonly Task[]): Promis
         disk.symlink(link, to);
         task.stage = "added";
       } catch (error) {
-        task.hindrance = hindranceOf(error);
+        task.problem = problemOf(error);
       }
     }
   }
@@ -99,14 +99,14 @@ export async function addNames(context: Context, tasks: readonly Task[]): Promis
       task.stage = isStillThere || task.entry.staged ? "added" : "done";
     },
     failed(task, failure) {
-      task.hindrance = hindranceFrom(failure);
+      task.problem = problemFromWorker(failure);
       if (failure.code !== "EEXIST") failed.push(task);
     },
   });
   for (const task of failed) {
     if (!hasNewName(disk, task)) continue;
     if (task.entry.staged) discardStaged(disk, task);
-    [task.stage, task.hindrance] = ["added", undefined];
+    [task.stage, task.problem] = ["added", undefined];
   }
-  for (const task of tasks) if (task.hindrance?.code === "EEXIST") task.hindrance = TAKEN;
+  for (const task of tasks) if (task.problem?.code === "EEXIST") task.problem = TAKEN;
 }

@@ -9,16 +9,16 @@ import { syncExisting } from "../volumes/disk.js";
 import { ensureMark, readMark, shareMark } from "../volumes/marks.js";
 import { runBatch } from "./batch.js";
 import { Bounds } from "./bounds.js";
-import type { Context, Hindrance, Order, Tools } from "./context.js";
+import type { Context, Problem, QueuedStep, Tools } from "./context.js";
 import { BatchFolders } from "./folders.js";
 import { recover } from "./recover.js";
 import { checkRoot } from "./roots.js";
 import { closeUnfinished, contextOf, newRun, performSteps, tidyFolders, whileRunning } from "./runs.js";
 import { SpaceNeeds } from "./space.js";
-import { doneLines, type NumberSet, undoOf } from "./standing.js";
+import { doneLines, type NumberSet, undoOf } from "./run-state.js";
 import { trashPath } from "./trash.js";
 
-const PART_OF_SET: Hindrance = { why: "it belongs with a line that is no longer in the plan" };
+const PART_OF_SET: Problem = { why: "it belongs with a line that is no longer in the plan" };
 
 interface Review {
   bounds: Bounds;
@@ -61,7 +61,7 @@ function changeOf(run: Run, operation: Operation): Change {
   return (to === undefined ? operation : { ...operation, to }) as Change;
 }
 
-function* ordersOf(plan: SavedPlan, run: Run, done: NumberSet, { brokenSets }: Review): Generator<Order> {
+function* stepsOf(plan: SavedPlan, run: Run, done: NumberSet, { brokenSets }: Review): Generator<QueuedStep> {
   for (const [line, operation] of plan.numbered()) {
     if (done.has(line)) continue;
     const change = changeOf(run, operation);
@@ -131,7 +131,7 @@ export async function applyPlan(tools: Tools, plan: SavedPlan, digest: string): 
     await recover(context);
     await markTargets(context);
     progress.begin("Applying", reviewed.total);
-    await performSteps(context, ordersOf(plan, run, doneLines(journal, earlier), reviewed));
+    await performSteps(context, stepsOf(plan, run, doneLines(journal, earlier), reviewed));
     await tidyFolders(context);
   });
   return { run, wasDone: false };

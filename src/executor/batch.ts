@@ -10,7 +10,7 @@ import { twice } from "../volumes/release.js";
 import { fingerprintTree, listTree } from "../volumes/tree.js";
 import { addNames, discardStaged } from "./add.js";
 import { catalogChanges } from "./catalog.js";
-import { type Context, type Hindrance, hindranceOf, isLive, tagOf, type Task } from "./context.js";
+import { type Context, type Problem, problemOf, hasNoProblem, tagOf, type Task } from "./context.js";
 import type { BatchFolders } from "./folders.js";
 import { stageKeepingLinks } from "./hard-links.js";
 import { makeFoldersWritable, makeUnitsReadOnly, makeUnitsWritable } from "./read-only.js";
@@ -22,18 +22,22 @@ function attempt(tasks: readonly Task[], work: () => void): void {
   try {
     work();
   } catch (error) {
-    for (const task of tasks) task.hindrance = hindranceOf(error);
+    for (const task of tasks) task.problem = problemOf(error);
   }
 }
 
-/** Makes the folders and lists what comes to the trash, both for good, before any file goes there. */
-async function makeRoom({ disk, run }: Context, folders: BatchFolders, tasks: readonly Task[]): Promise<void> {
+/** Makes the folders and writes the manifests of the trash, and syncs both before any file goes there. */
+async function prepareDestinations(
+  { disk, run }: Context,
+  folders: BatchFolders,
+  tasks: readonly Task[],
+): Promise<void> {
   for (const task of tasks) {
     const to = destinationOf(task.entry.change);
     if (to !== undefined) attempt([task], () => folders.make(parentOf(to)));
   }
   const changed = folders.changedByMaking;
-  for (const [manifest, listed] of byManifest(run, tasks.filter(isLive))) {
+  for (const [manifest, listed] of byManifest(run, tasks.filter(hasNoProblem))) {
     const entries = listed.map(({ entry }) => entry);
     attempt(listed, () => disk.append(manifest, manifestText(run, entries)));
     changed.push(manifest, parentOf(manifest));
@@ -41,7 +45,7 @@ async function makeRoom({ disk, run }: Context, folders: BatchFolders, tasks: re
   await syncExisting(disk, changed);
 }
 
-const TIME_REFUSED: Hindrance = { why: "the volume did not take the time, or the file has another owner" };
+const TIME_REFUSED: Problem = { why: "the volume did not take the time, or the file has another owner" };
 
 /** Sets the metadata of an entry that was not copied, and notes what lies there now. Gives the paths to sync. */
 function finishInPlace({ disk }: Context, task: Task): string[] {
@@ -63,13 +67,13 @@ function finishInPlace({ disk }: Context, task: Task): string[] {
       entry.placed = fingerprintTree(listTree(disk, top));
       if (unheld.length > 0) entry.unheld = unheld;
     });
-    if (entry.unheld && isUntouched()) [task.stage, task.hindrance] = ["waiting", TIME_REFUSED];
+    if (entry.unheld && isUntouched()) [task.stage, task.problem] = ["waiting", TIME_REFUSED];
   } catch (error) {
-    if (isUntouched()) [task.stage, task.hindrance] = ["waiting", hindranceOf(error)];
+    if (isUntouched()) [task.stage, task.problem] = ["waiting", problemOf(error)];
     else if (errorCode(error) !== "ENOENT") throw error;
   }
   if (task.stage !== "done") return [];
-  // A symlink cannot be opened, so its folder stands for it.
+  // A symlink cannot be opened, so its folder is synced instead.
   return entry.placed?.type === "symlink" ? [parentOf(top)] : patches.map(({ path }) => joinPath(top, path));
 }
 
@@ -126,19 +130,19 @@ export async function runBatch(context: Context, folders: BatchFolders, tasks: r
   for (const [index, task] of tasks.entries()) task.tag = tagOf(run, batch.number, index);
   journal.intend(run, batch);
   makeFoldersWritable(context, batch.folders);
-  await makeRoom(context, folders, tasks);
+  await prepareDestinations(context, folders, tasks);
 
-  const staged = tasks.filter((task) => isLive(task) && task.entry.staged);
+  const staged = tasks.filter((task) => hasNoProblem(task) && task.entry.staged);
   if (staged.length > 0) {
-    await stageKeepingLinks(context, folders, tasks.filter(isLive));
+    await stageKeepingLinks(context, folders, tasks.filter(hasNoProblem));
     // If the copies have filled the journal's own disk, it needs their room.
     for (const task of staged) if (!task.entry.placed) discardStaged(context.disk, task);
     journal.intend(run, batch);
   }
-  makeUnitsWritable(context, tasks.filter(isLive));
+  makeUnitsWritable(context, tasks.filter(hasNoProblem));
   await addNames(
     context,
-    tasks.filter((task) => isLive(task) && (!task.entry.staged || task.entry.placed)),
+    tasks.filter((task) => hasNoProblem(task) && (!task.entry.staged || task.entry.placed)),
   );
   await finishBatch(context, batch, tasks, false);
 }

@@ -11,14 +11,14 @@ function recordOf({ journal }: Context, { change }: JournalEntry): CatalogRecord
 
 function isUnedited(record: CatalogRecord, { was, change }: JournalEntry): boolean {
   if (!was) return false;
-  // Until a unit has been measured, the plan's word stands for it.
+  // Until a unit has been measured, the plan's digest of its tree is used.
   return isUnchanged(
     record,
     was.type === "folder" && "tree" in change ? { ...was, tree: was.tree ?? change.tree } : was,
   );
 }
 
-/** The digest that a managed file came in with, unless it has been edited. Reading it again would bless any damage. */
+/** The digest that a managed file came in with, unless it has been edited. A new one would hide any damage since. */
 export function knownDigest(context: Context, entry: JournalEntry): string | undefined {
   const record = recordOf(context, entry);
   return record && isUnedited(record, entry) ? record.sha256 : undefined;

@@ -10,7 +10,7 @@ import type { Extractor } from "../volumes/archives/extract.js";
 import type { Disk, Stat } from "../volumes/disk.js";
 import type { Volumes } from "../volumes/volumes.js";
 import type { Pool } from "../workers/pool.js";
-import type { FolderLedger } from "./folders.js";
+import type { FolderHistory } from "./folders.js";
 
 /** A file whose bytes have got a new name, with the state that they had under the old one. */
 export interface Renamed {
@@ -35,11 +35,11 @@ export interface Tools {
 export interface Context extends Tools {
   disk: Disk;
   run: Run;
-  /** Those of its roots that it must do without. Another disk may lie at their paths, so nothing there is touched. */
+  /** The roots whose disks are gone. Another disk may lie at their paths, so nothing there is touched. */
   away: readonly PlanRoot[];
   /** The run is to be closed whatever fails. */
   givesUp?: true;
-  folders: FolderLedger;
+  folders: FolderHistory;
   /** Whether files that arrive without being copied are read for their digest. */
   checksums: boolean;
   /** Set while half-done sets are taken back, which the signal must not stop. */
@@ -50,46 +50,46 @@ export interface Context extends Tools {
   extractor?: Extractor;
 }
 
-/** A step, with what the runner needs to know of it and the journal does not. */
-export interface Order extends Step {
+/** A step that waits for its batch, with what only the runner needs to know of it. */
+export interface QueuedStep extends Step {
   /** What to do instead if `from` is gone. */
-  ifMissing?: () => Step | Hindrance;
+  ifMissing?: () => Step | Problem;
   /** The file that `ifMissing` may read. */
   fallback?: string;
   /** It is known beforehand that it must not be done. */
-  blocked?: Hindrance;
+  blocked?: Problem;
   /** A move that is known to need a copy, as one between two mounts of one volume does. */
   mustCopy?: true;
 }
 
 /** Why a step was not done. */
-export interface Hindrance {
+export interface Problem {
   why: string;
   nextStep?: string;
   /** The system's error. Without one, a check said no. */
   code?: string | undefined;
-  /** The rest of its set can still be done. */
-  sparesSet?: true;
+  /** The rest of its set is done all the same. */
+  leavesSetIntact?: true;
 }
 
 /** A step on its way through a batch. */
 export interface Task {
-  order: Order;
+  step: QueuedStep;
   entry: JournalEntry;
-  /** Its part of each temporary name. */
+  /** What makes its temporary names unique: the run, the batch and its place in that. */
   tag: string;
   found: Stat | undefined;
-  /** `added` has its new name, and still has its old one to lose. */
+  /** `added` has its new name, and may still have its old one. */
   stage: "waiting" | "added" | "done";
-  hindrance: Hindrance | undefined;
+  problem: Problem | undefined;
 }
 
-export function hindranceOf(error: unknown): Hindrance {
+export function problemOf(error: unknown): Problem {
   return { why: describeError(error), code: errorCode(error) ?? "EIO" };
 }
 
-/** A failure from a worker, as a hindrance. One without a code is a check that said no. */
-export function hindranceFrom({ message, code }: { message: string; code?: string | undefined }): Hindrance {
+/** A failure from a worker. One without a code is a check that said no. */
+export function problemFromWorker({ message, code }: { message: string; code?: string | undefined }): Problem {
   return { why: message, code };
 }
 
@@ -98,12 +98,12 @@ export function guarded(task: Task, work: () => void): void {
   try {
     work();
   } catch (error) {
-    task.hindrance = hindranceOf(error);
+    task.problem = problemOf(error);
   }
 }
 
-export function isLive(task: Task): boolean {
-  return task.hindrance === undefined;
+export function hasNoProblem(task: Task): boolean {
+  return task.problem === undefined;
 }
 
 export function tagOf(run: Run, batch: number, index: number): string {

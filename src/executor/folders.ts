@@ -9,14 +9,14 @@ import { metadataOf } from "../volumes/metadata.js";
 import { removeIfEmpty } from "../volumes/tree.js";
 
 /** What a run has done to folders, as its journal tells it. */
-export class FolderLedger {
+export class FolderHistory {
   /** Each folder as the run first met it; `undefined` if it was not there. */
   readonly met = new Map<string, Metadata | undefined>();
   readonly created = new Set<string>();
-  /** The folders that have lost an entry. */
-  readonly drained = new Set<string>();
-  /** For an undo: the ledger of the run that it reverses. */
-  reverses: FolderLedger | undefined;
+  /** The folders that have lost an entry, and so may be empty. */
+  readonly withRemovals = new Set<string>();
+  /** For an undo: the history of the run that it reverses. */
+  reverses: FolderHistory | undefined;
 
   note({ folders, entries }: Pick<Batch, "folders" | "entries">): void {
     for (const { path, was } of folders) {
@@ -24,7 +24,7 @@ export class FolderLedger {
       if (!was) this.created.add(path);
     }
     for (const { change, takesBack } of entries) {
-      if (removesSource(change) && takesBack === undefined) this.drained.add(parentOf(sourceOf(change) ?? ""));
+      if (removesSource(change) && takesBack === undefined) this.withRemovals.add(parentOf(sourceOf(change) ?? ""));
     }
   }
 
@@ -46,21 +46,21 @@ export class BatchFolders {
   readonly records: FolderRecord[] = [];
   readonly #disk: Disk;
   readonly #roots: readonly PlanRoot[];
-  readonly #ledger: FolderLedger;
+  readonly #history: FolderHistory;
   readonly #stats = new Map<string, Stat | undefined>();
   readonly #recorded = new Set<string>();
   readonly #made = new Set<string>();
 
-  constructor(disk: Disk, roots: readonly PlanRoot[], ledger: FolderLedger) {
+  constructor(disk: Disk, roots: readonly PlanRoot[], history: FolderHistory) {
     this.#disk = disk;
     this.#roots = roots;
-    this.#ledger = ledger;
+    this.#history = history;
   }
 
   /** Throws if the way from its root leads through anything but folders, as a symlink could lead anywhere. */
-  look(folder: string): Stat | undefined {
+  statOf(folder: string): Stat | undefined {
     if (this.#stats.has(folder)) return this.#stats.get(folder);
-    const isReachable = !this.#isBelowRoot(folder) || this.look(parentOf(folder)) !== undefined;
+    const isReachable = !this.#isBelowRoot(folder) || this.statOf(parentOf(folder)) !== undefined;
     const stat = isReachable ? this.#disk.stat(folder) : undefined;
     if (stat && stat.type !== "folder") throw new Error(`${printable(folder)} is a ${stat.type}, not a folder`);
     this.#stats.set(folder, stat);
@@ -69,31 +69,31 @@ export class BatchFolders {
 
   /** Whether `folder` was there before the batch, or has been made by it. */
   has(folder: string): boolean {
-    return this.#made.has(folder) || this.look(folder) !== undefined;
+    return this.#made.has(folder) || this.statOf(folder) !== undefined;
   }
 
   /** The device on which `folder` lies, or will lie. */
   deviceOf(folder: string): number {
-    return this.look(folder)?.device ?? this.deviceOf(parentOf(folder));
+    return this.statOf(folder)?.device ?? this.deviceOf(parentOf(folder));
   }
 
   /** Notes, for the journal, that entries are to change in `folder`. If it is missing, it is to be made. */
   willChange(folder: string): void {
     if (this.#recorded.has(folder)) return;
-    const stat = this.look(folder);
+    const stat = this.statOf(folder);
     if (!stat || this.#isBelowRoot(folder)) this.willChange(parentOf(folder));
     if (!stat) this.records.push({ path: folder });
-    else if (!this.#ledger.met.has(folder)) {
+    else if (!this.#history.met.has(folder)) {
       this.records.push({ path: folder, was: metadataOf(stat, this.#disk.readAttributes(folder)) });
     }
     this.#recorded.add(folder);
   }
 
   make(folder: string): void {
-    if (this.look(folder) || this.#made.has(folder)) return;
+    if (this.statOf(folder) || this.#made.has(folder)) return;
     this.make(parentOf(folder));
     // A private folder that comes back is private from the start.
-    const mode = (this.#ledger.reverses?.met.get(folder)?.mode ?? 0o777) | 0o700;
+    const mode = (this.#history.reverses?.met.get(folder)?.mode ?? 0o777) | 0o700;
     try {
       this.#disk.makeFolder(folder, mode);
     } catch (error) {

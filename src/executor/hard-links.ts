@@ -6,7 +6,7 @@ import type { Disk, Stat } from "../volumes/disk.js";
 import { linkIfPossible } from "../volumes/publish.js";
 import { fingerprintStat } from "../volumes/tree.js";
 import { COST_OF_OPENING } from "../workers/pool.js";
-import { type Context, guarded, hindranceFrom, hindranceOf, isLive, type Task } from "./context.js";
+import { type Context, guarded, problemFromWorker, problemOf, hasNoProblem, type Task } from "./context.js";
 import type { BatchFolders } from "./folders.js";
 import { EXAMINE_JOB } from "./jobs.js";
 import { patchesFor, stageCopies, stagedName } from "./stage.js";
@@ -19,7 +19,7 @@ function otherNamesOf({ entry }: Task): string[] {
 const fromOf = ({ entry }: Task): string => sourceOf(entry.change) ?? "";
 const toOf = ({ entry }: Task): string => destinationOf(entry.change) ?? "";
 
-/** Whether the file that lies at `path` is on the volume that a task's is bound for, and looks like it. */
+/** Whether the file at `path` lies on the volume of a task's destination, with the size, mode and time of its file. */
 function looksAlike({ disk, run }: Context, folders: BatchFolders, task: Task, path: string): boolean {
   const there = innermostRoot(run.roots, path)?.writable && folders.has(parentOf(path)) && disk.stat(path);
   if (!there || there.type !== "file" || there.device !== folders.deviceOf(parentOf(toOf(task)))) return false;
@@ -27,7 +27,7 @@ function looksAlike({ disk, run }: Context, folders: BatchFolders, task: Task, p
   return there.size === size && there.mode === mode && isSameTime(there.mtime, mtime);
 }
 
-/** What a file loses by becoming a link to `sibling`. */
+/** The metadata that a file loses by becoming a link to `sibling`. */
 function unheldBy(disk: Disk, task: Task, sibling: string, there: Stat): MetadataPatch[] | undefined {
   const { uid, gid } = task.found ?? there;
   const held = disk.readAttributes(sibling);
@@ -40,13 +40,13 @@ function unheldBy(disk: Disk, task: Task, sibling: string, there: Stat): Metadat
   return Object.keys(patch).length > 1 ? [patch] : undefined;
 }
 
-/** Stages each task as a link to its sibling, if that has the same bytes. */
+/** Stages each task as a hard link to the file that it is paired with, if that has the same bytes. */
 async function linkTo(context: Context, pairs: [Task, string][]): Promise<void> {
   const { disk, pool, progress, mustFinish } = context;
   const linked: Task[] = [];
   await pool.run(EXAMINE_JOB, pairs, {
     mustFinish,
-    input: ([task, twin]) => ({ path: fromOf(task), twin, hash: true }),
+    input: ([task, sibling]) => ({ path: fromOf(task), twin: sibling, hash: true }),
     cost: ([{ entry }]) => 2 * COST_OF_OPENING + sizeOf(entry.change),
     done: ([task, sibling], { isCovered, sha256 }) =>
       guarded(task, () => {
@@ -58,27 +58,27 @@ async function linkTo(context: Context, pairs: [Task, string][]): Promise<void> 
         linked.push(task);
         progress.advance(0, there.size);
       }),
-    failed: ([task], failure) => (task.hindrance = hindranceFrom(failure)),
+    failed: ([task], failure) => (task.problem = problemFromWorker(failure)),
   });
   // The file's count of names must last, as well as the new name.
   const failures = await disk.flush(linked.map(stagedName));
   for (const task of linked.filter((each) => failures.has(stagedName(each))))
-    [task.hindrance, task.entry.placed] = [hindranceOf(failures.get(stagedName(task))), undefined];
+    [task.problem, task.entry.placed] = [problemOf(failures.get(stagedName(task))), undefined];
 }
 
-/** Splits tasks into the sets that move names of one file. */
-function families(tasks: readonly Task[]): Task[][] {
+/** Groups the tasks that move hard links to one file. */
+function groupsOfLinks(tasks: readonly Task[]): Task[][] {
   const byDestination = new Map(tasks.map((task) => [toOf(task), task]));
   const seen = new Set<Task>();
   return tasks.flatMap((first) => {
     if (seen.has(first)) return [];
-    const family = new Set([first]);
-    for (const task of family) {
+    const group = new Set([first]);
+    for (const task of group) {
       seen.add(task);
       for (const other of otherNamesOf(task).flatMap((name) => byDestination.get(name) ?? []))
-        if (!seen.has(other)) family.add(other);
+        if (!seen.has(other)) group.add(other);
     }
-    return [[...family]];
+    return [[...group]];
   });
 }
 
@@ -95,27 +95,27 @@ export async function stageKeepingLinks(
   // A name that this batch only renames still lies under its old one.
   const renamed = new Map(tasks.filter(({ entry }) => !entry.staged).map((task) => [toOf(task), fromOf(task)]));
   const pairs: [Task, string][] = [];
-  const pair = (family: Task[], paths: string[]): void => {
-    for (const task of family.filter(isLive)) {
+  const pair = (group: Task[], paths: string[]): void => {
+    for (const task of group.filter(hasNoProblem)) {
       guarded(task, () => {
         const sibling = paths.find((path) => looksAlike(context, folders, task, path));
         if (sibling !== undefined) pairs.push([task, sibling]);
       });
     }
   };
-  const isOpen = (task: Task): boolean => isLive(task) && !task.entry.placed;
+  const isOpen = (task: Task): boolean => hasNoProblem(task) && !task.entry.placed;
   const coming = new Set(linked.flatMap((task) => [fromOf(task), toOf(task)]));
-  const all = families(linked);
-  for (const family of all) {
-    const outside = family.flatMap(otherNamesOf).filter((name) => !coming.has(name));
+  const all = groupsOfLinks(linked);
+  for (const group of all) {
+    const outside = group.flatMap(otherNamesOf).filter((name) => !coming.has(name));
     pair(
-      family,
+      group,
       outside.map((name) => renamed.get(name) ?? name),
     );
   }
   await linkTo(context, pairs.splice(0));
 
-  const rests = all.map((family) => family.filter(isOpen));
+  const rests = all.map((group) => group.filter(isOpen));
   const later = new Set(rests.flatMap((rest) => rest.slice(1)));
   await stageCopies(
     context,

@@ -6,7 +6,7 @@ import { kindOf } from "../operations/operation.js";
 import { traitsAt } from "../volumes/kinds.js";
 import { findWriters } from "../volumes/local/writers.js";
 import { listTree } from "../volumes/tree.js";
-import { type Context, type Hindrance, hindranceOf, isLive, type Task } from "./context.js";
+import { type Context, type Problem, problemOf, hasNoProblem, type Task } from "./context.js";
 
 /** A folder with more names than this is not listed for each batch, or a run would take quadratic time. */
 const MANY_NAMES = 20_000;
@@ -15,13 +15,13 @@ const fromOf = ({ entry }: Task): string => sourceOf(entry.change) ?? "";
 
 interface Signs {
   uses: ReadonlyMap<string, Use>;
-  /** The number of entries of the run up to which it counts as fresh. */
+  /** The folder is listed again once the run has this many entries. */
   goodUntil: number;
 }
 const signsOfLargeFolders = new WeakMap<Context, Map<string, Signs>>();
 
-/** One look at what is in use. */
-class Look {
+/** Tells what is in use. It reads the open files once, so each batch makes a new one. */
+class UseCheck {
   readonly #context: Context;
   readonly #writers = findWriters();
   readonly #folders = new Map<string, ReadonlyMap<string, Use>>();
@@ -30,7 +30,7 @@ class Look {
     this.#context = context;
   }
 
-  /** What shows of the entry itself, and of all inside it. */
+  /** Whether the entry is open, and what is open, locked or unfinished inside it. */
   usesOf(path: string): Use[] {
     const { disk } = this.#context;
     const top = disk.stat(path);
@@ -42,7 +42,7 @@ class Look {
     return open.concat(usesInside(path, entries, NO_WRITERS));
   }
 
-  /** What the names beside it show. */
+  /** The lock file or unfinished download that lies beside it. */
   signsOf(path: string): Use[] {
     const use = obtain(this.#folders, parentOf(path), (folder) => this.#list(folder)).get(nameOf(path));
     return use ? [use] : [];
@@ -61,56 +61,56 @@ class Look {
   }
 }
 
-function hindranceBy(uses: () => Use[]): Hindrance | undefined {
+function problemIfUsed(uses: () => Use[]): Problem | undefined {
   try {
     const [use] = uses();
     return use && { why: `it is in use: ${printable(describeUse(use))}` };
   } catch (error) {
-    return hindranceOf(error);
+    return problemOf(error);
   }
 }
 
-/** Hinders the tasks whose files are in use, and the rest of their sets. It runs just before a batch changes any name. */
+/** Stops the tasks whose files are in use, and the rest of their sets. It runs just before a batch changes any name. */
 export function leaveInUse(context: Context, tasks: readonly Task[]): void {
   const { disk, journal, run } = context;
   // A half-done set must get its old names back, whatever has been opened since.
   const subjects = tasks.filter((task) => {
     const { change, takesBack } = task.entry;
     const counts = kindOf(change).waitsIfInUse && (takesBack === undefined || proofOf(change) !== undefined);
-    return counts && isLive(task) && traitsAt(fromOf(task)).isMounted;
+    return counts && hasNoProblem(task) && traitsAt(fromOf(task)).isMounted;
   });
   if (subjects.length === 0) return;
-  const look = new Look(context);
+  const check = new UseCheck(context);
   const undone = run.undoes === undefined ? undefined : journal.runs().find(({ id }) => id === run.undoes);
-  const sets = new Map<number, Hindrance>();
+  const sets = new Map<number, Problem>();
   for (const task of subjects) {
     const { change, takesBack } = task.entry;
-    // A run may itself have brought an old lock file along, and that must not stand in the way of taking it back.
+    // A run may itself have brought an old lock file along, and that must not keep the file from being taken back.
     const since = (takesBack === undefined ? undone : run)?.started;
     const isNew = ({ kind, path }: Use): boolean =>
       kind === "open" || since === undefined || (disk.stat(path)?.mtime ?? 0) / 1000 > since;
-    task.hindrance = hindranceBy(() =>
-      [...look.usesOf(fromOf(task)), ...look.signsOf(fromOf(task))].filter(
+    task.problem = problemIfUsed(() =>
+      [...check.usesOf(fromOf(task)), ...check.signsOf(fromOf(task))].filter(
         (use) => (removesSource(change) || hindersCopy(use)) && isNew(use),
       ),
     );
-    if (task.hindrance && change.set && takesBack === undefined) sets.set(change.set[0], { why: task.hindrance.why });
+    if (task.problem && change.set && takesBack === undefined) sets.set(change.set[0], { why: task.problem.why });
   }
-  for (const task of tasks) if (task.entry.change.set) task.hindrance ??= sets.get(task.entry.change.set[0]);
+  for (const task of tasks) if (task.entry.change.set) task.problem ??= sets.get(task.entry.change.set[0]);
 }
 
 /**
  * Of moves that have been copied, finds those whose originals are open. What is written to such a file after its
  * removal would be lost, and its copy may have been published a long sync ago, or before a crash.
  */
-export function findOpenOriginals(context: Context, tasks: readonly Task[]): Map<Task, Hindrance> {
-  const open = new Map<Task, Hindrance>();
-  let look: Look | undefined;
+export function findOpenOriginals(context: Context, tasks: readonly Task[]): Map<Task, Problem> {
+  const open = new Map<Task, Problem>();
+  let check: UseCheck | undefined;
   for (const task of tasks) {
     if (!task.entry.staged || !traitsAt(fromOf(task)).isMounted) continue;
-    const uses = (): Use[] => (look ??= new Look(context)).usesOf(fromOf(task));
-    const hindrance = hindranceBy(() => uses().filter(({ kind }) => kind === "open"));
-    if (hindrance) open.set(task, hindrance);
+    const uses = (): Use[] => (check ??= new UseCheck(context)).usesOf(fromOf(task));
+    const problem = problemIfUsed(() => uses().filter(({ kind }) => kind === "open"));
+    if (problem) open.set(task, problem);
   }
   return open;
 }

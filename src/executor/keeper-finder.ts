@@ -15,7 +15,7 @@ function successorOf(change: Change): string | undefined {
   return exactKeeperOf(change) ?? (goesToTrash(change) ? undefined : destinationOf(change));
 }
 
-/** Follows keepers through all that runs have done to them, from the run `since` on. Only content tells which place is right. */
+/** Finds the places to which runs have moved a keeper, from the run `since` on. Only its content tells which one is right. */
 export class KeeperFinder {
   readonly #journal: Journal;
   readonly #disk: Disk;

@@ -5,9 +5,9 @@ import { counted } from "../model/quantities.js";
 import { destinationOf, goesToTrash, sourceOf } from "../operations/effects.js";
 import { type Change, kindOf } from "../operations/operation.js";
 import type { JournalEntry } from "../operations/step.js";
-import type { Hindrance } from "./context.js";
+import type { Problem } from "./context.js";
 
-export function describeHindrance(run: Run, change: Change, { why, code, nextStep }: Hindrance): Notice {
+export function describeProblem(run: Run, change: Change, { why, code, nextStep }: Problem): Notice {
   const from = sourceOf(change);
   const to = goesToTrash(change) ? undefined : destinationOf(change);
   const what = [from, to].flatMap((path) => (path === undefined ? [] : printable(path))).join(" to ");

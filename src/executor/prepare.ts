@@ -22,11 +22,11 @@ import { COST_OF_OPENING } from "../workers/pool.js";
 import { knownDigest } from "./catalog.js";
 import {
   type Context,
-  type Hindrance,
-  hindranceFrom,
-  hindranceOf,
-  isLive,
-  type Order,
+  type Problem,
+  problemFromWorker,
+  problemOf,
+  hasNoProblem,
+  type QueuedStep,
   tagOf,
   type Task,
   temporaryName,
@@ -37,11 +37,11 @@ import { KeeperFinder } from "./keeper-finder.js";
 import { missedRoot } from "./roots.js";
 import { otherTrashPath } from "./trash.js";
 
-export const CHANGED: Hindrance = { why: "it has changed since the plan was made" };
-export const TAKEN: Hindrance = { why: "that name is taken, and nothing is ever overwritten" };
-const GONE: Hindrance = { why: "it is no longer there" };
+export const CHANGED: Problem = { why: "it has changed since the plan was made" };
+export const TAKEN: Problem = { why: "that name is taken, and nothing is ever overwritten" };
+const GONE: Problem = { why: "it is no longer there" };
 
-const TOO_LONG: Hindrance = {
+const TOO_LONG: Problem = {
   why: "its path leaves no room for the temporary name that it needs on the way",
   nextStep: "It is left as it is. Shorten the name of a folder above it, or the layout.",
 };
@@ -66,7 +66,7 @@ function followKeeper(context: Context, keeper: string, from: string): string {
   return finder.placesOf(keeper).find((place) => place !== from) ?? keeper;
 }
 
-function checkKeeper(context: Context, folders: BatchFolders, { entry }: Task, found: Stat): Hindrance | undefined {
+function checkKeeper(context: Context, folders: BatchFolders, { entry }: Task, found: Stat): Problem | undefined {
   const { disk } = context;
   const { change } = entry;
   const from = sourceOf(change) ?? "";
@@ -80,7 +80,7 @@ function checkKeeper(context: Context, folders: BatchFolders, { entry }: Task, f
   }
   const { path, similar } = keeperOf(change) ?? {};
   if (path === undefined) return undefined;
-  const keeper = folders.look(parentOf(path)) && disk.stat(path);
+  const keeper = folders.statOf(parentOf(path)) && disk.stat(path);
   const isItself =
     keeper && (isWithin(path, from) || (isSameInode(keeper, found) && (found.links === 1 || found.type === "folder")));
   if (isItself) return { why: `${printable(path)} is not a second copy, but the file itself` };
@@ -89,12 +89,12 @@ function checkKeeper(context: Context, folders: BatchFolders, { entry }: Task, f
   return mustMatch && keeper.size !== found.size ? differsFrom(path) : undefined;
 }
 
-function differsFrom(keeper: string): Hindrance {
+function differsFrom(keeper: string): Problem {
   return { why: `it may be the last copy: it is no longer the same as ${printable(keeper)}` };
 }
 
 /** A temporary name can be longer than the file's own. `tag` is the longest of the batch. */
-function checkLength({ entry: { change, staged } }: Task, tag: string): Hindrance | undefined {
+function checkLength({ entry: { change, staged } }: Task, tag: string): Problem | undefined {
   const isTooLong = (path: string | undefined): boolean =>
     path !== undefined &&
     [path, temporaryName("withdrawn", path, { tag })].some(
@@ -108,24 +108,24 @@ function checkLength({ entry: { change, staged } }: Task, tag: string): Hindranc
   return paths.some(isTooLong) ? TOO_LONG : undefined;
 }
 
-function checkRoots(context: Context, { entry }: Task): Hindrance | undefined {
+function checkRoots(context: Context, { entry }: Task): Problem | undefined {
   const root = missedRoot(context, entry.change);
   const again = `\`refinery undo ${context.run.undoes ?? context.run.id}\``;
   return root && { why: `${printable(root.path)} is away`, nextStep: `If you can bring it back, run ${again} then.` };
 }
 
-function checkSource(context: Context, folders: BatchFolders, task: Task): Hindrance | undefined {
+function checkSource(context: Context, folders: BatchFolders, task: Task): Problem | undefined {
   const { disk } = context;
   const { change, asFound } = task.entry;
   const from = sourceOf(change);
   if (from === undefined) return undefined;
   // An undo puts a record back without its file, and a link may dangle until its file is back, too.
   if (asFound && (kindOf(change).source === "recorded" || symlinkMadeBy(change) !== undefined)) return undefined;
-  const found = folders.look(parentOf(from)) && disk.stat(from);
+  const found = folders.statOf(parentOf(from)) && disk.stat(from);
   if (!found) {
-    const instead = task.order.ifMissing?.() ?? GONE;
+    const instead = task.step.ifMissing?.() ?? GONE;
     if ("why" in instead) return instead;
-    [task.order, task.entry] = [instead, entryOf(instead)];
+    [task.step, task.entry] = [instead, entryOf(instead)];
     return checkSource(context, folders, task);
   }
   if (found.type === "special" || !isAsExpected(task.entry, fingerprintStat(found))) return CHANGED;
@@ -138,15 +138,11 @@ function checkSource(context: Context, folders: BatchFolders, task: Task): Hindr
   return checkKeeper(context, folders, task, found);
 }
 
-function checkDestination(
-  context: Context,
-  folders: BatchFolders,
-  { entry, order, found }: Task,
-): Hindrance | undefined {
+function checkDestination(context: Context, folders: BatchFolders, { entry, step, found }: Task): Problem | undefined {
   const { disk, run } = context;
   const { change } = entry;
   const isFree = (to: string): boolean =>
-    !folders.look(parentOf(to)) || !disk.stat(to) || context.folders.clearWay(disk, to);
+    !folders.statOf(parentOf(to)) || !disk.stat(to) || context.folders.clearWay(disk, to);
   if (goesToTrash(change) && "to" in change && disk.stat(change.to))
     change.to = otherTrashPath(run, sourceOf(change) ?? "", entry.line);
   const to = destinationOf(change);
@@ -155,7 +151,7 @@ function checkDestination(
   const by = stagingOf(change)?.by;
   const needsNoCopy =
     by === "rename"
-      ? !order.mustCopy && found?.device === folders.deviceOf(parentOf(to))
+      ? !step.mustCopy && found?.device === folders.deviceOf(parentOf(to))
       : by === "symlink" || (by === "hardlink" && found?.type === "file");
   if (!needsNoCopy) entry.staged = true;
   return undefined;
@@ -172,7 +168,7 @@ async function examine(context: Context, tasks: Task[]): Promise<void> {
   };
   const subjects = tasks.flatMap((task) => {
     // A removal is checked against its proof at the moment that it is done.
-    if (!isLive(task) || !task.found || proofOf(task.entry.change)) return [];
+    if (!hasNoProblem(task) || !task.found || proofOf(task.entry.change)) return [];
     const hash = needsDigest(task);
     return hash || (task.found.type === "folder" && !task.entry.staged) ? [{ task, hash, stat: task.found }] : [];
   });
@@ -184,15 +180,15 @@ async function examine(context: Context, tasks: Task[]): Promise<void> {
     place: ({ stat }) => ({ device: stat.device, inode: Number(stat.inode) }),
     done({ task }, { fingerprint, isCovered, sha256 }) {
       unexamined.delete(task);
-      if (!isAsExpected(task.entry, fingerprint)) task.hindrance = CHANGED;
-      else if (isCovered === false) task.hindrance = differsFrom(keeperFor(task) ?? "");
+      if (!isAsExpected(task.entry, fingerprint)) task.problem = CHANGED;
+      else if (isCovered === false) task.problem = differsFrom(keeperFor(task) ?? "");
       task.entry.sha256 = sha256;
       if (task.entry.was && fingerprint.type === "folder") task.entry.was.tree = fingerprint.tree;
       task.entry.placed = fingerprint;
     },
     failed({ task }, failure) {
       unexamined.delete(task);
-      task.hindrance = hindranceFrom(failure);
+      task.problem = problemFromWorker(failure);
     },
   });
   if (unexamined.size > 0) context.progress.signal?.throwIfAborted();
@@ -200,7 +196,7 @@ async function examine(context: Context, tasks: Task[]): Promise<void> {
 
 /** A similar file goes only if the one that is kept is still the one that it was compared with. */
 async function examineSimilar({ pool, progress }: Context, tasks: Task[]): Promise<void> {
-  const subjects = tasks.filter(isLive).flatMap((task) => {
+  const subjects = tasks.filter(hasNoProblem).flatMap((task) => {
     const keeper = keeperOf(task.entry.change);
     return keeper?.similar === undefined ? [] : [{ task, path: keeper.path, sha256: keeper.similar }];
   });
@@ -210,25 +206,25 @@ async function examineSimilar({ pool, progress }: Context, tasks: Task[]): Promi
     cost: ({ task }) => COST_OF_OPENING + sizeOf(task.entry.change),
     done({ task, path, sha256 }, found) {
       if (found.sha256 !== sha256)
-        task.hindrance = { why: `${printable(path)}, which was to be kept instead, has changed` };
+        task.problem = { why: `${printable(path)}, which was to be kept instead, has changed` };
     },
-    failed: ({ task }, failure) => (task.hindrance = hindranceFrom(failure)),
+    failed: ({ task }, failure) => (task.problem = problemFromWorker(failure)),
   });
   progress.signal?.throwIfAborted();
 }
 
-function check(task: Task, findProblem: () => Hindrance | undefined): void {
+function check(task: Task, findProblem: () => Problem | undefined): void {
   try {
-    task.hindrance ??= findProblem();
+    task.problem ??= findProblem();
   } catch (error) {
-    task.hindrance = error instanceof Error && !("code" in error) ? { why: error.message } : hindranceOf(error);
+    task.problem = error instanceof Error && !("code" in error) ? { why: error.message } : problemOf(error);
   }
 }
 
 /** Checks that each step can be done, and learns what the journal must know of it. It changes no file. */
-export async function prepare(context: Context, folders: BatchFolders, orders: readonly Order[]): Promise<Task[]> {
-  const tasks = orders.map((order): Task => {
-    return { order, entry: entryOf(order), tag: "", found: undefined, stage: "waiting", hindrance: order.blocked };
+export async function prepare(context: Context, folders: BatchFolders, steps: readonly QueuedStep[]): Promise<Task[]> {
+  const tasks = steps.map((step): Task => {
+    return { step, entry: entryOf(step), tag: "", found: undefined, stage: "waiting", problem: step.blocked };
   });
   const longestTag = tagOf(context.run, context.run.batches, tasks.length);
   for (const task of tasks) {

@@ -14,8 +14,8 @@ import { COST_OF_OPENING, type Pool } from "../workers/pool.js";
 import { EXAMINE_JOB } from "./jobs.js";
 import { dropEmptyTrash, MANIFEST, readManifest, type Trashed } from "./trash.js";
 
-/** The name under which a folder loses its entries. */
-const DOOMED_PREFIX = `${OWN_PREFIX}-purging-`;
+/** A folder gets this name before its entries are deleted. */
+const PURGING_PREFIX = `${OWN_PREFIX}-purging-`;
 
 export interface TrashItem extends Trashed {
   /** The run's folder in the trash. */
@@ -44,15 +44,17 @@ function runFolders(disk: Disk, root: string): string[] {
     .filter((folder) => disk.stat(folder)?.type === "folder");
 }
 
-function doomedName(folder: string, index: number): string {
-  return joinPath(folder, DOOMED_PREFIX + String(index));
+function purgingName(folder: string, index: number): string {
+  return joinPath(folder, PURGING_PREFIX + String(index));
 }
 
 /** Where a listed file lies: under its name, or under that which a purge that was cut short gave it. */
 function locate(disk: Disk, folder: string, { path }: Trashed, index: number): string | undefined {
-  return [doomedName(folder, index), doomedName(parentOf(joinPath(folder, path)), index), joinPath(folder, path)].find(
-    (each) => disk.stat(each) && realPath(parentOf(each)) === parentOf(each),
-  );
+  return [
+    purgingName(folder, index),
+    purgingName(parentOf(joinPath(folder, path)), index),
+    joinPath(folder, path),
+  ].find((each) => disk.stat(each) && realPath(parentOf(each)) === parentOf(each));
 }
 
 /** What a purge would destroy. It needs only the manifests, so it works with the state deleted. */
@@ -88,10 +90,10 @@ export function listTrash(disk: Disk, query: TrashQuery, progress: Progress): Tr
 
 function reportUnlisted(disk: Disk, folder: string, progress: Progress): void {
   const listed = readManifest(disk, folder);
-  const omitted = [MANIFEST, ...listed.keys(), ...disk.list(folder).filter((name) => name.startsWith(DOOMED_PREFIX))];
-  const stranger = listTree(disk, folder, omitted).find(({ stat }) => stat.type !== "folder");
-  if (!stranger) return;
-  const path = joinPath(folder, stranger.path);
+  const omitted = [MANIFEST, ...listed.keys(), ...disk.list(folder).filter((name) => name.startsWith(PURGING_PREFIX))];
+  const unlisted = listTree(disk, folder, omitted).find(({ stat }) => stat.type !== "folder");
+  if (!unlisted) return;
+  const path = joinPath(folder, unlisted.path);
   progress.problem(
     `${printable(path)} stays: the trash's manifest does not list it.`,
     "Look at it, and delete it yourself.",
@@ -124,8 +126,8 @@ export interface Purging {
   /** Where else the journal says that an item's keeper may be. */
   placesOf: (item: TrashItem, keeper: string) => string[];
   /** What lies in the trash, and is too young to go. */
-  spared: readonly TrashItem[];
-  /** Also destroys the duplicates that no keeper vouches for. */
+  younger: readonly TrashItem[];
+  /** Also destroys the duplicates whose keeper is gone or has changed. */
   force: boolean;
 }
 
@@ -135,7 +137,7 @@ export interface Purging {
  */
 export async function purgeItems(
   items: readonly TrashItem[],
-  { pool, progress, placesOf, spared, force }: Purging,
+  { pool, progress, placesOf, younger, force }: Purging,
 ): Promise<TrashItem[]> {
   const { disk } = pool;
   const purged: TrashItem[] = [];
@@ -151,11 +153,11 @@ export async function purgeItems(
     try {
       const stat = disk.stat(path);
       // A read-only folder can get another name, but not another parent.
-      const doomed = doomedName(stat && isOwnReadOnly(stat) ? parentOf(path) : item.folder, item.index);
+      const purging = purgingName(stat && isOwnReadOnly(stat) ? parentOf(path) : item.folder, item.index);
       // Half a folder must never lie where an undo would take it for the whole.
-      const isMoved = path !== doomed && stat?.type === "folder";
-      if (isMoved) disk.rename(path, doomed);
-      const top = isMoved ? doomed : path;
+      const isMoved = path !== purging && stat?.type === "folder";
+      if (isMoved) disk.rename(path, purging);
+      const top = isMoved ? purging : path;
       removeEntries(disk, top, listTree(disk, top));
       purged.push(item);
       progress.emit({
@@ -176,8 +178,8 @@ export async function purgeItems(
     disk.stat(place) !== undefined && !realPath(place).includes(`/${TRASH_FOLDER}/`);
   /** Similar files that may go. They go last, as each may be the keeper of others. */
   const replaced: Duplicate[] = [];
-  /** Gives the duplicates that no place has vouched for. */
-  const settle = async (duplicates: Duplicate[], counts = isKeeper): Promise<Duplicate[]> => {
+  /** Destroys the exact duplicates whose keeper it finds, and notes the similar ones. Gives those that have none. */
+  const checkKeepers = async (duplicates: Duplicate[], counts = isKeeper): Promise<Duplicate[]> => {
     const attempts = duplicates.flatMap((duplicate) =>
       duplicate.places.filter(counts).map((place) => ({ duplicate, place })),
     );
@@ -211,9 +213,9 @@ export async function purgeItems(
       duplicates.push({ item, path, keeper, places: [keeper], why: `its keeper ${printable(keeper)} is gone` });
     }
   }
-  let unsettled = await settle(duplicates);
-  const byOrigin = groupBy(unsettled.length > 0 ? [...items, ...spared] : [], (item) => relocated(item, item.from));
-  for (const each of unsettled) {
+  let unconfirmed = await checkKeepers(duplicates);
+  const byOrigin = groupBy(unconfirmed.length > 0 ? [...items, ...younger] : [], (item) => relocated(item, item.from));
+  for (const each of unconfirmed) {
     const places = new Set([each.keeper, ...placesOf(each.item, each.keeper)]);
     // Without the journal, the manifests still tell of a keeper that became a duplicate itself.
     for (const place of places) {
@@ -222,22 +224,22 @@ export async function purgeItems(
     }
     each.places = [...places];
   }
-  unsettled = await settle(unsettled, isKeeper);
+  unconfirmed = await checkKeepers(unconfirmed, isKeeper);
 
-  const origins = new Map(unsettled.map((each) => [each, each.places]));
-  for (let before = Infinity; unsettled.length > 0 && unsettled.length < before;) {
-    before = unsettled.length;
-    const keepers = new Set([...replaced.map(({ item }) => item), ...spared.filter(({ similar }) => similar)]);
-    for (const each of unsettled) {
+  const origins = new Map(unconfirmed.map((each) => [each, each.places]));
+  for (let before = Infinity; unconfirmed.length > 0 && unconfirmed.length < before;) {
+    before = unconfirmed.length;
+    const keepers = new Set([...replaced.map(({ item }) => item), ...younger.filter(({ similar }) => similar)]);
+    for (const each of unconfirmed) {
       const trashed = (origins.get(each) ?? []).flatMap((place) => byOrigin.get(place) ?? []);
       each.places = trashed
         .filter((item) => keepers.has(item))
         .flatMap((item) => locate(disk, item.folder, item, item.index) ?? []);
     }
-    unsettled = await settle(unsettled, () => true);
+    unconfirmed = await checkKeepers(unconfirmed, () => true);
   }
   for (const { item, path } of replaced.reverse()) destroy(item, path);
-  for (const { item, path, why } of unsettled) {
+  for (const { item, path, why } of unconfirmed) {
     if (!force) keep(item, why);
     else {
       progress.warn(`Destroying ${printable(path)}, though ${why}.`, undefined, path);

@@ -8,7 +8,7 @@ import { finishBatch } from "./batch.js";
 import { type Context, type Task, temporaryName } from "./context.js";
 import { restoreName, withdraw } from "./remove.js";
 import { isAway, missedRoot } from "./roots.js";
-import { settleWhatIsThere, taskOf } from "./unsettled.js";
+import { closeReachableEnd, taskOf } from "./leftovers.js";
 
 type Reached = "added" | "copied" | "not begun";
 
@@ -63,7 +63,7 @@ export async function recover(context: Context): Promise<void> {
     if (!context.givesUp && !missedRoot(context, entry.change)) tasks.push(task);
     else {
       (batch.unsettled ??= []).push({ index, entry });
-      if (await settleWhatIsThere(context, task)) alsoDone.push(task);
+      if (await closeReachableEnd(context, task)) alsoDone.push(task);
     }
   }
   if (batch.unsettled) run.unsettled = [...new Set([...(run.unsettled ?? []), batch.number])];

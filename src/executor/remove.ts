@@ -8,7 +8,7 @@ import { type Context, type Task, temporaryName } from "./context.js";
 import { findOpenOriginals } from "./in-use.js";
 import { RELEASE_JOB } from "./jobs.js";
 
-/** It keeps the batch open, so that the next command tries again. */
+/** Throwing this keeps the batch open, so that the next command tries again. */
 function stuck(path: string, why: string): UserError {
   return new UserError(`Cannot remove ${printable(path)}: ${why}.`, "Check the disk and the permissions.");
 }
@@ -35,16 +35,17 @@ export async function withdraw(context: Context, task: Task, isResumed: boolean)
   return kept;
 }
 
-async function settleKept(context: Context, task: Task, { isAside, why, code }: Kept): Promise<void> {
+/** Leaves a file that could not be removed under its old name, and takes back its new one. */
+async function giveUpRemoval(context: Context, task: Task, { isAside, why, code }: Kept): Promise<void> {
   const { change } = task.entry;
   const [from = "", to] = [sourceOf(change), destinationOf(change)];
   const at = isAside ? await restoreName(context, from, temporaryName("aside", from, task)) : from;
   if (to === undefined) {
-    task.hindrance = { why: code === undefined ? "it has been edited, or is the last copy of its content" : why, code };
+    task.problem = { why: code === undefined ? "it has been edited, or is the last copy of its content" : why, code };
     return;
   }
   const stayed = await withdraw(context, task, false);
-  if (!stayed) task.hindrance = { why, code };
+  if (!stayed) task.problem = { why, code };
   // A path that is too long would be so at each later try.
   else if (stayed.code !== undefined && code !== undefined && code !== "ENAMETOOLONG") throw stuck(at, why);
   else {
@@ -88,5 +89,5 @@ export async function removeOldNames(context: Context, tasks: readonly Task[], i
     },
   });
   if (failure) throw failure;
-  for (const [task, stayed] of kept) await settleKept(context, task, stayed);
+  for (const [task, stayed] of kept) await giveUpRemoval(context, task, stayed);
 }

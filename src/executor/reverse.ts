@@ -3,18 +3,18 @@ import { destinationOf, sizeOf, sourceOf } from "../operations/effects.js";
 import type { Reversal } from "../operations/kind.js";
 import { kindOf } from "../operations/operation.js";
 import type { JournalEntry, Step } from "../operations/step.js";
-import type { Hindrance, Order } from "./context.js";
+import type { Problem, QueuedStep } from "./context.js";
 import type { KeeperFinder } from "./keeper-finder.js";
 
-const LOST: Hindrance = {
+const LOST: Problem = {
   why: "it has been moved or deleted since",
   nextStep: "If you still have it, put it there again and undo this run by its number.",
-  sparesSet: true,
+  leavesSetIntact: true,
 };
-const PURGED: Hindrance = {
+const PURGED: Problem = {
   why: "it has been purged from the trash",
   nextStep: "Restore it from a backup.",
-  sparesSet: true,
+  leavesSetIntact: true,
 };
 
 /** The metadata that a move took from its file. */
@@ -37,7 +37,7 @@ function wholeMetadata({ was }: JournalEntry): Step["giveBack"] {
 const RESTORED = { "what was lost": givenBack, everything: wholeMetadata };
 
 /** The step that takes a finished entry back, if there is one. */
-export function reverse(entry: JournalEntry, line: number, keepers?: KeeperFinder): Order | undefined {
+export function reverse(entry: JournalEntry, line: number, keepers?: KeeperFinder): QueuedStep | undefined {
   const { change, was, placed, sha256, wrote } = entry;
   const [type, size] = [(placed ?? was)?.type, placed?.size ?? sizeOf(change)];
   const reversal = kindOf(change).reverse({ change, type, size, was, sha256 });

@@ -58,17 +58,17 @@ export function lostRoots(
   return roots.filter((root) => !named.includes(root.path) && !isPresent(root, volumes));
 }
 
-type Whereabouts = Pick<Context, "run" | "away">;
+type RunRoots = Pick<Context, "run" | "away">;
 
 /** Whether a path lies in a root that is away, or is a folder on the way to one. */
-export function isAway({ run, away }: Whereabouts, path: string): boolean {
+export function isAway({ run, away }: RunRoots, path: string): boolean {
   if (away.length === 0) return false;
   const root = innermostRoot(run.roots, path);
   return away.some((lost) => (root ? lost.path === root.path : isWithin(lost.path, path)));
 }
 
 /** The root that a change needs, and that is away. */
-export function missedRoot(context: Whereabouts, change: Change): PlanRoot | undefined {
+export function missedRoot(context: RunRoots, change: Change): PlanRoot | undefined {
   if (context.away.length === 0) return undefined;
   const paths = [sourceOf(change), destinationOf(change), keeperOf(change)?.path];
   const missed = paths.find((path) => path !== undefined && isAway(context, path));

@@ -13,22 +13,22 @@ import {
 import { kindOf } from "../operations/operation.js";
 import type { JournalEntry } from "../operations/step.js";
 import { runBatch } from "./batch.js";
-import { type Context, type Hindrance, isLive, type Order, type Renamed, type Task } from "./context.js";
+import { type Context, type Problem, hasNoProblem, type QueuedStep, type Renamed, type Task } from "./context.js";
 import { BatchFolders } from "./folders.js";
-import { describeHindrance, UnheldTally } from "./messages.js";
+import { describeProblem, UnheldTally } from "./messages.js";
 import { prepare } from "./prepare.js";
 import { reverse } from "./reverse.js";
-import { wavesOf, windowsOf } from "./schedule.js";
+import { batchesOf, portionsOf } from "./schedule.js";
 
 type Numbered = [number: number, entry: JournalEntry];
 
 interface SetState {
   done: Numbered[];
-  spared: number;
+  missing: number;
   hasFailed: boolean;
 }
 
-const SET_FAILED: Hindrance = { why: "it belongs with another file, which could not be dealt with" };
+const SET_FAILED: Problem = { why: "it belongs with another file, which could not be dealt with" };
 const FULL = ["ENOSPC", "EDQUOT"];
 
 /** The file whose cached facts still hold under its new name or time. */
@@ -47,26 +47,27 @@ export class Runner {
   /** The sets that have begun and not ended. */
   readonly #sets = new Map<number, SetState>();
   readonly #unheld = new UnheldTally();
-  #regretted: Numbered[] = [];
+  /** Duplicates that went to the trash, and turned out to be their own keepers. */
+  #toTakeBack: Numbered[] = [];
   #isDiskFull = false;
 
   constructor(context: Context) {
     this.#context = context;
   }
 
-  /** Tells it of an entry from an earlier attempt at this run. They come last to first. */
-  adopt(numbered: Numbered): void {
+  /** Notes an entry from an earlier attempt at this run. They come last to first. */
+  addEarlier(numbered: Numbered): void {
     this.#noteInSet(numbered[1], (state) => state.done.unshift(numbered));
   }
 
   /** Does all that can be done, and reports the rest. When it is stopped, it takes half-done sets back and throws. */
-  async perform(orders: Iterable<Order>): Promise<void> {
+  async perform(steps: Iterable<QueuedStep>): Promise<void> {
     const { progress } = this.#context;
     try {
-      for (const window of windowsOf(orders)) {
-        for (const wave of wavesOf(window)) {
+      for (const portion of portionsOf(steps)) {
+        for (const batch of batchesOf(portion)) {
           await progress.breathe();
-          await this.#runWave(wave);
+          await this.#runBatch(batch);
           if (this.#isDiskFull) throw new UserError("A disk is full.", "Make room on it.");
         }
         await this.#takeBack((state) => state.hasFailed);
@@ -79,28 +80,28 @@ export class Runner {
     }
   }
 
-  async #runWave(orders: readonly Order[]): Promise<void> {
+  async #runBatch(steps: readonly QueuedStep[]): Promise<void> {
     const context = this.#context;
     const folders = new BatchFolders(context.disk, context.run.roots, context.folders);
-    const tasks = await prepare(context, folders, orders);
-    for (const task of tasks) if (task.hindrance) this.#fail(task, task.hindrance);
+    const tasks = await prepare(context, folders, steps);
+    for (const task of tasks) if (task.problem) this.#fail(task, task.problem);
     for (const task of tasks)
-      if (isLive(task) && this.#hasSetFailed(task)) this.#fail(task, (task.hindrance = SET_FAILED));
-    const live = tasks.filter(isLive);
-    if (live.length === 0) return;
+      if (hasNoProblem(task) && this.#hasSetFailed(task)) this.#fail(task, (task.problem = SET_FAILED));
+    const ready = tasks.filter(hasNoProblem);
+    if (ready.length === 0) return;
 
     let number = context.run.entries;
-    await runBatch(context, folders, live);
-    const again: Order[] = [];
-    for (const task of live) {
-      const { order, entry, hindrance } = task;
+    await runBatch(context, folders, ready);
+    const again: QueuedStep[] = [];
+    for (const task of ready) {
+      const { step, entry, problem } = task;
       const isMove = stagingOf(entry.change)?.by === "rename";
       if (task.stage === "done") this.#succeed(task, number++);
-      else if (hindrance?.code === "EXDEV" && isMove && !entry.staged) again.push({ ...order, mustCopy: true });
-      else if (hindrance) this.#fail(task, hindrance);
+      else if (problem?.code === "EXDEV" && isMove && !entry.staged) again.push({ ...step, mustCopy: true });
+      else if (problem) this.#fail(task, problem);
     }
-    await context.onRenamed?.(live.map(renamedBy).filter((file) => file !== undefined));
-    if (again.length > 0) await this.#runWave(again);
+    await context.onRenamed?.(ready.map(renamedBy).filter((file) => file !== undefined));
+    if (again.length > 0) await this.#runBatch(again);
   }
 
   #hasSetFailed({ entry: { change, takesBack } }: Task): boolean {
@@ -109,9 +110,9 @@ export class Runner {
 
   #noteInSet({ change: { set }, takesBack }: JournalEntry, note: (state: SetState) => unknown): void {
     if (!set || takesBack !== undefined) return;
-    const state = obtain(this.#sets, set[0], (): SetState => ({ done: [], spared: 0, hasFailed: false }));
+    const state = obtain(this.#sets, set[0], (): SetState => ({ done: [], missing: 0, hasFailed: false }));
     note(state);
-    if (!state.hasFailed && state.done.length + state.spared >= set[1]) this.#sets.delete(set[0]);
+    if (!state.hasFailed && state.done.length + state.missing >= set[1]) this.#sets.delete(set[0]);
   }
 
   #succeed(task: Task, number: number): void {
@@ -121,7 +122,7 @@ export class Runner {
     const keeper = goesToTrash(change) ? keeperOf(change)?.path : undefined;
     // Two mounts of one share can show one file as two, with different inodes.
     if (keeper !== undefined && this.#isGone(keeper)) {
-      this.#regretted.push([number, entry]);
+      this.#toTakeBack.push([number, entry]);
       return this.#fail(task, { why: "its keeper went with it, so the two were one file" });
     }
     this.#noteInSet(entry, (state) => state.done.push([number, entry]));
@@ -140,34 +141,34 @@ export class Runner {
     }
   }
 
-  #fail({ entry }: Task, hindrance: Hindrance): void {
+  #fail({ entry }: Task, problem: Problem): void {
     const { run, progress } = this.#context;
-    this.#noteInSet(entry, (state) => (hindrance.sparesSet ? state.spared++ : (state.hasFailed = true)));
+    this.#noteInSet(entry, (state) => (problem.leavesSetIntact ? state.missing++ : (state.hasFailed = true)));
     run.left++;
-    if (hindrance.code !== undefined) run.failed++;
-    if (hindrance.code !== undefined && entry.takesBack !== undefined) this.#context.hasHalfSet = true;
-    const isFull = FULL.includes(hindrance.code ?? "");
-    if (!isFull || !this.#isDiskFull) progress.notify(describeHindrance(run, entry.change, hindrance));
+    if (problem.code !== undefined) run.failed++;
+    if (problem.code !== undefined && entry.takesBack !== undefined) this.#context.hasHalfSet = true;
+    const isFull = FULL.includes(problem.code ?? "");
+    if (!isFull || !this.#isDiskFull) progress.notify(describeProblem(run, entry.change, problem));
     this.#isDiskFull ||= isFull;
   }
 
-  async #takeBack(isLost: (state: SetState) => boolean): Promise<void> {
-    const doomed = [
-      ...this.#regretted,
-      ...[...this.#sets.values()].filter(isLost).flatMap((state) => state.done.splice(0)),
+  async #takeBack(isAbandoned: (state: SetState) => boolean): Promise<void> {
+    const entries = [
+      ...this.#toTakeBack,
+      ...[...this.#sets.values()].filter(isAbandoned).flatMap((state) => state.done.splice(0)),
     ];
-    this.#regretted = [];
-    const orders = doomed
+    this.#toTakeBack = [];
+    const steps = entries
       .sort(([a], [b]) => b - a)
-      .flatMap(([number, entry]): Order[] => {
-        const order = reverse(entry, entry.line);
-        const ifMissing = order?.ifMissing;
+      .flatMap(([number, entry]): QueuedStep[] => {
+        const step = reverse(entry, entry.line);
+        const ifMissing = step?.ifMissing;
         const takeBack = <Result extends object>(step: Result): Result => ({ ...step, takesBack: number });
-        return order ? [takeBack({ ...order, ifMissing: ifMissing && (() => takeBack(ifMissing())) })] : [];
+        return step ? [takeBack({ ...step, ifMissing: ifMissing && (() => takeBack(ifMissing())) })] : [];
       });
     this.#context.mustFinish = true;
-    for (const wave of wavesOf(orders)) await this.#runWave(wave);
+    for (const batch of batchesOf(steps)) await this.#runBatch(batch);
     this.#context.mustFinish = false;
-    this.#context.run.left += orders.length;
+    this.#context.run.left += steps.length;
   }
 }

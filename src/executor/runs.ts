@@ -9,15 +9,15 @@ import { dropLeftovers } from "../store/state-folder.js";
 import { syncExisting } from "../volumes/disk.js";
 import { dropUnfinishedMark } from "../volumes/marks.js";
 import { removeIfEmpty } from "../volumes/tree.js";
-import type { Context, Order, Tools } from "./context.js";
-import { deepestFirst, FolderLedger } from "./folders.js";
+import type { Context, QueuedStep, Tools } from "./context.js";
+import { deepestFirst, FolderHistory } from "./folders.js";
 import { withWritableFolders } from "./read-only.js";
 import { recover } from "./recover.js";
 import { checkRoot, isAway, isPresent, lostRoots, missedRoot } from "./roots.js";
 import { Runner } from "./runner.js";
-import { hasDoneNothing, isUnfinished, standingEntries, undoOf } from "./standing.js";
+import { hasDoneNothing, isUnfinished, entriesInEffect, undoOf } from "./run-state.js";
 import { dropEmptyTrash, trashFolder } from "./trash.js";
-import { clearLeftovers, noteParked, tasksWithLeftovers } from "./unsettled.js";
+import { clearLeftovers, noteParked, tasksWithLeftovers } from "./leftovers.js";
 
 export function newRun(
   journal: Journal,
@@ -43,14 +43,14 @@ export function newRun(
   };
 }
 
-export async function ledgerOf(journal: Journal, run: Run): Promise<FolderLedger> {
-  const ledger = new FolderLedger();
-  await journal.eachBatch(run, (batch) => ledger.note(batch));
-  return ledger;
+export async function folderHistoryOf(journal: Journal, run: Run): Promise<FolderHistory> {
+  const history = new FolderHistory();
+  await journal.eachBatch(run, (batch) => history.note(batch));
+  return history;
 }
 
 export async function contextOf(tools: Tools, run: Run, checksums = true): Promise<Context> {
-  const folders = await ledgerOf(tools.journal, run);
+  const folders = await folderHistoryOf(tools.journal, run);
   return { ...tools, disk: tools.pool.disk, run, away: [], folders, checksums, mustFinish: false };
 }
 
@@ -69,16 +69,16 @@ export function howToGoOn(journal: Journal, run: Run): string {
 const IF_IT_LASTS = " If that keeps failing, `refinery apply --give-up` closes the run as it is.";
 
 /** Does the steps, after those that an earlier attempt at the run has done. */
-export async function performSteps(context: Context, orders: Iterable<Order>): Promise<void> {
+export async function performSteps(context: Context, steps: Iterable<QueuedStep>): Promise<void> {
   const runner = new Runner(context);
   const { journal, run, away } = context;
   // A set can be taken back only as a whole.
   const outOfReach = new Set<number | undefined>();
-  for (const [, { change }] of away.length > 0 ? standingEntries(journal, run) : [])
+  for (const [, { change }] of away.length > 0 ? entriesInEffect(journal, run) : [])
     if (missedRoot(context, change)) outOfReach.add(change.set?.[0]);
-  for (const numbered of standingEntries(journal, run))
-    if (!outOfReach.has(numbered[1].change.set?.[0])) runner.adopt(numbered);
-  await runner.perform(orders);
+  for (const numbered of entriesInEffect(journal, run))
+    if (!outOfReach.has(numbered[1].change.set?.[0])) runner.addEarlier(numbered);
+  await runner.perform(steps);
 }
 
 /** Removes those of the folders that are empty. With `upward` it goes on to their parents, but never to a root. */
@@ -111,7 +111,7 @@ export async function tidyFolders(context: Context): Promise<void> {
   const { run, folders } = context;
   await dropTrashOf(context, run);
   await removeEmptyFolders(context, folders.created, false);
-  if (run.kind === "apply") await removeEmptyFolders(context, folders.drained, true);
+  if (run.kind === "apply") await removeEmptyFolders(context, folders.withRemovals, true);
 }
 
 /** Marks the run as under way while `work` lasts. If that throws, the error says how to go on. */
@@ -181,19 +181,19 @@ async function close(context: Context): Promise<void> {
     }
   };
   await recover(context);
-  // Once its undo has begun, that sees to all that still stands.
+  // Once an undo of it has begun, that takes back its half-done sets too.
   if (!undoOf(journal.runs(), run)) await tidy(() => performSteps(context, []));
   await noteParked(context);
   for (const { path, target } of run.roots)
     if (target && !isAway(context, path)) await tidy(() => dropUnfinishedMark(context.disk, path));
   await tidy(() => tidyFolders(context));
-  // What it had not come to counts as work left undone that is worth another try.
+  // The steps that it did not reach count as one that failed, so that it can be tried again.
   Object.assign(run, { left: run.left + 1, failed: run.failed + 1 });
   warnOfAway(context);
 }
 
-/** The closed runs that have unsettled steps, each with the roots that are not to be looked at. */
-function unsettledRuns(tools: Tools): (Tools & Pick<Context, "disk" | "run" | "away">)[] {
+/** The runs that were closed with a step half checked, each with those of its roots that are still away. */
+function runsThatMayHaveLeftovers(tools: Tools): (Tools & Pick<Context, "disk" | "run" | "away">)[] {
   return tools.journal
     .runs()
     .filter(({ unsettled }) => unsettled !== undefined)
@@ -205,7 +205,7 @@ function unsettledRuns(tools: Tools): (Tools & Pick<Context, "disk" | "run" | "a
 
 /** A closed run that has left a temporary file on a disk which is back. */
 export function runWithLeftovers(tools: Tools): Run | undefined {
-  return unsettledRuns(tools).find((each) => tasksWithLeftovers(each).length > 0)?.run;
+  return runsThatMayHaveLeftovers(tools).find((each) => tasksWithLeftovers(each).length > 0)?.run;
 }
 
 /**
@@ -220,5 +220,5 @@ export async function closeUnfinished(tools: Tools, except?: Run, givesUp?: true
     await whileRunning(context, () => close(context));
   }
   // A swap's temporary name is the same in each run, so the one that is to go on may be using it.
-  if (!except || !isUnfinished(except)) for (const each of unsettledRuns(tools)) await clearLeftovers(each);
+  if (!except || !isUnfinished(except)) for (const each of runsThatMayHaveLeftovers(tools)) await clearLeftovers(each);
 }

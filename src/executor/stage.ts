@@ -11,7 +11,15 @@ import { type Disk, withFile } from "../volumes/disk.js";
 import { RollingFlush } from "../volumes/rolling-flush.js";
 import { fingerprintTree, listTree } from "../volumes/tree.js";
 import { COST_OF_OPENING } from "../workers/pool.js";
-import { type Context, guarded, hindranceFrom, hindranceOf, isLive, type Task, temporaryName } from "./context.js";
+import {
+  type Context,
+  guarded,
+  problemFromWorker,
+  problemOf,
+  hasNoProblem,
+  type Task,
+  temporaryName,
+} from "./context.js";
 import { COPY_JOB } from "./jobs.js";
 import { CHANGED, isAsExpected } from "./prepare.js";
 
@@ -54,15 +62,15 @@ async function stageExtracts(
       await progress.breathe();
       const copied = await extractor.extract(entry, stagedName(task), progress.signal);
       if (copied.sha256 === entry.sha256) accept(task, copied);
-      else task.hindrance = CHANGED;
+      else task.problem = CHANGED;
     } catch (error) {
       if (progress.signal?.aborted) return;
-      task.hindrance = errorCode(error) === undefined ? { why: describeError(error) } : hindranceOf(error);
+      task.problem = errorCode(error) === undefined ? { why: describeError(error) } : problemOf(error);
     }
   }
 }
 
-/** The temporary name must last too: without it, recovery could not tell a claim on the new name from a user's file. */
+/** The paths to sync. The folder is one, as recovery needs the temporary name to tell its placeholder from a user's file. */
 function writtenBy(task: Task, { written }: Copied): string[] {
   const staged = stagedName(task);
   return [parentOf(staged), ...written.map((path) => joinPath(staged, path))];
@@ -78,8 +86,8 @@ export async function stageCopies(context: Context, tasks: readonly Task[]): Pro
     const isOther = entry.expect !== undefined && copied.sha256 !== entry.expect;
     // A duplicate was compared with its keeper before, and must still be what was compared.
     const hasChanged = entry.sha256 !== undefined && copied.sha256 !== entry.sha256;
-    if (isOther) task.hindrance = { why: "its content is not what it was" };
-    else if (hasChanged || !isAsExpected(entry, copied.original)) task.hindrance = CHANGED;
+    if (isOther) task.problem = { why: "its content is not what it was" };
+    else if (hasChanged || !isAsExpected(entry, copied.original)) task.problem = CHANGED;
     else {
       made.set(task, copied);
       flush.add(writtenBy(task, copied), copied.placed.size);
@@ -135,15 +143,15 @@ export async function stageCopies(context: Context, tasks: readonly Task[]): Pro
     cost: ({ task }) => 2 * COST_OF_OPENING + sizeOf(task.entry.change),
     place: ({ task: { found } }) => ({ device: found?.device ?? 0, inode: Number(found?.inode ?? 0) }),
     done: ({ task }, copied) => accept(task, copied),
-    failed: ({ task }, failure) => (task.hindrance = hindranceFrom(failure)),
+    failed: ({ task }, failure) => (task.problem = problemFromWorker(failure)),
   });
 
   const failures = await flush.finish();
   for (const [task, copied] of made) {
     // After a failed sync the system may have dropped the bytes, and a second one would not say so.
     const failed = failures.size === 0 ? undefined : writtenBy(task, copied).find((path) => failures.has(path));
-    if (failed !== undefined) task.hindrance = hindranceOf(failures.get(failed));
-    if (!isLive(task)) continue;
+    if (failed !== undefined) task.problem = problemOf(failures.get(failed));
+    if (!hasNoProblem(task)) continue;
     const { entry } = task;
     entry.placed = copied.placed;
     entry.sha256 = copied.sha256;

@@ -10,8 +10,8 @@ import { dropUnfinishedMark, isSharedMark } from "../volumes/marks.js";
 import { applyMetadata } from "../volumes/metadata.js";
 import { removeIfEmpty } from "../volumes/tree.js";
 import { runBatch } from "./batch.js";
-import type { Context, Order, Tools } from "./context.js";
-import { BatchFolders, deepestFirst, type FolderLedger } from "./folders.js";
+import type { Context, QueuedStep, Tools } from "./context.js";
+import { BatchFolders, deepestFirst, type FolderHistory } from "./folders.js";
 import { KeeperFinder } from "./keeper-finder.js";
 import { recover } from "./recover.js";
 import { reverse } from "./reverse.js";
@@ -21,14 +21,14 @@ import {
   closeUnfinished,
   contextOf,
   dropTrashOf,
-  ledgerOf,
+  folderHistoryOf,
   newRun,
   performSteps,
   removeEmptyFolders,
   tidyFolders,
   whileRunning,
 } from "./runs.js";
-import { hasDoneNothing, isUnfinished, standingEntries, undoOf } from "./standing.js";
+import { hasDoneNothing, isUnfinished, entriesInEffect, undoOf } from "./run-state.js";
 
 /** Coarse volumes can date a change this much after it happened. */
 const TIME_SLACK_MS = 2000;
@@ -69,7 +69,7 @@ function laterUses(journal: Journal, run: Run): Map<string, number> {
   for (const later of runs) {
     const undo = undoOf(runs, later);
     if (later.id <= run.id || later.kind === "undo" || undo?.status === "done") continue;
-    for (const [, { change }] of standingEntries(journal, later, undo)) {
+    for (const [, { change }] of entriesInEffect(journal, later, undo)) {
       for (const path of [sourceOf(change), destinationOf(change), keeperOf(change)?.path])
         if (path !== undefined) uses.set(path, later.id);
     }
@@ -77,10 +77,10 @@ function laterUses(journal: Journal, run: Run): Map<string, number> {
   return uses;
 }
 
-/** The sets of which only a part stands, each with the size of that part. */
+/** The sets of which only a part is in effect, each with the size of that part. */
 function halfSets(journal: Journal, run: Run): Map<number, number> {
   const sizes = new Map<number, number>();
-  for (const [, { change }] of standingEntries(journal, run)) {
+  for (const [, { change }] of entriesInEffect(journal, run)) {
     if (!change.set) continue;
     const [id, size] = change.set;
     sizes.set(id, (sizes.get(id) ?? 0) + 1);
@@ -89,32 +89,32 @@ function halfSets(journal: Journal, run: Run): Map<number, number> {
   return sizes;
 }
 
-function* ordersToUndo(context: Context, run: Run): Generator<Order> {
+function* stepsToUndo(context: Context, run: Run): Generator<QueuedStep> {
   const { journal } = context;
   const uses = laterUses(journal, run);
   const keepers = new KeeperFinder(journal, context.disk, run.id);
   const halves = run.status === "done" ? undefined : halfSets(journal, run);
-  for (const [number, entry] of standingEntries(journal, run, context.run)) {
+  for (const [number, entry] of entriesInEffect(journal, run, context.run)) {
     const { set } = entry.change;
     if (set) set[1] = halves?.get(set[0]) ?? set[1];
-    const order = reverse(entry, number, keepers);
-    if (!order) continue;
+    const step = reverse(entry, number, keepers);
+    if (!step) continue;
     // A file that a later run took away, and its undo brought back, can have got another time from its volume.
-    const record = order.giveBack?.ifUnchanged && entry.wrote && journal.record(entry.wrote.id);
-    if (order.giveBack && record?.sha256 !== undefined && record.sha256 === entry.sha256)
-      order.giveBack.ifUnchanged = { size: record.size, mtime: record.mtime };
-    const user = uses.get(sourceOf(order.change) ?? "");
+    const record = step.giveBack?.ifUnchanged && entry.wrote && journal.record(entry.wrote.id);
+    if (step.giveBack && record?.sha256 !== undefined && record.sha256 === entry.sha256)
+      step.giveBack.ifUnchanged = { size: record.size, mtime: record.mtime };
+    const user = uses.get(sourceOf(step.change) ?? "");
     if (user !== undefined)
-      order.blocked = {
+      step.blocked = {
         why: `run ${user} depends on it`,
         nextStep: `Undo run ${user} first, then run ${run.id} again.`,
       };
-    yield order;
+    yield step;
   }
 }
 
 /** Removes the targets that the run made, if nothing else is in them and no other config uses them. */
-async function unmarkTargets(context: Context, run: Run, original: FolderLedger): Promise<void> {
+async function unmarkTargets(context: Context, run: Run, original: FolderHistory): Promise<void> {
   const { disk, journal, run: undo } = context;
   const runs = journal.runs();
   const others = runs
@@ -139,7 +139,7 @@ async function unmarkTargets(context: Context, run: Run, original: FolderLedger)
 }
 
 /** Gives folders their times back, unless they have changed since the run. Those made again get all their metadata. */
-async function restoreFolders(context: Context, run: Run, original: FolderLedger): Promise<void> {
+async function restoreFolders(context: Context, run: Run, original: FolderHistory): Promise<void> {
   const { disk, folders } = context;
   const restored: string[] = [];
   for (const path of deepestFirst(original.met.keys())) {
@@ -156,7 +156,7 @@ async function restoreFolders(context: Context, run: Run, original: FolderLedger
 }
 
 /** Journals the folders that tidying will change. Afterwards nothing could tell its changes from the user's. */
-async function noteFoldersToTidy(context: Context, original: FolderLedger): Promise<void> {
+async function noteFoldersToTidy(context: Context, original: FolderHistory): Promise<void> {
   const { disk, run } = context;
   const folders = new BatchFolders(disk, run.roots, context.folders);
   const roots = run.roots.filter(({ writable }) => writable).map(({ path }) => path);
@@ -168,7 +168,7 @@ async function noteFoldersToTidy(context: Context, original: FolderLedger): Prom
   await runBatch(context, folders, []);
 }
 
-/** Reverses what still stands of an apply, as a run of its own. If an undo of it has begun, it goes on with that one. */
+/** Reverses what is still in effect of an apply, as a run of its own. If an undo of it has begun, it goes on with that one. */
 export async function undoRun(tools: Tools, id: number): Promise<Run> {
   const { journal, progress } = tools;
   const load = (): Run => runToUndo(journal, id) as Run;
@@ -180,13 +180,13 @@ export async function undoRun(tools: Tools, id: number): Promise<Run> {
   const { config, profile, roots } = run;
   const undo = resumed ?? newRun(journal, { kind: "undo", config, profile, roots, undoes: id });
   const context = { ...(await contextOf(tools, undo)), away };
-  const original = (context.folders.reverses = await ledgerOf(journal, run));
+  const original = (context.folders.reverses = await folderHistoryOf(journal, run));
   await whileRunning(context, async () => {
     await recover(context);
     await noteFoldersToTidy(context, original);
 
     progress.begin("Undoing", { files: run.done - undo.done, bytes: Math.max(0, run.bytes - undo.bytes) });
-    await performSteps(context, ordersToUndo(context, run));
+    await performSteps(context, stepsToUndo(context, run));
     await tidyFolders(context);
     await dropTrashOf(context, run);
     const made = [...original.created].filter((path) => !original.met.get(path));

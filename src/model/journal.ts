@@ -24,7 +24,7 @@ export interface Run {
   unsettled?: number[];
   batches: number;
   entries: number;
-  /** Operations that stand done, and their bytes. */
+  /** Operations that are in effect, and their bytes. */
   done: number;
   bytes: number;
   /** Operations that its last attempt left undone, and how many of those met an error from the system. */

@@ -3,8 +3,6 @@ import type { Fingerprint } from "../model/catalog.js";
 import type { Check } from "../model/shape.js";
 import type { Change } from "./operation.js";
 
-// What each kind of operation must say of itself. The executor knows no kind by name, and acts on these answers alone.
-
 /** The new name is the old file. Between two volumes it is a copy, and the old file goes once that is whole. */
 interface Rename {
   by: "rename";
@@ -76,6 +74,7 @@ export interface Description {
   after?: string;
 }
 
+/** What each kind must say of itself. The executor tells kinds apart by these answers, and never by their names. */
 export interface KindAnswers<Line, Done> {
   /** Checks each key of its line in a plan file. `undefined` if no plan may ask for it. */
   line: { [Key in Exclude<keyof Line, "op">]-?: Check<Line[Key]> } | undefined;

@@ -48,6 +48,6 @@ export interface Batch {
   first: number;
   entries: JournalEntry[];
   folders: FolderRecord[];
-  /** Steps that were closed without a look at both their ends, each with its place among the intents. */
+  /** Steps that were closed while a disk of theirs was away, each with the place that it had in the open batch. */
   unsettled?: { index: number; entry: JournalEntry }[];
 }

@@ -181,6 +181,7 @@ export class Journal {
     return this.#readBatch(run, OPEN);
   }
 
+  /** The steps that were closed while one of their disks was away, or with `--give-up`. */
   unsettledEntries(run: Run): BegunEntry[] {
     return (run.unsettled ?? []).flatMap((batch) =>
       (this.#readBatch(run, batch)?.unsettled ?? []).map((step) => ({ batch, ...step })),
@@ -248,7 +249,7 @@ export class Journal {
     this.#tables = openTables(this.#store);
   }
 
-  /** Takes paths from the run's roots as they were `then` to the same roots as they are. */
+  /** Maps a path from where the run's roots were `then` to where they are now. */
   #pathMap({ roots }: Run, then: readonly string[]): PathMap {
     // A run without `firstPaths` may have been saved after a move, and then only the marks know its earlier places.
     const marked = Object.entries(this.#meta.marks).flatMap(([path, mark]) =>

@@ -6,8 +6,8 @@ import { type IndexedFile, type SearchFilter, type Snippet, spacedName } from ".
 import { forIndex, MATCH_MARKS, snippetOf } from "./search-text.js";
 import { Database } from "./sqlite.js";
 
-/** A file in the trash keeps its row, which an undo brings back. */
-export const STANDINGS = { away: 0, inSource: 1, placed: 2 } as const;
+/** The values of the column `standing`. A file in the trash is `away`: it keeps its row, for an undo. */
+export const LOCATIONS = { away: 0, inSource: 1, placed: 2 } as const;
 
 const FORMAT = 1;
 const SCHEMA = `
@@ -16,7 +16,7 @@ const SCHEMA = `
     id INTEGER PRIMARY KEY, kind TEXT, date TEXT, standing INTEGER, size INTEGER, identity TEXT, stamp TEXT, path TEXT UNIQUE
   );
   CREATE INDEX IF NOT EXISTS files_by_identity ON files (identity);
-  CREATE INDEX IF NOT EXISTS files_away ON files (id) WHERE standing = ${STANDINGS.away};
+  CREATE INDEX IF NOT EXISTS files_away ON files (id) WHERE standing = ${LOCATIONS.away};
   CREATE VIRTUAL TABLE IF NOT EXISTS words USING fts5 (
     name, dir, origin, tags, text, contacts, tokenize = 'porter unicode61 remove_diacritics 2'
   )`;
@@ -28,7 +28,7 @@ export interface Place {
   path: string;
   /** The path below its root. */
   below: string;
-  standing: (typeof STANDINGS)[keyof typeof STANDINGS];
+  location: (typeof LOCATIONS)[keyof typeof LOCATIONS];
 }
 
 export interface Copy {
@@ -80,17 +80,17 @@ export class SearchIndex {
   *all(): Generator<{ id: number; path: string; stamp: string; isAway: boolean }> {
     const sql = "SELECT id, path, stamp, standing FROM files WHERE id > ? ORDER BY id LIMIT 5000";
     for (let rows, last = 0; (rows = this.#database.rows<[number, string, string, number]>(sql, last)).length > 0;) {
-      for (const [id, path, stamp, standing] of rows) {
+      for (const [id, path, stamp, location] of rows) {
         last = id;
-        yield { id, path: decodePath(path), stamp, isAway: standing === STANDINGS.away };
+        yield { id, path: decodePath(path), stamp, isAway: location === LOCATIONS.away };
       }
     }
   }
 
   put({ path, stamp, identity, isPlaced, kind, date, size, dir, origin, tags, text, contacts }: IndexedFile): void {
     this.#vacate(path);
-    const standing = isPlaced ? STANDINGS.placed : STANDINGS.inSource;
-    const file = [kind, date, standing, size, identity, stamp, encodePath(path)];
+    const location = isPlaced ? LOCATIONS.placed : LOCATIONS.inSource;
+    const file = [kind, date, location, size, identity, stamp, encodePath(path)];
     const id = this.#database.run("INSERT INTO files VALUES (NULL, ?, ?, ?, ?, ?, ?, ?)", ...file);
     this.#database.run(
       "INSERT INTO words (rowid, name, dir, origin, tags, text, contacts) VALUES (?, ?, ?, ?, ?, ?, ?)",
@@ -115,7 +115,7 @@ export class SearchIndex {
       this.#vacate(path);
       const added = this.#database.run(
         "INSERT INTO files SELECT NULL, kind, date, ?, size, identity, stamp, ? FROM files WHERE id = ?",
-        ...[to.standing, encodePath(path), id],
+        ...[to.location, encodePath(path), id],
       );
       this.#database.run(
         `INSERT INTO words (rowid, name, dir, origin, tags, text, contacts)
@@ -133,7 +133,7 @@ export class SearchIndex {
     count: number,
   ): [id: number, identity: string, score: number][] {
     const { kinds = [], since = "", until = "" } = filter;
-    const tests = `standing > ${STANDINGS.away} AND date >= ? AND date < ?${kinds.length > 0 ? ` AND kind IN (${kinds.map(() => "?").join()})` : ""}`;
+    const tests = `standing > ${LOCATIONS.away} AND date >= ? AND date < ?${kinds.length > 0 ? ` AND kind IN (${kinds.map(() => "?").join()})` : ""}`;
     // A tilde comes after every character of a date.
     const values = [since, `${until}~`, ...kinds];
     if (expression === undefined)
@@ -145,7 +145,7 @@ export class SearchIndex {
     const [matches, ...parameters] =
       kinds.length > 0 || since !== "" || until !== ""
         ? [`words CROSS JOIN files ON files.id = words.rowid WHERE ${tests}`, ...values]
-        : [`words WHERE words.rowid NOT IN (SELECT id FROM files WHERE standing = ${STANDINGS.away})`];
+        : [`words WHERE words.rowid NOT IN (SELECT id FROM files WHERE standing = ${LOCATIONS.away})`];
     return this.#database.rows(
       `SELECT found, (SELECT identity FROM files WHERE id = found), score FROM (
          SELECT words.rowid AS found, -${RANK} AS score FROM ${matches} AND words MATCH ?
@@ -157,7 +157,7 @@ export class SearchIndex {
 
   /** A file and the copies that Refinery made of it, the placed ones first. */
   copiesOf(identity: string): Copy[] {
-    const sql = `SELECT id, path, kind, date, size FROM files WHERE identity = ? AND standing > ${STANDINGS.away} ORDER BY standing DESC, path`;
+    const sql = `SELECT id, path, kind, date, size FROM files WHERE identity = ? AND standing > ${LOCATIONS.away} ORDER BY standing DESC, path`;
     const rows = this.#database.rows<[number, string, Kind, string, number]>(sql, identity);
     return rows.map(([id, path, kind, date, size]) => ({ id, path: decodePath(path), kind, date, size }));
   }

@@ -43,7 +43,7 @@ function readSeal(file: string): Seal | undefined {
   }
 }
 
-/** Throws `DamagedStore`. Says whether the seal still holds. */
+/** Throws `DamagedStore`. Says whether the file is still as it was when it was last closed. */
 function check(kind: StoreKind, file: string): boolean {
   const { size } = fs.statSync(file);
   const seal = readSeal(file);

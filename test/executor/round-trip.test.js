@@ -145,7 +145,7 @@ async function checkRoundTrips(parent, forLinks, numRuns) {
 }
 
 test(
-  "random trees and configs lose nothing, settle in one apply, and undo exactly",
+  "random trees and configs lose nothing, need only one apply, and undo exactly",
   { timeout: 3_600_000 },
   async () => {
     const kinds = await checkRoundTrips(

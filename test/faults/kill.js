@@ -13,7 +13,7 @@ const TEMPORARY = /\/\.refinery-(new|old|back|swap)-/;
 function writeFiles(home, count) {
   for (let number = 0; number < count; number++) {
     const [ten, place] = [Math.floor(number / 10), number % 10];
-    const name = ["far.bin", "copied.txt", "twin copy.txt", "p.jpg", "p.xmp", "twin.txt"][place] ?? `${place}.txt`;
+    const name = ["far.bin", "copied.txt", "same copy.txt", "p.jpg", "p.xmp", "same.txt"][place] ?? `${place}.txt`;
     const path = join(home, place === 1 ? "card" : "in", String(ten % 20), `${ten}-${name}`);
     fs.mkdirSync(dirname(path), { recursive: true });
     fs.writeFileSync(

@@ -23,7 +23,7 @@ const TAGGED = { content: "tagged", mode: 0o600, attributes: { "user.tag": "red"
 const FILES = { "in/sub/a.txt": TAGGED, "in/b.txt": "b", "in/link": { link: "b.txt" } };
 const UNIT = { "in/repo/.git/HEAD": "head", "in/repo/file": TAGGED, "in/repo/same": { sameAs: "in/repo/file" } };
 const SET = { "in/p.jpg": "picture", "in/p.xmp": "sidecar" };
-const TWINS = { "in/a.txt": "same", "in/sub/a copy.txt": { ...TAGGED, content: "same" } };
+const DUPLICATES = { "in/a.txt": "same", "in/sub/a copy.txt": { ...TAGGED, content: "same" } };
 const FAR = { lib: ["device"] };
 const NO_LINKS = { ".": ["noLinks"] };
 const purge = (world) => world.run("purge");
@@ -145,24 +145,24 @@ export const SCENARIOS = {
     kinds: "trash",
   },
   "duplicate trashed and purged": {
-    tree: { ...TWINS, "in/a.txt": { content: "same", attributes: { "user.keeper": "only" } } },
+    tree: { ...DUPLICATES, "in/a.txt": { content: "same", attributes: { "user.keeper": "only" } } },
     config: organize("move", "{{name}}", { duplicates: { exact: "trash" } }),
     beforeUndo: purge,
     kinds: "move trash",
   },
   "duplicate made a hard link": {
-    tree: TWINS,
+    tree: DUPLICATES,
     config: inPlace({ duplicates: { exact: "hardlink" } }),
     kinds: "hardlink trash",
   },
   "duplicate made a symlink and purged": {
-    tree: TWINS,
+    tree: DUPLICATES,
     config: organize("move", "", { rules: [rename("a.txt", "a.txt")], duplicates: { exact: "symlink" } }),
     beforeUndo: purge,
     kinds: "move symlink trash",
   },
   "managed file and its link moved": {
-    tree: TWINS,
+    tree: DUPLICATES,
     earlier: organize("copy", "old/{{name}}", { duplicates: { exact: "symlink" } }),
     config: organize("copy", "new/{{name}}", { duplicates: { exact: "symlink" } }),
     kinds: "move symlink unlink",

@@ -7,7 +7,7 @@ import { intercepted, systemError } from "../faults/disks.js";
 import { createStagedSandbox, deduping, sorting } from "../support/stages.js";
 import { mount } from "../support/volumes.js";
 
-const TWINS = { "in/f": "X", "in/g": "X" };
+const DUPLICATES = { "in/f": "X", "in/g": "X" };
 const MODES = ["trash", "hardlink", "symlink"];
 
 describe("one file is never taken for two", () => {
@@ -109,14 +109,14 @@ describe("no false or stale duplicate is retired", () => {
   });
 
   test("files that cannot be read", async () => {
-    const sandbox = createStagedSandbox({ tree: TWINS, config: deduping(["in"]) });
+    const sandbox = createStagedSandbox({ tree: DUPLICATES, config: deduping(["in"]) });
     await sandbox.save();
     const disk = intercepted(localDisk, ({ name }, proceed) => {
       if (name === "file.read") throw systemError("EIO");
       return proceed();
     });
     expect(await sandbox.tryApply({ disk })).toMatch(/Did not trash in\/g: .*EIO/);
-    expect(sandbox.readTree()).toEqual(TWINS);
+    expect(sandbox.readTree()).toEqual(DUPLICATES);
   });
 
   const CHANGES = {
@@ -128,7 +128,7 @@ describe("no false or stale duplicate is retired", () => {
   };
   describe.each(MODES)("by %s", (mode) => {
     test.each(Object.keys(CHANGES))("if %s after the plan", async (change) => {
-      const sandbox = createStagedSandbox({ tree: TWINS, config: deduping(["in"], mode) });
+      const sandbox = createStagedSandbox({ tree: DUPLICATES, config: deduping(["in"], mode) });
       await sandbox.save();
       CHANGES[change](sandbox);
       const changed = sandbox.readTree();

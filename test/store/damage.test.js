@@ -120,7 +120,7 @@ test.each(
   ),
 )("with the state deleted, nothing that came by %s with duplicates on %s comes twice", async (transfer, exact) => {
   const files = {
-    ...{ "in/a": "A", "in/twin": "A", "in/sub/a": "other", "in/empty": "", "in/link": { link: "a" } },
+    ...{ "in/a": "A", "in/copy": "A", "in/sub/a": "other", "in/empty": "", "in/link": { link: "a" } },
     ...{ "in/p.jpg": "picture", "in/p.xmp": "sidecar", "in/r/.git/HEAD": "ref" },
   };
   const sandbox = createStagedSandbox({

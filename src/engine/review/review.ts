@@ -1,5 +1,5 @@
 import { SpaceNeeds } from "../../executor/space.js";
-import { standingEntries, undoOf } from "../../executor/standing.js";
+import { entriesInEffect, undoOf } from "../../executor/run-state.js";
 import { FactBook } from "../../facts/book.js";
 import { Reader } from "../../facts/reader.js";
 import { createClock } from "../../model/clock.js";
@@ -110,7 +110,7 @@ export async function reviewRun(settings: Settings, session: Session, id: number
     const runs = journal?.runs() ?? [];
     const run = runs.find((each) => each.id === id);
     if (!journal || !run) throw new UserError(`There is no run ${id}.`, "`refinery history` lists the runs.");
-    return { run, runs, steps: Array.from(standingEntries(journal, run), ([, { change }]) => change).reverse() };
+    return { run, runs, steps: Array.from(entriesInEffect(journal, run), ([, { change }]) => change).reverse() };
   });
   const scope = { isDone: true, isCurrent: run === runs.at(-1) && run.kind === "apply" };
   const findings = await collectLeniently(steps, scope, () => Promise.resolve(settings), session);

@@ -33,8 +33,8 @@ export function undoOf(runs: readonly Run[], run: Run): Run | undefined {
   return runs.find(({ undoes }) => undoes === run.id);
 }
 
-/** The entries of a run whose effect still stands, last to first, each with its number. `undo` has reversed some. */
-export function* standingEntries(
+/** The entries of a run that neither it nor its `undo` has taken back, last to first, each with its number. */
+export function* entriesInEffect(
   journal: Journal,
   run: Run,
   undo?: Run,
@@ -53,7 +53,7 @@ export function isUnfinished({ status }: Run): boolean {
   return status === "running" || status === "interrupted";
 }
 
-/** Whether none of its operations stands, and none was under way when it stopped. */
+/** Whether none of its operations is in effect, and none was under way when it stopped. */
 export function hasDoneNothing(journal: Journal, run: Run): boolean {
   return run.done === 0 && (journal.openBatch(run)?.entries.length ?? 0) === 0;
 }

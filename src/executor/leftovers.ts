@@ -14,22 +14,22 @@ import { finishBatch } from "./batch.js";
 import { type Context, tagOf, type Task, temporaryName } from "./context.js";
 import { isAway, missedRoot } from "./roots.js";
 import { stagedName } from "./stage.js";
-import { standingEntries } from "./standing.js";
+import { entriesInEffect } from "./run-state.js";
 
-// Recovery needs both ends of a step. What is here makes do with one: it clears the temporary names that it can reach,
-// and it can be run again whenever no other run is under way.
+// Recovery must see both `from` and `to` of a step. If one of their disks is gone, this clears the temporary names on
+// the other, and the journal keeps the step as `unsettled`, so that the rest can be cleared when that disk is back.
 
-type Reach = Pick<Context, "disk" | "run" | "away" | "progress">;
+type Clearing = Pick<Context, "disk" | "run" | "away" | "progress">;
 
-/** Short enough to leave room for a word before it. */
+/** The characters of a name that follow "incomplete-", few enough for any volume. */
 const KEPT_OF_NAME = 40;
 
 export function taskOf(run: Run, batch: number, index: number, entry: JournalEntry): Task {
   const tag = tagOf(run, batch, index);
-  return { order: entry, entry, tag, found: undefined, stage: "waiting", hindrance: undefined };
+  return { step: entry, entry, tag, found: undefined, stage: "waiting", problem: undefined };
 }
 
-function isThere(context: Reach, path: string | undefined): boolean {
+function isThere(context: Clearing, path: string | undefined): boolean {
   return path !== undefined && !isAway(context, path) && context.disk.stat(path) !== undefined;
 }
 
@@ -47,7 +47,7 @@ function temporaryNames(task: Task): string[] {
 }
 
 /** Gives an entry a lasting name. Half a unit must not get the name of the whole. */
-async function giveName({ disk, progress }: Reach, task: Task, path: string, temporary: string): Promise<void> {
+async function giveName({ disk, progress }: Clearing, task: Task, path: string, temporary: string): Promise<void> {
   const size = (task.entry.placed ?? task.entry.was)?.size;
   const found = fingerprintTree(listTree(disk, temporary));
   const isPart = found.type === "folder" && found.size !== size;
@@ -57,7 +57,7 @@ async function giveName({ disk, progress }: Reach, task: Task, path: string, tem
   if (at !== path) progress.warn(`What was left of ${printable(path)} is now ${printable(at)}.`, "Look at it.", at);
 }
 
-async function clearTemporaryNames(context: Reach, task: Task): Promise<void> {
+async function clearTemporaryNames(context: Clearing, task: Task): Promise<void> {
   const { disk } = context;
   const [from = "", to] = [sourceOf(task.entry.change), destinationOf(task.entry.change)];
   const changed = temporaryNames(task).filter((name) => isThere(context, name));
@@ -87,7 +87,7 @@ async function clearTemporaryNames(context: Reach, task: Task): Promise<void> {
 }
 
 /** Whether a step has been done, as far as the end of it that can be reached tells. */
-function isDone(context: Reach, task: Task): boolean {
+function isDone(context: Clearing, task: Task): boolean {
   const { disk } = context;
   const { change, staged, was, placed } = task.entry;
   const [from = "", to] = [sourceOf(change), destinationOf(change)];
@@ -104,7 +104,7 @@ function isDone(context: Reach, task: Task): boolean {
   return isUnchanged(was, task.entry.placed);
 }
 
-function warnOfFailure({ progress, run }: Reach, { entry: { change } }: Task, error: unknown): void {
+function warnOfFailure({ progress, run }: Clearing, { entry: { change } }: Task, error: unknown): void {
   const path = sourceOf(change) ?? destinationOf(change) ?? "";
   progress.warn(
     `Cannot tidy up after run ${run.id} at ${printable(path)}: ${describeError(error)}.`,
@@ -113,8 +113,8 @@ function warnOfFailure({ progress, run }: Reach, { entry: { change } }: Task, er
   );
 }
 
-/** Closes a step that recovery cannot see to. Says whether it counts as done. */
-export async function settleWhatIsThere(context: Context, task: Task): Promise<boolean> {
+/** Closes a step that recovery cannot finish. Says whether it counts as done. */
+export async function closeReachableEnd(context: Context, task: Task): Promise<boolean> {
   try {
     await clearTemporaryNames(context, task);
     return isDone(context, task);
@@ -129,7 +129,7 @@ export async function settleWhatIsThere(context: Context, task: Task): Promise<b
 export async function noteParked(context: Context): Promise<void> {
   const { journal, run, away, givesUp } = context;
   const unsettled: { index: number; entry: JournalEntry }[] = [];
-  for (const [, entry] of away.length > 0 || givesUp ? standingEntries(journal, run) : []) {
+  for (const [, entry] of away.length > 0 || givesUp ? entriesInEffect(journal, run) : []) {
     if (isParked(destinationOf(entry.change)) && (givesUp ?? missedRoot(context, entry.change)))
       unsettled.push({ index: unsettled.length, entry });
   }
@@ -143,8 +143,8 @@ export async function noteParked(context: Context): Promise<void> {
   );
 }
 
-/** The unsettled steps of a closed run whose temporary files can be seen, as their disk is back. */
-export function tasksWithLeftovers(context: Reach & Pick<Context, "journal">): Task[] {
+/** The steps of a closed run whose temporary files can be seen, as their disk is back. */
+export function tasksWithLeftovers(context: Clearing & Pick<Context, "journal">): Task[] {
   const { journal, run } = context;
   const isSeen = (name: string): boolean => {
     try {
@@ -160,7 +160,7 @@ export function tasksWithLeftovers(context: Reach & Pick<Context, "journal">): T
 }
 
 /** Clears them. A failure is only told of, as the run is closed and must not get in the way again. */
-export async function clearLeftovers(context: Reach & Pick<Context, "journal">): Promise<void> {
+export async function clearLeftovers(context: Clearing & Pick<Context, "journal">): Promise<void> {
   for (const task of tasksWithLeftovers(context))
     await clearTemporaryNames(context, task).catch((error: unknown) => warnOfFailure(context, task, error));
 }
