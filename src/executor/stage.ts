@@ -4,7 +4,7 @@ import { isUnchanged } from "../model/catalog.js";
 import { describeError, errorCode } from "../model/errors.js";
 import type { MetadataPatch } from "../model/metadata.js";
 import { compareText, joinPath, parentOf, printable } from "../model/paths.js";
-import { destinationOf, removesSource, sizeOf, sourceOf, stagingOf } from "../operations/effects.js";
+import { destinationOf, removesSource, sizeOf, sourceOf, stagingOf, transfersContent } from "../operations/effects.js";
 import type { JournalEntry } from "../operations/step.js";
 import { type Copied, type CopyOrder, writeChecked } from "../volumes/copy.js";
 import { type Disk, withFile } from "../volumes/disk.js";
@@ -14,9 +14,9 @@ import { COST_OF_OPENING } from "../workers/pool.js";
 import {
   type Context,
   guarded,
+  hasNoProblem,
   problemFromWorker,
   problemOf,
-  hasNoProblem,
   type Task,
   temporaryName,
 } from "./context.js";
@@ -86,8 +86,9 @@ export async function stageCopies(context: Context, tasks: readonly Task[]): Pro
     const isOther = entry.expect !== undefined && copied.sha256 !== entry.expect;
     // A duplicate was compared with its keeper before, and must still be what was compared.
     const hasChanged = entry.sha256 !== undefined && copied.sha256 !== entry.sha256;
+    const isAsPlanned = !transfersContent(entry.change) || isAsExpected(entry, copied.original);
     if (isOther) task.problem = { why: "its content is not what it was" };
-    else if (hasChanged || !isAsExpected(entry, copied.original)) task.problem = CHANGED;
+    else if (hasChanged || !isAsPlanned) task.problem = CHANGED;
     else {
       made.set(task, copied);
       flush.add(writtenBy(task, copied), copied.placed.size);
