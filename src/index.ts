@@ -13,6 +13,7 @@ import { type Notice, type Observer, Progress } from "./model/progress.js";
 import type { Totals } from "./model/summary.js";
 import { destinationOf, sourceOf } from "./operations/effects.js";
 import { checkPlanDestination, readPlanFile, writePlanFile } from "./store/plan-file.js";
+import { SpareVolumes } from "./volumes/spare-volumes.js";
 import { Volumes } from "./volumes/volumes.js";
 
 export type { DuplicateGroup, DuplicateReport } from "./engine/dupes.js";
@@ -63,6 +64,7 @@ export interface Result {
 // What lies behind a config or a plan is no part of the interface.
 const settingsByConfig = new WeakMap<Config, Settings>();
 const madeByPlan = new WeakMap<Plan, MadePlan>();
+const sparesByHandle = new WeakMap<object, SpareVolumes | undefined>();
 
 function behind<Handle extends object, Value>(values: WeakMap<Handle, Value>, handle: Handle, maker: string): Value {
   const value = values.get(handle);
@@ -70,15 +72,21 @@ function behind<Handle extends object, Value>(values: WeakMap<Handle, Value>, ha
   return value;
 }
 
-/** Each call has a session of its own, and leaves no connection behind. */
-async function inSession<Value>(options: WriteOptions, work: (session: Session) => Promise<Value>): Promise<Value> {
+/** Runs one call in a session of its own. Only calls for one `subject`, one after the other, share connections. */
+async function inSession<Value>(
+  subject: Config | Plan | string | string[],
+  options: WriteOptions,
+  work: (session: Session) => Promise<Value>,
+): Promise<Value> {
   options.signal?.throwIfAborted();
   const { workers, lockTimeout } = options;
-  const volumes = new Volumes();
+  const spare = typeof subject === "string" ? undefined : sparesByHandle.get(subject);
+  const volumes = spare?.take() ?? new Volumes();
   try {
     return await work({ progress: new Progress(options), workers, lockTimeout, volumes });
   } finally {
-    volumes.close();
+    if (spare) spare.giveBack(volumes);
+    else volumes.close();
   }
 }
 
@@ -91,6 +99,7 @@ export async function loadConfig(options: { file?: string; profile?: string } = 
   const settings = await Promise.resolve(options).then(loadSettings);
   const config = { file: settings.file, profile: settings.profile };
   settingsByConfig.set(config, settings);
+  sparesByHandle.set(config, new SpareVolumes());
   return config;
 }
 
@@ -100,7 +109,7 @@ export async function plan(
   options: Options & { out?: string; reimport?: boolean } = {},
 ): Promise<Plan> {
   const out = options.out === undefined ? undefined : resolve(options.out);
-  const { made, problems } = await inSession(options, async (session) => {
+  const { made, problems } = await inSession(config, options, async (session) => {
     if (out !== undefined) checkPlanDestination(out);
     const settings = behind(settingsByConfig, config, "loadConfig");
     const outputs = out === undefined ? [] : [out];
@@ -118,12 +127,13 @@ export async function plan(
     problems,
   };
   madeByPlan.set(result, made);
+  sparesByHandle.set(result, sparesByHandle.get(config));
   return result;
 }
 
 /** Does what a plan, or the plan file at this path, says. It asks nothing. */
 export async function apply(planOrFile: Plan | string, options: WriteOptions = {}): Promise<Result> {
-  return inSession(options, async (session) => {
+  return inSession(planOrFile, options, async (session) => {
     if (typeof planOrFile === "string") warnOfChangedConfig(readPlanFile(resolve(planOrFile)), session.progress);
     const applied =
       typeof planOrFile === "string"
@@ -135,7 +145,7 @@ export async function apply(planOrFile: Plan | string, options: WriteOptions = {
 
 /** Reverses the last apply, or the one whose number is `run`. */
 export async function undo(config: Config, options: WriteOptions & { run?: number } = {}): Promise<Result> {
-  return inSession(options, async (session) => {
+  return inSession(config, options, async (session) => {
     return resultOf(
       await undoRun(behind(settingsByConfig, config, "loadConfig"), session, { run: options.run }),
       session,
@@ -152,7 +162,7 @@ export async function findDuplicates(
   options: Options & { cache?: boolean; similar?: boolean } = {},
 ): Promise<DuplicateReport & Pick<Result, "problems">> {
   const how = { useCache: options.cache ?? true, similar: options.similar };
-  return inSession(options, async (session) => {
+  return inSession(where, options, async (session) => {
     const report = Array.isArray(where)
       ? findDuplicatesIn(where, session, how)
       : findDuplicatesOf(behind(settingsByConfig, where, "loadConfig"), session, how);
