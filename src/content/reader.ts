@@ -1,10 +1,10 @@
 import type { FactSource } from "../facts/definition.js";
 import { FILE_FACTS } from "../facts/families/file.js";
-import type { TextFacts, Insight } from "../facts/families/text.js";
+import type { Insight, TextFacts } from "../facts/families/text.js";
 import type { Reader } from "../facts/reader.js";
 import type { Settings } from "../model/config.js";
 import { UserError } from "../model/errors.js";
-import type { Item } from "../model/item.js";
+import type { Item } from "../model/item-table.js";
 import type { PiiKind } from "../model/pii-kinds.js";
 import { counted } from "../model/quantities.js";
 import { ContentCache } from "../store/content-cache.js";

@@ -5,7 +5,8 @@ import type { Source } from "../model/config.js";
 import type { AbsentCopy } from "../model/duplicates.js";
 import { describeError } from "../model/errors.js";
 import { itemsOf } from "../model/inventory.js";
-import { type Item, pathOf, presentOrigin, type Root } from "../model/item.js";
+import type { Item } from "../model/item-table.js";
+import { pathOf, presentOrigin, type Root } from "../model/item.js";
 import { joinPath, pathBelow, printable } from "../model/paths.js";
 import { removesSource, sourceOf } from "../operations/effects.js";
 import { Journal } from "../store/journal.js";
@@ -30,9 +31,9 @@ function isLeftBehind(root: Root, scan: LastScan, { inventory }: Survey): boolea
 }
 
 /** The digests that the catalog has of what was copied from the sources. */
-function digestsByOrigin({ catalog }: Survey): Map<string, string | undefined> {
+function digestsByOrigin({ inventory }: Survey): Map<string, string | undefined> {
   return new Map(
-    catalog.flatMap(({ record }) =>
+    inventory.catalog.flatMap(({ record }) =>
       record.origins.slice(0, 1).map((origin) => [originKey(origin), (record.original ?? record).sha256] as const),
     ),
   );
@@ -72,9 +73,7 @@ export async function notingOptionalSources<Result>(
   const { settings, inventory } = survey;
   const folders = inventory.folders.filter(({ folder }) => folder.root.source?.optional && !folder.archive);
   const files = groupBy(
-    [...itemsOf({ folders })].filter(
-      ({ type, size, standing }) => type === "file" && size > 0 && standing !== "bystander",
-    ),
+    [...itemsOf({ folders })].filter(({ type, size, skippedAtScan }) => type === "file" && size > 0 && !skippedAtScan),
     ({ folder }) => folder.root,
   );
   const result = await use(survey);

@@ -1,17 +1,22 @@
 import { basename, join, resolve } from "node:path";
+import { Contents } from "../duplicates/contents.js";
 import { identifyContent } from "../duplicates/exact/identify.js";
 import { rank } from "../duplicates/rank.js";
+import type { SimilarGroup } from "../duplicates/similar/find.js";
+import type { Copies } from "../duplicates/similar/shots.js";
 import { FactBook } from "../facts/book.js";
 import { Reader } from "../facts/reader.js";
 import { createClock } from "../model/clock.js";
-import { groupBy, sum } from "../model/collections.js";
-import type { KeepCriterion, Settings, Source } from "../model/config.js";
+import { sum } from "../model/collections.js";
+import type { Settings, Source } from "../model/config.js";
 import type { AbsentCopy, FolderOverlap, SharedChunks } from "../model/duplicates.js";
 import { homeFolder } from "../model/home.js";
 import { itemsOf } from "../model/inventory.js";
-import { distinctFiles, type Item, pathOf, type ScannedFolder } from "../model/item.js";
-import { type Strictness, USUAL_STRICTNESS } from "../model/looks.js";
+import type { Item } from "../model/item-table.js";
+import { distinctFiles, pathOf, type ScannedFolder } from "../model/item.js";
+import { USUAL_STRICTNESS } from "../model/looks.js";
 import { compareText } from "../model/paths.js";
+import { NO_RELATIONS } from "../model/relations.js";
 import { DEFAULT_KEEP, goesByContent, keepCriterion } from "../rules/keep.js";
 import { resolveFolders } from "../scan/roots.js";
 import { walk } from "../scan/walk.js";
@@ -51,15 +56,18 @@ export interface DupesOptions {
   threshold?: number | undefined;
 }
 
-/** A scan, and the way to find and judge the copies in it. */
-interface Search {
-  folders: ScannedFolder[];
-  files: Item[];
+/** The copies that a scan holds, and which of them are kept. */
+export interface FoundCopies {
+  folders: readonly ScannedFolder[];
+  files: readonly Item[];
   book: FactBook;
-  identify: () => Promise<Item[][]>;
-  keeperOf: (set: Item[]) => Item;
-  keep: readonly KeepCriterion[];
-  strictness: Strictness;
+  /** Whether a report may name it. */
+  isListed: (item: Item) => boolean;
+  isProtected: (item: Item) => boolean;
+  identical: () => Promise<Contents>;
+  /** Call it inside `FactBook.resolve`. */
+  keeperOf: (copies: readonly Item[]) => Item;
+  similar: (contents: Contents) => Promise<readonly SimilarGroup[]>;
 }
 
 /** Where readings are kept when there is no config, and so no state folder. A user with no home may have none. */
@@ -70,7 +78,11 @@ export function userCacheFolder(): string | undefined {
   return home && join(home, ".cache/refinery");
 }
 
-async function groupsOf(sets: Item[][], book: FactBook, keeperOf: (set: Item[]) => Item): Promise<DuplicateGroup[]> {
+async function groupsOf(
+  sets: readonly (readonly Item[])[],
+  book: FactBook,
+  keeperOf: FoundCopies["keeperOf"],
+): Promise<DuplicateGroup[]> {
   const groups: DuplicateGroup[] = [];
   await book.resolve(
     sets.filter((set) => distinctFiles(set) > 1),
@@ -104,40 +116,66 @@ function reportOn(groups: DuplicateGroup[], files: number): DuplicateReport {
   };
 }
 
-async function findIdenticalGroups(
-  search: Search,
-  options: DupesOptions,
-): Promise<Pick<DuplicateReport, "groups" | "overlaps">> {
-  const { folders, book, identify, keeperOf } = search;
-  if (!options.folders) return { groups: await groupsOf(await identify(), book, keeperOf) };
-  const { searchFolders } = await import("./folder-dupes.js");
-  const { groups, overlaps, sets, eligible } = await searchFolders(folders, book.reader, keeperOf);
+type Identical = Pick<DuplicateReport, "groups" | "overlaps"> & { contents: Contents };
+
+async function findIdentical(copies: FoundCopies, options: DupesOptions): Promise<Identical> {
+  const { book, keeperOf } = copies;
+  if (!options.folders) {
+    const contents = await copies.identical();
+    return { groups: await groupsOf(contents.sets, book, keeperOf), contents };
+  }
+  const { groups, overlaps, contents, sets, eligible } = await (
+    await import("./folder-dupes.js")
+  ).searchFolders(copies);
   const loose = await groupsOf(sets, book, (set) => keeperOf(eligible(set)));
-  return { groups: groups.concat(loose), overlaps };
+  return { groups: groups.concat(loose), overlaps, contents };
 }
 
-async function runSearch(search: Search, options: DupesOptions): Promise<DuplicateReport> {
-  const found = await findIdenticalGroups(search, options);
+async function reportCopies(copies: FoundCopies, options: DupesOptions): Promise<DuplicateReport> {
+  const { contents, ...found } = await findIdentical(copies, options);
   if (options.similar) {
     const { withSimilarGroups } = await import("./similar-dupes.js");
-    const strictness = { ...search.strictness, threshold: options.threshold ?? search.strictness.threshold };
-    found.groups = await withSimilarGroups(found.groups, { ...search, strictness });
+    found.groups = withSimilarGroups(found.groups, await copies.similar(contents), contents, copies);
   }
-  const report = { ...found, ...reportOn(found.groups, search.files.length) };
-  return options.chunks ? { ...report, versions: await versionsOf(search, report.groups) } : report;
+  const report = { ...found, ...reportOn(found.groups, copies.files.length) };
+  return options.chunks ? { ...report, versions: await versionsOf(copies, contents, report.groups) } : report;
 }
 
 /** Each set of identical files takes part once, by its keeper. */
-async function versionsOf({ files, book }: Search, groups: readonly DuplicateGroup[]): Promise<SharedChunks[]> {
+async function versionsOf(
+  { files, book }: FoundCopies,
+  contents: Contents,
+  groups: readonly DuplicateGroup[],
+): Promise<SharedChunks[]> {
   const { findVersions } = await import("../duplicates/chunks/versions.js");
   const keepers = new Set(groups.map(({ keeper }) => keeper));
-  const distinct = [...groupBy(files, (item) => item.content || item).values()].flatMap(
-    (copies) => copies.find((item) => keepers.has(pathOf(item))) ?? copies.slice(0, 1),
-  );
+  const distinct = contents
+    .group(files)
+    .flatMap((copies) => copies.find((item) => keepers.has(pathOf(item))) ?? copies.slice(0, 1));
   return findVersions(distinct, book.reader);
 }
 
-const isPlainFile = ({ type, standing }: Item): boolean => type === "file" && standing !== "bystander";
+/** With no config there is nothing to decide but the keepers, which the default `keep` does. */
+function copiesIn(folders: readonly ScannedFolder[], book: FactBook, { threshold }: DupesOptions): FoundCopies {
+  const isListed = ({ skippedAtScan }: Item): boolean => !skippedAtScan;
+  const files = [...itemsOf({ folders })].filter((item) => item.type === "file" && isListed(item));
+  const keep = DEFAULT_KEEP.map((name) => keepCriterion(name, []));
+  const criteria = keep.filter((criterion) => !goesByContent(criterion));
+  const keeperOf = (set: readonly Item[]): Item =>
+    rank(set, criteria, (item) => book.subject(item, NO_RELATIONS)).winner;
+  const isProtected = (): boolean => false;
+  const identical = async (): Promise<Contents> => new Contents(await identifyContent(files, book.reader));
+  const similar = async (contents: Contents): Promise<SimilarGroup[]> => {
+    const distinct: Copies[] = [];
+    await book.resolve(contents.group(files), keeperOf, (copies, first) =>
+      distinct.push([first, ...copies.filter((item) => item !== first)]),
+    );
+    const strictness = { ...USUAL_STRICTNESS, threshold: threshold ?? USUAL_STRICTNESS.threshold };
+    const search = { relations: NO_RELATIONS, keep, strictness, isProtected, matters: () => true };
+    return (await import("../duplicates/similar/find.js")).findSimilar(distinct, book, search);
+  };
+  return { folders, files, book, isListed, isProtected, identical, keeperOf, similar };
+}
 
 export function sourceAt(folder: string): Source {
   const path = resolve(folder);
@@ -166,16 +204,7 @@ export async function findDuplicatesIn(
       const book = new FactBook(new Reader(pool, cache, progress), createClock(Date.now(), undefined), ["embedded"]);
       progress.begin("Scanning");
       const how = { ownPaths: new Set(cacheFolder ? [cacheFolder] : []), isUnit: () => false, keepsTimes: false };
-      const scanned = await walk(roots, how, pool, progress);
-      const files = [...itemsOf({ folders: scanned })].filter(isPlainFile);
-      const keep = DEFAULT_KEEP.map((name) => keepCriterion(name, []));
-      const criteria = keep.filter((criterion) => !goesByContent(criterion));
-      const keeperOf = (set: Item[]): Item => rank(set, criteria, (item) => book.subject(item)).winner;
-      const identify = (): Promise<Item[][]> => identifyContent(files, book.reader);
-      return runSearch(
-        { folders: scanned, files, book, identify, keeperOf, keep, strictness: USUAL_STRICTNESS },
-        options,
-      );
+      return reportCopies(copiesIn(await walk(roots, how, book.reader), book, options), options);
     }),
   );
 }
@@ -186,30 +215,11 @@ export async function findDuplicatesOf(
   session: Session,
   options: DupesOptions,
 ): Promise<DuplicateReport> {
-  const [{ withSurvey }, { tryRules }, { findIdentical }, { KeeperChooser }] = await Promise.all([
-    import("./survey.js"),
-    import("./try-rules.js"),
-    import("./settle-duplicates.js"),
-    import("../duplicates/keepers.js"),
-  ]);
-  return withSurvey(settings, session, options, async (survey) => {
-    const { inventory, book } = survey;
-    await tryRules(itemsOf(inventory), survey);
-    const identify = async (): Promise<Item[][]> => (await findIdentical(survey)).map((set) => set.filter(isPlainFile));
-    const chooser = new KeeperChooser(settings, inventory, book, {
-      losers: new Map(),
-      twins: new Set(),
-      deleted: new Set(),
-    });
-    const files = [...itemsOf(inventory)].filter((item) => isPlainFile(item) && item.rule?.action !== "ignore");
-    const keeperOf = (set: Item[]): Item => chooser.best(set);
-    const { keep, duplicates: strictness } = settings;
-    const report = await runSearch(
-      { folders: inventory.folders, files, book, identify, keeperOf, keep, strictness },
-      options,
-    );
+  const { withDecidedCopies } = await import("./decided-dupes.js");
+  return withDecidedCopies(settings, session, options, async (copies, survey) => {
+    const report = await reportCopies(copies, options);
     if (!settings.sources.some(({ optional }) => optional)) return report;
-    const found = await (await import("./absent-sources.js")).findAbsentCopies(survey, files);
+    const found = await (await import("./absent-sources.js")).findAbsentCopies(survey, copies.files);
     return { ...report, absent: [...found].map(([item, copies]) => ({ path: pathOf(item), copies })) };
   });
 }

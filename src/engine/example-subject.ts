@@ -5,8 +5,10 @@ import { type FactName, FACTS, type Subject } from "../facts/table.js";
 import type { Clock } from "../model/clock.js";
 import type { Settings } from "../model/config.js";
 import type { Example } from "../model/examples.js";
-import { createItem, detailsOf, type Folder } from "../model/item.js";
+import { ItemTable } from "../model/item-table.js";
+import type { Folder } from "../model/item.js";
 import { nameOf, parentOf } from "../model/paths.js";
+import { NO_RELATIONS } from "../model/relations.js";
 
 /** A made-up file has these only if they are written out. */
 const NEVER_DERIVED: readonly FactName[] = ["size", "modified"];
@@ -20,9 +22,15 @@ export function exampleSubject(
   const folder = { root: { source: sources[0] }, path: "", dir: parentOf(path) } as Folder;
   const mtime = isMoment(given.modified) ? clock.instant(given.modified) * 1000 : 0;
   const type = given.kind === "folder" || given.has !== undefined ? "folder" : "file";
-  const item = createItem(folder, nameOf(path), type, { size: 1, mtime, ctime: 0, inode: 0 }, "incoming");
-  if (typeof given.has === "object") detailsOf(item).unit = { names: given.has, files: 0, tree: "" };
-
+  const details = typeof given.has === "object" ? { unit: { names: given.has, files: 0, tree: "" } } : undefined;
+  const item = new ItemTable().add(
+    folder,
+    nameOf(path),
+    type,
+    { size: 1, mtime, ctime: 0, inode: 0 },
+    "incoming",
+    details,
+  );
   const numberOf = (name: FactName): number | undefined => (name in given ? Number(given[name]) : undefined);
   const readings: Partial<Readings> = {
     sniffed: String(given.mime ?? ""),
@@ -31,6 +39,7 @@ export function exampleSubject(
   const source: FactSource = {
     content: typeof given.text === "string" ? givenContent(given.text) : undefined,
     item,
+    relations: NO_RELATIONS,
     origin: undefined,
     clock,
     dates,

@@ -1,10 +1,10 @@
+import { verdictOn } from "../decide/rules.js";
 import type { Subject } from "../facts/table.js";
 import { createClock } from "../model/clock.js";
 import type { Rule, Settings } from "../model/config.js";
 import type { Example, Expectation } from "../model/examples.js";
 import { whyNot } from "../rules/why-not.js";
 import { exampleSubject } from "./example-subject.js";
-import { verdictOn } from "./try-rules.js";
 
 export interface ExampleResult {
   rule: string;

@@ -1,22 +1,24 @@
 import { resolve } from "node:path";
+import type { Decisions, Duplicate } from "../decide/decisions.js";
+import { isRuled } from "../decide/rules.js";
 import { describeFact } from "../facts/describe.js";
 import { type FactName, FACTS } from "../facts/table.js";
 import type { Origin } from "../model/catalog.js";
 import type { Rule, Settings } from "../model/config.js";
-import type { AbsentCopy, Duplicate } from "../model/duplicates.js";
+import type { AbsentCopy } from "../model/duplicates.js";
 import { UserError } from "../model/errors.js";
 import { describeUse } from "../model/in-use.js";
-import { itemsOf } from "../model/inventory.js";
-import { companionsOf, type Item, knownOrigins, linkDestination, pathOf } from "../model/item.js";
+import { itemAt, itemsOf } from "../model/inventory.js";
+import type { Item } from "../model/item-table.js";
+import { linkDestination, pathOf } from "../model/item.js";
 import { innermostRoot, joinPath, nameOf, parentOf, pathBelow, printable } from "../model/paths.js";
 import type { LeftAlone } from "../model/plan.js";
 import { Progress } from "../model/progress.js";
 import { OWN_PREFIX } from "../model/reserved-names.js";
+import { SKIP_REASONS } from "../model/status.js";
 import { destinationOf, entryExtractedBy, sourceOf } from "../operations/effects.js";
 import type { Operation } from "../operations/operation.js";
 import { whyNot } from "../rules/why-not.js";
-import { itemAt } from "../scan/recognize.js";
-import { isPart } from "../sources/takeout/archives.js";
 import { rootPath } from "../volumes/local/spelling.js";
 import { statOf } from "../volumes/local/stat.js";
 import { findAbsentCopies } from "./absent-sources.js";
@@ -79,11 +81,12 @@ function findAt({ inventory }: Inspection, path: string): Item | undefined {
 }
 
 /** The managed file that once lay at a path of a source. */
-function findByOrigin({ inventory, catalog }: Inspection, path: string): Item | undefined {
+function findByOrigin({ inventory }: Inspection, path: string): Item | undefined {
   const root = innermostRoot(inventory.roots, path);
   const isIt = (origin: Origin): boolean =>
     root !== undefined && origin.source === root.source?.name && origin.path === pathBelow(root.path, path);
-  return catalog.findLast(({ item, record }) => item && record.role !== "view" && record.origins.some(isIt))?.item;
+  return inventory.catalog.findLast(({ item, record }) => item && record.role !== "view" && record.origins.some(isIt))
+    ?.item;
 }
 
 async function readHistory(
@@ -109,46 +112,60 @@ async function readHistory(
   return history;
 }
 
-function statusOf(item: Item, isInUse: boolean): string {
-  const { standing, managed, details, folder } = item;
-  const role = managed?.record.role;
-  if (isExportPart(item)) return PART_OF_EXPORT;
-  if (role === "view")
+function statusOf(item: Item, { statuses, relations }: Decisions): string {
+  const { managed, details, folder } = item;
+  const [status, reason, main] = [statuses.of(item), statuses.whySkipped(item), relations.following(item)?.main];
+  if (reason === "exportPart") return PART_OF_EXPORT;
+  if (reason === "view")
     return `It is an entry of a view${item.type === "symlink" ? `, and leads to ${linkDestination(item)}` : ""}.`;
-  if (role === "quarantined") return "It lies in quarantine.";
-  if (details?.companionOf) return `It is a companion of ${details.companionOf.main.name}, and follows that file.`;
-  if (standing === "managed") return `Refinery placed it${managed?.edited ? ", and it has been edited since" : ""}.`;
-  if (standing === "foreign") return "It lies in a target, but this config did not place it. It is never moved.";
-  if (standing === "bystander" && !isInUse) return PASSED_OVER;
+  if (reason === "quarantined") return "It lies in quarantine.";
+  if (main && reason !== "unreadable") return `It is a companion of ${main.name}, and follows that file.`;
+  if (status === "managed") return `Refinery placed it${managed?.edited ? ", and it has been edited since" : ""}.`;
+  if (status === "foreign") return "It lies in a target, but this config did not place it. It is never moved.";
+  // What uses a file is said with the plan for it.
+  if (reason && reason !== "inUse") return `It is skipped: ${SKIP_REASONS[reason]}.`;
   return `It is ${details?.unit ? "a unit " : ""}in the source ${folder.root.source?.name ?? ""}.`;
 }
 
-const isExportPart = (item: Item): boolean =>
-  item.folder.root.source?.type === "takeout" && item.folder.archive === undefined && isPart(item);
+const PART_OF_EXPORT = "It is a part of an export. It is never changed, and each file in it has its own fate.";
 
-const PART_OF_EXPORT = "It is a part of a Takeout export. It is never changed, and each file in it has its own fate.";
-const PASSED_OVER = "The scan passes it over: it is excluded, unfinished, unreadable, or one of Refinery's own files.";
+/** The skipped entry at a path, or the skipped folder above it. */
+function findSkipped({ inventory }: Inspection, path: string): Item | undefined {
+  for (let at = path; at !== "/"; at = parentOf(at)) {
+    const above = inventory.folders.filter(({ folder }) => folder.path === parentOf(at));
+    const found = above
+      .flatMap(({ items, skipped = [] }) => [...items, ...skipped])
+      .find(({ name }) => name === nameOf(at));
+    if (found) return found.skippedAtScan ? found : undefined;
+  }
+  return undefined;
+}
 
-function statusOfUnseen({ inventory }: Inspection, path: string): string {
-  if (inventory.roots.some((root) => root.isArchive && root.path === path)) return PART_OF_EXPORT;
-  if (!innermostRoot(inventory.roots, path)) return "It lies in none of the config's sources and targets.";
+function statusOfUnseen(inspection: Inspection, path: string): string {
+  const { roots, foldersByPath } = inspection.inventory;
+  if (roots.some((root) => root.isArchive && root.path === path)) return PART_OF_EXPORT;
+  if (!innermostRoot(roots, path)) return "It lies in none of the config's sources and targets.";
   if (path.includes(`/${OWN_PREFIX}`)) return "It is one of Refinery's own files, or lies in the trash.";
-  return inventory.foldersByPath.has(path)
-    ? "It is a folder, and no unit: each file in it has its own fate."
-    : PASSED_OVER;
+  if (foldersByPath.has(path)) return "It is a folder, and no unit: each file in it has its own fate.";
+  const skipped = findSkipped(inspection, path);
+  if (!skipped?.skippedAtScan) return "It has come since the scan.";
+  const why = SKIP_REASONS[skipped.skippedAtScan];
+  return pathOf(skipped) === path
+    ? `It is skipped: ${why}.`
+    : `It lies in ${pathOf(skipped)}, which is skipped: ${why}.`;
 }
 
 /** These say little of the file itself, and are shown only where a rule asks for them. */
 const OF_SURROUNDINGS: readonly FactName[] = ["beside", "tracked"];
 
-async function readFacts({ book, settings }: Inspection, item: Item): Promise<Explanation["facts"]> {
+async function readFacts({ book, settings, decisions }: Inspection, item: Item): Promise<Explanation["facts"]> {
   const facts: Explanation["facts"] = {};
   for (const name of Object.keys(FACTS) as FactName[]) {
     if (OF_SURROUNDINGS.includes(name) && !settings.usedFacts.has(name)) continue;
     try {
       await book.resolve(
         [item],
-        () => describeFact(name, book.subject(item)),
+        () => describeFact(name, book.subject(item, decisions.relations)),
         (_, text) => text && (facts[name] = text),
       );
     } catch (error) {
@@ -159,27 +176,31 @@ async function readFacts({ book, settings }: Inspection, item: Item): Promise<Ex
   return facts;
 }
 
-async function readRules({ book, settings }: Inspection, item: Item): Promise<TriedRule[]> {
-  const isRuled = (item.standing === "incoming" || item.standing === "managed") && !item.details?.companionOf;
-  const tried = settings.rules.slice(0, item.rule ? settings.rules.indexOf(item.rule) + 1 : undefined);
+async function readRules({ book, settings, decisions }: Inspection, item: Item): Promise<TriedRule[]> {
+  if (!isRuled(item, decisions)) return [];
+  const taker = decisions.verdicts.ruleOf(item);
+  const tried = settings.rules.slice(0, taker ? settings.rules.indexOf(taker) + 1 : undefined);
   const whys = new Map<Rule, string | undefined>();
   await book.resolve(
-    isRuled ? tried : [],
-    (rule) => (rule === item.rule ? (item.wanted ?? rule.action) : whyNot(rule, book.subject(item))),
+    tried,
+    (rule) =>
+      rule === taker
+        ? (decisions.verdicts.wantedBy(item) ?? rule.action)
+        : whyNot(rule, book.subject(item, decisions.relations)),
     (rule, why) => whys.set(rule, why),
   );
-  return (isRuled ? tried : []).map((rule) => {
+  return tried.map((rule) => {
     const { name, pack, file, line } = rule;
-    return { name, pack, file, line, takes: rule === item.rule, why: whys.get(rule) ?? "" };
+    return { name, pack, file, line, takes: rule === taker, why: whys.get(rule) ?? "" };
   });
 }
 
-function duplicatesOf({ inventory, duplicates, settled }: Inspection, item: Item): Explanation["duplicates"] {
+function duplicatesOf({ inventory, duplicates, contents, imported }: Decisions, item: Item): Explanation["duplicates"] {
   const lossOf = (each: Item): Pick<Duplicate, "keeper" | "why"> | undefined =>
-    duplicates.losers.get(each) ?? duplicates.lookalikes?.get(each);
+    duplicates.losers.get(each) ?? duplicates.lookalikes.get(each);
   const keeper = lossOf(item)?.keeper ?? item;
   const isIdentical = (other: Item): boolean =>
-    other === item || (other.content !== 0 && other.content === item.content) || settled.get(other) === item;
+    other === item || contents.areSame(other, item) || imported.records.get(other)?.item === item;
   const group = [keeper];
   for (const other of itemsOf(inventory))
     if (other !== keeper && (isIdentical(other) || lossOf(other)?.keeper === keeper)) group.push(other);
@@ -214,18 +235,21 @@ function plannedFor({ operations }: Inspection, item: Item): Happening[] {
 
 async function explainItem(inspection: Inspection, item: Item): Promise<Omit<Explanation, "path" | "history">> {
   const left = [...inspection.leftItems].find(([, items]) => items.includes(item))?.[0];
-  const use = left === "inUse" ? item.details?.inUse : undefined;
+  const { decisions } = inspection;
+  const use = left === "inUse" ? decisions.inUse.uses.get(item) : undefined;
   return {
-    status: statusOf(item, use !== undefined),
+    status: statusOf(item, decisions),
     facts: await readFacts(inspection, item),
     rules: await readRules(inspection, item),
     planned: plannedFor(inspection, item),
     left,
     inUse: use && describeUse(use),
-    duplicates: duplicatesOf(inspection, item),
+    duplicates: duplicatesOf(decisions, item),
     absent: (await findAbsentCopies(inspection, [item])).get(item) ?? [],
-    companions: companionsOf(item).map(pathOf),
-    origins: item.managed ? (knownOrigins(item) ?? []).map(({ source, path }) => ({ source, path })) : [],
+    companions: decisions.relations.companionsOf(item).map(pathOf),
+    origins: item.managed
+      ? (decisions.relations.knownOrigins(item) ?? []).map(({ source, path }) => ({ source, path }))
+      : [],
   };
 }
 
@@ -237,19 +261,21 @@ export async function explainFile(settings: Settings, session: Session, file: st
   const options = { isLenient: true, tells: (notice: { path?: string }) => notice.path === path };
   return withInspection(settings, session, options, async (inspection) => {
     const found = findAt(inspection, path);
-    const placed = found ? inspection.settled.get(found) : isThere(path) ? undefined : findByOrigin(inspection, path);
+    const { records } = inspection.decisions.imported;
+    const placed = found ? records.get(found)?.item : isThere(path) ? undefined : findByOrigin(inspection, path);
     const item = placed ?? found;
     const history = await readHistory(settings, session, item ? [path, pathOf(item)] : [path], item?.managed?.id);
     if (item) {
       const explanation = { path, ...(await explainItem(inspection, item)), history };
       if (placed) explanation.status = `It was brought in, and is now ${pathOf(placed)}.`;
-      else if (inspection.settled.has(item)) explanation.status = "It was brought in, but the placed file is gone.";
+      else if (records.has(item)) explanation.status = "It was brought in, but the placed file is gone.";
       else if (pathOf(item) !== path) explanation.status = `It is part of the unit ${pathOf(item)}, which stays whole.`;
       return explanation;
     }
-    if (!isThere(path) && history.length === 0)
+    const isKnown = isThere(path) || findSkipped(inspection, path)?.folder.archive !== undefined;
+    if (!isKnown && history.length === 0)
       throw new UserError(`${printable(path)} does not exist, and no run has touched it.`, "Check the path.");
-    const status = isThere(path) ? statusOfUnseen(inspection, path) : "It is no longer there.";
+    const status = isKnown ? statusOfUnseen(inspection, path) : "It is no longer there.";
     return {
       path,
       status,

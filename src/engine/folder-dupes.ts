@@ -1,35 +1,38 @@
+import { Contents } from "../duplicates/contents.js";
 import { identifyContent } from "../duplicates/exact/identify.js";
 import { compareFolders, type SameFolders } from "../duplicates/folders/compare.js";
 import { type Branch, buildBranches, itemsIn } from "../duplicates/folders/tree.js";
-import type { Reader } from "../facts/reader.js";
-import { groupBy } from "../model/collections.js";
 import type { FolderOverlap } from "../model/duplicates.js";
 import { itemsOf } from "../model/inventory.js";
-import { createItem, isSameFile, type Item, pathOf, type ScannedFolder } from "../model/item.js";
+import type { Item, ItemTable } from "../model/item-table.js";
+import { isSameFile, pathOf } from "../model/item.js";
 import { compareText, nameOf, parentOf } from "../model/paths.js";
 import { completeScan } from "../scan/complete.js";
-import type { DuplicateGroup } from "./dupes.js";
+import type { DuplicateGroup, FoundCopies } from "./dupes.js";
 
 export interface FolderSearch {
   groups: DuplicateGroup[];
   overlaps: FolderOverlap[];
+  contents: Contents;
   /** The sets of identical files, without the files that a group of folders stands for. */
   sets: Item[][];
   /** Narrows such a set to the files that may be its keeper, so that no two findings contradict each other. */
-  eligible: (set: Item[]) => Item[];
+  eligible: (set: readonly Item[]) => readonly Item[];
 }
 
-const counts = ({ standing, rule }: Item): boolean => standing !== "bystander" && rule?.action !== "ignore";
-
-/** For each folder that a report may name, the item that speaks for it: the unit that it is, or a file in it. */
-function spokesmen(items: readonly Item[], byPath: ReadonlyMap<string, Branch>): Map<Branch, Item> {
+/** For each folder that a report may name, the unit that it is, or else a file in it. A protected one comes first. */
+function samplesOf(
+  items: readonly Item[],
+  byPath: ReadonlyMap<string, Branch>,
+  isProtected: FoundCopies["isProtected"],
+): Map<Branch, Item> {
   const found = new Map<Branch, Item>();
-  const isProtected = (item: Item | undefined): boolean => item?.rule?.action === "protect";
+
   for (const item of items) {
     let branch = byPath.get(item.type === "folder" ? pathOf(item) : item.folder.path);
     for (
       ;
-      branch && (!found.has(branch) || (isProtected(item) && !isProtected(found.get(branch))));
+      branch && (!found.has(branch) || (isProtected(item) && !isProtected(found.get(branch) ?? item)));
       branch = branch.parent
     )
       found.set(branch, item);
@@ -38,16 +41,14 @@ function spokesmen(items: readonly Item[], byPath: ReadonlyMap<string, Branch>):
 }
 
 /** A folder as `keep` sees it. */
-function asItem(branches: readonly Branch[], branch: Branch, spokesman: Item | undefined): Item {
+function asItem(branches: readonly Branch[], branch: Branch, sample: Item | undefined, table: ItemTable): Item {
   const { path, folder, bytes } = branch;
-  if (spokesman && pathOf(spokesman) === path) return spokesman;
+  if (sample && pathOf(sample) === path) return sample;
   let mtime = 0;
   for (const item of itemsIn(branches, branch)) mtime = Math.max(mtime, item.mtime);
   const around = { ...folder, path: parentOf(path), dir: parentOf(folder.dir) };
-  const standing = spokesman?.standing === "incoming" ? "incoming" : "foreign";
-  const item = createItem(around, nameOf(path), "folder", { size: bytes, mtime, ctime: 0, inode: 0 }, standing);
-  item.rule = spokesman?.rule;
-  return item;
+  const status = sample?.statusAtScan === "incoming" ? "incoming" : "foreign";
+  return table.add(around, nameOf(path), "folder", { size: bytes, mtime, ctime: 0, inode: 0 }, status);
 }
 
 /** Hard links to one file count once, so a snapshot made of them wastes nothing. */
@@ -66,26 +67,31 @@ function wastedBy(branches: readonly Branch[], { keeper, others }: SameFolders):
 }
 
 /** Compares the folders of a scan by every entry in them, whatever the scan left out. */
-export async function searchFolders(
-  folders: ScannedFolder[],
-  reader: Reader,
-  keeperOf: (items: Item[]) => Item,
-): Promise<FolderSearch> {
+export async function searchFolders({
+  folders,
+  book,
+  isListed,
+  isProtected,
+  keeperOf,
+}: FoundCopies): Promise<FolderSearch> {
+  const { reader } = book;
   const everything = await completeScan(folders, reader);
   const archived = itemsOf({ folders: folders.filter(({ folder }) => folder.archive !== undefined) });
   const files = [...everything.items, ...archived].filter(({ type }) => type === "file");
-  await identifyContent(files, reader);
+  const contents = new Contents(await identifyContent(files, reader));
 
   reader.progress.begin("Comparing folders");
   await reader.progress.breathe();
-  const branches = buildBranches(everything);
+  const branches = buildBranches(everything, contents);
   const byPath = new Map(branches.map((branch) => [branch.path, branch]));
-  const scanned = [...itemsOf({ folders })].filter(counts);
-  const listed = spokesmen(scanned, byPath);
-  const found = compareFolders(branches, {
+  const scanned = [...itemsOf({ folders })].filter(isListed);
+  const listed = samplesOf(scanned, byPath, isProtected);
+  const found = compareFolders(branches, contents, {
     isListed: (branch) => listed.has(branch),
-    keeperOf(choices) {
-      const items = choices.map((branch) => asItem(branches, branch, listed.get(branch)));
+    keeperOf(all) {
+      const guarded = all.filter((branch) => isProtected(listed.get(branch) as Item));
+      const choices = guarded.length > 0 ? guarded : all;
+      const items = choices.map((branch) => asItem(branches, branch, listed.get(branch), reader.table));
       return choices[items.indexOf(keeperOf(items))] as Branch;
     },
   });
@@ -94,7 +100,9 @@ export async function searchFolders(
     const branch = byPath.get(item.folder.path);
     return branch !== undefined && test(branch);
   };
-  const loose = scanned.filter((item) => item.type === "file" && item.content > 0 && !liesIn(item, found.isSpare));
+  const loose = scanned.filter(
+    (item) => item.type === "file" && contents.of(item) !== undefined && !liesIn(item, found.isSpare),
+  );
   return {
     groups: found.identical.map((same) => ({
       kind: "folder",
@@ -104,10 +112,11 @@ export async function searchFolders(
       wastedBytes: wastedBy(branches, same),
     })),
     overlaps: found.overlaps,
-    sets: [...groupBy(loose, ({ content }) => content).values()],
+    contents,
+    sets: contents.group(loose),
     eligible(set) {
       const choices = [
-        set.filter(({ rule }) => rule?.action === "protect"),
+        set.filter(isProtected),
         set.filter((item) => liesIn(item, found.isKept)),
         set.filter((item) => !liesIn(item, found.isPart)),
       ];

@@ -1,16 +1,17 @@
+import { bulkOf, type Decisions } from "../decide/decisions.js";
 import { obtain } from "../model/collections.js";
-import type { Inventory } from "../model/inventory.js";
+import { itemAt } from "../model/inventory.js";
 import type { Root } from "../model/item.js";
 import { innermostRoot } from "../model/paths.js";
 import type { DiskForecast } from "../model/plan.js";
 import { inBlocks, roomFor } from "../model/room.js";
 import { destinationOf, sizeOf, sourceOf, spaceUseOf } from "../operations/effects.js";
 import type { Operation } from "../operations/operation.js";
-import { itemAt } from "../scan/recognize.js";
 import type { Volumes } from "../volumes/volumes.js";
 
 /** Works out the free space that a plan leaves on each disk. Roots that share a disk count as the first of them. */
-export function forecastDisks(inventory: Inventory, operations: Iterable<Operation>, volumes: Volumes): DiskForecast[] {
+export function forecastDisks(decisions: Decisions, operations: Iterable<Operation>, volumes: Volumes): DiskForecast[] {
+  const { inventory } = decisions;
   const byDevice = new Map<number, DiskForecast>();
   const diskOf = ({ path, volume }: Root): DiskForecast =>
     obtain(byDevice, volume.device, () => {
@@ -26,7 +27,9 @@ export function forecastDisks(inventory: Inventory, operations: Iterable<Operati
     const root = freed && innermostRoot(inventory.roots, from);
     if (!root) continue;
     const item = itemAt(inventory, from);
-    diskOf(root)[freed === "at once" ? "after" : "trashed"] += item ? roomFor(item, root.volume) : sizeOf(operation);
+    diskOf(root)[freed === "at once" ? "after" : "trashed"] += item
+      ? roomFor(item, root.volume, bulkOf(item, decisions))
+      : sizeOf(operation);
   }
   return [...byDevice.values()].filter(({ before }) => Number.isFinite(before));
 }

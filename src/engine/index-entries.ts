@@ -1,31 +1,38 @@
 import { createHash } from "node:crypto";
 import { CAPTIONS_JOB } from "../content/jobs.js";
 import { findPii, maskPii } from "../content/pii/find.js";
-import { CompanionFinder } from "../decide/companions/find.js";
+import { findCompanions } from "../decide/companions/find.js";
 import { isMediaName } from "../decide/companions/kinds.js";
+import { isCounted, type Ruled } from "../decide/decisions.js";
+import { tryRules } from "../decide/rules.js";
+import { Verdicts } from "../decide/verdicts.js";
 import type { FactBook } from "../facts/book.js";
 import { isMoment } from "../facts/definition.js";
 import type { FactName, Subject } from "../facts/table.js";
 import { fileType } from "../formats/file-types.js";
 import { asList } from "../model/collections.js";
+import { Column } from "../model/column.js";
 import type { Settings } from "../model/config.js";
 import { TEXT_VERSION } from "../model/content.js";
-import { itemsOf } from "../model/inventory.js";
-import { carriedBy, companionsOf, contentPath, contentSize, type Item, pathOf, standsForFile } from "../model/item.js";
+import { itemsOf, type Placed } from "../model/inventory.js";
+import type { Item } from "../model/item-table.js";
+import { contentPath, contentSize, pathOf, standsForFile } from "../model/item.js";
 import type { Kind } from "../model/kinds.js";
 import { extensionOf, joinPath } from "../model/paths.js";
+import type { Relations } from "../model/relations.js";
 import type { IndexedFile } from "../model/search.js";
+import { AS_SCANNED } from "../model/statuses.js";
 import { isNaturalUnit } from "../scan/known-names.js";
 import { walk } from "../scan/walk.js";
 import { COST_OF_OPENING } from "../workers/pool.js";
 import type { Survey } from "./survey.js";
-import { tryRules } from "./try-rules.js";
 
 /** A file that belongs in the index. */
 export interface Entry {
   item: Item;
   /** The unit that it lies in. */
   unit?: Item | undefined;
+  relations: Relations;
   captions?: string[];
 }
 
@@ -35,21 +42,24 @@ const MUSIC_FACTS: FactName[] = ["audio.title", "audio.artist", "audio.albumArti
 const digest = (value: unknown): string =>
   createHash("sha256").update(JSON.stringify(value)).digest("base64").slice(0, 16);
 
-function isListed(item: Item): boolean {
-  const { standing, type, folder, details, managed, rule } = item;
-  const isSidecar = details?.companionOf !== undefined && !isMediaName(item.name);
-  if (standing === "bystander" || folder.archive !== undefined || isSidecar || rule?.action === "ignore") return false;
-  return managed?.record.role !== "view" && (type !== "symlink" || standsForFile(item));
+function isListed(item: Item, ruled: Ruled): boolean {
+  const isSidecar = ruled.relations.following(item) !== undefined && !isMediaName(item.name);
+  if (!isCounted(item, ruled) || item.folder.archive !== undefined || isSidecar) return false;
+  return item.type !== "symlink" || standsForFile(item);
 }
 
 /** All files of the sources and targets. A checkout or bundle is one entry; the files of any other unit have their own. */
 export async function listEntries(survey: Survey): Promise<Entry[]> {
   const { settings, inventory, book } = survey;
-  await new CompanionFinder(inventory).find(book.reader);
+  // The files of a source are listed also once they have been brought in.
+  const imported = { records: new Column<Placed>(), deleted: [], statuses: AS_SCANNED };
+  const { statuses, relations, notices } = await findCompanions(inventory, imported, book.reader);
+  for (const notice of notices) book.reader.progress.notify(notice);
   // Only the rules that decide whether a file is ignored are worth the reading that they may take.
   const rules = settings.rules.slice(0, settings.rules.findLastIndex(({ action }) => action === "ignore") + 1);
-  await tryRules(itemsOf(inventory), { ...survey, settings: { ...settings, rules } });
-  const items = [...itemsOf(inventory)].filter(isListed);
+  const unruled = { settings: { ...settings, rules }, inventory, statuses, relations, verdicts: new Verdicts() };
+  const ruled = { ...unruled, verdicts: await tryRules(itemsOf(inventory), unruled, book) };
+  const items = [...itemsOf(inventory)].filter((item) => isListed(item, ruled));
   const opened = items.filter(
     ({ type, name, details }) => type === "folder" && !isNaturalUnit(name, details?.unit?.names ?? []),
   );
@@ -57,10 +67,13 @@ export async function listEntries(survey: Survey): Promise<Entry[]> {
     opened.map((unit) => [{ ...unit.folder.root, path: pathOf(unit), source: undefined, receives: false }, unit]),
   );
   const options = { ownPaths: new Set([settings.stateHome]), isUnit: () => false, keepsTimes: false };
-  const folders = await walk([...units.keys()], options, book.reader.pool, book.reader.progress);
-  const inside = [...itemsOf({ folders })].filter(isListed);
+  const folders = await walk([...units.keys()], options, book.reader);
+  const inside = [...itemsOf({ folders })].filter((item) => isListed(item, ruled));
   const unitOf: ReadonlyMap<object, Item> = units;
-  return [...items.map((item) => ({ item })), ...inside.map((item) => ({ item, unit: unitOf.get(item.folder.root) }))];
+  return [
+    ...items.map((item) => ({ item, relations })),
+    ...inside.map((item) => ({ item, relations, unit: unitOf.get(item.folder.root) })),
+  ];
 }
 
 /** Gives stamps that change with a file, with its sidecars, and with the settings that decide what is read of it. */
@@ -73,8 +86,10 @@ export function stamper({
   const recipe = digest([TEXT_VERSION, ocr, heard, maxSize, timeout, dates, timezone]);
   // In milliseconds, which a copy keeps on most volumes.
   const stateOf = ({ size, mtime }: Item): string => `${size}:${Math.round(mtime / 1000)}`;
-  return ({ item }) => {
-    const around = [carriedBy(item), ...companionsOf(item).map(stateOf)].filter((part) => part !== undefined);
+  return ({ item, relations }) => {
+    const around = [relations.carriedBy(item), ...relations.companionsOf(item).map(stateOf)].filter(
+      (part) => part !== undefined,
+    );
     return `${stateOf(item)}:${recipe}${around.length > 0 ? digest(around) : ""}`;
   };
 }
@@ -84,7 +99,7 @@ export async function readCaptions(entries: readonly Entry[], { reader }: FactBo
   const isWorded = ({ name }: Item): boolean =>
     extensionOf(name) === "xmp" || fileType(extensionOf(name), "").kind === "image";
   const files = entries.flatMap((entry) =>
-    [entry.item, ...companionsOf(entry.item)]
+    [entry.item, ...entry.relations.companionsOf(entry.item)]
       .filter((item) => isWorded(item) && reader.canRead(item))
       .map((item) => ({ entry, item })),
   );
@@ -118,19 +133,19 @@ function tagsOf({ facts }: Subject, kind: Kind, captions: readonly string[]): st
 
 /** What the index is to hold of a file. Its facts are only right inside `book.resolve`. */
 export function describeEntry(
-  { item, unit, captions = [] }: Entry,
+  { item, unit, relations, captions = [] }: Entry,
   book: FactBook,
 ): Omit<IndexedFile, "stamp"> | undefined {
-  const subject = book.subject(item);
+  const subject = book.subject(item, relations);
   const { facts, clock } = subject;
   const kind = facts("kind") as Kind;
   const isMedia = kind === "image" || kind === "video" || kind === "audio";
   const moment = (isMedia ? facts("taken") : undefined) ?? facts("modified");
   const [tags, text] = [tagsOf(subject, kind, captions), String(facts("text") ?? "")];
-  if (book.isIncomplete || item.standing === "bystander") return undefined;
+  if (book.isIncomplete || book.reader.unreadable.has(item)) return undefined;
 
   const [ofTags, ofText] = [withoutPii(tags), facts("pii") ? withoutPii(text) : { masked: text, contacts: [] }];
-  const outer = book.subject(unit ?? item).facts;
+  const outer = book.subject(unit ?? item, relations).facts;
   const origin = joinPath(unit ? String(outer("path")) : "", String(facts("path")));
   const { root, dir } = (unit ?? item).folder;
   return {

@@ -55,7 +55,7 @@ async function write(index: SearchIndex, entries: readonly Entry[], { settings, 
     characters = 0;
   };
   // All reading comes first, so that the writing has a phase of its own.
-  const read = ({ item }: Entry): unknown => book.subject(item).facts("pii");
+  const read = ({ item, relations }: Entry): unknown => book.subject(item, relations).facts("pii");
   await book.resolve(entries, read, () => undefined);
   await readCaptions(entries, book);
   if (entries.length > 0) progress.begin("Indexing", { files: entries.length, bytes: 0 });

@@ -8,10 +8,11 @@ import { groupBy, sum } from "../model/collections.js";
 import type { Settings } from "../model/config.js";
 import { UserError } from "../model/errors.js";
 import { itemsOf } from "../model/inventory.js";
-import type { Item } from "../model/item.js";
+import type { Item } from "../model/item-table.js";
 import { compareText, nameOf, printable } from "../model/paths.js";
 import type { Progress } from "../model/progress.js";
 import { counted } from "../model/quantities.js";
+import { NO_RELATIONS } from "../model/relations.js";
 import { resolveFolders } from "../scan/roots.js";
 import { walk } from "../scan/walk.js";
 import { sourceAt } from "./dupes.js";
@@ -68,21 +69,20 @@ async function gather(folder: string, depth: number, book: FactBook, { stateHome
   const folders = await walk(
     roots,
     { ownPaths: new Set([stateHome]), isUnit: () => false, keepsTimes: false },
-    pool,
-    progress,
+    book.reader,
   );
   const labelOf = (item: Item): string => item.folder.dir.split("/").slice(0, depth).join("/").normalize("NFC");
   const files = [...itemsOf({ folders })].filter(
-    (item) => item.type === "file" && item.standing === "incoming" && item.folder.dir !== "",
+    (item) => item.type === "file" && item.statusAtScan === "incoming" && item.folder.dir !== "",
   );
   const samples = new Map<Item, Sample & { sameness: string }>();
   const chosen = enoughOf(groupBy(files, labelOf), folder, progress).flatMap(evenSample);
   await book.resolve(
     chosen,
     (item) => {
-      const { facts } = book.subject(item);
+      const { facts } = book.subject(item, NO_RELATIONS);
       const text = facts("text") as string | undefined;
-      if (book.isIncomplete || item.standing === "bystander") return undefined;
+      if (book.isIncomplete || book.reader.unreadable.has(item)) return undefined;
       // The label's own folder is the answer, which a file that is yet to be sorted does not come with.
       const path = [...item.folder.dir.split("/").slice(depth), item.name].join("/");
       const sameness = text === undefined ? `${item.name}:${item.size}` : String(facts("sha256"));

@@ -1,26 +1,24 @@
-import { CompanionFinder } from "../decide/companions/find.js";
+import { chooseInConflicts, type ConflictChoices } from "../decide/conflicts.js";
+import { decide, type DecideOptions } from "../decide/decide.js";
+import type { Decisions } from "../decide/decisions.js";
+import { type Answers, Questions } from "../decide/questions.js";
 import { SpaceNeeds } from "../executor/space.js";
+import type { Reader } from "../facts/reader.js";
 import type { Settings } from "../model/config.js";
-import type { Duplicates } from "../model/duplicates.js";
 import type { Use } from "../model/in-use.js";
-import { itemsOf } from "../model/inventory.js";
-import { type Item, pathOf, type Root } from "../model/item.js";
+import type { Item } from "../model/item-table.js";
+import { pathOf, type Root } from "../model/item.js";
 import { type LeftAlone, noteLeft, PLAN_FORMAT, type PlanHeader, type PlanRoot } from "../model/plan.js";
+import type { Ask } from "../model/questions.js";
 import type { Plan } from "../operations/plan-lines.js";
 import { Summary } from "../operations/summary.js";
+import { planChanges, type Planned } from "../planner/planner.js";
 import { protectedPaths } from "../planner/protection.js";
 import { refuseMovesOutOfBundles } from "../scan/bundles.js";
-import { findSettled } from "../scan/recognize.js";
-import { leaveBehind } from "../scan/units.js";
+import { Asker, unanswered } from "./ask.js";
 import { forecastDisks } from "./forecast.js";
-import { setAsideInUse } from "./in-use.js";
-import { releaseCompanions } from "./release-companions.js";
 import { type Session, volumesOf } from "./session.js";
-import { planWithAnswers } from "./settle-conflicts.js";
-import { settleDuplicates, type SettleOptions } from "./settle-duplicates.js";
 import { type Survey, withSurvey } from "./survey.js";
-import { tryRules } from "./try-rules.js";
-import { renderViews } from "./view-entries.js";
 
 export interface PlanOptions {
   /** Brings in again what the user has deleted from the target, or edited there. */
@@ -40,7 +38,8 @@ function planRoot({ path, source, isTarget, isArchive, mark, volume }: Root): Pl
   return { path, source: source?.name, target: isTarget ? true : undefined, writable, mark, mount: volume.mount };
 }
 
-function headerOf({ settings, inventory, lastRun }: Survey, left: LeftAlone): PlanHeader {
+function headerOf(decisions: Decisions, lastRun: number, left: LeftAlone): PlanHeader {
+  const { settings, inventory } = decisions;
   return {
     format: PLAN_FORMAT,
     generator: "refinery",
@@ -50,79 +49,65 @@ function headerOf({ settings, inventory, lastRun }: Survey, left: LeftAlone): Pl
     state: settings.state,
     after: lastRun,
     roots: inventory.roots.map(planRoot),
-    protected: protectedPaths(inventory),
+    protected: protectedPaths(decisions),
     minFree: settings.minFree,
     checksums: settings.checksums ? undefined : false,
     left,
   };
 }
 
-type OnSettled = (source: Item, placed: Item | undefined) => void;
-
-/** Takes the files that were brought in before out of the running. Gives those whose placed file the user has changed. */
-async function passOverSettled(
-  { catalog, inventory, book }: Survey,
-  companions: CompanionFinder,
-  reimport: boolean,
-  onSettled: OnSettled | undefined,
-): Promise<Item[]> {
-  const overruled: Item[] = [];
-  await findSettled(catalog, inventory, {
-    reader: book.reader,
-    reimport,
-    settle(source, { item, record }) {
-      source.standing = "bystander";
-      companions.noteSettled(source, item);
-      onSettled?.(source, item);
-      if (!record.gone && !item) overruled.push(source);
-    },
-  });
-  return overruled;
+/** Plans, and plans again with the answers for as long as `conflicts: ask` finds new conflicts. */
+async function planWithAnswers(
+  decisions: Decisions,
+  reader: Reader,
+  answers: Answers,
+): Promise<Decisions & { planned: Planned }> {
+  const questions = new Questions(answers, reader, decisions.relations);
+  for (let choices: ConflictChoices = new Map(); ;) {
+    const planned = planChanges(decisions, choices);
+    if (planned.conflicts.length === 0)
+      return { ...decisions, planned, questions: [...decisions.questions, ...questions.open] };
+    choices = await chooseInConflicts(planned.conflicts, questions, choices);
+  }
 }
 
-/** A plan, with what was found on the way to it. */
-export interface Decision extends Plan {
-  duplicates: Duplicates;
+/** A plan, with the decisions behind it. */
+export interface DecidedPlan extends Plan {
+  decisions: Decisions;
   leftItems: ReadonlyMap<keyof LeftAlone, readonly Item[]>;
 }
 
-export async function decide(survey: Survey, options: SettleOptions, onSettled?: OnSettled): Promise<Decision> {
-  const { inventory, book, nested } = survey;
-  const { progress } = book.reader;
+/** Decides and plans. With `ask`, it puts open questions to the user; those that stay open are reported as problems. */
+export async function planSurvey(survey: Survey, options: DecideOptions, ask?: Ask): Promise<DecidedPlan> {
+  const { inventory, book, lastRun } = survey;
+  const { reader } = book;
   refuseMovesOutOfBundles(inventory.roots);
-  const companions = new CompanionFinder(inventory);
-  const overruled = await passOverSettled(survey, companions, options.reimport, onSettled);
-  await companions.find(book.reader);
-  const inUse = setAsideInUse(inventory);
-  await tryRules(itemsOf(inventory), survey);
-  await releaseCompanions(survey);
-  await tryRules([...nested.values()].flat(), survey);
-  await leaveBehind(nested, book.reader);
-  const duplicates = await settleDuplicates(survey, options);
-  await renderViews(survey, duplicates);
-
+  const asker = new Asker(survey, ask);
+  const decided = await asker.until((answers) => decide(survey, answers, options));
+  for (const notice of decided.notices) reader.progress.notify(notice);
   // The threads have done their reading, and planning needs their memory.
-  await book.reader.pool.rest();
-  progress.begin("Planning");
-  await progress.breathe();
-  const { operations, left, leftItems, notices } = await planWithAnswers(survey, duplicates);
+  await reader.pool.rest();
+  reader.progress.begin("Planning");
+  await reader.progress.breathe();
+  const { planned, ...decisions } = await asker.until((answers) => planWithAnswers(decided, reader, answers));
+  const { operations, left, leftItems, notices } = planned;
   for (const [reason, items] of [
-    ["deleted", overruled],
-    ["inUse", inUse],
+    ["deleted", decisions.imported.deleted],
+    ["inUse", decisions.inUse.waiting],
   ] as const) {
     leftItems.set(reason, items.concat(leftItems.get(reason) ?? []));
     for (const item of items) noteLeft(left, reason, pathOf(item));
   }
-  for (const notice of notices) progress.notify(notice);
+  for (const notice of [...decisions.questions.map(unanswered), ...notices]) reader.progress.notify(notice);
   const hasPool = [...inventory.targets.values()].some((pool) => pool.length > 1);
-  const disks = hasPool ? forecastDisks(inventory, operations, book.reader.pool.volumes) : undefined;
-  return { header: { ...headerOf(survey, left), disks }, operations, duplicates, leftItems };
+  const disks = hasPool ? forecastDisks(decisions, operations, reader.pool.volumes) : undefined;
+  return { header: { ...headerOf(decisions, lastRun, left), disks }, operations, decisions, leftItems };
 }
 
 /** Works out what a config would change. It changes no user file, and fails if the targets have too little room. */
 export async function createPlan(settings: Settings, session: Session, options: PlanOptions = {}): Promise<MadePlan> {
   const plan = await withSurvey(settings, session, { useCache: true }, (survey) =>
-    decide(survey, { reimport: options.reimport === true }),
+    planSurvey(survey, { reimport: options.reimport === true, copies: "needed" }, session.ask),
   );
   const summary = new Summary(options.keptOfEach ?? 0);
   const space = new SpaceNeeds(plan.header, volumesOf(session));
@@ -132,6 +117,6 @@ export async function createPlan(settings: Settings, session: Session, options: 
     if (summary.totals.operations % 4096 === 0) await session.progress.breathe();
   }
   space.check();
-  const uses = plan.leftItems.get("inUse")?.flatMap(({ details }) => details?.inUse ?? []) ?? [];
+  const uses = plan.leftItems.get("inUse")?.flatMap((item) => plan.decisions.inUse.uses.get(item) ?? []) ?? [];
   return { header: plan.header, operations: plan.operations, summary, uses };
 }

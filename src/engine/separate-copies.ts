@@ -1,9 +1,10 @@
 import { lstatSync } from "node:fs";
 import { groupBy, obtain } from "../model/collections.js";
-import { type Folder, type Item, pathOf } from "../model/item.js";
+import type { Placed } from "../model/inventory.js";
+import type { Item } from "../model/item-table.js";
+import { type Folder, pathOf } from "../model/item.js";
 import type { Run } from "../model/journal.js";
 import { foldText, joinPath, nameOf, nativePath, parentOf } from "../model/paths.js";
-import type { Placed } from "../scan/recognize.js";
 import { traitsAt } from "../volumes/kinds.js";
 import { holdsOwnFiles, mayBeUnion } from "../volumes/local/backing.js";
 import { type Mount, mountAt, readMountTable } from "../volumes/local/mount-table.js";

@@ -1,5 +1,5 @@
 import type { Settings } from "../model/config.js";
-import type { Item } from "../model/item.js";
+import type { Item } from "../model/item-table.js";
 import type { Run } from "../model/journal.js";
 import { printable } from "../model/paths.js";
 import type { Progress } from "../model/progress.js";

@@ -1,17 +1,18 @@
 import { statSync } from "node:fs";
+import { isCounted } from "../decide/decisions.js";
 import { listTrash } from "../executor/purge.js";
 import { calendarDate } from "../facts/calendar-date.js";
 import { sum } from "../model/collections.js";
 import type { Settings } from "../model/config.js";
 import { itemsOf } from "../model/inventory.js";
-import { distinctFiles, type Item, pathOf } from "../model/item.js";
+import type { Item } from "../model/item-table.js";
+import { distinctFiles, pathOf } from "../model/item.js";
 import { joinPath, parentOf } from "../model/paths.js";
 import { type Amount, Progress } from "../model/progress.js";
 import { type Share, Tally } from "../model/tally.js";
 import { Cache } from "../store/cache.js";
 import { type Inspection, withInspection } from "./inspect.js";
 import type { Session } from "./session.js";
-import { findIdentical } from "./settle-duplicates.js";
 
 const BREAKDOWNS = ["kind", "extension", "year", "source", "rule"] as const;
 const NONE = "(none)";
@@ -27,21 +28,19 @@ export interface Stats extends Amount {
   cache: { bytes: number };
 }
 
-/** A source file that was brought in is counted as its placed file. */
-const counts = (item: Item): boolean => item.standing !== "bystander" && item.rule?.action !== "ignore";
-
-async function breakDown({ book }: Inspection, items: readonly Item[]): Promise<Stats["by"]> {
+async function breakDown({ book, decisions }: Inspection, items: readonly Item[]): Promise<Stats["by"]> {
+  const { relations, verdicts } = decisions;
   const by = { kind: new Tally(), extension: new Tally(), year: new Tally(), source: new Tally(), rule: new Tally() };
   await book.resolve(
     items,
     (item) => {
-      const subject = book.subject(item);
+      const subject = book.subject(item, relations);
       return {
         kind: subject.facts("kind"),
         extension: item.type === "folder" ? undefined : subject.facts("ext"),
-        year: calendarDate(book, item).slice(0, 4),
+        year: calendarDate(book, item, relations).slice(0, 4),
         source: subject.facts("source"),
-        rule: (item.details?.companionOf?.main ?? item).rule?.name,
+        rule: verdicts.ruleOf(relations.mainOf(item))?.name,
       };
     },
     (item, names) => BREAKDOWNS.forEach((key) => by[key].add(String(names[key] ?? NONE), item.size)),
@@ -56,10 +55,10 @@ async function breakDown({ book }: Inspection, items: readonly Item[]): Promise<
   };
 }
 
-function largestFolders({ inventory }: Inspection): Stats["largestFolders"] {
+function largestFolders({ inventory, decisions }: Inspection): Stats["largestFolders"] {
   const tally = new Tally();
   for (const { folder, items } of inventory.folders) {
-    const counted = items.filter(counts);
+    const counted = items.filter((item) => isCounted(item, decisions));
     const bytes = sum(counted, ({ size }) => size);
     for (let dir = folder.dir; dir !== "" && counted.length > 0; dir = parentOf(dir))
       tally.add(joinPath(folder.root.path, dir), bytes, counted.length);
@@ -75,8 +74,8 @@ function largestFolders({ inventory }: Inspection): Stats["largestFolders"] {
     .map(({ name, files, bytes }) => ({ path: name, files, bytes }));
 }
 
-async function countDuplicates(inspection: Inspection): Promise<Stats["duplicates"]> {
-  const sets = (await findIdentical(inspection))
+function countDuplicates({ decisions }: Inspection): Stats["duplicates"] {
+  const sets = decisions.contents.sets
     .map((set) => set.filter(({ type, folder }) => type === "file" && folder.archive === undefined))
     .filter((set) => distinctFiles(set) > 1);
   return {
@@ -96,7 +95,7 @@ function measureTrash({ settings, inventory, book }: Inspection): Amount {
 /** Counts what a config's sources and targets hold. */
 export async function gatherStats(settings: Settings, session: Session): Promise<Stats> {
   return withInspection(settings, session, { isLenient: true }, async (inspection) => {
-    const items = [...itemsOf(inspection.inventory)].filter(counts);
+    const items = [...itemsOf(inspection.inventory)].filter((item) => isCounted(item, inspection.decisions));
     const files = items.filter(({ type }) => type === "file");
     files.sort((a, b) => b.size - a.size);
     return {
@@ -105,7 +104,7 @@ export async function gatherStats(settings: Settings, session: Session): Promise
       by: await breakDown(inspection, items),
       largestFiles: files.slice(0, LARGEST).map((item) => ({ path: pathOf(item), bytes: item.size })),
       largestFolders: largestFolders(inspection),
-      duplicates: await countDuplicates(inspection),
+      duplicates: countDuplicates(inspection),
       trash: measureTrash(inspection),
       cache: { bytes: statSync(Cache.fileIn(settings.state), { throwIfNoEntry: false })?.size ?? 0 },
     };

@@ -1,6 +1,6 @@
 import { existsSync } from "node:fs";
 import type { ContentReader } from "../content/reader.js";
-import { Referee } from "../duplicates/referee.js";
+import type { Scanned } from "../decide/decide.js";
 import { FactBook } from "../facts/book.js";
 import type { TextFacts } from "../facts/families/text.js";
 import { Reader } from "../facts/reader.js";
@@ -9,19 +9,19 @@ import { createClock } from "../model/clock.js";
 import { recordCompactor } from "../model/compact-record.js";
 import type { Settings } from "../model/config.js";
 import { UserError } from "../model/errors.js";
-import { type Inventory, itemsOf } from "../model/inventory.js";
-import { type Item, pathOf, type Root } from "../model/item.js";
+import { itemsOf, type Placed } from "../model/inventory.js";
+import type { Item, ItemTable } from "../model/item-table.js";
+import { pathOf, type Root, type ScannedFolder } from "../model/item.js";
 import type { Run } from "../model/journal.js";
 import { foldText, innermostRoot, joinPath, nativePath, printable } from "../model/paths.js";
 import { rootKey } from "../model/plan.js";
 import type { Progress } from "../model/progress.js";
-import { type Placed, recognizeManaged } from "../scan/recognize.js";
+import { recognizeManaged } from "../scan/recognize.js";
 import { resolveRoots, targetPaths, unknownTargets } from "../scan/roots.js";
-import { unitTest } from "../scan/unit-markers.js";
+import { unitFinder } from "../scan/unit-markers.js";
 import { measureUnits } from "../scan/units.js";
 import { walk } from "../scan/walk.js";
 import { scanArchives } from "../sources/takeout/archives.js";
-import { Answers } from "../store/answers.js";
 import type { Journal } from "../store/journal.js";
 import { isPlanFile } from "../store/plan-file.js";
 import { listOutputs, rememberOutputs } from "../store/state-folder.js";
@@ -32,15 +32,8 @@ import { createPool, openCache, openJournal, type Session, using, volumesOf } fr
 import { warnIfOnShare } from "./state-on-share.js";
 
 /** What a config's sources and targets hold, before any rule is tried. */
-export interface Survey {
-  settings: Settings;
-  inventory: Inventory;
-  catalog: Placed[];
-  book: FactBook;
-  referee: Referee;
-  /** The units inside each unit. */
-  nested: Map<Item, Item[]>;
-  lastRun: number;
+export interface Survey extends Scanned {
+  readonly lastRun: number;
 }
 
 export async function readCatalog(journal: Journal | undefined, roots: readonly Root[]): Promise<Placed[]> {
@@ -91,12 +84,13 @@ function warnOfUnknown({ path }: Root, { state }: Settings, progress: Progress):
 }
 
 /** A file that waits keeps its namesakes waiting, as they may be its companions. */
-function holdBack({ folders }: Inventory, holdsBack: (item: Item) => boolean): void {
+function holdBack(folders: readonly ScannedFolder[], holdsBack: (item: Item) => boolean, table: ItemTable): void {
   const stemOf = ({ name }: Item): string => foldText(name).replace(/(?<=.)\..*/s, "");
   for (const { items } of folders) {
-    const incoming = items.filter(({ standing }) => standing === "incoming");
+    const incoming = items.filter(({ statusAtScan }) => statusAtScan === "incoming");
     const waiting = new Set(incoming.filter(holdsBack).map(stemOf));
-    for (const item of waiting.size > 0 ? incoming : []) if (waiting.has(stemOf(item))) item.standing = "bystander";
+    for (const item of waiting.size > 0 ? incoming : [])
+      if (waiting.has(stemOf(item))) table.amend(item, { status: "changing" });
   }
 }
 
@@ -111,12 +105,12 @@ async function takeSurvey(
   reader: Reader,
   content: TextFacts | undefined,
 ): Promise<Survey> {
-  const { progress, pool } = reader;
+  const { progress, table } = reader;
   reader.ffmpegTimeout = settings.ffmpegTimeout;
   if (settings.usedFacts.has("broken") || settings.duplicates.similar !== "off")
-    await (await import("./similar.js")).checkForFfmpeg(settings, progress);
+    await (await import("./ffmpeg-check.js")).checkForFfmpeg(settings, progress);
   const book = new FactBook(reader, createClock(Date.now(), settings.timezone), settings.dates, content);
-  const units = unitTest(settings, book);
+  const units = unitFinder(settings, book);
   const keepsTimes = settings.usedFacts.has("created") || settings.usedFacts.has("accessed");
   const writers = findWriters();
   const { found, folders, catalog, lastRun } = await using(await openJournal(settings, session), async (journal) => {
@@ -132,28 +126,27 @@ async function takeSurvey(
       if (roots.some(({ path }) => innermostRoot(holders, path))) await reading;
     };
     progress.begin("Scanning");
-    const walking = walk(found.roots, { ...how, prepare }, pool, progress);
+    const walking = walk(found.roots, { ...how, prepare }, reader);
     await Promise.allSettled([reading, walking]);
     return { found, catalog: await reading, folders: await walking, lastRun: runs.at(-1)?.id ?? 0 };
   });
-  const inventory: Inventory = {
-    ...found,
+  const listed = {
     folders: [...folders, ...(await scanArchives(found.roots, folders, reader))],
     foldersByPath: new Map(folders.map((each) => [each.folder.path, each])),
   };
 
   const whole: Item[] = [];
-  for (const item of itemsOf(inventory)) {
-    if (item.type === "folder" && item.standing !== "bystander") whole.push(item);
+  for (const item of itemsOf(listed)) {
+    if (item.type === "folder" && !item.skippedAtScan) whole.push(item);
     else if (item.name.endsWith(".plan") && !item.folder.archive && isPlanFile(pathOf(item)))
-      item.standing = "bystander";
+      table.amend(item, { status: "own" });
   }
   const dropsAny = settings.rules.some(({ action }) => action === "trash" || action === "ignore");
   const nested = await measureUnits(whole, reader, dropsAny ? units.isNestedUnit : undefined, writers);
-  recognizeManaged(catalog, inventory);
-  if (session.holdsBack) holdBack(inventory, session.holdsBack);
-  const referee = new Referee(book, () => new Answers(settings.answers), session.ask);
-  return { settings, inventory, catalog, book, referee, nested, lastRun };
+  recognizeManaged(catalog, listed, table);
+  if (session.holdsBack) holdBack(listed.folders, session.holdsBack, table);
+  table.finish();
+  return { settings, inventory: { ...found, ...listed, catalog, nested }, book, lastRun };
 }
 
 /** Scans all that a config names, and hands it to `use`, which may read files for as long as it lasts. */

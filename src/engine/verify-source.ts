@@ -1,3 +1,4 @@
+import { Contents } from "../duplicates/contents.js";
 import { identifyContent } from "../duplicates/exact/identify.js";
 import { MANIFEST } from "../executor/trash.js";
 import { Reader } from "../facts/reader.js";
@@ -5,7 +6,9 @@ import { groupBy } from "../model/collections.js";
 import type { Settings } from "../model/config.js";
 import { UserError } from "../model/errors.js";
 import { isUnfinishedDownload } from "../model/in-use.js";
-import { type Item, pathOf, type Root } from "../model/item.js";
+import type { Placed } from "../model/inventory.js";
+import type { Item } from "../model/item-table.js";
+import { pathOf, type Root } from "../model/item.js";
 import type { Run } from "../model/journal.js";
 import { compareText, isWithin, joinPath, nameOf, parentOf, printable } from "../model/paths.js";
 import { Progress } from "../model/progress.js";
@@ -15,7 +18,6 @@ import { type Everything, listEverything } from "../scan/everything.js";
 import { ignoreTest } from "../scan/ignore-files.js";
 import { isSystemFolder } from "../scan/known-names.js";
 import { IGNORE_FILE } from "../scan/listing.js";
-import type { Placed } from "../scan/recognize.js";
 import { lostMount, resolveRoots } from "../scan/roots.js";
 import { isPart, listParts, rootAsPart } from "../sources/takeout/archives.js";
 import { isStateFile } from "../store/state-folder.js";
@@ -74,10 +76,10 @@ function whyUncovered(item: Item, isIgnored: (item: Item) => boolean): string {
 async function listAll(
   roots: readonly Root[],
   skips: (path: string, name: string, isFolder: boolean) => boolean,
-  { pool, progress }: Reader,
+  reader: Reader,
 ): Promise<Everything> {
   const all: Everything[] = [];
-  for (const root of roots) all.push(await listEverything(root, skips, pool, progress));
+  for (const root of roots) all.push(await listEverything(root, skips, reader));
   return { items: all.flatMap(({ items }) => items), opaque: all.flatMap(({ opaque }) => opaque) };
 }
 
@@ -88,7 +90,10 @@ async function openArchives(
   reader: Reader,
 ): Promise<{ originals: Item[]; refused: Uncovered[] }> {
   const found = items.filter((item) => item.folder.root.source?.type === "takeout" && isPart(item));
-  const parts = new Set([...roots.filter(({ isArchive }) => isArchive).map(rootAsPart), ...found]);
+  const parts = new Set([
+    ...roots.filter(({ isArchive }) => isArchive).map((root) => rootAsPart(root, reader.table)),
+    ...found,
+  ]);
   const refused: Uncovered[] = [];
   const inside = await listParts([...parts], reader, ({ archive, name, size, fault }) =>
     refused.push({ path: joinPath(archive, name), size, why: `unreadable: ${fault}` }),
@@ -160,7 +165,7 @@ interface Comparison {
   settings: Settings;
   /** The roots of the source. */
   own: Root[];
-  roots: Root[];
+  roots: readonly Root[];
   catalog: Placed[];
   runs: Run[];
 }
@@ -193,10 +198,10 @@ async function compare(
   const isOriginal = (item: Item): boolean => own.includes(item.folder.root);
   const files = [...originals, ...inTargets.items].filter(({ type }) => type === "file");
   const hasBothSides = (group: Item[]): Item[] => (group.some(isOriginal) && !group.every(isOriginal) ? group : []);
-  await identifyContent(files, reader, hasBothSides);
+  const contents = new Contents(await identifyContent(files, reader, hasBothSides));
 
-  const contentOf = (item: Item): string | number => meaningOf(item) ?? item.content;
-  const matching = inTargets.items.filter((item) => contentOf(item) !== 0 && item.standing !== "bystander");
+  const contentOf = (item: Item): string | number => meaningOf(item) ?? contents.of(item) ?? 0;
+  const matching = inTargets.items.filter((item) => contentOf(item) !== 0 && !reader.unreadable.has(item));
   const separate = new SeparateCopies(originals, inTargets.items, catalog, runs, reader.pool.volumes);
   const bySeparateness = groupBy(matching, (copy) => separate.isSeparate(copy));
   const copies = bySeparateness.get(true) ?? [];
@@ -205,7 +210,7 @@ async function compare(
   const empties = placedEmpties(catalog, copies, own[0]?.source?.name ?? "");
   const isIgnored = ignoreTest(originals);
   const whyLacking = (item: Item): string | undefined => {
-    if (item.standing === "bystander") return "unreadable";
+    if (reader.unreadable.has(item)) return "unreadable";
     if (held.has(contentOf(item))) return undefined;
     if (item.size === 0 && empties.has(joinPath(item.folder.dir, item.name))) return undefined;
     const shown = doubtful.get(contentOf(item));

@@ -1,9 +1,10 @@
 import type { Origin } from "../model/catalog.js";
 import type { Clock } from "../model/clock.js";
 import { obtain } from "../model/collections.js";
-import { type Item, knownOrigins } from "../model/item.js";
+import type { Item } from "../model/item-table.js";
 import type { Undecoded } from "../model/looks.js";
 import type { DateSource } from "../model/moment.js";
+import type { Relations } from "../model/relations.js";
 import type { FactSource, FactValue } from "./definition.js";
 import type { TextFacts } from "./families/text.js";
 import type { Reader } from "./reader.js";
@@ -18,15 +19,17 @@ class ItemFacts implements Subject, FactSource {
   readonly clock: Clock;
   readonly dates: readonly DateSource[];
   readonly item: Item;
+  readonly relations: Relations;
   readonly origin: Origin | undefined;
   readonly #book: FactBook;
   isWaiting = false;
 
-  constructor(book: FactBook, item: Item, origin: Origin | undefined) {
+  constructor(book: FactBook, item: Item, relations: Relations, origin: Origin | undefined) {
     this.#book = book;
     this.clock = book.clock;
     this.dates = book.dates;
     this.item = item;
+    this.relations = relations;
     this.origin = origin;
   }
 
@@ -85,8 +88,8 @@ export class FactBook {
   }
 
   /** Facts that need reading are only right inside `resolve`. */
-  subject(item: Item, origin = knownOrigins(item)?.[0]): Subject {
-    return new ItemFacts(this, item, origin);
+  subject(item: Item, relations: Relations, origin = relations.knownOrigins(item)?.[0]): Subject {
+    return new ItemFacts(this, item, relations, origin);
   }
 
   request(name: ReaderName, item: Item): void {

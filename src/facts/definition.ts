@@ -1,10 +1,11 @@
-import type { TextFacts } from "./families/text.js";
 import type { Origin } from "../model/catalog.js";
 import type { Clock } from "../model/clock.js";
-import type { Item } from "../model/item.js";
+import type { Item } from "../model/item-table.js";
 import type { Undecoded } from "../model/looks.js";
 import type { DateSource, Moment } from "../model/moment.js";
+import type { Relations } from "../model/relations.js";
 import type { Disk } from "../volumes/disk.js";
+import type { TextFacts } from "./families/text.js";
 import type { ReaderName, Readings } from "./readings.js";
 import type { Surroundings } from "./surroundings.js";
 
@@ -33,6 +34,7 @@ export type FactFamily = Record<string, FactDefinition>;
 /** What a fact is worked out from. */
 export interface FactSource {
   item: Item;
+  relations: Relations;
   /** Where it came from, if that is not where it lies. */
   origin: Origin | undefined;
   clock: Clock;

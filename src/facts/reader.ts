@@ -1,8 +1,10 @@
 import { sum } from "../model/collections.js";
+import { Column } from "../model/column.js";
 import { digestOfRecord } from "../model/compact-record.js";
 import { packDigest, type PackedDigest, unpackDigest } from "../model/digest.js";
 import { UserError } from "../model/errors.js";
-import { contentPath, contentSize, type Item, pathOf, readingsOf, standsForFile } from "../model/item.js";
+import { type Item, ItemTable } from "../model/item-table.js";
+import { contentPath, contentSize, pathOf, standsForFile } from "../model/item.js";
 import { type Undecoded, USUAL_FFMPEG_TIMEOUT } from "../model/looks.js";
 import { printable } from "../model/paths.js";
 import type { Progress } from "../model/progress.js";
@@ -52,26 +54,25 @@ function catalogDigest({ managed, type }: Item): PackedDigest | undefined {
   return managed?.edited === false && type !== "folder" ? digestOfRecord(managed.record) : undefined;
 }
 
-function isAtHand(item: Item, reader: ReaderName): boolean {
-  const { readings } = item;
-  if (reader === "sha256" && (typeof readings === "string" || catalogDigest(item) !== undefined)) return true;
-  return typeof readings === "object" && readings[reader] !== undefined;
-}
+/** A digest stands alone if nothing else is known, as that takes far less memory. */
+type Kept = Partial<Readings> | PackedDigest;
 
-function compact(readings: Partial<Readings>): NonNullable<Item["readings"]> {
+function compact(readings: Partial<Readings>): Kept {
   return readings.sha256 !== undefined && Object.keys(readings).length === 1 ? packDigest(readings.sha256) : readings;
 }
 
 /** Gets readings from the catalog, the cache or the files themselves, in that order. */
 export class Reader {
+  /** The items that it can read. */
+  readonly table = new ItemTable();
   readonly pool: Pool;
   readonly progress: Progress;
   /** Seconds. */
   ffmpegTimeout = USUAL_FFMPEG_TIMEOUT;
   readonly #cache: Cache | undefined;
-  readonly #undecoded = new Set<Item | string>();
+  readonly #readings = new Column<Kept>();
+  readonly #warnedOf = new Set<string>();
   readonly #unreadable = new Set<Item>();
-  readonly #damaged = new Set<Item>();
 
   constructor(pool: Pool, cache: Cache | undefined, progress: Progress) {
     this.pool = pool;
@@ -81,6 +82,11 @@ export class Reader {
 
   get remembers(): boolean {
     return this.#cache !== undefined;
+  }
+
+  /** The items that could not be read. Each has been reported. */
+  get unreadable(): ReadonlySet<Item> {
+    return this.#unreadable;
   }
 
   /** Whether there are bytes to open. */
@@ -105,7 +111,7 @@ export class Reader {
     return readings.sha256 === undefined ? undefined : packDigest(readings.sha256);
   }
 
-  /** Makes a reading known for each item. One that cannot be read is reported, and becomes a bystander. */
+  /** Makes a reading known for each item. One that cannot be read is reported, and counts as `unreadable`. */
   async read(items: readonly Item[], reader: ReaderName): Promise<void> {
     const unread = await this.#withoutReading(items, reader);
     if (unread.length === 0) return;
@@ -141,28 +147,43 @@ export class Reader {
 
   /** Remembers what was learned from the file as it was at `readAt`. */
   note(item: Item, readings: Partial<Readings>, readAt: number): void {
-    const all = { ...readingsOf(item), ...readings };
-    item.readings = compact(all);
+    const kept = this.#readings.get(item);
+    const all = { ...(typeof kept === "string" ? { sha256: unpackDigest(kept) } : kept), ...readings };
+    this.adopt(item, all);
     if (isCacheable(item, readAt)) this.#cache?.put(stateOf(item), all, READERS);
   }
 
-  #recall(item: Item): NonNullable<Item["readings"]> {
-    if (item.readings !== undefined) return item.readings;
+  /** Takes the readings of an item that has no file of its own to cache them by, such as an archive's entry. */
+  adopt(item: Item, readings: Partial<Readings>): void {
+    this.#readings.set(item, compact(readings));
+  }
+
+  #isAtHand(item: Item, reader: ReaderName): boolean {
+    const kept = this.#readings.get(item);
+    if (reader === "sha256" && (typeof kept === "string" || catalogDigest(item) !== undefined)) return true;
+    return typeof kept === "object" && kept[reader] !== undefined;
+  }
+
+  #recall(item: Item): Kept {
+    const kept = this.#readings.get(item);
+    if (kept !== undefined) return kept;
     const cached =
       item.type === "file" && this.#cache?.isEmpty === false
         ? this.#cache.get<Readings>(stateOf(item), READERS)
         : undefined;
-    return (item.readings = cached ? compact(cached) : NOTHING);
+    const found = cached ? compact(cached) : NOTHING;
+    this.#readings.set(item, found);
+    return found;
   }
 
   /** In the order of inodes, which is that of the cache, and close to that on the disk. */
   async #withoutReading(items: readonly Item[], reader: ReaderName): Promise<Item[]> {
-    const open = items.filter((item) => !isAtHand(item, reader) && this.canRead(item));
+    const open = items.filter((item) => !this.#isAtHand(item, reader) && this.canRead(item));
     open.sort((a, b) => a.inode - b.inode);
     const unread: Item[] = [];
     for (const item of open) {
       this.#recall(item);
-      if (!isAtHand(item, reader)) unread.push(item);
+      if (!this.#isAtHand(item, reader)) unread.push(item);
       if (this.#cache?.holdsManyPages) await this.#cache.releasePages();
     }
     return unread;
@@ -179,10 +200,9 @@ export class Reader {
 
   /** Warns once of a file that is about to be judged without some facts. One that is placed already had its warning. */
   reportDamage(item: Item, why: string): void {
-    if (item.standing !== "incoming" || this.#damaged.has(item)) return;
-    this.#damaged.add(item);
+    if (item.statusAtScan !== "incoming") return;
     const path = contentPath(item);
-    this.progress.warn(
+    this.warnOnce(
       `Cannot read the metadata of ${printable(path)}: ${why}.`,
       "The rules see it without those facts. Check whether it still opens.",
       path,
@@ -191,21 +211,29 @@ export class Reader {
 
   /** Warns once of a picture or video that has no fingerprint, and once for all files of a format that has none. */
   reportUndecoded(item: Item, { failure, why }: Undecoded): void {
-    const subject = failure === "unknown format" ? why : item;
-    if (item.standing !== "incoming" || this.#undecoded.has(subject)) return;
-    this.#undecoded.add(subject);
+    if (item.statusAtScan !== "incoming") return;
     const path = contentPath(item);
     const { message, nextStep } = UNDECODED[failure];
-    this.progress.warn(message(printable(path), printable(why)), nextStep, path);
+    this.warnOnce(
+      message(printable(path), printable(why)),
+      nextStep,
+      path,
+      failure === "unknown format" ? why : undefined,
+    );
+  }
+
+  /** A fact can be asked for many times, but what is wrong with its file is said once. */
+  warnOnce(message: string, nextStep: string, path?: string, subject = message): void {
+    if (!this.#warnedOf.has(subject)) this.progress.warn(message, nextStep, path);
+    this.#warnedOf.add(subject);
   }
 
   giveUp(item: Item, why: string, nextStep = "Check the file and its permissions, or exclude it."): void {
     const path = contentPath(item);
-    if (item.standing !== "bystander") {
+    if (!item.skippedAtScan && !this.#unreadable.has(item)) {
       this.progress.problem(`Cannot read ${printable(path)}: ${why}.`, `It is left as it is. ${nextStep}`, path);
     }
     this.#unreadable.add(item);
-    item.standing = "bystander";
   }
 }
 

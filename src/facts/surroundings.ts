@@ -1,4 +1,5 @@
-import { type Item, pathOf } from "../model/item.js";
+import type { Item } from "../model/item-table.js";
+import { pathOf } from "../model/item.js";
 import type { Progress } from "../model/progress.js";
 import type { Disk } from "../volumes/disk.js";
 import { Checkouts } from "./checkouts.js";

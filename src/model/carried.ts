@@ -1,5 +1,4 @@
 import type { Carried } from "./catalog.js";
-import { carriedBy, detailsOf, type Item } from "./item.js";
 
 function union(a: string[] | undefined, b: string[] | undefined): string[] | undefined {
   return a && b ? [...new Set([...a, ...b])].sort() : (a ?? b);
@@ -19,12 +18,9 @@ const canonical = (carried: Carried | undefined): string =>
       .sort(),
   );
 
-/** Adds what other copies of an item knew. Says whether its facts changed by it. */
-export function gainCarried(item: Item, others: readonly Carried[]): boolean {
-  if (others.length === 0) return false;
-  const before = carriedBy(item);
-  const carried = others.reduce(mergeCarried, before ?? {});
-  const changed = canonical(carried) !== canonical(before);
-  if (changed) detailsOf(item).carried = carried;
-  return changed;
+/** What an item has once it has gained what its other copies knew; `undefined` if that is nothing new. */
+export function withGains(own: Carried | undefined, others: readonly Carried[]): Carried | undefined {
+  if (others.length === 0) return undefined;
+  const merged = others.reduce(mergeCarried, own ?? {});
+  return canonical(merged) === canonical(own) ? undefined : merged;
 }

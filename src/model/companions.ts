@@ -1,17 +1,5 @@
-import { obtain } from "./collections.js";
-import { companionsOf, detailsOf, type Item, knownOrigins } from "./item.js";
-import { extensionOf, foldText, nameOf, stemOf } from "./paths.js";
-
-/** What follows the stem of its main file in a companion's name, such as ".xmp" or ".jpg.json". */
-export function tailOf(companion: Item): string {
-  return companion.details?.companionOf?.tail ?? "";
-}
-
-/** The extension, with its dot, that a file had when it was found. */
-export function endingOf(item: Item): string {
-  const name = nameOf(knownOrigins(item)?.[0]?.path ?? item.name);
-  return name.slice(stemOf(name).length);
-}
+import type { Item } from "./item-table.js";
+import { extensionOf, foldText, stemOf } from "./paths.js";
 
 /** A tail that repeats its main file's extension, as ".jpg.xmp" and ".db-wal" do, goes along when that changes. */
 export function withEnding(tail: string, from: string, to: string): string {
@@ -25,54 +13,46 @@ function placeOf(tail: string): string {
   return foldText(tail).replace(".supplemental-metadata", "");
 }
 
-/** What is known of a list of companions, up to `count`. A list only grows, or is replaced whole. */
-interface Places {
-  count: number;
-  holders: Map<string, Item>;
-  nextNumbers: Map<string, number>;
-}
-
 /** Up to here a search is quicker than an index. A keeper can inherit thousands. */
 const FEW = 8;
-const indexes = new WeakMap<readonly Item[], Places>();
 
-function placesOf(main: Item): Places | undefined {
-  const companions = companionsOf(main);
-  if (companions.length <= FEW) return undefined;
-  const places: Places = indexes.get(companions) ?? { count: 0, holders: new Map(), nextNumbers: new Map() };
-  for (const companion of companions.slice(places.count))
-    obtain(places.holders, placeOf(tailOf(companion)), () => companion);
-  places.count = companions.length;
-  indexes.set(companions, places);
-  return places;
-}
+/** The companions of one main file. No two of them have the same place. */
+export class CompanionList {
+  readonly items: Item[];
+  readonly #places: string[];
+  #index: { byPlace: Map<string, Item>; nextNumbers: Map<string, number> } | undefined;
 
-/** The companion that `main` already has in the place of one with this tail. */
-export function companionAt(main: Item, tail: string): Item | undefined {
-  const places = placesOf(main);
-  if (places) return places.holders.get(placeOf(tail));
-  return companionsOf(main).find((companion) => placeOf(tailOf(companion)) === placeOf(tail));
-}
+  /** Starts with those of `other` that are to be kept. */
+  constructor(other?: CompanionList, keeps: (companion: Item) => boolean = () => true) {
+    this.items = other?.items.filter(keeps) ?? [];
+    this.#places = other ? other.#places.filter((_, index) => keeps(other.items[index] as Item)) : [];
+  }
 
-function freeTail(main: Item, tail: string): string {
-  if (!companionAt(main, tail)) return tail;
-  const [start, extension] = [stemOf(`_${tail}`).slice(1), extensionOf(`_${tail}`)];
-  const numbered = (number: number): string => `${start}.${number}${extension && "."}${extension}`;
-  const nextNumbers = placesOf(main)?.nextNumbers;
-  let number = nextNumbers?.get(tail) ?? 2;
-  while (companionAt(main, numbered(number))) number++;
-  nextNumbers?.set(tail, number + 1);
-  return numbered(number);
-}
+  /** The companion that has the place of one with this tail. */
+  at(tail: string): Item | undefined {
+    if (this.items.length <= FEW) return this.items[this.#places.indexOf(placeOf(tail))];
+    this.#index ??= {
+      byPlace: new Map(this.#places.map((place, index) => [place, this.items[index] as Item])),
+      nextNumbers: new Map(),
+    };
+    return this.#index.byPlace.get(placeOf(tail));
+  }
 
-/** Makes `companion` follow `main`. If its place is taken, its tail gets a number. */
-export function attachCompanion(main: Item, companion: Item, tail: string, lent?: true): void {
-  detailsOf(companion).companionOf = { main, tail: freeTail(main, tail), lent };
-  (detailsOf(main).companions ??= []).push(companion);
-}
+  /** Gives the tail that it gets, which has a number if its place is taken. */
+  add(companion: Item, wanted: string): string {
+    const tail = this.at(wanted) ? this.#numbered(wanted) : wanted;
+    this.items.push(companion);
+    this.#places.push(placeOf(tail));
+    this.#index?.byPlace.set(placeOf(tail), companion);
+    return tail;
+  }
 
-export function detachCompanion(companion: Item): void {
-  const main = companion.details?.companionOf?.main;
-  if (main) detailsOf(main).companions = companionsOf(main).filter((other) => other !== companion);
-  detailsOf(companion).companionOf = undefined;
+  #numbered(tail: string): string {
+    const [start, extension] = [stemOf(`_${tail}`).slice(1), extensionOf(`_${tail}`)];
+    const numbered = (number: number): string => `${start}.${number}${extension && "."}${extension}`;
+    let number = this.#index?.nextNumbers.get(tail) ?? 2;
+    while (this.at(numbered(number))) number++;
+    this.#index?.nextNumbers.set(tail, number + 1);
+    return numbered(number);
+  }
 }

@@ -1,28 +1,3 @@
-import type { Item } from "./item.js";
-
-/** A file that lost to its keeper. */
-export interface Duplicate {
-  keeper: Item;
-  /** What made the keeper win. */
-  why: string;
-  mode: "skip" | "trash" | "redirect" | "hardlink" | "symlink" | "reflink";
-  /** Its path under `redirect`. */
-  redirected?: string | undefined;
-  /** For a file that is only similar to its keeper: the digest that the keeper had when they were compared. */
-  similar?: string | undefined;
-}
-
-/** What was found out about copies. */
-export interface Duplicates {
-  losers: Map<Item, Duplicate>;
-  /** Files that are similar to a keeper, and are kept all the same. */
-  lookalikes?: Map<Item, Pick<Duplicate, "keeper" | "why">>;
-  /** Further hard links to a keeper. They are one file with it, and no duplicates. */
-  twins: Set<Item>;
-  /** Files whose content the user has deleted from the target, or edited there. */
-  deleted: Set<Item>;
-}
-
 /** From this share on, two files or folders are reported as nearly the same. */
 export const NEARLY_THE_SAME = 0.8;
 

@@ -1,14 +1,26 @@
-import type { Settings, Target } from "./config.js";
-import type { Item, Root, ScannedFolder } from "./item.js";
+import type { Target } from "./config.js";
+import type { Item } from "./item-table.js";
+import { findItem, linkDestination, type Managed, type Root, type ScannedFolder, standsForFile } from "./item.js";
+import { nameOf, parentOf } from "./paths.js";
 
-/** All that a scan found. */
+/** A catalog record whose root this config still has. */
+export interface Placed extends Managed {
+  root: Root;
+  /** The file, if it is still there. */
+  item?: Item | undefined;
+}
+
+/** All that a scan found. Nothing changes it afterwards. */
 export interface Inventory {
-  roots: Root[];
+  readonly roots: readonly Root[];
   /** The roots of each of the config's targets: one, or those of a pool. */
-  targets: ReadonlyMap<Target | undefined, readonly Root[]>;
-  folders: ScannedFolder[];
+  readonly targets: ReadonlyMap<Target | undefined, readonly Root[]>;
+  readonly folders: readonly Readonly<ScannedFolder>[];
   /** Folders on disk by their path. Those inside archives are not among them. */
-  foldersByPath: ReadonlyMap<string, ScannedFolder>;
+  readonly foldersByPath: ReadonlyMap<string, Readonly<ScannedFolder>>;
+  readonly catalog: readonly Readonly<Placed>[];
+  /** The units inside each unit, each before those inside it. */
+  readonly nested: ReadonlyMap<Item, readonly Item[]>;
 }
 
 /** A plan goes through all items some twenty times, and a generator would take three times as long for that. */
@@ -39,13 +51,17 @@ export function itemsOf({ folders }: Pick<Inventory, "folders">): Iterable<Item>
   return new ItemWalk(folders);
 }
 
-/** The roots among which a rule's layout or quarantine places a file, if there are any. */
-export function poolOf(item: Item, settings: Settings, inventory: Inventory): readonly Root[] | undefined {
-  return inventory.targets.get(item.rule?.target ?? settings.target);
+export function itemAt({ foldersByPath }: Pick<Inventory, "foldersByPath">, path: string): Item | undefined {
+  const folder = foldersByPath.get(parentOf(path));
+  return folder && findItem(folder, nameOf(path));
 }
 
-/** The target in which a file is placed. Of a pool, that is the root that holds it, or for now the first. */
-export function targetOf(item: Item, settings: Settings, inventory: Inventory): Root | undefined {
-  const pool = poolOf(item, settings, inventory);
-  return pool?.find((root) => root === item.folder.root) ?? pool?.[0];
+/** The file of a source for which `transfer: symlink` made this link, if the scan found it. */
+export function linkedFile(inventory: Pick<Inventory, "foldersByPath">, link: Item): Item | undefined {
+  return isLinkToSource(link) ? itemAt(inventory, linkDestination(link)) : undefined;
+}
+
+export function isLinkToSource(item: Item): boolean {
+  const role = item.managed?.record.role;
+  return standsForFile(item) && role !== "link" && role !== "view";
 }

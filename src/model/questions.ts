@@ -1,7 +1,8 @@
 export const SUBJECTS = ["exact", "similar", "conflict"] as const;
 export const ANSWERS = ["keep-one", "keep-all", "not-duplicates"] as const;
 
-export interface Candidate {
+/** A file as a prompt shows it. */
+export interface Option {
   path: string;
   /** In words for people, by label. */
   facts: Record<string, string | undefined>;
@@ -9,10 +10,12 @@ export interface Candidate {
   isChoosable: boolean;
 }
 
-/** What an `ask` mode puts to the user. The first candidate is the one that would be kept without asking. */
-export interface Question {
-  about: (typeof SUBJECTS)[number];
-  candidates: Candidate[];
+export type About = (typeof SUBJECTS)[number];
+
+/** A question as it is put to the user. The first candidate is the one that would be kept without asking. */
+export interface Prompt {
+  about: About;
+  candidates: Option[];
   /** The path that the files of a conflict are bound for. */
   place?: string | undefined;
   number: number;
@@ -25,11 +28,11 @@ export interface Reply {
   isForTheRest: boolean;
 }
 
-export type Ask = (question: Question) => Promise<Reply>;
+export type Ask = (prompt: Prompt) => Promise<Reply>;
 
 /** A reply as it is remembered. */
 export interface Answer {
-  about: Question["about"];
+  about: About;
   answer: (typeof ANSWERS)[number];
   /** Where the keeper came from. That tells identical files apart, and helps whoever reads the diff. */
   source?: string | undefined;

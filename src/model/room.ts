@@ -1,4 +1,4 @@
-import type { Item } from "./item.js";
+import type { Item } from "./item-table.js";
 import type { Volume } from "./volume.js";
 
 /** What decides how much room the copy of a folder takes. */
@@ -28,8 +28,11 @@ export function isSparse(size: number, allocated: number): boolean {
 }
 
 /** The bytes that a copy of an item takes on a volume. A sparse file counts without its holes, where those can stay. */
-export function roomFor({ size, details }: Item, { holes, hardlinks, blockSize }: Volume): number {
-  const bulk = details?.unit?.without?.bulk ?? details?.unit?.bulk;
+export function roomFor(
+  { size, details }: Item,
+  { holes, hardlinks, blockSize }: Volume,
+  bulk: Bulk | undefined,
+): number {
   if (!bulk) return inBlocks((holes ? details?.allocated : undefined) ?? size, blockSize);
   return (holes && hardlinks ? bulk.compact : bulk.spread) + bulk.entries * Math.max(0, blockSize - USUAL_BLOCK);
 }

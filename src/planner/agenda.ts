@@ -1,8 +1,10 @@
+import type { Decisions } from "../decide/decisions.js";
 import { addTo } from "../model/collections.js";
+import { Column } from "../model/column.js";
 import type { Settings } from "../model/config.js";
-import type { Duplicates } from "../model/duplicates.js";
 import type { Inventory } from "../model/inventory.js";
-import { contentPath, type Item, pathOf, standsForFile } from "../model/item.js";
+import type { Item } from "../model/item-table.js";
+import { contentPath, pathOf, standsForFile } from "../model/item.js";
 import { type LeftAlone, noteLeft } from "../model/plan.js";
 import type { Notice } from "../model/progress.js";
 import type { Discard, Task, Wish } from "./tasks.js";
@@ -11,22 +13,22 @@ import type { Discard, Task, Wish } from "./tasks.js";
 export class Agenda {
   readonly settings: Settings;
   readonly inventory: Inventory;
-  readonly duplicates: Duplicates;
+  readonly decisions: Decisions;
   /** Files to place. */
   readonly wishes: Wish[] = [];
   readonly discards: Discard[] = [];
   /** Links and views, which are made from files once those are in place. */
   readonly derived: Wish[] = [];
   /** What becomes of each item for which anything is planned. */
-  readonly tasks = new Map<Item, Task>();
+  readonly tasks = new Column<Task>();
   readonly left: LeftAlone = {};
   readonly leftItems = new Map<keyof LeftAlone, Item[]>();
   readonly notices: Notice[] = [];
 
-  constructor(settings: Settings, inventory: Inventory, duplicates: Duplicates) {
-    this.settings = settings;
-    this.inventory = inventory;
-    this.duplicates = duplicates;
+  constructor(decisions: Decisions) {
+    this.settings = decisions.settings;
+    this.inventory = decisions.inventory;
+    this.decisions = decisions;
   }
 
   leave(item: Item, reason: keyof LeftAlone): void {

@@ -1,19 +1,20 @@
 import { posix } from "node:path";
+import type { Decisions } from "../decide/decisions.js";
 import { addTo, obtain } from "../model/collections.js";
-import { type Item, linkDestination, pathOf } from "../model/item.js";
+import { Item } from "../model/item-table.js";
+import { linkDestination, pathOf } from "../model/item.js";
 import type { Agenda } from "./agenda.js";
 import type { PlannedFolder } from "./planned-tree.js";
 import type { Wish } from "./tasks.js";
 
-function likeness(item: Item): string | undefined {
+function likeness(item: Item, { contents, trimmed }: Decisions): string | undefined {
   if (item.type === "symlink") return `link ${linkDestination(item)}`;
-  if (item.type === "file")
-    return item.size === 0 ? "empty" : item.content === 0 ? undefined : `content ${item.content}`;
+  if (item.type === "file") return item.size === 0 ? "empty" : contents.of(item)?.toString();
   const unit = item.details?.unit;
   // A volume with coarse times gives a copy another digest.
   const time = Math.floor(item.mtime / 2e6);
   return unit?.tree
-    ? `unit ${unit.without?.files ?? unit.files} ${unit.without?.size ?? item.size} ${time}`
+    ? `unit ${trimmed.get(item)?.files ?? unit.files} ${trimmed.get(item)?.size ?? item.size} ${time}`
     : undefined;
 }
 
@@ -39,7 +40,8 @@ export class AlreadyThere {
       () => this.#listRow(folder, nameFor),
     );
     // Once the catalog is gone, a file that came in as the keeper looks like a duplicate of its own copy.
-    const asKeeper = wish.more?.role === "link" ? [likeness(wish.item), `link ${pathOf(wish.item)}`] : [];
+    const asKeeper =
+      wish.more?.role === "link" ? [likeness(wish.item, this.#agenda.decisions), `link ${pathOf(wish.item)}`] : [];
     const match = [this.#likenessOf(wish, folder), ...asKeeper]
       .map((wanted) => (wanted === undefined ? undefined : row.get(wanted)))
       .find((entries) => entries?.length)
@@ -51,9 +53,9 @@ export class AlreadyThere {
   #listRow(folder: PlannedFolder, nameFor: (number: number) => string): Map<string | undefined, Item[]> {
     const row = new Map<string | undefined, Item[]>();
     for (let number = 1, occupant; (occupant = folder.occupant(nameFor(number))); number++) {
-      if (!("standing" in occupant) || occupant.managed) continue;
-      if (occupant.standing !== "incoming" || !this.#agenda.tasks.has(occupant))
-        addTo(row, likeness(occupant), occupant);
+      if (!(occupant instanceof Item) || occupant.managed) continue;
+      if (this.#agenda.decisions.statuses.of(occupant) !== "incoming" || !this.#agenda.tasks.has(occupant))
+        addTo(row, likeness(occupant, this.#agenda.decisions), occupant);
     }
     return row;
   }
@@ -62,6 +64,8 @@ export class AlreadyThere {
     if (more?.view?.text !== undefined) return undefined;
     if (transfer === "symlink")
       return `link ${more?.madeFrom ? (this.#agenda.finalPath(more.madeFrom) ?? "") : pathOf(item)}`;
-    return item.type === "symlink" ? `link ${posix.resolve(folder.path, item.details?.link ?? "")}` : likeness(item);
+    return item.type === "symlink"
+      ? `link ${posix.resolve(folder.path, item.details?.link ?? "")}`
+      : likeness(item, this.#agenda.decisions);
   }
 }

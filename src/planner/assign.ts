@@ -1,16 +1,18 @@
-import { endingOf } from "../model/companions.js";
+import type { Conflict, ConflictChoices } from "../decide/conflicts.js";
+import { leftBehindBy } from "../decide/decisions.js";
 import type { ConflictMode } from "../model/config.js";
-import { isMovable, type Item, pathOf } from "../model/item.js";
+import { Item } from "../model/item-table.js";
+import { pathOf } from "../model/item.js";
 import { isWithin, joinPath, nameOf, parentOf, pathBelow, printable } from "../model/paths.js";
+import type { Relations } from "../model/relations.js";
 import type { Agenda } from "./agenda.js";
 import { AlreadyThere } from "./already-there.js";
-import type { Clash, ClashRulings } from "./clashes.js";
 import { cleanName, companionEnding, fitStem, splitName } from "./file-names.js";
 import { type Occupant, type PlannedFolder, PlannedTree } from "./planned-tree.js";
 import { moreOf, type Wish, withFollowers } from "./tasks.js";
 
 const isWish = (occupant: Occupant | undefined): occupant is Wish => occupant !== undefined && "kind" in occupant;
-const isItem = (occupant: Occupant | undefined): occupant is Item => occupant !== undefined && "standing" in occupant;
+const isItem = (occupant: Occupant | undefined): occupant is Item => occupant instanceof Item;
 
 /** Whether the item lies where the wish asks, or where that same wish once took it. */
 function isInPlace({ item, root, wanted, more }: Wish): boolean {
@@ -21,29 +23,28 @@ function isInPlace({ item, root, wanted, more }: Wish): boolean {
     : asked === wanted && isWithin(item.folder.path, root.path);
 }
 
-function followerEnding(stem: string, ending: string, { item }: Wish): string {
-  const { main = item, tail = "" } = item.details?.companionOf ?? {};
-  return companionEnding(stem, ending, endingOf(main), tail);
+function followerEnding(stem: string, ending: string, { item }: Wish, relations: Relations): string {
+  return companionEnding(stem, ending, relations.endingOf(relations.mainOf(item)), relations.tailOf(item));
 }
 
 /** The name that a follower asks for, given the name of its main file. */
-function followerName(mainName: string, follower: Wish): string {
+function followerName(mainName: string, follower: Wish, relations: Relations): string {
   const [stem, ending] = splitName(mainName, false);
-  return stem + followerEnding(stem, ending, follower);
+  return stem + followerEnding(stem, ending, follower, relations);
 }
 
 /** Gives each wish a path that no other entry has in the tree as it will be, and settles conflicts on the way. */
 export class Assigner {
-  readonly clashes: Clash[] = [];
-  readonly #rulings: ClashRulings;
+  readonly conflicts: Conflict[] = [];
+  readonly #choices: ConflictChoices;
   readonly #agenda: Agenda;
   readonly #tree: PlannedTree;
   readonly #alreadyThere: AlreadyThere;
   readonly #isNeeded: (item: Item) => boolean;
   readonly #suffix: (number: number) => string;
 
-  constructor(agenda: Agenda, isNeeded: (item: Item) => boolean, rulings: ClashRulings) {
-    this.#rulings = rulings;
+  constructor(agenda: Agenda, isNeeded: (item: Item) => boolean, choices: ConflictChoices) {
+    this.#choices = choices;
     this.#agenda = agenda;
     this.#isNeeded = isNeeded;
     this.#alreadyThere = new AlreadyThere(agenda);
@@ -89,7 +90,7 @@ export class Assigner {
     for (const follower of wish.more?.followers ?? []) {
       follower.wanted = pathBelow(
         wish.root.path,
-        joinPath(parentOf(mainPath), followerName(nameOf(mainPath), follower)),
+        joinPath(parentOf(mainPath), followerName(nameOf(mainPath), follower, this.#agenda.decisions.relations)),
       );
       if (isInPlace(follower)) follower.to = pathOf(follower.item);
     }
@@ -99,7 +100,7 @@ export class Assigner {
     const task = this.#agenda.tasks.get(item);
     if (task?.kind !== "wish") return task !== undefined;
     // What is ignored inside a unit stays, and with it the unit's folder.
-    const leavesShell = item.details?.unit?.without?.nested.some((nested) => nested.rule?.action === "ignore") === true;
+    const leavesShell = leftBehindBy(item, this.#agenda.decisions, "ignore").length > 0;
     return task.transfer === "move" && task.to !== pathOf(item) && !leavesShell;
   }
 
@@ -111,7 +112,7 @@ export class Assigner {
     const endingsAfter = (start: string): string[] => [
       ending,
       ...(wish.more?.followers ?? []).map((follower) =>
-        cleanName(`_${followerEnding(start, ending, follower)}`, volume).slice(1),
+        cleanName(`_${followerEnding(start, ending, follower, this.#agenda.decisions.relations)}`, volume).slice(1),
       ),
     ];
     return (number) => {
@@ -155,17 +156,18 @@ export class Assigner {
     let rivals = this.#acrossPool(wish, wish.wanted, folder);
     const isTaken = (name: string): boolean => rivals.some((rival) => rival.occupant(name));
     const isExempt = more?.view !== undefined || more?.leader !== undefined || more?.role === "quarantined";
-    const ruling = isExempt ? "rename" : this.#rulings.get(item);
-    if (ruling !== "skip" && !plain.some(isTaken)) return this.#claim(wish, folder, plain);
+    const choice = isExempt ? "rename" : this.#choices.get(item);
+    if (choice !== "skip" && !plain.some(isTaken)) return this.#claim(wish, folder, plain);
 
-    const mode = ruling ?? this.#unanswered(wish, rivals, plain[0] ?? "");
+    const mode = choice ?? this.#unanswered(wish, rivals, plain[0] ?? "");
     if (mode === "skip") return this.#giveUp(wish, queue);
     if (mode === "overwrite" && this.#overwrite(wish, rivals, plain)) return this.#claim(wish, folder, plain);
     moreOf(wish).note = `${plain.find(isTaken) ?? ""} is taken`;
-    if (mode === "redirect" && item.details?.diverted !== undefined) {
-      folder = this.#tree.wanted(wish.root, parentOf(item.details.diverted));
-      namesFor = this.#namer(wish, item.details.diverted, folder);
-      rivals = this.#acrossPool(wish, item.details.diverted, folder);
+    const diverted = this.#agenda.decisions.verdicts.divertedPathOf(item);
+    if (mode === "redirect" && diverted !== undefined) {
+      folder = this.#tree.wanted(wish.root, parentOf(diverted));
+      namesFor = this.#namer(wish, diverted, folder);
+      rivals = this.#acrossPool(wish, diverted, folder);
     }
     const key = namesFor(1).join("/");
     let number = folder.nextSuffix.get(key) ?? 1;
@@ -182,8 +184,8 @@ export class Assigner {
     const occupant = folder?.occupant(name);
     const holder = isWish(occupant) ? occupant.item : occupant;
     if (!folder || !isItem(holder) || holder.type !== "file" || item.type !== "file") return "rename";
-    if (more?.madeFrom || (item.content !== 0 && item.content === holder.content)) return "rename";
-    this.clashes.push({ item, holder, path: joinPath(folder.path, name), isPlanned: isWish(occupant) });
+    if (more?.madeFrom || this.#agenda.decisions.contents.areSame(item, holder)) return "rename";
+    this.conflicts.push({ item, holder, path: joinPath(folder.path, name), isPlanned: isWish(occupant) });
     return "skip";
   }
 
@@ -199,7 +201,10 @@ export class Assigner {
       const name = given === member.item.name ? member.item.name : given;
       member.placeIn(folder.path, name);
       if (index > 0)
-        member.wanted = pathBelow(wish.root.path, joinPath(folder.path, followerName(names[0] ?? "", member)));
+        member.wanted = pathBelow(
+          wish.root.path,
+          joinPath(folder.path, followerName(names[0] ?? "", member, this.#agenda.decisions.relations)),
+        );
       folder.give(name, member);
       const leaver = folder.leaver(name);
       const blockers = leaver && pathOf(member.item) !== member.to ? [...folder.waitsFor, leaver] : folder.waitsFor;
@@ -210,15 +215,16 @@ export class Assigner {
   /** Sends the files that have these names to the trash, if each of them may go. */
   #overwrite(wish: Wish, folders: readonly PlannedFolder[], names: readonly string[]): boolean {
     const occupants = folders.flatMap((folder) => names.flatMap((name) => folder.occupant(name) ?? []));
+    const { statuses, verdicts, contents, inUse } = this.#agenda.decisions;
     // Content that other files count on must stay, and so must what the same plan has just placed.
     const mayGo = (occupant: Occupant): occupant is Item =>
       isItem(occupant) &&
       occupant.type === "file" &&
-      occupant.content === 0 &&
-      (occupant.standing === "foreign" || isMovable(occupant)) &&
-      (occupant.rule?.action ?? "trash") === "trash" &&
+      contents.of(occupant) === undefined &&
+      (statuses.of(occupant) === "foreign" || statuses.isMovable(occupant)) &&
+      (verdicts.actionOf(occupant) ?? "trash") === "trash" &&
       !this.#isNeeded(occupant) &&
-      !occupant.details?.inUse &&
+      !inUse.uses.has(occupant) &&
       !this.#alreadyThere.found.has(occupant);
     if (wish.more?.madeFrom || !occupants.every(mayGo)) return false;
     for (const item of occupants) {

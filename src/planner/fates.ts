@@ -1,25 +1,16 @@
+import { type Decisions, type Duplicate, poolOf, targetOf } from "../decide/decisions.js";
 import { obtain } from "../model/collections.js";
 import type { Rule, TransferMode } from "../model/config.js";
-import type { Duplicate } from "../model/duplicates.js";
-import { itemsOf, poolOf, targetOf } from "../model/inventory.js";
-import {
-  companionsOf,
-  findItem,
-  isMovable,
-  type Item,
-  knownOrigins,
-  linkDestination,
-  pathOf,
-  type Root,
-  standsForFile,
-} from "../model/item.js";
-import { joinPath, nameOf, parentOf, printable } from "../model/paths.js";
+import { itemAt, itemsOf } from "../model/inventory.js";
+import type { Item } from "../model/item-table.js";
+import { linkDestination, pathOf, type Root, standsForFile } from "../model/item.js";
+import { joinPath, printable } from "../model/paths.js";
 import { QUARANTINE_FOLDER } from "../model/reserved-names.js";
 import type { Agenda } from "./agenda.js";
 import { type Discard, type Label, moreOf, Wish, type WishDetails } from "./tasks.js";
 
-function transferOf(item: Item): TransferMode {
-  if (isMovable(item)) return item.details?.companionOf?.lent ? "copy" : "move";
+function transferOf(item: Item, { statuses, relations }: Decisions): TransferMode {
+  if (statuses.isMovable(item)) return relations.following(item)?.lent ? "copy" : "move";
   const transfer = item.folder.root.source?.transfer ?? "copy";
   return item.type === "symlink" || item.folder.archive !== undefined || transfer === "move" ? "copy" : transfer;
 }
@@ -28,13 +19,14 @@ function presentPlace(item: Item): [Root, string] {
   return [item.folder.root, joinPath(item.folder.dir, item.name)];
 }
 
-function activeCompanions(item: Item): Item[] {
-  return companionsOf(item).filter(({ standing }) => standing === "incoming" || standing === "managed");
+function activeCompanions(item: Item, { statuses, relations }: Decisions): Item[] {
+  return relations.companionsOf(item).filter((companion) => statuses.isOrganized(companion));
 }
 
 /** Turns each item's rule, and what is known of its duplicates, into a task or into a reason to leave it. */
 export class Fates {
   readonly #agenda: Agenda;
+  readonly #decisions: Decisions;
   readonly #ruleLabels = new Map<Rule, Label>();
   /** The files that symlinked duplicates lead to. */
   readonly linkedTo = new Map<Item, Item>();
@@ -42,19 +34,19 @@ export class Fates {
 
   constructor(agenda: Agenda) {
     this.#agenda = agenda;
+    this.#decisions = agenda.decisions;
   }
 
   decideAll(): void {
-    const { inventory } = this.#agenda;
+    const { inventory, statuses, relations, verdicts } = this.#decisions;
     for (const item of itemsOf(inventory)) {
-      if (item.standing !== "managed" || item.managed?.record.role !== "link" || !standsForFile(item)) continue;
-      const folder = inventory.foldersByPath.get(parentOf(linkDestination(item)));
-      const keeper = folder && findItem(folder, nameOf(linkDestination(item)));
+      if (statuses.of(item) !== "managed" || item.managed?.record.role !== "link" || !standsForFile(item)) continue;
+      const keeper = itemAt(inventory, linkDestination(item));
       if (keeper) this.linkedTo.set(item, keeper);
-      if (keeper && item.rule?.action !== "trash") this.#needed.add(keeper);
+      if (keeper && verdicts.actionOf(item) !== "trash") this.#needed.add(keeper);
     }
     for (const item of itemsOf(inventory)) {
-      if (item.standing !== "bystander" && !item.details?.companionOf) this.#decide(item);
+      if (!statuses.isSkipped(item) && !relations.following(item)) this.#decide(item);
     }
   }
 
@@ -72,69 +64,72 @@ export class Fates {
 
   #decide(item: Item): void {
     const agenda = this.#agenda;
-    const { rule } = item;
-    if (item.standing === "foreign") return this.#stay(item);
+    const { statuses, verdicts, duplicates, inUse, trimmed, orphans } = this.#decisions;
+    const rule = verdicts.ruleOf(item);
+    if (statuses.of(item) === "foreign") return this.#stay(item);
     if (rule?.action === "ignore") return;
     if (rule?.action === "protect") {
-      if (item.standing === "incoming") agenda.leave(item, "protected");
+      if (statuses.of(item) === "incoming") agenda.leave(item, "protected");
       return;
     }
-    if (item.details?.inUse) return this.#wait(item);
-    for (const nested of isMovable(item) ? (item.details?.unit?.without?.nested ?? []) : []) {
-      if (nested.rule?.action === "trash")
-        agenda.discard({ kind: "discard", item: nested, label: this.#labelOf(nested.rule) });
+    if (inUse.uses.has(item)) return this.#wait(item);
+    const unit = item.type === "folder" ? trimmed.get(item) : undefined;
+    for (const left of unit && statuses.isMovable(item) ? unit.left : []) {
+      if (left.rule.action === "trash")
+        agenda.discard({ kind: "discard", item: left.item, label: this.#labelOf(left.rule) });
     }
     // All that is left of such a unit is the way to what was ignored in it.
-    if (
-      item.details?.unit?.without?.files === 0 &&
-      item.details.unit.without.nested.some((nested) => nested.rule?.action === "ignore")
-    )
-      return;
+    if (unit?.files === 0 && unit.left.some((left) => left.rule.action === "ignore")) return;
     if (rule?.action === "trash") return this.#trash(item, rule);
-    if (agenda.duplicates.deleted.has(item)) return agenda.leave(item, "deleted");
+    if (duplicates.deleted.has(item)) return agenda.leave(item, "deleted");
     if (rule?.action === "quarantine") return this.#quarantine(item, rule);
-    const duplicate = agenda.duplicates.losers.get(item);
+    const duplicate = duplicates.losers.get(item);
     if (duplicate) return this.#retire(item, duplicate);
-    const target = targetOf(item, agenda.settings, agenda.inventory);
-    const role = agenda.duplicates.twins.has(item) ? "twin" : item.managed?.record.role;
+    const target = targetOf(item, this.#decisions);
+    const role = duplicates.hardLinks.has(item) ? "twin" : item.managed?.record.role;
     const { exact, similar } = agenda.settings.duplicates;
     const staysAside = role === "redirected" && [exact, similar].includes("redirect");
-    if (rule && target && item.wanted !== undefined && !staysAside) {
+    const wanted = verdicts.wantedBy(item);
+    if (rule && target && wanted !== undefined && !staysAside) {
       if (role === undefined && this.#isAtRest(item, target)) return;
       const more = role && role !== "redirected" ? { role } : undefined;
-      this.#mayUsePool(this.#wish(item, target, item.wanted, this.#labelOf(rule), more));
-    } else if (item.standing === "managed") this.#stay(item);
+      this.#mayUsePool(this.#wish(item, target, wanted, this.#labelOf(rule), more));
+    } else if (statuses.of(item) === "managed") this.#stay(item);
     else if (!rule && agenda.settings.target !== undefined)
-      agenda.leave(item, item.details?.isOrphan ? "orphan" : "unmatched");
+      agenda.leave(item, orphans.has(item) ? "orphan" : "unmatched");
   }
 
   /** Whether it is a placed file that has nothing to change. Most of a library is, and so needs no task. */
   #isAtRest(item: Item, target: Root): boolean {
-    const record = item.type === "file" && item.details === undefined ? item.managed?.record : undefined;
-    if (!record || item.folder.root !== target || (record.wanted ?? record.path) !== item.wanted) return false;
-    return poolOf(item, this.#agenda.settings, this.#agenda.inventory)?.length === 1;
+    const { relations, verdicts } = this.#decisions;
+    const isPlain =
+      item.type === "file" && !item.details && relations.isAlone(item) && verdicts.timeToSet(item) === undefined;
+    const record = isPlain ? item.managed?.record : undefined;
+    if (!record || item.folder.root !== target || (record.wanted ?? record.path) !== verdicts.wantedBy(item))
+      return false;
+    return poolOf(item, this.#decisions)?.length === 1;
   }
 
   /** A placed file that is in use keeps its place. That is worth a word only if it has another to go to. */
   #wait(item: Item): void {
     const agenda = this.#agenda;
-    const record = item.managed?.record;
+    const { verdicts, duplicates } = this.#decisions;
+    const [record, wanted] = [item.managed?.record, verdicts.wantedBy(item)];
     const isInPlace =
-      item.wanted === undefined ||
+      wanted === undefined ||
       record?.role === "redirected" ||
-      (item.wanted === (record?.wanted ?? record?.path) &&
-        poolOf(item, agenda.settings, agenda.inventory)?.includes(item.folder.root));
-    const isRetired =
-      item.rule?.action !== undefined || (agenda.duplicates.losers.get(item)?.mode ?? "skip") !== "skip";
+      (wanted === (record?.wanted ?? record?.path) && poolOf(item, this.#decisions)?.includes(item.folder.root));
+    const isRetired = verdicts.actionOf(item) !== undefined || (duplicates.losers.get(item)?.mode ?? "skip") !== "skip";
     if (isRetired || !isInPlace) agenda.leave(item, "inUse");
     this.#stay(item);
   }
 
   /** It keeps its place, but may have companions to gain, a record to update or a link to mend. */
   #stay(item: Item): void {
-    const hasNews = item.details?.carried !== undefined || item.details?.origins !== undefined;
-    if (!hasNews && activeCompanions(item).length === 0 && !this.linkedTo.has(item)) return;
-    const role = item.standing === "foreign" ? "foreign" : item.managed?.record.role;
+    const { statuses, relations } = this.#decisions;
+    const hasNews = relations.hasNewValues(item) || relations.hasNewOrigins(item);
+    if (!hasNews && activeCompanions(item, this.#decisions).length === 0 && !this.linkedTo.has(item)) return;
+    const role = statuses.of(item) === "foreign" ? "foreign" : item.managed?.record.role;
     const [root, path] = presentPlace(item);
     this.#wish(
       item,
@@ -147,13 +142,14 @@ export class Fates {
 
   #wish(item: Item, root: Root, wanted: string, label: Label, more?: WishDetails): Wish {
     const agenda = this.#agenda;
-    const wish = new Wish(item, root, wanted, transferOf(item), label, more);
-    const companions = activeCompanions(item);
+    const wish = new Wish(item, root, wanted, transferOf(item, this.#decisions), label, more);
+    const companions = activeCompanions(item, this.#decisions);
     if (companions.length > 0) {
       const following = { group: label.group, reason: `companion of ${item.name}` };
       const role = more?.role === "quarantined" ? more.role : undefined;
       moreOf(wish).followers = companions.map(
-        (companion) => new Wish(companion, root, "", transferOf(companion), following, { leader: wish, role }),
+        (companion) =>
+          new Wish(companion, root, "", transferOf(companion, this.#decisions), following, { leader: wish, role }),
       );
     }
     for (const each of [wish, ...(wish.more?.followers ?? [])]) agenda.tasks.set(each.item, each);
@@ -161,14 +157,14 @@ export class Fates {
     return wish;
   }
 
-  #mayUsePool(wish: Wish, pool = poolOf(wish.item, this.#agenda.settings, this.#agenda.inventory)): Wish {
+  #mayUsePool(wish: Wish, pool = poolOf(wish.item, this.#decisions)): Wish {
     if (pool && pool.length > 1) moreOf(wish).pool = pool;
     return wish;
   }
 
   #trash(item: Item, rule: Rule): void {
     const agenda = this.#agenda;
-    if (!isMovable(item)) return agenda.leave(item, "readOnly");
+    if (!this.#decisions.statuses.isMovable(item)) return agenda.leave(item, "readOnly");
     if (this.#needed.has(item)) {
       const message = `${printable(pathOf(item))} is not trashed: a symlink that stands for its duplicate leads to it.`;
       agenda.notices.push({ level: "warning", message, nextStep: "Have a rule trash that link, too." });
@@ -176,7 +172,7 @@ export class Fates {
     }
     const label = this.#labelOf(rule);
     const following = { ...label, reason: `companion of ${item.name}` };
-    const followers = activeCompanions(item).map((companion): Discard => ({
+    const followers = activeCompanions(item, this.#decisions).map((companion): Discard => ({
       kind: "discard",
       item: companion,
       label: following,
@@ -186,9 +182,10 @@ export class Fates {
 
   #quarantine(item: Item, rule: Rule): void {
     const agenda = this.#agenda;
-    const root = targetOf(item, agenda.settings, agenda.inventory) ?? (isMovable(item) ? item.folder.root : undefined);
+    const { statuses, relations } = this.#decisions;
+    const root = targetOf(item, this.#decisions) ?? (statuses.isMovable(item) ? item.folder.root : undefined);
     if (!root) return agenda.leave(item, "readOnly");
-    const path = knownOrigins(item)?.[0]?.path ?? presentPlace(item)[1];
+    const path = relations.knownOrigins(item)?.[0]?.path ?? presentPlace(item)[1];
     this.#mayUsePool(
       this.#wish(item, root, `${QUARANTINE_FOLDER}/${path}`, this.#labelOf(rule), { role: "quarantined" }),
     );
@@ -196,31 +193,31 @@ export class Fates {
 
   #retire(item: Item, duplicate: Duplicate): void {
     const agenda = this.#agenda;
-    const { settings, inventory } = agenda;
+    const { settings, inventory, statuses, relations, verdicts, duplicates } = this.#decisions;
     const { keeper, mode, redirected } = duplicate;
     const relation = duplicate.similar === undefined ? "duplicate of" : "similar to";
     const label = { group: "duplicates", reason: `${relation} ${keeper.name} (${duplicate.why})` };
-    const target = targetOf(item, settings, inventory);
-    const hasPlace = target !== undefined && item.wanted !== undefined;
+    const target = targetOf(item, this.#decisions);
+    const hasPlace = target !== undefined && verdicts.wantedBy(item) !== undefined;
     if (mode === "redirect") {
       const pool = inventory.targets.get(settings.duplicates.target);
-      const root = pool?.[0] ?? target ?? (isMovable(item) ? item.folder.root : undefined);
-      const isWanted = isMovable(item) || hasPlace || settings.target === undefined;
+      const root = pool?.[0] ?? target ?? (statuses.isMovable(item) ? item.folder.root : undefined);
+      const isWanted = statuses.isMovable(item) || hasPlace || settings.target === undefined;
       if (root && redirected !== undefined && isWanted)
         this.#mayUsePool(this.#wish(item, root, redirected, label, { role: "redirected" }), pool);
       else agenda.leave(item, "duplicate");
       return;
     }
     // A keeper that an action takes away after all, or that stays inside an archive, cannot stand in for anything.
-    const keeperAction = keeper.rule?.action ?? "protect";
+    const keeperAction = verdicts.actionOf(keeper) ?? "protect";
     const isReachable =
-      keeperAction === "protect" && (keeper.folder.archive === undefined || keeper.wanted !== undefined);
-    const canAct = isMovable(item) || (mode !== "trash" && hasPlace);
+      keeperAction === "protect" && (keeper.folder.archive === undefined || verdicts.wantedBy(keeper) !== undefined);
+    const canAct = statuses.isMovable(item) || (mode !== "trash" && hasPlace);
     if (mode === "skip" || !isReachable || !canAct)
-      return item.standing === "incoming" ? agenda.leave(item, "duplicate") : undefined;
+      return statuses.of(item) === "incoming" ? agenda.leave(item, "duplicate") : undefined;
 
-    const followers = companionsOf(item).flatMap((companion): Discard[] => {
-      const twin = agenda.duplicates.losers.get(companion);
+    const followers = relations.companionsOf(item).flatMap((companion): Discard[] => {
+      const twin = duplicates.losers.get(companion);
       return twin
         ? [
             {
@@ -232,11 +229,11 @@ export class Fates {
           ]
         : [];
     });
-    const instead = isMovable(item)
+    const instead = statuses.isMovable(item)
       ? agenda.discard({ kind: "discard", item, label, duplicate, followers })
       : undefined;
     if (mode === "trash") return;
-    const [root, wanted] = hasPlace ? [target, item.wanted ?? ""] : presentPlace(item);
+    const [root, wanted] = hasPlace ? [target, verdicts.wantedBy(item) ?? ""] : presentPlace(item);
     const link = new Wish(item, root, wanted, mode, label, { role: "link", madeFrom: keeper, instead });
     agenda.derived.push(hasPlace ? this.#mayUsePool(link) : link);
   }

@@ -1,5 +1,6 @@
 import { addTo, groupBy } from "../model/collections.js";
-import { type Item, pathOf } from "../model/item.js";
+import type { Item } from "../model/item-table.js";
+import { pathOf } from "../model/item.js";
 import type { Agenda } from "./agenda.js";
 import { moreOf, type Wish } from "./tasks.js";
 

@@ -1,6 +1,8 @@
 import { posix } from "node:path";
+import { bulkOf } from "../decide/decisions.js";
 import { UserError } from "../model/errors.js";
-import { type Item, pathOf } from "../model/item.js";
+import type { Item } from "../model/item-table.js";
+import { pathOf } from "../model/item.js";
 import { innermostRoot, parentOf, printable } from "../model/paths.js";
 import type { Agenda } from "./agenda.js";
 import { type Discard, Wish } from "./tasks.js";
@@ -49,16 +51,12 @@ function withdraw(agenda: Agenda, wish: Wish, why: string, nextStep: string): vo
 
 function checkUnit(agenda: Agenda, wish: Wish): void {
   const { symlinks, fixedFolders, device } = wish.root.volume;
-  const unit = wish.item.details?.unit;
+  const bulk = bulkOf(wish.item, agenda.decisions);
   const nextStep = "Give its rule another target, or pack it into an archive.";
   if (fixedFolders) withdraw(agenda, wish, "it is a unit, and this kind of remote cannot rename a folder", nextStep);
-  else if (!symlinks && (unit?.without ?? unit)?.bulk?.hasSymlinks)
+  else if (!symlinks && bulk?.hasSymlinks)
     withdraw(agenda, wish, "it is a unit with symlinks, which the target cannot hold", nextStep);
-  else if (
-    wish.transfer === "move" &&
-    wish.item.folder.device !== device &&
-    (unit?.without ?? unit)?.bulk?.hasSpecialFiles
-  )
+  else if (wish.transfer === "move" && wish.item.folder.device !== device && bulk?.hasSpecialFiles)
     withdraw(
       agenda,
       wish,

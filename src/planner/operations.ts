@@ -1,15 +1,7 @@
+import { bulkOf, type Decisions, leftBehindBy } from "../decide/decisions.js";
 import { type Fingerprint, originKey, type Remembered, wasEverEdited } from "../model/catalog.js";
-import {
-  carriedBy,
-  contentSize,
-  fingerprintOf,
-  isSameFile,
-  type Item,
-  originsOf,
-  pathOf,
-  readingsOf,
-  standsForFile,
-} from "../model/item.js";
+import type { Item } from "../model/item-table.js";
+import { contentSize, fingerprintOf, isSameFile, pathOf, standsForFile } from "../model/item.js";
 import { joinPath, pathBelow } from "../model/paths.js";
 import { roomFor } from "../model/room.js";
 import { takesSpace } from "../operations/effects.js";
@@ -22,70 +14,70 @@ import type { Discard, Wish } from "./tasks.js";
 const TIME_SLACK = 2e6;
 
 /** What must be true of an item when its turn comes. By then, the units that it leaves behind are out of it. */
-export function expectedOf(item: Item): Omit<Fingerprint, "mtime"> & { mtime?: number } {
-  const without = item.details?.unit?.without;
+export function expectedOf(item: Item, { trimmed }: Decisions): Omit<Fingerprint, "mtime"> & { mtime?: number } {
+  const without = item.type === "folder" ? trimmed.get(item) : undefined;
   return without ? { type: "folder", size: without.size, tree: without.tree } : fingerprintOf(item);
 }
 
-function remembered({ item, root, wanted, to, more }: Wish): Remembered {
-  const companionOf = more?.view ? undefined : item.details?.companionOf;
-  const [mainOrigin] = companionOf ? originsOf(companionOf.main) : [];
+function remembered({ item, root, wanted, to, more }: Wish, { relations }: Decisions): Remembered {
+  const companionOf = more?.view ? undefined : relations.following(item);
+  const [mainOrigin] = companionOf ? relations.originsOf(companionOf.main) : [];
   return {
-    origins: more?.view ? originsOf(item).slice(0, more.view.text === undefined ? 1 : 0) : originsOf(item),
+    origins: more?.view
+      ? relations.originsOf(item).slice(0, more.view.text === undefined ? 1 : 0)
+      : relations.originsOf(item),
     wanted: joinPath(root.path, wanted) === to ? undefined : wanted,
     role: more?.role,
     companion: companionOf && mainOrigin && { of: originKey(mainOrigin), tail: companionOf.tail },
-    carried: more?.view ? undefined : carriedBy(item),
+    carried: more?.view ? undefined : relations.carriedBy(item),
     view: more?.view?.form,
   };
 }
 
-function reasonOf({ item, label, more }: Wish): string {
-  const remark = more?.view ? undefined : item.details?.remark;
-  const reason = remark === undefined ? label.reason : `${label.reason}; ${remark}`;
+function reasonOf({ item, label, more }: Wish, { duplicates }: Decisions): string {
+  const similar = more?.view ? undefined : duplicates.lookalikes.get(item)?.keeper;
+  const reason = similar ? `${label.reason}; similar to ${similar.name}` : label.reason;
   return more?.note === undefined ? reason : `${reason}; ${more.note}`;
 }
 
 /** The time to set, unless that would also change another name of the file. */
-function timeToSet({ item, root, transfer, more }: Wish): number | undefined {
+function timeToSet({ item, root, transfer, more }: Wish, { verdicts, inUse }: Decisions): number | undefined {
   if (root.volume.fixedTimes && item.folder.root === root && transfer === "move") return undefined;
-  const time = (more?.leader?.item ?? item).details?.setModified;
+  const main = more?.leader?.item ?? item;
+  const time = inUse.uses.has(main) ? undefined : verdicts.timeToSet(main);
   const isShared = transfer === "move" && item.details?.linked === true && !item.managed;
   return item.type === "file" && !isShared && !wasEverEdited(item.managed) && more?.role !== "foreign"
     ? time
     : undefined;
 }
 
-function inPlace(wish: Wish): Operation | undefined {
+function inPlace(wish: Wish, decisions: Decisions): Operation | undefined {
   const { item, label, more } = wish;
   const from = pathOf(item);
-  const modified = timeToSet(wish);
+  const modified = timeToSet(wish, decisions);
   const common = { group: label.group, ...fingerprintOf(item), id: item.managed?.id };
   if (modified !== undefined && wish.transfer === "move" && Math.abs(modified - item.mtime) > TIME_SLACK) {
-    return { op: "touch", from, reason: "setModified", ...common, modified, record: remembered(wish) };
+    return { op: "touch", from, reason: "setModified", ...common, modified, record: remembered(wish, decisions) };
   }
-  const { carried, origins } = item.details ?? {};
-  const hasNews =
-    item.managed || more?.role === "foreign"
-      ? carried !== undefined || origins !== undefined
-      : carried !== undefined && origins !== undefined;
+  const [values, origins] = [decisions.relations.hasNewValues(item), decisions.relations.hasNewOrigins(item)];
+  const hasNews = item.managed || more?.role === "foreign" ? values || origins : values && origins;
   return hasNews
-    ? { op: "note", from, reason: "inherits from a duplicate", ...common, record: remembered(wish) }
+    ? { op: "note", from, reason: "inherits from a duplicate", ...common, record: remembered(wish, decisions) }
     : undefined;
 }
 
 /** The operation that places a wish's own item, which lies at `from` by then. */
-export function placing(wish: Wish, from: string): Operation | undefined {
+export function placing(wish: Wish, from: string, decisions: Decisions): Operation | undefined {
   const { item, root, to, transfer } = wish;
   if (to === undefined || wish.more?.isThere) return undefined;
-  if (to === from) return inPlace(wish);
+  if (to === from) return inPlace(wish, decisions);
   const { group } = wish.label;
-  const reason = reasonOf(wish);
-  const record = remembered(wish);
-  const modified = timeToSet(wish);
+  const reason = reasonOf(wish, decisions);
+  const record = remembered(wish, decisions);
+  const modified = timeToSet(wish, decisions);
   const { archive } = item.folder;
   if (archive !== undefined && item.details?.entry) {
-    const { index, name } = item.details.entry;
+    const { index, name, sha256 } = item.details.entry;
     return {
       op: "extract",
       from: archive,
@@ -95,7 +87,7 @@ export function placing(wish: Wish, from: string): Operation | undefined {
       group,
       entry: index,
       ...fingerprintOf(item),
-      sha256: readingsOf(item)?.sha256 ?? "",
+      sha256,
       modified,
       record,
     };
@@ -108,27 +100,28 @@ export function placing(wish: Wish, from: string): Operation | undefined {
     to,
     reason,
     group,
-    ...expectedOf(item),
+    ...expectedOf(item, decisions),
     modified,
     id: item.managed?.id,
     record,
   };
   if (transfer === "move" && item.folder.device !== root.volume.device) operation.copies = true;
   const hasOtherRoom = item.type === "folder" || item.details?.allocated !== undefined;
-  if (hasOtherRoom && takesSpace(operation)) operation.room = roomFor(item, root.volume);
+  if (hasOtherRoom && takesSpace(operation)) operation.room = roomFor(item, root.volume, bulkOf(item, decisions));
   if (wish.more?.otherNames) operation.otherNames = otherNamesOf(wish);
   if (operation.copies && wish.more?.firstName?.to !== undefined) operation.room = 0;
-  const nested = item.details?.unit?.without?.nested;
-  if (nested && transfer !== "move") operation.omit = nested.map((inside) => pathBelow(from, pathOf(inside)));
+  const nested = leftBehindBy(item, decisions);
+  if (nested.length > 0 && transfer !== "move")
+    operation.omit = nested.map((inside) => pathBelow(from, pathOf(inside)));
   return operation;
 }
 
 /** The operation that makes a link or a view's entry from the file at `from`. */
-export function deriving(wish: Wish, from: string | undefined): Operation | undefined {
+export function deriving(wish: Wish, from: string | undefined, decisions: Decisions): Operation | undefined {
   const { item, to, transfer, more } = wish;
   if (to === undefined || more?.isThere) return undefined;
-  const common = { to, reason: reasonOf(wish), group: wish.label.group };
-  const record = remembered(wish);
+  const common = { to, reason: reasonOf(wish, decisions), group: wish.label.group };
+  const record = remembered(wish, decisions);
   if (more?.view?.text !== undefined) return { op: "write", ...common, text: more.view.text, record };
   if (from === undefined) return undefined;
   const original = more?.madeFrom ?? item;
@@ -146,6 +139,7 @@ export function discarding(
   { item, label, duplicate }: Discard,
   keeper: string | undefined,
   isCounted: boolean,
+  decisions: Decisions,
 ): Operation {
   const from = pathOf(item);
   const common = { reason: label.reason, group: label.group, id: item.managed?.id };
@@ -155,5 +149,5 @@ export function discarding(
   const isShared = isCounted || (duplicate !== undefined && isSameFile(item, duplicate.keeper));
   const sha256 = duplicate?.similar;
   const kept = keeper !== undefined && sha256 !== undefined ? { similar: { path: keeper, sha256 } } : { keeper };
-  return { op: "trash", from, ...kept, ...common, ...expectedOf(item), shared: isShared ? true : undefined };
+  return { op: "trash", from, ...kept, ...common, ...expectedOf(item, decisions), shared: isShared ? true : undefined };
 }

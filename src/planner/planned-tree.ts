@@ -1,6 +1,7 @@
 import { groupBy, obtain } from "../model/collections.js";
 import type { Inventory } from "../model/inventory.js";
-import type { Item, Root } from "../model/item.js";
+import type { Item } from "../model/item-table.js";
+import type { Root } from "../model/item.js";
 import { joinPath, nameOf, parentOf } from "../model/paths.js";
 import { cleanName, fitStem, nameKey } from "./file-names.js";
 import type { Wish } from "./tasks.js";

@@ -1,13 +1,11 @@
-import type { Settings } from "../model/config.js";
-import type { Duplicates } from "../model/duplicates.js";
-import type { Inventory } from "../model/inventory.js";
-import type { Item } from "../model/item.js";
+import type { Conflict, ConflictChoices } from "../decide/conflicts.js";
+import type { Decisions } from "../decide/decisions.js";
+import type { Item } from "../model/item-table.js";
 import type { LeftAlone } from "../model/plan.js";
 import type { Notice } from "../model/progress.js";
 import type { Operation } from "../operations/operation.js";
 import { Agenda } from "./agenda.js";
 import { Assigner } from "./assign.js";
-import type { Clash, ClashRulings } from "./clashes.js";
 import { Fates } from "./fates.js";
 import { joinHardLinks } from "./hard-links.js";
 import { checkAgainstVolumes, mendSymlinks } from "./links.js";
@@ -21,23 +19,18 @@ export interface Planned {
   leftItems: Map<keyof LeftAlone, Item[]>;
   notices: Notice[];
   /** The conflicts that still need an answer. */
-  clashes: Clash[];
+  conflicts: Conflict[];
 }
 
 /** Decides what is to change. It reads no disk and no clock, so the same input gives the same operations. */
-export function planChanges(
-  settings: Settings,
-  inventory: Inventory,
-  duplicates: Duplicates,
-  rulings: ClashRulings,
-): Planned {
-  const agenda = new Agenda(settings, inventory, duplicates);
+export function planChanges(decisions: Decisions, choices: ConflictChoices): Planned {
+  const agenda = new Agenda(decisions);
   const fates = new Fates(agenda);
   fates.decideAll();
   joinHardLinks(agenda);
   fillPools(agenda);
 
-  const assigner = new Assigner(agenda, (item) => fates.isNeeded(item), rulings);
+  const assigner = new Assigner(agenda, (item) => fates.isNeeded(item), choices);
   assigner.assign(agenda.wishes);
   assigner.assign(assigner.strayFollowers());
   checkAgainstVolumes(agenda, agenda.wishes);
@@ -57,6 +50,6 @@ export function planChanges(
     left,
     leftItems,
     notices,
-    clashes: assigner.clashes,
+    conflicts: assigner.conflicts,
   };
 }

@@ -1,3 +1,4 @@
+import { bulkOf, type Decisions } from "../decide/decisions.js";
 import { obtain, sum } from "../model/collections.js";
 import { UserError } from "../model/errors.js";
 import { pathOf, type Root } from "../model/item.js";
@@ -22,17 +23,17 @@ interface Lot {
 }
 
 /** The room that a file and its companions take under `root`; `Infinity` if they cannot go there. */
-function roomOf(wish: Wish, root: Root): number {
+function roomOf(wish: Wish, root: Root, decisions: Decisions): number {
   const { volume } = root;
   return sum(withFollowers(wish), ({ item, transfer }) => {
     const isNear = item.folder.device === volume.device;
     if (transfer === "symlink" || item.type === "symlink") return volume.symlinks ? 0 : Infinity;
     if (transfer !== "copy" && isNear) return 0;
-    const bulk = (item.details?.unit?.without ?? item.details?.unit)?.bulk;
+    const bulk = bulkOf(item, decisions);
     if (bulk && (volume.fixedFolders === true || (bulk.hasSymlinks && !volume.symlinks))) return Infinity;
     const canHold =
       (transfer === "copy" || transfer === "move") && (item.type !== "file" || item.size <= volume.largestFile);
-    return canHold ? roomFor(item, volume) : Infinity;
+    return canHold ? roomFor(item, volume, bulk) : Infinity;
   });
 }
 
@@ -68,7 +69,7 @@ class Filler {
   fill(wishes: readonly Wish[]): Map<number, number> {
     const before = new Map(this.#left);
     const singles = wishes.flatMap((wish): Lot[] => {
-      const rooms = this.#pool.map((root) => roomOf(wish, root));
+      const rooms = this.#pool.map((root) => roomOf(wish, root, this.#agenda.decisions));
       // What no disk can hold is reported later, with the reason.
       return rooms.some(Number.isFinite) ? [{ dir: parentOf(wish.wanted), rooms, parts: [], wish, isLoose: true }] : [];
     });
@@ -213,7 +214,7 @@ export function fillPools(agenda: Agenda): void {
     }
     // What is on one disk of the pool is never taken to another.
     if (pool) setRoot(wish, home);
-    const [room, { device }] = [roomOf(wish, wish.root), wish.root.volume];
+    const [room, { device }] = [roomOf(wish, wish.root, agenda.decisions), wish.root.volume];
     if (wish.to === undefined && Number.isFinite(room)) left.set(device, (left.get(device) ?? 0) - room);
   }
   for (const [pool, bound] of byPool) left = new Filler(pool, agenda, left).fill(bound);

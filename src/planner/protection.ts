@@ -1,15 +1,16 @@
-import type { Inventory } from "../model/inventory.js";
-import { companionsOf, pathOf } from "../model/item.js";
+import type { Ruled } from "../decide/decisions.js";
+import { pathOf } from "../model/item.js";
 import { parentOf } from "../model/paths.js";
 
 /** The protected files, with a folder standing for them where all in it are protected. */
-export function protectedPaths({ folders, foldersByPath }: Inventory): string[] {
+export function protectedPaths({ inventory, relations, verdicts }: Ruled): string[] {
+  const { folders, foldersByPath } = inventory;
   const found = new Map<string, string[]>();
   const mixed = new Set<string>();
   for (const { folder, items } of folders) {
     if (folder.archive !== undefined) continue;
-    const protectedItems = items.filter((item) => item.rule?.action === "protect" && !item.details?.companionOf);
-    const paths = protectedItems.flatMap((item) => [item, ...companionsOf(item)]).map(pathOf);
+    const protectedItems = items.filter((item) => verdicts.isProtected(item) && !relations.following(item));
+    const paths = protectedItems.flatMap((item) => [item, ...relations.companionsOf(item)]).map(pathOf);
     if (paths.length > 0) found.set(folder.path, paths);
     // Files can arrive in a target's folder, and those are not protected.
     if (paths.length === items.length && folder.dir !== "" && !folder.root.receives) continue;

@@ -1,5 +1,7 @@
 import { createHash } from "node:crypto";
-import { contentPath, fingerprintOf, type Item, pathOf, standsForFile } from "../model/item.js";
+import { type Decisions, leftBehindBy } from "../decide/decisions.js";
+import type { Item } from "../model/item-table.js";
+import { contentPath, fingerprintOf, pathOf, standsForFile } from "../model/item.js";
 import { compareText, joinPath } from "../model/paths.js";
 import { TEMPORARY_PREFIXES } from "../model/reserved-names.js";
 import type { Operation } from "../operations/operation.js";
@@ -21,6 +23,7 @@ function parking(item: Item, from: string, to: string, reason: string): Operatio
  */
 export class Sequence {
   readonly #agenda: Agenda;
+  readonly #decisions: Decisions;
   /** Wishes that wait for another entry to leave. All others run first, and need no bookkeeping. */
   #waiting = new Set<Wish>();
   readonly #done = new Set<Task>();
@@ -30,12 +33,13 @@ export class Sequence {
 
   constructor(agenda: Agenda) {
     this.#agenda = agenda;
+    this.#decisions = agenda.decisions;
   }
 
   *operations(): Generator<Operation> {
     const { wishes, discards, derived, tasks } = this.#agenda;
     const isWaiting = (wish: Wish): boolean =>
-      withFollowers(wish).some(({ more }) => more?.waitsFor) || wish.item.details?.unit?.without !== undefined;
+      withFollowers(wish).some(({ more }) => more?.waitsFor) || this.#decisions.trimmed.has(wish.item);
     this.#waiting = new Set(wishes.filter(isWaiting));
     const extractions: Operation[] = [];
     for (const wish of wishes) {
@@ -75,14 +79,14 @@ export class Sequence {
   #taskOf(item: Item): Task | undefined {
     const task = this.#agenda.tasks.get(item);
     if (task?.kind === "wish") return task.more?.leader ?? task;
-    const main = item.details?.companionOf?.main;
+    const main = this.#decisions.relations.following(item)?.main;
     const leader = main && this.#agenda.tasks.get(main);
     return task && leader?.kind === "discard" && leader.followers?.includes(task) ? leader : task;
   }
 
   #blockers(task: Task): Item[] {
-    const nested = task.item.details?.unit?.without?.nested ?? [];
-    if (task.kind === "discard") return [...nested];
+    const nested = leftBehindBy(task.item, this.#decisions);
+    if (task.kind === "discard") return nested;
     const instead = task.more?.instead ? [task.more.instead.item] : [];
     return [...instead, ...nested, ...withFollowers(task).flatMap(({ more }) => more?.waitsFor ?? [])];
   }
@@ -140,11 +144,11 @@ export class Sequence {
     }
     const { madeFrom, view } = task.more ?? {};
     if (madeFrom ?? view)
-      return [deriving(task, madeFrom && this.#agenda.finalPath(madeFrom))].filter(
+      return [deriving(task, madeFrom && this.#agenda.finalPath(madeFrom), this.#decisions)].filter(
         (operation) => operation !== undefined,
       );
     const operations = withFollowers(task).flatMap(
-      (wish) => placing(wish, this.#parked.get(wish.item) ?? pathOf(wish.item)) ?? [],
+      (wish) => placing(wish, this.#parked.get(wish.item) ?? pathOf(wish.item), this.#decisions) ?? [],
     );
     return operations[0]?.op === "move" ? this.#aroundIgnored(task.item, operations) : operations;
   }
@@ -152,7 +156,11 @@ export class Sequence {
   /** A placed file makes way for a better one only if that one is placed, which a conflict can prevent. */
   #lacksSuccessor({ item, duplicate }: Discard): boolean {
     const keeper = item.managed && duplicate?.similar !== undefined ? duplicate.keeper : undefined;
-    return keeper?.standing === "incoming" && keeper.wanted !== undefined && !this.#agenda.tasks.has(keeper);
+    return (
+      keeper?.statusAtScan === "incoming" &&
+      this.#decisions.verdicts.wantedBy(keeper) !== undefined &&
+      !this.#agenda.tasks.has(keeper)
+    );
   }
 
   #discarding(discard: Discard): Operation {
@@ -160,13 +168,13 @@ export class Sequence {
     const inode = item.details?.linked ? `${item.folder.device}:${item.inode}` : undefined;
     const isCounted = inode !== undefined && this.#freedInodes.has(inode);
     if (inode !== undefined) this.#freedInodes.add(inode);
-    return discarding(discard, duplicate && this.#whereIs(duplicate.keeper), isCounted);
+    return discarding(discard, duplicate && this.#whereIs(duplicate.keeper), isCounted, this.#decisions);
   }
 
   /** Takes the ignored units out of a unit before it moves, and puts them back where they were. */
   #aroundIgnored(unit: Item, operations: Operation[]): Operation[] {
-    const ignored = unit.details?.unit?.without?.nested.filter((nested) => nested.rule?.action === "ignore");
-    if (!ignored) return operations;
+    const ignored = leftBehindBy(unit, this.#decisions, "ignore");
+    if (ignored.length === 0) return operations;
     const reason = `ignored, so it does not go with ${unit.name}`;
     const placeOf = (item: Item): string => parkingPlace(unit.folder.path, pathOf(item));
     return [

@@ -1,7 +1,8 @@
+import type { Duplicate } from "../decide/decisions.js";
 import type { Remembered } from "../model/catalog.js";
 import type { TransferMode } from "../model/config.js";
-import type { Duplicate } from "../model/duplicates.js";
-import type { Item, Root } from "../model/item.js";
+import type { Item } from "../model/item-table.js";
+import type { Root } from "../model/item.js";
 import { joinPath } from "../model/paths.js";
 
 /** An entry that is to lie at some path. */

@@ -1,10 +1,12 @@
 import { createHash } from "node:crypto";
 import { posix } from "node:path";
+import type { Decisions } from "../decide/decisions.js";
 import { originKey, wasEverEdited } from "../model/catalog.js";
 import { addTo, groupBy } from "../model/collections.js";
 import type { View } from "../model/config.js";
 import { itemsOf } from "../model/inventory.js";
-import { contentSize, isSameFile, type Item, originsOf, pathOf, readingsOf, type Root } from "../model/item.js";
+import type { Item } from "../model/item-table.js";
+import { contentSize, isSameFile, pathOf, type Root } from "../model/item.js";
 import { encodeLine } from "../model/json-line.js";
 import { compareText, joinPath, parentOf } from "../model/paths.js";
 import type { Agenda } from "./agenda.js";
@@ -26,14 +28,14 @@ interface Listed {
 /** The target in which a file lies once the plan is done, if it is one of the library's own. */
 function homeOf(agenda: Agenda, item: Item): Root | undefined {
   const task = agenda.tasks.get(item);
-  if (task?.kind === "discard" || item.standing === "bystander") return undefined;
+  if (task?.kind === "discard" || agenda.decisions.statuses.isSkipped(item)) return undefined;
   // A companion that stays when its main file is overwritten is no part of the library any more.
-  const main = item.details?.companionOf?.main;
+  const main = agenda.decisions.relations.following(item)?.main;
   if (main && agenda.tasks.get(main)?.kind === "discard") return undefined;
   const wish = task?.to === undefined ? undefined : task;
   const role = wish ? (wish.more?.leader ?? wish).more?.role : item.managed?.record.role;
   if (role === "redirected" || role === "link" || role === "quarantined") return undefined;
-  if (!wish && item.standing === "incoming") return undefined;
+  if (!wish && agenda.decisions.statuses.of(item) === "incoming") return undefined;
   const root = wish?.root ?? item.folder.root;
   return root.isTarget ? root : undefined;
 }
@@ -42,7 +44,7 @@ function listFiles(agenda: Agenda): Listed[] {
   const { inventory, settings } = agenda;
   const listed: Listed[] = [];
   for (const item of itemsOf(inventory)) {
-    const entries = item.details?.views;
+    const entries = agenda.decisions.views.get(item);
     const [home, at] = entries ? [homeOf(agenda, item), agenda.finalPath(item)] : [];
     if (!entries || !home || at === undefined) continue;
     const pool = inventory.targets.get(settings.target) ?? [];
@@ -80,15 +82,15 @@ function wishesFor(view: View, listed: readonly Listed[]): Wish[] {
   );
 }
 
-function sharesOrigin(entry: Item, item: Item): boolean {
+function sharesOrigin(entry: Item, item: Item, { relations }: Decisions): boolean {
   const [origin] = entry.managed?.record.origins ?? [];
-  return origin !== undefined && originsOf(item).some((own) => originKey(own) === originKey(origin));
+  return origin !== undefined && relations.originsOf(item).some((own) => originKey(own) === originKey(origin));
 }
 
 /** Whether a view's hard link or copy got the content that the file's record names. A similar file can take over origins. */
-function gotContentOf(entry: Item, item: Item): boolean {
+function gotContentOf(entry: Item, item: Item, { digestOf }: Decisions): boolean {
   const record = entry.managed?.record;
-  const digest = (item.managed?.record ?? readingsOf(item))?.sha256;
+  const digest = item.managed ? item.managed.record.sha256 : digestOf(item);
   if (record?.sha256 !== undefined && digest !== undefined) return record.sha256 === digest;
   return record?.size === contentSize(item);
 }
@@ -102,7 +104,8 @@ function fulfils(agenda: Agenda, entry: Item, { item, more }: Wish): boolean {
   if (form !== "json")
     return (
       isSameFile(entry, item) ||
-      (sharesOrigin(entry, item) && (wasEverEdited(item.managed) || gotContentOf(entry, item)))
+      (sharesOrigin(entry, item, agenda.decisions) &&
+        (wasEverEdited(item.managed) || gotContentOf(entry, item, agenda.decisions)))
     );
   return !entry.managed.edited && entry.managed.record.sha256 === createHash("sha256").update(text).digest("hex");
 }
@@ -115,7 +118,7 @@ function retire(agenda: Agenda, entry: Item, byOrigin: () => ReadonlyMap<string,
   const isIntact = (item: Item): boolean => entry.managed?.edited === false && !wasEverEdited(item.managed);
   const keeper = byOrigin()
     .get(originKey(origin))
-    ?.find((item) => isSameFile(entry, item) || (isIntact(item) && gotContentOf(entry, item)));
+    ?.find((item) => isSameFile(entry, item) || (isIntact(item) && gotContentOf(entry, item, agenda.decisions)));
   if (!keeper) return false;
   // Where the file itself goes to the trash, its entry goes with it.
   const staysOn = agenda.finalPath(keeper) !== undefined;
@@ -126,8 +129,8 @@ function retire(agenda: Agenda, entry: Item, byOrigin: () => ReadonlyMap<string,
 function libraryByOrigin(agenda: Agenda): Map<string, Item[]> {
   const byOrigin = new Map<string, Item[]>();
   for (const item of itemsOf(agenda.inventory)) {
-    if (item.standing === "bystander" || !(item.folder.root.isTarget || homeOf(agenda, item))) continue;
-    for (const origin of originsOf(item)) addTo(byOrigin, originKey(origin), item);
+    if (agenda.decisions.statuses.isSkipped(item) || !(item.folder.root.isTarget || homeOf(agenda, item))) continue;
+    for (const origin of agenda.decisions.relations.originsOf(item)) addTo(byOrigin, originKey(origin), item);
   }
   return byOrigin;
 }

@@ -1,12 +1,13 @@
 import type { Reader } from "../facts/reader.js";
 import { groupBy } from "../model/collections.js";
-import { findItem, type Folder, type Item, type ScannedFolder } from "../model/item.js";
+import type { Item } from "../model/item-table.js";
+import { findItem, type Folder, type ScannedFolder } from "../model/item.js";
 import { parentOf } from "../model/paths.js";
 import { OWN_PREFIX } from "../model/reserved-names.js";
 import { type Everything, listBelow } from "./everything.js";
 import { isSystemFolder } from "./known-names.js";
 
-const isSeenWhole = ({ type, standing }: Item): boolean => type !== "folder" && standing !== "bystander";
+const isSeenWhole = ({ type, skippedAtScan }: Item): boolean => type !== "folder" && !skippedAtScan;
 
 /**
  * Adds to a scan all that it left out: excluded entries, and the insides of units. Only folders that lack
@@ -14,7 +15,7 @@ const isSeenWhole = ({ type, standing }: Item): boolean => type !== "folder" && 
  */
 export async function completeScan(
   all: readonly ScannedFolder[],
-  { pool, progress }: Reader,
+  reader: Reader,
 ): Promise<Everything & { folders: Folder[] }> {
   const scanned = all.filter(({ folder }) => folder.archive === undefined);
   const byPath = new Map(scanned.map((each) => [each.folder.path, each]));
@@ -26,10 +27,9 @@ export async function completeScan(
   );
   const closed: Everything["opaque"] = [];
   const lacking = (byWholeness.get(false) ?? []).map(({ folder }) => folder);
-  if (lacking.length > 0) progress.begin("Listing what the scan left out");
+  if (lacking.length > 0) reader.progress.begin("Listing what the scan left out");
   const found = await listBelow(lacking, {
-    pool,
-    progress,
+    reader,
     skips(path, name, isFolder) {
       if (!isFolder || byPath.has(path)) return isFolder;
       const isClosed = name.startsWith(OWN_PREFIX) || isSystemFolder(name, path);

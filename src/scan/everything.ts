@@ -1,9 +1,9 @@
+import type { Reader } from "../facts/reader.js";
 import { obtain } from "../model/collections.js";
-import { createItem, detailsOf, type Folder, type Item, type Root } from "../model/item.js";
+import type { Item } from "../model/item-table.js";
+import type { Details, Folder, Root } from "../model/item.js";
 import { joinPath } from "../model/paths.js";
-import type { Progress } from "../model/progress.js";
 import { hasStableInodes } from "../volumes/local/file-systems.js";
-import type { Pool } from "../workers/pool.js";
 import { LIST_JOB } from "./jobs.js";
 import { cell, Column, COST_OF_LISTING, EntryKind, namesOf } from "./listing.js";
 
@@ -15,8 +15,7 @@ export interface Everything {
 }
 
 interface ListingOptions {
-  pool: Pool;
-  progress: Progress;
+  reader: Reader;
   /** Leaves out an entry, with all that is in it. */
   skips: (path: string, name: string, isFolder: boolean) => boolean;
   /** The item that a scan has made for a file already. */
@@ -26,7 +25,7 @@ interface ListingOptions {
 /** Lists all below `tops`, whatever the config excludes, and inside units too. */
 export async function listBelow(
   tops: readonly Folder[],
-  { pool, progress, skips, known }: ListingOptions,
+  { reader: { table, pool, progress }, skips, known }: ListingOptions,
 ): Promise<Everything & { folders: Folder[] }> {
   const found: Everything = { items: [], opaque: [] };
   const folders = [...tops];
@@ -52,9 +51,9 @@ export async function listBelow(
         else {
           const stat = { size: at("size"), mtime: at("mtime"), ctime: at("ctime"), inode: at("inode") };
           const type = kind === EntryKind.file ? "file" : "symlink";
-          const item = known?.(folder, name) ?? createItem(folder, name, type, stat, "foreign");
-          if (note !== undefined) detailsOf(item).link = note;
-          if (type === "file" && at("links") > 1) detailsOf(item).linked = true;
+          const details: Details | undefined =
+            type === "symlink" ? { link: note } : at("links") > 1 ? { linked: true } : undefined;
+          const item = known?.(folder, name) ?? table.add(folder, name, type, stat, "foreign", details);
           found.items.push(item);
         }
       }
@@ -67,12 +66,7 @@ export async function listBelow(
 }
 
 /** Lists all below a root. `skips` can leave out a path. */
-export function listEverything(
-  root: Root,
-  skips: ListingOptions["skips"],
-  pool: Pool,
-  progress: Progress,
-): Promise<Everything> {
+export function listEverything(root: Root, skips: ListingOptions["skips"], reader: Reader): Promise<Everything> {
   const top = { root, path: root.path, dir: "", device: root.volume.device, stableInodes: false };
-  return listBelow(root.exists ? [top] : [], { pool, progress, skips });
+  return listBelow(root.exists ? [top] : [], { reader, skips });
 }

@@ -1,17 +1,19 @@
 import type { FactBook } from "../facts/book.js";
 import type { FactName } from "../facts/table.js";
 import type { Settings } from "../model/config.js";
-import { type Item, pathOf } from "../model/item.js";
+import type { Placed } from "../model/inventory.js";
+import type { Item } from "../model/item-table.js";
+import { pathOf } from "../model/item.js";
 import { joinPath, parentOf } from "../model/paths.js";
+import { NO_RELATIONS } from "../model/relations.js";
 import { RunawayPattern } from "../rules/pattern.js";
 import { isNaturalUnit } from "./known-names.js";
 import { measureUnit } from "./measure-unit.js";
-import type { Placed } from "./recognize.js";
 import { takeMeasure } from "./units.js";
 
 const POSITION: readonly FactName[] = ["path", "dir", "depth", "source"];
 
-interface UnitTest {
+interface UnitFinder {
   /** It must have the catalog before it is asked about a root in which files were placed. */
   learn: (catalog: readonly Placed[]) => void;
   isUnit: (folder: Item) => boolean;
@@ -21,7 +23,7 @@ interface UnitTest {
 const namesIn = (folder: Item): readonly string[] => folder.details?.unit?.names ?? [];
 
 /** Decides which folders are units, beside checkouts and bundles. It must be asked about the sources first. */
-export function unitTest({ units }: Settings, book: FactBook): UnitTest {
+export function unitFinder({ units }: Settings, book: FactBook): UnitFinder {
   const placedUnits = new Set<string>();
   // A folder that a layout has made is no unit, whatever has come to lie in it.
   const laidOut = new Set<string>();
@@ -35,11 +37,11 @@ export function unitTest({ units }: Settings, book: FactBook): UnitTest {
   };
 
   const fitsCondition = (folder: Item): boolean => {
-    const subject = book.subject(folder);
+    const subject = book.subject(folder, NO_RELATIONS);
     const facts: typeof subject.facts = (name) => {
       if (!folder.folder.root.source && POSITION.includes(name)) return undefined;
       if ((name === "size" || name === "modified") && folder.details?.unit?.holdsCheckout === undefined) {
-        takeMeasure(folder, measureUnit(book.reader.pool.disk, { path: pathOf(folder) }));
+        takeMeasure(book.reader.table, folder, measureUnit(book.reader.pool.disk, { path: pathOf(folder) }));
       }
       return subject.facts(name);
     };

@@ -1,22 +1,16 @@
+import type { Reader } from "../facts/reader.js";
 import { obtain } from "../model/collections.js";
 import { UserError } from "../model/errors.js";
 import { findInUse, type Listed, NO_WRITERS, type Use, type Writers } from "../model/in-use.js";
-import {
-  createItem,
-  detailsOf,
-  type Folder,
-  type Item,
-  type Root,
-  type ScannedFolder,
-  type Standing,
-} from "../model/item.js";
+import type { Item, ItemTable } from "../model/item-table.js";
+import type { Details, Folder, Root, ScannedFolder } from "../model/item.js";
 import { CONFIG_NAMES } from "../model/own-names.js";
 import { compareText, joinPath, nameOf, parentOf, printable } from "../model/paths.js";
 import type { Progress } from "../model/progress.js";
 import { OWN_PREFIX, QUARANTINE_FOLDER, REPORT_MARK, TEMPORARY_PREFIXES } from "../model/reserved-names.js";
 import { isSparse } from "../model/room.js";
+import { isSkipReason, type SkipReason, type StatusOrReason } from "../model/status.js";
 import { hasStableInodes } from "../volumes/local/file-systems.js";
-import type { Pool } from "../workers/pool.js";
 import { extendChain, type IgnoreChain, isIgnored } from "./ignore-files.js";
 import { LIST_JOB } from "./jobs.js";
 import { isNaturalUnit, isSystemFolder, isVersionControlData } from "./known-names.js";
@@ -35,19 +29,18 @@ export interface WalkOptions {
   prepare?(roots: readonly Root[]): Promise<void>;
 }
 
-interface Visit {
-  folder: Folder;
-  /** The standing of the files in it. */
-  standing: Standing;
-  ignores: IgnoreChain | undefined;
-  /** Where it goes if it turns out to be a unit or unreadable. A root has no parent. */
-  parent?: { scanned: ScannedFolder; item: Item };
+interface OpenFolder extends ScannedFolder {
+  items: Item[];
+  skipped?: Item[];
 }
 
-/** Leaves a folder with all that is in it. Only its name counts. */
-function passOver({ scanned, item }: NonNullable<Visit["parent"]>): void {
-  item.standing = "bystander";
-  scanned.items.push(item);
+interface Visit {
+  folder: Folder;
+  /** The status of the files in it. */
+  status: StatusOrReason;
+  ignores: IgnoreChain | undefined;
+  /** Where it goes if it turns out to be a unit or unreadable. A root has no parent. */
+  parent?: { scanned: OpenFolder; item: Item };
 }
 
 function listedAt(listing: Listing, index: number): Listed {
@@ -60,9 +53,10 @@ function listedAt(listing: Listing, index: number): Listed {
 }
 
 class Walk {
-  readonly scanned: ScannedFolder[] = [];
+  readonly scanned: OpenFolder[] = [];
   readonly visits: Visit[] = [];
   readonly #options: WalkOptions;
+  readonly #table: ItemTable;
   readonly #progress: Progress;
   readonly #rootPaths: Set<string>;
   readonly #ownFolders: Set<string>;
@@ -70,22 +64,23 @@ class Walk {
   /** Folders by device and inode, so that a bind mount does not show one twice. */
   readonly #seen = new Set<string>();
 
-  constructor(roots: readonly Root[], options: WalkOptions, progress: Progress) {
+  constructor(roots: readonly Root[], options: WalkOptions, { table, progress }: Reader) {
     this.#options = options;
+    this.#table = table;
     this.#progress = progress;
     this.#rootPaths = new Set(roots.map((root) => root.path));
     this.#ownFolders = new Set([...options.ownPaths].map(parentOf));
     for (const root of roots.filter(({ exists }) => exists)) {
       if (root.isArchive) continue;
       const folder = this.#enter(root, root.path, "", root.volume.device, root.volume.inode);
-      if (folder) this.visits.push({ folder, standing: root.source ? "incoming" : "foreign", ignores: undefined });
+      if (folder) this.visits.push({ folder, status: root.source ? "incoming" : "foreign", ignores: undefined });
     }
   }
 
   listed(visit: Visit, listing: Listing): void {
     const { folder, parent } = visit;
     const names = namesOf(listing);
-    if (parent && names.includes(REPORT_MARK)) return passOver(parent);
+    if (parent && names.includes(REPORT_MARK)) return this.#skipFolder(parent, "report");
     if (parent && this.#takeAsUnit(parent, names, visit)) return;
     const ignores =
       listing.ignoreFile && folder.root.source
@@ -94,7 +89,7 @@ class Walk {
     const entryAt = (index: number): Listed => listedAt(listing, index);
     const uses = findInUse({ path: folder.path, names, entryAt }, this.#options.writers ?? NO_WRITERS);
     const hasOwnFiles = this.#ownFolders.has(folder.path);
-    const scanned: ScannedFolder = { folder, items: [], entries: names.length };
+    const scanned: OpenFolder = { folder, items: [], entries: names.length };
     this.scanned.push(scanned);
     let bytes = 0;
     for (const [index, name] of names.entries()) {
@@ -107,30 +102,37 @@ class Walk {
       }
       const isOwn =
         CONFIG_NAMES.includes(name) || (hasOwnFiles && this.#options.ownPaths.has(joinPath(folder.path, name)));
-      if (isOwn) item.standing = "bystander";
+      if (isOwn) this.#skip(item, "own");
       const use = uses.size > 0 ? uses.get(name) : undefined;
       if (use) this.#noteUse(item, use, ignores);
-      if (
-        kind === EntryKind.folder &&
-        item.standing === visit.standing &&
-        this.#descend(scanned, item, ignores, listing, index)
-      )
-        continue;
-      if (kind === EntryKind.folder || this.#isLeftOut(item, ignores)) item.standing = "bystander";
+      if (kind !== EntryKind.folder) this.#skip(item, this.#whyLeftOut(item, ignores));
+      else if (!isOwn && use?.kind !== "download" && this.#descend(scanned, item, ignores, listing, index)) continue;
       if (kind === EntryKind.special || kind === EntryKind.unreadable) this.#setAside(item, listing.notes?.get(index));
-      if (item.standing !== "bystander" || folder.root.receives || item.details?.inUse?.kind === "download")
+      if (!item.skippedAtScan || folder.root.receives || item.details?.inUse?.kind === "download")
         scanned.items.push(item);
+      else (scanned.skipped ??= []).push(item);
       if (kind === EntryKind.file) bytes += item.size;
     }
     this.#progress.advance(scanned.items.length, bytes);
   }
 
-  failed({ folder, parent, standing }: Visit, why: string): void {
+  failed({ folder, parent, status }: Visit, why: string): void {
     const message = `Cannot read the folder ${printable(folder.path)}: ${why}.`;
     if (!parent) throw new UserError(message, "Check the disk and the folder's permissions.");
-    if (standing !== "bystander")
+    if (!isSkipReason(status))
       this.#progress.problem(message, "It is left as it is. Grant access to it, or exclude it.", folder.path);
-    passOver(parent);
+    this.#skipFolder(parent, "unreadable");
+  }
+
+  /** The first reason stands. */
+  #skip(item: Item, reason: SkipReason | undefined): void {
+    if (reason && !item.skippedAtScan) this.#table.amend(item, { status: reason });
+  }
+
+  /** Leaves a folder with all that is in it. Only its name counts. */
+  #skipFolder({ scanned, item }: NonNullable<Visit["parent"]>, reason: SkipReason): void {
+    this.#skip(item, reason);
+    scanned.items.push(item);
   }
 
   #enter(root: Root, path: string, dir: string, device: number, inode: number): Folder | undefined {
@@ -141,7 +143,7 @@ class Walk {
     return { root, path, dir, device, stableInodes };
   }
 
-  #createItem({ folder, standing }: Visit, listing: Listing, index: number, name: string): Item {
+  #createItem({ folder, status }: Visit, listing: Listing, index: number, name: string): Item {
     const kind = cell(listing, index, Column.kind);
     const type = kind === EntryKind.folder ? "folder" : kind === EntryKind.symlink ? "symlink" : "file";
     const stat = {
@@ -150,26 +152,23 @@ class Walk {
       ctime: cell(listing, index, Column.ctime),
       inode: cell(listing, index, Column.inode),
     };
-    const item = createItem(folder, name, type, stat, standing);
-    if (type === "symlink") detailsOf(item).link = listing.notes?.get(index);
-    if (type === "file" && cell(listing, index, Column.links) > 1) detailsOf(item).linked = true;
+    let details: Details | undefined;
+    if (type === "symlink") details = { link: listing.notes?.get(index) };
+    if (type === "file" && cell(listing, index, Column.links) > 1) details = { linked: true };
     const allocated = cell(listing, index, Column.allocated);
-    if (type === "file" && isSparse(stat.size, allocated)) detailsOf(item).allocated = allocated;
+    if (type === "file" && isSparse(stat.size, allocated)) details = { ...details, allocated };
     if (this.#options.keepsTimes) {
-      const created = cell(listing, index, Column.created);
-      Object.assign(detailsOf(item), {
-        created: created > 0 ? created : undefined,
-        accessed: cell(listing, index, Column.accessed),
-      });
+      const [created, accessed] = [cell(listing, index, Column.created), cell(listing, index, Column.accessed)];
+      details = { ...details, created: created > 0 ? created : undefined, accessed };
     }
-    return item;
+    return this.#table.add(folder, name, type, stat, status, details);
   }
 
   /** An unfinished download has no content yet for any command. What else is in use matters only to a plan. */
   #noteUse(item: Item, use: Use, ignores: IgnoreChain | undefined): void {
-    const isWanted = item.standing !== "bystander" && !this.#isLeftOut(item, ignores);
-    if (isWanted || use.kind !== "download") detailsOf(item).inUse = use;
-    if (use.kind === "download") item.standing = "bystander";
+    const isWanted = !item.skippedAtScan && !this.#whyLeftOut(item, ignores);
+    if (isWanted || use.kind !== "download") this.#table.amend(item, { details: { inUse: use } });
+    if (use.kind === "download") this.#skip(item, "download");
   }
 
   #noteOwnName({ folder, name }: Item, whyUnreadable: string | undefined): void {
@@ -184,21 +183,22 @@ class Walk {
     }
   }
 
-  #isLeftOut(item: Item, ignores: IgnoreChain | undefined): boolean {
+  #whyLeftOut(item: Item, ignores: IgnoreChain | undefined): SkipReason | undefined {
     const { source } = item.folder.root;
-    if (!source || item.standing === "bystander") return false;
+    if (!source || item.skippedAtScan) return undefined;
     const isFolder = item.type === "folder";
     const below = joinPath(item.folder.dir, item.name);
-    if (source.excludes(below, isFolder) || (!isFolder && !source.includes(below))) return true;
+    if (source.excludes(below, isFolder)) return "excluded";
+    if (!isFolder && !source.includes(below)) return "notIncluded";
     // A source's root is no unit, but its history is not for organizing either.
-    if (item.folder.dir === "" && isVersionControlData(item.name)) return true;
-    return ignores !== undefined && isIgnored(ignores, joinPath(item.folder.path, item.name), isFolder);
+    if (item.folder.dir === "" && isVersionControlData(item.name)) return "versionControl";
+    return ignores && isIgnored(ignores, joinPath(item.folder.path, item.name), isFolder) ? "ignoreFile" : undefined;
   }
 
   #setAside(item: Item, whyUnreadable: string | undefined): void {
     const path = joinPath(item.folder.path, item.name);
-    if (item.standing === "bystander") return;
-    item.standing = "bystander";
+    if (item.skippedAtScan) return;
+    this.#skip(item, whyUnreadable === undefined ? "special" : "unreadable");
     if (whyUnreadable === undefined) {
       this.#progress.warn(`${printable(path)} is a FIFO, socket or device, and is left as it is.`, undefined, path);
     } else {
@@ -210,9 +210,9 @@ class Walk {
     }
   }
 
-  /** Says whether the folder is dealt with. If not, it is closed to Refinery, and only its name counts. */
+  /** Says whether the folder is going to be listed. If not, it has been skipped. */
   #descend(
-    scanned: ScannedFolder,
+    scanned: OpenFolder,
     item: Item,
     ignores: IgnoreChain | undefined,
     listing: Listing,
@@ -221,10 +221,14 @@ class Walk {
     const { root, path: parentPath, dir: parentDir } = item.folder;
     const path = joinPath(parentPath, item.name);
     if (this.#rootPaths.has(path)) return true;
-    if (isSystemFolder(item.name, path) || isVersionControlData(item.name)) return false;
-    if (this.#isLeftOut(item, ignores) || (parentDir === "" && item.name === QUARANTINE_FOLDER))
-      item.standing = "bystander";
-    if (item.standing === "bystander" && !root.receives) return true;
+    const isClosed = isSystemFolder(item.name, path) || isVersionControlData(item.name);
+    if (isClosed) this.#skip(item, isVersionControlData(item.name) ? "versionControl" : "system");
+    this.#skip(
+      item,
+      parentDir === "" && item.name === QUARANTINE_FOLDER ? "quarantined" : this.#whyLeftOut(item, ignores),
+    );
+    // Where files are placed, the names inside a skipped folder count, too.
+    if (isClosed || (item.skippedAtScan && !root.receives)) return false;
     const folder = this.#enter(
       root,
       path,
@@ -232,19 +236,26 @@ class Walk {
       cell(listing, index, Column.device),
       item.inode,
     );
-    if (folder) this.visits.push({ folder, standing: item.standing, ignores, parent: { scanned, item } });
+    const status = item.skippedAtScan ?? (root.source ? "incoming" : "foreign");
+    if (folder) this.visits.push({ folder, status, ignores, parent: { scanned, item } });
+    else this.#skip(item, "seenTwice");
     return folder !== undefined;
   }
 
   #takeAsUnit({ scanned, item }: NonNullable<Visit["parent"]>, names: string[], { folder }: Visit): boolean {
-    detailsOf(item).unit = { names, files: 0, tree: "" };
-    if (!isNaturalUnit(item.name, names) && !this.#options.isUnit(item)) return false;
-    if (item.standing === "incoming" && folder.root.source?.includes(folder.dir) === false) item.standing = "bystander";
+    this.#table.amend(item, { details: { unit: { names, files: 0, tree: "" } } });
+    if (!isNaturalUnit(item.name, names) && !this.#options.isUnit(item)) {
+      // The table would keep the names of every folder.
+      this.#table.amend(item, { details: { unit: undefined } });
+      return false;
+    }
+    if (item.statusAtScan === "incoming" && folder.root.source?.includes(folder.dir) === false)
+      this.#skip(item, "notIncluded");
     const held = [...this.#rootPaths, ...this.#options.ownPaths].find((path) => path.startsWith(`${folder.path}/`));
-    if (held !== undefined && item.standing === "incoming") {
+    if (held !== undefined && item.statusAtScan === "incoming") {
       const message = `${printable(folder.path)} stays where it is: it is a unit, and holds ${printable(nameOf(held))}, which this config uses.`;
       this.#progress.warn(message, undefined, folder.path);
-      item.standing = "bystander";
+      this.#skip(item, "holdsRoot");
     }
     scanned.items.push(item);
     return true;
@@ -252,13 +263,9 @@ class Walk {
 }
 
 /** Lists all roots, each entry once, under its innermost root. Folders and their items come in order. */
-export async function walk(
-  roots: readonly Root[],
-  options: WalkOptions,
-  pool: Pool,
-  progress: Progress,
-): Promise<ScannedFolder[]> {
-  const state = new Walk(roots, options, progress);
+export async function walk(roots: readonly Root[], options: WalkOptions, reader: Reader): Promise<ScannedFolder[]> {
+  const { pool, progress } = reader;
+  const state = new Walk(roots, options, reader);
   const first = state.visits.splice(0);
   // Sources come first, so that copies of their units can be recognized in the targets.
   for (const isSource of [true, false]) {

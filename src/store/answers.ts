@@ -26,7 +26,7 @@ function isAnswer(value: object): value is Answer {
 }
 
 /** The answers given at prompts, one a line, so that git merges them. Of two on the same files, the later counts. */
-export class Answers {
+export class AnswersFile {
   readonly #file: string;
   readonly #known = new Map<string, Answer>();
   /** What the file needs before the next line can be added. */

@@ -1,6 +1,6 @@
 import { printable } from "../model/paths.js";
 import { formatCount } from "../model/quantities.js";
-import type { Ask, Candidate, Question, Reply } from "../model/questions.js";
+import type { Ask, Option, Prompt, Reply } from "../model/questions.js";
 import { shortPath, styleFor } from "./style.js";
 import type { Terminal } from "./terminal.js";
 
@@ -8,7 +8,7 @@ const paint = styleFor(process.stderr);
 const UNLABELLED = ["size", "pixels", "is"];
 const WORDS: Record<string, Reply["choice"]> = { b: "keep-all", a: "keep-all", n: "not-duplicates", s: "later" };
 
-function factsLine({ facts }: Candidate, all: readonly Candidate[]): string {
+function factsLine({ facts }: Option, all: readonly Option[]): string {
   const parts = Object.entries(facts).flatMap(([label, value]) => {
     if (value === undefined) return [];
     const text = printable(UNLABELLED.includes(label) ? value : `${label} ${value}`);
@@ -17,7 +17,7 @@ function factsLine({ facts }: Candidate, all: readonly Candidate[]): string {
   return parts.join(paint.dim(" · "));
 }
 
-function questionLines({ about, candidates, place = "", number, total }: Question): string[] {
+function questionLines({ about, candidates, place = "", number, total }: Prompt): string[] {
   const heading = {
     exact: "These files are identical.",
     similar: "These files look the same.",
@@ -44,7 +44,7 @@ function questionLines({ about, candidates, place = "", number, total }: Questio
   ];
 }
 
-function parseReply(typed: string, { about, candidates }: Question): Reply | undefined {
+function parseReply(typed: string, { about, candidates }: Prompt): Reply | undefined {
   const [, word = "", mark] = /^(\d+|[bans]) ?(!)?$/.exec(typed.toLowerCase()) ?? [];
   const choice = WORDS[word] ?? (candidates[Number(word) - 1]?.isChoosable ? Number(word) - 1 : undefined);
   if (choice === undefined || (choice === "not-duplicates" && about === "conflict")) return undefined;
@@ -52,7 +52,7 @@ function parseReply(typed: string, { about, candidates }: Question): Reply | und
 }
 
 /** Asks until the reply is one of those offered. Enter alone decides nothing. */
-async function askQuestion(terminal: Terminal, question: Question): Promise<Reply> {
+async function askQuestion(terminal: Terminal, question: Prompt): Promise<Reply> {
   await terminal.settle();
   process.stderr.write(`${questionLines(question).join("\n")}\n`);
   for (;;) {

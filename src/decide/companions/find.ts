@@ -1,9 +1,14 @@
 import type { Reader } from "../../facts/reader.js";
 import { DATABASE_PART } from "../../model/databases.js";
 import type { Inventory } from "../../model/inventory.js";
-import { detailsOf, type Folder, type Item, type ScannedFolder } from "../../model/item.js";
+import type { Item } from "../../model/item-table.js";
 import { extensionOf } from "../../model/paths.js";
+import type { Notice } from "../../model/progress.js";
+import type { Relations } from "../../model/relations.js";
+import type { SkipReason } from "../../model/status.js";
+import type { Statuses } from "../../model/statuses.js";
 import { joinSidecars } from "../../sources/takeout/sidecars.js";
+import type { Imported } from "../imported.js";
 import { NameMatcher, type Pair } from "./by-name.js";
 import { Joiner } from "./joiner.js";
 import { isSidecarExtension, isSurelySidecar } from "./kinds.js";
@@ -33,7 +38,7 @@ function joinByName(mains: readonly Neighbour[], companions: readonly Neighbour[
 
 /** The new files that their names make the half of another. */
 function halvesIn({ files }: Neighbourhood, independent: ReadonlySet<Item>, joiner: Joiner): Pair<Neighbour>[] {
-  const mains = files.filter((file) => file.item.standing !== "foreign" && !isSidecar(file));
+  const mains = files.filter((file) => file.item.statusAtScan !== "foreign" && !isSidecar(file));
   const loose = mains.filter(({ item }) => joiner.isNew(item) && !independent.has(item));
   if (loose.length === 0) return [];
   const matcher = new NameMatcher(mains);
@@ -47,49 +52,43 @@ function joinWithin(
   former: FormerNeighbours,
 ): void {
   // A user's own files in a target are never moved, so they keep company only with each other.
-  const foreign = neighbourhood.files.filter(({ item }) => item.standing === "foreign");
-  const others = neighbourhood.files.filter(({ item }) => item.standing !== "foreign");
+  const foreign = neighbourhood.files.filter(({ item }) => item.statusAtScan === "foreign");
+  const others = neighbourhood.files.filter(({ item }) => item.statusAtScan !== "foreign");
   joinByName(
     foreign,
-    foreign.filter(({ item }) => !item.managed && !item.details?.companions),
+    foreign.filter(({ item }) => !item.managed && joiner.relations.companionsOf(item).length === 0),
     joiner,
   );
   const loose = others.filter(({ item }) => joiner.isNew(item) && !independent.has(item));
   const alone = joinByName(others, loose, joiner);
   const orphans = alone.length === 0 ? [] : joinByName(former.of(neighbourhood), alone, joiner);
-  for (const { item, name } of orphans) if (isSurelySidecar(name)) detailsOf(item).isOrphan = true;
+  for (const { item, name } of orphans) if (isSurelySidecar(name)) joiner.orphans.add(item);
 }
 
-/** Finds which files follow another, and what Takeout sidecars say. */
-export class CompanionFinder {
-  readonly #inventory: Inventory;
-  readonly #folders: Map<Folder, ScannedFolder>;
-  readonly #settled = new Map<Item, Item | undefined>();
+export interface Companions {
+  relations: Relations;
+  statuses: Statuses;
+  /** The sidecars whose main file was not found. */
+  orphans: ReadonlySet<Item>;
+  notices: readonly Notice[];
+}
 
-  constructor(inventory: Inventory) {
-    this.#inventory = inventory;
-    this.#folders = new Map(inventory.folders.filter(mayHoldCompanions).map((each) => [each.folder, each]));
+/** Finds which files follow another, and what sidecars say. A new companion of an imported file goes to the placed one. */
+export async function findCompanions(inventory: Inventory, imported: Imported, reader: Reader): Promise<Companions> {
+  const joiner = new Joiner(imported);
+  for (const { items } of inventory.folders) rejoinManaged(items, joiner);
+  const counts = (item: Item): boolean => joiner.statusOf(item) !== "skipped" || joiner.isImported(item);
+  const neighbourhoods = neighbourhoodsOf(inventory.folders.filter(mayHoldCompanions), counts);
+  const former = new FormerNeighbours(inventory, neighbourhoods, joiner);
+  const independent = await joinSidecars(neighbourhoods, { reader, joiner, former });
+  const halves = neighbourhoods.flatMap((each) => halvesIn(each, independent, joiner));
+  for (const item of await findNamesakes(halves, reader, joiner)) independent.add(item);
+  for (const neighbourhood of neighbourhoods) {
+    joinWithin(neighbourhood, independent, joiner, former);
+    await reader.progress.breathe();
   }
-
-  /** Tells it of a source's file that was brought in before, so that a new companion of it goes to the placed one. */
-  noteSettled(source: Item, placed: Item | undefined): void {
-    if (this.#folders.has(source.folder)) this.#settled.set(source, placed);
-  }
-
-  /** It must run before any rule is tried, as companions give facts. */
-  async find(reader: Reader): Promise<void> {
-    for (const { items } of this.#inventory.folders) rejoinManaged(items);
-    const joiner = new Joiner(this.#settled);
-    const counts = (item: Item): boolean => item.standing !== "bystander" || this.#settled.has(item);
-    const neighbourhoods = neighbourhoodsOf(this.#folders.values(), counts);
-    const former = new FormerNeighbours(this.#inventory, neighbourhoods, (item) => joiner.isNew(item));
-    const independent = await joinSidecars(neighbourhoods, { reader, joiner, former });
-    const halves = neighbourhoods.flatMap((each) => halvesIn(each, independent, joiner));
-    for (const item of await findNamesakes(halves, reader)) independent.add(item);
-    for (const neighbourhood of neighbourhoods) {
-      joinWithin(neighbourhood, independent, joiner, former);
-      await reader.progress.breathe();
-    }
-    await joiner.finish(reader);
-  }
+  await joiner.finish(reader);
+  const { relations, orphans, skipped, notices } = joiner;
+  const statuses = imported.statuses.skipping(skipped.keys(), (item) => skipped.get(item) as SkipReason);
+  return { relations, statuses, orphans, notices };
 }

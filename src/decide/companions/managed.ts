@@ -1,36 +1,41 @@
 import { originKey } from "../../model/catalog.js";
 import { groupBy } from "../../model/collections.js";
-import { attachCompanion } from "../../model/companions.js";
-import { type Item, originsOf } from "../../model/item.js";
+import type { Item } from "../../model/item-table.js";
 import { stemOf } from "../../model/paths.js";
+import type { Relations } from "../../model/relations.js";
+import type { Joiner } from "./joiner.js";
 
 /** A name, and each start of it that ends before a dot, the longest first. */
 function stemsOf(name: string): string[] {
   return stemOf(name) === name ? [name] : [name, ...stemsOf(stemOf(name))];
 }
 
-function indexOrigins(mains: readonly Item[]): Map<string, Item> {
-  return new Map(mains.flatMap((main) => originsOf(main).map((origin) => [originKey(origin), main] as const)));
+function indexOrigins(mains: readonly Item[], relations: Relations): Map<string, Item> {
+  return new Map(
+    mains.flatMap((main) => relations.originsOf(main).map((origin) => [originKey(origin), main] as const)),
+  );
 }
 
 /**
  * Joins the managed companions of one folder to their main files, as the catalog remembers them.
  * One whose main file the user has moved or deleted stays where it is.
  */
-export function rejoinManaged(items: readonly Item[]): void {
-  const companions = items.filter((item) => item.standing === "managed" && item.managed?.record.companion);
+export function rejoinManaged(items: readonly Item[], joiner: Joiner): void {
+  const { relations } = joiner;
+  const companions = items.filter((item) => item.statusAtScan === "managed" && item.managed?.record.companion);
   if (companions.length === 0) return;
-  const mains = items.filter((item) => item.standing !== "bystander" && !item.managed?.record.companion);
+  const mains = items.filter((item) => joiner.statusOf(item) !== "skipped" && !item.managed?.record.companion);
   const byStem = groupBy(mains, ({ name }) => stemOf(name));
   let byOrigin: Map<string, Item> | undefined;
   for (const companion of companions) {
     const { of = "", tail = "" } = companion.managed?.record.companion ?? {};
-    const hasOrigin = (main: Item): boolean => originsOf(main).some((origin) => originKey(origin) === of);
+    const hasOrigin = (main: Item): boolean => relations.originsOf(main).some((origin) => originKey(origin) === of);
     // The origin of a file that was never placed changes with each edit.
     const isUnplaced = ({ managed, name }: Item): boolean => !managed && stemOf(name) + tail === companion.name;
     const named = stemsOf(companion.name).flatMap((stem) => byStem.get(stem) ?? []);
-    const main = named.find(hasOrigin) ?? named.find(isUnplaced) ?? (byOrigin ??= indexOrigins(mains)).get(of);
-    if (main) attachCompanion(main, companion, tail);
-    else companion.standing = "bystander";
+    const main =
+      named.find(hasOrigin) ?? named.find(isUnplaced) ?? (byOrigin ??= indexOrigins(mains, relations)).get(of);
+    if (main) relations.attach(main, companion, tail);
+    else joiner.skipped.set(companion, "mainFileGone");
   }
 }

@@ -1,9 +1,11 @@
 import type { Reader } from "../../facts/reader.js";
 import { DAY_MS, isRealDate } from "../../formats/calendar.js";
 import type { Media } from "../../formats/media/findings.js";
-import { type Item, pathOf } from "../../model/item.js";
+import type { Item } from "../../model/item-table.js";
+import { pathOf } from "../../model/item.js";
 import { printable } from "../../model/paths.js";
 import type { Pair } from "./by-name.js";
+import type { Joiner } from "./joiner.js";
 import type { Neighbour } from "./neighbours.js";
 
 /** More than any two time zones are apart, as one half may be dated in UTC. */
@@ -20,7 +22,11 @@ function timeOf(media: Media | undefined): number | undefined {
  * Of files that look like halves by their names, gives those that are other shots, as after a counter has started again.
  * Dates alone do not settle it: a transfer can restamp a clip, and people correct a JPEG and leave its RAW alone.
  */
-export async function findNamesakes(pairs: readonly Pair<Neighbour>[], reader: Reader): Promise<Item[]> {
+export async function findNamesakes(
+  pairs: readonly Pair<Neighbour>[],
+  reader: Reader,
+  joiner: Joiner,
+): Promise<Item[]> {
   await reader.read([...new Set(pairs.flatMap(({ main, companion }) => [main.item, companion.item]))], "media");
   const mediaOf = ({ item }: Neighbour): Media | undefined => reader.known(item, "media") || undefined;
   return pairs.flatMap(({ main, companion }) => {
@@ -29,10 +35,10 @@ export async function findNamesakes(pairs: readonly Pair<Neighbour>[], reader: R
     if ((mediaOf(companion)?.duration ?? 0) > LONGEST_CLIP_SECONDS) return [companion.item];
     const path = pathOf(companion.item);
     const days = Math.round(Math.abs(mainTime - ownTime) / DAY_MS);
-    reader.progress.warn(
+    joiner.warn(
       `${printable(path)} follows ${printable(main.name)} by its name, but their dates are ${days} days apart.`,
       "If they are different shots, rename one of them.",
-      path,
+      companion.item,
     );
     return [];
   });

@@ -1,9 +1,11 @@
 import { addTo, groupBy, obtain } from "../../model/collections.js";
 import { type Inventory, itemsOf } from "../../model/inventory.js";
-import { type Folder, type Item, originsOf, type ScannedFolder } from "../../model/item.js";
+import type { Item } from "../../model/item-table.js";
+import type { Folder, ScannedFolder } from "../../model/item.js";
 import { nameOf, parentOf } from "../../model/paths.js";
 import { logicalFolder } from "../../sources/takeout/parts.js";
 import type { Named } from "./by-name.js";
+import type { Joiner } from "./joiner.js";
 import { HINTS_AT_COMPANIONS } from "./kinds.js";
 
 /** A file under the name by which its companions know it. */
@@ -39,13 +41,15 @@ export function neighbourhoodsOf(folders: Iterable<ScannedFolder>, counts: (item
 /** The managed files that came from each folder, for sidecars that arrive there after their main file has left. */
 export class FormerNeighbours {
   readonly #inventory: Inventory;
+  readonly #joiner: Joiner;
   /** The folders that may ask. Where several exports are at hand, each has its own of one name. */
   readonly #asking: Map<string, Neighbourhood[]>;
   #byFolder: Map<string, Neighbour[]> | undefined;
 
-  constructor(inventory: Inventory, all: readonly Neighbourhood[], isNew: (item: Item) => boolean) {
+  constructor(inventory: Inventory, all: readonly Neighbourhood[], joiner: Joiner) {
     this.#inventory = inventory;
-    const hasNews = ({ files }: Neighbourhood): boolean => files.some(({ item }) => isNew(item));
+    this.#joiner = joiner;
+    const hasNews = ({ files }: Neighbourhood): boolean => files.some(({ item }) => joiner.isNew(item));
     this.#asking = new Map([...groupBy(all, keyOfNeighbourhood)].filter(([, alike]) => alike.some(hasNews)));
   }
 
@@ -65,8 +69,8 @@ export class FormerNeighbours {
     const exports = new Set(sources.filter(({ type }) => type === "takeout").map(({ name }) => name));
     const byFolder = new Map<string, Neighbour[]>();
     for (const item of itemsOf(this.#inventory)) {
-      if (item.standing !== "managed" || item.type === "folder") continue;
-      for (const { source, path } of originsOf(item)) {
+      if (this.#joiner.statusOf(item) !== "managed" || item.type === "folder") continue;
+      for (const { source, path } of this.#joiner.relations.originsOf(item)) {
         const key = keyOf(source, parentOf(path), exports.has(source));
         if (this.#asking.has(key)) addTo(byFolder, key, neighbour(item, nameOf(path)));
       }

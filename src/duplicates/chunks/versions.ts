@@ -1,7 +1,8 @@
 import type { Reader } from "../../facts/reader.js";
 import { obtain, sum } from "../../model/collections.js";
 import { NEARLY_THE_SAME, type SharedChunks } from "../../model/duplicates.js";
-import { type Item, pathOf } from "../../model/item.js";
+import type { Item } from "../../model/item-table.js";
+import { pathOf } from "../../model/item.js";
 import { compareText, printable } from "../../model/paths.js";
 import { COST_OF_OPENING } from "../../workers/pool.js";
 import { COMPARE_CHUNKS_JOB } from "../jobs.js";

@@ -1,6 +1,7 @@
 import type { Reader } from "../../facts/reader.js";
 import { flatten, groupBy, sum } from "../../model/collections.js";
-import { contentPath, contentSize, type Item } from "../../model/item.js";
+import type { Item } from "../../model/item-table.js";
+import { contentPath, contentSize } from "../../model/item.js";
 import { COST_OF_OPENING } from "../../workers/pool.js";
 import { PARTITION_JOB } from "../jobs.js";
 
@@ -65,7 +66,7 @@ async function byComparing(sizeGroups: Item[][], reader: Reader): Promise<Item[]
 }
 
 /**
- * Finds the sets of items with the same bytes, and gives the members of each one number in `content`.
+ * Finds the sets of items with the same bytes.
  * `narrow` can leave out those of one size whose content does not matter. Empty files are never in a set.
  */
 export async function identifyContent(
@@ -76,9 +77,8 @@ export async function identifyContent(
   const sizeGroups = setsOf(items, (item) => contentSize(item) || undefined)
     .map(narrow)
     .filter((group) => group.length > 1);
-  const isPlain = (item: Item): boolean => item.type === "file" && reader.canRead(item) && !item.managed;
+  const isPlain = (item: Item): boolean =>
+    item.type === "file" && reader.canRead(item) && !item.managed && reader.knownDigest(item) === undefined;
   const canCompare = !reader.remembers && (items.every(isPlain) || sizeGroups.every((group) => group.every(isPlain)));
-  const sets = await (canCompare ? byComparing : byDigests)(sizeGroups, reader);
-  for (const [index, set] of sets.entries()) for (const item of set) item.content = index + 1;
-  return sets;
+  return (canCompare ? byComparing : byDigests)(sizeGroups, reader);
 }

@@ -1,6 +1,7 @@
 import { groupBy } from "../../model/collections.js";
 import type { FolderOverlap } from "../../model/duplicates.js";
 import { compareText } from "../../model/paths.js";
+import type { Contents } from "../contents.js";
 import { Overlaps } from "./overlaps.js";
 import { type Branch, isInside } from "./tree.js";
 
@@ -27,11 +28,15 @@ export interface FolderJudge {
 }
 
 /** Finds identical folders at the highest level, and folders that others hold in whole or in most part. */
-export function compareFolders(branches: readonly Branch[], { isListed, keeperOf }: FolderJudge): FolderFindings {
+export function compareFolders(
+  branches: readonly Branch[],
+  contents: Contents,
+  { isListed, keeperOf }: FolderJudge,
+): FolderFindings {
   const listed = branches.filter((branch) => branch.bytes > 0 && branch.copiedBytes > 0 && isListed(branch));
   const sets = groupBy(listed, ({ content }) => content);
   sets.delete(0);
-  const overlaps = new Overlaps(branches, isListed);
+  const overlaps = new Overlaps(branches, contents, isListed);
   const [isSpare, isKept] = [new Uint8Array(branches.length), new Uint8Array(branches.length)];
   const found: FolderFindings = {
     identical: [],
@@ -40,18 +45,18 @@ export function compareFolders(branches: readonly Branch[], { isListed, keeperOf
     isKept: ({ first }) => isKept[first] === 1,
     isPart: (branch) => overlaps.isPart(branch),
   };
-  const settled = new Set<number>();
+  const judged = new Set<number>();
   const isKnown = (part: Branch, whole: Branch): boolean =>
-    sets.get(part.content)?.some((twin) => isInside(twin, whole)) === true;
+    sets.get(part.content)?.some((same) => isInside(same, whole)) === true;
 
-  // Larger folders first, so that each is settled before any inside it.
+  // Larger folders first, so that each is judged before any inside it.
   for (const branch of listed.sort(
     (a, b) => b.files - a.files || b.last - b.first - (a.last - a.first) || a.first - b.first,
   )) {
-    const set = settled.has(branch.content)
+    const set = judged.has(branch.content)
       ? []
       : (sets.get(branch.content) ?? []).filter(({ first }) => !isSpare[first]);
-    settled.add(branch.content);
+    judged.add(branch.content);
     if (set.length > 1) {
       // A folder that is kept whole must keep its parts, and one that may go must hold no keeper.
       const choices = [set.filter(({ first }) => isKept[first]), set.filter((each) => !overlaps.isPart(each)), set];

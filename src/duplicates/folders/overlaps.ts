@@ -1,6 +1,8 @@
 import { addTo } from "../../model/collections.js";
 import { type FolderOverlap, NEARLY_THE_SAME } from "../../model/duplicates.js";
-import { type Item, pathOf } from "../../model/item.js";
+import type { Item } from "../../model/item-table.js";
+import { pathOf } from "../../model/item.js";
+import type { Contents } from "../contents.js";
 import { type Branch, contentKey, isInside, itemsIn } from "./tree.js";
 
 /** A file that thousands of folders hold, such as a licence, says little, and votes only for a few. */
@@ -35,19 +37,21 @@ function search(sorted: readonly Branch[], first: number): number {
 /** Finds folders of which another holds all or most, under whatever names. */
 export class Overlaps {
   readonly #branches: readonly Branch[];
+  readonly #contents: Contents;
   readonly #isListed: (branch: Branch) => boolean;
   /** For each content, the folders in which it lies, in order. */
   readonly #holders = new Map<number | string, Branch[]>();
   /** Marks the folders that were reported as a part of another. They vouch for nothing, so no two reports rest on each other. */
   readonly #isPart: Uint8Array;
 
-  constructor(branches: readonly Branch[], isListed: (branch: Branch) => boolean) {
+  constructor(branches: readonly Branch[], contents: Contents, isListed: (branch: Branch) => boolean) {
     this.#branches = branches;
+    this.#contents = contents;
     this.#isListed = isListed;
     this.#isPart = new Uint8Array(branches.length);
     for (const branch of branches) {
       for (const item of branch.items) {
-        const key = contentKey(item);
+        const key = contentKey(item, contents);
         if (key !== undefined) addTo(this.#holders, key, branch);
       }
     }
@@ -88,7 +92,7 @@ export class Overlaps {
   #candidates(part: Branch): Branch[] {
     const votes = new Map<Branch, { weight: number; voter: Item | undefined }>();
     for (const item of itemsIn(this.#branches, part)) {
-      const holders = this.#holders.get(item.content) ?? [];
+      const holders = this.#holders.get(this.#contents.of(item) ?? 0) ?? [];
       const [before, after] = [search(holders, part.first), search(holders, part.last + 1)];
       for (const holder of [
         ...holders.slice(Math.max(0, before - MOST_VOTES), before),
@@ -112,7 +116,7 @@ export class Overlaps {
   }
 
   #holds(whole: Branch, item: Item): boolean {
-    const holders = this.#holders.get(contentKey(item) ?? 0) ?? [];
+    const holders = this.#holders.get(contentKey(item, this.#contents) ?? 0) ?? [];
     for (
       let place = search(holders, whole.first), holder;
       (holder = holders[place]) && isInside(holder, whole);

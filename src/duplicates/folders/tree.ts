@@ -1,6 +1,8 @@
 import { obtain } from "../../model/collections.js";
-import type { Folder, Item } from "../../model/item.js";
+import type { Item } from "../../model/item-table.js";
+import type { Folder } from "../../model/item.js";
 import { compareText, nameOf, parentOf } from "../../model/paths.js";
+import type { Contents } from "../contents.js";
 
 /** A folder with every entry in it, whatever the config leaves out. */
 export interface Branch {
@@ -31,9 +33,10 @@ interface Listed {
 }
 
 /** Equal for entries that hold the same. An empty file's meaning is its name, and a symlink's is its text. */
-export function contentKey({ type, size, name, content, details }: Item): number | string | undefined {
+export function contentKey(item: Item, contents: Contents): number | string | undefined {
+  const { type, size, name, details } = item;
   if (type === "symlink") return `link ${details?.link ?? ""}`;
-  return size === 0 ? `empty ${name}` : content || undefined;
+  return size === 0 ? `empty ${name}` : contents.of(item);
 }
 
 export function isInside(branch: Branch, outer: Branch): boolean {
@@ -45,14 +48,14 @@ export function* itemsIn(branches: readonly Branch[], { first, last }: Branch): 
   for (let place = first; place <= last; place++) yield* branches[place]?.items ?? [];
 }
 
-function addUp(branch: Branch, contents: Map<string, number>): void {
+function addUp(branch: Branch, contents: Contents, signatures: Map<string, number>): void {
   let isUnique = branch.opaque.length > 0;
   branch.files = branch.opaque.length;
   for (const item of branch.items) {
     const size = item.type === "file" ? item.size : 0;
     branch.files++;
     branch.bytes += size;
-    if (size > 0 && item.content === 0) isUnique = true;
+    if (size > 0 && contents.of(item) === undefined) isUnique = true;
     else [branch.copiedFiles, branch.copiedBytes] = [branch.copiedFiles + 1, branch.copiedBytes + size];
   }
   for (const inner of branch.branches) {
@@ -62,14 +65,14 @@ function addUp(branch: Branch, contents: Map<string, number>): void {
   }
   if (isUnique) return;
   const signature = JSON.stringify([
-    branch.items.map((item) => [item.name, contentKey(item)]),
+    branch.items.map((item) => [item.name, contentKey(item, contents)]),
     branch.branches.map(({ path, content }) => [nameOf(path), content]),
   ]);
-  branch.content = obtain(contents, signature, () => contents.size + 1);
+  branch.content = obtain(signatures, signature, () => signatures.size + 1);
 }
 
-/** Builds the folders, each before those inside it. The files must have their `content`. */
-export function buildBranches({ folders, items, opaque }: Listed): Branch[] {
+/** Builds the folders, each before those inside it.  */
+export function buildBranches({ folders, items, opaque }: Listed, contents: Contents): Branch[] {
   const byPath = new Map<string, Branch>();
   for (const folder of folders) {
     const { path } = folder;
@@ -100,7 +103,7 @@ export function buildBranches({ folders, items, opaque }: Listed): Branch[] {
     branch.first = branch.last = ordered.push(branch) - 1;
     for (const inner of branch.branches.toReversed()) waiting.push(inner);
   }
-  const contents = new Map<string, number>();
-  for (const branch of ordered.toReversed()) addUp(branch, contents);
+  const signatures = new Map<string, number>();
+  for (const branch of ordered.toReversed()) addUp(branch, contents, signatures);
   return ordered;
 }

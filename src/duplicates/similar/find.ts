@@ -7,12 +7,19 @@ import { groupAroundKeepers } from "./compare/grouping.js";
 import { clustersOf, type Shortlist, shortlistPictures, shortlistVideos } from "./compare/shortlist.js";
 import { Comparer } from "./comparer.js";
 import { type Contestant, type Merit, meritsFor } from "./merits.js";
-import { type Copies, type Shot, shotsAmong } from "./shots.js";
+import { type Copies, type Known, type Shot, shotsAmong } from "./shots.js";
 
 /** The best copy of a picture or video, and the others, each with what the keeper has over it. */
 export interface SimilarGroup {
   keeper: Shot;
   others: { shot: Shot; why: string }[];
+}
+
+export interface SimilarSearch extends Known {
+  keep: readonly KeepCriterion[];
+  strictness: Strictness;
+  /** Files that look alike are compared only if one of them matters. */
+  matters: (shot: Shot) => boolean;
 }
 
 interface Scored extends Contestant {
@@ -46,19 +53,15 @@ function ranked(cluster: Scored[], merits: readonly Merit[]): Scored[] {
   });
 }
 
-/**
- * Finds the contents that are one picture or one video, saved in several ways. The digest of each is then
- * known. Files that look alike are compared only if one of them `matters`.
- */
+/** Finds the contents that are one picture or one video, saved in several ways. The digest of each is then known. */
 export async function findSimilar(
   contents: readonly Copies[],
   book: FactBook,
-  keep: readonly KeepCriterion[],
-  strictness: Strictness,
-  matters: (shot: Shot) => boolean = () => true,
+  search: SimilarSearch,
 ): Promise<SimilarGroup[]> {
+  const { keep, strictness, matters, relations } = search;
   const { reader } = book;
-  const shots = await shotsAmong(contents, book);
+  const shots = await shotsAmong(contents, book, search);
 
   reader.progress.begin("Matching fingerprints");
   await reader.progress.breathe();
@@ -78,7 +81,7 @@ export async function findSimilar(
   await book.resolve(
     suspects.flat(),
     (shot) => {
-      const contestant = { shot, subject: book.subject(shot.copies[0]) };
+      const contestant = { shot, subject: book.subject(shot.copies[0], relations) };
       return { ...contestant, scores: merits.map((merit) => merit.score(contestant)) };
     },
     (shot, entry) => scored.set(shot, entry),

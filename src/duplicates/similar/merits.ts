@@ -78,11 +78,11 @@ const AT_EQUAL_QUALITY: Merit[] = [
     tolerance: 0.02,
     explain: () => "it is longer",
   },
-  having("already in the target", ({ shot }) => shot.copies.some(({ standing }) => standing !== "incoming")),
+  having("already in the target", ({ shot }) => shot.copies.some(({ statusAtScan }) => statusAtScan !== "incoming")),
   { score: ({ shot }) => qualityOf(shot), explain: byQuality },
 ];
 
-const PROTECTED = having("protected", ({ shot }) => shot.copies.some(({ rule }) => rule?.action === "protect"));
+const PROTECTED = having("protected", ({ shot }) => shot.isProtected);
 
 /** These criteria go by the fingerprint here, as headers know nothing of black bars or of a JPEG's quality. */
 const BY_LOOK: Record<string, Merit[]> = { "highest-resolution": [RESOLUTION], "highest-bitrate": BITRATE };

@@ -1,26 +1,33 @@
 import type { FactBook } from "../../facts/book.js";
 import { decoderFor, unknownFormat } from "../../facts/families/broken.js";
-import type { Item } from "../../model/item.js";
+import type { Item } from "../../model/item-table.js";
 import { isLook, type PictureLook, type VideoLook } from "../../model/looks.js";
 import { counted } from "../../model/quantities.js";
+import type { Relations } from "../../model/relations.js";
 
 /** The files that have one content, the one that stands for them first. */
 export type Copies = readonly [Item, ...Item[]];
 
 /** One content that is a picture or a video, with its fingerprint. */
-export type Shot = { copies: Copies } & (
+export type Shot = { copies: Copies; isProtected: boolean } & (
   { medium: "picture"; look: PictureLook } | { medium: "video"; look: VideoLook }
 );
 
+/** What the search for similar files must know of earlier stages. */
+export interface Known {
+  relations: Relations;
+  isProtected: (item: Item) => boolean;
+}
+
 /** Fingerprints all that is a picture or a video, and says what cannot be. */
-export async function shotsAmong(contents: readonly Copies[], book: FactBook): Promise<Shot[]> {
+export async function shotsAmong(contents: readonly Copies[], book: FactBook, known: Known): Promise<Shot[]> {
   const { reader } = book;
   const media = { picture: [] as Copies[], video: [] as Copies[] };
   let archived = 0;
   await book.resolve(
     contents,
     ([item]) => {
-      const { facts } = book.subject(item);
+      const { facts } = book.subject(item, known.relations);
       return [String(facts("kind")), String(facts("mime")), String(facts("ext"))] as const;
     },
     (copies, [kind, mime, extension]) => {
@@ -31,7 +38,7 @@ export async function shotsAmong(contents: readonly Copies[], book: FactBook): P
     },
   );
   if (archived > 0) {
-    reader.progress.warn(
+    reader.warnOnce(
       `Similar files are not looked for inside archives, which hold ${counted(archived, "picture or video", "pictures and videos")}.`,
       "The next plan compares them once they are in the target. To compare them now, unpack the archives.",
     );
@@ -46,7 +53,7 @@ export async function shotsAmong(contents: readonly Copies[], book: FactBook): P
     );
     for (const copies of media[medium]) {
       const look = reader.known(copies[0], medium);
-      if (isLook(look)) shots.push({ copies, medium, look } as Shot);
+      if (isLook(look)) shots.push({ copies, isProtected: copies.some(known.isProtected), medium, look } as Shot);
       else if (look && "failure" in look) reader.reportUndecoded(copies[0], look);
     }
   }

@@ -1,7 +1,8 @@
 import type { FactBook } from "../../facts/book.js";
 import { obtain, sum } from "../../model/collections.js";
 import { itemsOf } from "../../model/inventory.js";
-import { contentSize, isSameFile, type Item, pathOf } from "../../model/item.js";
+import type { Item, ItemTable } from "../../model/item-table.js";
+import { contentSize, isSameFile, pathOf } from "../../model/item.js";
 import { WHY_LEFT } from "../../model/left-words.js";
 import { joinPath, nameOf } from "../../model/paths.js";
 import type { LeftAlone } from "../../model/plan.js";
@@ -49,9 +50,9 @@ export class Collector {
   readonly #rows = new Map<Item, ReviewedFile>();
   readonly #losers = new Map<Item, { keeper: Item; lostBy: string; isExact: boolean }>();
 
-  constructor(inspection: Inspection | undefined, isDone: boolean) {
+  constructor(inspection: Inspection | undefined, isDone: boolean, table: ItemTable) {
     this.#inspection = inspection;
-    this.#locator = new Locator(inspection?.inventory, isDone);
+    this.#locator = new Locator(inspection?.decisions, isDone, table);
   }
 
   addStep(step: Step): void {
@@ -77,19 +78,20 @@ export class Collector {
 
   /** Adds the files that have no operation, as they are now. */
   addUntouched(includesPlaced: boolean): void {
-    const { leftItems, duplicates, inventory } = this.#inspection ?? {};
-    for (const [why, items] of leftItems ?? []) {
+    if (!this.#inspection) return;
+    const { leftItems, decisions } = this.#inspection;
+    const { inventory, statuses, relations, contents, duplicates } = decisions;
+    for (const [why, items] of leftItems) {
       const concern = CONCERN_OF_LEFT[why] ?? false;
       const rule = why === "duplicate" ? "duplicates" : undefined;
       for (const item of items) if (!this.#rows.has(item)) this.#add(item, "left", WHY_LEFT[why], rule, concern);
     }
-    for (const item of includesPlaced && inventory ? itemsOf(inventory) : [])
-      if (item.standing === "managed") this.#rowOf(item);
-    for (const [item, { keeper, why }] of duplicates?.losers ?? []) {
-      const isExact = item.content !== 0 && item.content === keeper.content;
-      if (this.#rows.has(item) && !item.details?.companionOf) this.#losers.set(item, { keeper, lostBy: why, isExact });
+    for (const item of includesPlaced ? itemsOf(inventory) : []) if (statuses.of(item) === "managed") this.#rowOf(item);
+    for (const [item, { keeper, why }] of duplicates.losers) {
+      const isExact = contents.areSame(item, keeper);
+      if (this.#rows.has(item) && !relations.following(item)) this.#losers.set(item, { keeper, lostBy: why, isExact });
     }
-    for (const [item, { keeper, why }] of duplicates?.lookalikes ?? [])
+    for (const [item, { keeper, why }] of duplicates.lookalikes)
       if (!this.#losers.has(item)) this.#losers.set(item, { keeper, lostBy: why, isExact: false });
   }
 
@@ -125,7 +127,10 @@ export class Collector {
   }
 
   #rowOf(item: Item): ReviewedFile {
-    return this.#rows.get(item) ?? this.#add(item, "stay", "it stays where it is", item.rule?.name, false);
+    return (
+      this.#rows.get(item) ??
+      this.#add(item, "stay", "it stays where it is", this.#inspection?.decisions.verdicts.ruleOf(item)?.name, false)
+    );
   }
 
   #add(item: Item, fate: Fate, reason: string, rule: string | undefined, concern: Concern | false): ReviewedFile {

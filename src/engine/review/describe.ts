@@ -2,7 +2,8 @@ import type { FactBook } from "../../facts/book.js";
 import { calendarDate, isMediaKind } from "../../facts/calendar-date.js";
 import { describeFact } from "../../facts/describe.js";
 import type { FactName } from "../../facts/table.js";
-import { carriedBy, contentPath, contentSize, type Item, knownOrigins, standsForFile } from "../../model/item.js";
+import type { Item } from "../../model/item-table.js";
+import { contentPath, contentSize, standsForFile } from "../../model/item.js";
 import type { Content, ReviewedFile } from "../../model/review.js";
 import type { Locator } from "./locate.js";
 
@@ -27,12 +28,13 @@ export async function describeFiles(
   locator: Locator,
   asksBroken: boolean,
 ): Promise<void> {
+  const { relations } = locator;
   await book.resolve(
     files,
     ([file, item]) => {
-      const subject = book.subject(item);
+      const subject = book.subject(item, relations);
       const kind = String(subject.facts("kind"));
-      const hasNoTime = locator.isLost(item) && !knownOrigins(item);
+      const hasNoTime = locator.isLost(item) && !relations.knownOrigins(item);
       const facts: ReviewedFile["facts"] = {};
       for (const name of isMediaKind(kind) ? OF_MEDIA : OF_ANY_FILE) {
         const text = hasNoTime && name === "modified" ? undefined : describeFact(name, subject);
@@ -44,14 +46,14 @@ export async function describeFiles(
       return {
         kind,
         facts,
-        month: hasNoMonth ? undefined : calendarDate(book, item).slice(0, 7),
+        month: hasNoMonth ? undefined : calendarDate(book, item, relations).slice(0, 7),
         isBroken,
       };
     },
     ([file, item], { isBroken, ...known }) => {
       const [origin] = item.managed?.record.origins ?? [];
       Object.assign(file, known);
-      file.albums = carriedBy(item)?.albums;
+      file.albums = relations.carriedBy(item)?.albums;
       file.origin = origin && `${origin.source}: ${origin.path}`;
       file.content = contentOf(item);
       if (file.fate === "view") return;

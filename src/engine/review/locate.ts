@@ -1,10 +1,12 @@
+import type { Ruled } from "../../decide/decisions.js";
 import { originKey } from "../../model/catalog.js";
-import { type Inventory, itemsOf } from "../../model/inventory.js";
-import { createItem, detailsOf, type Item, type Root } from "../../model/item.js";
+import { type Inventory, itemAt, itemsOf } from "../../model/inventory.js";
+import type { Item, ItemStat, ItemTable } from "../../model/item-table.js";
+import type { Root } from "../../model/item.js";
 import { nameOf, parentOf } from "../../model/paths.js";
+import { RelationsDraft } from "../../model/relations.js";
 import { destinationOf, entryExtractedBy, sizeOf, sourceOf } from "../../operations/effects.js";
 import type { Change, Operation } from "../../operations/operation.js";
-import { itemAt } from "../../scan/recognize.js";
 import { inspectVolume } from "../../volumes/local/abilities.js";
 import { hasStableInodes } from "../../volumes/local/file-systems.js";
 import { statOf } from "../../volumes/local/stat.js";
@@ -15,7 +17,10 @@ const entryKey = (archive: string, index: number): string => `${index}:${archive
 
 /** Finds the file that an operation is about, whether that has been done, undone or not yet begun. */
 export class Locator {
+  /** With what the operations record of the files that the scan did not find. */
+  readonly relations: RelationsDraft;
   readonly #inventory: Inventory | undefined;
+  readonly #table: ItemTable;
   readonly #isDone: boolean;
   /** Managed files by their origin, and the entries of archives. */
   readonly #byKey = new Map<string, Item>();
@@ -23,12 +28,14 @@ export class Locator {
   readonly #lost = new Set<Item>();
   readonly #nowhere: Root;
 
-  constructor(inventory: Inventory | undefined, isDone: boolean) {
-    this.#inventory = inventory;
+  constructor(ruled: Ruled | undefined, isDone: boolean, table: ItemTable) {
+    this.relations = new RelationsDraft(ruled?.relations);
+    this.#inventory = ruled?.inventory;
+    this.#table = table;
     this.#isDone = isDone;
     const volume = inspectVolume("/", false);
     this.#nowhere = { path: "/", sharesName: false, isTarget: false, receives: false, exists: true, volume };
-    for (const item of itemsOf(inventory ?? { folders: [] })) {
+    for (const item of itemsOf(this.#inventory ?? { folders: [] })) {
       const { managed, folder, details } = item;
       const [origin] = managed && managed.record.role !== "view" ? managed.record.origins : [];
       if (origin) this.#byKey.set(originKey(origin), item);
@@ -47,7 +54,8 @@ export class Locator {
     const item = this.#find(step, from, to) ?? this.#standIn(to ?? from ?? "", sizeOf(step));
     if (item.folder.root === this.#nowhere && step.record) {
       const { origins, carried } = step.record;
-      Object.assign(detailsOf(item), { origins: origins.length > 0 ? origins : undefined, carried });
+      if (origins.length > 0) this.relations.setOrigins(item, origins);
+      if (carried) this.relations.setCarried(item, carried);
     }
     if (to !== undefined) this.#placedAt.set(to, item);
     return item;
@@ -92,8 +100,8 @@ export class Locator {
     return item;
   }
 
-  #outside(path: string, type: Item["type"], stat: Parameters<typeof createItem>[3]): Item {
+  #outside(path: string, type: Item["type"], stat: ItemStat): Item {
     const folder = { root: this.#nowhere, path: parentOf(path), dir: "", device: 0, stableInodes: false };
-    return createItem(folder, nameOf(path), type, stat, "bystander");
+    return this.#table.add(folder, nameOf(path), type, stat, "outside");
   }
 }

@@ -31,7 +31,7 @@ async function collect(
   book: FactBook,
   inspection?: Inspection,
 ): Promise<Findings> {
-  const collector = new Collector(inspection, scope.isDone);
+  const collector = new Collector(inspection, scope.isDone, book.reader.table);
   for (const step of steps) {
     collector.addStep(step);
     await book.reader.progress.breathe();

@@ -1,16 +1,17 @@
 import { existsSync } from "node:fs";
 import type { Settings } from "../../model/config.js";
 import type { Use } from "../../model/in-use.js";
-import { type Item, pathOf } from "../../model/item.js";
+import type { Item } from "../../model/item-table.js";
+import { pathOf } from "../../model/item.js";
 import { isWithin, nameOf, nativePath, parentOf } from "../../model/paths.js";
 import { Progress } from "../../model/progress.js";
 import type { Operation } from "../../operations/operation.js";
 import { targetPaths } from "../../scan/roots.js";
 import { traitsAt } from "../../volumes/kinds.js";
 import { rootPath } from "../../volumes/local/spelling.js";
+import { type Listener, Subscriptions } from "../../volumes/local/subscriptions.js";
 import { type Session, using } from "../session.js";
 import { OwnChanges } from "./own-changes.js";
-import { type Listener, Subscriptions } from "../../volumes/local/subscriptions.js";
 import { hasAnyEnded } from "./waiting.js";
 
 /** With changes that never pause, a round starts after this many settling times, without the files that still change. */

@@ -1,4 +1,4 @@
-import { carriedBy, contentSize } from "../../model/item.js";
+import { contentSize } from "../../model/item.js";
 import { extensionOf, joinPath, nameOf, parentOf, stemOf } from "../../model/paths.js";
 import { Cost, type FactFamily, type FactSource } from "../definition.js";
 
@@ -14,7 +14,7 @@ export function modifiedFact({ item, origin }: FactSource): number {
 
 /** Its own name, unless it has taken over the stem of a similar file. */
 function givenName(source: FactSource): string {
-  const [own, stem] = [nameFact(source), carriedBy(source.item)?.stem];
+  const [own, stem] = [nameFact(source), source.relations.carriedBy(source.item)?.stem];
   return stem === undefined ? own : stem + own.slice(stemOf(own).length);
 }
 

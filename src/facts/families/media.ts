@@ -1,7 +1,9 @@
 import { DAY_MS, isRealDate } from "../../formats/calendar.js";
 import { fileType } from "../../formats/file-types.js";
 import type { Media } from "../../formats/media/findings.js";
-import { carriedBy, companionsOf, contentSize, type Item, knownOrigins } from "../../model/item.js";
+import type { Carried } from "../../model/catalog.js";
+import type { Item } from "../../model/item-table.js";
+import { contentSize } from "../../model/item.js";
 import { DATE_SOURCES, type DateSource, type Moment } from "../../model/moment.js";
 import { extensionOf, stemOf } from "../../model/paths.js";
 import { withBytes } from "../../volumes/content.js";
@@ -43,12 +45,13 @@ const isShot = (item: Item): boolean => ["image", "video"].includes(fileType(ext
 
 /** The main file of the item's set, which all members take their date and place from. */
 function mainOf(source: FactSource): FactSource {
-  const main = source.item.details?.companionOf?.main;
+  const main = source.relations.following(source.item)?.main;
   if (!main) return source;
   const { clock, dates } = source;
   return {
     item: main,
-    origin: knownOrigins(main)?.[0],
+    relations: source.relations,
+    origin: source.relations.knownOrigins(main)?.[0],
     clock,
     dates,
     reading: (name, of = main) => source.reading(name, of),
@@ -61,10 +64,10 @@ function* headersOf(source: FactSource, items: readonly Item[]): Generator<Media
   for (const item of items) yield mediaOf(source, item) ?? {};
 }
 
-const shotsOf = ({ item }: FactSource): Item[] => [item, ...companionsOf(item).filter(isShot)];
-const sidecarsOf = ({ item }: FactSource): Item[] => companionsOf(item).filter(isXmp);
-const carriedOf = ({ item }: FactSource): ReturnType<typeof carriedBy>[] =>
-  [item, ...companionsOf(item)].map(carriedBy);
+const shotsOf = ({ item, relations }: FactSource): Item[] => [item, ...relations.companionsOf(item).filter(isShot)];
+const sidecarsOf = ({ item, relations }: FactSource): Item[] => relations.companionsOf(item).filter(isXmp);
+const carriedOf = ({ item, relations }: FactSource): (Carried | undefined)[] =>
+  [item, ...relations.companionsOf(item)].map((each) => relations.carriedBy(each));
 
 const CANDIDATES: Record<DateSource, (main: FactSource) => Iterable<Moment | undefined>> = {
   *embedded(main) {

@@ -1,6 +1,5 @@
 import { readTakeoutJson } from "../../formats/takeout-json.js";
 import type { Carried } from "../../model/catalog.js";
-import { carriedBy } from "../../model/item.js";
 import type { TakeoutJson } from "../../model/takeout.js";
 import { withBytes } from "../../volumes/content.js";
 import { Cost, type FactFamily, type FactSource, type ReaderDefinition } from "../definition.js";
@@ -15,8 +14,8 @@ export const TAKEOUT_READER: ReaderDefinition<TakeoutJson> = {
 };
 
 /** A companion is one item with its main file, which has also inherited from its copies. */
-function carriedOf({ item }: FactSource): Carried | undefined {
-  return carriedBy(item.details?.companionOf?.main ?? item);
+function carriedOf({ item, relations }: FactSource): Carried | undefined {
+  return relations.carriedBy(relations.mainOf(item));
 }
 
 /** A sidecar leaves out what is false. */

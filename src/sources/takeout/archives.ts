@@ -4,19 +4,13 @@ import type { ArchivedFile } from "../../facts/readings.js";
 import { obtain, sum } from "../../model/collections.js";
 import { describeError, UserError } from "../../model/errors.js";
 import { isUnfinishedDownload } from "../../model/in-use.js";
-import {
-  createItem,
-  detailsOf,
-  findItem,
-  type Folder,
-  type Item,
-  pathOf,
-  type Root,
-  type ScannedFolder,
-} from "../../model/item.js";
+import { itemsOf } from "../../model/inventory.js";
+import type { Item, ItemTable } from "../../model/item-table.js";
+import { findItem, type Folder, pathOf, type Root, type ScannedFolder } from "../../model/item.js";
 import { compareText, joinPath, nameOf, nativePath, parentOf, printable } from "../../model/paths.js";
 import type { Progress } from "../../model/progress.js";
 import { OWN_PREFIX } from "../../model/reserved-names.js";
+import type { SkipReason } from "../../model/status.js";
 import { isArchiveName } from "../../model/takeout.js";
 import { BadArchive } from "../../volumes/archives/entries.js";
 import { hasStableInodes } from "../../volumes/local/file-systems.js";
@@ -32,7 +26,7 @@ export function isPart({ name, type, folder }: Item): boolean {
 }
 
 /** The archive that a source names directly. */
-export function rootAsPart(root: Root): Item {
+export function rootAsPart(root: Root, table: ItemTable): Item {
   const { size, mtimeMs, ctimeMs, ino, dev } = statSync(nativePath(root.path));
   const folder: Folder = {
     root,
@@ -42,7 +36,7 @@ export function rootAsPart(root: Root): Item {
     stableInodes: hasStableInodes(root.path),
   };
   const stat = { size, mtime: Math.round(mtimeMs * 1000), ctime: Math.round(ctimeMs * 1000), inode: ino };
-  return createItem(folder, nameOf(root.path), "file", stat, "bystander");
+  return table.add(folder, nameOf(root.path), "file", stat, "exportPart");
 }
 
 /** Stops at a gap in the numbers of an export's parts, as its photos and their sidecars are spread over all of them. */
@@ -120,22 +114,28 @@ export interface RefusedEntry {
 }
 
 /** The files of one part, as the folders that unpacking it would give. */
-function foldersOf(part: Item, files: readonly ArchivedFile[], refuse: (entry: RefusedEntry) => void): ScannedFolder[] {
+function foldersOf(
+  part: Item,
+  files: readonly ArchivedFile[],
+  reader: Reader,
+  refuse: (entry: RefusedEntry) => void,
+): ScannedFolder[] {
   const archive = pathOf(part);
   const { root, device } = part.folder;
-  const folders = new Map<string, ScannedFolder>();
+  const folders = new Map<string, { folder: Folder; items: Item[] }>();
   for (const [index, { name, size, mtime, fault, readings }] of files.entries()) {
     if (fault !== undefined) {
       refuse({ archive, name, size, fault });
       continue;
     }
     const path = name.replace(/(?<=^|\/)\.?\//g, "");
-    const { items, folder } = obtain(folders, parentOf(path), (dir): ScannedFolder => {
+    const { items, folder } = obtain(folders, parentOf(path), (dir) => {
       return { folder: { root, path: joinPath(archive, dir), dir, device, stableInodes: false, archive }, items: [] };
     });
-    const item = createItem(folder, nameOf(path), "file", { size, mtime, ctime: part.ctime, inode: 0 }, "incoming");
-    item.readings = readings;
-    detailsOf(item).entry = { index, name };
+    const stat = { size, mtime, ctime: part.ctime, inode: 0 };
+    const entry = { index, name, sha256: readings?.sha256 ?? "" };
+    const item = reader.table.add(folder, nameOf(path), "file", stat, "incoming", { entry });
+    if (readings) reader.adopt(item, readings);
     items.push(item);
   }
   for (const { items } of folders.values()) items.sort((a, b) => compareText(a.name, b.name));
@@ -154,15 +154,18 @@ export async function listParts(
     reader.progress.begin("Reading archives", { files: unread.length, bytes: sum(unread, ({ size }) => size) });
   const folders: ScannedFolder[][] = [];
   for (const [index, part] of parts.entries())
-    folders.push(foldersOf(part, known[index] ?? (await readPart(part, reader)), refuse));
+    folders.push(foldersOf(part, known[index] ?? (await readPart(part, reader)), reader, refuse));
   return folders.flat();
 }
 
-function isLeftOut({ root, dir }: Folder, name: string): boolean {
+function whyLeftOut({ folder: { root, dir }, name }: Item): SkipReason | undefined {
   const path = joinPath(dir, name);
-  if (path.split("/").some((each) => each.startsWith(OWN_PREFIX) || each === "__MACOSX")) return true;
-  for (let above = dir; above !== ""; above = parentOf(above)) if (root.source?.excludes(above, true)) return true;
-  return root.source?.excludes(path, false) === true || root.source?.includes(path) === false;
+  if (path.split("/").some((each) => each.startsWith(OWN_PREFIX))) return "own";
+  if (path.split("/").includes("__MACOSX")) return "system";
+  for (let above = dir; above !== ""; above = parentOf(above))
+    if (root.source?.excludes(above, true)) return "excluded";
+  if (root.source?.excludes(path, false)) return "excluded";
+  return root.source?.includes(path) === false ? "notIncluded" : undefined;
 }
 
 /** Finds the archives of all Takeout sources, and gives their folders. The archives themselves are never organized. */
@@ -175,13 +178,13 @@ export async function scanArchives(
   if (exports.length === 0) return [];
   const folders = scanned.filter(({ folder }) => exports.includes(folder.root));
   const parts = [
-    ...exports.filter(({ isArchive }) => isArchive).map(rootAsPart),
-    ...folders.flatMap(({ items }) => items.filter((item) => item.standing === "incoming" && isPart(item))),
+    ...exports.filter(({ isArchive }) => isArchive).map((root) => rootAsPart(root, reader.table)),
+    ...folders.flatMap(({ items }) => items.filter((item) => item.statusAtScan === "incoming" && isPart(item))),
   ];
   for (const part of parts) {
     // An archive that one source names can also lie in the folder of another.
     const home = scanned.find(({ folder }) => folder.path === part.folder.path);
-    ((home && findItem(home, part.name)) ?? part).standing = "bystander";
+    reader.table.amend((home && findItem(home, part.name)) ?? part, { status: "exportPart" });
   }
   checkDownloads(folders, reader.progress);
   // Several parts can be unpacked into one folder, so a gap among folders is only worth a warning.
@@ -200,5 +203,10 @@ export async function scanArchives(
     const message = `The entry ${printable(name)} of ${printable(archive)} is refused: ${fault}.`;
     reader.progress.problem(message, "It is left out. Download that part again.", archive);
   });
-  return inside.map(({ folder, items }) => ({ folder, items: items.filter(({ name }) => !isLeftOut(folder, name)) }));
+  for (const item of itemsOf({ folders: inside })) reader.table.amend(item, { status: whyLeftOut(item) });
+  return inside.map(({ folder, items }) => ({
+    folder,
+    items: items.filter(({ skippedAtScan }) => !skippedAtScan),
+    skipped: items.filter(({ skippedAtScan }) => skippedAtScan),
+  }));
 }

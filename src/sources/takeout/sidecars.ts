@@ -3,8 +3,8 @@ import { isMediaName } from "../../decide/companions/kinds.js";
 import type { FormerNeighbours, Neighbour, Neighbourhood } from "../../decide/companions/neighbours.js";
 import type { Reader } from "../../facts/reader.js";
 import { groupBy } from "../../model/collections.js";
-import { companionAt } from "../../model/companions.js";
-import { detailsOf, type Item, pathOf } from "../../model/item.js";
+import type { Item } from "../../model/item-table.js";
+import { pathOf } from "../../model/item.js";
 import { extensionOf, nameOf, printable } from "../../model/paths.js";
 import type { TakeoutJson } from "../../model/takeout.js";
 import { Albums, identityOf, type TakeoutFolder } from "./albums.js";
@@ -79,12 +79,12 @@ class SidecarFolder implements TakeoutFolder {
       for (const [file, sidecar] of this.chosen) {
         if (matchOf(file)?.by !== by || given.has(sidecar)) continue;
         given.add(sidecar);
-        if (!joiner.join(file.item, sidecar.item, sidecarTail(file.name, sidecar.name))) markOrphan(sidecar);
+        if (!joiner.join(file.item, sidecar.item, sidecarTail(file.name, sidecar.name)))
+          joiner.orphans.add(sidecar.item);
       }
     }
     const described = new Set([...this.chosen.keys()].flatMap((file) => matchOf(file)?.sidecars ?? []));
-    for (const spare of this.json)
-      if (described.has(spare.name) && !given.has(spare)) spare.item.standing = "bystander";
+    for (const spare of this.json) if (described.has(spare.name) && !given.has(spare)) joiner.skipSpare(spare.item);
   }
 
   /** Offers the unclaimed sidecars to files that an earlier run took from this folder, and that have none yet. */
@@ -99,7 +99,7 @@ class SidecarFolder implements TakeoutFolder {
       const match = matches.get(file.name);
       const sidecar = byName.get(match?.sidecars[0] ?? "");
       const tail = sidecar && sidecarTail(file.name, sidecar.name);
-      const isOpen = sidecar && tail !== undefined && !companionAt(file.item, tail);
+      const isOpen = sidecar && tail !== undefined && !joiner.relations.companionAt(file.item, tail);
       return isOpen ? [{ item: file.item, sidecar, tail, isOwn: match?.by === "own" }] : [];
     });
     for (const { item, sidecar, tail, isOwn } of pairs)
@@ -118,9 +118,9 @@ class SidecarFolder implements TakeoutFolder {
   }
 
   report(): void {
-    const { reader, joiner } = this.#tools;
+    const { joiner } = this.#tools;
     const warn = ({ item }: Neighbour, what: string, nextStep: string): void =>
-      reader.progress.warn(`${printable(pathOf(item))} ${printable(what)}.`, nextStep, pathOf(item));
+      joiner.warn(`${printable(pathOf(item))} ${printable(what)}.`, nextStep, item);
     for (const file of this.media) {
       const doubt = this.matching.doubts.get(file.name);
       if (doubt !== undefined && joiner.isNew(file.item))
@@ -153,10 +153,6 @@ class SidecarFolder implements TakeoutFolder {
   }
 }
 
-function markOrphan({ item }: Neighbour): void {
-  detailsOf(item).isOrphan = true;
-}
-
 /** A video that was handed out by itself lies beside the parts, while its sidecar is in one of them. */
 function joinLooseVideos(folders: readonly SidecarFolder[], albums: Albums, joiner: Joiner): void {
   const exported = folders.filter(({ neighbourhood }) => neighbourhood.isTakeout);
@@ -177,7 +173,7 @@ function joinLooseVideos(folders: readonly SidecarFolder[], albums: Albums, join
     if (carried) joiner.carry(item, carried);
     for (const { folder, sidecar } of claims) {
       folder.unclaimed = folder.unclaimed.filter((other) => other !== sidecar);
-      if (sidecar !== first.sidecar) sidecar.item.standing = "bystander";
+      if (sidecar !== first.sidecar) joiner.skipSpare(sidecar.item);
     }
   }
 }
@@ -222,8 +218,8 @@ export async function joinSidecars(neighbourhoods: readonly Neighbourhood[], too
   identities.delete(undefined);
   for (const folder of folders) {
     for (const sidecar of folder.unclaimed) {
-      if (identities.has(identityOf(folder.contentOf(sidecar)))) sidecar.item.standing = "bystander";
-      else markOrphan(sidecar);
+      if (identities.has(identityOf(folder.contentOf(sidecar)))) tools.joiner.skipSpare(sidecar.item);
+      else tools.joiner.orphans.add(sidecar.item);
     }
   }
   return independent;

@@ -1,15 +1,10 @@
+import type { FactBook } from "../facts/book.js";
 import { isMoment } from "../facts/definition.js";
 import type { Subject } from "../facts/table.js";
 import type { Rule, Settings } from "../model/config.js";
-import { detailsOf, type Item } from "../model/item.js";
-import type { Survey } from "./survey.js";
-
-interface Verdict {
-  rule: Rule;
-  wanted?: string;
-  diverted?: string | undefined;
-  setModified?: number | undefined;
-}
+import type { Item } from "../model/item-table.js";
+import type { Ruled } from "./decisions.js";
+import { type Verdict, type Verdicts, VerdictsDraft } from "./verdicts.js";
 
 function placement(rule: Rule, wanted: string, { conflicts, setModified }: Settings, subject: Subject): Verdict {
   const taken = setModified ? subject.facts("taken") : undefined;
@@ -34,23 +29,19 @@ export function verdictOn(subject: Subject, settings: Settings): Verdict | undef
 }
 
 /** Whether the rules decide on it. A companion follows its main file instead. */
-export function isRuled({ standing, details }: Item): boolean {
-  return (standing === "incoming" || standing === "managed") && !details?.companionOf;
+export function isRuled(item: Item, { statuses, relations }: Pick<Ruled, "statuses" | "relations">): boolean {
+  return statuses.isOrganized(item) && !relations.following(item);
 }
 
-/** Gives each item its rule and the path that it asks for, reading only the facts that are needed for that. */
-export async function tryRules(items: Iterable<Item>, { settings, book }: Survey): Promise<void> {
-  if (settings.rules.length === 0) return;
+/** The verdicts of `ruled`, with new ones for these items. It reads only the facts that are needed for them. */
+export async function tryRules(items: Iterable<Item>, ruled: Ruled, book: FactBook): Promise<Verdicts> {
+  const { settings, relations } = ruled;
+  if (settings.rules.length === 0) return ruled.verdicts;
+  let draft: VerdictsDraft | undefined;
   await book.resolve(
     items,
-    (item) => (isRuled(item) ? verdictOn(book.subject(item), settings) : undefined),
-    (item, verdict) => {
-      item.rule = verdict?.rule;
-      // Of two equal strings, the one that is held anyway.
-      const placed = item.managed?.record.path;
-      item.wanted = verdict?.wanted === placed ? placed : verdict?.wanted;
-      if (verdict?.diverted !== undefined) detailsOf(item).diverted = verdict.diverted;
-      if (verdict?.setModified !== undefined && !item.details?.inUse) detailsOf(item).setModified = verdict.setModified;
-    },
+    (item) => (isRuled(item, ruled) ? verdictOn(book.subject(item, relations), settings) : undefined),
+    (item, verdict) => (draft ??= new VerdictsDraft(ruled.verdicts)).set(item, verdict),
   );
+  return draft ?? ruled.verdicts;
 }

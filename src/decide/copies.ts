@@ -1,0 +1,58 @@
+import { Contents } from "../duplicates/contents.js";
+import { identifyContent } from "../duplicates/exact/identify.js";
+import type { Reader } from "../facts/reader.js";
+import { itemsOf } from "../model/inventory.js";
+import type { Item } from "../model/item-table.js";
+import { contentSize, standsForFile } from "../model/item.js";
+import { isCounted, type Ruled, type TrimmedUnit } from "./decisions.js";
+import { identifyUnits } from "./identical-units.js";
+
+/**
+ * Which copies are looked for:
+ * - `needed`: those on which an operation can depend.
+ * - `library`: also those among placed files.
+ * - `all`: also those among a user's own files in a target, and the files of sources that were brought in before.
+ */
+export type CopyScope = "needed" | "library" | "all";
+
+/** Whether it is placed, and stays as it is whichever other such file has its bytes. */
+export function staysAmongPlaced(item: Item, { settings, statuses, relations }: Ruled): boolean {
+  const { exact } = settings.duplicates;
+  const isPlain = statuses.of(item) === "managed" && item.details === undefined && relations.isAlone(item);
+  return isPlain && (exact === "skip" || exact === "rename");
+}
+
+/** The files that have content to compare. */
+export function filesWithContent(ruled: Ruled, scope: CopyScope): Item[] {
+  const files: Item[] = [];
+  for (const item of itemsOf(ruled.inventory)) {
+    const hasContent =
+      item.type === "file" || (standsForFile(item) && item.managed?.record.origins[0]?.type !== "folder");
+    const isListed = scope === "all" && ruled.statuses.isSkipped(item) && !item.skippedAtScan;
+    if (hasContent && (isListed || isCounted(item, ruled))) files.push(item);
+  }
+  return files;
+}
+
+/** Leaves out the sizes that only placed files have, as no plan depends on which of those files are copies. */
+function withoutSizesAtRest(files: Item[], ruled: Ruled): Item[] {
+  const { duplicates, conflicts } = ruled.settings;
+  if (duplicates.similar !== "off" || conflicts.mode === "ask" || conflicts.mode === "overwrite") return files;
+  const sizes = new Set<number>();
+  for (const item of files) if (!staysAmongPlaced(item, ruled)) sizes.add(contentSize(item));
+  return files.filter((item) => sizes.has(contentSize(item)));
+}
+
+/** Finds the files and the units that hold the same bytes. */
+export async function findCopies(
+  ruled: Ruled,
+  trimmed: ReadonlyMap<Item, TrimmedUnit>,
+  reader: Reader,
+  scope: CopyScope,
+): Promise<Contents> {
+  const files = filesWithContent(ruled, scope);
+  const sets = await identifyContent(scope === "needed" ? withoutSizesAtRest(files, ruled) : files, reader, (group) =>
+    scope === "all" || group.some(({ statusAtScan }) => statusAtScan !== "foreign") ? group : [],
+  );
+  return new Contents(sets.concat(await identifyUnits(ruled, trimmed, reader)));
+}

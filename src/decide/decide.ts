@@ -1,0 +1,84 @@
+import type { FactBook } from "../facts/book.js";
+import type { Settings } from "../model/config.js";
+import { type Inventory, itemsOf } from "../model/inventory.js";
+import type { Item } from "../model/item-table.js";
+import type { Statuses } from "../model/statuses.js";
+import { findCompanions } from "./companions/find.js";
+import { releaseCompanions } from "./companions/release.js";
+import { type CopyScope, findCopies } from "./copies.js";
+import type { Decisions } from "./decisions.js";
+import { findDeleted } from "./deleted.js";
+import { findImported } from "./imported.js";
+import { findWaiting } from "./in-use.js";
+import { chooseKeepers } from "./keepers/choose.js";
+import { trimUnits } from "./nested-units.js";
+import type { Answers } from "./questions.js";
+import { tryRules } from "./rules.js";
+import { Verdicts } from "./verdicts.js";
+import { renderViews } from "./views.js";
+
+/** A config, what its scan found, and the facts of those files. */
+export interface Scanned {
+  readonly settings: Settings;
+  readonly inventory: Inventory;
+  readonly book: FactBook;
+}
+
+export interface DecideOptions {
+  /** Brings in again what the user has deleted from the target, or edited there. */
+  reimport: boolean;
+  copies: CopyScope;
+}
+
+/** What the stages know before any rule is tried. */
+type Grouped = Pick<
+  Decisions,
+  "settings" | "inventory" | "statuses" | "relations" | "imported" | "orphans" | "inUse" | "notices"
+>;
+
+/** Finds what was brought in before, which files belong together, and which must wait. */
+async function group({ settings, inventory, book }: Scanned, reimport: boolean): Promise<Grouped> {
+  const imported = await findImported(inventory, book.reader, reimport);
+  const { statuses, relations, orphans, notices } = await findCompanions(inventory, imported, book.reader);
+  const inUse = findWaiting(inventory, statuses, relations);
+  const ready = statuses.skipping(inUse.waiting, () => "inUse");
+  return { settings, inventory, statuses: ready, relations, imported, orphans, inUse, notices };
+}
+
+async function judge(grouped: Grouped, book: FactBook, answers: Answers, options: DecideOptions): Promise<Decisions> {
+  const { reader } = book;
+  const verdicts = await tryRules(itemsOf(grouped.inventory), { ...grouped, verdicts: new Verdicts() }, book);
+  const ruled = { ...grouped, ...(await releaseCompanions({ ...grouped, verdicts }, book)) };
+  const trimmed = await trimUnits(ruled, book);
+  const contents = await findCopies(ruled, trimmed, reader, options.copies);
+  const deleted = options.reimport ? [] : await findDeleted(ruled, reader);
+  const keepers = await chooseKeepers({ ...ruled, contents }, deleted, { book, answers, scope: options.copies });
+  const views = await renderViews({ ...ruled, ...keepers }, keepers.duplicates, book);
+  const digestOf = (item: Item): string | undefined => reader.known(item, "sha256");
+  return {
+    ...ruled,
+    ...keepers,
+    trimmed,
+    contents,
+    views,
+    digestOf,
+    notices: [...grouped.notices, ...keepers.notices],
+  };
+}
+
+/**
+ * Decides what is to become of each file. It reads files, changes nothing, and asks nobody: what needs an answer comes
+ * back as a question. It can be called again, with more answers, and reads no fact twice.
+ */
+export async function decide(scanned: Scanned, answers: Answers, options: DecideOptions): Promise<Decisions> {
+  const { book } = scanned;
+  const { unreadable } = book.reader;
+  const grouped = await group(scanned, options.reimport);
+  const isSkipped = (statuses: Statuses): boolean => [...unreadable].every((item) => statuses.isSkipped(item));
+  // A file that turns out to be unreadable may have been made a keeper by then, so all is judged again without it.
+  for (let { statuses } = grouped; ;) {
+    statuses = statuses.skipping(unreadable, () => "unreadable");
+    const decisions = await judge({ ...grouped, statuses }, book, answers, options);
+    if (isSkipped(statuses)) return decisions;
+  }
+}

@@ -1,0 +1,91 @@
+import type { Reader } from "../facts/reader.js";
+import { type CatalogRecord, isUnchanged, type Origin } from "../model/catalog.js";
+import { addTo, obtain } from "../model/collections.js";
+import { Column, type ReadonlyColumn } from "../model/column.js";
+import { type Inventory, linkedFile, type Placed } from "../model/inventory.js";
+import type { Item } from "../model/item-table.js";
+import { findItem, fingerprintOf, isSameFile, type ScannedFolder } from "../model/item.js";
+import { nameOf, parentOf } from "../model/paths.js";
+import type { SkipReason } from "../model/status.js";
+import { AS_SCANNED, Statuses } from "../model/statuses.js";
+
+function originFinder(inventory: Inventory): (origin: Origin) => Item[] {
+  const bySource = new Map<string, Map<string, ScannedFolder[]>>();
+  for (const scanned of inventory.folders) {
+    const { root, dir } = scanned.folder;
+    if (root.source)
+      addTo(
+        obtain(bySource, root.sharesName ? root.path : root.source.name, () => new Map<string, ScannedFolder[]>()),
+        dir,
+        scanned,
+      );
+  }
+  // Records of one folder mostly follow each other.
+  let last: { name: string; dir: string; folders: ScannedFolder[] } | undefined;
+  return ({ root, source, path }) => {
+    const [name, dir] = [root ?? source, parentOf(path)];
+    if (last?.name !== name || last.dir !== dir) last = { name, dir, folders: bySource.get(name)?.get(dir) ?? [] };
+    return last.folders.map((folder) => findItem(folder, nameOf(path))).filter((item) => item !== undefined);
+  };
+}
+
+/**
+ * Some programs change a file and put its time back. Only the time of its last change shows that.
+ * Two archives can each have an entry of one path, size and time, and their digests are known anyway.
+ */
+function mayDiffer(source: Item, record: CatalogRecord): boolean {
+  return source.ctime > record.arrived * 1000 || source.folder.archive !== undefined;
+}
+
+/** The files of read-only sources that an earlier run has brought in. */
+export interface Imported {
+  /** The record of what was made of each. */
+  records: ReadonlyColumn<Readonly<Placed>>;
+  /** Those whose placed file the user has deleted. */
+  deleted: readonly Item[];
+  /** All of them are skipped. */
+  statuses: Statuses;
+}
+
+/** With `reimport`, only those count whose placed file is still as it was. */
+export async function findImported(inventory: Inventory, reader: Reader, reimport: boolean): Promise<Imported> {
+  const itemsAt = originFinder(inventory);
+  const [records, reasons, deleted] = [new Column<Placed>(), new Column<SkipReason>(), [] as Item[]];
+  const isOpen = (source: Item): boolean =>
+    source.statusAtScan === "incoming" && !records.has(source) && !AS_SCANNED.isMovable(source);
+  const take = (source: Item, placed: Placed): void => {
+    records.set(source, placed);
+    reasons.set(source, "imported");
+    if (!placed.record.gone && !placed.item) deleted.push(source);
+  };
+  const doubtful: [Item, Placed][] = [];
+  for (const placed of inventory.catalog) {
+    const { record, item } = placed;
+    const [origin] = record.origins;
+    if (!origin || record.role === "view") continue;
+    const linked = item && linkedFile(inventory, item);
+    const isAsPlaced = item?.managed?.edited === false;
+    if (reimport && (!(isAsPlaced || linked) || record.original)) continue;
+    // No digest leads from a unit that has changed since to the copies that it was kept for.
+    const isChangedUnit = record.type === "folder" && !record.gone && !isAsPlaced;
+    for (const other of isChangedUnit ? record.origins.slice(1) : []) {
+      for (const copy of itemsAt(other))
+        if (isOpen(copy) && isUnchanged(other, fingerprintOf(copy))) take(copy, placed);
+    }
+    for (const source of linked ? [linked] : itemsAt(origin)) {
+      if (!isOpen(source)) continue;
+      if (linked || (item && isSameFile(source, item))) take(source, placed);
+      else if (!isUnchanged(origin, fingerprintOf(source))) continue;
+      else if (source.type === "file" && mayDiffer(source, record) && record.sha256) doubtful.push([source, placed]);
+      else take(source, placed);
+    }
+  }
+  await reader.read(
+    doubtful.map(([source]) => source),
+    "sha256",
+  );
+  for (const [source, placed] of doubtful) {
+    if (reader.known(source, "sha256") === (placed.record.original ?? placed.record).sha256) take(source, placed);
+  }
+  return { records, deleted, statuses: new Statuses(reasons) };
+}

@@ -1,0 +1,91 @@
+import type { Contents } from "../../duplicates/contents.js";
+import { originKey } from "../../model/catalog.js";
+import { withEnding } from "../../model/companions.js";
+import type { Item } from "../../model/item-table.js";
+import type { Notice } from "../../model/progress.js";
+import { RelationsDraft } from "../../model/relations.js";
+import { type Duplicate, hasPlace, type Ruled } from "../decisions.js";
+import type { InUse } from "../in-use.js";
+
+/** What keepers are chosen from. */
+export interface Compared extends Ruled {
+  readonly contents: Contents;
+  readonly inUse: InUse;
+}
+
+/** The result of choosing keepers while it is being made: who lost to whom, and what each keeper inherits. */
+export class Outcome {
+  readonly losers = new Map<Item, Duplicate>();
+  readonly lookalikes = new Map<Item, Pick<Duplicate, "keeper" | "why">>();
+  readonly hardLinks = new Set<Item>();
+  readonly deleted: Set<Item>;
+  readonly notices: Notice[] = [];
+  /** Keepers whose facts changed, so that the rules must be tried on them again. */
+  readonly changed = new Set<Item>();
+  /** What it started from, with the relations as they are by now. */
+  readonly known: Compared & { readonly relations: RelationsDraft };
+
+  constructor(compared: Compared, deleted: Iterable<Item>) {
+    this.known = { ...compared, relations: new RelationsDraft(compared.relations) };
+    this.deleted = new Set(deleted);
+  }
+
+  /** Records that `loser` lost, and hands on its companions. */
+  retire(loser: Item, duplicate: Duplicate): void {
+    const { relations, inUse } = this.known;
+    const { keeper } = duplicate;
+    this.losers.set(loser, duplicate);
+    // It stays for now, and so do its companions.
+    if (inUse.uses.has(loser)) return;
+    const had = relations.companionsOf(keeper).length;
+    this.#inheritCompanions(loser, duplicate);
+    // A new companion can bring a date or a place.
+    if (relations.companionsOf(keeper).length > had) this.changed.add(keeper);
+  }
+
+  /** Passes on the values and the origins that the losers had. */
+  inherit(keeper: Item, losers: readonly Item[]): void {
+    const { relations, statuses, settings } = this.known;
+    const values = losers.flatMap((loser) => relations.carriedBy(loser) ?? []);
+    const hasGained = relations.gainCarried(keeper, values);
+    if (hasGained) this.changed.add(keeper);
+    // A managed keeper's record is rewritten only if something will come of it.
+    if (!hasGained && statuses.of(keeper) !== "incoming" && !settings.views.some(({ each }) => each === "origin"))
+      return;
+    const origins = [keeper, ...losers].flatMap((item) => relations.originsOf(item));
+    const distinct = new Map(origins.map((origin) => [originKey(origin), origin]));
+    if (distinct.size > (relations.knownOrigins(keeper)?.length ?? 1))
+      relations.setOrigins(keeper, [...distinct.values()]);
+  }
+
+  /**
+   * Gives the keeper the companions that it lacks. Where the loser goes, its other companions go too if the keeper
+   * has the same, and else to the keeper under a numbered name, so that no sidecar's content is lost.
+   */
+  #inheritCompanions(loser: Item, duplicate: Duplicate): void {
+    const { relations, statuses, verdicts, contents } = this.known;
+    const { keeper } = duplicate;
+    const own = relations.companionsOf(loser).filter((companion) => statuses.isOrganized(companion));
+    if (own.length === 0) return;
+    const canTake =
+      !verdicts.isProtected(keeper) && (statuses.of(keeper) !== "incoming" || hasPlace(keeper, this.known));
+    const copyOf = (companion: Item): Item | undefined =>
+      contents.of(companion) === undefined
+        ? undefined
+        : relations.companionsOf(keeper).find((other) => contents.areSame(other, companion));
+    if (!canTake && duplicate.mode !== "redirect" && !own.every(copyOf)) duplicate.mode = "skip";
+    const isLeaving = duplicate.mode !== "skip" && duplicate.mode !== "redirect" && statuses.isMovable(loser);
+    const remaining = new Set(own);
+    for (const companion of own) {
+      const copy = copyOf(companion);
+      const tail = withEnding(relations.tailOf(companion), relations.endingOf(loser), relations.endingOf(keeper));
+      const isWanted = canTake && !copy && (isLeaving || !relations.companionAt(keeper, tail));
+      if (copy && isLeaving) this.losers.set(companion, { keeper: copy, why: duplicate.why, mode: "trash" });
+      else if (isWanted && !this.deleted.has(companion)) {
+        relations.attach(keeper, companion, tail, duplicate.mode === "skip" ? true : undefined);
+        remaining.delete(companion);
+      }
+    }
+    relations.keepCompanions(loser, (companion) => remaining.has(companion));
+  }
+}

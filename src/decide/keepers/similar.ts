@@ -1,0 +1,209 @@
+import { findSimilar, type SimilarGroup } from "../../duplicates/similar/find.js";
+import { whatOnlyItHas } from "../../duplicates/similar/merits.js";
+import type { Copies, Shot } from "../../duplicates/similar/shots.js";
+import type { FactBook } from "../../facts/book.js";
+import { type FactValue, isMoment } from "../../facts/definition.js";
+import type { Item } from "../../model/item-table.js";
+import { contentSize, pathOf } from "../../model/item.js";
+import { printable } from "../../model/paths.js";
+import { counted } from "../../model/quantities.js";
+import { copyMarks, readability } from "../../rules/names.js";
+import { type CopyScope, filesWithContent } from "../copies.js";
+import { hasPlace, isContender } from "../decisions.js";
+import type { Questions } from "../questions.js";
+import type { Outcome } from "./outcome.js";
+import { keeperAmong } from "./precedence.js";
+
+type Mode = "skip" | "redirect" | "trash";
+
+/** How many similar files that stay are named in warnings. */
+const MOST_NAMED = 10;
+
+/** Chooses the keeper among similar files, and says what becomes of the others. Identical files come first. */
+export class SimilarKeepers {
+  readonly #outcome: Outcome;
+  readonly #known: Outcome["known"];
+  readonly #book: FactBook;
+  /** Each keeper with a file that was set aside for it. */
+  readonly #heirs: [keeper: Item, loser: Item][] = [];
+
+  constructor(outcome: Outcome, book: FactBook) {
+    this.#outcome = outcome;
+    this.#known = outcome.known;
+    this.#book = book;
+  }
+
+  /** Gives the groups, each with the keeper that was chosen. */
+  async choose(questions: Questions, scope: CopyScope): Promise<SimilarGroup[]> {
+    const { similar: mode, keeperName } = this.#known.settings.duplicates;
+    const found = await this.#find(scope);
+    const groups = mode === "ask" ? await this.#ask(found, questions) : found;
+    for (const { keeper, others } of mode === "ask" ? [] : groups) {
+      for (const { shot, why } of others) {
+        if (mode === "skip" || mode === "redirect" || mode === "trash") this.#setAside(shot, keeper, why, mode);
+        else this.#report(shot, keeper, why, `which would be kept (${why})`);
+      }
+    }
+    const unnamed = this.#outcome.lookalikes.size - MOST_NAMED;
+    if (unnamed > 0) {
+      const message = `${counted(unnamed, "more file is", "more files are")} similar to others.`;
+      this.#outcome.notices.push({ level: "warning", message, nextStep: "`refinery dupes --similar` lists them all." });
+    }
+    await this.#handOnDates();
+    if (keeperName === "best") this.#handOnNames();
+    return groups;
+  }
+
+  async #find(scope: CopyScope): Promise<SimilarGroup[]> {
+    const known = this.#known;
+    const { settings, relations, verdicts } = known;
+    const { losers, deleted } = this.#outcome;
+    const isSetAside = (item: Item): boolean =>
+      deleted.has(item) || (settings.duplicates.similar === "redirect" && item.managed?.record.role === "redirected");
+    const files = filesWithContent(known, "needed").filter((item) => isContender(item, known) && !isSetAside(item));
+    const contents: Copies[] = [];
+    await this.#book.resolve(
+      known.contents.group(files).filter((copies) => copies.some((item) => !losers.has(item))),
+      (copies) =>
+        copies.length > 1 ? keeperAmong(copies, { ...known, duplicates: { losers } }, this.#book) : copies[0],
+      (copies, first) => first && contents.push([first, ...copies.filter((item) => item !== first)]),
+    );
+    return findSimilar(contents, this.#book, {
+      relations,
+      keep: settings.keep,
+      strictness: settings.duplicates,
+      isProtected: (item) => verdicts.isProtected(item),
+      matters: ({ copies }) => scope === "all" || copies.some(({ statusAtScan }) => statusAtScan !== "foreign"),
+    });
+  }
+
+  async #ask(groups: readonly SimilarGroup[], questions: Questions): Promise<SimilarGroup[]> {
+    const { statuses } = this.#known;
+    const isAtStake = ({ isProtected, copies }: Shot): boolean =>
+      !isProtected &&
+      copies.some(
+        (item) => statuses.isMovable(item) || (statuses.of(item) === "incoming" && hasPlace(item, this.#known)),
+      );
+    const toAsk = groups
+      .filter(({ others }) => others.some(({ shot }) => isAtStake(shot)))
+      .sort((a, b) => contentSize(b.keeper.copies[0]) - contentSize(a.keeper.copies[0]));
+    const shotsOf = ({ keeper, others }: SimilarGroup): Shot[] => [keeper, ...others.map(({ shot }) => shot)];
+    const filesOf = (shots: Shot[]): Item[] => shots.map(({ copies }) => copies[0]);
+    await questions.prepare(toAsk.flatMap((group) => filesOf(shotsOf(group))));
+    const answered = new Map<SimilarGroup, SimilarGroup>();
+    for (const group of toAsk) {
+      const shots = shotsOf(group);
+      const choosable = group.keeper.isProtected ? filesOf(shots.filter(({ isProtected }) => isProtected)) : undefined;
+      const choice = questions.choose("similar", filesOf(shots), choosable);
+      if (typeof choice === "string") continue;
+      const keeper = shots.find(({ copies }) => copies[0] === choice) ?? group.keeper;
+      const others = shots.filter((shot) => shot !== keeper).map((shot) => ({ shot, why: "your answer" }));
+      if (keeper !== group.keeper) answered.set(group, { keeper, others });
+      for (const { shot, why } of others) {
+        if (choice) this.#setAside(shot, keeper, why, "trash");
+        else for (const item of shot.copies) this.#leaveUndecided(item, keeper);
+      }
+    }
+    return groups.map((group) => answered.get(group) ?? group);
+  }
+
+  #leaveUndecided(item: Item, keeper: Shot): void {
+    const { losers } = this.#outcome;
+    if (this.#known.statuses.of(item) === "incoming" && (losers.get(item)?.mode ?? "skip") !== "trash")
+      losers.set(item, { keeper: keeper.copies[0], why: "unanswered", mode: "skip" });
+  }
+
+  #report(shot: Shot, keeper: Shot, why: string, remark: string): void {
+    const [[item], [kept]] = [shot.copies, keeper.copies];
+    const { lookalikes, notices } = this.#outcome;
+    lookalikes.set(item, { keeper: kept, why });
+    if (lookalikes.size > MOST_NAMED) return;
+    const message = `${printable(pathOf(item))} is similar to ${printable(pathOf(kept))}, ${remark}.`;
+    notices.push({ level: "warning", message, path: pathOf(item) });
+  }
+
+  /** Whether it is where the config wants files to end up, or on its way there. */
+  #hasHome({ copies }: Shot): boolean {
+    return copies.some((item) =>
+      this.#known.statuses.of(item) === "incoming"
+        ? this.#known.verdicts.isProtected(item) ||
+          this.#known.settings.target === undefined ||
+          hasPlace(item, this.#known)
+        : item.managed?.record.role !== "redirected",
+    );
+  }
+
+  #reasonToKeepBoth(shot: Shot, keeper: Shot): string | undefined {
+    if (keeper.look.glitches && !shot.look.glitches) return "the other has damaged frames";
+    if (this.#hasHome(shot) && !this.#hasHome(keeper)) return "no rule places the other";
+    return whatOnlyItHas(shot, keeper);
+  }
+
+  #modeFor(item: Item, keeper: Item, wanted: Mode): Mode | undefined {
+    if (this.#known.statuses.of(item) === "incoming") return wanted;
+    if (this.#known.statuses.of(item) !== "managed" || (wanted === "redirect" && item.managed?.record.role === "link"))
+      return undefined;
+    // A better newcomer replaces what was placed before, also under `skip`.
+    return wanted !== "skip" ? wanted : this.#known.statuses.of(keeper) === "incoming" ? "trash" : undefined;
+  }
+
+  /** Whether what was decided for it as an exact duplicate still holds, and does as much as `mode` would. */
+  #staysExactDuplicate(item: Item, mode: Mode): boolean {
+    const { losers } = this.#outcome;
+    const earlier = losers.get(item);
+    if (!earlier || !["skip", "trash", "redirect"].includes(earlier.mode)) return false;
+    const isTrashed = (each: Item, by: string | undefined): boolean =>
+      by === "trash" && this.#known.statuses.isMovable(each);
+    return !isTrashed(item, mode) && !isTrashed(earlier.keeper, losers.get(earlier.keeper)?.mode);
+  }
+
+  #setAside(shot: Shot, best: Shot, why: string, wanted: Mode): void {
+    const [keeper] = best.copies;
+    const similar = this.#book.reader.known(keeper, "sha256");
+    if (shot.isProtected || similar === undefined) return;
+    const reason = this.#reasonToKeepBoth(shot, best);
+    if (reason !== undefined) return this.#report(shot, best, why, `but is kept too, as ${reason}`);
+    const losers: Item[] = [];
+    for (const item of shot.copies) {
+      const mode = this.#modeFor(item, keeper, wanted);
+      if (mode === undefined || this.#staysExactDuplicate(item, mode)) continue;
+      this.#outcome.retire(item, { keeper, why, mode, similar });
+      losers.push(item);
+    }
+    if (losers.length === 0) return;
+    this.#outcome.inherit(keeper, losers);
+    this.#heirs.push([keeper, shot.copies[0]]);
+  }
+
+  /** The better copy may be the one that has lost its date, and have only that of a later export in its name. */
+  async #handOnDates(): Promise<void> {
+    const takenOf = (item: Item): FactValue | undefined =>
+      this.#book.subject(item, this.#known.relations).facts("taken");
+    const isSure = (item: Item): boolean =>
+      ["embedded", "sidecar"].includes(String(this.#book.subject(item, this.#known.relations).facts("takenFrom")));
+    await this.#book.resolve(
+      this.#heirs.filter(
+        ([keeper]) => this.#known.statuses.of(keeper) !== "foreign" && this.#known.settings.usedFacts.has("taken"),
+      ),
+      ([keeper, loser]) =>
+        takenOf(keeper) === undefined || (!isSure(keeper) && isSure(loser)) ? takenOf(loser) : undefined,
+      ([keeper], taken) => {
+        if (isMoment(taken) && this.#known.relations.gainCarried(keeper, [{ taken }]))
+          this.#outcome.changed.add(keeper);
+      },
+    );
+  }
+
+  /** A keeper takes a loser's stem only if that is cleaner or more readable, so equal names cause no move. */
+  #handOnNames(): void {
+    const { relations } = this.#known;
+    const stemOf = (item: Item): string => String(this.#book.subject(item, this.#known.relations).facts("stem"));
+    for (const [keeper, loser] of this.#heirs) {
+      const [own, other] = [stemOf(keeper), stemOf(loser)];
+      const gain = readability(other) - readability(own) || copyMarks(own) - copyMarks(other);
+      if (gain <= 0 || this.#known.statuses.of(keeper) === "foreign") continue;
+      relations.setCarried(keeper, { ...relations.carriedBy(keeper), stem: other });
+      this.#outcome.changed.add(keeper);
+    }
+  }
+}

@@ -1,0 +1,65 @@
+import { Column } from "../model/column.js";
+import type { Action, Rule } from "../model/config.js";
+import type { Item } from "../model/item-table.js";
+
+/** What the rules say of one item. */
+export interface Verdict {
+  rule: Rule;
+  /** The path that the rule's layout gave. */
+  wanted?: string;
+  /** Its path under `conflicts: redirect`. */
+  diverted?: string | undefined;
+  /** The modification time that it is to have once it is placed. */
+  setModified?: number | undefined;
+}
+
+/** The verdict on each item that a rule takes. */
+export class Verdicts {
+  protected readonly rules: Column<Rule>;
+  protected readonly wanted: Column<string>;
+  protected readonly diverted: Column<string>;
+  protected readonly times: Column<number>;
+
+  constructor(other?: Verdicts) {
+    this.rules = new Column(other?.rules);
+    this.wanted = new Column(other?.wanted);
+    this.diverted = new Column(other?.diverted);
+    this.times = new Column(other?.times);
+  }
+
+  ruleOf(item: Item): Rule | undefined {
+    return this.rules.get(item);
+  }
+
+  actionOf(item: Item): Action | undefined {
+    return this.rules.get(item)?.action;
+  }
+
+  isProtected(item: Item): boolean {
+    return this.actionOf(item) === "protect";
+  }
+
+  wantedBy(item: Item): string | undefined {
+    return this.wanted.get(item);
+  }
+
+  divertedPathOf(item: Item): string | undefined {
+    return this.diverted.get(item);
+  }
+
+  timeToSet(item: Item): number | undefined {
+    return this.times.get(item);
+  }
+}
+
+/** A copy of some verdicts for one stage to change. */
+export class VerdictsDraft extends Verdicts {
+  set(item: Item, verdict: Verdict | undefined): void {
+    // Of two equal strings, the one that is held anyway.
+    const placed = item.managed?.record.path;
+    this.rules.set(item, verdict?.rule);
+    this.wanted.set(item, verdict?.wanted === placed ? placed : verdict?.wanted);
+    this.diverted.set(item, verdict?.diverted);
+    this.times.set(item, verdict?.setModified);
+  }
+}

@@ -1,0 +1,56 @@
+import { isMediaName } from "../decide/companions/kinds.js";
+import type { FactBook } from "../facts/book.js";
+import type { Subject } from "../facts/table.js";
+import { Column } from "../model/column.js";
+import type { View } from "../model/config.js";
+import { itemsOf } from "../model/inventory.js";
+import type { Item } from "../model/item-table.js";
+import { standsForFile } from "../model/item.js";
+import { joinPath } from "../model/paths.js";
+import type { Relations } from "../model/relations.js";
+import type { Duplicates, Ruled, ViewEntry } from "./decisions.js";
+
+/** What a view lists the item under, each with what the view's layout sees of it there. */
+function listingsOf(item: Item, { each }: View, relations: Relations, book: FactBook): [label: string, Subject][] {
+  if (each === "origin") {
+    // An origin without a source is the place of a user's own file in the target.
+    const origins = relations.originsOf(item).filter(({ source }) => source !== "");
+    const byPlace = new Map(origins.map((origin) => [joinPath(origin.source, origin.path), origin]));
+    return [...byPlace].map(([place, origin]) => [place, book.subject(item, relations, origin)]);
+  }
+  const main = relations.mainOf(item);
+  if (main !== item && !isMediaName(item.name)) return [];
+  return (relations.carriedBy(main)?.albums ?? []).map((album) => {
+    const subject = book.subject(item, relations);
+    subject.extras.album = album;
+    return [album, subject];
+  });
+}
+
+function entriesOf(item: Item, views: readonly View[], relations: Relations, book: FactBook): ViewEntry[] {
+  return views.flatMap((view, index) => {
+    // A unit is linked to or listed, but never made a second time.
+    if (item.type === "folder" && (view.as === "hardlink" || view.as === "copy")) return [];
+    return listingsOf(item, view, relations, book).flatMap(([label, subject]) => {
+      const path = view.layout.render(subject);
+      return path === undefined ? [] : [{ view: index, path, label }];
+    });
+  });
+}
+
+/** Gives each file that may end up in the library its paths in the views. */
+export async function renderViews(ruled: Ruled, { losers }: Duplicates, book: FactBook): Promise<Column<ViewEntry[]>> {
+  const { settings, inventory, statuses, relations, verdicts } = ruled;
+  const views = new Column<ViewEntry[]>();
+  const isListed = (item: Item): boolean => {
+    const main = relations.mainOf(item);
+    if (statuses.isSkipped(item) || (item.type === "symlink" && !standsForFile(item))) return false;
+    return statuses.of(main) !== "incoming" || (verdicts.wantedBy(main) !== undefined && !losers.has(main));
+  };
+  await book.resolve(
+    settings.views.length === 0 ? [] : itemsOf(inventory),
+    (item) => (isListed(item) ? entriesOf(item, settings.views, relations, book) : []),
+    (item, entries) => views.set(item, entries.length > 0 ? entries : undefined),
+  );
+  return views;
+}
