@@ -58,7 +58,8 @@ const ENTRIES = {
     core: ["commands/invocation", "commands/dupes", "scan/list-folder", "duplicates/exact/partition"],
     locate: ["config/locate", "rules/operands", "store/state-folder"],
     config: ["config/load"],
-    store: ["store/cache", "store/journal"],
+    cache: ["store/cache"],
+    journal: ["store/journal"],
     plan: ["commands/plan", "executor/run-state", "executor/runs", "volumes/local/locks"],
   },
   "workers/thread": {
