@@ -1,49 +1,46 @@
-// What each folder of src/ may import, beside itself, model/ and operations/. See docs/architecture.md.
-const MAY_IMPORT = {
-  model: [],
-  operations: [],
-  rules: [],
-  planner: [],
-  config: ["rules", "volumes/rclone/paths"],
-  volumes: [],
-  decoders: ["volumes"],
-  similar: ["volumes", "decoders"],
-  store: ["planner/encoding"],
-  workers: ["volumes", "decoders", "similar", "scan", "facts", "duplicates"],
-  facts: ["volumes", "decoders", "similar", "workers", "store", "duplicates/sample", "duplicates/chunks/sketch"],
-  scan: ["volumes", "workers", "facts", "rules"],
-  duplicates: ["volumes", "similar", "workers", "facts", "rules", "store/answers"],
-  executor: ["volumes", "workers", "store", "planner/encoding"],
-  engine: ["volumes", "decoders", "workers", "store", "facts", "rules", "scan", "duplicates", "planner", "executor"],
-  report: ["engine", "planner/encoding"],
-  terminal: ["engine", "planner/encoding"],
-  commands: [
-    "engine",
-    "terminal",
-    "report",
-    "config",
-    "rules",
-    "store/plan-file",
-    "volumes/package-version",
-    "planner/encoding",
-  ],
-};
+// The folders of src/, lowest first. Each may import only those before it, types and `import()` included, so no cycle
+// between folders can arise. See docs/architecture.md.
+const LAYERS = [
+  "model",
+  "volumes",
+  "formats",
+  "workers",
+  "operations",
+  "store",
+  "facts",
+  "content",
+  "rules",
+  "config",
+  "sources",
+  "scan",
+  "duplicates",
+  "decide",
+  "planner",
+  "executor",
+  "engine",
+  "report",
+  "terminal",
+  "commands",
+];
 
 export default {
   forbidden: [
-    ...Object.entries(MAY_IMPORT).map(([folder, allowed]) => ({
-      name: `directions-of-${folder}`,
+    ...LAYERS.map((folder, index) => ({
+      name: `${folder}-imports-only-lower-folders`,
       severity: "error",
       from: { path: `^src/${folder}/` },
-      to: {
-        path: "^src/",
-        pathNot: `^src/(${["model", ...(folder === "model" ? [] : ["operations"]), folder, ...allowed].join("|")})[/.]`,
-      },
+      to: { path: "^src/", pathNot: `^src/(${LAYERS.slice(0, index + 1).join("|")})/` },
     })),
+    {
+      name: "every-folder-is-a-layer",
+      severity: "error",
+      from: {},
+      to: { path: "^src/[^/]+/", pathNot: `^src/(${LAYERS.join("|")})/` },
+    },
     {
       name: "pure-folders-touch-no-disk",
       severity: "error",
-      from: { path: "^src/(model|operations|rules|planner)/" },
+      from: { path: "^src/(model|rules|planner)/" },
       to: { path: "^(node:)?(fs|child_process|net|worker_threads)" },
     },
     {

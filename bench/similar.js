@@ -5,7 +5,7 @@ import fs from "node:fs";
 import { basename, join } from "node:path";
 import { groupAroundKeepers } from "../dist/duplicates/similar/compare/grouping.js";
 import { clustersOf, shortlistPictures } from "../dist/duplicates/similar/compare/shortlist.js";
-import { USUAL_STRICTNESS } from "../dist/model/looks.js";
+import { USUAL_STRICTNESS } from "../dist/model/config.js";
 import { describeMachine, inTurn, measure, refinery, requirePrograms } from "./measure.js";
 import { COPY, largePhotos } from "./photos.js";
 
@@ -41,14 +41,14 @@ function imagehash() {
 }
 
 /** Fingerprints with the statistics of photos: any exposure and contrast, and less variation at each finer scale. */
-function makeLooks(size) {
+function makeFingerprints(size) {
   const noise = (amount) => amount * (Math.random() + Math.random() - 1);
-  const looks = [];
-  const lookOf = (work, values) => {
+  const fingerprints = [];
+  const fingerprintOf = (work, values) => {
     const thumbnail = Buffer.from(Uint8ClampedArray.from(values).buffer).toString("base64");
     return { work, width: 4000, height: 3000, quality: 90, tracks: 0, thumbnails: [thumbnail] };
   };
-  for (let work = 0; looks.length < size; work++) {
+  for (let work = 0; fingerprints.length < size; work++) {
     const contrast = 30 + 50 * Math.random();
     const values = new Array(256).fill(115 + noise(70));
     for (const side of [2, 4, 8, 16]) {
@@ -57,40 +57,41 @@ function makeLooks(size) {
         values[at] += layer[(((at >> 4) * side) >> 4) * side + (((at & 15) * side) >> 4)];
     }
     values.push(124 + noise(15), 132 + noise(15));
-    looks.push(lookOf(work, values));
+    fingerprints.push(fingerprintOf(work, values));
     if (work % 9 === 0)
-      looks.push(
-        lookOf(
+      fingerprints.push(
+        fingerprintOf(
           work,
           values.map((value) => value + noise(3)),
         ),
       );
   }
-  return looks.slice(0, size);
+  return fingerprints.slice(0, size);
 }
 
 /** All that lies between fingerprints and groups, but for the comparison of pixels, which is counted. */
-async function match(looks) {
+async function match(fingerprints) {
   const started = performance.now();
   let comparisons = 0;
-  const clusters = clustersOf(shortlistPictures(looks, USUAL_STRICTNESS))
-    .map((indexes) => indexes.map((index) => looks[index]))
+  const clusters = clustersOf(shortlistPictures(fingerprints, USUAL_STRICTNESS))
+    .map((indexes) => indexes.map((index) => fingerprints[index]))
     .map((files) => ({ files, shortlist: shortlistPictures(files, USUAL_STRICTNESS) }));
   const groups = await groupAroundKeepers(clusters, async (pairs) => {
     comparisons += pairs.length;
     return pairs.map(([a, b]) => a.work === b.work);
   });
   const seconds = (performance.now() - started) / 1000;
-  assert.equal(groups.size, looks.length - new Set(looks.map(({ work }) => work)).size);
+  assert.equal(groups.size, fingerprints.length - new Set(fingerprints.map(({ work }) => work)).size);
   return { seconds, comparisons };
 }
 
 const rounded = (value) => Number(value.toFixed(2));
 
 async function timeMatching() {
-  const sets = [10_000, 100_000].map(makeLooks);
+  const sets = [10_000, 100_000].map(makeFingerprints);
   const runs = sets.map(() => []);
-  for (let round = 0; round < 5; round++) for (const [at, looks] of sets.entries()) runs[at].push(await match(looks));
+  for (let round = 0; round < 5; round++)
+    for (const [at, fingerprints] of sets.entries()) runs[at].push(await match(fingerprints));
   const medians = runs.map((all) => all.sort((a, b) => a.seconds - b.seconds)[2]);
   console.log("Matching made-up fingerprints, of which a tenth are copies; median of five.");
   console.table(

@@ -1,13 +1,13 @@
 import { resolve } from "node:path";
 import { warnOfChangedConfig } from "./config/changes.js";
 import { loadSettings } from "./config/load.js";
+import type { Settings } from "./config/settings.js";
 import { applyFile, applyMade } from "./engine/apply.js";
 import { type DuplicateReport, findDuplicatesIn, findDuplicatesOf } from "./engine/dupes.js";
 import { describeRun, type RunInfo } from "./engine/history.js";
 import { createPlan, type MadePlan } from "./engine/plan.js";
 import type { Session } from "./engine/session.js";
 import { undo as undoRun } from "./engine/undo.js";
-import type { Settings } from "./model/config.js";
 import type { Run } from "./model/journal.js";
 import { type Notice, type Observer, Progress } from "./model/progress.js";
 import type { Totals } from "./model/summary.js";

@@ -1,5 +1,5 @@
 import { explainFile, type Explanation, type Happening } from "../engine/explain.js";
-import { WHY_LEFT } from "../model/left-words.js";
+import { WHY_LEFT } from "../engine/left-words.js";
 import { printable } from "../model/paths.js";
 import { describeAbsentCopy } from "../terminal/overlap-view.js";
 import { localTime } from "../terminal/run-view.js";

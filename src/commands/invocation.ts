@@ -1,13 +1,13 @@
 import { resolve } from "node:path";
+import type { Settings } from "../config/settings.js";
 import type { Session } from "../engine/session.js";
-import type { Settings } from "../model/config.js";
 import { describeError, UserError } from "../model/errors.js";
 import { printable } from "../model/paths.js";
 import { Progress } from "../model/progress.js";
-import { withoutRedisLogin } from "../model/redis.js";
 import { EventLog } from "../terminal/event-log.js";
 import { Terminal } from "../terminal/terminal.js";
 import { Volumes } from "../volumes/volumes.js";
+import { withoutRedisLogin } from "../workers/fleet/address.js";
 import { keepHeapTight } from "./heap.js";
 
 /** The flags that all commands take, and those that many do. */

@@ -1,6 +1,6 @@
 import { Argument, Command, InvalidArgumentError, Option } from "commander";
+import { LEAST_THRESHOLD, MOST_THRESHOLD } from "../model/config.js";
 import { KINDS } from "../model/kinds.js";
-import { LEAST_THRESHOLD, MOST_THRESHOLD } from "../model/looks.js";
 import { parseAge, parseSeconds } from "../model/quantities.js";
 import { writeLastOutput } from "../terminal/output.js";
 import { packageVersion } from "../volumes/package-version.js";

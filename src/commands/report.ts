@@ -4,7 +4,7 @@ import { pathToFileURL } from "node:url";
 import { reviewNewPlan, reviewRun, reviewSavedPlan } from "../engine/review/review.js";
 import { UserError } from "../model/errors.js";
 import { extensionOf } from "../model/paths.js";
-import type { Review } from "../model/review.js";
+import type { Review } from "../engine/review/reviewed.js";
 import { checkReportDestination, writeWhole } from "../report/destination.js";
 import { markdownReport } from "../report/markdown.js";
 import { csvReport, jsonReport } from "../report/tables.js";

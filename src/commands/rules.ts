@@ -1,6 +1,6 @@
 import { stringify } from "yaml";
-import type { Rule } from "../model/config.js";
 import { printable } from "../model/paths.js";
+import type { Rule } from "../rules/rule.js";
 import { shortPath, style } from "../terminal/style.js";
 import type { Invocation } from "./invocation.js";
 

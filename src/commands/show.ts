@@ -1,6 +1,6 @@
 import { UserError } from "../model/errors.js";
 import { foldText, printable } from "../model/paths.js";
-import { suggest } from "../model/suggest.js";
+import { suggest } from "../rules/suggest.js";
 import { destinationOf, sourceOf } from "../operations/effects.js";
 import { type Operation, OPERATION_KINDS } from "../operations/operation.js";
 import { Summary } from "../operations/summary.js";

@@ -2,7 +2,7 @@ import { gatherStats, type Stats } from "../engine/stats.js";
 import { sum } from "../model/collections.js";
 import { printable } from "../model/paths.js";
 import { counted, formatCount, formatSize } from "../model/quantities.js";
-import type { Share } from "../model/tally.js";
+import type { Share } from "../engine/tally.js";
 import { section, shortPath, style, table } from "../terminal/style.js";
 import type { Invocation } from "./invocation.js";
 

@@ -1,6 +1,6 @@
 import { type ExampleResult, runExamples } from "../engine/examples.js";
 import { groupBy } from "../model/collections.js";
-import type { Expectation } from "../model/examples.js";
+import type { Expectation } from "../rules/example.js";
 import { printable } from "../model/paths.js";
 import { counted, formatCount } from "../model/quantities.js";
 import { shortPath, style } from "../terminal/style.js";

@@ -1,8 +1,8 @@
 import { validateSettings } from "../config/load.js";
-import type { Rule } from "../model/config.js";
 import { printable } from "../model/paths.js";
 import type { Progress } from "../model/progress.js";
 import { counted } from "../model/quantities.js";
+import type { Rule } from "../rules/rule.js";
 import { findUnreachable } from "../rules/unreachable.js";
 import { shortPath, style } from "../terminal/style.js";
 import type { Invocation } from "./invocation.js";

@@ -1,7 +1,7 @@
 import { statSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
 import { loadSettings } from "../config/load.js";
-import type { Settings } from "../model/config.js";
+import type { Settings } from "../config/settings.js";
 import { UserError } from "../model/errors.js";
 import type { Progress } from "../model/progress.js";
 

@@ -4,7 +4,7 @@ import { serveFleet } from "../engine/fleet.js";
 import { UserError } from "../model/errors.js";
 import { printable } from "../model/paths.js";
 import { counted } from "../model/quantities.js";
-import { isRedisUrl, REDIS_ADVICE, withoutRedisLogin } from "../model/redis.js";
+import { isRedisUrl, REDIS_ADVICE, withoutRedisLogin } from "../workers/fleet/address.js";
 import type { Invocation } from "./invocation.js";
 
 export async function run({

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import type { ErrorObject, ValidateFunction } from "ajv";
 import { asList, isRecord } from "../model/collections.js";
 import { PACKAGE_FOLDER } from "../model/own-names.js";
-import { suggest } from "../model/suggest.js";
+import { suggest } from "../rules/suggest.js";
 import type { ConfigDocument } from "./document.js";
 import type { Written } from "./written.js";
 

@@ -1,9 +1,9 @@
 import type { FactName } from "../facts/table.js";
 import { obtain } from "../model/collections.js";
-import type { Condition, Layout, Rule, View } from "../model/config.js";
 import { UserError } from "../model/errors.js";
 import { compileCondition } from "../rules/condition.js";
 import { compileLayout } from "../rules/layout.js";
+import type { Condition, Layout, Rule, View } from "../rules/rule.js";
 import { readTextFile } from "./document.js";
 import { readExamples } from "./examples.js";
 import { entriesOf, type Found, type Layers } from "./layers.js";

@@ -1,4 +1,4 @@
-import { PII_KINDS } from "../model/pii-kinds.js";
+import { PII_KINDS } from "../facts/pii-kinds.js";
 import { amount, count, map, type Schema, text, texts } from "./schema-parts.js";
 
 const section = <const Properties extends Record<string, Schema>, const Required extends keyof Properties = never>(

@@ -1,7 +1,8 @@
 import { join } from "node:path";
+import type { ContentSettings, Endpoint, LlmSettings, SpeechSettings } from "../content/settings.js";
+import { PII_KINDS } from "../facts/pii-kinds.js";
+import type { OcrSettings } from "../formats/documents/ocr-programs.js";
 import { asList } from "../model/collections.js";
-import type { ContentSettings, Endpoint, LlmSettings, OcrSettings, SpeechSettings } from "../model/content.js";
-import { PII_KINDS } from "../model/pii-kinds.js";
 import { parseSeconds, parseSize } from "../model/quantities.js";
 import type { Found } from "./layers.js";
 import type { Spot } from "./spot.js";

@@ -1,10 +1,10 @@
 import type { FactValue } from "../facts/definition.js";
 import { FACT_REFERENCES, type FactReference, FACTS } from "../facts/table.js";
 import { asList, isRecord } from "../model/collections.js";
-import type { Rule } from "../model/config.js";
-import type { Example, Expectation } from "../model/examples.js";
-import { suggest } from "../model/suggest.js";
+import type { Example, Expectation } from "../rules/example.js";
 import { BadOperand, isScalar, readBoolean, readDate, readNumber, readWholeText } from "../rules/operands.js";
+import type { Rule } from "../rules/rule.js";
+import { suggest } from "../rules/suggest.js";
 import { entriesOf, type Found } from "./layers.js";
 import type { Spot } from "./spot.js";
 import type { WrittenExample, WrittenRule } from "./written.js";

@@ -2,7 +2,7 @@ import { basename } from "node:path";
 import { asList } from "../model/collections.js";
 import { UserError } from "../model/errors.js";
 import { printable, stemOf } from "../model/paths.js";
-import { suggest } from "../model/suggest.js";
+import { suggest } from "../rules/suggest.js";
 import { checkShape } from "./check-shape.js";
 import { ConfigDocument } from "./document.js";
 import type { Mistake } from "./mistakes.js";

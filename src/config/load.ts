@@ -1,18 +1,20 @@
 import { createHash } from "node:crypto";
 import { dirname, join } from "node:path";
-import type { KeepCriterion, Layout, Settings, Source } from "../model/config.js";
-import { USUAL_FFMPEG_TIMEOUT, USUAL_STRICTNESS } from "../model/looks.js";
+import { USUAL_FFMPEG_TIMEOUT } from "../formats/decoders/undecoded.js";
+import { type Source, USUAL_STRICTNESS } from "../model/config.js";
 import type { DateSource } from "../model/moment.js";
 import { parseSeconds, parseSize } from "../model/quantities.js";
-import { isRedisUrl, REDIS_ADVICE } from "../model/redis.js";
 import { OWN_PREFIX } from "../model/reserved-names.js";
-import { suggest } from "../model/suggest.js";
 import { DEFAULT_KEEP, keepCriterion } from "../rules/keep.js";
+import type { KeepCriterion, Layout } from "../rules/rule.js";
+import { suggest } from "../rules/suggest.js";
+import { isRedisUrl, REDIS_ADVICE } from "../workers/fleet/address.js";
 import { RuleCompiler } from "./compile-rules.js";
 import { readContent } from "./content.js";
 import { entriesOf, type Found, Layers } from "./layers.js";
 import { type LoadOptions, locate, stateFolder } from "./locate.js";
 import { ConfigError, type Mistake } from "./mistakes.js";
+import type { Settings } from "./settings.js";
 import { compileSource } from "./sources.js";
 import { compileTarget } from "./targets.js";
 

@@ -4,11 +4,12 @@ import {
   CONFLICT_MODES,
   EXACT_MODES,
   KEEPER_NAMES,
+  LEAST_THRESHOLD,
+  MOST_THRESHOLD,
   SIMILAR_MODES,
   TRANSFERS,
   VIEW_FORMS,
 } from "../model/config.js";
-import { LEAST_THRESHOLD, MOST_THRESHOLD } from "../model/looks.js";
 import { DATE_SOURCES } from "../model/moment.js";
 import { KEEP_CRITERIA } from "../rules/keep.js";
 import { OPERATORS } from "../rules/operators.js";

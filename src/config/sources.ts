@@ -3,7 +3,7 @@ import { asList } from "../model/collections.js";
 import type { Source } from "../model/config.js";
 import { describeError } from "../model/errors.js";
 import { foldText } from "../model/paths.js";
-import { isArchiveName } from "../model/takeout.js";
+import { isArchiveName } from "../volumes/archives/names.js";
 import { compileGlob } from "../rules/glob.js";
 import type { Found } from "./layers.js";
 import type { Spot } from "./spot.js";

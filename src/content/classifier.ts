@@ -1,6 +1,6 @@
 import { crc32 } from "node:zlib";
 import { sum } from "../model/collections.js";
-import { spacedName } from "../model/search.js";
+import { spacedName } from "../store/search-types.js";
 import { openingOf, wordsOf } from "./words.js";
 
 // Multinomial logistic regression on tf-idf weights. Unlike naive Bayes it gives a confidence that means something:

@@ -2,7 +2,7 @@ import { once } from "node:events";
 import type { IncomingMessage } from "node:http";
 import { setTimeout as sleep } from "node:timers/promises";
 import { isRecord } from "../model/collections.js";
-import type { Endpoint } from "../model/content.js";
+import type { Endpoint } from "./settings.js";
 import { errorCode, UserError } from "../model/errors.js";
 import { printable } from "../model/paths.js";
 import type { Progress } from "../model/progress.js";

@@ -2,7 +2,7 @@ import { createHash } from "node:crypto";
 import type { Insight } from "../facts/families/text.js";
 import { tidyText } from "../formats/documents/builder.js";
 import { isRecord } from "../model/collections.js";
-import type { LlmSettings } from "../model/content.js";
+import type { LlmSettings } from "./settings.js";
 import { foldText } from "../model/paths.js";
 import type { Progress } from "../model/progress.js";
 import { BadReply, EndpointClient, parseJson, Refusal } from "./endpoint.js";

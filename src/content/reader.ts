@@ -1,11 +1,11 @@
 import type { FactSource } from "../facts/definition.js";
 import { FILE_FACTS } from "../facts/families/file.js";
 import type { Insight, TextFacts } from "../facts/families/text.js";
+import type { PiiKind } from "../facts/pii-kinds.js";
 import type { Reader } from "../facts/reader.js";
-import type { Settings } from "../model/config.js";
+import type { FactName } from "../facts/table.js";
 import { UserError } from "../model/errors.js";
 import type { Item } from "../model/item-table.js";
-import type { PiiKind } from "../model/pii-kinds.js";
 import { counted } from "../model/quantities.js";
 import { ContentCache } from "../store/content-cache.js";
 import { type Classifier, featuresOf } from "./classifier.js";
@@ -13,7 +13,16 @@ import { BadReply } from "./endpoint.js";
 import { INSIGHT_VERSION, localInsight } from "./insight.js";
 import { readLearned } from "./learned-file.js";
 import { Llm } from "./llm.js";
+import type { ContentSettings } from "./settings.js";
 import { type KnownText, Texts } from "./texts.js";
+
+/** The part of a config's settings that decides how texts are read. */
+interface ContentNeeds {
+  content: ContentSettings;
+  usedFacts: ReadonlySet<FactName>;
+  state: string;
+  ffmpegTimeout: number;
+}
 
 interface Parts {
   texts: Texts;
@@ -25,7 +34,7 @@ interface Parts {
 
 /** Gives the facts that come from what files say, and does the work for each only once it is asked for. */
 export class ContentReader implements TextFacts {
-  readonly #settings: Settings;
+  readonly #settings: ContentNeeds;
   readonly #reader: Reader;
   readonly #parts: Parts;
   /** The texts that the model is yet to see, by the key of its answer. They are not held in memory meanwhile. */
@@ -33,14 +42,14 @@ export class ContentReader implements TextFacts {
   readonly #heldBack = new Set<Item>();
   #lastLabel: { source: FactSource; label: string | undefined } | undefined;
 
-  private constructor(settings: Settings, reader: Reader, parts: Parts) {
+  private constructor(settings: ContentNeeds, reader: Reader, parts: Parts) {
     this.#settings = settings;
     this.#reader = reader;
     this.#parts = parts;
   }
 
   /** Throws if a program, a key or the learned labels are missing, so that this is known before the scan. */
-  static async open(settings: Settings, reader: Reader): Promise<ContentReader> {
+  static async open(settings: ContentNeeds, reader: Reader): Promise<ContentReader> {
     const { content, usedFacts, state } = settings;
     const { progress } = reader;
     const hasLabels = Boolean(content.llm?.labels.length);

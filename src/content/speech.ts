@@ -1,13 +1,13 @@
 import { decodeSound, type Decoding, withInput } from "../formats/decoders/ffmpeg.js";
 import { errorFrom } from "../formats/decoders/ffprobe.js";
 import { findMissingProgram, HOW_TO_INSTALL } from "../formats/decoders/programs.js";
+import { DecodeError } from "../formats/decoders/undecoded.js";
 import { damaged, NoText } from "../formats/documents/builder.js";
 import { isRecord } from "../model/collections.js";
-import type { SpeechSettings } from "../model/content.js";
 import { UserError } from "../model/errors.js";
-import { DecodeError } from "../model/looks.js";
 import type { Progress } from "../model/progress.js";
 import { BadReply, EndpointClient, type Payload } from "./endpoint.js";
+import type { SpeechSettings } from "./settings.js";
 
 /** whisper.cpp's server listens at /inference unless it is told otherwise. */
 const ROUTE = { path: "audio/transcriptions", whole: /\/(audio\/transcriptions|inference)$/ };

@@ -1,21 +1,21 @@
 import type { FactSource } from "../facts/definition.js";
 import { nameFact } from "../facts/families/file.js";
 import { typeOf } from "../facts/families/type.js";
+import type { PiiKind } from "../facts/pii-kinds.js";
 import type { Reader } from "../facts/reader.js";
 import { NoText } from "../formats/documents/builder.js";
-import { asExtracted } from "../formats/documents/extract.js";
-import { textFormatOf } from "../formats/documents/formats.js";
+import { type TextFormat, textFormatOf } from "../formats/documents/formats.js";
 import { sum } from "../model/collections.js";
-import { type ContentSettings, type Extracted, TEXT_VERSION, type TextFormat } from "../model/content.js";
 import { describeError, UserError } from "../model/errors.js";
 import type { Item } from "../model/item-table.js";
 import { contentPath, contentSize } from "../model/item.js";
 import { extensionOf, printable } from "../model/paths.js";
-import type { PiiKind } from "../model/pii-kinds.js";
 import { formatSize } from "../model/quantities.js";
 import type { ContentCache } from "../store/content-cache.js";
 import { COST_OF_OPENING } from "../workers/pool.js";
+import { asExtracted, type Extracted, TEXT_VERSION } from "./extract.js";
 import { EXTRACT_JOB } from "./jobs.js";
+import type { ContentSettings } from "./settings.js";
 import type { Transcriber } from "./speech.js";
 
 type Way = TextFormat | "speech";

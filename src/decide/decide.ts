@@ -1,5 +1,5 @@
+import type { Settings } from "../config/settings.js";
 import type { FactBook } from "../facts/book.js";
-import type { Settings } from "../model/config.js";
 import { type Inventory, itemsOf } from "../model/inventory.js";
 import type { Item } from "../model/item-table.js";
 import type { Statuses } from "../model/statuses.js";

@@ -1,7 +1,8 @@
+import type { Settings } from "../config/settings.js";
 import type { Contents } from "../duplicates/contents.js";
 import type { SimilarGroup } from "../duplicates/similar/find.js";
 import type { ReadonlyColumn } from "../model/column.js";
-import type { Action, Rule, Settings } from "../model/config.js";
+import type { Action } from "../model/config.js";
 import type { Inventory } from "../model/inventory.js";
 import type { Item } from "../model/item-table.js";
 import type { Root } from "../model/item.js";
@@ -9,6 +10,7 @@ import type { Notice } from "../model/progress.js";
 import type { Relations } from "../model/relations.js";
 import type { Bulk } from "../model/room.js";
 import type { Statuses } from "../model/statuses.js";
+import type { Rule } from "../rules/rule.js";
 import type { Imported } from "./imported.js";
 import type { InUse } from "./in-use.js";
 import type { Question } from "./questions.js";

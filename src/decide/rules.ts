@@ -1,8 +1,9 @@
+import type { Settings } from "../config/settings.js";
 import type { FactBook } from "../facts/book.js";
 import { isMoment } from "../facts/definition.js";
 import type { Subject } from "../facts/table.js";
-import type { Rule, Settings } from "../model/config.js";
 import type { Item } from "../model/item-table.js";
+import type { Rule } from "../rules/rule.js";
 import type { Ruled } from "./decisions.js";
 import { type Verdict, type Verdicts, VerdictsDraft } from "./verdicts.js";
 

@@ -1,6 +1,7 @@
 import { Column } from "../model/column.js";
-import type { Action, Rule } from "../model/config.js";
+import type { Action } from "../model/config.js";
 import type { Item } from "../model/item-table.js";
+import type { Rule } from "../rules/rule.js";
 
 /** What the rules say of one item. */
 export interface Verdict {

@@ -2,12 +2,12 @@ import { isMediaName } from "../decide/companions/kinds.js";
 import type { FactBook } from "../facts/book.js";
 import type { Subject } from "../facts/table.js";
 import { Column } from "../model/column.js";
-import type { View } from "../model/config.js";
 import { itemsOf } from "../model/inventory.js";
 import type { Item } from "../model/item-table.js";
 import { standsForFile } from "../model/item.js";
 import { joinPath } from "../model/paths.js";
 import type { Relations } from "../model/relations.js";
+import type { View } from "../rules/rule.js";
 import type { Duplicates, Ruled, ViewEntry } from "./decisions.js";
 
 /** What a view lists the item under, each with what the view's layout sees of it there. */

@@ -1,7 +1,7 @@
 import type { Subject } from "../facts/table.js";
-import type { KeepCriterion } from "../model/config.js";
 import type { Item } from "../model/item-table.js";
 import { pathOf } from "../model/item.js";
+import type { KeepCriterion } from "../rules/rule.js";
 
 export interface Ranking {
   winner: Item;

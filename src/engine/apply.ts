@@ -1,10 +1,10 @@
 import { existsSync, rmSync } from "node:fs";
 import { join, resolve } from "node:path";
+import type { Settings } from "../config/settings.js";
 import { type Applied, applyPlan } from "../executor/apply.js";
 import { lostRoots } from "../executor/roots.js";
-import { closeUnfinished, runWithLeftovers } from "../executor/runs.js";
 import { isUnfinished } from "../executor/run-state.js";
-import type { Settings } from "../model/config.js";
+import { closeUnfinished, runWithLeftovers } from "../executor/runs.js";
 import type { Run } from "../model/journal.js";
 import { parentOf } from "../model/paths.js";
 import { Progress } from "../model/progress.js";

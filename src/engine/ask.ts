@@ -1,10 +1,10 @@
+import type { Settings } from "../config/settings.js";
 import type { Scanned } from "../decide/decide.js";
 import type { Decisions, Ruled } from "../decide/decisions.js";
 import { type Answers, answerTo, choiceOf, digestsOf, type Question } from "../decide/questions.js";
 import type { FactBook } from "../facts/book.js";
 import { describeFact } from "../facts/describe.js";
 import { groupBy, obtain } from "../model/collections.js";
-import type { Settings } from "../model/config.js";
 import type { Item } from "../model/item-table.js";
 import { type Folder, pathOf } from "../model/item.js";
 import { printable } from "../model/paths.js";

@@ -1,6 +1,6 @@
 import fs from "node:fs";
+import type { Settings } from "../config/settings.js";
 import { obtain } from "../model/collections.js";
-import type { Settings } from "../model/config.js";
 import { UserError } from "../model/errors.js";
 import { isWithin, nativePath, parentOf } from "../model/paths.js";
 import { targetPaths } from "../scan/roots.js";

@@ -1,9 +1,9 @@
+import type { Settings } from "../config/settings.js";
 import { decide } from "../decide/decide.js";
 import type { Decisions } from "../decide/decisions.js";
 import { keeperAmong } from "../decide/keepers/precedence.js";
 import { Contents } from "../duplicates/contents.js";
 import type { FactBook } from "../facts/book.js";
-import type { Settings } from "../model/config.js";
 import { itemsOf } from "../model/inventory.js";
 import type { Item } from "../model/item-table.js";
 import { rememberedAnswers } from "./ask.js";

@@ -1,14 +1,14 @@
+import type { Settings } from "../config/settings.js";
 import { givenContent } from "../content/given.js";
+import type { Clock } from "../facts/clock.js";
 import { type FactSource, isMoment } from "../facts/definition.js";
 import type { Readings } from "../facts/readings.js";
 import { type FactName, FACTS, type Subject } from "../facts/table.js";
-import type { Clock } from "../model/clock.js";
-import type { Settings } from "../model/config.js";
-import type { Example } from "../model/examples.js";
 import { ItemTable } from "../model/item-table.js";
 import type { Folder } from "../model/item.js";
 import { nameOf, parentOf } from "../model/paths.js";
 import { NO_RELATIONS } from "../model/relations.js";
+import type { Example } from "../rules/example.js";
 
 /** A made-up file has these only if they are written out. */
 const NEVER_DERIVED: readonly FactName[] = ["size", "modified"];

@@ -1,8 +1,9 @@
+import type { Settings } from "../config/settings.js";
 import { verdictOn } from "../decide/rules.js";
+import { createClock } from "../facts/clock.js";
 import type { Subject } from "../facts/table.js";
-import { createClock } from "../model/clock.js";
-import type { Rule, Settings } from "../model/config.js";
-import type { Example, Expectation } from "../model/examples.js";
+import type { Example, Expectation } from "../rules/example.js";
+import type { Rule } from "../rules/rule.js";
 import { whyNot } from "../rules/why-not.js";
 import { exampleSubject } from "./example-subject.js";
 

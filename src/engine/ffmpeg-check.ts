@@ -1,6 +1,6 @@
+import type { Settings } from "../config/settings.js";
+import { createClock } from "../facts/clock.js";
 import { findMissingProgram } from "../formats/decoders/programs.js";
-import { createClock } from "../model/clock.js";
-import type { Settings } from "../model/config.js";
 import type { Progress } from "../model/progress.js";
 import { exampleSubject } from "./example-subject.js";
 

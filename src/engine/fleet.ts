@@ -1,7 +1,7 @@
+import type { Settings } from "../config/settings.js";
 import { CAPTIONS_JOB, EXTRACT_JOB } from "../content/jobs.js";
 import { COMPARE_CHUNKS_JOB, COMPARE_JOB, PARTITION_JOB } from "../duplicates/jobs.js";
 import { READ_JOB } from "../facts/jobs.js";
-import type { Settings } from "../model/config.js";
 import { targetPaths } from "../scan/roots.js";
 import { rootPath } from "../volumes/local/spelling.js";
 import type { Fleet } from "../workers/fleet/fleet.js";

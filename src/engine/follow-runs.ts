@@ -1,6 +1,6 @@
 import { statSync } from "node:fs";
 import { join } from "node:path";
-import type { Settings } from "../model/config.js";
+import type { Settings } from "../config/settings.js";
 import { innermostRoot, pathBelow } from "../model/paths.js";
 import type { PlanRoot } from "../model/plan.js";
 import { OWN_PREFIX, QUARANTINE_FOLDER } from "../model/reserved-names.js";

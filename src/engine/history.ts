@@ -1,5 +1,5 @@
+import type { Settings } from "../config/settings.js";
 import { isUnfinished, undoOf } from "../executor/run-state.js";
-import type { Settings } from "../model/config.js";
 import { UserError } from "../model/errors.js";
 import type { Run } from "../model/journal.js";
 import type { JournalEntry } from "../operations/step.js";

@@ -1,4 +1,6 @@
 import { createHash } from "node:crypto";
+import type { Settings } from "../config/settings.js";
+import { TEXT_VERSION } from "../content/extract.js";
 import { CAPTIONS_JOB } from "../content/jobs.js";
 import { findPii, maskPii } from "../content/pii/find.js";
 import { findCompanions } from "../decide/companions/find.js";
@@ -12,18 +14,16 @@ import type { FactName, Subject } from "../facts/table.js";
 import { fileType } from "../formats/file-types.js";
 import { asList } from "../model/collections.js";
 import { Column } from "../model/column.js";
-import type { Settings } from "../model/config.js";
-import { TEXT_VERSION } from "../model/content.js";
 import { itemsOf, type Placed } from "../model/inventory.js";
 import type { Item } from "../model/item-table.js";
 import { contentPath, contentSize, pathOf, standsForFile } from "../model/item.js";
 import type { Kind } from "../model/kinds.js";
 import { extensionOf, joinPath } from "../model/paths.js";
 import type { Relations } from "../model/relations.js";
-import type { IndexedFile } from "../model/search.js";
 import { AS_SCANNED } from "../model/statuses.js";
 import { isNaturalUnit } from "../scan/known-names.js";
 import { walk } from "../scan/walk.js";
+import type { IndexedFile } from "../store/search-types.js";
 import { COST_OF_OPENING } from "../workers/pool.js";
 import type { Survey } from "./survey.js";
 

@@ -1,10 +1,10 @@
 import { existsSync } from "node:fs";
-import type { Settings } from "../model/config.js";
+import type { Settings } from "../config/settings.js";
 import { UserError } from "../model/errors.js";
 import { pathOf } from "../model/item.js";
 import { isWithin, nativePath } from "../model/paths.js";
-import type { IndexedFile } from "../model/search.js";
 import { SearchIndex } from "../store/search-index.js";
+import type { IndexedFile } from "../store/search-types.js";
 import { deleteDatabase, isDamagedDatabase } from "../store/sqlite.js";
 import { followRuns } from "./follow-runs.js";
 import { describeEntry, type Entry, listEntries, readCaptions, stamper } from "./index-entries.js";

@@ -1,5 +1,5 @@
+import type { Settings } from "../config/settings.js";
 import type { CopyScope } from "../decide/copies.js";
-import type { Settings } from "../model/config.js";
 import { type Notice, Progress } from "../model/progress.js";
 import { type DecidedPlan, planSurvey } from "./plan.js";
 import type { Session } from "./session.js";

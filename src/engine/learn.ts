@@ -1,11 +1,11 @@
+import type { Settings } from "../config/settings.js";
 import { Classifier, featuresOf, type Sample } from "../content/classifier.js";
 import { readLearned, writeLearned } from "../content/learned-file.js";
 import { ContentReader } from "../content/reader.js";
 import { FactBook } from "../facts/book.js";
+import { createClock } from "../facts/clock.js";
 import { Reader } from "../facts/reader.js";
-import { createClock } from "../model/clock.js";
 import { groupBy, sum } from "../model/collections.js";
-import type { Settings } from "../model/config.js";
 import { UserError } from "../model/errors.js";
 import { itemsOf } from "../model/inventory.js";
 import type { Item } from "../model/item-table.js";

@@ -1,10 +1,10 @@
+import type { Settings } from "../config/settings.js";
 import { chooseInConflicts, type ConflictChoices } from "../decide/conflicts.js";
 import { decide, type DecideOptions } from "../decide/decide.js";
 import type { Decisions } from "../decide/decisions.js";
 import { type Answers, Questions } from "../decide/questions.js";
 import { SpaceNeeds } from "../executor/space.js";
 import type { Reader } from "../facts/reader.js";
-import type { Settings } from "../model/config.js";
 import type { Use } from "../model/in-use.js";
 import type { Item } from "../model/item-table.js";
 import { pathOf, type Root } from "../model/item.js";

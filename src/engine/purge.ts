@@ -1,8 +1,8 @@
+import type { Settings } from "../config/settings.js";
 import { KeeperFinder } from "../executor/keeper-finder.js";
 import { listTrash, purgeItems, tidyTrash, type TrashItem } from "../executor/purge.js";
 import { undoOf } from "../executor/run-state.js";
 import { sum } from "../model/collections.js";
-import type { Settings } from "../model/config.js";
 import type { Run } from "../model/journal.js";
 import { nameOf } from "../model/paths.js";
 import { type Amount, Progress } from "../model/progress.js";

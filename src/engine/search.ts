@@ -1,11 +1,11 @@
-import type { Settings } from "../model/config.js";
+import type { Settings } from "../config/settings.js";
 import { describeError, errorCode, UserError } from "../model/errors.js";
 import type { Kind } from "../model/kinds.js";
 import { printable } from "../model/paths.js";
 import { counted } from "../model/quantities.js";
-import type { SearchFilter } from "../model/search.js";
 import { SearchIndex } from "../store/search-index.js";
 import { toExpression } from "../store/search-text.js";
+import type { SearchFilter } from "../store/search-types.js";
 import { isDamagedDatabase } from "../store/sqlite.js";
 import { traitsAt } from "../volumes/kinds.js";
 import { statOf } from "../volumes/local/stat.js";

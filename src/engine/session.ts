@@ -1,4 +1,4 @@
-import type { Settings } from "../model/config.js";
+import type { Settings } from "../config/settings.js";
 import type { Item } from "../model/item-table.js";
 import type { Run } from "../model/journal.js";
 import { printable } from "../model/paths.js";

@@ -1,18 +1,18 @@
 import { statSync } from "node:fs";
+import type { Settings } from "../config/settings.js";
 import { isCounted } from "../decide/decisions.js";
 import { listTrash } from "../executor/purge.js";
 import { calendarDate } from "../facts/calendar-date.js";
 import { sum } from "../model/collections.js";
-import type { Settings } from "../model/config.js";
 import { itemsOf } from "../model/inventory.js";
 import type { Item } from "../model/item-table.js";
 import { distinctFiles, pathOf } from "../model/item.js";
 import { joinPath, parentOf } from "../model/paths.js";
 import { type Amount, Progress } from "../model/progress.js";
-import { type Share, Tally } from "../model/tally.js";
 import { Cache } from "../store/cache.js";
 import { type Inspection, withInspection } from "./inspect.js";
 import type { Session } from "./session.js";
+import { type Share, Tally } from "./tally.js";
 
 const BREAKDOWNS = ["kind", "extension", "year", "source", "rule"] as const;
 const NONE = "(none)";

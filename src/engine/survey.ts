@@ -1,13 +1,13 @@
 import { existsSync } from "node:fs";
+import type { Settings } from "../config/settings.js";
 import type { ContentReader } from "../content/reader.js";
 import type { Scanned } from "../decide/decide.js";
 import { FactBook } from "../facts/book.js";
+import { createClock } from "../facts/clock.js";
 import type { TextFacts } from "../facts/families/text.js";
 import { Reader } from "../facts/reader.js";
 import { isContentFact } from "../facts/table.js";
-import { createClock } from "../model/clock.js";
 import { recordCompactor } from "../model/compact-record.js";
-import type { Settings } from "../model/config.js";
 import { UserError } from "../model/errors.js";
 import { itemsOf, type Placed } from "../model/inventory.js";
 import type { Item, ItemTable } from "../model/item-table.js";

@@ -1,5 +1,5 @@
+import type { Settings } from "../config/settings.js";
 import { runToUndo, undoRun } from "../executor/undo.js";
-import type { Settings } from "../model/config.js";
 import type { Run } from "../model/journal.js";
 import { Progress } from "../model/progress.js";
 import { openJournal, type Session, using } from "./session.js";

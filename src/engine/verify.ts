@@ -1,9 +1,9 @@
 import { posix } from "node:path";
+import type { Settings } from "../config/settings.js";
 import { EXAMINE_JOB } from "../executor/jobs.js";
 import { Reader } from "../facts/reader.js";
 import { type Fingerprint, isSameTime, isUnchanged } from "../model/catalog.js";
 import { flatten, groupBy, sum } from "../model/collections.js";
-import type { Settings } from "../model/config.js";
 import type { Placed } from "../model/inventory.js";
 import type { Item } from "../model/item-table.js";
 import { pathOf, type Root } from "../model/item.js";

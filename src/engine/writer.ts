@@ -1,6 +1,6 @@
+import type { Settings } from "../config/settings.js";
 import type { Renamed, Tools } from "../executor/context.js";
 import { obtain } from "../model/collections.js";
-import type { Settings } from "../model/config.js";
 import { parentOf } from "../model/paths.js";
 import { targetPaths } from "../scan/roots.js";
 import type { Cache, FileState } from "../store/cache.js";

@@ -4,7 +4,7 @@ import { obtain } from "../model/collections.js";
 import { describeError } from "../model/errors.js";
 import { decodeName, foldText, joinPath, parentOf, pathBelow, printable } from "../model/paths.js";
 import type { Progress } from "../model/progress.js";
-import { VERSION_CONTROL } from "../model/version-control.js";
+import { VERSION_CONTROL } from "./version-control.js";
 import { withRegularFile } from "../volumes/content.js";
 import type { Disk } from "../volumes/disk.js";
 

@@ -1,10 +1,10 @@
+import type { Undecoded } from "../formats/decoders/undecoded.js";
 import type { Origin } from "../model/catalog.js";
-import type { Clock } from "../model/clock.js";
 import type { Item } from "../model/item-table.js";
-import type { Undecoded } from "../model/looks.js";
 import type { DateSource, Moment } from "../model/moment.js";
 import type { Relations } from "../model/relations.js";
 import type { Disk } from "../volumes/disk.js";
+import type { Clock } from "./clock.js";
 import type { TextFacts } from "./families/text.js";
 import type { ReaderName, Readings } from "./readings.js";
 import type { Surroundings } from "./surroundings.js";

@@ -1,3 +1,4 @@
+import { type Undecoded, USUAL_FFMPEG_TIMEOUT } from "../formats/decoders/undecoded.js";
 import { sum } from "../model/collections.js";
 import { Column } from "../model/column.js";
 import { digestOfRecord } from "../model/compact-record.js";
@@ -5,7 +6,6 @@ import { packDigest, type PackedDigest, unpackDigest } from "../model/digest.js"
 import { UserError } from "../model/errors.js";
 import { type Item, ItemTable } from "../model/item-table.js";
 import { contentPath, contentSize, pathOf, standsForFile } from "../model/item.js";
-import { type Undecoded, USUAL_FFMPEG_TIMEOUT } from "../model/looks.js";
 import { printable } from "../model/paths.js";
 import type { Progress } from "../model/progress.js";
 import type { Cache, FileState } from "../store/cache.js";

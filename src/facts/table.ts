@@ -1,4 +1,4 @@
-import type { Clock } from "../model/clock.js";
+import type { Clock } from "./clock.js";
 import { Cost, type FactDefinition, type FactValue } from "./definition.js";
 import { BROKEN_FACTS } from "./families/broken.js";
 import { DIGEST_FACTS } from "./families/digest.js";

@@ -1,8 +1,17 @@
 import type { ByteSource } from "../model/bytes.js";
 import type { Carried } from "../model/catalog.js";
 import { isRecord } from "../model/collections.js";
-import type { TakeoutJson } from "../model/takeout.js";
 import { decodeText } from "../model/text.js";
+
+/** A JSON file of a Google Takeout export. Any field may be absent, so its name has the last word on what it is. */
+export interface TakeoutJson {
+  is: "item" | "album" | "other" | "invalid";
+  /** The name under which an item was uploaded, or an album's name. */
+  title?: string | undefined;
+  carried?: Carried;
+  /** An album in the shape of old exports, which also described each day's folder so. */
+  isWrapped?: true;
+}
 
 /** A sidecar has about a thousand bytes, and an album with maps and comments some more. */
 const LARGEST = 4 * 1024 * 1024;

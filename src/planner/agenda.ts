@@ -1,7 +1,7 @@
+import type { Settings } from "../config/settings.js";
 import type { Decisions } from "../decide/decisions.js";
 import { addTo } from "../model/collections.js";
 import { Column } from "../model/column.js";
-import type { Settings } from "../model/config.js";
 import type { Inventory } from "../model/inventory.js";
 import type { Item } from "../model/item-table.js";
 import { contentPath, pathOf, standsForFile } from "../model/item.js";

@@ -1,11 +1,12 @@
 import { type Decisions, type Duplicate, poolOf, targetOf } from "../decide/decisions.js";
 import { obtain } from "../model/collections.js";
-import type { Rule, TransferMode } from "../model/config.js";
+import type { TransferMode } from "../model/config.js";
 import { itemAt, itemsOf } from "../model/inventory.js";
 import type { Item } from "../model/item-table.js";
 import { linkDestination, pathOf, type Root, standsForFile } from "../model/item.js";
 import { joinPath, printable } from "../model/paths.js";
 import { QUARANTINE_FOLDER } from "../model/reserved-names.js";
+import type { Rule } from "../rules/rule.js";
 import type { Agenda } from "./agenda.js";
 import { type Discard, type Label, moreOf, Wish, type WishDetails } from "./tasks.js";
 

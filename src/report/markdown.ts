@@ -1,7 +1,7 @@
 import { groupBy } from "../model/collections.js";
 import { nameOf, printable } from "../model/paths.js";
 import { counted, formatCount, formatSize } from "../model/quantities.js";
-import { CONCERNS, type Review, type ReviewedFile } from "../model/review.js";
+import { CONCERNS, type Review, type ReviewedFile } from "../engine/review/reviewed.js";
 import { pathLabeller } from "./labels.js";
 import { code, markdownTable } from "./markdown-text.js";
 import { CONCERN_WORDS, type Overview, overviewOf, placeOf } from "./overview.js";

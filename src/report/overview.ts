@@ -1,7 +1,7 @@
 import { sum } from "../model/collections.js";
 import { nameOf } from "../model/paths.js";
-import { type Concern, CONCERNS, type Review, type ReviewedFile } from "../model/review.js";
-import { type Share, Tally } from "../model/tally.js";
+import { type Concern, CONCERNS, type Review, type ReviewedFile } from "../engine/review/reviewed.js";
+import { type Share, Tally } from "../engine/tally.js";
 
 /** The figures that all formats share. */
 export interface Overview {

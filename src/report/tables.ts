@@ -1,5 +1,5 @@
 import { encodeLine } from "../model/json-line.js";
-import { CONCERNS, type Review, type ReviewedFile } from "../model/review.js";
+import { CONCERNS, type Review, type ReviewedFile } from "../engine/review/reviewed.js";
 import { type Cell, csvPieces } from "./csv.js";
 import { overviewOf } from "./overview.js";
 

@@ -1,12 +1,12 @@
 import type { FactValue } from "../facts/definition.js";
 import { FACT_REFERENCES, type FactReference, type Subject } from "../facts/table.js";
 import { asList, isRecord } from "../model/collections.js";
-import type { Condition } from "../model/config.js";
-import { suggest } from "../model/suggest.js";
 import type { Compiler, KeyPath } from "./compiler.js";
 import { factValue } from "./fact-value.js";
 import { BadOperand, isScalar, readBoolean, type Scalar } from "./operands.js";
 import { compileEquals, OPERATORS, type ValueTest } from "./operators.js";
+import type { Condition } from "./rule.js";
+import { suggest } from "./suggest.js";
 
 interface Costed {
   holds: Condition;

@@ -1,7 +1,7 @@
 import type { FactName, Subject } from "../facts/table.js";
-import type { KeepCriterion } from "../model/config.js";
 import { formatSize } from "../model/quantities.js";
 import { copyMarks, readability } from "./names.js";
+import type { KeepCriterion } from "./rule.js";
 
 interface Definition extends Omit<KeepCriterion, "name"> {
   about: string;

@@ -1,6 +1,6 @@
 import Handlebars from "handlebars";
 import { FACT_REFERENCES } from "../facts/table.js";
-import { suggest } from "../model/suggest.js";
+import { suggest } from "./suggest.js";
 import type { Compiler } from "./compiler.js";
 import { DATE_TOKENS, unknownDateTokens } from "./date-format.js";
 import { LAYOUT_HELPERS } from "./layout-helpers.js";

@@ -1,11 +1,11 @@
 import Handlebars from "handlebars";
 import { isMoment } from "../facts/definition.js";
 import { FACT_REFERENCES, type Subject } from "../facts/table.js";
-import type { Layout } from "../model/config.js";
 import { OWN_PREFIX } from "../model/reserved-names.js";
 import { factValue } from "./fact-value.js";
 import { LAYOUT_HELPERS } from "./layout-helpers.js";
 import { LayoutRewriter, type LayoutScope } from "./layout-syntax.js";
+import type { Layout } from "./rule.js";
 
 interface Rendering {
   subject: Subject;

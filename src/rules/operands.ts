@@ -1,9 +1,9 @@
 import { type FactType, type FactValue, isMoment } from "../facts/definition.js";
 import type { FactReference } from "../facts/table.js";
-import type { Clock } from "../model/clock.js";
+import type { Clock } from "../facts/clock.js";
 import { foldText } from "../model/paths.js";
 import { parseSeconds, parseSize } from "../model/quantities.js";
-import { suggest } from "../model/suggest.js";
+import { suggest } from "./suggest.js";
 
 export type Scalar = string | number | boolean;
 

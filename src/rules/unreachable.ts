@@ -1,9 +1,9 @@
+import { createClock } from "../facts/clock.js";
 import { type FactName, FACTS } from "../facts/table.js";
-import { createClock } from "../model/clock.js";
 import { addTo, asList, isRecord } from "../model/collections.js";
-import type { Rule } from "../model/config.js";
 import { foldText } from "../model/paths.js";
 import { isScalar } from "./operands.js";
+import type { Rule } from "./rule.js";
 
 const ALWAYS_KNOWN = ["name", "stem", "path", "dir", "depth", "source", "size", "modified", "kind", "mime"];
 

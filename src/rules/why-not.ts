@@ -1,8 +1,8 @@
 import { describeFact } from "../facts/describe.js";
 import type { FactName, Subject } from "../facts/table.js";
 import { asList, isRecord } from "../model/collections.js";
-import type { Rule } from "../model/config.js";
 import { compileCondition } from "./condition.js";
+import type { Rule } from "./rule.js";
 
 const LONGEST_TEST = 60;
 

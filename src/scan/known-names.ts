@@ -1,5 +1,5 @@
 import { extensionOf } from "../model/paths.js";
-import { VERSION_CONTROL } from "../model/version-control.js";
+import { VERSION_CONTROL } from "../facts/version-control.js";
 
 const HISTORIES = new Set(VERSION_CONTROL);
 const BARE_REPOSITORY = ["HEAD", "objects", "refs"];

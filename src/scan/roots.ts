@@ -1,5 +1,6 @@
+import type { Settings } from "../config/settings.js";
 import { groupBy, obtain } from "../model/collections.js";
-import type { Settings, Source, Target } from "../model/config.js";
+import type { Source, Target } from "../model/config.js";
 import { describeError, UserError } from "../model/errors.js";
 import type { Inventory } from "../model/inventory.js";
 import type { Root } from "../model/item.js";

@@ -1,6 +1,6 @@
+import type { Settings } from "../config/settings.js";
 import type { FactBook } from "../facts/book.js";
 import type { FactName } from "../facts/table.js";
-import type { Settings } from "../model/config.js";
 import type { Placed } from "../model/inventory.js";
 import type { Item } from "../model/item-table.js";
 import { pathOf } from "../model/item.js";

@@ -2,7 +2,6 @@ import { existsSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { crc32 } from "node:zlib";
 import type { Database } from "lmdb";
-import type { Readings } from "../facts/readings.js";
 import { prepareStateFolder } from "./state-folder.js";
 import { DamagedStore, deleteStore, StoreFile } from "./store-file.js";
 import { openTable, statistic } from "./tables.js";
@@ -27,7 +26,7 @@ type Stored = [
 /** What an archive holds, with the versions of the readers that saw it. */
 type Contents = [versions: string, files: unknown[]];
 /** The present version of each reader. A reading of another version counts as missing. */
-type Versions<Readings> = Record<keyof Readings, { version: number }>;
+type Versions<Known> = Record<keyof Known, { version: number }>;
 
 const SAVE_INTERVAL_MS = 2000;
 const MOST_UNSAVED = 20_000;
@@ -92,17 +91,17 @@ export class Cache {
     return this.#lookups >= LOOKUPS_BETWEEN_RELEASES;
   }
 
-  get<Readings>(state: FileState, readers: Versions<Readings>): Partial<Readings> | undefined {
+  get<Known>(state: FileState, readers: Versions<Known>): Partial<Known> | undefined {
     const stored = this.#find(state)?.[2];
     if (!stored) return undefined;
     const versions: Partial<Record<string, { version: number }>> = readers;
     const readings: Record<string, unknown> = {};
     for (const [name, version, value] of stored) if (versions[name]?.version === version) readings[name] = value;
-    return readings as Partial<Readings>;
+    return readings as Partial<Known>;
   }
 
-  put<Readings>(state: FileState, readings: Partial<Readings>, readers: Versions<Readings>): void {
-    const stored = (Object.keys(readings) as (keyof Readings & string)[]).map((name): Stored[2][number] => [
+  put<Known>(state: FileState, readings: Partial<Known>, readers: Versions<Known>): void {
+    const stored = (Object.keys(readings) as (keyof Known & string)[]).map((name): Stored[2][number] => [
       name,
       readers[name].version,
       readings[name],

@@ -1,4 +1,4 @@
-import type { Snippet } from "../model/search.js";
+import type { Snippet } from "./search-types.js";
 
 // How text goes into SQLite's FTS5, and how it comes back.
 

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { createClock } from "../../dist/model/clock.js";
+import { createClock } from "../../dist/facts/clock.js";
 import { compileLayout } from "../../dist/rules/layout.js";
 import { copyMarks, readability } from "../../dist/rules/names.js";
 

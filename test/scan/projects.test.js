@@ -1,6 +1,6 @@
 import fs from "node:fs";
 import { expect, test } from "vitest";
-import { projectType } from "../../dist/model/projects.js";
+import { projectType } from "../../dist/facts/projects.js";
 import { commitAll, git } from "../support/git.js";
 import { needProgram } from "../support/needs.js";
 import { createSandbox } from "../support/sandbox.js";

@@ -1,4 +1,4 @@
-import { PII_KINDS, type PiiKind } from "../../model/pii-kinds.js";
+import { PII_KINDS, type PiiKind } from "../../facts/pii-kinds.js";
 import { findEmails, findPhones } from "./contacts.js";
 import type { Detector, PiiSpan } from "./kinds.js";
 import { findCards, findIbans, findSsns } from "./numbers.js";

@@ -1,4 +1,4 @@
-import { PII_KINDS, type PiiKind } from "../../model/pii-kinds.js";
+import { PII_KINDS, type PiiKind } from "../../facts/pii-kinds.js";
 
 /** What stands in the place of a masked value. */
 export const MASKS = new RegExp(`\\[(?:${PII_KINDS.join("|")})\\]`, "g");

@@ -134,7 +134,7 @@ export class SimilarKeepers {
   }
 
   #reasonToKeepBoth(shot: Shot, keeper: Shot): string | undefined {
-    if (keeper.look.glitches && !shot.look.glitches) return "the other has damaged frames";
+    if (keeper.fingerprint.glitches && !shot.fingerprint.glitches) return "the other has damaged frames";
     if (this.#hasHome(shot) && !this.#hasHome(keeper)) return "no rule places the other";
     return whatOnlyItHas(shot, keeper);
   }

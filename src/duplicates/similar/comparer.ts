@@ -1,12 +1,12 @@
 import type { Reader } from "../../facts/reader.js";
+import { likelyTurns, sketchOf } from "../../formats/fingerprints/thumbnail.js";
+import type { Strictness } from "../../model/config.js";
 import { UserError } from "../../model/errors.js";
 import { contentPath, contentSize } from "../../model/item.js";
-import type { Strictness } from "../../model/looks.js";
 import { printable } from "../../model/paths.js";
 import { COMPARE_JOB } from "../jobs.js";
 import type { CompareOrder } from "./compare/compare.js";
 import { slackFor } from "./compare/shortlist.js";
-import { likelyTurns, sketchOf } from "../../formats/fingerprints/thumbnail.js";
 import type { Shot } from "./shots.js";
 
 type Pair = [keeper: Shot, other: Shot];
@@ -37,7 +37,10 @@ export class Comparer {
       place: ([, { copies }]) => ({ device: copies[0].folder.device, inode: copies[0].inode }),
       done: (pair, { difference, glitches }) => {
         const [keeper, other] = pair;
-        const differences = { ...other.look.differences, [this.#keyOf(keeper) ?? ""]: Number(difference.toFixed(3)) };
+        const differences = {
+          ...other.fingerprint.differences,
+          [this.#keyOf(keeper) ?? ""]: Number(difference.toFixed(3)),
+        };
         this.#amend(other, { differences });
         for (const [index, shot] of pair.entries()) if (glitches?.[index]) this.#amend(shot, { glitches: true });
         progress.advance(1, bytesOf(pair));
@@ -60,12 +63,12 @@ export class Comparer {
   }
 
   #recall([a, b]: Pair): number | undefined {
-    return b.look.differences?.[this.#keyOf(a) ?? ""] ?? a.look.differences?.[this.#keyOf(b) ?? ""];
+    return b.fingerprint.differences?.[this.#keyOf(a) ?? ""] ?? a.fingerprint.differences?.[this.#keyOf(b) ?? ""];
   }
 
-  #amend(shot: Shot, news: Pick<Shot["look"], "differences" | "glitches">): void {
-    Object.assign(shot.look, news);
-    this.#reader.note(shot.copies[0], { [shot.medium]: shot.look }, this.#started);
+  #amend(shot: Shot, news: Pick<Shot["fingerprint"], "differences" | "glitches">): void {
+    Object.assign(shot.fingerprint, news);
+    this.#reader.note(shot.copies[0], { [shot.medium]: shot.fingerprint }, this.#started);
   }
 
   #orderFor([a, b]: Pair): CompareOrder {
@@ -75,14 +78,14 @@ export class Comparer {
       return {
         paths,
         medium: "video",
-        looks: [a.look, b.look],
+        fingerprints: [a.fingerprint, b.fingerprint],
         durationTolerance,
         timeout: this.#reader.ffmpegTimeout,
       };
     }
     const likely =
       a.medium === "picture" && b.medium === "picture"
-        ? likelyTurns(sketchOf(a.look), sketchOf(b.look), slackFor(this.#strictness))
+        ? likelyTurns(sketchOf(a.fingerprint), sketchOf(b.fingerprint), slackFor(this.#strictness))
         : [];
     return { paths, medium: "picture", turns: likely.map(({ turns }) => turns) };
   }

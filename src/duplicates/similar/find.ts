@@ -1,8 +1,8 @@
 import type { FactBook } from "../../facts/book.js";
-import type { KeepCriterion } from "../../model/config.js";
+import type { Strictness } from "../../model/config.js";
 import { pathOf } from "../../model/item.js";
-import type { Strictness } from "../../model/looks.js";
 import { compareText } from "../../model/paths.js";
+import type { KeepCriterion } from "../../rules/rule.js";
 import { groupAroundKeepers } from "./compare/grouping.js";
 import { clustersOf, type Shortlist, shortlistPictures, shortlistVideos } from "./compare/shortlist.js";
 import { Comparer } from "./comparer.js";
@@ -28,8 +28,8 @@ interface Scored extends Contestant {
 
 /** Takes shots of one medium. */
 function shortlistOf(shots: readonly Shot[], strictness: Strictness): Shortlist {
-  const videos = shots.flatMap(({ medium, look }) => (medium === "video" ? [look] : []));
-  const pictures = shots.flatMap(({ medium, look }) => (medium === "picture" ? [look] : []));
+  const videos = shots.flatMap(({ medium, fingerprint }) => (medium === "video" ? [fingerprint] : []));
+  const pictures = shots.flatMap(({ medium, fingerprint }) => (medium === "picture" ? [fingerprint] : []));
   return videos.length > 0 ? shortlistVideos(videos, strictness) : shortlistPictures(pictures, strictness);
 }
 

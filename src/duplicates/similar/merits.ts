@@ -1,7 +1,7 @@
 import type { Subject } from "../../facts/table.js";
-import type { KeepCriterion } from "../../model/config.js";
 import { contentSize } from "../../model/item.js";
 import { goesByName } from "../../rules/keep.js";
+import type { KeepCriterion } from "../../rules/rule.js";
 import type { Shot } from "./shots.js";
 
 export interface Contestant {
@@ -26,12 +26,13 @@ function having(reason: string, score: (contestant: Contestant) => number | bool
   return { score: (contestant) => Number(score(contestant)), explain: () => reason };
 }
 
-const hasBars = ({ medium, look }: Shot): boolean => medium === "video" && look.content.width * look.content.height < 1;
+const hasBars = ({ medium, fingerprint }: Shot): boolean =>
+  medium === "video" && fingerprint.content.width * fingerprint.content.height < 1;
 
 /** Without black bars. */
-function sidesOf({ medium, look }: Shot): [number, number] {
-  const { width, height } = medium === "video" ? look.content : { width: 1, height: 1 };
-  return [Math.round(look.width * width), Math.round(look.height * height)];
+function sidesOf({ medium, fingerprint }: Shot): [number, number] {
+  const { width, height } = medium === "video" ? fingerprint.content : { width: 1, height: 1 };
+  return [Math.round(fingerprint.width * width), Math.round(fingerprint.height * height)];
 }
 
 const RESOLUTION: Merit = {
@@ -42,15 +43,15 @@ const RESOLUTION: Merit = {
 
 /** Past this JPEG quality the eye sees no gain, and a higher setting is as likely that of a copy. */
 const AMPLE_QUALITY = 80;
-const qualityOf = ({ medium, look }: Shot): number => (medium === "picture" ? look.quality : 0);
+const qualityOf = ({ medium, fingerprint }: Shot): number => (medium === "picture" ? fingerprint.quality : 0);
 const byQuality = versus((shot) => `quality ${qualityOf(shot)}`);
-const bitrateOf = ({ copies, medium, look }: Shot): number =>
-  medium === "video" ? (8 * contentSize(copies[0])) / Math.max(look.seconds, 0.01) : 0;
+const bitrateOf = ({ copies, medium, fingerprint }: Shot): number =>
+  medium === "video" ? (8 * contentSize(copies[0])) / Math.max(fingerprint.seconds, 0.01) : 0;
 
 /** Bits that come with fewer tracks, or with bars that an encoder added, make no better copy. */
 const BITRATE: Merit[] = [
   {
-    score: ({ shot }) => shot.look.tracks,
+    score: ({ shot }) => shot.fingerprint.tracks,
     explain: ({ shot }, loser) => whatOnlyItHas(shot, loser.shot) ?? "",
   },
   { score: ({ shot }) => Math.min(qualityOf(shot), AMPLE_QUALITY), tolerance: 0.1, explain: byQuality },
@@ -74,7 +75,7 @@ const AT_EQUAL_QUALITY: Merit[] = [
       ).length,
   ),
   {
-    score: ({ shot }) => (shot.medium === "video" ? Math.round(shot.look.seconds * 100) : 0),
+    score: ({ shot }) => (shot.medium === "video" ? Math.round(shot.fingerprint.seconds * 100) : 0),
     tolerance: 0.02,
     explain: () => "it is longer",
   },
@@ -85,11 +86,11 @@ const AT_EQUAL_QUALITY: Merit[] = [
 const PROTECTED = having("protected", ({ shot }) => shot.isProtected);
 
 /** These criteria go by the fingerprint here, as headers know nothing of black bars or of a JPEG's quality. */
-const BY_LOOK: Record<string, Merit[]> = { "highest-resolution": [RESOLUTION], "highest-bitrate": BITRATE };
+const BY_FINGERPRINT: Record<string, Merit[]> = { "highest-resolution": [RESOLUTION], "highest-bitrate": BITRATE };
 
 function meritsOf(criterion: KeepCriterion): Merit[] {
   return (
-    BY_LOOK[criterion.name] ?? [
+    BY_FINGERPRINT[criterion.name] ?? [
       {
         score: ({ subject }) => criterion.score(subject),
         explain: (winner, loser) => criterion.explain?.(winner.subject, loser.subject) ?? criterion.name,
@@ -100,7 +101,7 @@ function meritsOf(criterion: KeepCriterion): Merit[] {
 
 /** All that ranks similar files under this `keep`, in order. */
 export function meritsFor(keep: readonly KeepCriterion[]): Merit[] {
-  const lastOnQuality = keep.findLastIndex(({ name }) => name in BY_LOOK);
+  const lastOnQuality = keep.findLastIndex(({ name }) => name in BY_FINGERPRINT);
   const firstOnNames = keep.findIndex((each, at) => lastOnQuality >= 0 && at > lastOnQuality && goesByName(each));
   const split = firstOnNames < 0 ? keep.length : firstOnNames;
   return [
@@ -113,7 +114,9 @@ export function meritsFor(keep: readonly KeepCriterion[]): Merit[] {
 
 /** What would be lost with `shot`, though `other` shows the same. */
 export function whatOnlyItHas(shot: Shot, other: Shot): string | undefined {
-  if (shot.look.tracks <= other.look.tracks) return undefined;
+  if (shot.fingerprint.tracks <= other.fingerprint.tracks) return undefined;
   if (shot.medium === "picture" || other.medium === "picture") return "it is a motion photo";
-  return shot.look.hasSound && !other.look.hasSound ? "it has sound" : "it has more sound or subtitle tracks";
+  return shot.fingerprint.hasSound && !other.fingerprint.hasSound
+    ? "it has sound"
+    : "it has more sound or subtitle tracks";
 }

@@ -1,7 +1,11 @@
 import type { FactBook } from "../../facts/book.js";
 import { decoderFor, unknownFormat } from "../../facts/families/broken.js";
+import {
+  isFingerprint,
+  type PictureFingerprint,
+  type VideoFingerprint,
+} from "../../formats/fingerprints/fingerprint.js";
 import type { Item } from "../../model/item-table.js";
-import { isLook, type PictureLook, type VideoLook } from "../../model/looks.js";
 import { counted } from "../../model/quantities.js";
 import type { Relations } from "../../model/relations.js";
 
@@ -10,7 +14,7 @@ export type Copies = readonly [Item, ...Item[]];
 
 /** One content that is a picture or a video, with its fingerprint. */
 export type Shot = { copies: Copies; isProtected: boolean } & (
-  { medium: "picture"; look: PictureLook } | { medium: "video"; look: VideoLook }
+  { medium: "picture"; fingerprint: PictureFingerprint } | { medium: "video"; fingerprint: VideoFingerprint }
 );
 
 /** What the search for similar files must know of earlier stages. */
@@ -52,9 +56,10 @@ export async function shotsAmong(contents: readonly Copies[], book: FactBook, kn
       medium,
     );
     for (const copies of media[medium]) {
-      const look = reader.known(copies[0], medium);
-      if (isLook(look)) shots.push({ copies, isProtected: copies.some(known.isProtected), medium, look } as Shot);
-      else if (look && "failure" in look) reader.reportUndecoded(copies[0], look);
+      const fingerprint = reader.known(copies[0], medium);
+      if (isFingerprint(fingerprint))
+        shots.push({ copies, isProtected: copies.some(known.isProtected), medium, fingerprint } as Shot);
+      else if (fingerprint && "failure" in fingerprint) reader.reportUndecoded(copies[0], fingerprint);
     }
   }
   return shots;

@@ -3,11 +3,9 @@ import { obtain, sum } from "../../model/collections.js";
 import { itemsOf } from "../../model/inventory.js";
 import type { Item, ItemTable } from "../../model/item-table.js";
 import { contentSize, isSameFile, pathOf } from "../../model/item.js";
-import { WHY_LEFT } from "../../model/left-words.js";
 import { joinPath, nameOf } from "../../model/paths.js";
 import type { LeftAlone } from "../../model/plan.js";
 import { OWN_PREFIX } from "../../model/reserved-names.js";
-import type { Concern, Fate, Review, ReviewedFile, ReviewedGroup } from "../../model/review.js";
 import {
   destinationOf,
   entryExtractedBy,
@@ -19,8 +17,10 @@ import {
 import { kindOf } from "../../operations/operation.js";
 import { Summary } from "../../operations/summary.js";
 import type { Inspection } from "../inspect.js";
+import { WHY_LEFT } from "../left-words.js";
 import { describeFiles } from "./describe.js";
 import { Locator, type Step } from "./locate.js";
+import type { Concern, Fate, Review, ReviewedFile, ReviewedGroup } from "./reviewed.js";
 
 function fateOf(step: Step): Fate {
   const { countedAs } = kindOf(step);

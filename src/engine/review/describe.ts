@@ -4,8 +4,8 @@ import { describeFact } from "../../facts/describe.js";
 import type { FactName } from "../../facts/table.js";
 import type { Item } from "../../model/item-table.js";
 import { contentPath, contentSize, standsForFile } from "../../model/item.js";
-import type { Content, ReviewedFile } from "../../model/review.js";
 import type { Locator } from "./locate.js";
+import type { Content, ReviewedFile } from "./reviewed.js";
 
 // Only these reach a report. None of them comes from a document's text.
 const OF_ANY_FILE: readonly FactName[] = ["mime", "modified"];

@@ -7,7 +7,7 @@ import type { makePreview, Preview, PreviewOrder } from "../../formats/decoders/
 import { groupBy, sum } from "../../model/collections.js";
 import { describeError, UserError } from "../../model/errors.js";
 import { printable } from "../../model/paths.js";
-import type { Content } from "../../model/review.js";
+import type { Content } from "./reviewed.js";
 import { openArchive } from "../../volumes/archives/open.js";
 import type { Job } from "../../workers/jobs.js";
 import type { Pool } from "../../workers/pool.js";

@@ -1,14 +1,13 @@
+import type { Settings } from "../../config/settings.js";
 import { SpaceNeeds } from "../../executor/space.js";
 import { entriesInEffect, undoOf } from "../../executor/run-state.js";
 import { FactBook } from "../../facts/book.js";
+import { createClock } from "../../facts/clock.js";
 import { Reader } from "../../facts/reader.js";
-import { createClock } from "../../model/clock.js";
-import type { Settings } from "../../model/config.js";
 import { UserError } from "../../model/errors.js";
-import type { Plan } from "../../operations/plan-lines.js";
 import type { Notice } from "../../model/progress.js";
 import { counted } from "../../model/quantities.js";
-import type { Review } from "../../model/review.js";
+import type { Plan } from "../../operations/plan-lines.js";
 import type { SavedPlan } from "../../store/plan-file.js";
 import type { Volumes } from "../../volumes/volumes.js";
 import { describeRun } from "../history.js";
@@ -16,6 +15,7 @@ import { type Inspection, withInspection } from "../inspect.js";
 import { createPool, openJournal, type Session, using, volumesOf } from "../session.js";
 import { Collector } from "./collect.js";
 import type { Step } from "./locate.js";
+import type { Review } from "./reviewed.js";
 
 type Findings = Pick<Review, "totals" | "files" | "groups" | "notices">;
 

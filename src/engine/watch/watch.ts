@@ -1,5 +1,5 @@
 import { existsSync } from "node:fs";
-import type { Settings } from "../../model/config.js";
+import type { Settings } from "../../config/settings.js";
 import type { Use } from "../../model/in-use.js";
 import type { Item } from "../../model/item-table.js";
 import { pathOf } from "../../model/item.js";

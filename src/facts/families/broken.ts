@@ -1,10 +1,5 @@
-import {
-  type Looked,
-  type PictureLook,
-  type Undecoded,
-  USUAL_FFMPEG_TIMEOUT,
-  type VideoLook,
-} from "../../model/looks.js";
+import { type Undecoded, USUAL_FFMPEG_TIMEOUT } from "../../formats/decoders/undecoded.js";
+import type { Fingerprinted, PictureFingerprint, VideoFingerprint } from "../../formats/fingerprints/fingerprint.js";
 import { extensionOf } from "../../model/paths.js";
 import { withBytes } from "../../volumes/content.js";
 import { Cost, type FactFamily, type FactSource, type ReaderDefinition } from "../definition.js";
@@ -12,17 +7,17 @@ import { nameFact } from "./file.js";
 import { typeOf } from "./type.js";
 
 // These decode a file. Their fingerprints also serve the search for similar files.
-export const PICTURE_READER: ReaderDefinition<Looked<PictureLook>> = {
+export const PICTURE_READER: ReaderDefinition<Fingerprinted<PictureFingerprint>> = {
   version: 1,
   phase: "Fingerprinting pictures",
   bytes: (size) => size,
   effort: 4 * 1024 * 1024,
   usesOnlyDisk: false,
   read: async (disk, { path }) =>
-    withBytes(disk, path, (await import("../../formats/fingerprints/picture.js")).lookAtPicture),
+    withBytes(disk, path, (await import("../../formats/fingerprints/picture.js")).fingerprintPicture),
 };
 
-export const VIDEO_READER: ReaderDefinition<Looked<VideoLook>> = {
+export const VIDEO_READER: ReaderDefinition<Fingerprinted<VideoFingerprint>> = {
   version: 1,
   phase: "Fingerprinting videos",
   bytes: (size) => Math.min(size, 1024 * 1024),
@@ -30,7 +25,7 @@ export const VIDEO_READER: ReaderDefinition<Looked<VideoLook>> = {
   usesOnlyDisk: false,
   read: (disk, { path, timeout = USUAL_FFMPEG_TIMEOUT }, isStopped) =>
     withBytes(disk, path, async (bytes) =>
-      (await import("../../formats/fingerprints/video.js")).lookAtVideo(bytes, { timeout, isStopped }),
+      (await import("../../formats/fingerprints/video.js")).fingerprintVideo(bytes, { timeout, isStopped }),
     ),
 };
 
@@ -52,10 +47,10 @@ function isBroken(source: FactSource): boolean {
   const { kind, mime } = typeOf(source);
   if (kind !== "image" && kind !== "video") return false;
   const decoder = decoderFor(kind, mime, extensionOf(nameFact(source)));
-  const look = decoder ? source.reading(decoder) : unknownFormat(mime);
-  if (!look || !("failure" in look) || source.isWaiting) return false;
-  if (look.failure !== "damaged") source.reportUndecoded?.(look);
-  return look.failure === "damaged";
+  const fingerprint = decoder ? source.reading(decoder) : unknownFormat(mime);
+  if (!fingerprint || !("failure" in fingerprint) || source.isWaiting) return false;
+  if (fingerprint.failure !== "damaged") source.reportUndecoded?.(fingerprint);
+  return fingerprint.failure === "damaged";
 }
 
 export const BROKEN_FACTS = {

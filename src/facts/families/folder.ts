@@ -1,4 +1,4 @@
-import { PROJECT_MARKERS, projectType } from "../../model/projects.js";
+import { PROJECT_MARKERS, projectType } from "../projects.js";
 import { Cost, type FactFamily } from "../definition.js";
 
 /** What lies in a folder, and around a file. */

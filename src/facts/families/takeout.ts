@@ -1,6 +1,5 @@
-import { readTakeoutJson } from "../../formats/takeout-json.js";
+import { readTakeoutJson, type TakeoutJson } from "../../formats/takeout-json.js";
 import type { Carried } from "../../model/catalog.js";
-import type { TakeoutJson } from "../../model/takeout.js";
 import { withBytes } from "../../volumes/content.js";
 import { Cost, type FactFamily, type FactSource, type ReaderDefinition } from "../definition.js";
 

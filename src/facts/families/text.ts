@@ -1,4 +1,4 @@
-import { PII_KINDS, type PiiKind } from "../../model/pii-kinds.js";
+import { PII_KINDS, type PiiKind } from "../pii-kinds.js";
 import { Cost, type FactFamily, type FactSource } from "../definition.js";
 
 /** What a text is about. No part of it holds a personal value. */

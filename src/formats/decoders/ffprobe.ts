@@ -1,8 +1,9 @@
-import { DecodeError, type VideoLook } from "../../model/looks.js";
+import type { VideoFingerprint } from "../fingerprints/fingerprint.js";
 import { type Input, ONLY_VIDEO_FILES } from "./ffmpeg.js";
 import { runProgram } from "./programs.js";
+import { DecodeError } from "./undecoded.js";
 
-export type Probed = Omit<VideoLook, "content" | "glimpses">;
+export type Probed = Omit<VideoFingerprint, "content" | "glimpses">;
 
 interface Stream {
   index: number;

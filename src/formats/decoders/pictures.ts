@@ -1,6 +1,6 @@
 import { crc32, deflateSync } from "node:zlib";
 import sharp, { type Metadata } from "sharp";
-import { DecodeError } from "../../model/looks.js";
+import { DecodeError } from "./undecoded.js";
 
 /** Decoding this many takes up to 1 GB in each thread. */
 const MOST_PIXELS = 250_000_000;

@@ -1,12 +1,12 @@
 import { closeSync, fstatSync, readFileSync } from "node:fs";
 import sharp from "sharp";
-import { DecodeError, USUAL_FFMPEG_TIMEOUT } from "../../model/looks.js";
 import { extensionOf } from "../../model/paths.js";
 import type { Disk } from "../../volumes/disk.js";
 import { openToRead } from "../../volumes/local/open.js";
 import { RAW } from "../file-types.js";
 import { readOrientation } from "../media/read-media.js";
 import { applyProfile, openPicture, type Pixels } from "./pictures.js";
+import { DecodeError, USUAL_FFMPEG_TIMEOUT } from "./undecoded.js";
 
 const LONG_SIDE = 480;
 const LARGEST_PICTURE_BYTES = 256 * 1024 * 1024;

@@ -1,4 +1,4 @@
-import { TEXT_LIMITS } from "../../model/content.js";
+import { TEXT_LIMITS } from "./limits.js";
 
 /** The content is at fault, so trying again would not help. The message fits after a colon, and never quotes the file. */
 export class NoText extends Error {}

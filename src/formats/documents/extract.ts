@@ -1,10 +1,9 @@
 import { createHash } from "node:crypto";
-import { findPii, kindsOf } from "../../content/pii/find.js";
-import type { Extracted, OcrSettings, TextFormat } from "../../model/content.js";
 import { changedWhileRead, withRegularFile } from "../../volumes/content.js";
 import type { Disk } from "../../volumes/disk.js";
-import { NoText, requireModest, tidyText } from "./builder.js";
+import type { TextFormat } from "./formats.js";
 import { parseGuarded } from "./guarded.js";
+import type { OcrSettings } from "./ocr-programs.js";
 import { plainText } from "./plain.js";
 
 export interface ExtractOrder {
@@ -25,26 +24,12 @@ function readWhole(disk: Disk, { path, sha256, size }: ExtractOrder): Buffer {
   return bytes;
 }
 
-async function pagesOf(bytes: Buffer, { format, timeout, ocr }: ExtractOrder): Promise<string[]> {
+/** The text of each page. What is wrong with the content rises as `NoText`. */
+export async function readPages(disk: Disk, order: ExtractOrder): Promise<string[]> {
+  const { format, timeout, ocr } = order;
+  const bytes = readWhole(disk, order);
   if (format === "plain") return [await plainText(bytes)];
   if (format === "image") return ocr ? (await import("./ocr.js")).readPicture(bytes, ocr, timeout) : [];
   const pages = await parseGuarded({ format, bytes }, timeout);
   return format === "pdf" && ocr ? (await import("./ocr.js")).readScannedPages(bytes, pages, ocr, timeout) : pages;
-}
-
-/** Text as rules see it, with the kinds of personal value in it. */
-export function asExtracted(raw: string): Extracted {
-  requireModest(raw.length);
-  const text = tidyText(raw);
-  return text === "" ? {} : { text, pii: kindsOf(findPii(text)) };
-}
-
-/** Reads a file's text. What is wrong with its content comes back as a `fault`; an error that may pass is thrown. */
-export async function extractText(disk: Disk, order: ExtractOrder): Promise<Extracted> {
-  try {
-    return asExtracted((await pagesOf(readWhole(disk, order), order)).join("\n\n"));
-  } catch (error) {
-    if (error instanceof NoText) return { fault: error.message };
-    throw error;
-  }
 }

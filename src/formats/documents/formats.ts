@@ -1,5 +1,7 @@
-import type { TextFormat } from "../../model/content.js";
 import { type FileType, isTextual } from "../file-types.js";
+
+/** How a file's text is got at. `image` needs OCR. */
+export type TextFormat = "plain" | "html" | "rtf" | "pdf" | "office" | "mail" | "image";
 
 const BY_MIME: [RegExp, TextFormat][] = [
   [/^application\/pdf$/, "pdf"],

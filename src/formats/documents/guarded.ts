@@ -1,11 +1,11 @@
 import { once } from "node:events";
 import { join } from "node:path";
 import { Worker } from "node:worker_threads";
-import { TEXT_LIMITS } from "../../model/content.js";
 import { errorCode } from "../../model/errors.js";
 import { PACKAGE_FOLDER } from "../../model/own-names.js";
 import { formatSize } from "../../model/quantities.js";
 import { NoText } from "./builder.js";
+import { TEXT_LIMITS } from "./limits.js";
 import type { ParseAnswer, ParseOrder } from "./parser-thread.js";
 
 const WATCH_INTERVAL_MS = 100;

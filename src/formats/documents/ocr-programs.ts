@@ -1,8 +1,14 @@
 import { execFile } from "node:child_process";
-import type { OcrSettings } from "../../model/content.js";
 import { errorCode, UserError } from "../../model/errors.js";
 import { NoText } from "./builder.js";
 import { tooSlow } from "./guarded.js";
+
+export interface OcrSettings {
+  /** Tesseract's names, such as `eng` and `deu`. */
+  languages: string[];
+  /** The most pages of one file that are read. */
+  maxPages: number;
+}
 
 const PACKAGES = {
   tesseract: "`apt install tesseract-ocr` or `brew install tesseract`",

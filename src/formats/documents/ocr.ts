@@ -1,8 +1,7 @@
-import type { OcrSettings } from "../../model/content.js";
-import { DecodeError } from "../../model/looks.js";
 import { counted } from "../../model/quantities.js";
+import { DecodeError } from "../decoders/undecoded.js";
 import { damaged, NoText } from "./builder.js";
-import { runOcrProgram } from "./ocr-programs.js";
+import { type OcrSettings, runOcrProgram } from "./ocr-programs.js";
 
 /** The long side of an A4 page at 300 dots an inch, which tesseract reads best. */
 const PAGE_PIXELS = 3508;

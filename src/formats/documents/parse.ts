@@ -1,8 +1,7 @@
-import type { TextFormat } from "../../model/content.js";
 import { extensionOf } from "../../model/paths.js";
 import { fileType } from "../file-types.js";
 import { sniff } from "../sniff.js";
-import { textFormatOf } from "./formats.js";
+import { type TextFormat, textFormatOf } from "./formats.js";
 import { decodeAnyText, plainText } from "./plain.js";
 
 export type ParsedFormat = Exclude<TextFormat, "image">;

@@ -1,6 +1,6 @@
 import { isUtf8 } from "node:buffer";
-import { TEXT_LIMITS } from "../../model/content.js";
 import { NoText, requireModest } from "./builder.js";
+import { TEXT_LIMITS } from "./limits.js";
 
 const SAMPLE_BYTES = 64 * 1024;
 

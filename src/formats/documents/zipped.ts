@@ -1,11 +1,11 @@
 import { SaxesParser } from "saxes";
-import { TEXT_LIMITS } from "../../model/content.js";
 import { formatSize } from "../../model/quantities.js";
 import { decoderForText } from "../../model/text.js";
 import { type ArchiveEntry, BadArchive } from "../../volumes/archives/entries.js";
 import { openZip } from "../../volumes/archives/zip.js";
 import type { OpenFile } from "../../volumes/disk.js";
 import { encrypted, NoText } from "./builder.js";
+import { TEXT_LIMITS } from "./limits.js";
 
 /** Elements come by their local names. */
 export interface XmlVisitor {

@@ -1,5 +1,5 @@
 import { sum } from "../../model/collections.js";
-import type { VideoLook } from "../../model/looks.js";
+import type { VideoFingerprint } from "./fingerprint.js";
 
 // A glimpse is a second and a half of footage, at 4×4 bytes a frame.
 export const GLIMPSE_RATE = 8;
@@ -62,7 +62,7 @@ export interface Preview {
   bounds: Uint8Array[];
 }
 
-export function previewOf({ seconds, glimpses }: VideoLook): Preview {
+export function previewOf({ seconds, glimpses }: VideoFingerprint): Preview {
   const frames = glimpses.map((text) => Buffer.from(text, "base64"));
   const bounds = frames.map((glimpse) => {
     const extremes = new Uint8Array(2 * FRAME_BYTES).fill(255, 0, FRAME_BYTES);

@@ -1,6 +1,7 @@
-import { applyProfile, openPicture, type Picture } from "../decoders/pictures.js";
 import type { ByteSource } from "../../model/bytes.js";
-import { asUndecoded, DecodeError, type Looked, type PictureLook } from "../../model/looks.js";
+import { applyProfile, openPicture, type Picture } from "../decoders/pictures.js";
+import { asUndecoded, DecodeError } from "../decoders/undecoded.js";
+import type { Fingerprinted, PictureFingerprint } from "./fingerprint.js";
 import { planesOf, range } from "./planes.js";
 import { thumbnailOf } from "./thumbnail.js";
 
@@ -54,7 +55,7 @@ export function readWhole(source: ByteSource): Buffer {
   return source.read(0, source.size);
 }
 
-async function look(source: ByteSource): Promise<Looked<PictureLook>> {
+async function decode(source: ByteSource): Promise<Fingerprinted<PictureFingerprint>> {
   if (source.size === 0) throw new DecodeError("damaged", "it is empty");
   const bytes = readWhole(source);
   const picture = await openPicture(bytes);
@@ -76,6 +77,6 @@ async function look(source: ByteSource): Promise<Looked<PictureLook>> {
   };
 }
 
-export function lookAtPicture(source: ByteSource): Promise<Looked<PictureLook>> {
-  return look(source).catch(asUndecoded);
+export function fingerprintPicture(source: ByteSource): Promise<Fingerprinted<PictureFingerprint>> {
+  return decode(source).catch(asUndecoded);
 }

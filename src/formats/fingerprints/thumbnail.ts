@@ -1,5 +1,5 @@
 import type { Pixels } from "../decoders/pictures.js";
-import type { PictureLook } from "../../model/looks.js";
+import type { PictureFingerprint } from "./fingerprint.js";
 import { mean, planesOf, turnedIndex, windowMeans } from "./planes.js";
 
 // A thumbnail is 16×16 bytes of brightness, whatever the picture's shape, and then its two mean colour differences.
@@ -46,11 +46,11 @@ export function thumbnailDistance(a: Uint8Array, b: Uint8Array, turns: number, s
 }
 
 /** A picture as the shortlist sees it. */
-export interface Sketch extends Pick<PictureLook, "width" | "height"> {
+export interface Sketch extends Pick<PictureFingerprint, "width" | "height"> {
   thumbnails: Uint8Array[];
 }
 
-export function sketchOf({ width, height, thumbnails }: PictureLook): Sketch {
+export function sketchOf({ width, height, thumbnails }: PictureFingerprint): Sketch {
   return { width, height, thumbnails: thumbnails.map((text) => Buffer.from(text, "base64")) };
 }
 

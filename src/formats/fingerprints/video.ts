@@ -1,8 +1,9 @@
+import type { ByteSource } from "../../model/bytes.js";
 import { isCutShort } from "../decoders/cut-short.js";
 import { decodeFrames, eachRecord, type Input, withInput } from "../decoders/ffmpeg.js";
 import { errorFrom, type Probed, probeVideo } from "../decoders/ffprobe.js";
-import type { ByteSource } from "../../model/bytes.js";
-import { asUndecoded, type Box, DecodeError, type Looked, type VideoLook } from "../../model/looks.js";
+import { asUndecoded, DecodeError } from "../decoders/undecoded.js";
+import type { Box, Fingerprinted, VideoFingerprint } from "./fingerprint.js";
 import { BLACK, GLIMPSE_FRAMES, GLIMPSE_PLACES, GLIMPSE_RATE, reduceFrame } from "./glimpses.js";
 
 const SIDE = 256;
@@ -44,7 +45,7 @@ class BarFinder {
   }
 }
 
-async function takeGlimpses(input: Input, video: Probed): Promise<Pick<VideoLook, "content" | "glimpses">> {
+async function takeGlimpses(input: Input, video: Probed): Promise<Pick<VideoFingerprint, "content" | "glimpses">> {
   const bars = new BarFinder();
   const decode = async (from: number, count: number, least: number): Promise<Uint8Array[]> => {
     const frames: Uint8Array[] = [];
@@ -73,7 +74,7 @@ async function takeGlimpses(input: Input, video: Probed): Promise<Pick<VideoLook
   return { content: bars.content, glimpses };
 }
 
-async function look(source: ByteSource, limits: Omit<Input, "name">): Promise<Looked<VideoLook>> {
+async function decode(source: ByteSource, limits: Omit<Input, "name">): Promise<Fingerprinted<VideoFingerprint>> {
   if (source.size === 0) throw new DecodeError("damaged", "it is empty");
   if (isCutShort(source)) throw new DecodeError("damaged", "it ends early");
   return withInput(source.path ?? "", limits, async (input) => {
@@ -85,6 +86,9 @@ async function look(source: ByteSource, limits: Omit<Input, "name">): Promise<Lo
   });
 }
 
-export function lookAtVideo(source: ByteSource, limits: Omit<Input, "name">): Promise<Looked<VideoLook>> {
-  return look(source, limits).catch(asUndecoded);
+export function fingerprintVideo(
+  source: ByteSource,
+  limits: Omit<Input, "name">,
+): Promise<Fingerprinted<VideoFingerprint>> {
+  return decode(source, limits).catch(asUndecoded);
 }

@@ -1,8 +1,8 @@
 import { groupBy } from "../../model/collections.js";
 import { compareText, nameOf, parentOf, printable } from "../../model/paths.js";
 import { counted, formatCount, formatSize } from "../../model/quantities.js";
-import { CONCERNS, type Review, type ReviewedFile } from "../../model/review.js";
-import type { Share } from "../../model/tally.js";
+import { CONCERNS, type Review, type ReviewedFile } from "../../engine/review/reviewed.js";
+import type { Share } from "../../engine/tally.js";
 import { pathLabeller } from "../labels.js";
 import { CONCERN_WORDS, isPlaced, type Overview, overviewOf, placeOf, titleOf } from "../overview.js";
 

@@ -1,6 +1,6 @@
 import { obtain } from "../../model/collections.js";
 import { nameOf, parentOf, printable } from "../../model/paths.js";
-import type { Review, ReviewedFile } from "../../model/review.js";
+import type { Review, ReviewedFile } from "../../engine/review/reviewed.js";
 import { pathLabeller } from "../labels.js";
 import { placeOf } from "../overview.js";
 import type { PageFile, PageGroup, Part } from "../page/data.js";

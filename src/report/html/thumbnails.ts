@@ -6,7 +6,7 @@ import type { Session } from "../../engine/session.js";
 import { addTo, groupBy } from "../../model/collections.js";
 import { parentOf } from "../../model/paths.js";
 import { formatCount } from "../../model/quantities.js";
-import type { Review, ReviewedFile } from "../../model/review.js";
+import type { Review, ReviewedFile } from "../../engine/review/reviewed.js";
 import { writeWhole } from "../destination.js";
 import { isShot, placeOf } from "../overview.js";
 

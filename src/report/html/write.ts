@@ -4,7 +4,7 @@ import Handlebars from "handlebars";
 import type { Session } from "../../engine/session.js";
 import { PACKAGE_FOLDER } from "../../model/own-names.js";
 import { REPORT_MARK } from "../../model/reserved-names.js";
-import type { Review } from "../../model/review.js";
+import type { Review } from "../../engine/review/reviewed.js";
 import { writeWhole, writingTo } from "../destination.js";
 import { dashboard } from "./dashboard.js";
 import { partScripts } from "./parts.js";

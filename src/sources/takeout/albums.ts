@@ -1,6 +1,6 @@
+import type { TakeoutJson } from "../../formats/takeout-json.js";
 import type { Carried } from "../../model/catalog.js";
 import { addTo } from "../../model/collections.js";
-import type { TakeoutJson } from "../../model/takeout.js";
 
 const TRASH = /^(Trash|Bin|Papierkorb|Corbeille|Papelera|Cestino|Kosz|Prullenbak|Lixeira|Корзина)$/i;
 const ARCHIVE = /^(Archive|Archiv|Archivo|Archivio|Archiwum|Archief|Arquivo|Архив)$/i;

@@ -11,8 +11,8 @@ import { compareText, joinPath, nameOf, nativePath, parentOf, printable } from "
 import type { Progress } from "../../model/progress.js";
 import { OWN_PREFIX } from "../../model/reserved-names.js";
 import type { SkipReason } from "../../model/status.js";
-import { isArchiveName } from "../../model/takeout.js";
 import { BadArchive } from "../../volumes/archives/entries.js";
+import { isArchiveName } from "../../volumes/archives/names.js";
 import { hasStableInodes } from "../../volumes/local/file-systems.js";
 import { listNames } from "../../volumes/local/open.js";
 import { belowTop, missingParts, videosBeside } from "./parts.js";

@@ -1,7 +1,7 @@
 import { mediaKindOf, STILLS, stillStemOf } from "../../decide/companions/kinds.js";
+import type { TakeoutJson } from "../../formats/takeout-json.js";
 import { addTo, groupBy } from "../../model/collections.js";
 import { extensionOf, foldText, stemOf } from "../../model/paths.js";
-import type { TakeoutJson } from "../../model/takeout.js";
 
 const SUFFIX = ".supplemental-metadata";
 /** What Google keeps of a sidecar's name before its counter and `.json`, and of a media file's stem, in UTF-16 units. */

@@ -1,7 +1,7 @@
 import { Redis } from "ioredis";
 import { describeError, UserError } from "../../model/errors.js";
 import { printable } from "../../model/paths.js";
-import { withoutRedisLogin } from "../../model/redis.js";
+import { withoutRedisLogin } from "./address.js";
 import { type Offer, PREFIX, SILENCE_MS } from "./protocol.js";
 
 const CONNECT_MS = 4000;

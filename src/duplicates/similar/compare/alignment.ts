@@ -1,5 +1,6 @@
 import type { Decoding } from "../../../formats/decoders/ffmpeg.js";
-import { MOST_THRESHOLD, UNLIKE } from "../../../model/looks.js";
+import { MOST_THRESHOLD } from "../../../model/config.js";
+import { UNLIKE } from "./difference.js";
 import { frameDifference, type Sample, sampleOf } from "./frame-difference.js";
 
 // One video is sampled, and each sample is looked for among all frames of the other, its reference.

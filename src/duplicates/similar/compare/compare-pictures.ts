@@ -1,7 +1,8 @@
 import { applyProfile, openPicture, type Picture, type Pixels } from "../../../formats/decoders/pictures.js";
 import { type Planes, planesOf, turn } from "../../../formats/fingerprints/planes.js";
 import { shotTimeOf } from "../../../formats/media/exif.js";
-import { MOST_THRESHOLD, UNLIKE } from "../../../model/looks.js";
+import { MOST_THRESHOLD } from "../../../model/config.js";
+import { UNLIKE } from "./difference.js";
 import { pictureDifference } from "./picture-difference.js";
 
 /** Pictures are compared at the size of the smaller one, up to this many pixels. */

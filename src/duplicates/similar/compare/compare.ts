@@ -1,12 +1,13 @@
 import { withInput } from "../../../formats/decoders/ffmpeg.js";
-import type { Comparison, VideoLook } from "../../../model/looks.js";
+import type { VideoFingerprint } from "../../../formats/fingerprints/fingerprint.js";
 import { withBytes } from "../../../volumes/content.js";
 import type { Disk } from "../../../volumes/disk.js";
+import type { Comparison } from "./difference.js";
 
 /** Two files to compare in full. */
 export type CompareOrder = { paths: [string, string] } & (
   | { medium: "picture"; turns: number[] }
-  | { medium: "video"; looks: [VideoLook, VideoLook]; durationTolerance: number; timeout: number }
+  | { medium: "video"; fingerprints: [VideoFingerprint, VideoFingerprint]; durationTolerance: number; timeout: number }
 );
 
 export async function compare(disk: Disk, order: CompareOrder, isStopped: () => boolean): Promise<Comparison> {
@@ -20,10 +21,14 @@ export async function compare(disk: Disk, order: CompareOrder, isStopped: () => 
     return { difference: await comparePictures(await read(first), await read(second), order.turns) };
   }
   const { compareVideos } = await import("./compare-videos.js");
-  const { looks, durationTolerance, timeout } = order;
+  const { fingerprints, durationTolerance, timeout } = order;
   return withInput(first, { timeout, isStopped }, (a) =>
     withInput(second, { timeout, isStopped }, (b) =>
-      compareVideos({ input: a, look: looks[0] }, { input: b, look: looks[1] }, durationTolerance),
+      compareVideos(
+        { input: a, fingerprint: fingerprints[0] },
+        { input: b, fingerprint: fingerprints[1] },
+        durationTolerance,
+      ),
     ),
   );
 }

@@ -1,4 +1,4 @@
-import type { Box, VideoLook } from "../../../model/looks.js";
+import type { Box, VideoFingerprint } from "../../../formats/fingerprints/fingerprint.js";
 
 const WHOLE: Box = { left: 0, top: 0, width: 1, height: 1 };
 /** Encoders round each side to 2, 4 or 16 pixels. */
@@ -22,11 +22,11 @@ const centred = (width: number, height: number): Box => ({
   width,
   height,
 });
-const shapeOf = (video: VideoLook, box: Box): number => (video.width * box.width) / (video.height * box.height);
+const shapeOf = (video: VideoFingerprint, box: Box): number => (video.width * box.width) / (video.height * box.height);
 const isSameShape = (a: number, b: number): boolean => Math.abs(Math.log(a / b)) <= SHAPE_TOLERANCE;
 
 /** The part of `video` that has this shape, if all the rest is black bars. */
-function partWithShape(video: VideoLook, shape: number): Box | undefined {
+function partWithShape(video: VideoFingerprint, shape: number): Box | undefined {
   const ratio = shapeOf(video, WHOLE) / shape;
   const part = centred(Math.min(1, 1 / ratio), Math.min(1, ratio));
   const { width, height } = video.content;
@@ -34,7 +34,7 @@ function partWithShape(video: VideoLook, shape: number): Box | undefined {
 }
 
 /** Pairs of parts that may show the same picture. Bars are hard to see in dark footage, so shapes are trusted first. */
-function matchingParts(a: VideoLook, b: VideoLook): [Box, Box][] {
+function matchingParts(a: VideoFingerprint, b: VideoFingerprint): [Box, Box][] {
   const [shapeA, shapeB] = [shapeOf(a, WHOLE), shapeOf(b, WHOLE)];
   const [inA, inB] = [partWithShape(a, shapeB), partWithShape(b, shapeA)];
   const hasSameBars =
@@ -51,7 +51,7 @@ function matchingParts(a: VideoLook, b: VideoLook): [Box, Box][] {
 }
 
 /** Bars are added to the video that lacks them, not cut from the other, so that subtitles in a bar still count. */
-function framingOf(videos: [VideoLook, VideoLook], parts: [Box, Box]): Framing {
+function framingOf(videos: [VideoFingerprint, VideoFingerprint], parts: [Box, Box]): Framing {
   const across = Math.min(parts[0].width, parts[1].width);
   const down = Math.min(parts[0].height, parts[1].height);
   const pixelsAcross = Math.min(videos[0].width * parts[0].width, videos[1].width * parts[1].width) / across;
@@ -71,7 +71,7 @@ function framingOf(videos: [VideoLook, VideoLook], parts: [Box, Box]): Framing {
 }
 
 /** The ways in which two videos may be one picture in different frames, the likeliest first. */
-export function framingsOf(a: VideoLook, b: VideoLook): Framing[] {
+export function framingsOf(a: VideoFingerprint, b: VideoFingerprint): Framing[] {
   const framings = matchingParts(a, b).map((parts) => framingOf([a, b], parts));
   return [...new Map(framings.map((framing) => [JSON.stringify(framing), framing])).values()];
 }

@@ -1,8 +1,5 @@
-import { obtain } from "../../../model/collections.js";
-import type { PictureLook, Strictness, VideoLook } from "../../../model/looks.js";
-import { LENGTH_SLACK } from "./alignment.js";
+import type { PictureFingerprint, VideoFingerprint } from "../../../formats/fingerprints/fingerprint.js";
 import { previewDistance, previewOf } from "../../../formats/fingerprints/glimpses.js";
-import { eachNearPair } from "./near-points.js";
 import {
   likelyTurns,
   POINT_DIMENSIONS,
@@ -10,6 +7,10 @@ import {
   pointOf,
   sketchOf,
 } from "../../../formats/fingerprints/thumbnail.js";
+import { obtain } from "../../../model/collections.js";
+import type { Strictness } from "../../../model/config.js";
+import { LENGTH_SLACK } from "./alignment.js";
+import { eachNearPair } from "./near-points.js";
 
 /** Tells from fingerprints alone which files are worth comparing. Files are known by their index. */
 export interface Shortlist {
@@ -23,11 +24,11 @@ export interface Shortlist {
 /** A tighter threshold leaves the shortlist as it is, so that it only ever takes matches away. */
 export const slackFor = ({ threshold }: Strictness): number => Math.max(1, threshold);
 
-export function shortlistPictures(looks: readonly PictureLook[], strictness: Strictness): Shortlist {
+export function shortlistPictures(fingerprints: readonly PictureFingerprint[], strictness: Strictness): Shortlist {
   const slack = slackFor(strictness);
-  const sketches = looks.map(sketchOf);
+  const sketches = fingerprints.map(sketchOf);
   return {
-    size: looks.length,
+    size: fingerprints.length,
     eachPair(visit) {
       const owners = sketches.flatMap(({ thumbnails }, index) => thumbnails.map(() => index));
       const points = new Float32Array(owners.length * POINT_DIMENSIONS);
@@ -46,14 +47,14 @@ export function shortlistPictures(looks: readonly PictureLook[], strictness: Str
   };
 }
 
-export function shortlistVideos(looks: readonly VideoLook[], strictness: Strictness): Shortlist {
-  const previews = looks.map(previewOf);
+export function shortlistVideos(fingerprints: readonly VideoFingerprint[], strictness: Strictness): Shortlist {
+  const previews = fingerprints.map(previewOf);
   const reach = strictness.durationTolerance + 2 * LENGTH_SLACK;
   const lengthOf = (index: number | undefined): number => previews[index ?? -1]?.seconds ?? Infinity;
   return {
-    size: looks.length,
+    size: fingerprints.length,
     eachPair(visit) {
-      const byLength = [...looks.keys()].sort((a, b) => lengthOf(a) - lengthOf(b));
+      const byLength = [...fingerprints.keys()].sort((a, b) => lengthOf(a) - lengthOf(b));
       for (const [place, a] of byLength.entries()) {
         for (let next = place + 1; lengthOf(byLength[next]) - lengthOf(a) <= reach; next++)
           visit(a, byLength[next] ?? 0);

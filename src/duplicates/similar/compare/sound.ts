@@ -1,6 +1,6 @@
 import { decodeSound, eachRecord, type Input } from "../../../formats/decoders/ffmpeg.js";
-import { UNLIKE } from "../../../model/looks.js";
 import { mean, spread } from "../../../formats/fingerprints/planes.js";
+import { UNLIKE } from "./difference.js";
 
 /** Every codec keeps what lies below 2 kHz. */
 const SAMPLE_RATE = 4000;

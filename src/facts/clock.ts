@@ -1,4 +1,4 @@
-import type { Moment, WallTime } from "./moment.js";
+import type { Moment, WallTime } from "../model/moment.js";
 
 const DAY_MS = 86_400_000;
 

@@ -1,5 +1,5 @@
-import type { Kind } from "./kinds.js";
-import type { WallTime } from "./moment.js";
+import type { Kind } from "../model/kinds.js";
+import type { WallTime } from "../model/moment.js";
 
 /** One file as the search index holds it. No field but `contacts` has a personal value from its content. */
 export interface IndexedFile {

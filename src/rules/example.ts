@@ -1,6 +1,7 @@
 import type { FactValue } from "../facts/definition.js";
 import type { FactName } from "../facts/table.js";
-import type { Action, Rule } from "./config.js";
+import type { Action } from "../model/config.js";
+import type { Rule } from "./rule.js";
 
 /** What a rule is to do with a file: give it this path, take this action, or pass it by. */
 export type Expectation = { to: string } | { action: Action } | { match: false };

@@ -1,6 +1,6 @@
-import { obtain } from "./collections.js";
-import { compareText } from "./paths.js";
-import type { Amount } from "./progress.js";
+import { obtain } from "../model/collections.js";
+import { compareText } from "../model/paths.js";
+import type { Amount } from "../model/progress.js";
 
 export interface Share extends Amount {
   name: string;

@@ -1,7 +1,7 @@
-import type { FactName } from "../facts/table.js";
-import type { PlanRoot } from "./plan.js";
-import type { Notice } from "./progress.js";
-import type { Totals } from "./summary.js";
+import type { FactName } from "../../facts/table.js";
+import type { PlanRoot } from "../../model/plan.js";
+import type { Notice } from "../../model/progress.js";
+import type { Totals } from "../../model/summary.js";
 
 /** A `view` entry lists a file a second way. What is `left` lies in a source, and what is to `stay` has its place. */
 export type Fate = "add" | "move" | "remove" | "update" | "view" | "left" | "stay";

@@ -1,4 +1,4 @@
-import type { LeftAlone } from "./plan.js";
+import type { LeftAlone } from "../model/plan.js";
 
 /** Why a plan leaves one file where it is. */
 export const WHY_LEFT: Record<keyof LeftAlone, string> = {
