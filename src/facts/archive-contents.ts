@@ -12,7 +12,7 @@ import type { Disk } from "../volumes/disk.js";
 /** Headers lie at the start of a file, and in many videos at its end. */
 const KEPT_AT_EACH_END = 8 * 1024 * 1024;
 
-/** The two ends of content that goes by once. */
+/** Keeps the start and the end of a stream that can be read only once. */
 class Ends implements ByteSource {
   readonly size: number;
   readonly #pieces: { start: number; bytes: Buffer }[] = [];

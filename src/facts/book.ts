@@ -42,7 +42,7 @@ class ItemFacts implements Subject, FactSource {
   reading<Name extends ReaderName>(name: Name, of = this.item): Readings[Name] | undefined {
     const { reader } = this.#book;
     const known = reader.known(of, name);
-    // What is asked after a missing answer may rest on a wrong turn, so only the first question counts.
+    // With a reading missing, a condition may take the wrong branch. So only the first missing one is requested.
     if (known === undefined && reader.canRead(of) && !this.isWaiting) {
       this.isWaiting = true;
       this.#book.request(name, of);
@@ -126,7 +126,7 @@ export class FactBook {
         const answer = compute(question);
         if (this.isIncomplete) waiting.push(question);
         else accept(question, answer);
-        // A question about a text can take as long as thousands about names.
+        // Lets Ctrl-C and the display through. One question about a text can take as long as thousands about names.
         if (this.content || ++count % QUESTIONS_BETWEEN_PAUSES === 0) await this.reader.progress.breathe();
       }
       if (waiting.length === 0) return;

@@ -72,7 +72,7 @@ export interface ReaderDefinition<Reading> {
   effort: number;
   /** See `Job`. */
   usesOnlyDisk: boolean;
-  /** Runs in any thread. Every command loads this folder, so it imports a large parser only when it is called. */
+  /** Runs in any thread. Loading a config loads all families, so it imports a large parser only when it is called. */
   read(disk: Disk, file: FileToRead, isStopped: () => boolean): Reading | Promise<Reading>;
 }
 

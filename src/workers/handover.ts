@@ -20,7 +20,7 @@ export class Handover {
     return this.#costLeft <= 0 || this.#timeLeft <= 0;
   }
 
-  /** Learns of subjects that are to be worked on. */
+  /** Counts the cost of the subjects that are yet to be worked on. */
   foresee<Subject>(subjects: readonly Subject[], start: number, costOf: (subject: Subject) => number): void {
     for (let index = start; index < subjects.length && !this.isDue; index++) {
       const cost = costOf(subjects[index] as Subject);

@@ -53,7 +53,7 @@ export async function runJobs(
     try {
       const result = run(disk, input, isStopped);
       const output: unknown = result instanceof Promise ? await result : result;
-      // What a job makes of being stopped says nothing of its file.
+      // A job that was stopped midway may give a wrong output.
       if (!isStopped()) answers.outputs.push(output);
     } catch (error) {
       if (isStopped()) break;

@@ -14,7 +14,7 @@ export class Thread {
       workerData,
       transferList,
       execArgv: [],
-      // Jobs make little garbage that lives long, and a small nursery keeps the process small.
+      // Jobs make little garbage that lives long, and a small heap for new objects keeps the process small.
       resourceLimits: { maxYoungGenerationSizeMb: 6 },
     });
     this.#worker.on("message", (answers: Answers) => this.#waiting.shift()?.resolve(answers));

@@ -26,16 +26,16 @@ export const MEDIA_READER: ReaderDefinition<Media | false> = {
     ),
 };
 
-/** Extensions that promise a format which is read here. */
-const PROMISING =
+/** A file with one of these extensions is damaged if no parser knows its first bytes. */
+const PARSED_EXTENSIONS =
   /^(jpe?g|png|gif|webp|hei[cf]|avif|tiff?|cr[23]|nef|arw|dng|raf|rw2|orf|mp4|m4[av]|mov|3gp|mkv|webm|avi|m2ts|wmv|flv|flac|ogg|opus|xmp)$/;
 
 function mediaOf(source: FactSource, item = source.item): Media | undefined {
   if (contentSize(item) === 0) return undefined;
   const media = source.reading("media", item);
   const extension = extensionOf(item.name);
-  const isImpostor = media === false && PROMISING.test(extension);
-  const damage = isImpostor ? `it does not start as a .${extension} file does` : (media || undefined)?.damage;
+  const isMisnamed = media === false && PARSED_EXTENSIONS.test(extension);
+  const damage = isMisnamed ? `it does not start as a .${extension} file does` : (media || undefined)?.damage;
   if (damage !== undefined) source.reportDamage(item, damage);
   return media || undefined;
 }
@@ -82,7 +82,7 @@ const CANDIDATES: Record<DateSource, (main: FactSource) => Iterable<Moment | und
   modified: (main) => [modifiedFact(main)],
 };
 
-/** Where the camera was, the clock on the wall may be a day ahead of the one here. */
+/** It allows a day, as the camera may have been in a time zone that is ahead of this one. */
 function isPast(moment: Moment, now: number): boolean {
   return (typeof moment === "number" ? moment : Date.parse(`${moment}Z`)) < now + DAY_MS;
 }

@@ -12,7 +12,7 @@ export const TAKEOUT_READER: ReaderDefinition<TakeoutJson> = {
   read: (disk, { path }) => withBytes(disk, path, (bytes) => Promise.resolve(readTakeoutJson(bytes))),
 };
 
-/** A companion is one item with its main file, which has also inherited from its copies. */
+/** A companion has the values of its main file, with those that the main file inherited from its copies. */
 function carriedOf({ item, relations }: FactSource): Carried | undefined {
   return relations.carriedBy(relations.mainOf(item));
 }

@@ -32,7 +32,7 @@ function bandsOf(light: Float64Array): number[] {
   return Array.from({ length: SIDE + 1 }, (_, edge) => Math.round(middle + reach * ((2 * edge) / SIDE - 1)));
 }
 
-/** Reduces a grey square. The cells lie around its light, not in its frame, so black bars change nothing. */
+/** Reduces a grey frame to its cells. They are laid over its lit part only, so black bars change nothing. */
 export function reduceFrame(frame: Uint8Array, side: number): Uint8Array {
   const [columns, rows] = [new Float64Array(side), new Float64Array(side)];
   for (let y = 0; y < side; y++) {
@@ -76,7 +76,7 @@ export function previewOf({ seconds, glimpses }: VideoFingerprint): Preview {
   return { seconds, glimpses: frames, bounds };
 }
 
-/** No two frames of the glimpses are closer than their bounds are, which settles most pairs at a glance. */
+/** No two frames of the glimpses are closer than their bounds are, which rules out most pairs cheaply. */
 function gapBetween(a: Uint8Array, b: Uint8Array): number {
   let total = 0;
   for (let low = 0, high = FRAME_BYTES; low < FRAME_BYTES; low++, high++) {

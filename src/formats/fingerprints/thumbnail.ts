@@ -24,7 +24,7 @@ export function thumbnailOf(pixels: Pixels): Buffer {
   return Buffer.from(Uint8ClampedArray.from([...luma.values, mean(blue.values), mean(red.values)]).buffer);
 }
 
-/** A point that stays where it is when the picture is turned, and moves little when it is saved another way. */
+/** Coordinates for the search for near pictures. Turning a picture leaves them the same, and saving it again nearly so. */
 export function pointOf(thumbnail: Uint8Array): number[] {
   const luma = { width: SIDE, height: SIDE, values: new Float32Array(thumbnail.subarray(0, CELLS)) };
   const { values } = windowMeans(luma, SIDE / COARSE_SIDE, SIDE / COARSE_SIDE);

@@ -55,7 +55,7 @@ async function takeGlimpses(input: Input, video: Probed): Promise<Pick<VideoFing
       bars.see(frame);
       frames.push(reduceFrame(frame, SIDE));
     });
-    // A seek into a whole video can draw complaints, and a still screen can go without frames. Both at once is damage.
+    // An intact video can give errors after a seek, or no frames where its picture is still. Only both at once show damage.
     if (frames.length < least && complaints !== "") throw errorFrom(complaints, input);
     return frames;
   };

@@ -43,7 +43,7 @@ export class Dispatcher {
   readonly #sent = new Map<string, Sent>();
   readonly #timer = setInterval(() => this.#check(), HEARTBEAT_MS);
   /** The workers that have been heard of lately, by queue. */
-  readonly #crews = new Map<string, { offers: Offer[]; heardAt: number }>();
+  readonly #workersByQueue = new Map<string, { offers: Offer[]; heardAt: number }>();
   #reachedAt = performance.now();
   #isChecking = false;
   #isClosed = false;
@@ -69,13 +69,13 @@ export class Dispatcher {
   }
 
   get offers(): Offer[] {
-    return [...this.#crews.values()].flatMap(({ offers }) => offers);
+    return [...this.#workersByQueue.values()].flatMap(({ offers }) => offers);
   }
 
   /** The least busy queue whose workers see all of these files. */
   queueFor(paths: readonly string[]): string | undefined {
     let best: { queue: string; load: number } | undefined;
-    for (const [queue, { offers }] of this.#crews) {
+    for (const [queue, { offers }] of this.#workersByQueue) {
       if (!paths.every((path) => offers[0]?.roots.some((root) => isWithin(path, root)))) continue;
       const load =
         sum([...this.#sent.values()], (sent) => Number(sent.queue === queue)) / sum(offers, ({ threads }) => threads);
@@ -118,12 +118,12 @@ export class Dispatcher {
 
   async #findFirstWorkers(signal: AbortSignal | undefined): Promise<void> {
     const deadline = performance.now() + WAIT_FOR_FIRST_WORKER_MS;
-    let others = await this.#callRoll();
-    while (this.#crews.size === 0 && performance.now() < deadline) {
+    let others = await this.#refreshWorkers();
+    while (this.#workersByQueue.size === 0 && performance.now() < deadline) {
       await sleep(100, undefined, { signal });
-      others = await this.#callRoll();
+      others = await this.#refreshWorkers();
     }
-    if (this.#crews.size > 0) return;
+    if (this.#workersByQueue.size > 0) return;
     const at = shownRedis(this.#url);
     if (others > 0)
       throw new UserError(
@@ -134,7 +134,7 @@ export class Dispatcher {
   }
 
   /** Gives the number of workers of other versions. */
-  async #callRoll(): Promise<number> {
+  async #refreshWorkers(): Promise<number> {
     const all = await listOffers(this.#redis);
     const now = performance.now();
     // After a restart Redis has forgotten them all, and they get their time to come back.
@@ -142,10 +142,10 @@ export class Dispatcher {
     this.#reachedAt = now;
     const fitting = all.filter(({ version }) => version === VERSION);
     for (const queue of new Set(fitting.map(queueOf)))
-      this.#crews.set(queue, { offers: fitting.filter((offer) => queueOf(offer) === queue), heardAt: now });
-    for (const [queue, crew] of this.#crews) {
-      crew.heardAt = Math.min(now, crew.heardAt + away);
-      if (now - crew.heardAt > SILENCE_MS) this.#crews.delete(queue);
+      this.#workersByQueue.set(queue, { offers: fitting.filter((offer) => queueOf(offer) === queue), heardAt: now });
+    for (const [queue, workers] of this.#workersByQueue) {
+      workers.heardAt = Math.min(now, workers.heardAt + away);
+      if (now - workers.heardAt > SILENCE_MS) this.#workersByQueue.delete(queue);
     }
     return all.length - fitting.length;
   }
@@ -176,15 +176,15 @@ export class Dispatcher {
   }
 
   async #findLostBatches(): Promise<void> {
-    await this.#callRoll();
-    if (this.#crews.size === 0 && this.#sent.size > 0) {
+    await this.#refreshWorkers();
+    if (this.#workersByQueue.size === 0 && this.#sent.size > 0) {
       this.#giveUp(`All workers at ${shownRedis(this.#url)} are gone.`, START_ONE);
       return;
     }
     for (const [id, sent] of [...this.#sent]) {
       // The first miss may be an answer that is on its way.
       const isMissing = (await this.#queueNamed(sent.queue).getJobState(id)) === "unknown" && ++sent.missed > 1;
-      if (isMissing || !this.#crews.has(sent.queue)) sent.settle(undefined);
+      if (isMissing || !this.#workersByQueue.has(sent.queue)) sent.settle(undefined);
     }
   }
 

@@ -8,7 +8,7 @@ import type { Helpers } from "../pool.js";
 import { Dispatcher, OR_ALONE } from "./dispatcher.js";
 import { pathsIn, type Seen } from "./protocol.js";
 
-/** A batch that is lost this often may be what ends its workers. */
+/** A batch that is lost this often may be what crashes its workers. */
 const MOST_SENDS = 3;
 
 interface Task {
@@ -62,7 +62,7 @@ export class Fleet implements Helpers {
     const { inputs } = request;
     const answers: Answers = { outputs: [], failures: new Map() };
     const jobs = inputs.map((input, index): Task => ({ index, input, paths: pathsIn(input) }));
-    const left = await this.#farmOut(request.job.name, jobs, answers, MOST_SENDS);
+    const left = await this.#sendToWorkers(request.job.name, jobs, answers, MOST_SENDS);
     const own = left.length === 0 ? undefined : await runHere({ ...request, inputs: left.map(({ input }) => input) });
     if (this.#progress.signal?.aborted) return { outputs: [], failures: new Map() };
     for (const [at, { index }] of left.entries()) {
@@ -80,7 +80,7 @@ export class Fleet implements Helpers {
   }
 
   /** Fills in what the workers answer, and gives the jobs that are left. */
-  async #farmOut(name: string, jobs: Task[], answers: Answers, sends: number): Promise<Task[]> {
+  async #sendToWorkers(name: string, jobs: Task[], answers: Answers, sends: number): Promise<Task[]> {
     if (sends === 0 || this.#progress.signal?.aborted) return jobs;
     const byQueue = new Map<string | undefined, Task[]>();
     for (const job of jobs) addTo(byQueue, this.#dispatcher.queueFor(job.paths), job);
@@ -89,7 +89,7 @@ export class Fleet implements Helpers {
         if (queue === undefined) return batch;
         const orders = batch.map(({ input, paths }) => ({ input, seen: paths.map(seenOf) }));
         const outcomes = await this.#dispatcher.send(queue, { name, jobs: orders });
-        if (!outcomes) return this.#farmOut(name, batch, answers, sends - 1);
+        if (!outcomes) return this.#sendToWorkers(name, batch, answers, sends - 1);
         return batch.filter((job, at) => {
           const outcome = outcomes[at] ?? { declined: "it gave no answer" };
           if ("output" in outcome) answers.outputs[job.index] = outcome.output;
