@@ -3,7 +3,7 @@ import { identifyContent } from "../duplicates/exact/identify.js";
 import type { Reader } from "../facts/reader.js";
 import { itemsOf } from "../model/inventory.js";
 import type { Item } from "../model/item-table.js";
-import { contentSize, standsForFile } from "../model/item.js";
+import { contentSize, hasUnitContent, standsForFile } from "../model/item.js";
 import { isCounted, type Ruled, type TrimmedUnit } from "./decisions.js";
 import { identifyUnits } from "./identical-units.js";
 
@@ -26,8 +26,7 @@ export function staysAmongPlaced(item: Item, { settings, statuses, relations }: 
 export function filesWithContent(ruled: Ruled, scope: CopyScope): Item[] {
   const files: Item[] = [];
   for (const item of itemsOf(ruled.inventory)) {
-    const hasContent =
-      item.type === "file" || (standsForFile(item) && item.managed?.record.origins[0]?.type !== "folder");
+    const hasContent = item.type === "file" || (standsForFile(item) && !hasUnitContent(item));
     const isListed = scope === "all" && ruled.statuses.isSkipped(item) && !item.skippedAtScan;
     if (hasContent && (isListed || isCounted(item, ruled))) files.push(item);
   }

@@ -13,6 +13,7 @@ import { findWaiting } from "./in-use.js";
 import { chooseKeepers } from "./keepers/choose.js";
 import { trimUnits } from "./nested-units.js";
 import type { Answers } from "./questions.js";
+import { findReplacedLinks, inheritFromLinks } from "./replaced-links.js";
 import { tryRules } from "./rules.js";
 import { Verdicts } from "./verdicts.js";
 import { renderViews } from "./views.js";
@@ -33,16 +34,20 @@ export interface DecideOptions {
 /** What the stages know before any rule is tried. */
 type Grouped = Pick<
   Decisions,
-  "settings" | "inventory" | "statuses" | "relations" | "imported" | "orphans" | "inUse" | "notices"
+  "settings" | "inventory" | "statuses" | "relations" | "imported" | "orphans" | "inUse" | "replacedLinks" | "notices"
 >;
 
 /** Finds what was brought in before, which files belong together, and which must wait. */
 async function group({ settings, inventory, book }: Scanned, reimport: boolean): Promise<Grouped> {
   const imported = await findImported(inventory, book.reader, reimport);
-  const { statuses, relations, orphans, notices } = await findCompanions(inventory, imported, book.reader);
+  const replacedLinks = findReplacedLinks(inventory);
+  const remaining = imported.statuses.skipping(replacedLinks.values(), () => "replacedLink");
+  const companions = await findCompanions(inventory, { ...imported, statuses: remaining }, book.reader);
+  const { statuses, orphans, notices } = companions;
+  const relations = inheritFromLinks(replacedLinks, companions.relations);
   const inUse = findWaiting(inventory, statuses, relations);
   const ready = statuses.skipping(inUse.waiting, () => "inUse");
-  return { settings, inventory, statuses: ready, relations, imported, orphans, inUse, notices };
+  return { settings, inventory, statuses: ready, relations, imported, orphans, inUse, replacedLinks, notices };
 }
 
 async function judge(grouped: Grouped, book: FactBook, answers: Answers, options: DecideOptions): Promise<Decisions> {

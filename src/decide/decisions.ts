@@ -40,6 +40,8 @@ export interface Duplicate {
   /** What made the keeper win. */
   why: string;
   mode: "skip" | "trash" | "redirect" | "hardlink" | "symlink" | "reflink";
+  /** The keeper takes companions away from it. */
+  givesCompanions?: true;
   /** Its path under `redirect`. */
   redirected?: string | undefined;
   /** For a file that is only similar to its keeper: the digest that the keeper had when they were compared. */
@@ -71,6 +73,8 @@ export interface Decisions extends Ruled {
   /** The sidecars whose main file was not found. */
   readonly orphans: ReadonlySet<Item>;
   readonly inUse: InUse;
+  /** For each file that may now be moved, the symlink that has stood for it in a target. */
+  readonly replacedLinks: ReadonlyMap<Item, Item>;
   readonly trimmed: ReadonlyMap<Item, TrimmedUnit>;
   readonly contents: Contents;
   readonly duplicates: Duplicates;

@@ -15,6 +15,8 @@ function formerContents(catalog: readonly Placed[]): Map<number, Set<string>> {
     if (record.role === "view") continue;
     if (record.original) add(record.original.size, record.original.sha256);
     if (item?.managed?.edited === false && record.role !== "quarantined") continue;
+    // The content between two edits is forgotten at the next change of the record, so it never counts.
+    if (item?.managed?.edited && record.original) continue;
     add(record.type === "symlink" ? (record.origins[0]?.size ?? 0) : record.size, record.sha256);
   }
   return bySize;

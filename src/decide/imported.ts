@@ -1,8 +1,8 @@
 import type { Reader } from "../facts/reader.js";
-import { type CatalogRecord, isUnchanged, type Origin } from "../model/catalog.js";
+import { type CatalogRecord, isSameTime, isUnchanged, type Origin, ownOrigin } from "../model/catalog.js";
 import { addTo, obtain } from "../model/collections.js";
 import { Column, type ReadonlyColumn } from "../model/column.js";
-import { type Inventory, linkedFile, type Placed } from "../model/inventory.js";
+import type { Inventory, Placed } from "../model/inventory.js";
 import type { Item } from "../model/item-table.js";
 import { findItem, fingerprintOf, isSameFile, type ScannedFolder } from "../model/item.js";
 import { nameOf, parentOf } from "../model/paths.js";
@@ -37,6 +37,11 @@ function mayDiffer(source: Item, record: CatalogRecord): boolean {
   return source.ctime > record.arrived * 1000 || source.folder.archive !== undefined;
 }
 
+/** An edit of a hard link changes its source too, and that is no new version once the link is gone. */
+function sharesEdit({ mtime }: Item, { editedAt }: CatalogRecord, origin: Origin): boolean {
+  return editedAt !== undefined && isSameTime(mtime, editedAt) && !isSameTime(mtime, origin.mtime);
+}
+
 /** The files of read-only sources that an earlier run has brought in. */
 export interface Imported {
   /** The record of what was made of each. */
@@ -61,20 +66,20 @@ export async function findImported(inventory: Inventory, reader: Reader, reimpor
   const doubtful: [Item, Placed][] = [];
   for (const placed of inventory.catalog) {
     const { record, item } = placed;
-    const [origin] = record.origins;
+    const origin = ownOrigin(record);
     if (!origin || record.role === "view") continue;
-    const linked = item && linkedFile(inventory, item);
+    const { linked } = placed;
     const isAsPlaced = item?.managed?.edited === false;
     if (reimport && (!(isAsPlaced || linked) || record.original)) continue;
     // No digest leads from a unit that has changed since to the copies that it was kept for.
     const isChangedUnit = record.type === "folder" && !record.gone && !isAsPlaced;
-    for (const other of isChangedUnit ? record.origins.slice(1) : []) {
+    for (const other of isChangedUnit ? record.origins.filter((each) => each !== origin) : []) {
       for (const copy of itemsAt(other))
         if (isOpen(copy) && isUnchanged(other, fingerprintOf(copy))) take(copy, placed);
     }
     for (const source of linked ? [linked] : itemsAt(origin)) {
       if (!isOpen(source)) continue;
-      if (linked || (item && isSameFile(source, item))) take(source, placed);
+      if (linked || (item && isSameFile(source, item)) || sharesEdit(source, record, origin)) take(source, placed);
       else if (!isUnchanged(origin, fingerprintOf(source))) continue;
       else if (source.type === "file" && mayDiffer(source, record) && record.sha256) doubtful.push([source, placed]);
       else take(source, placed);

@@ -4,7 +4,7 @@ import type { Subject } from "../facts/table.js";
 import { Column } from "../model/column.js";
 import { itemsOf } from "../model/inventory.js";
 import type { Item } from "../model/item-table.js";
-import { standsForFile } from "../model/item.js";
+import { hasUnitContent, standsForFile } from "../model/item.js";
 import { joinPath } from "../model/paths.js";
 import type { Relations } from "../model/relations.js";
 import type { View } from "../rules/rule.js";
@@ -30,7 +30,7 @@ function listingsOf(item: Item, { each }: View, relations: Relations, book: Fact
 function entriesOf(item: Item, views: readonly View[], relations: Relations, book: FactBook): ViewEntry[] {
   return views.flatMap((view, index) => {
     // A unit is linked to or listed, but never made a second time.
-    if (item.type === "folder" && (view.as === "hardlink" || view.as === "copy")) return [];
+    if (hasUnitContent(item) && (view.as === "hardlink" || view.as === "copy")) return [];
     return listingsOf(item, view, relations, book).flatMap(([label, subject]) => {
       const path = view.layout.render(subject);
       return path === undefined ? [] : [{ view: index, path, label }];

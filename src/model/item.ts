@@ -67,6 +67,8 @@ export interface Managed {
   id: number;
   record: CatalogRecord;
   edited: boolean;
+  /** For a symlink to a file of a source: that file, if the scan found it. */
+  linked?: Item | undefined;
 }
 
 export function pathOf(item: Item): string {
@@ -109,7 +111,12 @@ export function standsForFile(item: Item): boolean {
 
 /** The size of the content, which for a link that stands for a file is that file's. */
 export function contentSize(item: Item): number {
-  return standsForFile(item) ? (item.managed?.record.origins[0]?.size ?? 0) : item.size;
+  return standsForFile(item) ? ((item.managed?.linked ?? item.managed?.record.origins[0])?.size ?? 0) : item.size;
+}
+
+/** Whether it is a unit, or a symlink that stands for one. */
+export function hasUnitContent(item: Item): boolean {
+  return item.type === "folder" || (standsForFile(item) && item.managed?.record.origins[0]?.type === "folder");
 }
 
 /** Where a symlink leads. */

@@ -17,6 +17,7 @@ export const SKIP_REASONS = {
   exportPart: "it is a part of an export",
   changing: "it, or a file of its name, is still changing",
   deadLink: "the file that it stands for is in no source that is at hand",
+  replacedLink: "it is a symlink to a file that may now be moved, and that is planned for instead",
   outside: "it lies in none of the config's sources and targets",
   imported: "it was brought in before",
   inUse: "it is in use",

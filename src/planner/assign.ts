@@ -215,7 +215,9 @@ export class Assigner {
   /** Sends the files that have these names to the trash, if each of them may go. */
   #overwrite(wish: Wish, folders: readonly PlannedFolder[], names: readonly string[]): boolean {
     const occupants = folders.flatMap((folder) => names.flatMap((name) => folder.occupant(name) ?? []));
-    const { statuses, verdicts, contents, inUse } = this.#agenda.decisions;
+    const { statuses, relations, verdicts, contents, inUse } = this.#agenda.decisions;
+    const getsCompanion = (item: Item): boolean =>
+      statuses.of(item) !== "incoming" && relations.companionsOf(item).some((each) => statuses.of(each) === "incoming");
     // Content that other files count on must stay, and so must what the same plan has just placed.
     const mayGo = (occupant: Occupant): occupant is Item =>
       isItem(occupant) &&
@@ -225,6 +227,7 @@ export class Assigner {
       (verdicts.actionOf(occupant) ?? "trash") === "trash" &&
       !this.#isNeeded(occupant) &&
       !inUse.uses.has(occupant) &&
+      !getsCompanion(occupant) &&
       !this.#alreadyThere.found.has(occupant);
     if (wish.more?.madeFrom || !occupants.every(mayGo)) return false;
     for (const item of occupants) {

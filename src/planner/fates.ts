@@ -33,7 +33,11 @@ export class Fates {
   readonly linkedTo = new Map<Item, Item>();
   readonly #needed = new Set<Item>();
 
-  constructor(agenda: Agenda) {
+  readonly #blocked: ReadonlySet<Item>;
+
+  /** `blocked` are the files that a conflict is known to keep from their places. */
+  constructor(agenda: Agenda, blocked: ReadonlySet<Item>) {
+    this.#blocked = blocked;
     this.#agenda = agenda;
     this.#decisions = agenda.decisions;
   }
@@ -49,6 +53,31 @@ export class Fates {
     for (const item of itemsOf(inventory)) {
       if (!statuses.isSkipped(item) && !relations.following(item)) this.#decide(item);
     }
+    const label = { group: "links", reason: "its file leaves the source" };
+    for (const [file, link] of this.#decisions.replacedLinks) {
+      if (this.#agenda.tasks.has(file) && !this.#blocked.has(relations.mainOf(file)))
+        this.#agenda.discard({ kind: "discard", item: link, label, makesRoom: true });
+    }
+  }
+
+  /** The files that a conflict has kept from their places, while other parts of the plan count on their moving. */
+  newlyBlocked(): Item[] {
+    const { statuses, relations, duplicates, replacedLinks } = this.#decisions;
+    const inConflict = this.#agenda.leftItems.get("conflict")?.filter((item) => !this.#blocked.has(item)) ?? [];
+    if (inConflict.length === 0) return [];
+    const takers = new Set(
+      [...duplicates.losers.values()].flatMap((each) => (each.givesCompanions ? each.keeper : [])),
+    );
+    const hasMoreToDo = (item: Item): boolean =>
+      this.#hasNews(item) ||
+      this.linkedTo.has(item) ||
+      relations.companionsOf(item).some((each) => statuses.of(each) === "incoming");
+    return inConflict.filter(
+      (item) =>
+        takers.has(item) ||
+        (item.managed && !duplicates.losers.has(item) && hasMoreToDo(item)) ||
+        [item, ...relations.companionsOf(item)].some((each) => replacedLinks.has(each)),
+    );
   }
 
   /** Whether a symlink that stands for a duplicate leads to it. */
@@ -86,6 +115,10 @@ export class Fates {
     if (rule?.action === "quarantine") return this.#quarantine(item, rule);
     const duplicate = duplicates.losers.get(item);
     if (duplicate) return this.#retire(item, duplicate);
+    if (item.managed && this.#blocked.has(item)) {
+      agenda.leave(item, "conflict");
+      return this.#stay(item);
+    }
     const target = targetOf(item, this.#decisions);
     const role = duplicates.hardLinks.has(item) ? "twin" : item.managed?.record.role;
     const { exact, similar } = agenda.settings.duplicates;
@@ -125,11 +158,16 @@ export class Fates {
     this.#stay(item);
   }
 
+  #hasNews(item: Item): boolean {
+    const { relations } = this.#decisions;
+    return relations.hasNewValues(item) || relations.hasNewOrigins(item);
+  }
+
   /** It keeps its place, but may have companions to gain, a record to update or a link to mend. */
   #stay(item: Item): void {
-    const { statuses, relations } = this.#decisions;
-    const hasNews = relations.hasNewValues(item) || relations.hasNewOrigins(item);
-    if (!hasNews && activeCompanions(item, this.#decisions).length === 0 && !this.linkedTo.has(item)) return;
+    const { statuses } = this.#decisions;
+    if (!this.#hasNews(item) && activeCompanions(item, this.#decisions).length === 0 && !this.linkedTo.has(item))
+      return;
     const role = statuses.of(item) === "foreign" ? "foreign" : item.managed?.record.role;
     const [root, path] = presentPlace(item);
     this.#wish(
@@ -200,6 +238,9 @@ export class Fates {
     const label = { group: "duplicates", reason: `${relation} ${keeper.name} (${duplicate.why})` };
     const target = targetOf(item, this.#decisions);
     const hasPlace = target !== undefined && verdicts.wantedBy(item) !== undefined;
+    // Its companions have nowhere to go, so it stays with them.
+    const takesAway = duplicate.givesCompanions && (statuses.isMovable(item) || mode === "redirect");
+    if (takesAway && !keeper.managed && this.#blocked.has(keeper)) return agenda.leave(item, "duplicate");
     if (mode === "redirect") {
       const pool = inventory.targets.get(settings.duplicates.target);
       const root = pool?.[0] ?? target ?? (statuses.isMovable(item) ? item.folder.root : undefined);

@@ -1,7 +1,7 @@
 import { bulkOf, type Decisions, leftBehindBy } from "../decide/decisions.js";
 import { type Fingerprint, originKey, type Remembered, wasEverEdited } from "../model/catalog.js";
 import type { Item } from "../model/item-table.js";
-import { contentSize, fingerprintOf, isSameFile, pathOf, standsForFile } from "../model/item.js";
+import { contentSize, fingerprintOf, hasUnitContent, isSameFile, pathOf, standsForFile } from "../model/item.js";
 import { joinPath, pathBelow } from "../model/paths.js";
 import { roomFor } from "../model/room.js";
 import { takesSpace } from "../operations/effects.js";
@@ -126,7 +126,7 @@ export function deriving(wish: Wish, from: string | undefined, decisions: Decisi
   if (from === undefined) return undefined;
   const original = more?.madeFrom ?? item;
   const expected = {
-    type: original.type === "folder" ? original.type : undefined,
+    type: hasUnitContent(original) ? ("folder" as const) : undefined,
     size: contentSize(original),
     id: more?.view ? undefined : item.managed?.id,
   };

@@ -22,10 +22,9 @@ export interface Planned {
   conflicts: Conflict[];
 }
 
-/** Decides what is to change. It reads no disk and no clock, so the same input gives the same operations. */
-export function planChanges(decisions: Decisions, choices: ConflictChoices): Planned {
+function planAround(blocked: ReadonlySet<Item>, decisions: Decisions, choices: ConflictChoices): Planned {
   const agenda = new Agenda(decisions);
-  const fates = new Fates(agenda);
+  const fates = new Fates(agenda, blocked);
   fates.decideAll();
   joinHardLinks(agenda);
   fillPools(agenda);
@@ -33,6 +32,9 @@ export function planChanges(decisions: Decisions, choices: ConflictChoices): Pla
   const assigner = new Assigner(agenda, (item) => fates.isNeeded(item), choices);
   assigner.assign(agenda.wishes);
   assigner.assign(assigner.strayFollowers());
+  // Only now is it known which files a conflict keeps out. What counted on one of them is planned again.
+  const more = assigner.conflicts.length === 0 ? fates.newlyBlocked() : [];
+  if (more.length > 0) return planAround(new Set([...blocked, ...more]), decisions, choices);
   checkAgainstVolumes(agenda, agenda.wishes);
 
   assigner.assign(agenda.derived);
@@ -52,4 +54,9 @@ export function planChanges(decisions: Decisions, choices: ConflictChoices): Pla
     notices,
     conflicts: assigner.conflicts,
   };
+}
+
+/** Turns decisions into operations. It reads no disk and no clock, so the same input gives the same operations. */
+export function planChanges(decisions: Decisions, choices: ConflictChoices): Planned {
+  return planAround(new Set(), decisions, choices);
 }

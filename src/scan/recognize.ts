@@ -1,4 +1,4 @@
-import { type CatalogRecord, isUnchanged } from "../model/catalog.js";
+import { type CatalogRecord, isUnchanged, ownOrigin } from "../model/catalog.js";
 import { groupBy } from "../model/collections.js";
 import { type Inventory, isLinkToSource, itemsOf, linkedFile, type Placed } from "../model/inventory.js";
 import type { Item, ItemTable } from "../model/item-table.js";
@@ -48,8 +48,9 @@ export function recognizeManaged(catalog: readonly Placed[], inventory: Listed, 
 
 /** A link to a file of a source counts as edited once that file is. */
 function checkLink(placed: Placed, link: Item, inventory: Listed, table: ItemTable): void {
-  const [linked, origin] = [linkedFile(inventory, link), placed.record.origins[0]];
+  const [linked, origin] = [linkedFile(inventory, link), ownOrigin(placed.record)];
   if (!origin) return;
+  placed.linked = linked;
   if (linked) placed.edited = !isUnchanged(origin, fingerprintOf(linked));
   else if (!link.skippedAtScan) table.amend(link, { status: "deadLink" });
 }

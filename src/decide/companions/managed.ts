@@ -1,4 +1,4 @@
-import { originKey } from "../../model/catalog.js";
+import { type Origin, originKey } from "../../model/catalog.js";
 import { groupBy } from "../../model/collections.js";
 import type { Item } from "../../model/item-table.js";
 import { stemOf } from "../../model/paths.js";
@@ -10,10 +10,11 @@ function stemsOf(name: string): string[] {
   return stemOf(name) === name ? [name] : [name, ...stemsOf(stemOf(name))];
 }
 
+/** By the origins that have given each its name. One that it only inherited leads to the companions of another file. */
 function indexOrigins(mains: readonly Item[], relations: Relations): Map<string, Item> {
-  return new Map(
-    mains.flatMap((main) => relations.originsOf(main).map((origin) => [originKey(origin), main] as const)),
-  );
+  const namingOrigins = (main: Item): Origin[] =>
+    relations.originsOf(main).slice(0, 1 + (main.managed?.record.broughtFrom ?? 0));
+  return new Map(mains.flatMap((main) => namingOrigins(main).map((origin) => [originKey(origin), main] as const)));
 }
 
 /**

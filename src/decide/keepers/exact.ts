@@ -94,8 +94,9 @@ export class ExactKeepers {
     const { statuses, relations, verdicts } = this.#known;
     const all = set.filter((item) => isContender(item, this.#known));
     const isInTarget = (item: Item): boolean => statuses.of(item) === "managed" || statuses.of(item) === "foreign";
-    if (all.some(isInTarget)) {
-      // What the user deleted was just one of the copies.
+    const isMovingIn = (item: Item): boolean => statuses.isMovable(item) && hasPlace(item, this.#known);
+    if (all.some((item) => isInTarget(item) || isMovingIn(item))) {
+      // The target has this content once the plan is done, so what the user deleted was just one of the copies.
       for (const item of all) deleted.delete(item);
       return all;
     }
@@ -170,7 +171,9 @@ export class ExactKeepers {
       const ranking = this.#rankingAgainst(item, ranked);
       if (!ranking) continue;
       const keeper = ranking.winner;
-      const isOtherName = isSameFile(item, keeper) && statuses.isMovable(item);
+      // `transfer: hardlink` can make a redirected duplicate one file with its keeper. It stays redirected.
+      const isRedirected = item.managed?.record.role === "redirected" && keeper.managed !== undefined;
+      const isOtherName = isSameFile(item, keeper) && statuses.isMovable(item) && !isRedirected;
       if (isOtherName && (item.managed || statuses.of(keeper) === "incoming")) {
         outcome.hardLinks.add(item);
         continue;

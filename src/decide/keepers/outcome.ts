@@ -66,7 +66,9 @@ export class Outcome {
     const { relations, statuses, verdicts, contents } = this.known;
     const { keeper } = duplicate;
     const own = relations.companionsOf(loser).filter((companion) => statuses.isOrganized(companion));
-    if (own.length === 0) return;
+    // A placed keeper got what it was to get when the loser was redirected.
+    const isDone = duplicate.mode === "redirect" && loser.managed?.record.role === "redirected" && keeper.managed;
+    if (own.length === 0 || isDone) return;
     const canTake =
       !verdicts.isProtected(keeper) && (statuses.of(keeper) !== "incoming" || hasPlace(keeper, this.known));
     const copyOf = (companion: Item): Item | undefined =>
@@ -84,6 +86,7 @@ export class Outcome {
       else if (isWanted && !this.deleted.has(companion)) {
         relations.attach(keeper, companion, tail, duplicate.mode === "skip" ? true : undefined);
         remaining.delete(companion);
+        if (duplicate.mode !== "skip") duplicate.givesCompanions = true;
       }
     }
     relations.keepCompanions(loser, (companion) => remaining.has(companion));

@@ -8,8 +8,8 @@ const milliseconds = (time: number | undefined): number | undefined => (time ===
 
 /** A managed file keeps the time that it came in with, which a coarse volume or `setModified` may have changed. */
 export function modifiedFact({ item, origin }: FactSource): number {
-  const { edited, record } = item.managed ?? {};
-  return (origin && !edited ? (record?.editedAt ?? origin.mtime) : item.mtime) / 1000;
+  const { edited, record, linked = item } = item.managed ?? {};
+  return (origin && !edited ? (record?.editedAt ?? origin.mtime) : linked.mtime) / 1000;
 }
 
 /** Its own name, unless it has taken over the stem of a similar file. */

@@ -4,4 +4,10 @@
  *
  * @type {Record<string, string>}
  */
-export const CORRECTIONS = {};
+export const CORRECTIONS = {
+  "units-5": "It made hard links to units for a view, which no apply can do.",
+  "mixed-15": "It expected a file behind the symlink to a unit, so no apply could make the view's entry.",
+  "views-10": "It took a redirected duplicate back into the library, as that was a hard link to its keeper.",
+  "in-place-2": "It left a duplicate whose content it moved into the library, and the next plan made its link.",
+  "takeout-zip-3": "It left duplicates whose content it moved into the library, and the next plan brought them in.",
+};
