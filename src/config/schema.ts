@@ -13,6 +13,7 @@ import {
 import { DATE_SOURCES } from "../model/moment.js";
 import { KEEP_CRITERIA } from "../rules/keep.js";
 import { OPERATORS } from "../rules/operators.js";
+import { SOURCE_TYPES } from "../sources/table.js";
 import { CONTENT } from "./content-schema.js";
 import { amount, choice, list, map, ref, type Schema, text, texts } from "./schema-parts.js";
 
@@ -33,9 +34,14 @@ const target = (description: string) =>
 const SOURCE = {
   ...map(
     {
-      path: text("A folder or Takeout archive. The last part may be a glob."),
+      path: text("A folder, or an archive of an export. The last part may be a glob."),
       name: text("The `source` fact. Default: the folder's name."),
-      type: choice(["folder", "takeout"], "`takeout` reads a Google Takeout export. Default: `folder`."),
+      type: choice(
+        Object.keys(SOURCE_TYPES),
+        `${Object.entries(SOURCE_TYPES)
+          .map(([name, { about }]) => `\`${name}\` reads ${about}.`)
+          .join(" ")} Default: \`folder\`.`,
+      ),
       transfer: choice(TRANSFERS, "How files reach the target. Only `move` changes the source. Default: `copy`."),
       include: texts("Globs. Only files that match one are taken."),
       exclude: texts("Globs of files and folders to leave out."),

@@ -8,6 +8,7 @@ import { compileGlob } from "../rules/glob.js";
 import type { Found } from "./layers.js";
 import type { Spot } from "./spot.js";
 import type { WrittenSource } from "./written.js";
+import { sourceTypeOf } from "../sources/table.js";
 
 function compileGlobs(written: WrittenSource["exclude"], spot: Spot): ((folded: string) => boolean)[] {
   return asList(written).flatMap((pattern, index) => {
@@ -23,7 +24,7 @@ function compileGlobs(written: WrittenSource["exclude"], spot: Spot): ((folded: 
 
 function defaultName(path: string, type: Source["type"]): string {
   if (!/[*?]/.test(basename(path))) return basename(path) || "root";
-  return type === "takeout" ? "takeout" : basename(dirname(path));
+  return sourceTypeOf({ type }).archives ? type : basename(dirname(path));
 }
 
 export function compileSource({ value, spot }: Found<WrittenSource | string>): Source {
@@ -32,6 +33,7 @@ export function compileSource({ value, spot }: Found<WrittenSource | string>): S
   const path = spot.below("path").path(written.path);
   const excluded = compileGlobs(written.exclude, spot.below("exclude"));
   const included = compileGlobs(written.include, spot.below("include"));
+  const hasParts = sourceTypeOf({ type }).archives !== undefined;
   return {
     name: written.name ?? defaultName(path, type),
     path,
@@ -46,7 +48,7 @@ export function compileSource({ value, spot }: Found<WrittenSource | string>): S
     // The globs speak of what is in the parts of an export, so the parts themselves are always included.
     includes: (below) =>
       included.length === 0 ||
-      (type === "takeout" && isArchiveName(below)) ||
+      (hasParts && isArchiveName(below)) ||
       included.some((matches) => matches(foldText(below))),
   };
 }

@@ -1,4 +1,4 @@
-import { isMediaName } from "../decide/companions/kinds.js";
+import { isMediaName } from "../formats/companion-names.js";
 import type { FactBook } from "../facts/book.js";
 import type { Subject } from "../facts/table.js";
 import { Column } from "../model/column.js";

@@ -10,7 +10,7 @@ import { UserError } from "../model/errors.js";
 import { describeUse } from "../model/in-use.js";
 import { itemAt, itemsOf } from "../model/inventory.js";
 import type { Item } from "../model/item-table.js";
-import { linkDestination, pathOf } from "../model/item.js";
+import { linkDestination, pathOf, type Root } from "../model/item.js";
 import { innermostRoot, joinPath, nameOf, parentOf, pathBelow, printable } from "../model/paths.js";
 import type { LeftAlone } from "../model/plan.js";
 import { Progress } from "../model/progress.js";
@@ -20,6 +20,7 @@ import { destinationOf, entryExtractedBy, sourceOf } from "../operations/effects
 import type { Operation } from "../operations/operation.js";
 import type { Rule } from "../rules/rule.js";
 import { whyNot } from "../rules/why-not.js";
+import { sourceTypeOf } from "../sources/table.js";
 import { rootPath } from "../volumes/local/spelling.js";
 import { statOf } from "../volumes/local/stat.js";
 import { findAbsentCopies } from "./absent-sources.js";
@@ -116,7 +117,7 @@ async function readHistory(
 function statusOf(item: Item, { statuses, relations }: Decisions): string {
   const { managed, details, folder } = item;
   const [status, reason, main] = [statuses.of(item), statuses.whySkipped(item), relations.following(item)?.main];
-  if (reason === "exportPart") return PART_OF_EXPORT;
+  if (reason === "exportPart") return statusOfPart(folder.root);
   if (reason === "view")
     return `It is an entry of a view${item.type === "symlink" ? `, and leads to ${linkDestination(item)}` : ""}.`;
   if (reason === "quarantined") return "It lies in quarantine.";
@@ -128,7 +129,9 @@ function statusOf(item: Item, { statuses, relations }: Decisions): string {
   return `It is ${details?.unit ? "a unit " : ""}in the source ${folder.root.source?.name ?? ""}.`;
 }
 
-const PART_OF_EXPORT = "It is a part of an export. It is never changed, and each file in it has its own fate.";
+function statusOfPart({ source }: Root): string {
+  return `It is a part of a ${sourceTypeOf(source).title} export. It is never changed, and each file in it has its own fate.`;
+}
 
 /** The skipped entry at a path, or the skipped folder above it. */
 function findSkipped({ inventory }: Inspection, path: string): Item | undefined {
@@ -144,7 +147,8 @@ function findSkipped({ inventory }: Inspection, path: string): Item | undefined 
 
 function statusOfUnseen(inspection: Inspection, path: string): string {
   const { roots, foldersByPath } = inspection.inventory;
-  if (roots.some((root) => root.isArchive && root.path === path)) return PART_OF_EXPORT;
+  const archive = roots.find((root) => root.isArchive && root.path === path);
+  if (archive) return statusOfPart(archive);
   if (!innermostRoot(roots, path)) return "It lies in none of the config's sources and targets.";
   if (path.includes(`/${OWN_PREFIX}`)) return "It is one of Refinery's own files, or lies in the trash.";
   if (foldersByPath.has(path)) return "It is a folder, and no unit: each file in it has its own fate.";

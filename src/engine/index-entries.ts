@@ -4,7 +4,7 @@ import { TEXT_VERSION } from "../content/extract.js";
 import { CAPTIONS_JOB } from "../content/jobs.js";
 import { findPii, maskPii } from "../content/pii/find.js";
 import { findCompanions } from "../decide/companions/find.js";
-import { isMediaName } from "../decide/companions/kinds.js";
+import { isMediaName } from "../formats/companion-names.js";
 import { isCounted, type Ruled } from "../decide/decisions.js";
 import { tryRules } from "../decide/rules.js";
 import { Verdicts } from "../decide/verdicts.js";

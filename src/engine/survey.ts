@@ -21,7 +21,7 @@ import { resolveRoots, targetPaths, unknownTargets } from "../scan/roots.js";
 import { unitFinder } from "../scan/unit-markers.js";
 import { measureUnits } from "../scan/units.js";
 import { walk } from "../scan/walk.js";
-import { scanArchives } from "../sources/takeout/archives.js";
+import { scanArchives } from "../sources/archives.js";
 import type { Journal } from "../store/journal.js";
 import { isPlanFile } from "../store/plan-file.js";
 import { listOutputs, rememberOutputs } from "../store/state-folder.js";

@@ -19,7 +19,7 @@ import { ignoreTest } from "../scan/ignore-files.js";
 import { isSystemFolder } from "../scan/known-names.js";
 import { IGNORE_FILE } from "../scan/listing.js";
 import { lostMount, resolveRoots } from "../scan/roots.js";
-import { isPart, listParts, rootAsPart } from "../sources/takeout/archives.js";
+import { isPart, listParts, rootAsPart } from "../sources/archives.js";
 import { isStateFile } from "../store/state-folder.js";
 import { drivesOf } from "../volumes/local/backing.js";
 import { mountAt, readMountTable } from "../volumes/local/mount-table.js";
@@ -89,7 +89,7 @@ async function openArchives(
   roots: readonly Root[],
   reader: Reader,
 ): Promise<{ originals: Item[]; refused: Uncovered[] }> {
-  const found = items.filter((item) => item.folder.root.source?.type === "takeout" && isPart(item));
+  const found = items.filter(isPart);
   const parts = new Set([
     ...roots.filter(({ isArchive }) => isArchive).map((root) => rootAsPart(root, reader.table)),
     ...found,

@@ -3,11 +3,10 @@ import { readMedia } from "../formats/media/read-media.js";
 import { sniff } from "../formats/sniff.js";
 import type { ByteSource } from "../model/bytes.js";
 import type { Progress } from "../model/progress.js";
-import type { ArchivedFile, Readings } from "./readings.js";
-import { readTakeoutJson } from "../formats/takeout-json.js";
 import { type ArchiveEntry, BadEntry } from "../volumes/archives/entries.js";
 import { openArchive } from "../volumes/archives/open.js";
 import type { Disk } from "../volumes/disk.js";
+import { type ArchivedFile, READERS, type Readings } from "./readings.js";
 
 /** Headers lie at the start of a file, and in many videos at its end. */
 const KEPT_AT_EACH_END = 8 * 1024 * 1024;
@@ -57,7 +56,9 @@ async function readEntry(entry: ArchiveEntry, onChunk: () => Promise<void>): Pro
     await onChunk();
   }
   const readings = { sha256: hash.digest("hex"), sniffed: await sniff(ends), media: await readMedia(ends) };
-  return /\.json$/i.test(entry.name) ? { ...readings, takeout: readTakeoutJson(ends) } : readings;
+  for (const [name, { inArchive }] of Object.entries(READERS))
+    if (inArchive?.names.test(entry.name)) Object.assign(readings, { [name]: inArchive.read(ends) });
+  return readings;
 }
 
 /**

@@ -1,4 +1,5 @@
 import type { Undecoded } from "../formats/decoders/undecoded.js";
+import type { ByteSource } from "../model/bytes.js";
 import type { Origin } from "../model/catalog.js";
 import type { Item } from "../model/item-table.js";
 import type { DateSource, Moment } from "../model/moment.js";
@@ -74,6 +75,8 @@ export interface ReaderDefinition<Reading> {
   usesOnlyDisk: boolean;
   /** Runs in any thread. Loading a config loads all families, so it imports a large parser only when it is called. */
   read(disk: Disk, file: FileToRead, isStopped: () => boolean): Reading | Promise<Reading>;
+  /** For a reader of sidecars: how to read those in an archive, whose entries go by only once. */
+  inArchive?: { names: RegExp; read(bytes: ByteSource): Reading };
 }
 
 export function isMoment(value: FactValue | undefined): value is Moment {

@@ -33,7 +33,12 @@ const UNDECODED: Record<Undecoded["failure"], { message: (path: string, why: str
 };
 
 /** The versions of the readers that see the files in an archive. */
-const CONTENTS_VERSION = [READERS.sha256, READERS.sniffed, READERS.media, READERS.takeout]
+const CONTENTS_VERSION = [
+  READERS.sha256,
+  READERS.sniffed,
+  READERS.media,
+  ...Object.values(READERS).filter(({ inArchive }) => inArchive),
+]
   .map(({ version }) => version)
   .join();
 

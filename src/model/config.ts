@@ -20,7 +20,8 @@ export interface Source {
   name: string;
   /** Absolute. Its last part may be a glob. */
   path: string;
-  type: "folder" | "takeout";
+  /** A key of `SOURCE_TYPES`. */
+  type: string;
   transfer: TransferMode;
   optional: boolean;
   /** Takes a path below the source. */

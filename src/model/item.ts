@@ -5,7 +5,7 @@ import type { Use } from "./in-use.js";
 import type { Item } from "./item-table.js";
 import { joinPath } from "./paths.js";
 import type { Bulk } from "./room.js";
-import type { Volume } from "./volume.js";
+import type { VolumeInfo } from "./volume.js";
 
 /** A source or target on disk, with symlinks resolved. One folder can be both. */
 export interface Root {
@@ -17,12 +17,12 @@ export interface Root {
   /** Files may be placed in it, so all its names must be known. */
   receives: boolean;
   exists: boolean;
-  /** A source that is one part of a Takeout export, and no folder. It is never changed. */
+  /** A source that is one archive of an export, and no folder. It is never changed. */
   isArchive?: boolean;
   mark?: string;
   /** Of a target: its free space less `minFree`. */
   usable?: number | undefined;
-  volume: Volume;
+  volume: VolumeInfo;
 }
 
 export interface Folder {

@@ -1,5 +1,5 @@
 import type { Item } from "./item-table.js";
-import type { Volume } from "./volume.js";
+import type { VolumeInfo } from "./volume.js";
 
 /** What decides how much room the copy of a folder takes. */
 export interface Bulk {
@@ -30,7 +30,7 @@ export function isSparse(size: number, allocated: number): boolean {
 /** The bytes that a copy of an item takes on a volume. A sparse file counts without its holes, where those can stay. */
 export function roomFor(
   { size, details }: Item,
-  { holes, hardlinks, blockSize }: Volume,
+  { holes, hardlinks, blockSize }: VolumeInfo,
   bulk: Bulk | undefined,
 ): number {
   if (!bulk) return inBlocks((holes ? details?.allocated : undefined) ?? size, blockSize);

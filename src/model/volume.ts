@@ -23,7 +23,7 @@ export interface Abilities {
 }
 
 /** What the planner knows of the volume under a root. */
-export interface Volume extends Abilities {
+export interface VolumeInfo extends Abilities {
   device: number;
   /** Of the root itself, if that exists. 0 where the volume has no such numbers. */
   inode: number;

@@ -8,6 +8,7 @@ import type { Run } from "../model/journal.js";
 import { foldText, isWithin, joinPath, nameOf, parentOf, printable } from "../model/paths.js";
 import type { Progress } from "../model/progress.js";
 import { compileGlob } from "../rules/glob.js";
+import { SOURCE_TYPES, sourceTypeOf } from "../sources/table.js";
 import { rootPath } from "../volumes/local/spelling.js";
 import { missingMark, readMark } from "../volumes/marks.js";
 import { usableSpace } from "../volumes/space.js";
@@ -28,13 +29,15 @@ function whatIsAt(volume: Volume): "folder" | "file" | "nothing" {
 }
 
 /** The paths that a source names. A path that exists is never taken for a glob. */
-function expand({ path, type }: Source, volumes: Volumes): string[] {
+function expand(source: Source, volumes: Volumes): string[] {
+  const { path } = source;
+  const takesArchives = sourceTypeOf(source).archives !== undefined;
   const found = whatIsAt(volumes.at(path));
-  if (found === "file" && type === "folder") {
-    throw new UserError(
-      `The source ${printable(path)} is not a folder.`,
-      'Name its folder. For a Takeout archive, add "type: takeout".',
-    );
+  if (found === "file" && !takesArchives) {
+    const hints = Object.entries(SOURCE_TYPES)
+      .filter(([, { archives }]) => archives)
+      .map(([name, { title }]) => `For a ${title} archive, add "type: ${name}".`);
+    throw new UserError(`The source ${printable(path)} is not a folder.`, `Name its folder. ${hints.join(" ")}`);
   }
   if (found !== "nothing") return [path];
   const folder = parentOf(path);
@@ -45,10 +48,8 @@ function expand({ path, type }: Source, volumes: Volumes): string[] {
     .disk.list(folder)
     .filter((name) => matches(foldText(name)))
     .map((name) => joinPath(folder, name));
-  return paths.filter(
-    (match) =>
-      whatIsAt(volumes.at(match)) === "folder" || (type === "takeout" && whatIsAt(volumes.at(match)) === "file"),
-  );
+  const wanted = takesArchives ? ["folder", "file"] : ["folder"];
+  return paths.filter((match) => wanted.includes(whatIsAt(volumes.at(match))));
 }
 
 function targetsOf({ target, duplicates, rules }: Settings): Target[] {

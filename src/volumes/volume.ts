@@ -1,5 +1,5 @@
 import type { MessagePort } from "node:worker_threads";
-import type { Volume as VolumeInfo } from "../model/volume.js";
+import type { VolumeInfo } from "../model/volume.js";
 import type { Disk, RemoteDisk } from "./disk.js";
 
 export interface Space {

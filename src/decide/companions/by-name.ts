@@ -2,7 +2,7 @@ import { RAW } from "../../formats/file-types.js";
 import { groupBy } from "../../model/collections.js";
 import { databaseOf } from "../../model/databases.js";
 import { extensionOf, foldText, stemOf } from "../../model/paths.js";
-import { EDITS, LARGEST_CLIP, mediaKindOf, STILLS, stillStemOf, SUBTITLES } from "./kinds.js";
+import { EDITS, LARGEST_CLIP, mediaKindOf, STILLS, stillStemOf, SUBTITLES } from "../../formats/companion-names.js";
 
 export interface Named {
   /** In NFC. */

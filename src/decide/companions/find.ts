@@ -1,4 +1,5 @@
 import type { Reader } from "../../facts/reader.js";
+import { isSidecarExtension, isSurelySidecar } from "../../formats/companion-names.js";
 import { DATABASE_PART } from "../../model/databases.js";
 import type { Inventory } from "../../model/inventory.js";
 import type { Item } from "../../model/item-table.js";
@@ -7,20 +8,14 @@ import type { Notice } from "../../model/progress.js";
 import type { Relations } from "../../model/relations.js";
 import type { SkipReason } from "../../model/status.js";
 import type { Statuses } from "../../model/statuses.js";
-import { joinSidecars } from "../../sources/takeout/sidecars.js";
+import type { Neighbour, Neighbourhood, SidecarTools } from "../../sources/source-type.js";
+import { SOURCE_TYPES, sourceTypeOf } from "../../sources/table.js";
 import type { Imported } from "../imported.js";
 import { NameMatcher, type Pair } from "./by-name.js";
 import { Joiner } from "./joiner.js";
-import { isSidecarExtension, isSurelySidecar } from "./kinds.js";
 import { rejoinManaged } from "./managed.js";
 import { findNamesakes } from "./namesakes.js";
-import {
-  FormerNeighbours,
-  mayHoldCompanions,
-  type Neighbour,
-  type Neighbourhood,
-  neighbourhoodsOf,
-} from "./neighbours.js";
+import { FormerNeighbours, mayHoldCompanions, neighbourhoodsOf } from "./neighbours.js";
 
 const isSidecar = ({ name }: { name: string }): boolean =>
   isSidecarExtension(extensionOf(name)) || DATABASE_PART.test(name);
@@ -65,6 +60,19 @@ function joinWithin(
   for (const { item, name } of orphans) if (isSurelySidecar(name)) joiner.orphans.add(item);
 }
 
+/** Gives the files that their sidecars show to be nobody's companion. */
+async function joinSidecarsOfAllTypes(all: readonly Neighbourhood[], tools: SidecarTools): Promise<Set<Item>> {
+  const independent = new Set<Item>();
+  for (const { sidecars } of Object.values(SOURCE_TYPES)) {
+    if (!sidecars) continue;
+    const ownOrOrdinary = all.filter(
+      ({ folder }) => (sourceTypeOf(folder.root.source).sidecars ?? sidecars) === sidecars,
+    );
+    for (const item of await sidecars.join(ownOrOrdinary, tools)) independent.add(item);
+  }
+  return independent;
+}
+
 export interface Companions {
   relations: Relations;
   statuses: Statuses;
@@ -80,7 +88,7 @@ export async function findCompanions(inventory: Inventory, imported: Imported, r
   const counts = (item: Item): boolean => joiner.statusOf(item) !== "skipped" || joiner.isImported(item);
   const neighbourhoods = neighbourhoodsOf(inventory.folders.filter(mayHoldCompanions), counts);
   const former = new FormerNeighbours(inventory, neighbourhoods, joiner);
-  const independent = await joinSidecars(neighbourhoods, { reader, joiner, former });
+  const independent = await joinSidecarsOfAllTypes(neighbourhoods, { reader, joiner, former });
   const halves = neighbourhoods.flatMap((each) => halvesIn(each, independent, joiner));
   for (const item of await findNamesakes(halves, reader, joiner)) independent.add(item);
   for (const neighbourhood of neighbourhoods) {

@@ -1,4 +1,5 @@
 import type { Reader } from "../../facts/reader.js";
+import { isSidecarExtension } from "../../formats/companion-names.js";
 import type { Carried } from "../../model/catalog.js";
 import { withEnding } from "../../model/companions.js";
 import type { Item } from "../../model/item-table.js";
@@ -6,11 +7,11 @@ import { extensionOf, joinPath } from "../../model/paths.js";
 import type { Notice } from "../../model/progress.js";
 import { RelationsDraft } from "../../model/relations.js";
 import type { SkipReason, Status } from "../../model/status.js";
+import type { SidecarJoiner } from "../../sources/source-type.js";
 import type { Imported } from "../imported.js";
-import { isSidecarExtension } from "./kinds.js";
 
 /** Ties companions and facts to a main file, or to what an earlier run has made of it. */
-export class Joiner {
+export class Joiner implements SidecarJoiner {
   readonly relations = new RelationsDraft();
   /** The sidecars whose main file was not found. */
   readonly orphans = new Set<Item>();
@@ -39,6 +40,10 @@ export class Joiner {
 
   isNew(item: Item): boolean {
     return this.statusOf(item) === "incoming";
+  }
+
+  hasCompanion(main: Item, tail: string): boolean {
+    return this.relations.companionAt(main, tail) !== undefined;
   }
 
   /** Says whether the companion is accounted for. */

@@ -4,9 +4,9 @@ import type { Media } from "../../formats/media/findings.js";
 import type { Item } from "../../model/item-table.js";
 import { pathOf } from "../../model/item.js";
 import { printable } from "../../model/paths.js";
+import type { Neighbour } from "../../sources/source-type.js";
 import type { Pair } from "./by-name.js";
 import type { Joiner } from "./joiner.js";
-import type { Neighbour } from "./neighbours.js";
 
 /** More than any two time zones are apart, as one half may be dated in UTC. */
 const MOST_APART_MS = 2 * DAY_MS;

@@ -1,38 +1,26 @@
+import { HINTS_AT_COMPANIONS } from "../../formats/companion-names.js";
 import { addTo, groupBy, obtain } from "../../model/collections.js";
 import { type Inventory, itemsOf } from "../../model/inventory.js";
 import type { Item } from "../../model/item-table.js";
 import type { Folder, ScannedFolder } from "../../model/item.js";
 import { nameOf, parentOf } from "../../model/paths.js";
-import { logicalFolder } from "../../sources/takeout/parts.js";
-import type { Named } from "./by-name.js";
+import type { Neighbour, Neighbourhood, SourceType } from "../../sources/source-type.js";
+import { sourceTypeOf } from "../../sources/table.js";
 import type { Joiner } from "./joiner.js";
-import { HINTS_AT_COMPANIONS } from "./kinds.js";
-
-/** A file under the name by which its companions know it. */
-export interface Neighbour extends Named {
-  item: Item;
-}
-
-/** The files among which companions are looked for: those of one folder, or of one folder in all parts of an export. */
-export interface Neighbourhood {
-  folder: Folder;
-  isTakeout: boolean;
-  files: Neighbour[];
-}
 
 const neighbour = (item: Item, name = item.name): Neighbour => ({ item, name: name.normalize("NFC"), size: item.size });
 
 /** Whether any of its files can have a companion. It is quick, so that other folders cost next to nothing. */
 export function mayHoldCompanions({ folder, items }: ScannedFolder): boolean {
-  return folder.root.source?.type === "takeout" || items.some(({ name }) => HINTS_AT_COMPANIONS.test(name));
+  const { sidecars } = sourceTypeOf(folder.root.source);
+  return sidecars !== undefined || items.some(({ name }) => HINTS_AT_COMPANIONS.test(name));
 }
 
 export function neighbourhoodsOf(folders: Iterable<ScannedFolder>, counts: (item: Item) => boolean): Neighbourhood[] {
   const found = new Map<string | Folder, Neighbourhood>();
   for (const { folder, items } of folders) {
-    const isTakeout = folder.root.source?.type === "takeout";
-    const key = isTakeout ? logicalFolder(folder.path) : folder;
-    const { files } = obtain(found, key, (): Neighbourhood => ({ folder, isTakeout, files: [] }));
+    const key = sourceTypeOf(folder.root.source).sidecars?.folderKey(folder.path) ?? folder;
+    const { files } = obtain(found, key, (): Neighbourhood => ({ folder, files: [] }));
     for (const item of items) if (item.type !== "folder" && counts(item)) files.push(neighbour(item));
   }
   return [...found.values()];
@@ -66,12 +54,12 @@ export class FormerNeighbours {
 
   #index(): Map<string, Neighbour[]> {
     const sources = this.#inventory.roots.flatMap(({ source }) => source ?? []);
-    const exports = new Set(sources.filter(({ type }) => type === "takeout").map(({ name }) => name));
+    const exports = new Map(sources.filter((each) => sourceTypeOf(each).sidecars).map((each) => [each.name, each]));
     const byFolder = new Map<string, Neighbour[]>();
     for (const item of itemsOf(this.#inventory)) {
       if (this.#joiner.statusOf(item) !== "managed" || item.type === "folder") continue;
       for (const { source, path } of this.#joiner.relations.originsOf(item)) {
-        const key = keyOf(source, parentOf(path), exports.has(source));
+        const key = keyOf(source, parentOf(path), sourceTypeOf(exports.get(source)));
         if (this.#asking.has(key)) addTo(byFolder, key, neighbour(item, nameOf(path)));
       }
     }
@@ -79,10 +67,10 @@ export class FormerNeighbours {
   }
 }
 
-function keyOf(source: string, dir: string, isTakeout: boolean): string {
-  return `${source}\0${isTakeout ? nameOf(dir) : dir}`.normalize("NFC");
+function keyOf(source: string, dir: string, { sidecars }: SourceType): string {
+  return `${source}\0${sidecars?.lastingKey(dir) ?? dir}`.normalize("NFC");
 }
 
-function keyOfNeighbourhood({ folder, isTakeout }: Neighbourhood): string {
-  return keyOf(folder.root.source?.name ?? "", folder.dir, isTakeout);
+function keyOfNeighbourhood({ folder }: Neighbourhood): string {
+  return keyOf(folder.root.source?.name ?? "", folder.dir, sourceTypeOf(folder.root.source));
 }

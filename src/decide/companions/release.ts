@@ -4,7 +4,7 @@ import type { Item } from "../../model/item-table.js";
 import { RelationsDraft } from "../../model/relations.js";
 import type { Ruled } from "../decisions.js";
 import { tryRules, verdictOn } from "../rules.js";
-import { isMediaName } from "./kinds.js";
+import { isMediaName } from "../../formats/companion-names.js";
 
 /** A JPEG or a clip that is let go takes along the sidecars that are named after it. */
 function release(companion: Item, main: Item, relations: RelationsDraft): void {

@@ -38,7 +38,7 @@ export interface WatchOptions {
   round(session: Session): Promise<Round>;
 }
 
-/** Takeout's parts are files, and may be named by a glob, so their folder is watched. */
+/** An export's parts are files, and may be named by a glob, so their folder is watched. */
 function foldersOf({ sources }: Settings): string[] {
   const folders = sources.map(({ path }) => {
     const isPart = /\.(zip|tgz|gz)$/i.test(path) || (/[*?[{]/.test(nameOf(path)) && !existsSync(nativePath(path)));

@@ -10,6 +10,7 @@ export const TAKEOUT_READER: ReaderDefinition<TakeoutJson> = {
   effort: 0,
   usesOnlyDisk: true,
   read: (disk, { path }) => withBytes(disk, path, (bytes) => Promise.resolve(readTakeoutJson(bytes))),
+  inArchive: { names: /\.json$/i, read: readTakeoutJson },
 };
 
 /** A companion has the values of its main file, with those that the main file inherited from its copies. */

@@ -22,13 +22,13 @@ export class Albums {
     this.#hasYearFolders = folders.some(({ name, album }) => !album && YEAR.test(name));
   }
 
-  /** Notes a sidecar whose media file is not in its folder. In an album, it stands for an item of a year folder. */
+  /** Notes a sidecar whose media file is not in its folder. In an album, it means that a photo in a year folder belongs to it. */
   addAbsent(folder: TakeoutFolder, sidecar: TakeoutJson | undefined): void {
     const [album, identity] = [this.#titleOf(folder), identityOf(sidecar)];
     if (album !== undefined && identity !== undefined) addTo(this.#byIdentity, identity, album);
   }
 
-  /** The facts of a media file: those of its sidecar, and those that its place gives. */
+  /** The facts of a media file: those of its sidecar, and those that its folder gives. */
   factsOf(folder: TakeoutFolder, sidecar: TakeoutJson | undefined): Carried | undefined {
     const albums = [this.#titleOf(folder) ?? [], this.#byIdentity.get(identityOf(sidecar) ?? "") ?? []].flat();
     const own = sidecar?.carried;

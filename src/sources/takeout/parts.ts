@@ -1,10 +1,10 @@
-import { mediaKindOf } from "../../decide/companions/kinds.js";
+import { mediaKindOf } from "../../formats/companion-names.js";
 import { groupBy, obtain } from "../../model/collections.js";
 import { joinPath, nameOf, parentOf } from "../../model/paths.js";
 
 /** A browser adds " (1)" to a part that it downloads a second time. */
 const PART = /^(takeout.*)-(\d{3})(?: ?\(\d+\))?(\.zip|\.tgz|\.tar\.gz|\.tar)?$/i;
-/** A video that is larger than a part is handed out by itself, under a number of the series. */
+/** A video that is larger than a part is a download of its own, and takes a number in the series of parts. */
 const LOOSE_FILE = /^(.+)-(\d{3})(\.\w+)$/;
 const STAMP = /takeout-(\d{8}T\d{6}Z)/gi;
 /** Unpacking several parts side by side gives "Takeout 2" or "Takeout (2)". */
@@ -29,7 +29,7 @@ function seriesAmong(paths: readonly string[]): Series[] {
   return [...found.values()];
 }
 
-/** If this is named like a video that was handed out by itself: its number, and the name that it has in the export. */
+/** If this is named like such a separate video: its number, and the name that it has in the export. */
 export function asLooseVideo(name: string): { number: number; name: string } | undefined {
   const [, stem, number, ending = ""] = LOOSE_FILE.exec(name) ?? [];
   return stem !== undefined && mediaKindOf(name) === "video"

@@ -1,4 +1,4 @@
-import { mediaKindOf, STILLS, stillStemOf } from "../../decide/companions/kinds.js";
+import { mediaKindOf, STILLS, stillStemOf } from "../../formats/companion-names.js";
 import type { TakeoutJson } from "../../formats/takeout-json.js";
 import { addTo, groupBy } from "../../model/collections.js";
 import { extensionOf, foldText, stemOf } from "../../model/paths.js";
@@ -25,7 +25,7 @@ export interface Match {
 
 export interface Matching {
   matches: Map<string, Match>;
-  /** Media files whose sidecar the names cannot settle, and why. */
+  /** Media files whose sidecar cannot be told from the names, and why. */
   doubts: Map<string, string>;
 }
 
@@ -47,7 +47,7 @@ function asNumbered(name: string): Upload | undefined {
   return counter === undefined ? undefined : { stem: stem.slice(0, -counter.length), ending, counter };
 }
 
-/** A cut can fall inside an emoji. Its half is then dropped, kept whole, or replaced. */
+/** Google cuts long names short, even inside an emoji. The half that is left is then dropped, kept whole, or replaced. */
 function cuts(text: string): string[] {
   const kept = text.slice(0, SIDECAR_LENGTH);
   if (kept.isWellFormed()) return [kept];
@@ -118,7 +118,7 @@ class Matcher implements Matching {
     return this.#media.filter((name) => !this.matches.has(name) && !this.doubts.has(name));
   }
 
-  /** Gives each open file the free sidecars that `find` names, unless another file has as good a claim. */
+  /** Gives each unmatched file the free sidecars that `find` names, unless they fit another file as well. */
   #claim(read: (name: string) => Upload | undefined, find: (upload: Upload) => string[]): void {
     const claims = new Map<string, string[]>();
     for (const name of this.#open()) {
@@ -236,7 +236,7 @@ class Matcher implements Matching {
 
 /**
  * Pairs the media files of one folder with their sidecars. It goes from each media name to the names that Google
- * would give its sidecar, as the way back is ambiguous. All names must be in NFC.
+ * would give its sidecar, as a sidecar's name can fit several files. All names must be in NFC.
  */
 export function matchSidecars(media: readonly string[], json: ReadonlyMap<string, TakeoutJson | undefined>): Matching {
   const matcher = new Matcher(media, json);

@@ -1,24 +1,17 @@
-import type { Joiner } from "../../decide/companions/joiner.js";
-import { isMediaName } from "../../decide/companions/kinds.js";
-import type { FormerNeighbours, Neighbour, Neighbourhood } from "../../decide/companions/neighbours.js";
-import type { Reader } from "../../facts/reader.js";
+import { isMediaName } from "../../formats/companion-names.js";
 import type { TakeoutJson } from "../../formats/takeout-json.js";
 import { groupBy } from "../../model/collections.js";
 import type { Item } from "../../model/item-table.js";
 import { pathOf } from "../../model/item.js";
 import { extensionOf, nameOf, printable } from "../../model/paths.js";
+import type { Neighbour, Neighbourhood, SidecarJoiner, SidecarTools } from "../source-type.js";
 import { Albums, identityOf, type TakeoutFolder } from "./albums.js";
 import { asLooseVideo } from "./parts.js";
 import { looksLikeSidecar, type Match, type Matching, matchSidecars, sidecarTail } from "./sidecar-names.js";
 
 const isJson = ({ name }: Neighbour): boolean => extensionOf(name) === "json";
+const isExport = ({ folder }: Neighbourhood): boolean => folder.root.source?.type === "takeout";
 const namesOf = (files: readonly Neighbour[]): string[] => [...new Set(files.map(({ name }) => name))];
-
-interface Tools {
-  reader: Reader;
-  joiner: Joiner;
-  former: FormerNeighbours;
-}
 
 /** One folder's media files with their JSON sidecars. */
 class SidecarFolder implements TakeoutFolder {
@@ -27,27 +20,27 @@ class SidecarFolder implements TakeoutFolder {
   readonly media: Neighbour[];
   readonly json: Neighbour[];
   matching: Matching = { matches: new Map(), doubts: new Map() };
-  /** The sidecar of each media file. An edit and a clip have that of another file. */
+  /** The sidecar of each media file. An edited copy and the clip of a live photo share that of their original. */
   readonly chosen = new Map<Neighbour, Neighbour>();
-  /** Sidecars that no media file in the folder has a claim on. */
+  /** Sidecars that match no media file in the folder. */
   unclaimed: Neighbour[] = [];
   readonly neighbourhood: Neighbourhood;
-  readonly #tools: Tools;
+  readonly #tools: SidecarTools;
 
-  constructor(neighbourhood: Neighbourhood, tools: Tools) {
-    const { folder, files, isTakeout } = neighbourhood;
+  constructor(neighbourhood: Neighbourhood, tools: SidecarTools) {
+    const { folder, files } = neighbourhood;
     const { joiner } = tools;
     this.neighbourhood = neighbourhood;
     this.#tools = tools;
     this.name = nameOf(folder.path).normalize("NFC");
     const own = files.filter(({ item }) => joiner.isFromSource(item));
     this.json = own.filter(isJson);
-    this.media = own.filter((file) => !isJson(file) && (isTakeout || isMediaName(file.name)));
+    this.media = own.filter((file) => !isJson(file) && (isExport(neighbourhood) || isMediaName(file.name)));
   }
 
   /** An ordinary folder's JSON files are read only if the name of one shows that it came from an export. */
   get isWorthReading(): boolean {
-    if (this.neighbourhood.isTakeout || this.json.some(({ name }) => looksLikeSidecar(name))) return true;
+    if (isExport(this.neighbourhood) || this.json.some(({ name }) => looksLikeSidecar(name))) return true;
     if (this.json.length === 0) return false;
     return matchSidecars(namesOf(this.media), new Map(this.json.map(({ name }) => [name, undefined]))).matches.size > 0;
   }
@@ -66,11 +59,11 @@ class SidecarFolder implements TakeoutFolder {
     const claimed = new Set([...this.matching.matches.values()].flatMap(({ sidecars }) => sidecars));
     const free = this.json.filter(({ name }) => !claimed.has(name));
     const isAlbum = (file: Neighbour): boolean => this.contentOf(file)?.is === "album" && !looksLikeSidecar(file.name);
-    if (this.neighbourhood.isTakeout) this.album = this.contentOf(free.find(isAlbum));
+    if (isExport(this.neighbourhood)) this.album = this.contentOf(free.find(isAlbum));
     this.unclaimed = free.filter((file) => this.contentOf(file)?.is === "item" || looksLikeSidecar(file.name));
   }
 
-  /** Gives each sidecar to its owner, or else to the edit that is left of it. Further copies of it are not needed. */
+  /** Joins each sidecar to its media file, or to the edited copy if the original is missing. Its repeats are skipped. */
   join(): void {
     const { joiner } = this.#tools;
     const given = new Set<Neighbour>();
@@ -88,7 +81,7 @@ class SidecarFolder implements TakeoutFolder {
   }
 
   /** Offers the unclaimed sidecars to files that an earlier run took from this folder, and that have none yet. */
-  joinToFormer(albums: Albums): void {
+  joinToPlaced(albums: Albums): void {
     const { joiner, former } = this.#tools;
     const waiting = this.unclaimed.filter(({ item }) => joiner.isNew(item));
     const placed = waiting.length === 0 ? [] : former.of(this.neighbourhood).filter((file) => !isJson(file));
@@ -99,7 +92,7 @@ class SidecarFolder implements TakeoutFolder {
       const match = matches.get(file.name);
       const sidecar = byName.get(match?.sidecars[0] ?? "");
       const tail = sidecar && sidecarTail(file.name, sidecar.name);
-      const isOpen = sidecar && tail !== undefined && !joiner.relations.companionAt(file.item, tail);
+      const isOpen = sidecar && tail !== undefined && !joiner.hasCompanion(file.item, tail);
       return isOpen ? [{ item: file.item, sidecar, tail, isOwn: match?.by === "own" }] : [];
     });
     for (const { item, sidecar, tail, isOwn } of pairs)
@@ -131,7 +124,7 @@ class SidecarFolder implements TakeoutFolder {
         );
     }
     for (const file of this.json) {
-      const matters = this.neighbourhood.isTakeout || looksLikeSidecar(file.name);
+      const matters = isExport(this.neighbourhood) || looksLikeSidecar(file.name);
       if (matters && this.contentOf(file)?.is === "invalid" && joiner.isNew(file.item))
         warn(file, "is not valid JSON", "It gives no date and no album. Mend it, or download the export again.");
     }
@@ -141,7 +134,7 @@ class SidecarFolder implements TakeoutFolder {
     return matchSidecars(namesOf(media), new Map(json.map((file) => [file.name, this.contentOf(file)])));
   }
 
-  /** One path can occur in two parts. */
+  /** Picks among sidecars of one name, as the same path can occur in two parts. */
   #choose(file: Neighbour, candidates: readonly Neighbour[]): void {
     const beside = candidates.filter(({ item }) => item.folder === file.item.folder);
     const near = beside.length > 0 ? beside : candidates;
@@ -153,13 +146,13 @@ class SidecarFolder implements TakeoutFolder {
   }
 }
 
-/** A video that was handed out by itself lies beside the parts, while its sidecar is in one of them. */
-function joinLooseVideos(folders: readonly SidecarFolder[], albums: Albums, joiner: Joiner): void {
-  const exported = folders.filter(({ neighbourhood }) => neighbourhood.isTakeout);
-  const strays = exported.flatMap(({ media, chosen }) =>
+/** A video too large for a part is a download of its own. It lies beside the parts, and its sidecar is in one of them. */
+function joinLooseVideos(folders: readonly SidecarFolder[], albums: Albums, joiner: SidecarJoiner): void {
+  const exported = folders.filter(({ neighbourhood }) => isExport(neighbourhood));
+  const loose = exported.flatMap(({ media, chosen }) =>
     media.filter((file) => file.item.folder.dir === "" && !chosen.has(file)),
   );
-  for (const { item, name: numbered, size } of strays) {
+  for (const { item, name: numbered, size } of loose) {
     const name = asLooseVideo(numbered)?.name;
     if (name === undefined) continue;
     const claims = exported.flatMap((folder) => {
@@ -179,12 +172,12 @@ function joinLooseVideos(folders: readonly SidecarFolder[], albums: Albums, join
 }
 
 /**
- * Gives media files their Takeout sidecars and facts. The result holds the files that a sidecar shows to be
- * items of their own, or whose place is in doubt, and which therefore follow no other file by name.
+ * Gives media files their Takeout sidecars and facts. Returns the files that have a sidecar of their own, or whose
+ * sidecar is in doubt. Neither is the companion of another file, whatever its name suggests.
  */
-export async function joinSidecars(neighbourhoods: readonly Neighbourhood[], tools: Tools): Promise<Set<Item>> {
+export async function joinSidecars(neighbourhoods: readonly Neighbourhood[], tools: SidecarTools): Promise<Set<Item>> {
   const folders = neighbourhoods
-    .filter(({ isTakeout, files }) => isTakeout || files.some(isJson))
+    .filter((neighbourhood) => isExport(neighbourhood) || neighbourhood.files.some(isJson))
     .map((neighbourhood) => new SidecarFolder(neighbourhood, tools))
     .filter((folder) => folder.isWorthReading);
   await tools.reader.read(
@@ -204,14 +197,14 @@ export async function joinSidecars(neighbourhoods: readonly Neighbourhood[], too
   for (const folder of folders) {
     for (const file of folder.media) {
       const sidecar = folder.contentOf(folder.chosen.get(file));
-      const carried = folder.neighbourhood.isTakeout ? albums.factsOf(folder, sidecar) : sidecar?.carried;
+      const carried = isExport(folder.neighbourhood) ? albums.factsOf(folder, sidecar) : sidecar?.carried;
       if (carried) tools.joiner.carry(file.item, carried);
       identities.add(identityOf(sidecar));
       const { matches, doubts } = folder.matching;
       if (matches.get(file.name)?.by === "own" || doubts.has(file.name)) independent.add(file.item);
     }
     folder.join();
-    folder.joinToFormer(albums);
+    folder.joinToPlaced(albums);
     folder.report();
   }
   joinLooseVideos(folders, albums, tools.joiner);

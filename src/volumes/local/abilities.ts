@@ -1,7 +1,7 @@
 import fs from "node:fs";
 import { joinPath, nativePath, parentOf } from "../../model/paths.js";
 import { OWN_PREFIX } from "../../model/reserved-names.js";
-import type { Abilities, Volume } from "../../model/volume.js";
+import type { Abilities, VolumeInfo } from "../../model/volume.js";
 import { localDisk } from "./disk.js";
 import { fileSystemOf, mountOf, nearestExisting, spaceAt } from "./file-systems.js";
 
@@ -73,7 +73,7 @@ function probe(folder: string): Abilities | undefined {
 }
 
 /** What the volume that holds `path`, or would hold it, can do. With `mayProbe` false nothing is ever written. */
-export function inspectVolume(path: string, mayProbe: boolean): Volume {
+export function inspectVolume(path: string, mayProbe: boolean): VolumeInfo {
   const existing = nearestExisting(path);
   const stats = fs.statSync(nativePath(existing));
   const folder = stats.isDirectory() ? existing : parentOf(existing);

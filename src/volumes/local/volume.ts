@@ -1,7 +1,7 @@
 import { readFileSync, statSync } from "node:fs";
 import { errorCode } from "../../model/errors.js";
 import { joinPath, nativePath } from "../../model/paths.js";
-import type { Volume as VolumeInfo } from "../../model/volume.js";
+import type { VolumeInfo } from "../../model/volume.js";
 import type { Space, Volume } from "../volume.js";
 import { inspectVolume } from "./abilities.js";
 import { localDisk } from "./disk.js";

@@ -1,5 +1,5 @@
 import { joinPath } from "../../model/paths.js";
-import type { Volume as VolumeInfo } from "../../model/volume.js";
+import type { VolumeInfo } from "../../model/volume.js";
 import type { Disk } from "../disk.js";
 import { mountOf } from "../local/file-systems.js";
 import type { Space, Volume } from "../volume.js";

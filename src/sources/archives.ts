@@ -1,28 +1,26 @@
 import { statSync } from "node:fs";
-import type { Reader } from "../../facts/reader.js";
-import type { ArchivedFile } from "../../facts/readings.js";
-import { obtain, sum } from "../../model/collections.js";
-import { describeError, UserError } from "../../model/errors.js";
-import { isUnfinishedDownload } from "../../model/in-use.js";
-import { itemsOf } from "../../model/inventory.js";
-import type { Item, ItemTable } from "../../model/item-table.js";
-import { findItem, type Folder, pathOf, type Root, type ScannedFolder } from "../../model/item.js";
-import { compareText, joinPath, nameOf, nativePath, parentOf, printable } from "../../model/paths.js";
-import type { Progress } from "../../model/progress.js";
-import { OWN_PREFIX } from "../../model/reserved-names.js";
-import type { SkipReason } from "../../model/status.js";
-import { BadArchive } from "../../volumes/archives/entries.js";
-import { isArchiveName } from "../../volumes/archives/names.js";
-import { hasStableInodes } from "../../volumes/local/file-systems.js";
-import { listNames } from "../../volumes/local/open.js";
-import { belowTop, missingParts, videosBeside } from "./parts.js";
+import type { Reader } from "../facts/reader.js";
+import type { ArchivedFile } from "../facts/readings.js";
+import { obtain, sum } from "../model/collections.js";
+import { describeError, UserError } from "../model/errors.js";
+import { itemsOf } from "../model/inventory.js";
+import type { Item, ItemTable } from "../model/item-table.js";
+import { findItem, type Folder, pathOf, type Root, type ScannedFolder } from "../model/item.js";
+import { compareText, joinPath, nameOf, nativePath, parentOf, printable } from "../model/paths.js";
+import { OWN_PREFIX } from "../model/reserved-names.js";
+import type { SkipReason } from "../model/status.js";
+import { BadArchive } from "../volumes/archives/entries.js";
+import { isArchiveName } from "../volumes/archives/names.js";
+import { hasStableInodes } from "../volumes/local/file-systems.js";
+import { sourceTypeOf } from "./table.js";
 
-const MOST_NAMED = 5;
-
-/** Whether a file in a Takeout source is a part of the export, and not a zip that the user kept at Google. */
-export function isPart({ name, type, folder }: Item): boolean {
-  if (type !== "file" || !isArchiveName(name) || name.startsWith("._")) return false;
-  return folder.dir === "" || /^takeout/i.test(name) || (belowTop(folder.path)?.length ?? 0) === 0;
+/** Whether a file that a scan found in a source is one of the archives that the source comes in. */
+export function isPart(item: Item): boolean {
+  const { archives } = sourceTypeOf(item.folder.root.source);
+  const { name, type } = item;
+  return (
+    archives !== undefined && type === "file" && isArchiveName(name) && !name.startsWith("._") && archives.isPart(item)
+  );
 }
 
 /** The archive that a source names directly. */
@@ -39,53 +37,8 @@ export function rootAsPart(root: Root, table: ItemTable): Item {
   return table.add(folder, nameOf(root.path), "file", stat, "exportPart");
 }
 
-/** Stops at a gap in the numbers of an export's parts, as its photos and their sidecars are spread over all of them. */
-function checkNumbers(
-  parts: readonly Pick<Root, "path" | "source">[],
-  videos: readonly string[],
-  progress: Progress,
-): void {
-  const missing = missingParts(
-    parts.map(({ path }) => path),
-    videos,
-  );
-  if (missing.length === 0) return;
-  const names = missing.slice(0, MOST_NAMED).map((path) => printable(nameOf(path)));
-  const rest = missing.length > MOST_NAMED ? ` and ${missing.length - MOST_NAMED} more` : "";
-  const message = `The export in ${printable(parentOf(missing[0] ?? ""))} lacks ${names.join(", ")}${rest}.`;
-  const isOneByName = parts.length === 1 && nameOf(parts[0]?.source?.path ?? "") === nameOf(parts[0]?.path ?? "");
-  if (!isOneByName && !parts.every(({ source }) => source?.optional)) {
-    throw new UserError(message, 'Download what is missing. To import parts as they come, add "optional: true".');
-  }
-  progress.warn(message, "Photos whose sidecar is there get their date and albums once it is imported.");
-}
-
-/** No gap in the numbers shows that the last part is still on its way. */
-function checkDownloads(folders: readonly ScannedFolder[], progress: Progress): void {
-  for (const { folder } of folders.filter((each) => each.folder.dir === "")) {
-    const unfinished = listNames(folder.path).filter(isUnfinishedDownload);
-    const name = unfinished.find((each) => /^takeout-.*\.(zip|tgz)\b/i.test(each));
-    if (name === undefined) continue;
-    const message = `A part of the export is still being downloaded: ${printable(joinPath(folder.path, name))}.`;
-    if (folder.root.source?.optional) progress.warn(message, "It is imported once it is whole.");
-    else throw new UserError(message, "Wait for it, or delete it if it was given up.");
-  }
-}
-
-/** Gives the videos that stand for a part and lie in a source. One that a glob passes over would be lost unnoticed. */
-function looseVideos(parts: readonly string[], scanned: readonly ScannedFolder[], progress: Progress): string[] {
-  return videosBeside(parts, listNames).filter((path) => {
-    if (scanned.some(({ folder }) => folder.path === parentOf(path))) return true;
-    progress.warn(
-      `${printable(path)} is numbered like a part of the export, but is in no source.`,
-      "Google hands out large videos by themselves. Put it and the parts in one folder, and name that as the source.",
-    );
-    return false;
-  });
-}
-
 async function readPart(part: Item, reader: Reader): Promise<ArchivedFile[]> {
-  const { readContents } = await import("../../facts/archive-contents.js");
+  const { readContents } = await import("../facts/archive-contents.js");
   const path = pathOf(part);
   const started = Date.now();
   try {
@@ -168,13 +121,13 @@ function whyLeftOut({ folder: { root, dir }, name }: Item): SkipReason | undefin
   return root.source?.includes(path) === false ? "notIncluded" : undefined;
 }
 
-/** Finds the archives of all Takeout sources, and gives their folders. The archives themselves are never organized. */
+/** Finds the archives of all sources, and gives their folders. The archives themselves are never organized. */
 export async function scanArchives(
   roots: readonly Root[],
   scanned: readonly ScannedFolder[],
   reader: Reader,
 ): Promise<ScannedFolder[]> {
-  const exports = roots.filter(({ source }) => source?.type === "takeout");
+  const exports = roots.filter(({ source }) => sourceTypeOf(source).archives);
   if (exports.length === 0) return [];
   const folders = scanned.filter(({ folder }) => exports.includes(folder.root));
   const parts = [
@@ -186,19 +139,11 @@ export async function scanArchives(
     const home = scanned.find(({ folder }) => folder.path === part.folder.path);
     reader.table.amend((home && findItem(home, part.name)) ?? part, { status: "exportPart" });
   }
-  checkDownloads(folders, reader.progress);
-  // Several parts can be unpacked into one folder, so a gap among folders is only worth a warning.
-  const unpacked = folders.filter(({ folder }) => folder.root.source?.transfer !== "move");
-  const present = [...parts.map(pathOf), ...unpacked.map(({ folder }) => folder.path)];
-  const videos = looseVideos(present, scanned, reader.progress);
-  checkNumbers(
-    parts.map((part) => ({ path: pathOf(part), source: part.folder.root.source })),
-    videos,
-    reader.progress,
-  );
-  for (const path of missingParts(present, videos).filter((missing) => !isArchiveName(missing)))
-    reader.progress.warn(`The export lacks ${printable(path)}.`, "Unpack that part beside the others.");
-
+  for (const type of new Set(exports.map(({ source }) => sourceTypeOf(source)))) {
+    const isOwn = ({ folder }: Item | ScannedFolder): boolean => sourceTypeOf(folder.root.source) === type;
+    const found = { parts: parts.filter(isOwn), folders: folders.filter(isOwn), allFolders: scanned };
+    type.archives?.checkParts?.(found, reader.progress);
+  }
   const inside = await listParts(parts, reader, ({ archive, name, fault }) => {
     const message = `The entry ${printable(name)} of ${printable(archive)} is refused: ${fault}.`;
     reader.progress.problem(message, "It is left out. Download that part again.", archive);

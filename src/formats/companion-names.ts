@@ -1,6 +1,6 @@
-import { fileType, RAW } from "../../formats/file-types.js";
-import { DATABASE_PART } from "../../model/databases.js";
-import { extensionOf, stemOf } from "../../model/paths.js";
+import { fileType, RAW } from "./file-types.js";
+import { DATABASE_PART } from "../model/databases.js";
+import { extensionOf, stemOf } from "../model/paths.js";
 
 const words = (text: string): string[] => text.split(" ");
 

@@ -1,0 +1,83 @@
+import type { Reader } from "../facts/reader.js";
+import type { Carried } from "../model/catalog.js";
+import type { Item } from "../model/item-table.js";
+import type { Folder, ScannedFolder } from "../model/item.js";
+import type { Progress } from "../model/progress.js";
+
+/** How one kind of source is read. Without its optional parts, it is a folder of ordinary files. */
+export interface SourceType {
+  /** What messages call it. */
+  title: string;
+  /** What it reads, for the manual and the schema. */
+  about: string;
+  archives?: ArchiveRules;
+  sidecars?: SidecarRules;
+}
+
+/** For a source that comes as zips or tars, its parts. They are read in place, and never changed. */
+export interface ArchiveRules {
+  /** Whether an archive in the source's folder is a part, and not one of the user's own files. */
+  isPart(archive: Item): boolean;
+  /** Warns or throws if parts are missing. It is called before any is opened. */
+  checkParts?(found: FoundParts, progress: Progress): void;
+}
+
+/** What the scan found in all sources of one type. */
+export interface FoundParts {
+  parts: readonly Item[];
+  /** Their folders on disk. */
+  folders: readonly ScannedFolder[];
+  /** The folders of all roots, of any type. */
+  allFolders: readonly ScannedFolder[];
+}
+
+/** For a source in which some files describe others. */
+export interface SidecarRules {
+  /** Folders with the same key count as one, as when a folder is spread over several parts. */
+  folderKey(path: string): string;
+  /** The same for a folder's path below its source, in this export and in any later one. */
+  lastingKey(dir: string): string;
+  /**
+   * Gives files their sidecars, and the facts in those. It gets the folders of its own type and the ordinary ones, where
+   * an export may have been unpacked. It returns the files that must not be taken for another's companion by their name.
+   */
+  join(neighbourhoods: readonly Neighbourhood[], tools: SidecarTools): Promise<Iterable<Item>>;
+}
+
+/** A file under the name by which its companions know it. */
+export interface Neighbour {
+  item: Item;
+  /** In NFC. */
+  name: string;
+  size: number;
+}
+
+/** The files among which companions are looked for: those of one folder, or of one folder in all parts of an export. */
+export interface Neighbourhood {
+  folder: Folder;
+  files: Neighbour[];
+}
+
+export interface SidecarTools {
+  reader: Reader;
+  joiner: SidecarJoiner;
+  /** The managed files that came from a folder, for sidecars that arrive after their main file has left. */
+  former: { of(neighbourhood: Neighbourhood): Neighbour[] };
+}
+
+/** Takes down what the sidecars say. A `tail` is what follows the main file's stem in its companion's name. */
+export interface SidecarJoiner {
+  /** Whether it lies in a source, and is new or was brought in before. */
+  isFromSource(item: Item): boolean;
+  isNew(item: Item): boolean;
+  hasCompanion(main: Item, tail: string): boolean;
+  /** Makes `companion` follow `main`. Says whether that worked. */
+  join(main: Item, companion: Item, tail: string): boolean;
+  /** Gives a file the facts that its bytes do not hold, such as its albums. */
+  carry(item: Item, carried: Carried): void;
+  /** Skips a sidecar that would add nothing to its main file. */
+  skipSpare(sidecar: Item): void;
+  /** The sidecars whose main file was not found. */
+  readonly orphans: Set<Item>;
+  warn(message: string, nextStep: string, about: Item): void;
+}

@@ -1,0 +1,15 @@
+import type { Source } from "../model/config.js";
+import type { SourceType } from "./source-type.js";
+import { TAKEOUT } from "./takeout/takeout.js";
+
+const FOLDER: SourceType = { title: "folder", about: "files as they are" };
+
+/** By the `type` that a config gives. */
+export const SOURCE_TYPES = { folder: FOLDER, takeout: TAKEOUT } satisfies Record<string, SourceType>;
+
+export type SourceTypeName = keyof typeof SOURCE_TYPES;
+
+/** A root that is only a target has no source, and is read as a folder. */
+export function sourceTypeOf(source: Pick<Source, "type"> | undefined): SourceType {
+  return source ? SOURCE_TYPES[source.type as SourceTypeName] : FOLDER;
+}

@@ -1,0 +1,72 @@
+import { UserError } from "../../model/errors.js";
+import { isUnfinishedDownload } from "../../model/in-use.js";
+import { pathOf, type Root, type ScannedFolder } from "../../model/item.js";
+import { joinPath, nameOf, parentOf, printable } from "../../model/paths.js";
+import type { Progress } from "../../model/progress.js";
+import { isArchiveName } from "../../volumes/archives/names.js";
+import { listNames } from "../../volumes/local/open.js";
+import type { FoundParts } from "../source-type.js";
+import { missingParts, videosBeside } from "./parts.js";
+
+const MOST_NAMED = 5;
+
+/** Stops at a gap in the numbers of an export's parts, as its photos and their sidecars are spread over all of them. */
+function checkNumbers(
+  parts: readonly Pick<Root, "path" | "source">[],
+  videos: readonly string[],
+  progress: Progress,
+): void {
+  const missing = missingParts(
+    parts.map(({ path }) => path),
+    videos,
+  );
+  if (missing.length === 0) return;
+  const names = missing.slice(0, MOST_NAMED).map((path) => printable(nameOf(path)));
+  const rest = missing.length > MOST_NAMED ? ` and ${missing.length - MOST_NAMED} more` : "";
+  const message = `The export in ${printable(parentOf(missing[0] ?? ""))} lacks ${names.join(", ")}${rest}.`;
+  const isOneByName = parts.length === 1 && nameOf(parts[0]?.source?.path ?? "") === nameOf(parts[0]?.path ?? "");
+  if (!isOneByName && !parts.every(({ source }) => source?.optional)) {
+    throw new UserError(message, 'Download what is missing. To import parts as they come, add "optional: true".');
+  }
+  progress.warn(message, "Photos whose sidecar is there get their date and albums once it is imported.");
+}
+
+/** A last part that is still being downloaded leaves no gap in the numbers, so it is looked for by name. */
+function checkDownloads(folders: readonly ScannedFolder[], progress: Progress): void {
+  for (const { folder } of folders.filter((each) => each.folder.dir === "")) {
+    const unfinished = listNames(folder.path).filter(isUnfinishedDownload);
+    const name = unfinished.find((each) => /^takeout-.*\.(zip|tgz)\b/i.test(each));
+    if (name === undefined) continue;
+    const message = `A part of the export is still being downloaded: ${printable(joinPath(folder.path, name))}.`;
+    if (folder.root.source?.optional) progress.warn(message, "It is imported once it is whole.");
+    else throw new UserError(message, "Wait for it, or delete it if it was given up.");
+  }
+}
+
+/** Gives the videos that are numbered like a part and lie in a source. It warns of those that a glob has missed. */
+function looseVideos(parts: readonly string[], scanned: readonly ScannedFolder[], progress: Progress): string[] {
+  return videosBeside(parts, listNames).filter((path) => {
+    if (scanned.some(({ folder }) => folder.path === parentOf(path))) return true;
+    progress.warn(
+      `${printable(path)} is numbered like a part of the export, but is in no source.`,
+      "Google hands out large videos by themselves. Put it and the parts in one folder, and name that as the source.",
+    );
+    return false;
+  });
+}
+
+/** Throws or warns if a part of an export is missing, or still being downloaded. */
+export function checkParts({ parts, folders, allFolders }: FoundParts, progress: Progress): void {
+  checkDownloads(folders, progress);
+  // Several parts can be unpacked into one folder, so a gap among folders is only worth a warning.
+  const unpacked = folders.filter(({ folder }) => folder.root.source?.transfer !== "move");
+  const present = [...parts.map(pathOf), ...unpacked.map(({ folder }) => folder.path)];
+  const videos = looseVideos(present, allFolders, progress);
+  checkNumbers(
+    parts.map((part) => ({ path: pathOf(part), source: part.folder.root.source })),
+    videos,
+    progress,
+  );
+  for (const path of missingParts(present, videos).filter((missing) => !isArchiveName(missing)))
+    progress.warn(`The export lacks ${printable(path)}.`, "Unpack that part beside the others.");
+}
