@@ -1,18 +1,19 @@
 import { PII_KINDS } from "../facts/pii-kinds.js";
-import { amount, count, map, type Schema, text, texts } from "./schema-parts.js";
+import { amount, count, type Schema, text, texts } from "./schema-parts.js";
 
 const section = <const Properties extends Record<string, Schema>, const Required extends keyof Properties = never>(
   description: string,
   properties: Properties,
   required: readonly Required[] = [],
-) => Object.assign({ type: "object", description } as const, map(properties, required));
+) => ({ type: "object", description, properties, required, additionalProperties: false }) as const;
 
-const endpoint = (timeout: string) => ({
-  url: text("The address of an OpenAI-compatible server, such as `http://localhost:11434/v1`."),
-  apiKeyEnv: text("The name of the environment variable that holds the key. Default: no key is sent."),
-  timeout: amount(`The time for one request. Default: ${timeout}.`),
-  retries: count(0, 10, "How often a request that fails is tried again. Default: 4."),
-});
+const endpoint = (timeout: string) =>
+  ({
+    url: text("The address of an OpenAI-compatible server, such as `http://localhost:11434/v1`."),
+    apiKeyEnv: text("The name of the environment variable that holds the key. Default: no key is sent."),
+    timeout: amount(`The time for one request. Default: ${timeout}.`),
+    retries: count(0, 10, "How often a request that fails is tried again. Default: 4."),
+  }) as const;
 
 const OCR = section("Reads pictures and scanned PDFs with tesseract. `true` takes the defaults.", {
   languages: texts("Tesseract's names for the languages of your scans. Default: `eng`."),
