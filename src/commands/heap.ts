@@ -1,9 +1,13 @@
 import { getHeapStatistics, setFlagsFromString } from "node:v8";
 
-const LARGE_HEAP_BYTES = 160e6;
 const LOOK_EVERY_MS = 100;
-/** By how many percent the heap may outgrow what is alive. */
-const SLACK = { whenLarge: 15, whileChangingFiles: 60 };
+/** By how many percent the heap may outgrow what is alive. The first steps keep it from leaping past the last. */
+const SLACK_BY_SIZE = [
+  { bytes: 160e6, percent: 15 },
+  { bytes: 100e6, percent: 50 },
+  { bytes: 50e6, percent: 120 },
+];
+const SLACK_WHILE_CHANGING_FILES = 60;
 let slack = Infinity;
 let nextLook = 0;
 
@@ -16,8 +20,9 @@ function tighten(percent: number): void {
  * So it does while files are changed, as little is alive then.
  */
 export function keepHeapTight(isChangingFiles: boolean): void {
-  if (isChangingFiles) tighten(SLACK.whileChangingFiles);
-  if (slack === SLACK.whenLarge || performance.now() < nextLook) return;
+  if (isChangingFiles) tighten(SLACK_WHILE_CHANGING_FILES);
+  if (performance.now() < nextLook) return;
   nextLook = performance.now() + LOOK_EVERY_MS;
-  if (getHeapStatistics().used_heap_size > LARGE_HEAP_BYTES) tighten(SLACK.whenLarge);
+  const used = getHeapStatistics().used_heap_size;
+  tighten(SLACK_BY_SIZE.find(({ bytes }) => used > bytes)?.percent ?? Infinity);
 }

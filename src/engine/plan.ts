@@ -85,8 +85,8 @@ export async function planSurvey(survey: Survey, options: DecideOptions, ask?: A
   const asker = new Asker(survey, ask);
   const decided = await asker.until((answers) => decide(survey, answers, options));
   for (const notice of decided.notices) reader.progress.notify(notice);
-  // The threads have done their reading, and planning needs their memory.
-  await reader.pool.rest();
+  // The reading is done, and planning needs its memory.
+  await reader.rest();
   reader.progress.begin("Planning");
   await reader.progress.breathe();
   const { planned, ...decisions } = await asker.until((answers) => planWithAnswers(decided, reader, answers));

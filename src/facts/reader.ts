@@ -45,6 +45,8 @@ const CONTENTS_VERSION = [
 /** A file changed this shortly before it was read could change again, and keep its times. */
 const CLOCK_STEP_MS = { fine: 20, coarse: 2000 };
 
+const ENTRIES_AT_ONCE = 50_000;
+
 function isCacheable(item: Item, readAt: number): boolean {
   const step = item.folder.stableInodes ? CLOCK_STEP_MS.fine : CLOCK_STEP_MS.coarse;
   return item.type === "file" && Math.abs(readAt - item.ctime / 1000) > step;
@@ -75,7 +77,8 @@ export class Reader {
   /** Seconds. */
   ffmpegTimeout = USUAL_FFMPEG_TIMEOUT;
   readonly #cache: Cache | undefined;
-  readonly #readings = new Column<Kept>();
+  /** Apart from each other, as those that the cache has too can be forgotten. */
+  readonly #readings = { cached: new Column<Kept>(), uncached: new Column<Kept>() };
   readonly #warnedOf = new Set<string>();
   readonly #unreadable = new Set<Item>();
 
@@ -123,7 +126,15 @@ export class Reader {
     const traits = READERS[reader];
     const bytesOf = (item: Item): number => traits.bytes(contentSize(item));
     this.progress.begin(traits.phase, { files: unread.length, bytes: sum(unread, bytesOf) });
-    const started = Date.now();
+    // The cache can give back its pages only while nothing is being read.
+    for (let start = 0; start < unread.length; start += ENTRIES_AT_ONCE) {
+      await this.#readNow(unread.slice(start, start + ENTRIES_AT_ONCE), reader, bytesOf);
+      if (this.#cache?.holdsManyPages) await this.#cache.releasePages();
+    }
+  }
+
+  async #readNow(unread: Item[], reader: ReaderName, bytesOf: (item: Item) => number): Promise<void> {
+    const [traits, started] = [READERS[reader], Date.now()];
     await this.pool.run({ ...READ_JOB, usesOnlyDisk: traits.usesOnlyDisk }, unread, {
       input: (item) => ({
         path: contentPath(item),
@@ -152,32 +163,46 @@ export class Reader {
 
   /** Remembers what was learned from the file as it was at `readAt`. */
   note(item: Item, readings: Partial<Readings>, readAt: number): void {
-    const kept = this.#readings.get(item);
+    const kept = this.#kept(item);
     const all = { ...(typeof kept === "string" ? { sha256: unpackDigest(kept) } : kept), ...readings };
-    this.adopt(item, all);
-    if (isCacheable(item, readAt)) this.#cache?.put(stateOf(item), all, READERS);
+    if (!this.#cache || !isCacheable(item, readAt)) return this.adopt(item, all);
+    this.#readings.uncached.delete(item);
+    this.#readings.cached.set(item, compact(all));
+    this.#cache.put(stateOf(item), all, READERS);
   }
 
-  /** Takes the readings of an item that has no file of its own to cache them by, such as an archive's entry. */
+  /** Takes the readings of an item that cannot be cached, such as an archive's entry. */
   adopt(item: Item, readings: Partial<Readings>): void {
-    this.#readings.set(item, compact(readings));
+    this.#readings.uncached.set(item, compact(readings));
+  }
+
+  /** Gives back the memory of its threads, and of the readings that the cache has. Reading can go on afterwards. */
+  async rest(): Promise<void> {
+    await this.pool.rest();
+    if (!this.#cache?.isWritable || this.table.length < ENTRIES_AT_ONCE) return;
+    await this.#cache.releasePages();
+    this.#readings.cached = new Column();
+  }
+
+  #kept(item: Item): Kept | undefined {
+    return this.#readings.uncached.get(item) ?? this.#readings.cached.get(item);
   }
 
   #isAtHand(item: Item, reader: ReaderName): boolean {
-    const kept = this.#readings.get(item);
+    const kept = this.#kept(item);
     if (reader === "sha256" && (typeof kept === "string" || catalogDigest(item) !== undefined)) return true;
     return typeof kept === "object" && kept[reader] !== undefined;
   }
 
   #recall(item: Item): Kept {
-    const kept = this.#readings.get(item);
+    const kept = this.#kept(item);
     if (kept !== undefined) return kept;
     const cached =
       item.type === "file" && this.#cache?.isEmpty === false
         ? this.#cache.get<Readings>(stateOf(item), READERS)
         : undefined;
     const found = cached ? compact(cached) : NOTHING;
-    this.#readings.set(item, found);
+    this.#readings.cached.set(item, found);
     return found;
   }
 

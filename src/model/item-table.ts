@@ -103,6 +103,10 @@ export class ItemTable {
   #length = 0;
   #finalRows = 0;
 
+  get length(): number {
+    return this.#length;
+  }
+
   add(folder: Folder, name: string, type: EntryType, stat: ItemStat, status: StatusOrReason, details?: Details): Item {
     const columns = this.#columns;
     const item = new Item(this.#length++, folder, name, columns);

@@ -30,7 +30,8 @@ type Versions<Known> = Record<keyof Known, { version: number }>;
 
 const SAVE_INTERVAL_MS = 2000;
 const MOST_UNSAVED = 20_000;
-const LOOKUPS_BETWEEN_RELEASES = 50_000;
+/** After this many entries were read or written, their pages take about 15 MB. */
+const ENTRIES_BETWEEN_RELEASES = 50_000;
 
 // The device is left out, as a disk gets another number each time it is plugged in.
 // Two files that agree in inode, size and both times to the microsecond are one file.
@@ -46,7 +47,7 @@ export class Cache {
   #unsaved: [Key, Stored | undefined][] = [];
   #lastSave = Date.now();
   #isWritable = true;
-  #lookups = 0;
+  #entriesUsed = 0;
 
   private constructor(store: StoreFile) {
     this.#store = store;
@@ -86,9 +87,13 @@ export class Cache {
     return this.#isEmpty;
   }
 
+  get isWritable(): boolean {
+    return this.#isWritable;
+  }
+
   /** Whether it is time for `releasePages`. */
   get holdsManyPages(): boolean {
-    return this.#lookups >= LOOKUPS_BETWEEN_RELEASES;
+    return this.#entriesUsed >= ENTRIES_BETWEEN_RELEASES;
   }
 
   get<Known>(state: FileState, readers: Versions<Known>): Partial<Known> | undefined {
@@ -153,7 +158,8 @@ export class Cache {
 
   /** Gives back the memory of the pages that have been read. Nothing may use the cache until it is done. */
   async releasePages(): Promise<void> {
-    this.#lookups = 0;
+    this.#save();
+    this.#entriesUsed = 0;
     try {
       await this.#store.remap();
       this.#files = openTable(this.#store.environment, "files");
@@ -170,7 +176,7 @@ export class Cache {
 
   #find(state: FileState): Stored | undefined {
     if (this.#isEmpty) return undefined;
-    this.#lookups++;
+    this.#entriesUsed++;
     const text = this.#files.get(keyOf(state));
     if (text === undefined) return undefined;
     const stored = decodeUnchecked(text) as Stored;
@@ -180,6 +186,7 @@ export class Cache {
 
   /** Saving as the work goes is what lets an interrupted scan go on where it was. */
   #queue(key: Key, stored: Stored | undefined): void {
+    this.#entriesUsed++;
     this.#unsaved.push([key, stored]);
     if (this.#unsaved.length >= MOST_UNSAVED || Date.now() - this.#lastSave > SAVE_INTERVAL_MS) this.#save();
   }
