@@ -8,7 +8,7 @@ import { takesSpace } from "../operations/effects.js";
 import type { Operation, Transfer } from "../operations/operation.js";
 import { otherNamesOf } from "./hard-links.js";
 import { linkText } from "./links.js";
-import type { Discard, Wish } from "./tasks.js";
+import type { Removal, Placement } from "./tasks.js";
 
 /** Coarse volumes round a time by up to this much. */
 const TIME_SLACK = 2e6;
@@ -19,7 +19,7 @@ export function expectedOf(item: Item, { trimmed }: Decisions): Omit<Fingerprint
   return without ? { type: "folder", size: without.size, tree: without.tree } : fingerprintOf(item);
 }
 
-function remembered({ item, root, wanted, to, more }: Wish, { relations }: Decisions): Remembered {
+function remembered({ item, root, wanted, to, more }: Placement, { relations }: Decisions): Remembered {
   const companionOf = more?.view ? undefined : relations.following(item);
   const [mainOrigin] = companionOf ? relations.originsOf(companionOf.main) : [];
   return {
@@ -34,16 +34,16 @@ function remembered({ item, root, wanted, to, more }: Wish, { relations }: Decis
   };
 }
 
-function reasonOf({ item, label, more }: Wish, { duplicates }: Decisions): string {
+function reasonOf({ item, label, more }: Placement, { duplicates }: Decisions): string {
   const similar = more?.view ? undefined : duplicates.lookalikes.get(item)?.keeper;
   const reason = similar ? `${label.reason}; similar to ${similar.name}` : label.reason;
   return more?.note === undefined ? reason : `${reason}; ${more.note}`;
 }
 
 /** The time to set, unless that would also change another name of the file. */
-function timeToSet({ item, root, transfer, more }: Wish, { verdicts, inUse }: Decisions): number | undefined {
+function timeToSet({ item, root, transfer, more }: Placement, { verdicts, inUse }: Decisions): number | undefined {
   if (root.volume.fixedTimes && item.folder.root === root && transfer === "move") return undefined;
-  const main = more?.leader?.item ?? item;
+  const main = more?.main?.item ?? item;
   const time = inUse.uses.has(main) ? undefined : verdicts.timeToSet(main);
   const isShared = transfer === "move" && item.details?.linked === true && !item.managed;
   return item.type === "file" && !isShared && !wasEverEdited(item.managed) && more?.role !== "foreign"
@@ -51,30 +51,30 @@ function timeToSet({ item, root, transfer, more }: Wish, { verdicts, inUse }: De
     : undefined;
 }
 
-function inPlace(wish: Wish, decisions: Decisions): Operation | undefined {
-  const { item, label, more } = wish;
+function inPlace(placement: Placement, decisions: Decisions): Operation | undefined {
+  const { item, label, more } = placement;
   const from = pathOf(item);
-  const modified = timeToSet(wish, decisions);
+  const modified = timeToSet(placement, decisions);
   const common = { group: label.group, ...fingerprintOf(item), id: item.managed?.id };
-  if (modified !== undefined && wish.transfer === "move" && Math.abs(modified - item.mtime) > TIME_SLACK) {
-    return { op: "touch", from, reason: "setModified", ...common, modified, record: remembered(wish, decisions) };
+  if (modified !== undefined && placement.transfer === "move" && Math.abs(modified - item.mtime) > TIME_SLACK) {
+    return { op: "touch", from, reason: "setModified", ...common, modified, record: remembered(placement, decisions) };
   }
   const [values, origins] = [decisions.relations.hasNewValues(item), decisions.relations.hasNewOrigins(item)];
-  const hasNews = item.managed || more?.role === "foreign" ? values || origins : values && origins;
-  return hasNews
-    ? { op: "note", from, reason: "inherits from a duplicate", ...common, record: remembered(wish, decisions) }
+  const hasInherited = item.managed || more?.role === "foreign" ? values || origins : values && origins;
+  return hasInherited
+    ? { op: "note", from, reason: "inherits from a duplicate", ...common, record: remembered(placement, decisions) }
     : undefined;
 }
 
-/** The operation that places a wish's own item, which lies at `from` by then. */
-export function placing(wish: Wish, from: string, decisions: Decisions): Operation | undefined {
-  const { item, root, to, transfer } = wish;
-  if (to === undefined || wish.more?.isThere) return undefined;
-  if (to === from) return inPlace(wish, decisions);
-  const { group } = wish.label;
-  const reason = reasonOf(wish, decisions);
-  const record = remembered(wish, decisions);
-  const modified = timeToSet(wish, decisions);
+/** The operation that brings a file, which lies at `from` by then, to its place. */
+export function placing(placement: Placement, from: string, decisions: Decisions): Operation | undefined {
+  const { item, root, to, transfer } = placement;
+  if (to === undefined || placement.more?.isThere) return undefined;
+  if (to === from) return inPlace(placement, decisions);
+  const { group } = placement.label;
+  const reason = reasonOf(placement, decisions);
+  const record = remembered(placement, decisions);
+  const modified = timeToSet(placement, decisions);
   const { archive } = item.folder;
   if (archive !== undefined && item.details?.entry) {
     const { index, name, sha256 } = item.details.entry;
@@ -108,8 +108,8 @@ export function placing(wish: Wish, from: string, decisions: Decisions): Operati
   if (transfer === "move" && item.folder.device !== root.volume.device) operation.copies = true;
   const hasOtherRoom = item.type === "folder" || item.details?.allocated !== undefined;
   if (hasOtherRoom && takesSpace(operation)) operation.room = roomFor(item, root.volume, bulkOf(item, decisions));
-  if (wish.more?.otherNames) operation.otherNames = otherNamesOf(wish);
-  if (operation.copies && wish.more?.firstName?.to !== undefined) operation.room = 0;
+  if (placement.more?.otherNames) operation.otherNames = otherNamesOf(placement);
+  if (operation.copies && placement.more?.firstName?.to !== undefined) operation.room = 0;
   const nested = leftBehindBy(item, decisions);
   if (nested.length > 0 && transfer !== "move")
     operation.omit = nested.map((inside) => pathBelow(from, pathOf(inside)));
@@ -117,11 +117,11 @@ export function placing(wish: Wish, from: string, decisions: Decisions): Operati
 }
 
 /** The operation that makes a link or a view's entry from the file at `from`. */
-export function deriving(wish: Wish, from: string | undefined, decisions: Decisions): Operation | undefined {
-  const { item, to, transfer, more } = wish;
+export function deriving(placement: Placement, from: string | undefined, decisions: Decisions): Operation | undefined {
+  const { item, to, transfer, more } = placement;
   if (to === undefined || more?.isThere) return undefined;
-  const common = { to, reason: reasonOf(wish, decisions), group: wish.label.group };
-  const record = remembered(wish, decisions);
+  const common = { to, reason: reasonOf(placement, decisions), group: placement.label.group };
+  const record = remembered(placement, decisions);
   if (more?.view?.text !== undefined) return { op: "write", ...common, text: more.view.text, record };
   if (from === undefined) return undefined;
   const original = more?.madeFrom ?? item;
@@ -135,8 +135,8 @@ export function deriving(wish: Wish, from: string | undefined, decisions: Decisi
 }
 
 /** `isCounted` says whether another name of the same file has already been counted as freeing its bytes. */
-export function discarding(
-  { item, label, duplicate }: Discard,
+export function removing(
+  { item, label, duplicate }: Removal,
   keeper: string | undefined,
   isCounted: boolean,
   decisions: Decisions,

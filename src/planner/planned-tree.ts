@@ -4,12 +4,12 @@ import type { Item } from "../model/item-table.js";
 import type { Root } from "../model/item.js";
 import { joinPath, nameOf, parentOf } from "../model/paths.js";
 import { cleanName, fitStem, nameKey } from "./file-names.js";
-import type { Wish } from "./tasks.js";
+import type { Placement } from "./tasks.js";
 
 /** Who has a name: an entry that is there and stays, one that is to come, or a folder. */
-export type Occupant = Item | Wish | PlannedFolder;
+export type Occupant = Item | Placement | PlannedFolder;
 
-interface Surroundings {
+interface TreeContext {
   inventory: Inventory;
   subfolders: Map<string, string[]>;
   isLeaving(item: Item): boolean;
@@ -24,17 +24,17 @@ export class PlannedFolder {
   readonly waitsFor: readonly Item[];
   /** For each name that has met a conflict, the next suffix to try. */
   readonly nextSuffix = new Map<string, number>();
-  readonly #surroundings: Surroundings;
+  readonly #context: TreeContext;
   #occupants: Map<string, Occupant> | undefined;
   readonly #leaving = new Map<string, Item>();
 
-  constructor(path: string, root: Root, waitsFor: readonly Item[], surroundings: Surroundings) {
+  constructor(path: string, root: Root, waitsFor: readonly Item[], context: TreeContext) {
     this.path = path;
-    const { foldersByPath, roots } = surroundings.inventory;
+    const { foldersByPath, roots } = context.inventory;
     // A target that is yet to be made has not been scanned.
     this.root = foldersByPath.get(path)?.folder.root ?? roots.find((each) => each.path === path) ?? root;
     this.waitsFor = waitsFor;
-    this.#surroundings = surroundings;
+    this.#context = context;
   }
 
   occupant(name: string): Occupant | undefined {
@@ -53,7 +53,7 @@ export class PlannedFolder {
     else this.#load().delete(key);
   }
 
-  /** Notes a change of mind about an entry that is there now. */
+  /** Frees the name of an entry that is there now, or gives it back. */
   setLeaving(item: Item, isLeaving: boolean): void {
     this.give(item.name, isLeaving ? undefined : item);
     if (isLeaving) this.#leaving.set(nameKey(item.name, this.root.volume), item);
@@ -64,7 +64,7 @@ export class PlannedFolder {
   subfolder(wanted: string): PlannedFolder {
     const stem = cleanName(wanted, this.root.volume);
     for (let number = 1; ; number++) {
-      const name = fitStem(stem, number === 1 ? "" : this.#surroundings.suffix(number), [""]);
+      const name = fitStem(stem, number === 1 ? "" : this.#context.suffix(number), [""]);
       const occupant = this.occupant(name);
       if (occupant instanceof PlannedFolder) return occupant;
       if (occupant) continue;
@@ -73,7 +73,7 @@ export class PlannedFolder {
         joinPath(this.path, name),
         this.root,
         leaver ? [...this.waitsFor, leaver] : this.waitsFor,
-        this.#surroundings,
+        this.#context,
       );
       this.give(name, folder);
       return folder;
@@ -83,15 +83,12 @@ export class PlannedFolder {
   #load(): Map<string, Occupant> {
     if (this.#occupants) return this.#occupants;
     const occupants = (this.#occupants = new Map<string, Occupant>());
-    const { inventory, subfolders } = this.#surroundings;
+    const { inventory, subfolders } = this.#context;
     for (const item of inventory.foldersByPath.get(this.path)?.items ?? []) {
-      (this.#surroundings.isLeaving(item) ? this.#leaving : occupants).set(nameKey(item.name, this.root.volume), item);
+      (this.#context.isLeaving(item) ? this.#leaving : occupants).set(nameKey(item.name, this.root.volume), item);
     }
     for (const path of subfolders.get(this.path) ?? []) {
-      occupants.set(
-        nameKey(nameOf(path), this.root.volume),
-        new PlannedFolder(path, this.root, [], this.#surroundings),
-      );
+      occupants.set(nameKey(nameOf(path), this.root.volume), new PlannedFolder(path, this.root, [], this.#context));
     }
     return occupants;
   }
@@ -99,7 +96,7 @@ export class PlannedFolder {
 
 /** The tree of all roots as it will be. Only the folders that the plan touches are ever built. */
 export class PlannedTree {
-  readonly #surroundings: Surroundings;
+  readonly #context: TreeContext;
   readonly #existing = new Map<string, PlannedFolder>();
   readonly #wanted = new Map<Root, Map<string, PlannedFolder>>();
 
@@ -109,15 +106,15 @@ export class PlannedTree {
       ...inventory.roots.filter((root) => root.isTarget).map((root) => root.path),
     ]);
     folders.delete("/");
-    this.#surroundings = { inventory, subfolders: groupBy(folders, parentOf), isLeaving, suffix };
+    this.#context = { inventory, subfolders: groupBy(folders, parentOf), isLeaving, suffix };
   }
 
   /** A folder that is there now, or a root. */
   existing(path: string, root: Root): PlannedFolder {
     return obtain(this.#existing, path, () => {
-      const parent = path === "/" ? undefined : this.#surroundings.inventory.foldersByPath.get(parentOf(path));
+      const parent = path === "/" ? undefined : this.#context.inventory.foldersByPath.get(parentOf(path));
       const known = parent && this.existing(parent.folder.path, parent.folder.root).occupant(nameOf(path));
-      return known instanceof PlannedFolder ? known : new PlannedFolder(path, root, [], this.#surroundings);
+      return known instanceof PlannedFolder ? known : new PlannedFolder(path, root, [], this.#context);
     });
   }
 

@@ -4,9 +4,9 @@ import type { Item } from "../model/item-table.js";
 import type { LeftAlone } from "../model/plan.js";
 import type { Notice } from "../model/progress.js";
 import type { Operation } from "../operations/operation.js";
-import { Agenda } from "./agenda.js";
+import { Draft } from "./draft.js";
 import { Assigner } from "./assign.js";
-import { Fates } from "./fates.js";
+import { TaskMaker } from "./make-tasks.js";
 import { joinHardLinks } from "./hard-links.js";
 import { checkAgainstVolumes, mendSymlinks } from "./links.js";
 import { fillPools } from "./pools.js";
@@ -23,32 +23,32 @@ export interface Planned {
 }
 
 function planAround(blocked: ReadonlySet<Item>, decisions: Decisions, choices: ConflictChoices): Planned {
-  const agenda = new Agenda(decisions);
-  const fates = new Fates(agenda, blocked);
-  fates.decideAll();
-  joinHardLinks(agenda);
-  fillPools(agenda);
+  const draft = new Draft(decisions);
+  const taskMaker = new TaskMaker(draft, blocked);
+  taskMaker.makeTasks();
+  joinHardLinks(draft);
+  fillPools(draft);
 
-  const assigner = new Assigner(agenda, (item) => fates.isNeeded(item), choices);
-  assigner.assign(agenda.wishes);
-  assigner.assign(assigner.strayFollowers());
+  const assigner = new Assigner(draft, (item) => taskMaker.isNeeded(item), choices);
+  assigner.assign(draft.placements);
+  assigner.assign(assigner.companionsOfStaying());
   // Only now is it known which files a conflict keeps out. What counted on one of them is planned again.
-  const more = assigner.conflicts.length === 0 ? fates.newlyBlocked() : [];
+  const more = assigner.conflicts.length === 0 ? taskMaker.newlyBlocked() : [];
   if (more.length > 0) return planAround(new Set([...blocked, ...more]), decisions, choices);
-  checkAgainstVolumes(agenda, agenda.wishes);
+  checkAgainstVolumes(draft, draft.placements);
 
-  assigner.assign(agenda.derived);
-  mendSymlinks(agenda, fates.linkedTo);
-  checkAgainstVolumes(agenda, agenda.derived);
+  assigner.assign(draft.derived);
+  mendSymlinks(draft, taskMaker.linkedTo);
+  checkAgainstVolumes(draft, draft.derived);
 
-  const views = planViews(agenda, (entry) => assigner.release(entry));
+  const views = planViews(draft, (entry) => assigner.release(entry));
   assigner.assign(views);
-  checkAgainstVolumes(agenda, views);
-  for (const wish of views) agenda.derived.push(wish);
+  checkAgainstVolumes(draft, views);
+  for (const placement of views) draft.derived.push(placement);
 
-  const { left, leftItems, notices } = agenda;
+  const { left, leftItems, notices } = draft;
   return {
-    operations: { [Symbol.iterator]: () => new Sequence(agenda).operations() },
+    operations: { [Symbol.iterator]: () => new Sequence(draft).operations() },
     left,
     leftItems,
     notices,

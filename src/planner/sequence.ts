@@ -5,46 +5,46 @@ import { contentPath, fingerprintOf, pathOf, standsForFile } from "../model/item
 import { compareText, joinPath } from "../model/paths.js";
 import { TEMPORARY_PREFIXES } from "../model/reserved-names.js";
 import type { Operation } from "../operations/operation.js";
-import type { Agenda } from "./agenda.js";
-import { deriving, discarding, placing } from "./operations.js";
-import { type Discard, type Task, type Wish, withFollowers } from "./tasks.js";
+import type { Draft } from "./draft.js";
+import { deriving, removing, placing } from "./operations.js";
+import { type Removal, type Task, type Placement, withCompanions } from "./tasks.js";
 
-function parkingPlace(folder: string, path: string): string {
+function temporaryPath(folder: string, path: string): string {
   return joinPath(folder, TEMPORARY_PREFIXES.parked + createHash("sha256").update(path).digest("hex").slice(0, 16));
 }
 
-function parking(item: Item, from: string, to: string, reason: string): Operation {
+function temporaryMove(item: Item, from: string, to: string, reason: string): Operation {
   return { op: "move", from, to, reason, group: "names in the way", ...fingerprintOf(item) };
 }
 
 /**
- * Puts the agenda's operations in an order in which each finds its name free: files first, then what goes to
- * the trash, then links and views. It holds no operation longer than it takes to hand it on.
+ * Puts the draft's operations in an order in which each finds its name free: files first, then what goes to
+ * the trash, then links and views. Operations are made one at a time, so that they need not all be in memory.
  */
 export class Sequence {
-  readonly #agenda: Agenda;
+  readonly #draft: Draft;
   readonly #decisions: Decisions;
-  /** Wishes that wait for another entry to leave. All others run first, and need no bookkeeping. */
-  #waiting = new Set<Wish>();
+  /** Placements that wait for another entry to leave. All others run first, and need no bookkeeping. */
+  #waiting = new Set<Placement>();
   readonly #done = new Set<Task>();
-  readonly #parked = new Map<Item, string>();
+  readonly #setAside = new Map<Item, string>();
   readonly #freedInodes = new Set<string>();
   #sets = 0;
 
-  constructor(agenda: Agenda) {
-    this.#agenda = agenda;
-    this.#decisions = agenda.decisions;
+  constructor(draft: Draft) {
+    this.#draft = draft;
+    this.#decisions = draft.decisions;
   }
 
   *operations(): Generator<Operation> {
-    const { wishes, discards, derived, tasks } = this.#agenda;
-    const isWaiting = (wish: Wish): boolean =>
-      withFollowers(wish).some(({ more }) => more?.waitsFor) || this.#decisions.trimmed.has(wish.item);
-    this.#waiting = new Set(wishes.filter(isWaiting));
+    const { placements, removals, derived, tasks } = this.#draft;
+    const isWaiting = (placement: Placement): boolean =>
+      withCompanions(placement).some(({ more }) => more?.waitsFor) || this.#decisions.trimmed.has(placement.item);
+    this.#waiting = new Set(placements.filter(isWaiting));
     const extractions: Operation[] = [];
-    for (const wish of wishes) {
-      if (this.#waiting.has(wish)) continue;
-      for (const operation of this.#asSet(this.#operationsOf(wish))) {
+    for (const placement of placements) {
+      if (this.#waiting.has(placement)) continue;
+      for (const operation of this.#asSet(this.#operationsOf(placement))) {
         if (operation.op === "extract") extractions.push(operation);
         else yield operation;
       }
@@ -53,12 +53,14 @@ export class Sequence {
     yield* extractions.sort((a, b) =>
       a.op === "extract" && b.op === "extract" ? compareText(a.from, b.from) || a.entry - b.entry : 0,
     );
-    for (const wish of this.#waiting) yield* this.#withPrerequisites(wish);
-    const replaced = new Set(derived.map((wish) => (wish.to === undefined ? undefined : wish.more?.instead)));
-    for (const discard of discards) {
-      if (tasks.get(discard.item) === discard && !replaced.has(discard)) yield* this.#withPrerequisites(discard);
+    for (const placement of this.#waiting) yield* this.#withPrerequisites(placement);
+    const replaced = new Set(
+      derived.map((placement) => (placement.to === undefined ? undefined : placement.more?.replaces)),
+    );
+    for (const removal of removals) {
+      if (tasks.get(removal.item) === removal && !replaced.has(removal)) yield* this.#withPrerequisites(removal);
     }
-    for (const wish of derived) if (wish.to !== undefined) yield* this.#withPrerequisites(wish);
+    for (const placement of derived) if (placement.to !== undefined) yield* this.#withPrerequisites(placement);
   }
 
   #asSet(operations: Operation[]): Operation[] {
@@ -71,27 +73,27 @@ export class Sequence {
   #hasRun(task: Task): boolean {
     return (
       this.#done.has(task) ||
-      (task.kind === "wish" && !task.more?.madeFrom && !task.more?.view && !this.#waiting.has(task))
+      (task.kind === "placement" && !task.more?.madeFrom && !task.more?.view && !this.#waiting.has(task))
     );
   }
 
   /** The task that takes an item away. */
   #taskOf(item: Item): Task | undefined {
-    const task = this.#agenda.tasks.get(item);
-    if (task?.kind === "wish") return task.more?.leader ?? task;
-    const main = this.#decisions.relations.following(item)?.main;
-    const leader = main && this.#agenda.tasks.get(main);
-    return task && leader?.kind === "discard" && leader.followers?.includes(task) ? leader : task;
+    const task = this.#draft.tasks.get(item);
+    if (task?.kind === "placement") return task.more?.main ?? task;
+    const mainFile = this.#decisions.relations.following(item)?.main;
+    const main = mainFile && this.#draft.tasks.get(mainFile);
+    return task && main?.kind === "removal" && main.companions?.includes(task) ? main : task;
   }
 
   #blockers(task: Task): Item[] {
     const nested = leftBehindBy(task.item, this.#decisions);
-    if (task.kind === "discard") return nested;
-    const instead = task.more?.instead ? [task.more.instead.item] : [];
-    return [...instead, ...nested, ...withFollowers(task).flatMap(({ more }) => more?.waitsFor ?? [])];
+    if (task.kind === "removal") return nested;
+    const replaces = task.more?.replaces ? [task.more.replaces.item] : [];
+    return [...replaces, ...nested, ...withCompanions(task).flatMap(({ more }) => more?.waitsFor ?? [])];
   }
 
-  /** Runs what is in a task's way first, and breaks each cycle by parking one file under a temporary name. */
+  /** Runs what is in a task's way first, and breaks each cycle by giving one file a temporary name. */
   #withPrerequisites(first: Task): Operation[] {
     if (this.#hasRun(first)) return [];
     const groups: Operation[][] = [];
@@ -106,16 +108,16 @@ export class Sequence {
         this.#done.add(top.task);
         stack.pop();
       } else if (task && !this.#hasRun(task) && !active.has(task)) {
-        // A file makes room, or gives way to its link, only if the newcomer really comes.
+        // These form one set, so that a file is removed only if what takes its place really comes.
         isWhole ||=
-          task.kind === "discard" &&
+          task.kind === "removal" &&
           (task.makesRoom === true || task.duplicate?.similar !== undefined || task.item === top.task.item);
         active.add(task);
         stack.push({ task, blockers: this.#blockers(task) });
-      } else if (task && !this.#hasRun(task) && !this.#parked.has(blocker)) {
-        const place = parkingPlace(blocker.folder.path, pathOf(blocker));
-        groups.push([parking(blocker, pathOf(blocker), place, "waits while its name is given away")]);
-        this.#parked.set(blocker, place);
+      } else if (task && !this.#hasRun(task) && !this.#setAside.has(blocker)) {
+        const place = temporaryPath(blocker.folder.path, pathOf(blocker));
+        groups.push([temporaryMove(blocker, pathOf(blocker), place, "waits while its name is given away")]);
+        this.#setAside.set(blocker, place);
         isWhole = true;
       }
     }
@@ -125,50 +127,51 @@ export class Sequence {
   /** Where an item's content can be read at this point of the plan. */
   #whereIs(item: Item): string | undefined {
     const task = this.#taskOf(item);
-    if (task && this.#hasRun(task)) return this.#agenda.finalPath(item);
+    if (task && this.#hasRun(task)) return this.#draft.finalPath(item);
     return item.folder.archive === undefined
-      ? ((standsForFile(item) ? undefined : this.#parked.get(item)) ?? contentPath(item))
+      ? ((standsForFile(item) ? undefined : this.#setAside.get(item)) ?? contentPath(item))
       : undefined;
   }
 
   #operationsOf(task: Task): Operation[] {
-    if (task.kind === "discard") {
-      const all = [task, ...(task.followers ?? [])];
+    if (task.kind === "removal") {
+      const all = [task, ...(task.companions ?? [])];
       // Without a keeper to compare it with, a duplicate stays.
       if (all.some(({ duplicate }) => duplicate && this.#whereIs(duplicate.keeper) === undefined)) return [];
       if (this.#lacksSuccessor(task)) return [];
       return this.#aroundIgnored(
         task.item,
-        all.map((discard) => this.#discarding(discard)),
+        all.map((removal) => this.#removing(removal)),
       );
     }
     const { madeFrom, view } = task.more ?? {};
     if (madeFrom ?? view)
-      return [deriving(task, madeFrom && this.#agenda.finalPath(madeFrom), this.#decisions)].filter(
+      return [deriving(task, madeFrom && this.#draft.finalPath(madeFrom), this.#decisions)].filter(
         (operation) => operation !== undefined,
       );
-    const operations = withFollowers(task).flatMap(
-      (wish) => placing(wish, this.#parked.get(wish.item) ?? pathOf(wish.item), this.#decisions) ?? [],
+    const operations = withCompanions(task).flatMap(
+      (placement) =>
+        placing(placement, this.#setAside.get(placement.item) ?? pathOf(placement.item), this.#decisions) ?? [],
     );
     return operations[0]?.op === "move" ? this.#aroundIgnored(task.item, operations) : operations;
   }
 
   /** A placed file makes way for a better one only if that one is placed, which a conflict can prevent. */
-  #lacksSuccessor({ item, duplicate }: Discard): boolean {
+  #lacksSuccessor({ item, duplicate }: Removal): boolean {
     const keeper = item.managed && duplicate?.similar !== undefined ? duplicate.keeper : undefined;
     return (
       keeper?.statusAtScan === "incoming" &&
       this.#decisions.verdicts.wantedBy(keeper) !== undefined &&
-      !this.#agenda.tasks.has(keeper)
+      !this.#draft.tasks.has(keeper)
     );
   }
 
-  #discarding(discard: Discard): Operation {
-    const { item, duplicate } = discard;
+  #removing(removal: Removal): Operation {
+    const { item, duplicate } = removal;
     const inode = item.details?.linked ? `${item.folder.device}:${item.inode}` : undefined;
     const isCounted = inode !== undefined && this.#freedInodes.has(inode);
     if (inode !== undefined) this.#freedInodes.add(inode);
-    return discarding(discard, duplicate && this.#whereIs(duplicate.keeper), isCounted, this.#decisions);
+    return removing(removal, duplicate && this.#whereIs(duplicate.keeper), isCounted, this.#decisions);
   }
 
   /** Takes the ignored units out of a unit before it moves, and puts them back where they were. */
@@ -176,11 +179,11 @@ export class Sequence {
     const ignored = leftBehindBy(unit, this.#decisions, "ignore");
     if (ignored.length === 0) return operations;
     const reason = `ignored, so it does not go with ${unit.name}`;
-    const placeOf = (item: Item): string => parkingPlace(unit.folder.path, pathOf(item));
+    const placeOf = (item: Item): string => temporaryPath(unit.folder.path, pathOf(item));
     return [
-      ...ignored.map((item) => parking(item, pathOf(item), placeOf(item), reason)),
+      ...ignored.map((item) => temporaryMove(item, pathOf(item), placeOf(item), reason)),
       ...operations,
-      ...ignored.map((item) => parking(item, placeOf(item), pathOf(item), reason)),
+      ...ignored.map((item) => temporaryMove(item, placeOf(item), pathOf(item), reason)),
     ];
   }
 }

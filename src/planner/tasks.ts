@@ -6,8 +6,8 @@ import type { Root } from "../model/item.js";
 import { joinPath } from "../model/paths.js";
 
 /** An entry that is to lie at some path. */
-export class Wish {
-  readonly kind = "wish";
+export class Placement {
+  readonly kind = "placement";
   readonly item: Item;
   root: Root;
   /** The path below `root` that it asks for. */
@@ -15,11 +15,11 @@ export class Wish {
   readonly transfer: TransferMode;
   /** The heading and the reason that a plan shows. */
   readonly label: Label;
-  more: WishDetails | undefined;
+  more: PlacementDetails | undefined;
   #folder: string | undefined;
   #name = "";
 
-  constructor(item: Item, root: Root, wanted: string, transfer: TransferMode, label: Label, more?: WishDetails) {
+  constructor(item: Item, root: Root, wanted: string, transfer: TransferMode, label: Label, more?: PlacementDetails) {
     this.item = item;
     this.root = root;
     this.wanted = wanted;
@@ -49,48 +49,48 @@ export interface Label {
   reason: string;
 }
 
-/** What only some wishes have. */
-export interface WishDetails {
+/** What only some placements have. */
+export interface PlacementDetails {
   role?: Remembered["role"];
   /** The roots that it may go to, if there are several. A name is taken once any of them has it. */
   pool?: readonly Root[];
   /** The entry is made from this item once that is in place, as a link to a keeper or an entry of a view is. */
   madeFrom?: Item;
-  /** Some of the hard links to the same file, and the one whose copy it shares, so that it takes no room. */
-  otherNames?: (Wish | Item)[];
-  firstName?: Wish | undefined;
+  /** Some other hard links to the same file. Only `firstName` is copied to another volume, so the rest take no room. */
+  otherNames?: (Placement | Item)[];
+  firstName?: Placement | undefined;
   /** The entry that it replaces, which goes first. */
-  instead?: Discard;
+  replaces?: Removal;
   view?: { form: string; text?: string };
-  /** The wishes of its companions, and for each of those the wish that it follows. */
-  followers?: Wish[];
-  leader?: Wish;
+  /** The placements of its companions, and in each of those, that of the main file. */
+  companions?: Placement[];
+  main?: Placement;
   /** Items that must leave before it can come. */
   waitsFor?: Item[];
-  /** How a conflict was settled, for the plan's reason. */
+  /** How a conflict was resolved, for the plan's reason. */
   note?: string;
   /** An identical entry lies at `to` already. */
   isThere?: true;
 }
 
 /** An entry that is to go: to the trash, or for good if it is a symlink that Refinery made. */
-export interface Discard {
-  kind: "discard";
+export interface Removal {
+  kind: "removal";
   item: Item;
   label: Label;
   duplicate?: Duplicate;
   /** It goes only so that another file can have its name. */
   makesRoom?: true;
   /** Its companions, which go with it. */
-  followers?: Discard[];
+  companions?: Removal[];
 }
 
-export type Task = Wish | Discard;
+export type Task = Placement | Removal;
 
-export function moreOf(wish: Wish): WishDetails {
-  return (wish.more ??= {});
+export function moreOf(placement: Placement): PlacementDetails {
+  return (placement.more ??= {});
 }
 
-export function withFollowers(wish: Wish): Wish[] {
-  return wish.more?.followers ? [wish, ...wish.more.followers] : [wish];
+export function withCompanions(placement: Placement): Placement[] {
+  return placement.more?.companions ? [placement, ...placement.more.companions] : [placement];
 }

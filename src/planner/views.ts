@@ -9,9 +9,9 @@ import { contentSize, isSameFile, pathOf, type Root } from "../model/item.js";
 import { encodeLine } from "../model/json-line.js";
 import { compareText, joinPath, parentOf } from "../model/paths.js";
 import type { View } from "../rules/rule.js";
-import type { Agenda } from "./agenda.js";
+import type { Draft } from "./draft.js";
 import { linkText } from "./links.js";
-import { Wish } from "./tasks.js";
+import { Placement } from "./tasks.js";
 
 const GROUP = "views";
 
@@ -26,26 +26,26 @@ interface Listed {
 }
 
 /** The target in which a file lies once the plan is done, if it is one of the library's own. */
-function homeOf(agenda: Agenda, item: Item): Root | undefined {
-  const task = agenda.tasks.get(item);
-  if (task?.kind === "discard" || agenda.decisions.statuses.isSkipped(item)) return undefined;
+function finalTargetOf(draft: Draft, item: Item): Root | undefined {
+  const task = draft.tasks.get(item);
+  if (task?.kind === "removal" || draft.decisions.statuses.isSkipped(item)) return undefined;
   // A companion that stays when its main file is overwritten is no part of the library any more.
-  const main = agenda.decisions.relations.following(item)?.main;
-  if (main && agenda.tasks.get(main)?.kind === "discard") return undefined;
-  const wish = task?.to === undefined ? undefined : task;
-  const role = wish ? (wish.more?.leader ?? wish).more?.role : item.managed?.record.role;
+  const main = draft.decisions.relations.following(item)?.main;
+  if (main && draft.tasks.get(main)?.kind === "removal") return undefined;
+  const placement = task?.to === undefined ? undefined : task;
+  const role = placement ? (placement.more?.main ?? placement).more?.role : item.managed?.record.role;
   if (role === "redirected" || role === "link" || role === "quarantined") return undefined;
-  if (!wish && agenda.decisions.statuses.of(item) === "incoming") return undefined;
-  const root = wish?.root ?? item.folder.root;
+  if (!placement && draft.decisions.statuses.of(item) === "incoming") return undefined;
+  const root = placement?.root ?? item.folder.root;
   return root.isTarget ? root : undefined;
 }
 
-function listFiles(agenda: Agenda): Listed[] {
-  const { inventory, settings } = agenda;
+function listFiles(draft: Draft): Listed[] {
+  const { inventory, settings } = draft;
   const listed: Listed[] = [];
   for (const item of itemsOf(inventory)) {
-    const entries = agenda.decisions.views.get(item);
-    const [home, at] = entries ? [homeOf(agenda, item), agenda.finalPath(item)] : [];
+    const entries = draft.decisions.views.get(item);
+    const [home, at] = entries ? [finalTargetOf(draft, item), draft.finalPath(item)] : [];
     if (!entries || !home || at === undefined) continue;
     const pool = inventory.targets.get(settings.target) ?? [];
     for (const entry of entries) {
@@ -65,19 +65,19 @@ function indexText(listed: readonly Listed[], index: string): string {
   return encodeLine(Object.fromEntries(lists), 2);
 }
 
-function wishesFor(view: View, listed: readonly Listed[]): Wish[] {
+function placementsFor(view: View, listed: readonly Listed[]): Placement[] {
   const { as: form, each } = view;
   if (form !== "json") {
     return listed.map(({ item, root, path, label }) => {
       const more = { role: "view", madeFrom: item, view: { form } } as const;
-      return new Wish(item, root, path, form, { group: GROUP, reason: `${each} ${label}` }, more);
+      return new Placement(item, root, path, form, { group: GROUP, reason: `${each} ${label}` }, more);
     });
   }
   return [...groupBy(listed, ({ root }) => root).values()].flatMap((files) =>
     files.slice(0, 1).map(({ item, root, path }) => {
       const text = indexText(files, joinPath(root.path, path));
       const label = { group: GROUP, reason: `index by ${each}` };
-      return new Wish(item, root, path, "copy", label, { role: "view", view: { form, text } });
+      return new Placement(item, root, path, "copy", label, { role: "view", view: { form, text } });
     }),
   );
 }
@@ -95,71 +95,72 @@ function gotContentOf(entry: Item, item: Item, { digestOf }: Decisions): boolean
   return record?.size === contentSize(item);
 }
 
-/** Whether an entry from an earlier run is what `wish` would make. */
-function fulfils(agenda: Agenda, entry: Item, { item, more }: Wish): boolean {
+/** Whether an entry from an earlier run is what `placement` would make. */
+function matches(draft: Draft, entry: Item, { item, more }: Placement): boolean {
   const { form, text = "" } = more?.view ?? {};
   if (!entry.managed || entry.managed.record.view !== form) return false;
-  if (form === "symlink") return entry.details?.link === linkText(pathOf(entry), agenda.finalPath(item) ?? "");
+  if (form === "symlink") return entry.details?.link === linkText(pathOf(entry), draft.finalPath(item) ?? "");
   // The entry of an edited file can hold any of its versions, and the catalog does not know them all.
   if (form !== "json")
     return (
       isSameFile(entry, item) ||
-      (sharesOrigin(entry, item, agenda.decisions) &&
-        (wasEverEdited(item.managed) || gotContentOf(entry, item, agenda.decisions)))
+      (sharesOrigin(entry, item, draft.decisions) &&
+        (wasEverEdited(item.managed) || gotContentOf(entry, item, draft.decisions)))
     );
   return !entry.managed.edited && entry.managed.record.sha256 === createHash("sha256").update(text).digest("hex");
 }
 
-/** Sends an entry that no view has any more on its way, unless it may hold content that the library lacks. */
-function retire(agenda: Agenda, entry: Item, byOrigin: () => ReadonlyMap<string, Item[]>): boolean {
+/** Removes an entry that no view has any more, unless it may hold content that the library lacks. */
+function retire(draft: Draft, entry: Item, byOrigin: () => ReadonlyMap<string, Item[]>): boolean {
   const label = { group: GROUP, reason: "no longer in its view" };
   const [origin] = entry.managed?.record.origins ?? [];
-  if (entry.type === "symlink" || !origin) return Boolean(agenda.discard({ kind: "discard", item: entry, label }));
+  if (entry.type === "symlink" || !origin) return Boolean(draft.remove({ kind: "removal", item: entry, label }));
   const isIntact = (item: Item): boolean => entry.managed?.edited === false && !wasEverEdited(item.managed);
   const keeper = byOrigin()
     .get(originKey(origin))
-    ?.find((item) => isSameFile(entry, item) || (isIntact(item) && gotContentOf(entry, item, agenda.decisions)));
+    ?.find((item) => isSameFile(entry, item) || (isIntact(item) && gotContentOf(entry, item, draft.decisions)));
   if (!keeper) return false;
   // Where the file itself goes to the trash, its entry goes with it.
-  const staysOn = agenda.finalPath(keeper) !== undefined;
+  const staysOn = draft.finalPath(keeper) !== undefined;
   const duplicate = staysOn ? ({ keeper, why: "in the library", mode: "trash" } as const) : undefined;
-  return Boolean(agenda.discard({ kind: "discard", item: entry, label, duplicate }));
+  return Boolean(draft.remove({ kind: "removal", item: entry, label, duplicate }));
 }
 
-function libraryByOrigin(agenda: Agenda): Map<string, Item[]> {
+function libraryByOrigin(draft: Draft): Map<string, Item[]> {
   const byOrigin = new Map<string, Item[]>();
-  for (const item of itemsOf(agenda.inventory)) {
-    if (agenda.decisions.statuses.isSkipped(item) || !(item.folder.root.isTarget || homeOf(agenda, item))) continue;
-    for (const origin of agenda.decisions.relations.originsOf(item)) addTo(byOrigin, originKey(origin), item);
+  for (const item of itemsOf(draft.inventory)) {
+    if (draft.decisions.statuses.isSkipped(item) || !(item.folder.root.isTarget || finalTargetOf(draft, item)))
+      continue;
+    for (const origin of draft.decisions.relations.originsOf(item)) addTo(byOrigin, originKey(origin), item);
   }
   return byOrigin;
 }
 
 /**
- * Compares the views that the library calls for with the entries that earlier runs made. It gives the wishes for
+ * Compares the views that the library calls for with the entries that earlier runs made. It gives the placements for
  * those that are missing, and hands those that must go to `release`. All files must have their places by now.
  */
-export function planViews(agenda: Agenda, release: (entry: Item) => void): Wish[] {
+export function planViews(draft: Draft, release: (entry: Item) => void): Placement[] {
   const existing = new Map<string, Item[]>();
-  for (const item of itemsOf(agenda.inventory)) {
+  for (const item of itemsOf(draft.inventory)) {
     const record = item.managed?.record;
     if (record?.role === "view") addTo(existing, joinPath(item.folder.root.path, record.wanted ?? record.path), item);
   }
-  const { views } = agenda.settings;
-  const byView = groupBy(views.length === 0 ? [] : listFiles(agenda), ({ view }) => view);
+  const { views } = draft.settings;
+  const byView = groupBy(views.length === 0 ? [] : listFiles(draft), ({ view }) => view);
   const kept = new Set<Item>();
   const missing = views
-    .flatMap((view, index) => wishesFor(view, byView.get(index) ?? []))
-    .filter((wish) => {
-      const rivals = existing.get(joinPath(wish.root.path, wish.wanted));
-      const entry = rivals?.find((each) => !kept.has(each) && fulfils(agenda, each, wish));
+    .flatMap((view, index) => placementsFor(view, byView.get(index) ?? []))
+    .filter((placement) => {
+      const rivals = existing.get(joinPath(placement.root.path, placement.wanted));
+      const entry = rivals?.find((each) => !kept.has(each) && matches(draft, each, placement));
       if (entry) kept.add(entry);
       return !entry;
     });
 
   let byOrigin: Map<string, Item[]> | undefined;
   for (const entry of [...existing.values()].flat()) {
-    if (!kept.has(entry) && retire(agenda, entry, () => (byOrigin ??= libraryByOrigin(agenda)))) release(entry);
+    if (!kept.has(entry) && retire(draft, entry, () => (byOrigin ??= libraryByOrigin(draft)))) release(entry);
   }
   return missing;
 }

@@ -7,8 +7,8 @@ import { linkDestination, pathOf, type Root, standsForFile } from "../model/item
 import { joinPath, printable } from "../model/paths.js";
 import { QUARANTINE_FOLDER } from "../model/reserved-names.js";
 import type { Rule } from "../rules/rule.js";
-import type { Agenda } from "./agenda.js";
-import { type Discard, type Label, moreOf, Wish, type WishDetails } from "./tasks.js";
+import type { Draft } from "./draft.js";
+import { type Removal, type Label, moreOf, Placement, type PlacementDetails } from "./tasks.js";
 
 function transferOf(item: Item, { statuses, relations }: Decisions): TransferMode {
   if (statuses.isMovable(item)) return relations.following(item)?.lent ? "copy" : "move";
@@ -25,8 +25,8 @@ function activeCompanions(item: Item, { statuses, relations }: Decisions): Item[
 }
 
 /** Turns each item's rule, and what is known of its duplicates, into a task or into a reason to leave it. */
-export class Fates {
-  readonly #agenda: Agenda;
+export class TaskMaker {
+  readonly #draft: Draft;
   readonly #decisions: Decisions;
   readonly #ruleLabels = new Map<Rule, Label>();
   /** The files that symlinked duplicates lead to. */
@@ -36,13 +36,13 @@ export class Fates {
   readonly #blocked: ReadonlySet<Item>;
 
   /** `blocked` are the files that a conflict is known to keep from their places. */
-  constructor(agenda: Agenda, blocked: ReadonlySet<Item>) {
+  constructor(draft: Draft, blocked: ReadonlySet<Item>) {
     this.#blocked = blocked;
-    this.#agenda = agenda;
-    this.#decisions = agenda.decisions;
+    this.#draft = draft;
+    this.#decisions = draft.decisions;
   }
 
-  decideAll(): void {
+  makeTasks(): void {
     const { inventory, statuses, relations, verdicts } = this.#decisions;
     for (const item of itemsOf(inventory)) {
       if (statuses.of(item) !== "managed" || item.managed?.record.role !== "link" || !standsForFile(item)) continue;
@@ -55,21 +55,21 @@ export class Fates {
     }
     const label = { group: "links", reason: "its file leaves the source" };
     for (const [file, link] of this.#decisions.replacedLinks) {
-      if (this.#agenda.tasks.has(file) && !this.#blocked.has(relations.mainOf(file)))
-        this.#agenda.discard({ kind: "discard", item: link, label, makesRoom: true });
+      if (this.#draft.tasks.has(file) && !this.#blocked.has(relations.mainOf(file)))
+        this.#draft.remove({ kind: "removal", item: link, label, makesRoom: true });
     }
   }
 
   /** The files that a conflict has kept from their places, while other parts of the plan count on their moving. */
   newlyBlocked(): Item[] {
     const { statuses, relations, duplicates, replacedLinks } = this.#decisions;
-    const inConflict = this.#agenda.leftItems.get("conflict")?.filter((item) => !this.#blocked.has(item)) ?? [];
+    const inConflict = this.#draft.leftItems.get("conflict")?.filter((item) => !this.#blocked.has(item)) ?? [];
     if (inConflict.length === 0) return [];
     const takers = new Set(
       [...duplicates.losers.values()].flatMap((each) => (each.givesCompanions ? each.keeper : [])),
     );
     const hasMoreToDo = (item: Item): boolean =>
-      this.#hasNews(item) ||
+      this.#hasInherited(item) ||
       this.linkedTo.has(item) ||
       relations.companionsOf(item).some((each) => statuses.of(each) === "incoming");
     return inConflict.filter(
@@ -93,48 +93,48 @@ export class Fates {
   }
 
   #decide(item: Item): void {
-    const agenda = this.#agenda;
+    const draft = this.#draft;
     const { statuses, verdicts, duplicates, inUse, trimmed, orphans } = this.#decisions;
     const rule = verdicts.ruleOf(item);
     if (statuses.of(item) === "foreign") return this.#stay(item);
     if (rule?.action === "ignore") return;
     if (rule?.action === "protect") {
-      if (statuses.of(item) === "incoming") agenda.leave(item, "protected");
+      if (statuses.of(item) === "incoming") draft.leave(item, "protected");
       return;
     }
     if (inUse.uses.has(item)) return this.#wait(item);
     const unit = item.type === "folder" ? trimmed.get(item) : undefined;
     for (const left of unit && statuses.isMovable(item) ? unit.left : []) {
       if (left.rule.action === "trash")
-        agenda.discard({ kind: "discard", item: left.item, label: this.#labelOf(left.rule) });
+        draft.remove({ kind: "removal", item: left.item, label: this.#labelOf(left.rule) });
     }
-    // All that is left of such a unit is the way to what was ignored in it.
+    // Such a unit holds nothing but the folders that lead to an ignored one, so there is nothing to place.
     if (unit?.files === 0 && unit.left.some((left) => left.rule.action === "ignore")) return;
     if (rule?.action === "trash") return this.#trash(item, rule);
-    if (duplicates.deleted.has(item)) return agenda.leave(item, "deleted");
+    if (duplicates.deleted.has(item)) return draft.leave(item, "deleted");
     if (rule?.action === "quarantine") return this.#quarantine(item, rule);
     const duplicate = duplicates.losers.get(item);
     if (duplicate) return this.#retire(item, duplicate);
     if (item.managed && this.#blocked.has(item)) {
-      agenda.leave(item, "conflict");
+      draft.leave(item, "conflict");
       return this.#stay(item);
     }
     const target = targetOf(item, this.#decisions);
     const role = duplicates.hardLinks.has(item) ? "twin" : item.managed?.record.role;
-    const { exact, similar } = agenda.settings.duplicates;
-    const staysAside = role === "redirected" && [exact, similar].includes("redirect");
+    const { exact, similar } = draft.settings.duplicates;
+    const staysRedirected = role === "redirected" && [exact, similar].includes("redirect");
     const wanted = verdicts.wantedBy(item);
-    if (rule && target && wanted !== undefined && !staysAside) {
-      if (role === undefined && this.#isAtRest(item, target)) return;
+    if (rule && target && wanted !== undefined && !staysRedirected) {
+      if (role === undefined && this.#isUnchangedInPlace(item, target)) return;
       const more = role && role !== "redirected" ? { role } : undefined;
-      this.#mayUsePool(this.#wish(item, target, wanted, this.#labelOf(rule), more));
+      this.#mayUsePool(this.#addPlacement(item, target, wanted, this.#labelOf(rule), more));
     } else if (statuses.of(item) === "managed") this.#stay(item);
-    else if (!rule && agenda.settings.target !== undefined)
-      agenda.leave(item, orphans.has(item) ? "orphan" : "unmatched");
+    else if (!rule && draft.settings.target !== undefined)
+      draft.leave(item, orphans.has(item) ? "orphan" : "unmatched");
   }
 
   /** Whether it is a placed file that has nothing to change. Most of a library is, and so needs no task. */
-  #isAtRest(item: Item, target: Root): boolean {
+  #isUnchangedInPlace(item: Item, target: Root): boolean {
     const { relations, verdicts } = this.#decisions;
     const isPlain =
       item.type === "file" && !item.details && relations.isAlone(item) && verdicts.timeToSet(item) === undefined;
@@ -144,9 +144,9 @@ export class Fates {
     return poolOf(item, this.#decisions)?.length === 1;
   }
 
-  /** A placed file that is in use keeps its place. That is worth a word only if it has another to go to. */
+  /** A placed file that is in use keeps its place. The plan mentions it only if it would otherwise move or go. */
   #wait(item: Item): void {
-    const agenda = this.#agenda;
+    const draft = this.#draft;
     const { verdicts, duplicates } = this.#decisions;
     const [record, wanted] = [item.managed?.record, verdicts.wantedBy(item)];
     const isInPlace =
@@ -154,11 +154,11 @@ export class Fates {
       record?.role === "redirected" ||
       (wanted === (record?.wanted ?? record?.path) && poolOf(item, this.#decisions)?.includes(item.folder.root));
     const isRetired = verdicts.actionOf(item) !== undefined || (duplicates.losers.get(item)?.mode ?? "skip") !== "skip";
-    if (isRetired || !isInPlace) agenda.leave(item, "inUse");
+    if (isRetired || !isInPlace) draft.leave(item, "inUse");
     this.#stay(item);
   }
 
-  #hasNews(item: Item): boolean {
+  #hasInherited(item: Item): boolean {
     const { relations } = this.#decisions;
     return relations.hasNewValues(item) || relations.hasNewOrigins(item);
   }
@@ -166,11 +166,11 @@ export class Fates {
   /** It keeps its place, but may have companions to gain, a record to update or a link to mend. */
   #stay(item: Item): void {
     const { statuses } = this.#decisions;
-    if (!this.#hasNews(item) && activeCompanions(item, this.#decisions).length === 0 && !this.linkedTo.has(item))
+    if (!this.#hasInherited(item) && activeCompanions(item, this.#decisions).length === 0 && !this.linkedTo.has(item))
       return;
     const role = statuses.of(item) === "foreign" ? "foreign" : item.managed?.record.role;
     const [root, path] = presentPlace(item);
-    this.#wish(
+    this.#addPlacement(
       item,
       root,
       item.managed?.record.wanted ?? path,
@@ -179,59 +179,62 @@ export class Fates {
     ).to = pathOf(item);
   }
 
-  #wish(item: Item, root: Root, wanted: string, label: Label, more?: WishDetails): Wish {
-    const agenda = this.#agenda;
-    const wish = new Wish(item, root, wanted, transferOf(item, this.#decisions), label, more);
-    const companions = activeCompanions(item, this.#decisions);
-    if (companions.length > 0) {
+  #addPlacement(item: Item, root: Root, wanted: string, label: Label, more?: PlacementDetails): Placement {
+    const draft = this.#draft;
+    const placement = new Placement(item, root, wanted, transferOf(item, this.#decisions), label, more);
+    const own = activeCompanions(item, this.#decisions);
+    if (own.length > 0) {
       const following = { group: label.group, reason: `companion of ${item.name}` };
       const role = more?.role === "quarantined" ? more.role : undefined;
-      moreOf(wish).followers = companions.map(
+      moreOf(placement).companions = own.map(
         (companion) =>
-          new Wish(companion, root, "", transferOf(companion, this.#decisions), following, { leader: wish, role }),
+          new Placement(companion, root, "", transferOf(companion, this.#decisions), following, {
+            main: placement,
+            role,
+          }),
       );
     }
-    for (const each of [wish, ...(wish.more?.followers ?? [])]) agenda.tasks.set(each.item, each);
-    agenda.wishes.push(wish);
-    return wish;
+    for (const each of [placement, ...(placement.more?.companions ?? [])]) draft.tasks.set(each.item, each);
+    draft.placements.push(placement);
+    return placement;
   }
 
-  #mayUsePool(wish: Wish, pool = poolOf(wish.item, this.#decisions)): Wish {
-    if (pool && pool.length > 1) moreOf(wish).pool = pool;
-    return wish;
+  #mayUsePool(placement: Placement, pool = poolOf(placement.item, this.#decisions)): Placement {
+    if (pool && pool.length > 1) moreOf(placement).pool = pool;
+    return placement;
   }
 
   #trash(item: Item, rule: Rule): void {
-    const agenda = this.#agenda;
-    if (!this.#decisions.statuses.isMovable(item)) return agenda.leave(item, "readOnly");
+    const draft = this.#draft;
+    if (!this.#decisions.statuses.isMovable(item)) return draft.leave(item, "readOnly");
     if (this.#needed.has(item)) {
       const message = `${printable(pathOf(item))} is not trashed: a symlink that stands for its duplicate leads to it.`;
-      agenda.notices.push({ level: "warning", message, nextStep: "Have a rule trash that link, too." });
+      draft.notices.push({ level: "warning", message, nextStep: "Have a rule trash that link, too." });
       return;
     }
     const label = this.#labelOf(rule);
     const following = { ...label, reason: `companion of ${item.name}` };
-    const followers = activeCompanions(item, this.#decisions).map((companion): Discard => ({
-      kind: "discard",
+    const companions = activeCompanions(item, this.#decisions).map((companion): Removal => ({
+      kind: "removal",
       item: companion,
       label: following,
     }));
-    agenda.discard({ kind: "discard", item, label, followers });
+    draft.remove({ kind: "removal", item, label, companions });
   }
 
   #quarantine(item: Item, rule: Rule): void {
-    const agenda = this.#agenda;
+    const draft = this.#draft;
     const { statuses, relations } = this.#decisions;
     const root = targetOf(item, this.#decisions) ?? (statuses.isMovable(item) ? item.folder.root : undefined);
-    if (!root) return agenda.leave(item, "readOnly");
+    if (!root) return draft.leave(item, "readOnly");
     const path = relations.knownOrigins(item)?.[0]?.path ?? presentPlace(item)[1];
     this.#mayUsePool(
-      this.#wish(item, root, `${QUARANTINE_FOLDER}/${path}`, this.#labelOf(rule), { role: "quarantined" }),
+      this.#addPlacement(item, root, `${QUARANTINE_FOLDER}/${path}`, this.#labelOf(rule), { role: "quarantined" }),
     );
   }
 
   #retire(item: Item, duplicate: Duplicate): void {
-    const agenda = this.#agenda;
+    const draft = this.#draft;
     const { settings, inventory, statuses, relations, verdicts, duplicates } = this.#decisions;
     const { keeper, mode, redirected } = duplicate;
     const relation = duplicate.similar === undefined ? "duplicate of" : "similar to";
@@ -240,14 +243,14 @@ export class Fates {
     const hasPlace = target !== undefined && verdicts.wantedBy(item) !== undefined;
     // Its companions have nowhere to go, so it stays with them.
     const takesAway = duplicate.givesCompanions && (statuses.isMovable(item) || mode === "redirect");
-    if (takesAway && !keeper.managed && this.#blocked.has(keeper)) return agenda.leave(item, "duplicate");
+    if (takesAway && !keeper.managed && this.#blocked.has(keeper)) return draft.leave(item, "duplicate");
     if (mode === "redirect") {
       const pool = inventory.targets.get(settings.duplicates.target);
       const root = pool?.[0] ?? target ?? (statuses.isMovable(item) ? item.folder.root : undefined);
       const isWanted = statuses.isMovable(item) || hasPlace || settings.target === undefined;
       if (root && redirected !== undefined && isWanted)
-        this.#mayUsePool(this.#wish(item, root, redirected, label, { role: "redirected" }), pool);
-      else agenda.leave(item, "duplicate");
+        this.#mayUsePool(this.#addPlacement(item, root, redirected, label, { role: "redirected" }), pool);
+      else draft.leave(item, "duplicate");
       return;
     }
     // A keeper that an action takes away after all, or that stays inside an archive, cannot stand in for anything.
@@ -256,27 +259,27 @@ export class Fates {
       keeperAction === "protect" && (keeper.folder.archive === undefined || verdicts.wantedBy(keeper) !== undefined);
     const canAct = statuses.isMovable(item) || (mode !== "trash" && hasPlace);
     if (mode === "skip" || !isReachable || !canAct)
-      return statuses.of(item) === "incoming" ? agenda.leave(item, "duplicate") : undefined;
+      return statuses.of(item) === "incoming" ? draft.leave(item, "duplicate") : undefined;
 
-    const followers = relations.companionsOf(item).flatMap((companion): Discard[] => {
-      const twin = duplicates.losers.get(companion);
-      return twin
+    const companions = relations.companionsOf(item).flatMap((companion): Removal[] => {
+      const copy = duplicates.losers.get(companion);
+      return copy
         ? [
             {
-              kind: "discard",
+              kind: "removal",
               item: companion,
               label: { ...label, reason: `companion of ${item.name}` },
-              duplicate: twin,
+              duplicate: copy,
             },
           ]
         : [];
     });
-    const instead = statuses.isMovable(item)
-      ? agenda.discard({ kind: "discard", item, label, duplicate, followers })
+    const replaces = statuses.isMovable(item)
+      ? draft.remove({ kind: "removal", item, label, duplicate, companions })
       : undefined;
     if (mode === "trash") return;
     const [root, wanted] = hasPlace ? [target, verdicts.wantedBy(item) ?? ""] : presentPlace(item);
-    const link = new Wish(item, root, wanted, mode, label, { role: "link", madeFrom: keeper, instead });
-    agenda.derived.push(hasPlace ? this.#mayUsePool(link) : link);
+    const link = new Placement(item, root, wanted, mode, label, { role: "link", madeFrom: keeper, replaces });
+    draft.derived.push(hasPlace ? this.#mayUsePool(link) : link);
   }
 }

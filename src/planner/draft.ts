@@ -7,18 +7,18 @@ import type { Item } from "../model/item-table.js";
 import { contentPath, pathOf, standsForFile } from "../model/item.js";
 import { type LeftAlone, noteLeft } from "../model/plan.js";
 import type { Notice } from "../model/progress.js";
-import type { Discard, Task, Wish } from "./tasks.js";
+import type { Removal, Task, Placement } from "./tasks.js";
 
 /** What the planner has decided so far. */
-export class Agenda {
+export class Draft {
   readonly settings: Settings;
   readonly inventory: Inventory;
   readonly decisions: Decisions;
   /** Files to place. */
-  readonly wishes: Wish[] = [];
-  readonly discards: Discard[] = [];
+  readonly placements: Placement[] = [];
+  readonly removals: Removal[] = [];
   /** Links and views, which are made from files once those are in place. */
-  readonly derived: Wish[] = [];
+  readonly derived: Placement[] = [];
   /** What becomes of each item for which anything is planned. */
   readonly tasks = new Column<Task>();
   readonly left: LeftAlone = {};
@@ -36,16 +36,16 @@ export class Agenda {
     addTo(this.leftItems, reason, item);
   }
 
-  discard(discard: Discard): Discard {
-    this.discards.push(discard);
-    for (const each of [discard, ...(discard.followers ?? [])]) this.tasks.set(each.item, each);
-    return discard;
+  remove(removal: Removal): Removal {
+    this.removals.push(removal);
+    for (const each of [removal, ...(removal.companions ?? [])]) this.tasks.set(each.item, each);
+    return removal;
   }
 
   /** Where an item's content can be read once the whole plan is done; `undefined` if nowhere. */
   finalPath(item: Item): string | undefined {
     const task = this.tasks.get(item);
-    if (task?.kind === "discard") return task.duplicate && this.finalPath(task.duplicate.keeper);
+    if (task?.kind === "removal") return task.duplicate && this.finalPath(task.duplicate.keeper);
     if (task?.to !== undefined && task.transfer !== "symlink" && !standsForFile(item)) return task.to;
     return item.folder.archive === undefined ? contentPath(item) : undefined;
   }
