@@ -1,5 +1,6 @@
 import fs from "node:fs";
 import { expect, test } from "vitest";
+import { createSandbox } from "../support/sandbox.js";
 import { HOSTILE, messySandbox } from "./setup.js";
 
 test("a new plan, a saved plan and its run give the same summary, and a report changes no file", async () => {
@@ -72,3 +73,21 @@ test("stats count each file once, and the duplicates until they are in the trash
   const after = await sandbox.json("stats");
   expect([after.duplicates.wastedBytes, after.trash.bytes]).toEqual([0, size]);
 });
+
+test.each(["trash", "redirect", "symlink", "skip"])(
+  "a saved plan and its run keep their own keeper when the config changes, under exact: %s",
+  async (exact) => {
+    const config = { sources: [{ path: "in", transfer: "move" }], target: "out", rules: [{ layout: "{{name}}" }] };
+    const keeping = (keep) => ({ ...config, keep: [keep], duplicates: { exact } });
+    const tree = { "in/a.txt": { content: "same", mtime: 1e12 }, "in/b.txt": { content: "same", mtime: 2e11 } };
+    const sandbox = createSandbox({ tree, config: keeping("oldest") });
+    const groupsOf = async (subject) => (await sandbox.json("report", subject)).duplicates;
+    const others = [{ path: sandbox.path("in/a.txt"), lostBy: exact === "skip" ? "" : "oldest" }];
+    const own = [expect.objectContaining({ keeper: sandbox.path("in/b.txt"), others })];
+    await sandbox.run("plan", "--out", "saved.plan");
+    sandbox.configure(keeping("newest"));
+    expect(await groupsOf("saved.plan")).toEqual(own);
+    await sandbox.run("apply", "saved.plan");
+    expect(await groupsOf("1")).toEqual(own);
+  },
+);

@@ -1,25 +1,20 @@
+import type { Verdicts } from "../../decide/verdicts.js";
 import type { FactBook } from "../../facts/book.js";
 import { obtain, sum } from "../../model/collections.js";
 import { itemsOf } from "../../model/inventory.js";
 import type { Item, ItemTable } from "../../model/item-table.js";
 import { contentSize, isSameFile, pathOf } from "../../model/item.js";
 import { joinPath, nameOf } from "../../model/paths.js";
-import type { LeftAlone } from "../../model/plan.js";
+import type { LeftAlone, PlanRoot } from "../../model/plan.js";
 import { OWN_PREFIX } from "../../model/reserved-names.js";
-import {
-  destinationOf,
-  entryExtractedBy,
-  goesToTrash,
-  keeperOf,
-  sourceOf,
-  weightOf,
-} from "../../operations/effects.js";
+import { destinationOf, entryExtractedBy, sourceOf, weightOf } from "../../operations/effects.js";
 import { kindOf } from "../../operations/operation.js";
 import { Summary } from "../../operations/summary.js";
 import type { Inspection } from "../inspect.js";
 import { WHY_LEFT } from "../left-words.js";
 import { describeFiles } from "./describe.js";
 import { Locator, type Step } from "./locate.js";
+import { type Loss, PlannedGroups } from "./planned-groups.js";
 import type { Concern, Fate, Review, ReviewedFile, ReviewedGroup } from "./reviewed.js";
 
 function fateOf(step: Step): Fate {
@@ -48,11 +43,14 @@ export class Collector {
   readonly #files: [ReviewedFile, Item][] = [];
   /** The row that stands for each item. A link or a view that is made from it has another. */
   readonly #rows = new Map<Item, ReviewedFile>();
-  readonly #losers = new Map<Item, { keeper: Item; lostBy: string; isExact: boolean }>();
+  readonly #losers = new Map<Item, Loss>();
+  readonly #planned: PlannedGroups;
+  #verdicts: Verdicts | undefined;
 
   constructor(inspection: Inspection | undefined, isDone: boolean, table: ItemTable) {
     this.#inspection = inspection;
     this.#locator = new Locator(inspection?.decisions, isDone, table);
+    this.#planned = new PlannedGroups(this.#locator);
   }
 
   addStep(step: Step): void {
@@ -70,23 +68,40 @@ export class Collector {
     file.from = extracted ? joinPath(extracted.from, extracted.name) : sourceOf(step);
     file.to = destinationOf(step);
     file.size = weightOf(step);
-    const keeper = goesToTrash(step) ? keeperOf(step) : undefined;
-    if (keeper === undefined || step.reason.startsWith("companion of ")) return;
-    const lostBy = /^.* \((.*)\)$/s.exec(step.reason)?.[1] ?? "";
-    this.#losers.set(item, { keeper: this.#locator.at(keeper.path), lostBy, isExact: keeper.similar === undefined });
+    this.#planned.add(step, item);
   }
 
-  /** Adds the files that have no operation, as they are now. */
-  addUntouched(includesPlaced: boolean): void {
-    if (!this.#inspection) return;
-    const { leftItems, decisions } = this.#inspection;
-    const { inventory, statuses, relations, contents, duplicates } = decisions;
-    for (const [why, items] of leftItems) {
-      const concern = CONCERN_OF_LEFT[why] ?? false;
-      const rule = why === "duplicate" ? "duplicates" : undefined;
-      for (const item of items) if (!this.#rows.has(item)) this.#add(item, "left", WHY_LEFT[why], rule, concern);
+  /** Adds the files that the inspection leaves where they are. */
+  addLeft(): void {
+    for (const [why, items] of this.#inspection?.leftItems ?? []) for (const item of items) this.#addLeft(item, why);
+  }
+
+  /** Adds the groups that the operations themselves name. */
+  addGroupsOfSteps(roots: readonly PlanRoot[]): void {
+    for (const [item, loss] of this.#planned.losses(roots)) {
+      this.#addLeft(item, "duplicate");
+      this.#losers.set(item, loss);
     }
-    for (const item of includesPlaced ? itemsOf(inventory) : []) if (statuses.of(item) === "managed") this.#rowOf(item);
+  }
+
+  /** Adds the duplicates that still lie in their sources because of a placed file, where no operation tells of them. */
+  addDuplicatesOfPlaced(): void {
+    if (!this.#inspection) return;
+    const { relations, contents, duplicates } = this.#inspection.decisions;
+    for (const [item, { keeper, why }] of duplicates.losers) {
+      if (!keeper.managed || this.#rows.get(item)?.fate !== "left") continue;
+      if (this.#losers.has(item) || relations.following(item)) continue;
+      this.#losers.set(item, { keeper, lostBy: why, isExact: contents.areSame(item, keeper) });
+    }
+  }
+
+  /** Adds the placed files and the groups of the inspection. The operations must be those of its own plan. */
+  addDecisions(): void {
+    if (!this.#inspection) return;
+    const { inventory, statuses, relations, contents, duplicates, verdicts } = this.#inspection.decisions;
+    this.#verdicts = verdicts;
+    for (const item of itemsOf(inventory)) if (statuses.of(item) === "managed") this.#rowOf(item);
+    for (const [item, loss] of this.#planned.trashed) this.#losers.set(item, loss);
     for (const [item, { keeper, why }] of duplicates.losers) {
       const isExact = contents.areSame(item, keeper);
       if (this.#rows.has(item) && !relations.following(item)) this.#losers.set(item, { keeper, lostBy: why, isExact });
@@ -126,10 +141,20 @@ export class Collector {
     return [...groups.values()].sort((a, b) => b.savedBytes - a.savedBytes);
   }
 
+  #addLeft(item: Item, why: keyof LeftAlone): void {
+    if (this.#rows.has(item)) return;
+    this.#add(
+      item,
+      "left",
+      WHY_LEFT[why],
+      why === "duplicate" ? "duplicates" : undefined,
+      CONCERN_OF_LEFT[why] ?? false,
+    );
+  }
+
   #rowOf(item: Item): ReviewedFile {
     return (
-      this.#rows.get(item) ??
-      this.#add(item, "stay", "it stays where it is", this.#inspection?.decisions.verdicts.ruleOf(item)?.name, false)
+      this.#rows.get(item) ?? this.#add(item, "stay", "it stays where it is", this.#verdicts?.ruleOf(item)?.name, false)
     );
   }
 

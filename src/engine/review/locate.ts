@@ -1,8 +1,9 @@
 import type { Ruled } from "../../decide/decisions.js";
 import { originKey } from "../../model/catalog.js";
+import { groupBy } from "../../model/collections.js";
 import { type Inventory, itemAt, itemsOf } from "../../model/inventory.js";
 import type { Item, ItemStat, ItemTable } from "../../model/item-table.js";
-import type { Root } from "../../model/item.js";
+import { contentSize, type Root } from "../../model/item.js";
 import { nameOf, parentOf } from "../../model/paths.js";
 import { RelationsDraft } from "../../model/relations.js";
 import { destinationOf, entryExtractedBy, sizeOf, sourceOf } from "../../operations/effects.js";
@@ -27,6 +28,7 @@ export class Locator {
   readonly #placedAt = new Map<string, Item>();
   readonly #lost = new Set<Item>();
   readonly #nowhere: Root;
+  #byName: Map<string, Item[]> | undefined;
 
   constructor(ruled: Ruled | undefined, isDone: boolean, table: ItemTable) {
     this.relations = new RelationsDraft(ruled?.relations);
@@ -62,10 +64,22 @@ export class Locator {
   }
 
   /** The file that has this path once the operations so far are done. */
-  at(path: string): Item {
-    const item = this.#placedAt.get(path) ?? this.#lyingAt(path) ?? this.#standIn(path, 0);
+  at(path: string, size = 0): Item {
+    const item = this.#placedAt.get(path) ?? this.#lyingAt(path) ?? this.#standIn(path, size);
     this.#placedAt.set(path, item);
     return item;
+  }
+
+  /** The keeper of which a plan gives only the name. Where no one file fits, an item of that name stands in for it. */
+  keeperNamed(name: string, duplicate: Item, isExact: boolean): Item {
+    this.#byName ??= groupBy(itemsOf(this.#inventory ?? { folders: [] }), (item) => item.name);
+    const fits = (item: Item): boolean =>
+      item !== duplicate &&
+      item.managed?.record.role === undefined &&
+      (item.managed !== undefined || item.statusAtScan === "foreign") &&
+      (!isExact || contentSize(item) === contentSize(duplicate));
+    const [keeper, another] = this.#byName.get(name)?.filter(fits) ?? [];
+    return keeper && !another ? keeper : this.#standIn(name, 0);
   }
 
   #find(step: Step, from: string | undefined, to: string | undefined): Item | undefined {

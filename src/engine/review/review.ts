@@ -1,12 +1,15 @@
+import { isDeepStrictEqual } from "node:util";
 import type { Settings } from "../../config/settings.js";
-import { SpaceNeeds } from "../../executor/space.js";
 import { entriesInEffect, undoOf } from "../../executor/run-state.js";
+import { SpaceNeeds } from "../../executor/space.js";
 import { FactBook } from "../../facts/book.js";
 import { createClock } from "../../facts/clock.js";
 import { Reader } from "../../facts/reader.js";
 import { UserError } from "../../model/errors.js";
+import type { PlanRoot } from "../../model/plan.js";
 import type { Notice } from "../../model/progress.js";
 import { counted } from "../../model/quantities.js";
+import type { Operation } from "../../operations/operation.js";
 import type { Plan } from "../../operations/plan-lines.js";
 import type { SavedPlan } from "../../store/plan-file.js";
 import type { Volumes } from "../../volumes/volumes.js";
@@ -21,8 +24,9 @@ type Findings = Pick<Review, "totals" | "files" | "groups" | "notices">;
 
 interface Scope {
   isDone: boolean;
-  /** Whether the files as they are now say anything about it. */
-  isCurrent: boolean;
+  roots: readonly PlanRoot[];
+  /** Whether a plan made now would agree with the operations. Only then may its decisions fill in what they leave out. */
+  agreesWith(inspection: Inspection): boolean;
 }
 
 async function collect(
@@ -36,8 +40,20 @@ async function collect(
     collector.addStep(step);
     await book.reader.progress.breathe();
   }
-  if (scope.isCurrent) collector.addUntouched(!scope.isDone);
-  return { ...(await collector.finish(book)), notices: scope.isCurrent ? [...(inspection?.notices ?? [])] : [] };
+  const agrees = inspection !== undefined && scope.agreesWith(inspection);
+  if (agrees) collector.addLeft();
+  if (agrees && !scope.isDone) collector.addDecisions();
+  else collector.addGroupsOfSteps(scope.roots);
+  if (agrees && scope.isDone) collector.addDuplicatesOfPlaced();
+  return { ...(await collector.finish(book)), notices: agrees ? [...inspection.notices] : [] };
+}
+
+function areSameOperations(some: Iterable<Operation>, others: Iterable<Operation>): boolean {
+  // A line that was read from a file has its keys in another order, and none that are undefined.
+  const asSaved = (operation: unknown): unknown => JSON.parse(JSON.stringify(operation ?? null));
+  const rest = others[Symbol.iterator]();
+  for (const operation of some) if (!isDeepStrictEqual(asSaved(operation), asSaved(rest.next().value))) return false;
+  return rest.next().done === true;
 }
 
 const asNotice = ({ message, nextStep }: UserError, level: Notice["level"]): Notice => ({ level, message, nextStep });
@@ -84,12 +100,11 @@ function lackOfRoom({ header, operations }: Plan, volumes: Volumes): Notice[] {
   }
 }
 
-const COMING: Scope = { isDone: false, isCurrent: true };
-
 /** Reviews the plan that `refinery plan` would make now. */
 export async function reviewNewPlan(settings: Settings, session: Session): Promise<Review> {
   return withInspection(settings, session, { isLenient: false }, async (inspection) => {
-    const findings = await collect(inspection.operations, COMING, inspection.book, inspection);
+    const scope = { isDone: false, roots: inspection.header.roots, agreesWith: () => true };
+    const findings = await collect(inspection.operations, scope, inspection.book, inspection);
     const notices = [...lackOfRoom(inspection, volumesOf(session)), ...findings.notices];
     return { config: settings.file, profile: settings.profile, roots: inspection.header.roots, ...findings, notices };
   });
@@ -101,7 +116,9 @@ export async function reviewSavedPlan(
   session: Session,
 ): Promise<Review> {
   const { config, profile, roots } = plan.header;
-  const findings = await collectLeniently(plan.operations, COMING, loadSettings, session);
+  const agreesWith = ({ header, operations }: Inspection): boolean =>
+    header.configDigest === plan.header.configDigest && areSameOperations(operations, plan.operations);
+  const findings = await collectLeniently(plan.operations, { isDone: false, roots, agreesWith }, loadSettings, session);
   return { config, profile, roots, planFile: plan.file, ...findings };
 }
 
@@ -112,7 +129,9 @@ export async function reviewRun(settings: Settings, session: Session, id: number
     if (!journal || !run) throw new UserError(`There is no run ${id}.`, "`refinery history` lists the runs.");
     return { run, runs, steps: Array.from(entriesInEffect(journal, run), ([, { change }]) => change).reverse() };
   });
-  const scope = { isDone: true, isCurrent: run === runs.at(-1) && run.kind === "apply" };
+  const agreesWith = ({ operations }: Inspection): boolean =>
+    run === runs.at(-1) && run.kind === "apply" && areSameOperations(operations, []);
+  const scope = { isDone: true, roots: run.roots, agreesWith };
   const findings = await collectLeniently(steps, scope, () => Promise.resolve(settings), session);
   if (run.left > 0) {
     const message = `Run ${id} left ${counted(run.left, "operation")} undone.`;
