@@ -45,7 +45,9 @@ function timeToSet({ item, root, transfer, more }: Placement, { verdicts, inUse 
   if (root.volume.fixedTimes && item.folder.root === root && transfer === "move") return undefined;
   const main = more?.main?.item ?? item;
   const time = inUse.uses.has(main) ? undefined : verdicts.timeToSet(main);
-  const isShared = transfer === "move" && item.details?.linked === true && !item.managed;
+  // A duplicate that became a hard link has its keeper's time.
+  const isLinkWithOtherTime = more?.role === "link" && Math.abs((time ?? 0) - item.mtime) > TIME_SLACK;
+  const isShared = transfer === "move" && item.details?.linked === true && (!item.managed || isLinkWithOtherTime);
   return item.type === "file" && !isShared && !wasEverEdited(item.managed) && more?.role !== "foreign"
     ? time
     : undefined;

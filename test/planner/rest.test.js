@@ -201,3 +201,13 @@ test("a sidecar that was deleted from the keeper does not come back through a re
   await change({ "one/a (1).jpg": "a", "one/a (1).xmp": "notes" });
   expect(names()).toEqual(["Duplicates/a (1).jpg", "Duplicates/a (1).xmp", "a.jpg"]);
 });
+
+test("a duplicate that became a hard link does not give its keeper the date in its own name", async () => {
+  const tree = { "two/IMG_20190405_101112.jpg": "a", "two/IMG_20210607_080910.jpg": "a" };
+  const { path } = await library(tree, {
+    duplicates: { exact: "hardlink" },
+    keep: ["shortest-name"],
+    setModified: "taken",
+  });
+  expect(fs.statSync(path("lib/IMG_20210607_080910.jpg")).mtime.getUTCFullYear()).toBe(2019);
+});
