@@ -1,3 +1,5 @@
+import { createHash } from "node:crypto";
+import fs from "node:fs";
 import { expect, test } from "vitest";
 import { createSandbox } from "../support/sandbox.js";
 
@@ -39,4 +41,27 @@ test("a folder that is missing is named", async () => {
     code: 1,
     stderr: expect.stringContaining("nowhere does not exist"),
   });
+});
+
+test("dupes names the keeper that a plan keeps, also where a sidecar or an answer decides", async () => {
+  const xmp = `<x:xmpmeta xmlns:x="adobe:ns:meta/"><rdf:RDF xmlns:rdf="http://www.w3.org/1999/02/22-rdf-syntax-ns#">
+    <rdf:Description xmlns:exif="http://ns.adobe.com/exif/1.0/" exif:DateTimeOriginal="2019-05-01T12:00:00"/>
+    </rdf:RDF></x:xmpmeta>`;
+  const content = [createHash("sha256").update("note").digest("hex")];
+  const answer = { about: "exact", answer: "keep-one", source: "in", path: "b/note", content };
+  const sandbox = createSandbox({
+    tree: { "in/a/p.jpg": "photo", "in/b/p.jpg": "photo", "in/b/p.xmp": xmp, "in/a/note": "note", "in/b/note": "note" },
+    config: {
+      sources: [{ path: "in", transfer: "move" }],
+      target: "out",
+      dates: ["sidecar"],
+      duplicates: { exact: "ask" },
+      rules: [{ layout: "{{date taken 'YYYY'}}/{{name}}" }],
+    },
+  });
+  fs.writeFileSync(sandbox.path("refinery.answers.jsonl"), `${JSON.stringify(answer)}\n`);
+  expect(groupsOf(await sandbox.json("dupes"), sandbox)).toEqual([
+    "exact in/b/p.jpg in/b/p.jpg in/a/p.jpg",
+    "exact in/b/note in/b/note in/a/note",
+  ]);
 });
