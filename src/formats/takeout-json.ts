@@ -1,7 +1,7 @@
 import type { ByteSource } from "../model/bytes.js";
 import type { Carried } from "../model/catalog.js";
 import { isRecord } from "../model/collections.js";
-import { decodeText } from "../model/text.js";
+import { decoderForText } from "../model/text.js";
 
 /** A JSON file of a Google Takeout export. Any field may be absent, so its name has the last word on what it is. */
 export interface TakeoutJson {
@@ -65,7 +65,8 @@ export function readTakeoutJson(bytes: ByteSource): TakeoutJson {
   const raw = bytes.read(0, bytes.size);
   let json: unknown;
   try {
-    json = JSON.parse(decodeText(raw) ?? "");
+    // A letter that an editor has spoiled must not cost the date.
+    json = JSON.parse(decoderForText(raw).decode(raw));
   } catch {
     return { is: "invalid" };
   }

@@ -4,7 +4,7 @@ import { describeError, errorCode, UserError } from "../model/errors.js";
 import { encodeLine } from "../model/json-line.js";
 import { printable } from "../model/paths.js";
 import { type Answer, ANSWERS, SUBJECTS } from "../model/questions.js";
-import { byteOrderMark, decodeText } from "../model/text.js";
+import { byteOrderMark, decoderForText } from "../model/text.js";
 
 const FORMAT = 1;
 
@@ -37,8 +37,8 @@ export class AnswersFile {
   constructor(file: string) {
     this.#file = file;
     const bytes = this.#read();
-    const text = decodeText(bytes);
-    if (text === undefined) throw new UserError(`${printable(file)} is not UTF-8 text.`, "Save it as UTF-8.");
+    // A letter that an editor has spoiled costs no answer, as each is found by its digests.
+    const text = decoderForText(bytes).decode(bytes);
     if (text.trim() !== "") this.#lead = text.endsWith("\n") ? "" : "\n";
     if (byteOrderMark(bytes)?.encoding.startsWith("utf-16")) this.#recoded = text;
     for (const [index, line] of text.split("\n").entries()) if (line.trim() !== "") this.#take(parse(line), index + 1);
