@@ -11,9 +11,10 @@ import { identifyUnits } from "./identical-units.js";
  * Which copies are looked for:
  * - `needed`: those on which an operation can depend.
  * - `library`: also those among placed files.
- * - `all`: also those among a user's own files in a target, and the files of sources that were brought in before.
+ * - `targets`: also those among a user's own files in a target.
+ * - `all`: also the files of sources that were brought in before, or that must wait.
  */
-export type CopyScope = "needed" | "library" | "all";
+export type CopyScope = "needed" | "library" | "targets" | "all";
 
 /** Whether it is placed, and stays as it is whichever other such file has its bytes. */
 export function staysAmongPlaced(item: Item, { settings, statuses, relations }: Ruled): boolean {
@@ -22,13 +23,17 @@ export function staysAmongPlaced(item: Item, { settings, statuses, relations }: 
   return isPlain && (exact === "skip" || exact === "rename");
 }
 
+/** Whether a plan skips it, though it is one of the user's files and can be read. */
+function isPassedOver(item: Item, { statuses }: Ruled): boolean {
+  return !item.skippedAtScan && statuses.isSkipped(item) && statuses.whySkipped(item) !== "unreadable";
+}
+
 /** The files that have content to compare. */
 export function filesWithContent(ruled: Ruled, scope: CopyScope): Item[] {
   const files: Item[] = [];
   for (const item of itemsOf(ruled.inventory)) {
     const hasContent = item.type === "file" || (standsForFile(item) && !hasUnitContent(item));
-    const isListed = scope === "all" && ruled.statuses.isSkipped(item) && !item.skippedAtScan;
-    if (hasContent && (isListed || isCounted(item, ruled))) files.push(item);
+    if (hasContent && (isCounted(item, ruled) || (scope === "all" && isPassedOver(item, ruled)))) files.push(item);
   }
   return files;
 }
@@ -50,8 +55,9 @@ export async function findCopies(
   scope: CopyScope,
 ): Promise<Contents> {
   const files = filesWithContent(ruled, scope);
+  const countsForeign = scope === "targets" || scope === "all";
   const sets = await identifyContent(scope === "needed" ? withoutSizesAtRest(files, ruled) : files, reader, (group) =>
-    scope === "all" || group.some(({ statusAtScan }) => statusAtScan !== "foreign") ? group : [],
+    countsForeign || group.some(({ statusAtScan }) => statusAtScan !== "foreign") ? group : [],
   );
   return new Contents(sets.concat(await identifyUnits(ruled, trimmed, reader)));
 }

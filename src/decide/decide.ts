@@ -77,13 +77,14 @@ async function judge(grouped: Grouped, book: FactBook, answers: Answers, options
  */
 export async function decide(scanned: Scanned, answers: Answers, options: DecideOptions): Promise<Decisions> {
   const { book } = scanned;
-  const { unreadable } = book.reader;
+  const { reader } = book;
   const grouped = await group(scanned, options.reimport);
-  const isSkipped = (statuses: Statuses): boolean => [...unreadable].every((item) => statuses.isSkipped(item));
+  // The files inside units are listed anew each time, and are never keepers.
+  const unreadable = (): Item[] => [...reader.unreadable].filter((item) => reader.table.isFromScan(item));
   // A file that turns out to be unreadable may have been made a keeper by then, so all is judged again without it.
   for (let { statuses } = grouped; ;) {
-    statuses = statuses.skipping(unreadable, () => "unreadable");
+    statuses = statuses.skipping(unreadable(), () => "unreadable");
     const decisions = await judge({ ...grouped, statuses }, book, answers, options);
-    if (isSkipped(statuses)) return decisions;
+    if (unreadable().every((item) => statuses.isSkipped(item))) return decisions;
   }
 }

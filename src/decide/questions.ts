@@ -68,10 +68,11 @@ export class Questions {
 
   /** `undefined` while the question is open. Files that cannot be read raise none. */
   choose(about: About, items: readonly Item[], choosable = items, place?: string): Choice | undefined {
+    const allowed = new Set(choosable);
     const candidates = items.flatMap((item): Candidate[] => {
       const [digest, origin] = [this.#digestOf(item), this.#relations.originsOf(item)[0]];
       if (digest === undefined) return [];
-      const isChoosable = choosable === items || choosable.includes(item);
+      const isChoosable = allowed.has(item);
       return [{ item, digest, source: origin?.source, path: origin?.path ?? item.name, isChoosable }];
     });
     if (candidates.length < items.length) return undefined;

@@ -15,12 +15,15 @@ import { type Survey, withSurvey } from "./survey.js";
 function withFlags(settings: Settings, { similar, threshold }: DupesOptions): Settings {
   const { duplicates } = settings;
   const mode = !similar ? "off" : duplicates.similar === "ask" ? "ask" : "report";
-  return { ...settings, duplicates: { ...duplicates, similar: mode, threshold: threshold ?? duplicates.threshold } };
+  const flagged = { ...duplicates, similar: mode, threshold: threshold ?? duplicates.threshold } as const;
+  // Views decide no keeper, and their layouts can take much reading.
+  return { ...settings, duplicates: flagged, views: [] };
 }
 
 function copiesOf(decisions: Decisions, book: FactBook): FoundCopies {
-  const { inventory, verdicts, contents, duplicates } = decisions;
-  const isListed = (item: Item): boolean => !item.skippedAtScan && verdicts.actionOf(item) !== "ignore";
+  const { inventory, relations, verdicts, contents, duplicates } = decisions;
+  const isListed = (item: Item): boolean =>
+    !item.skippedAtScan && verdicts.actionOf(relations.mainOf(item)) !== "ignore";
   const isListedFile = (item: Item): boolean => item.type === "file" && isListed(item);
   return {
     folders: inventory.folders,

@@ -94,7 +94,7 @@ function measureTrash({ settings, inventory, book }: Inspection): Amount {
 
 /** Counts what a config's sources and targets hold. */
 export async function gatherStats(settings: Settings, session: Session): Promise<Stats> {
-  return withInspection(settings, session, { isLenient: true }, async (inspection) => {
+  return withInspection(settings, session, { isLenient: true, copies: "targets" }, async (inspection) => {
     const items = [...itemsOf(inspection.inventory)].filter((item) => isCounted(item, inspection.decisions));
     const files = items.filter(({ type }) => type === "file");
     files.sort((a, b) => b.size - a.size);

@@ -81,6 +81,7 @@ export class Reader {
   readonly #readings = { cached: new Column<Kept>(), uncached: new Column<Kept>() };
   readonly #warnedOf = new Set<string>();
   readonly #unreadable = new Set<Item>();
+  readonly #unreadablePaths = new Set<string>();
 
   constructor(pool: Pool, cache: Cache | undefined, progress: Progress) {
     this.pool = pool;
@@ -179,9 +180,10 @@ export class Reader {
   /** Gives back the memory of its threads, and of the readings that the cache has. Reading can go on afterwards. */
   async rest(): Promise<void> {
     await this.pool.rest();
-    if (!this.#cache?.isWritable || this.table.length < ENTRIES_AT_ONCE) return;
+    if (!this.#cache || this.table.length < ENTRIES_AT_ONCE) return;
+    // This saves the last readings, which fails on a full disk.
     await this.#cache.releasePages();
-    this.#readings.cached = new Column();
+    if (this.#cache.isWritable) this.#readings.cached = new Column();
   }
 
   #kept(item: Item): Kept | undefined {
@@ -260,7 +262,9 @@ export class Reader {
 
   giveUp(item: Item, why: string, nextStep = "Check the file and its permissions, or exclude it."): void {
     const path = contentPath(item);
-    if (!item.skippedAtScan && !this.#unreadable.has(item)) {
+    // A file inside a unit gets a new item each time that the unit is listed.
+    if (!item.skippedAtScan && !this.#unreadablePaths.has(path)) {
+      this.#unreadablePaths.add(path);
       this.progress.problem(`Cannot read ${printable(path)}: ${why}.`, `It is left as it is. ${nextStep}`, path);
     }
     this.#unreadable.add(item);

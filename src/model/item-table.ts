@@ -122,9 +122,14 @@ export class ItemTable {
     return item;
   }
 
+  /** False for an item that was added after the scan, and so is not in the inventory. */
+  isFromScan(item: Item): boolean {
+    return item.id < this.#finalRows;
+  }
+
   /** `details` are added to those that it has. */
   amend(item: Item, { status, size, mtime, managed, details }: Amendment): void {
-    if (item.id < this.#finalRows) throw new Error(`The scan is over, so ${item.name} cannot be changed.`);
+    if (this.isFromScan(item)) throw new Error(`The scan is over, so ${item.name} cannot be changed.`);
     const columns = this.#columns;
     if (status !== undefined) columns.statuses[item.id] = STATUSES.indexOf(status);
     if (size !== undefined) columns.numbers[item.id * CELLS + Cell.size] = size;

@@ -1,5 +1,9 @@
 import fs from "node:fs";
 import { expect, test } from "vitest";
+import { loadSettings } from "../../dist/config/load.js";
+import { decide } from "../../dist/decide/decide.js";
+import { withSurvey } from "../../dist/engine/survey.js";
+import { Progress } from "../../dist/model/progress.js";
 import { createSandbox } from "../support/sandbox.js";
 
 const checkout = (folder, code = "code") => ({ [`${folder}/.git/HEAD`]: "main", [`${folder}/src/main.c`]: code });
@@ -91,4 +95,27 @@ test("a database keeps its own log, and is a duplicate only with the same one", 
     "out/History_2-journal": "last visit",
   });
   expect(await sandbox.operations()).toEqual([]);
+});
+
+test("a read error inside one of two equal units is reported once, and both are kept", async () => {
+  const sandbox = sandboxFor("trash");
+  const progress = new Progress({});
+  await withSurvey(loadSettings({ file: sandbox.configFile }), { progress }, { useCache: true }, async (survey) => {
+    const { reader } = survey.book;
+    const read = reader.read.bind(reader);
+    let failures = 0;
+    // The file can be listed and opened, as one on a bad sector can.
+    reader.read = (items, name) => {
+      for (const item of items.filter(({ folder }) => folder.dir === "app/src")) {
+        if (++failures > 10) throw new Error("It is tried without end.");
+        reader.giveUp(item, "input/output error");
+      }
+      return read(items, name);
+    };
+    for (let call = 0; call < 2; call++) {
+      const { duplicates } = await decide(survey, () => undefined, { reimport: false, copies: "needed" });
+      expect(duplicates.losers.size).toBe(0);
+    }
+  });
+  expect(progress.notices.map(({ path }) => path)).toEqual([sandbox.path("in/app/src/main.c")]);
 });
