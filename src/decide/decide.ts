@@ -2,7 +2,6 @@ import type { Settings } from "../config/settings.js";
 import type { FactBook } from "../facts/book.js";
 import { type Inventory, itemsOf } from "../model/inventory.js";
 import type { Item } from "../model/item-table.js";
-import type { Statuses } from "../model/statuses.js";
 import { findCompanions } from "./companions/find.js";
 import { releaseCompanions } from "./companions/release.js";
 import { type CopyScope, findCopies } from "./copies.js";

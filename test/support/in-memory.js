@@ -8,7 +8,7 @@ import { decide } from "../../dist/decide/decide.js";
 import { Questions } from "../../dist/decide/questions.js";
 import { FactBook } from "../../dist/facts/book.js";
 import { Reader } from "../../dist/facts/reader.js";
-import { createClock } from "../../dist/model/clock.js";
+import { createClock } from "../../dist/facts/clock.js";
 import { Progress } from "../../dist/model/progress.js";
 import { planChanges } from "../../dist/planner/planner.js";
 import { recognizeManaged } from "../../dist/scan/recognize.js";

@@ -45,10 +45,15 @@ export function rankIdentical(items: readonly Item[], ruled: Ruled, book: FactBo
 /** The one of these identical files that the decisions keep; of several, the best. Call it inside `FactBook.resolve`. */
 export function keeperAmong(
   copies: readonly Item[],
-  decided: Ruled & { duplicates: Pick<Duplicates, "losers"> },
+  decided: Ruled & { duplicates: Pick<Duplicates, "losers" | "deleted"> },
   book: FactBook,
 ): Item {
-  const kept = copies.filter((item) => !decided.duplicates.losers.has(item));
+  const { losers, deleted } = decided.duplicates;
+  const kept = copies.filter((item) => !losers.has(item));
+  // No plan takes content that the user has deleted, so it does not count that a rule would.
+  const isDeleted = kept.some((item) => deleted.has(item));
+  if (isDeleted && kept.every((item) => item.statusAtScan === "incoming" && !decided.verdicts.isProtected(item)))
+    return rankByKeep(kept, decided, book).winner;
   const contenders = kept.filter((item) => isContender(item, decided));
   const field = [contenders, kept].find(({ length }) => length > 0) ?? copies;
   return field.length === 1 ? (field[0] as Item) : rankIdentical(field, decided, book).winner;

@@ -54,18 +54,29 @@ export class SimilarKeepers {
     return groups;
   }
 
+  /** A list of `all` also has the files that no plan retires as similar, such as the JPEG of a RAW. */
+  #filesToCompare(scope: CopyScope): Item[] {
+    const known = this.#known;
+    const { settings, relations, verdicts } = known;
+    const files = filesWithContent(known, scope);
+    if (scope === "all")
+      return files.filter((item) => (verdicts.actionOf(relations.mainOf(item)) ?? "protect") === "protect");
+    const isSetAside = (item: Item): boolean =>
+      this.#outcome.deleted.has(item) ||
+      (settings.duplicates.similar === "redirect" && item.managed?.record.role === "redirected");
+    return files.filter((item) => isContender(item, known) && !isSetAside(item));
+  }
+
   async #find(scope: CopyScope): Promise<SimilarGroup[]> {
     const known = this.#known;
     const { settings, relations, verdicts } = known;
     const { losers, deleted } = this.#outcome;
-    const isSetAside = (item: Item): boolean =>
-      deleted.has(item) || (settings.duplicates.similar === "redirect" && item.managed?.record.role === "redirected");
-    const files = filesWithContent(known, "needed").filter((item) => isContender(item, known) && !isSetAside(item));
+    const files = this.#filesToCompare(scope);
     const contents: Copies[] = [];
     await this.#book.resolve(
       known.contents.group(files).filter((copies) => copies.some((item) => !losers.has(item))),
       (copies) =>
-        copies.length > 1 ? keeperAmong(copies, { ...known, duplicates: { losers } }, this.#book) : copies[0],
+        copies.length > 1 ? keeperAmong(copies, { ...known, duplicates: { losers, deleted } }, this.#book) : copies[0],
       (copies, first) => first && contents.push([first, ...copies.filter((item) => item !== first)]),
     );
     return findSimilar(contents, this.#book, {
