@@ -73,7 +73,10 @@ export async function findImported(inventory: Inventory, reader: Reader, reimpor
     if (reimport && (!(isAsPlaced || linked) || record.original)) continue;
     // No digest leads from a unit that has changed since to the copies that it was kept for.
     const isChangedUnit = record.type === "folder" && !record.gone && !isAsPlaced;
-    for (const other of isChangedUnit ? record.origins.filter((each) => each !== origin) : []) {
+    // A duplicate's link stands for each place that it was found in.
+    for (const other of isChangedUnit || record.role === "link"
+      ? record.origins.filter((each) => each !== origin)
+      : []) {
       for (const copy of itemsAt(other))
         if (isOpen(copy) && isUnchanged(other, fingerprintOf(copy))) take(copy, placed);
     }

@@ -211,3 +211,9 @@ test("a duplicate that became a hard link does not give its keeper the date in i
   });
   expect(fs.statSync(path("lib/IMG_20210607_080910.jpg")).mtime.getUTCFullYear()).toBe(2019);
 });
+
+test("a source's file gets no second link when its symlink turns into a duplicate's link", async () => {
+  const { change, names } = await library({ "one/long.txt": "first", "two/a.txt": "a" }, sources("symlink"));
+  await change({ "one/long.txt": "a" }, { duplicates: { exact: "hardlink" }, keep: ["shortest-name"] });
+  expect(names()).toEqual(["a.txt", "long.txt"]);
+});

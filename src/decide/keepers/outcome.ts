@@ -2,6 +2,7 @@ import type { Contents } from "../../duplicates/contents.js";
 import { originKey } from "../../model/catalog.js";
 import { withEnding } from "../../model/companions.js";
 import type { Item } from "../../model/item-table.js";
+import { presentOrigin } from "../../model/item.js";
 import type { Notice } from "../../model/progress.js";
 import { RelationsDraft } from "../../model/relations.js";
 import { type Duplicate, hasPlace, type Ruled } from "../decisions.js";
@@ -35,6 +36,7 @@ export class Outcome {
     const { relations, inUse } = this.known;
     const { keeper } = duplicate;
     this.losers.set(loser, duplicate);
+    this.#noteLinkedFile(loser, duplicate);
     // It stays for now, and so do its companions.
     if (inUse.uses.has(loser)) return;
     const had = relations.companionsOf(keeper).length;
@@ -56,6 +58,16 @@ export class Outcome {
     const distinct = new Map(origins.map((origin) => [originKey(origin), origin]));
     if (distinct.size > (relations.knownOrigins(keeper)?.length ?? 1))
       relations.setOrigins(keeper, [...distinct.values()]);
+  }
+
+  /** Only its symlink tells that a source's file was brought in, if that was edited or its source renamed since. */
+  #noteLinkedFile(loser: Item, { mode }: Duplicate): void {
+    const { relations } = this.known;
+    const linked = loser.managed?.linked;
+    if (!linked || mode === "skip" || mode === "redirect") return;
+    const [origins, present] = [relations.originsOf(loser), presentOrigin(linked)];
+    if (!origins.some((origin) => originKey(origin) === originKey(present)))
+      relations.setOrigins(loser, [...origins, present]);
   }
 
   /**
