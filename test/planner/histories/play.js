@@ -1,0 +1,125 @@
+// Draws, plays and shrinks histories. A history is a list of steps, which are plain data.
+import { extname } from "node:path";
+import { diceOf } from "../pinned/trees.js";
+import { BrokenPromise, World } from "./world.js";
+
+const TRANSFERS = ["move", "move", "copy", "copy", "hardlink", "symlink"];
+const SETTINGS = {
+  one: TRANSFERS,
+  two: TRANSFERS,
+  layout: ["{{name}}", "{{ext}}/{{name}}", "{{source}}/{{path}}", "{{modified.year}}/{{name}}", "all/{{path}}"],
+  exact: ["skip", "trash", "trash", "redirect", "rename", "hardlink", "symlink"],
+  conflicts: ["rename", "rename", "skip", "redirect", "overwrite"],
+  view: [null, null, "symlink", "hardlink", "copy", "json"],
+};
+
+const drawYear = (dice) => 2018 + dice.below(4);
+const drawFolder = (dice, root) => `${root}/${dice.pick(["", "", "x/", "x/y/"])}`;
+const drawStem = (dice, root) => drawFolder(dice, root) + dice.pick(["a", "a", "b", "A", "a_2", "a (1)", "é"]);
+const drawSetting = (dice, key) => ["set", key, dice.pick(SETTINGS[key])];
+
+function newFiles(dice) {
+  return Array.from({ length: 1 + dice.below(4) }, () => {
+    const stem = drawStem(dice, dice.pick(["one", "two"]));
+    const extensions = dice.pick([["txt"], ["txt"], ["txt"], ["jpg"], ["jpg", "xmp"], ["xmp"], ["tmp"]]);
+    // No two extensions share a text, so what the rule for junk gives up is only junk.
+    return extensions.map((ext) => ["write", `${stem}.${ext}`, `${ext} ${dice.below(4)}`, drawYear(dice)]);
+  }).flat();
+}
+
+function newCheckout(dice) {
+  const folder = `${drawFolder(dice, dice.pick(["one", "two"]))}repo`;
+  return [
+    ["write", `${folder}/.git/HEAD`, "head"],
+    ["write", `${folder}/main.c`, `code ${dice.below(2)}`, drawYear(dice)],
+  ];
+}
+
+function changeByHand(dice, world) {
+  const root = dice.pick(["one", "two", "lib", "lib", "lib"]);
+  const name = dice.pick(world.namesIn(root));
+  if (name === undefined) return [];
+  const to = drawStem(dice, dice.chance(0.8) ? root : "one") + (extname(name) || ".bin");
+  const edit = [name, `edit ${dice.below(1000)}`, drawYear(dice)];
+  return [
+    dice.pick([
+      ["write", ...edit],
+      ["replace", ...edit],
+      ["delete", name],
+      ["move", name, to],
+      ["copy", name, to],
+    ]),
+  ];
+}
+
+function kill(dice) {
+  const call = `${dice.pick(["linkSync", "unlinkSync", "renameSync", "mkdirSync"])} ${1 + dice.below(3)}`;
+  return [["kill", dice.pick(["apply", "apply", "apply", "undo", "purge"]), call]];
+}
+
+/** What can happen next, and how often. */
+const EVENTS = [
+  [14, newFiles],
+  [3, newCheckout],
+  [20, changeByHand],
+  [14, (dice) => [drawSetting(dice, dice.pick(Object.keys(SETTINGS)))]],
+  [1, (dice) => [["set", "nameOfOne", dice.pick(["first", "card"])]]],
+  [2, (dice) => [["moveRoot", dice.pick(["one", "two", "lib"])]]],
+  [20, () => [["apply"]]],
+  [4, () => [["applyAndUndo"]]],
+  [2, () => [["savePlan"]]],
+  [4, (dice) => [...dice.some([["savePlan"]], 0.6), ["applySavedPlan", dice.pick([0, 2, 3])]]],
+  [4, () => [["undo"]]],
+  [3, (dice) => [["undo", 1 + dice.below(4)]]],
+  [4, () => [["purge"]]],
+  [2, () => [["deleteCache"]]],
+  [2, kill],
+].flatMap(([weight, draw]) => Array.from({ length: weight }, () => draw));
+
+/** Each step is drawn when the one before has been played, as it may pick a file that is there by then. */
+function* drawSteps(seed, world) {
+  const dice = diceOf(`history ${seed}`);
+  yield* Object.keys(SETTINGS).map((key) => drawSetting(dice, key));
+  if (dice.chance(0.2)) yield ["set", "isInPlace", true];
+  yield* [...newFiles(dice), ...newFiles(dice)];
+  for (let left = 15 + dice.below(20); left > 0; left--) yield* dice.pick(EVENTS)(dice, world);
+}
+
+/** Gives `undefined` if all promises held, and else the one that broke, with the steps that led there. */
+async function play(stepsFor) {
+  const [world, steps] = [new World(), []];
+  try {
+    for (const step of stepsFor(world)) {
+      steps.push(step);
+      await world.play(step);
+    }
+    await world.finish();
+    return undefined;
+  } catch (error) {
+    const isPromise = error instanceof BrokenPromise;
+    return { promise: isPromise ? error.promise : "no crash", message: isPromise ? error.message : error.stack, steps };
+  } finally {
+    world.remove();
+  }
+}
+
+export const playSeed = (seed) => play((world) => drawSteps(seed, world));
+const playSteps = (steps) => play(() => steps);
+
+/** Drops ever shorter runs of steps, for as long as the same promise breaks. */
+export async function shrink(failure) {
+  let smallest = failure;
+  for (const length of [8, 4, 2, 1, 1]) {
+    for (let end = smallest.steps.length; end > 0; end = Math.min(end - length, smallest.steps.length)) {
+      const start = Math.max(0, end - length);
+      const shorter = await playSteps(smallest.steps.toSpliced(start, end - start));
+      if (shorter?.promise === failure.promise) smallest = shorter;
+    }
+  }
+  return smallest;
+}
+
+/** The steps are written so that they can be pasted into a test. */
+export function describeFailure({ message, steps }) {
+  return `Broken: ${message}\nAfter: ${JSON.stringify(steps)}`;
+}
