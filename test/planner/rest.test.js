@@ -166,8 +166,8 @@ describe("in a conflict", () => {
       { "two/a.txt": "a" },
       { conflicts: "skip", duplicates: { exact: "trash" } },
     );
-    await change({ "lib/x/a.txt": "mine", "two/long.txt": "a" }, { ...layout("x/{{name}}"), ...view("symlink") });
-    expect(names("lib/V")).toEqual(["a.txt", "long.txt"]);
+    await change({ "lib/x/a.txt": "mine", "two/a (1).txt": "a" }, { ...layout("x/{{name}}"), ...view("symlink") });
+    expect(names("lib/V")).toEqual(["a (1).txt", "a.txt"]);
   });
 
   test("the sidecar of an overwritten file leaves the views with it", async () => {
@@ -213,7 +213,7 @@ test("a duplicate that became a hard link does not give its keeper the date in i
 });
 
 test("a source's file gets no second link when its symlink turns into a duplicate's link", async () => {
-  const { change, names } = await library({ "one/long.txt": "first", "two/a.txt": "a" }, sources("symlink"));
+  const { change, names } = await library({ "one/long.txt": dated("b", 2020), "two/a.txt": "a" }, sources("symlink"));
   await change({ "one/long.txt": "a" }, { duplicates: { exact: "hardlink" }, keep: ["shortest-name"] });
   expect(names()).toEqual(["a.txt", "long.txt"]);
 });
