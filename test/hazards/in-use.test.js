@@ -166,3 +166,15 @@ test("a file in use is not overwritten", async () => {
   await sandbox.apply();
   expect(sandbox.readTree("out")["a.txt"]).toBe("old");
 });
+
+test("a folder that holds an unfinished download waits with all in it, but the source itself does not", async () => {
+  const waiting = { "in/show/1.mkv": "1", "in/show/2.mkv.!qB": "2", "in/show/extras/3.mkv": "3", "in/x.part": "x" };
+  const sandbox = sandboxOf({ ...waiting, "in/show 2/4.mkv": "4", "in/5.mkv": "5" });
+  await sandbox.run("apply", "--yes");
+  expect(
+    Object.keys(sandbox.readTree("in"))
+      .map((path) => `in/${path}`)
+      .sort(),
+  ).toEqual(Object.keys(waiting));
+  expect((await sandbox.json("explain", "in/show/1.mkv")).inUse).toBe("2.mkv.!qB is an unfinished download");
+});
