@@ -28,23 +28,26 @@ function isPassedOver(item: Item, { statuses }: Ruled): boolean {
   return !item.skippedAtScan && statuses.isSkipped(item) && statuses.whySkipped(item) !== "unreadable";
 }
 
-/** The files that have content to compare. */
-export function filesWithContent(ruled: Ruled, scope: CopyScope): Item[] {
+/** The files that have content to compare. `isWanted` narrows them, as a list of a whole library is large. */
+export function filesWithContent(ruled: Ruled, scope: CopyScope, isWanted?: (item: Item) => boolean): Item[] {
   const files: Item[] = [];
   for (const item of itemsOf(ruled.inventory)) {
     const hasContent = item.type === "file" || (standsForFile(item) && !hasUnitContent(item));
-    if (hasContent && (isCounted(item, ruled) || (scope === "all" && isPassedOver(item, ruled)))) files.push(item);
+    const isInScope = isCounted(item, ruled) || (scope === "all" && isPassedOver(item, ruled));
+    if (hasContent && isInScope && isWanted?.(item) !== false) files.push(item);
   }
   return files;
 }
 
-/** Leaves out the sizes that only placed files have, as no plan depends on which of those files are copies. */
-function withoutSizesAtRest(files: Item[], ruled: Ruled): Item[] {
+/** A plan needs no files of a size that only placed ones have, as it does not depend on which of those are copies. */
+function filesToCompare(ruled: Ruled, scope: CopyScope): Item[] {
   const { duplicates, conflicts } = ruled.settings;
-  if (duplicates.similar !== "off" || conflicts.mode === "ask" || conflicts.mode === "overwrite") return files;
-  const sizes = new Set<number>();
-  for (const item of files) if (!staysAmongPlaced(item, ruled)) sizes.add(contentSize(item));
-  return files.filter((item) => sizes.has(contentSize(item)));
+  if (scope !== "needed" || duplicates.similar !== "off" || conflicts.mode === "ask" || conflicts.mode === "overwrite")
+    return filesWithContent(ruled, scope);
+  const atStake = filesWithContent(ruled, scope, (item) => !staysAmongPlaced(item, ruled));
+  if (atStake.length === 0 || ruled.inventory.catalog.length === 0) return atStake;
+  const sizes = new Set(atStake.map(contentSize));
+  return filesWithContent(ruled, scope, (item) => sizes.has(contentSize(item)));
 }
 
 /** Finds the files and the units that hold the same bytes. */
@@ -54,9 +57,8 @@ export async function findCopies(
   reader: Reader,
   scope: CopyScope,
 ): Promise<Contents> {
-  const files = filesWithContent(ruled, scope);
   const countsForeign = scope === "targets" || scope === "all";
-  const sets = await identifyContent(scope === "needed" ? withoutSizesAtRest(files, ruled) : files, reader, (group) =>
+  const sets = await identifyContent(filesToCompare(ruled, scope), reader, (group) =>
     countsForeign || group.some(({ statusAtScan }) => statusAtScan !== "foreign") ? group : [],
   );
   return new Contents(sets.concat(await identifyUnits(ruled, trimmed, reader)));

@@ -27,7 +27,9 @@ export async function findDeleted(ruled: Ruled, reader: Reader): Promise<Item[]>
   const { inventory, statuses, verdicts } = ruled;
   const former = formerContents(inventory.catalog);
   if (former.size === 0) return [];
-  const suspects = filesWithContent(ruled, "needed").filter(
+  const suspects = filesWithContent(
+    ruled,
+    "needed",
     (item) =>
       statuses.of(item) === "incoming" &&
       item.size > 0 &&

@@ -1,35 +1,61 @@
 import type { CatalogRecord, Origin } from "./catalog.js";
 import { obtain } from "./collections.js";
-import { packDigest, type PackedDigest, unpackDigest } from "./digest.js";
+import { packDigest, type PackedDigest } from "./digest.js";
+
+/** A row holds a record's digest and times. As fields, they would take twice the memory. */
+const ROW = { digest: 0, mtime: 32, arrived: 40, bytes: 48 } as const;
+const ROWS_IN_PAGE = 1024;
+
+/** What records that follow each other mostly share. */
+interface Shared {
+  root: string;
+  source: string;
+  hasDigest: boolean;
+  page: Buffer;
+}
 
 /** The record of a file that came from one place, as it was, with no more to remember. Most of a library has such. */
 class PlainRecord implements CatalogRecord {
-  readonly root: string;
   readonly path: string;
   readonly size: number;
-  readonly mtime: number;
-  readonly arrived: number;
-  readonly digest: PackedDigest | undefined;
-  readonly #source: string;
   readonly #from: string;
+  readonly #shared: Shared;
+  readonly #row: number;
 
-  constructor({ root, path, size, mtime, arrived, sha256 }: CatalogRecord, origin: Origin) {
-    this.root = root;
+  constructor({ path, size, mtime, arrived, sha256 }: CatalogRecord, origin: Origin, shared: Shared, row: number) {
     this.path = path;
     this.size = size;
-    this.mtime = mtime;
-    this.arrived = arrived;
-    this.digest = sha256 === undefined ? undefined : packDigest(sha256);
-    this.#source = origin.source;
     this.#from = origin.path;
+    this.#shared = shared;
+    this.#row = row;
+    if (sha256 !== undefined) shared.page.write(sha256, row + ROW.digest, ROW.mtime, "hex");
+    shared.page.writeDoubleLE(mtime, row + ROW.mtime);
+    shared.page.writeDoubleLE(arrived, row + ROW.arrived);
+  }
+
+  get root(): string {
+    return this.#shared.root;
+  }
+
+  get arrived(): number {
+    return this.#shared.page.readDoubleLE(this.#row + ROW.arrived);
+  }
+
+  get mtime(): number {
+    return this.#shared.page.readDoubleLE(this.#row + ROW.mtime);
   }
 
   get sha256(): string | undefined {
-    return this.digest && unpackDigest(this.digest);
+    return this.digest("hex");
   }
 
   get origins(): Origin[] {
-    return [{ source: this.#source, path: this.#from, size: this.size, mtime: this.mtime }];
+    return [{ source: this.#shared.source, path: this.#from, size: this.size, mtime: this.mtime }];
+  }
+
+  digest(encoding: "hex" | "latin1"): string | undefined {
+    const { hasDigest, page } = this.#shared;
+    return hasDigest ? page.toString(encoding, this.#row + ROW.digest, this.#row + ROW.mtime) : undefined;
   }
 }
 
@@ -49,19 +75,27 @@ function isPlain(record: CatalogRecord, origin: Origin): boolean {
 /** Gives a function that makes freshly parsed records small, as a plan holds all of them. They must not be spread or stored. */
 export function recordCompactor(): (record: CatalogRecord) => CatalogRecord {
   const texts = new Map<string, string>();
-  const shared = (text: string): string => obtain(texts, text, String);
+  const once = (text: string): string => obtain(texts, text, String);
+  let shared: Shared | undefined;
+  let [page, row] = [Buffer.alloc(0), 0];
   return (record) => {
-    record.root = shared(record.root);
+    record.root = once(record.root);
     for (const origin of record.origins) {
-      origin.source = shared(origin.source);
+      origin.source = once(origin.source);
       if (origin.path === record.path) origin.path = record.path;
     }
     const [first] = record.origins;
-    return first && isPlain(record, first) ? new PlainRecord(record, first) : record;
+    if (!first || !isPlain(record, first)) return record;
+    row += ROW.bytes;
+    if (row >= page.length) [page, row] = [Buffer.alloc(ROWS_IN_PAGE * ROW.bytes), 0];
+    const [{ root }, { source }, hasDigest] = [record, first, record.sha256 !== undefined];
+    const fits = shared?.page === page && shared.hasDigest === hasDigest;
+    if (!fits || shared?.root !== root || shared.source !== source) shared = { root, source, hasDigest, page };
+    return new PlainRecord(record, first, shared, row);
   };
 }
 
 export function digestOfRecord(record: CatalogRecord): PackedDigest | undefined {
-  if (record instanceof PlainRecord) return record.digest;
+  if (record instanceof PlainRecord) return record.digest("latin1") as PackedDigest | undefined;
   return record.sha256 === undefined ? undefined : packDigest(record.sha256);
 }

@@ -23,3 +23,17 @@ test.each([
   const digest = digestOfRecord(small);
   expect(digest && unpackDigest(digest)).toBe(record.sha256);
 });
+
+test("thousands of records from several places keep their own values", () => {
+  const records = Array.from({ length: 3000 }, (_, n) => ({
+    ...plain,
+    root: `mark ${n >> 9}`,
+    arrived: n,
+    mtime: 1e15 + n,
+    sha256: n % 700 === 0 ? undefined : n.toString(16).padStart(64, "f"),
+    origins: [{ ...origin, source: `in ${n >> 8}`, mtime: 1e15 + n }],
+  }));
+  const small = JSON.parse(JSON.stringify(records)).map(recordCompactor());
+  const keys = Object.keys(plain);
+  expect(small.map((record) => Object.fromEntries(keys.map((key) => [key, record[key]])))).toEqual(records);
+});
