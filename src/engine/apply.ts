@@ -7,6 +7,7 @@ import { isUnfinished } from "../executor/run-state.js";
 import { closeUnfinished, runWithLeftovers } from "../executor/runs.js";
 import type { Run } from "../model/journal.js";
 import { parentOf } from "../model/paths.js";
+import type { PlanRoot } from "../model/plan.js";
 import { Progress } from "../model/progress.js";
 import { Journal } from "../store/journal.js";
 import { digestPlanFile, readPlanFile, writePlanFile } from "../store/plan-file.js";
@@ -60,9 +61,14 @@ async function canResume(journal: Journal, run: Run, settings: Settings, volumes
   if (!plan || journal.hasMoved(run) || !existsSync(plan.file)) return false;
   if ((await digestPlanFile(plan.file)) !== plan.digest) return false;
   await volumes.open(roots.map(({ path }) => path));
+  const named = namedPaths(settings);
+  // A target that has no mark yet cannot be followed when it moves, and the plan would make it again in its old place.
+  const isGivenUp = ({ path, target, mark }: PlanRoot): boolean =>
+    target === true && mark === undefined && !named.includes(path);
   return (
     readPlanFile(plan.file).header.state === settings.state &&
-    lostRoots(roots, { named: namedPaths(settings), volumes }).length === 0
+    lostRoots(roots, { named, volumes }).length === 0 &&
+    !roots.some(isGivenUp)
   );
 }
 

@@ -219,3 +219,17 @@ test("a source is not taken for another one because only that has a trash", asyn
   await sandbox.run("undo", "--yes");
   expect(sandbox.readTree()).toEqual(tree);
 });
+
+test("a run that was killed before it marked its target does not fill that once the config names another", async () => {
+  const sandbox = createStagedSandbox({ tree: TREE, config: sorting("move") });
+  await sandbox.save();
+  const disk = intercepted(localDisk, (_, proceed) => {
+    if (fs.existsSync(sandbox.path("out"))) throw systemError("EIO");
+    return proceed();
+  });
+  await sandbox.tryApply({ disk }).catch(() => {});
+  rename(sandbox, "out", "library");
+  sandbox.configure(configOf([moving("in")], "library"));
+  await sandbox.run("apply", "--yes");
+  expect(sandbox.readTree()).toEqual({ in: null, "library/a": "A", "library/b": "B", "library/c": "C" });
+});
