@@ -63,7 +63,7 @@ function enoughOf<Member>(groups: Map<string, Member[]>, folder: string, progres
 }
 
 async function gather(folder: string, depth: number, book: FactBook, { stateHome }: Settings): Promise<Sample[]> {
-  const { pool, progress } = book.reader;
+  const { progress } = book.reader;
   const roots = resolveFolders([{ ...sourceAt(folder), excludes: (path) => nameOf(path).startsWith(".") }], progress);
   progress.begin("Scanning");
   const folders = await walk(
