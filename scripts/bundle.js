@@ -82,7 +82,12 @@ export async function bundle() {
       plugins: [keepPackagesOut, jobTable],
       checks: { ineffectiveDynamicImport: false },
       // `PACKAGE_FOLDER` counts on lying two folders deep.
-      output: { dir: join(root, "dist"), chunkFileNames: "chunks/[name]-[hash].js", codeSplitting: { groups } },
+      output: {
+        dir: join(root, "dist"),
+        chunkFileNames: "chunks/[name]-[hash].js",
+        codeSplitting: { groups },
+        comments: false,
+      },
     });
   }
 }
