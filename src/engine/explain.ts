@@ -4,7 +4,7 @@ import type { Decisions, Duplicate } from "../decide/decisions.js";
 import { isRuled } from "../decide/rules.js";
 import { describeFact } from "../facts/describe.js";
 import { type FactName, FACTS } from "../facts/table.js";
-import type { Origin } from "../model/catalog.js";
+import { isPinned, type Origin } from "../model/catalog.js";
 import type { AbsentCopy } from "../model/duplicates.js";
 import { UserError } from "../model/errors.js";
 import { describeUse } from "../model/in-use.js";
@@ -123,6 +123,7 @@ function statusOf(item: Item, { statuses, relations }: Decisions): string {
   if (reason === "quarantined") return "It lies in quarantine.";
   if (main && reason !== "unreadable") return `It is a companion of ${main.name}, and follows that file.`;
   if (status === "managed") return `Refinery placed it${managed?.edited ? ", and it has been edited since" : ""}.`;
+  if (status === "foreign" && isPinned(managed)) return "It is managed, and stays where you put it.";
   if (status === "foreign") return "It lies in a target, but this config did not place it. It is never moved.";
   // What uses a file is said with the plan for it.
   if (reason && reason !== "inUse") return `It is skipped: ${SKIP_REASONS[reason]}.`;

@@ -51,6 +51,8 @@ export interface Remembered {
    * A `foreign` file was not placed by Refinery; its record only holds what it inherited.
    */
   role?: (typeof ROLES)[number];
+  /** The user put it where it is. No rule, layout or duplicate mode takes it from there. */
+  pinned?: true | undefined;
   /** `of` is the `originKey` of the main file; `tail` follows that file's stem. */
   companion?: { of: string; tail: string };
   carried?: Carried;
@@ -91,6 +93,11 @@ export function wasEverEdited(managed: { record: CatalogRecord; edited: boolean 
   return (
     managed !== undefined && (managed.edited || (managed.record.editedAt ?? managed.record.original) !== undefined)
   );
+}
+
+/** Whether a managed file lies where the user put it, which its record says from the next apply on. */
+export function isPinned(managed: { record: CatalogRecord; moved?: true } | undefined): boolean {
+  return (managed?.moved ?? managed?.record.pinned) === true;
 }
 
 /** The fast form of `stat` can be a microsecond off the exact one. */

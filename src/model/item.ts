@@ -67,6 +67,8 @@ export interface Managed {
   id: number;
   record: CatalogRecord;
   edited: boolean;
+  /** The user has moved it since the last apply, so its record has the old path. */
+  moved?: true;
   /** For a symlink to a file of a source: that file, if the scan found it. */
   linked?: Item | undefined;
 }

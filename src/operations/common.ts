@@ -22,6 +22,7 @@ const isRemembered = hasShape({
   origins: listOf(hasShape({ source: isText, path: isText, size: isCount, mtime: isNumber, root: optional(isText) })),
   wanted: optional(isText),
   role: oneOf(undefined, ...ROLES),
+  pinned: oneOf(undefined, true),
   companion: optional(hasShape({ of: isText, tail: (tail): tail is string => isText(tail) && !/[/\0]/.test(tail) })),
   carried: optional(hasShape({ albums: texts, people: texts, description: optional(isText), stem: optional(isText) })),
 }) as Check<Remembered>;

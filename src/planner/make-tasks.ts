@@ -1,4 +1,5 @@
 import { type Decisions, type Duplicate, poolOf, targetOf } from "../decide/decisions.js";
+import { isPinned } from "../model/catalog.js";
 import { obtain } from "../model/collections.js";
 import type { TransferMode } from "../model/config.js";
 import { itemAt, itemsOf } from "../model/inventory.js";
@@ -8,7 +9,7 @@ import { joinPath, printable } from "../model/paths.js";
 import { QUARANTINE_FOLDER } from "../model/reserved-names.js";
 import type { Rule } from "../rules/rule.js";
 import type { Draft } from "./draft.js";
-import { type Removal, type Label, moreOf, Placement, type PlacementDetails } from "./tasks.js";
+import { type Label, moreOf, Placement, type PlacementDetails, type Removal } from "./tasks.js";
 
 function transferOf(item: Item, { statuses, relations }: Decisions): TransferMode {
   if (statuses.isMovable(item)) return relations.following(item)?.lent ? "copy" : "move";
@@ -168,12 +169,12 @@ export class TaskMaker {
     const { statuses } = this.#decisions;
     if (!this.#hasInherited(item) && activeCompanions(item, this.#decisions).length === 0 && !this.linkedTo.has(item))
       return;
-    const role = statuses.of(item) === "foreign" ? "foreign" : item.managed?.record.role;
+    const role = statuses.of(item) === "foreign" && !isPinned(item.managed) ? "foreign" : item.managed?.record.role;
     const [root, path] = presentPlace(item);
     this.#addPlacement(
       item,
       root,
-      item.managed?.record.wanted ?? path,
+      (item.managed?.moved ? undefined : item.managed?.record.wanted) ?? path,
       { group: "duplicates", reason: "keeper" },
       { role },
     ).to = pathOf(item);

@@ -1,5 +1,5 @@
 import { bulkOf, type Decisions, leftBehindBy } from "../decide/decisions.js";
-import { type Fingerprint, originKey, type Remembered, wasEverEdited } from "../model/catalog.js";
+import { type Fingerprint, isPinned, originKey, type Remembered, wasEverEdited } from "../model/catalog.js";
 import type { Item } from "../model/item-table.js";
 import { contentSize, fingerprintOf, hasUnitContent, isSameFile, pathOf, standsForFile } from "../model/item.js";
 import { joinPath, pathBelow } from "../model/paths.js";
@@ -8,7 +8,7 @@ import { takesSpace } from "../operations/effects.js";
 import type { Operation, Transfer } from "../operations/operation.js";
 import { otherNamesOf } from "./hard-links.js";
 import { linkText } from "./links.js";
-import type { Removal, Placement } from "./tasks.js";
+import type { Placement, Removal } from "./tasks.js";
 
 /** Coarse volumes round a time by up to this much. */
 const TIME_SLACK = 2e6;
@@ -28,6 +28,7 @@ function remembered({ item, root, wanted, to, more }: Placement, { relations }: 
       : relations.originsOf(item),
     wanted: joinPath(root.path, wanted) === to ? undefined : wanted,
     role: more?.role,
+    pinned: isPinned(item.managed) && to === pathOf(item) ? true : undefined,
     companion: companionOf && mainOrigin && { of: originKey(mainOrigin), tail: companionOf.tail },
     carried: more?.view ? undefined : relations.carriedBy(item),
     view: more?.view?.form,

@@ -1,4 +1,4 @@
-import { type Origin, originKey } from "../../model/catalog.js";
+import { isPinned, type Origin, originKey } from "../../model/catalog.js";
 import { groupBy } from "../../model/collections.js";
 import type { Item } from "../../model/item-table.js";
 import { stemOf } from "../../model/paths.js";
@@ -14,7 +14,8 @@ function stemsOf(name: string): string[] {
 function indexOrigins(mains: readonly Item[], relations: Relations): Map<string, Item> {
   const namingOrigins = (main: Item): Origin[] =>
     relations.originsOf(main).slice(0, 1 + (main.managed?.record.broughtFrom ?? 0));
-  return new Map(mains.flatMap((main) => namingOrigins(main).map((origin) => [originKey(origin), main] as const)));
+  const laidOut = mains.filter(({ managed }) => !isPinned(managed));
+  return new Map(laidOut.flatMap((main) => namingOrigins(main).map((origin) => [originKey(origin), main] as const)));
 }
 
 /**
@@ -23,7 +24,9 @@ function indexOrigins(mains: readonly Item[], relations: Relations): Map<string,
  */
 export function rejoinManaged(items: readonly Item[], joiner: Joiner): void {
   const { relations } = joiner;
-  const companions = items.filter((item) => item.statusAtScan === "managed" && item.managed?.record.companion);
+  const companions = items.filter(
+    ({ statusAtScan, managed }) => (statusAtScan === "managed" || isPinned(managed)) && managed?.record.companion,
+  );
   if (companions.length === 0) return;
   const mains = items.filter((item) => joiner.statusOf(item) !== "skipped" && !item.managed?.record.companion);
   const byStem = groupBy(mains, ({ name }) => stemOf(name));
@@ -34,6 +37,12 @@ export function rejoinManaged(items: readonly Item[], joiner: Joiner): void {
     // The origin of a file that was never placed changes with each edit.
     const isUnplaced = ({ managed, name }: Item): boolean => !managed && stemOf(name) + tail === companion.name;
     const named = stemsOf(companion.name).flatMap((stem) => byStem.get(stem) ?? []);
+    if (isPinned(companion.managed)) {
+      // It cannot follow a file that may still move.
+      const main = named.find((each) => isPinned(each.managed) && hasOrigin(each));
+      if (main) relations.attach(main, companion, tail);
+      continue;
+    }
     const main =
       named.find(hasOrigin) ?? named.find(isUnplaced) ?? (byOrigin ??= indexOrigins(mains, relations)).get(of);
     if (main) relations.attach(main, companion, tail);
