@@ -11,13 +11,39 @@ keep:
   - oldest
 
 rules:
-  - name: screenshots
+  - name: hidden
+    reason: locked or hidden in its export
+    when: { kind: [image, video], hidden: true }
+    layout: "Hidden/{{name}}"
+    examples:
+      - facts: { path: Locked Folder/a.jpg, taken: 2022-01-31, hidden: true }
+        to: Hidden/a.jpg
+  - name: thumbnails
+    description: What phones, cameras and chat apps keep beside the photos.
     when:
       kind: [image, video]
       any:
-        - name:
-            matches: "screen[ _-]?(shot|cap(?!e)|record)|^(bildschirm(foto|aufnahme)|capture d.[ée]cran|enregistrement de l.[ée]cran|captura de (pantalla|tela|ecr[ãa])|schermata|schermafbeelding|sk[äæ]rm(avbild|bild|billede)|skjermbilde|n[äa]ytt[öo]kuva|zrzut ekranu|sn[íi]mek obrazovky|ekran (resmi|görüntüsü)|снимок экрана|знімок екрана|スクリーンショット|스크린샷|屏幕(截图|快照)|螢幕(截圖|快照)|截屏|截圖)"
-        - dir: { matches: "(^|/)screen ?(shots|recordings)$" }
+        - dir:
+            {
+              matches: '(^|/)(\.thumbnails|\.thumbs|THMBNL|@eaDir|\.@__thumb|PhotoData/Thumbnails|WhatsApp (Business )?(Backup Excluded )?Stickers|Telegram Stickers)(/|$)',
+            }
+        - name: { matches: '^STK-\d{8}-WA\d+|\.(jpg|mp4|webp|tgs)_thumb\.jpg$' }
+        # People give these names to their own folders too, so only small pictures count.
+        - {
+            path: { matches: '(^|/)\.?(thumb(nail)?s|stickers)/|_thumb\.jpg$' },
+            width: { lte: 640 },
+            height: { lte: 640 },
+          }
+    action: ignore
+    examples:
+      - facts: { path: DCIM/.thumbnails/1563201745912.jpg }
+        action: ignore
+      - facts: { path: WhatsApp/Media/WhatsApp Stickers/STK-20200101-WA0001.webp }
+        action: ignore
+      - facts: { path: Stickers/laptop.jpg, width: 4000, height: 3000 }
+        match: false
+  - name: screenshots
+    when: { kind: [image, video], screenshot: true }
     layout: 'Screenshots/{{default taken.year "Undated"}}/{{name}}'
     examples:
       - facts: { path: Screenshot_1.png, taken: 2022-01-31 }

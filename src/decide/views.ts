@@ -19,7 +19,7 @@ function listingsOf(item: Item, { each }: View, relations: Relations, book: Fact
     return [...byPlace].map(([place, origin]) => [place, book.subject(item, relations, origin)]);
   }
   const main = relations.mainOf(item);
-  if (main !== item && !isMediaName(item.name)) return [];
+  if ((main !== item && !isMediaName(item.name)) || relations.carriedBy(main)?.hidden) return [];
   return (relations.carriedBy(main)?.albums ?? []).map((album) => {
     const subject = book.subject(item, relations);
     subject.extras.album = album;

@@ -53,6 +53,7 @@ function carriedOf(json: Record<string, unknown>): Carried {
     favorite: json.favorited === true || undefined,
     archived: json.archived === true || undefined,
     trashed: json.trashed === true || undefined,
+    hidden: json.inLockedFolder === true || undefined,
     ...(placeOf(json.geoData) ?? placeOf(json.geoDataExif)),
   };
   // A key without a value would hide that of another copy.

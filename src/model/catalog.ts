@@ -29,6 +29,7 @@ export interface Carried {
   favorite?: boolean;
   archived?: boolean;
   trashed?: boolean;
+  hidden?: boolean;
   description?: string;
   taken?: Moment;
   uploaded?: number;

@@ -3,7 +3,7 @@ import { extensionOf, joinPath, nameOf, parentOf, stemOf } from "../../model/pat
 import { Cost, type FactFamily, type FactSource } from "../definition.js";
 
 export const nameFact = ({ item, origin }: FactSource): string => (origin ? nameOf(origin.path) : item.name);
-const dirFact = ({ item, origin }: FactSource): string => (origin ? parentOf(origin.path) : item.folder.dir);
+export const dirFact = ({ item, origin }: FactSource): string => (origin ? parentOf(origin.path) : item.folder.dir);
 const milliseconds = (time: number | undefined): number | undefined => (time === undefined ? time : time / 1000);
 
 /** A managed file keeps the time that it came in with, which a coarse volume or `setModified` may have changed. */

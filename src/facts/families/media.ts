@@ -9,13 +9,14 @@ import { extensionOf, stemOf } from "../../model/paths.js";
 import { withBytes } from "../../volumes/content.js";
 import { Cost, type FactFamily, type FactSource, type ReaderDefinition } from "../definition.js";
 import { dateInName } from "../name-dates.js";
-import { modifiedFact, nameFact } from "./file.js";
+import { isNamedAsScreenshot } from "../screenshot-names.js";
+import { dirFact, modifiedFact, nameFact } from "./file.js";
 
 let parsers: Promise<typeof import("../../formats/media/read-media.js")> | undefined;
 
 /** Gives `false` for a file in none of the formats of pictures, video and sound. */
 export const MEDIA_READER: ReaderDefinition<Media | false> = {
-  version: 1,
+  version: 2,
   phase: "Reading dates and tags",
   bytes: (size) => Math.min(size, 16 * 1024),
   effort: 64 * 1024,
@@ -105,6 +106,17 @@ function placeOf(source: FactSource): { lat?: number; lon?: number } | undefined
   return carriedOf(main).find((carried) => carried?.lat !== undefined);
 }
 
+/** Editors keep their changes in the sidecar, so that comes first. */
+function taggedWith<Tag extends keyof Media>(source: FactSource, tag: Tag): Media[Tag] | undefined {
+  for (const media of headersOf(source, [...sidecarsOf(source), source.item]))
+    if (media[tag] !== undefined) return media[tag];
+  return undefined;
+}
+
+function isScreenshot(source: FactSource): boolean {
+  return isNamedAsScreenshot(nameFact(source), dirFact(source)) || mediaOf(source)?.screenshot === true;
+}
+
 const RESOLUTIONS = [
   ["2160p", 3840, 2160],
   ["1080p", 1920, 1080],
@@ -167,6 +179,24 @@ export const MEDIA_FACTS = {
     about: "The video codec, or the audio codec of a sound file.",
     get: (source) => mediaOf(source)?.codec,
   },
+  fps: {
+    type: "number",
+    cost: Cost.headers,
+    about: "Frames a second.",
+    get: (source) => mediaOf(source)?.fps,
+  },
+  bitDepth: {
+    type: "number",
+    cost: Cost.headers,
+    about: "Bits for each channel of a pixel.",
+    get: (source) => mediaOf(source)?.bitDepth,
+  },
+  screenshot: {
+    type: "boolean",
+    cost: Cost.headers,
+    about: "Whether its name, its folder or its metadata shows a screenshot or screen recording.",
+    get: isScreenshot,
+  },
 } satisfies FactFamily;
 
 /** What a camera or a tagger wrote into it. */
@@ -182,6 +212,42 @@ export const TAG_FACTS = {
     cost: Cost.headers,
     about: "The camera's model.",
     get: (source) => mediaOf(source)?.model,
+  },
+  "camera.lens": {
+    type: "text",
+    cost: Cost.headers,
+    about: "The lens's model.",
+    get: (source) => mediaOf(source)?.lens,
+  },
+  "camera.iso": {
+    type: "number",
+    cost: Cost.headers,
+    about: "The ISO speed.",
+    get: (source) => mediaOf(source)?.iso,
+  },
+  "camera.focalLength": {
+    type: "number",
+    cost: Cost.headers,
+    about: "The focal length in millimetres.",
+    get: (source) => mediaOf(source)?.focalLength,
+  },
+  rating: {
+    type: "number",
+    cost: Cost.headers,
+    about: "Stars from 1 to 5, or -1 for rejected, in its XMP sidecar or in the file.",
+    get: (source) => taggedWith(source, "rating"),
+  },
+  keywords: {
+    type: "list",
+    cost: Cost.headers,
+    about: "The keywords in its XMP sidecar or in the file.",
+    get: (source) => taggedWith(source, "keywords"),
+  },
+  caption: {
+    type: "text",
+    cost: Cost.headers,
+    about: "The caption in its XMP sidecar or in the file.",
+    get: (source) => taggedWith(source, "caption"),
   },
   "gps.lat": {
     type: "number",

@@ -4,7 +4,7 @@ import { withBytes } from "../../volumes/content.js";
 import { Cost, type FactFamily, type FactSource, type ReaderDefinition } from "../definition.js";
 
 export const TAKEOUT_READER: ReaderDefinition<TakeoutJson> = {
-  version: 1,
+  version: 2,
   phase: "Reading sidecars",
   bytes: (size) => size,
   effort: 0,
@@ -19,7 +19,7 @@ function carriedOf({ item, relations }: FactSource): Carried | undefined {
 }
 
 /** A sidecar leaves out what is false. */
-function flag(name: "favorite" | "archived" | "trashed"): (source: FactSource) => boolean | undefined {
+function flag(name: "favorite" | "archived" | "trashed" | "hidden"): (source: FactSource) => boolean | undefined {
   return (source) => {
     const carried = carriedOf(source);
     return carried && carried[name] === true;
@@ -56,6 +56,12 @@ export const TAKEOUT_FACTS = {
     cost: Cost.free,
     about: "Whether it is in the trash of Google Photos.",
     get: flag("trashed"),
+  },
+  hidden: {
+    type: "boolean",
+    cost: Cost.free,
+    about: "Whether it is locked or hidden in its export. It is then listed in no album.",
+    get: flag("hidden"),
   },
   description: {
     type: "text",

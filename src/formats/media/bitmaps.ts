@@ -10,6 +10,7 @@ export const PHOTOSHOP = { iptc: 0x404, exif: 0x422, xmp: 0x424 };
 /** An XMP packet lies before the first frame or after the last, as plain text. */
 export function readGif(file: Region, found: Findings): void {
   found.size(file.little(6, 2), file.little(8, 2));
+  found.number("bitDepth", 8);
   for (const bytes of [file.upTo(0, GIF_SEARCH_BYTES), file.tail(GIF_SEARCH_BYTES)]) {
     const at = bytes.indexOf("XMP DataXMP");
     if (at >= 0) readXmpText(bytes.toString("utf8", at), found);
@@ -26,11 +27,12 @@ export function readBmp(file: Region, found: Findings): void {
 export function readPhotoshop(file: Region, found: Findings): void {
   found.size(file.big(18, 4), file.big(14, 4));
   found.isTurned = false;
+  found.number("bitDepth", file.big(22, 2));
   const start = 30 + file.big(26, 4);
   for (const [id, body] of photoshopResources(file.part(start + 4, file.big(start, 4)))) {
     if (id === PHOTOSHOP.exif) readExif(body, found);
     if (id === PHOTOSHOP.xmp) readXmp(body, found);
-    if (id === PHOTOSHOP.iptc && found.captions) readIptc(body, found);
+    if (id === PHOTOSHOP.iptc) readIptc(body, found);
   }
 }
 

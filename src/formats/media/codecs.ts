@@ -1,3 +1,5 @@
+import type { Region } from "./region.js";
+
 /** Each codec by ffmpeg's name for it, with the names that MP4, AVI, ASF and Matroska have for it. */
 const ALIASES = {
   h264: "avc1 avc3 x264 davc v_mpeg4/iso/avc",
@@ -28,6 +30,18 @@ const ALIASES = {
 const BY_ALIAS = new Map(
   Object.entries(ALIASES).flatMap(([codec, aliases]) => aliases.split(" ").map((alias) => [alias, codec] as const)),
 );
+
+/** The profiles of H.264 that allow more than 8 bits. Cameras and encoders use them for 10. */
+const DEEP_H264_PROFILES = [110, 122];
+
+/** Bits for each channel, from the record that configures a codec in MP4, HEIF and Matroska. */
+export function bitDepthOf(codec: string | undefined, record: Region | undefined): number | undefined {
+  if (codec === "prores") return 10;
+  if (codec === "h264") return record && (DEEP_H264_PROFILES.includes(record.big(1, 1)) ? 10 : 8);
+  if (codec === "hevc") return record && 8 + (record.big(17, 1) & 7);
+  if (codec === "av1") return record && [8, 8, 10, 12][(record.big(2, 1) >> 5) & 3];
+  return /^(mpeg|msmpeg|h263|mjpeg|vp8|dvvideo)/.test(codec ?? "") ? 8 : undefined;
+}
 
 /** A codec that is not in the table keeps the container's name for it. */
 export function codecName(alias: string): string | undefined {

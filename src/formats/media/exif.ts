@@ -14,6 +14,10 @@ const SUB_SECOND_ORIGINAL = 0x9291;
 const DESCRIPTION = 0x10e;
 /** The title, comment and keywords that Windows writes, in UTF-16. */
 const WINDOWS_CAPTIONS = [0x9c9b, 0x9c9c, 0x9c9e];
+const WINDOWS_KEYWORDS = 0x9c9e;
+const SOFTWARE = 0x131;
+const RATING = 0x4746;
+const USER_COMMENT = 0x9286;
 const IPTC = 0x83bb;
 const MOST_CAPTION_BYTES = 64 * 1024;
 const EXIF_BLOCK = "EXIF block";
@@ -28,6 +32,9 @@ interface Field {
 const FIELDS = {
   make: { directory: "main", read: (tags) => tags.text(0x10f) },
   model: { directory: "main", read: (tags) => tags.text(0x110) },
+  lens: { directory: "shot", read: (tags) => tags.text(0xa434).replace(/^[-\s]+$|^0\.0 ?mm.*/, "") },
+  iso: { directory: "shot", read: (tags) => tags.number(0x8827) },
+  focalLength: { directory: "shot", read: (tags) => Math.round(Number(tags.number(0x920a)) * 100) / 100 },
 } satisfies Record<string, Field>;
 
 export type ExifFields = { [Name in keyof typeof FIELDS]?: NonNullable<ReturnType<(typeof FIELDS)[Name]["read"]>> };
@@ -38,10 +45,15 @@ function readFields(which: Field["directory"], directory: Directory, found: Find
   for (const [name, field] of FIELD_LIST) if (field.directory === which) found.field(name, field.read(directory));
 }
 
-function readExifCaptions(main: Directory, found: Findings): void {
-  found.caption(main.text(DESCRIPTION, MOST_CAPTION_BYTES));
-  for (const tag of WINDOWS_CAPTIONS)
-    found.caption(main.data(tag)?.upTo(0, MOST_CAPTION_BYTES).toString("utf16le").replaceAll("\0", "") ?? "");
+function readWords(main: Directory, found: Findings): void {
+  const windowsText = (tag: number): string =>
+    main.data(tag)?.upTo(0, MOST_CAPTION_BYTES).toString("utf16le").replaceAll("\0", "") ?? "";
+  const description = main.text(DESCRIPTION, MOST_CAPTION_BYTES);
+  found.description(description);
+  found.madeBy(main.text(SOFTWARE));
+  found.rating(main.number(RATING));
+  for (const keyword of windowsText(WINDOWS_KEYWORDS).split(";")) found.keyword(keyword);
+  if (found.captions) for (const text of [description, ...WINDOWS_CAPTIONS.map(windowsText)]) found.caption(text);
   const iptc = main.data(IPTC);
   if (iptc) readIptc(iptc, found);
 }
@@ -50,7 +62,11 @@ function readExifCaptions(main: Directory, found: Findings): void {
 export function readShotDirectory(directory: Directory, found: Findings): void {
   found.date("original", parseWallTime(directory.text(DATE_TIME_ORIGINAL)));
   found.date("digitized", parseWallTime(directory.text(DATE_TIME_DIGITIZED)));
-  readFields("shot", directory, found);
+  found.optional(() => {
+    readFields("shot", directory, found);
+    // Eight bytes name the comment's encoding.
+    found.madeBy(directory.data(USER_COMMENT)?.ascii(8, 32).replaceAll("\0", "").trim() ?? "");
+  });
 }
 
 export function readGps(directory: Directory, found: Findings): void {
@@ -73,7 +89,7 @@ export function readMainDirectory(main: Directory, found: Findings): void {
     readShotDirectory(main, found);
     for (const gps of main.children(GPS_DIRECTORY)) readGps(gps, found);
   });
-  if (found.captions) found.attempt(EXIF_BLOCK, () => readExifCaptions(main, found));
+  found.optional(() => readWords(main, found));
 }
 
 /** The first directory of an EXIF block, with or without the mark that it has in a JPEG. */

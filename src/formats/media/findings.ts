@@ -15,6 +15,14 @@ export interface Media extends ExifFields {
   duration?: number;
   bitrate?: number;
   codec?: string;
+  fps?: number;
+  /** Bits for each channel of a pixel. */
+  bitDepth?: number;
+  /** Stars, or -1 for rejected. */
+  rating?: number;
+  keywords?: string[];
+  caption?: string;
+  screenshot?: true;
   lat?: number;
   lon?: number;
   tags?: MusicTags;
@@ -42,7 +50,15 @@ export function fieldText(bytes: Buffer): string {
   return text.toString(isUtf8(text) ? "utf8" : "latin1").trim();
 }
 
+const DECIMALS = { duration: 3, bitrate: 0, fps: 2, bitDepth: 0 };
 const LONGEST_TEXT = 256;
+const LONGEST_CAPTION = 2000;
+const MOST_KEYWORDS = 200;
+/** What cameras write where a caption belongs. */
+const NO_CAPTION =
+  /^(\W*|default|dav|cof|oznor|mde|sdr|hdr|rbt|ptr|btr|bty|smart|<?\w*( \w+)? ?digital (still )?camera>?|sony dsc|samsung|(dcim|exif_jpeg).*|created with gimp)$/i;
+const SCREEN_GRABBERS =
+  /^(screenshot$|ReplayKitRecording|(gnome|mate|xfce4)-screensho|spectacle|flameshot|greenshot|sharex|snipaste|shutter$)/i;
 const positive = (value: number | undefined): value is number => Number.isFinite(value) && Number(value) > 0;
 
 /** Collects what the parsers of one file find. The first sound value of each fact stands. */
@@ -75,8 +91,8 @@ export class Findings {
     this.#media.height = Math.round(height);
   }
 
-  number(fact: "duration" | "bitrate", value: number | undefined): void {
-    const rounded = fact === "duration" ? Math.round(Number(value) * 1000) / 1000 : Math.round(Number(value));
+  number(fact: keyof typeof DECIMALS, value: number | undefined): void {
+    const rounded = Math.round(Number(value) * 10 ** DECIMALS[fact]) / 10 ** DECIMALS[fact];
     if (positive(rounded)) this.#media[fact] ??= rounded;
   }
 
@@ -85,11 +101,33 @@ export class Findings {
   }
 
   field(name: keyof ExifFields, value: string | number | undefined): void {
-    if (value) (this.#media as Record<string, unknown>)[name] ??= value;
+    if (value && value !== Infinity) (this.#media as Record<string, unknown>)[name] ??= value;
   }
 
   caption(text: string): void {
     if (text.trim() !== "") this.captions?.add(text.trim());
+  }
+
+  /** The caption itself, as opposed to titles and other words. */
+  description(text: string): void {
+    if (!NO_CAPTION.test(text.trim())) this.#media.caption ??= text.trim().slice(0, LONGEST_CAPTION);
+  }
+
+  keyword(text: string): void {
+    const keyword = text.trim().slice(0, LONGEST_TEXT);
+    if (keyword === "") return;
+    const keywords = (this.#media.keywords ??= []);
+    if (keywords.length < MOST_KEYWORDS && !keywords.includes(keyword)) keywords.push(keyword);
+  }
+
+  /** Cameras write 0 for a shot that nobody has rated. */
+  rating(stars: number | undefined): void {
+    if (stars && stars >= -1 && stars <= 5) this.#media.rating ??= stars;
+  }
+
+  /** Takes a comment, or the name of the program that made the file. */
+  madeBy(text: string): void {
+    if (SCREEN_GRABBERS.test(text)) this.#media.screenshot = true;
   }
 
   /** Devices without a fix write 0, 0. */
@@ -112,6 +150,13 @@ export class Findings {
       if (error instanceof Damage) this.#flaw ??= `its ${block} is damaged`;
       else if (!(error instanceof NotAtHand)) throw error;
     }
+  }
+
+  /** Like `attempt`, for details whose loss is not worth a warning. */
+  optional(read: () => void): void {
+    const flaw = this.#flaw;
+    this.attempt("", read);
+    this.#flaw = flaw;
   }
 
   finish(fileSize: number): Media {

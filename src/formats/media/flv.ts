@@ -31,6 +31,7 @@ export function readFlv(file: Region, found: Findings): void {
     if (type === SCRIPT_TAG) {
       const script = body.bytes(0, Math.min(length, 64 * 1024));
       found.size(scriptNumber(script, "width"), scriptNumber(script, "height"));
+      found.number("fps", scriptNumber(script, "framerate"));
       found.number("duration", scriptNumber(script, "duration"));
     }
     if (type === VIDEO_TAG) {

@@ -1,4 +1,5 @@
 import { boxAt, boxes, insideMeta } from "./boxes.js";
+import { bitDepthOf } from "./codecs.js";
 import { readExif } from "./exif.js";
 import type { Findings } from "./findings.js";
 import { Damage, type Region } from "./region.js";
@@ -52,10 +53,13 @@ function readProperties(meta: Region, found: Findings): void {
       if (id !== mainId || !body) continue;
       if (type === "ispe") size = [body.big(4, 4), body.big(8, 4)];
       if (type === "clap") size = [body.big(0, 4) / body.big(4, 4), body.big(8, 4) / body.big(12, 4)];
+      if (type === "pixi") found.optional(() => found.number("bitDepth", body.big(5, 1)));
       if (type === "irot") found.isTurned = body.big(0, 1) % 2 === 1;
     }
   }
   found.size(size[0], size[1]);
+  const [, tiles] = properties.find(([type]) => type === "hvcC") ?? [];
+  found.optional(() => found.number("bitDepth", bitDepthOf("hevc", tiles)));
 }
 
 /** An EXIF item starts with the distance to its TIFF header. */

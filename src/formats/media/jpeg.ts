@@ -45,8 +45,11 @@ function readIptcSegment(segment: Region, found: Findings): void {
 export function readJpeg(file: Region, found: Findings): void {
   const packets: Region[] = [];
   for (const [marker, body] of segments(file)) {
-    if (isFrame(marker)) found.size(body.big(3, 2), body.big(1, 2));
-    if (marker === APP13 && found.captions) found.attempt("IPTC block", () => readIptcSegment(body, found));
+    if (isFrame(marker)) {
+      found.size(body.big(3, 2), body.big(1, 2));
+      found.number("bitDepth", body.big(0, 1));
+    }
+    if (marker === APP13) found.optional(() => readIptcSegment(body, found));
     if (marker !== APP1) continue;
     if (body.ascii(0, 5) === "Exif\0") readExif(body, found);
     else if (body.ascii(0, XMP_MARK.length) === XMP_MARK) packets.push(body.part(XMP_MARK.length));

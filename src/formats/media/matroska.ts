@@ -1,6 +1,6 @@
 import { parseMoment } from "../calendar.js";
 import { readAudio } from "./audio.js";
-import { codecName } from "./codecs.js";
+import { bitDepthOf, codecName } from "./codecs.js";
 import { fieldText, type Findings } from "./findings.js";
 import { Damage, type Region } from "./region.js";
 
@@ -16,6 +16,7 @@ const ID = {
   tracks: 0x1654ae6b,
   codec: 0x86,
   codecData: 0x63a2,
+  frameTime: 0x23e383,
   video: 0xe0,
   width: 0xb0,
   height: 0xba,
@@ -105,6 +106,10 @@ export function readMatroska(file: Region, found: Findings): void | Promise<void
   found.size(numberIn(video.get(ID.width)), numberIn(video.get(ID.height)));
   const codec = textIn(track?.get(ID.codec));
   found.text("codec", codecName(codec === "V_MS/VFW/FOURCC" ? (track?.get(ID.codecData)?.ascii(16, 4) ?? "") : codec));
+  found.optional(() => {
+    found.number("fps", 1e9 / Number(numberIn(track?.get(ID.frameTime))));
+    found.number("bitDepth", bitDepthOf(codecName(codec), track?.get(ID.codecData)));
+  });
   const sinceEpoch = info.get(ID.date)?.bytes(0, 8).readBigInt64BE();
   if (sinceEpoch) found.date("container", EPOCH + Number(sinceEpoch / 1_000_000n));
   found.attempt("list of tags", () => readTags(parts.get(ID.tags), found));

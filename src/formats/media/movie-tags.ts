@@ -21,6 +21,9 @@ function readTag(name: string, text: string, found: Findings): void {
   if (short === "©day" && text.length > 10) found.date("comment", parseMoment(text));
   if (["make", "manufacturer", "©mak", "manu"].includes(short)) found.text("make", text);
   if (["model", "©mod", "©mdl", "modl"].includes(short)) found.text("model", text);
+  if (["description", "desc", "©des"].includes(short)) found.description(text);
+  if (["keywords", "keyw"].includes(short)) for (const keyword of text.split(",")) found.keyword(keyword);
+  if (["author", "©aut"].includes(short)) found.madeBy(text);
   if (["location.ISO6709", "location", "©xyz"].includes(short)) {
     const [, lat, lon] = /^([+-]\d{1,2}(?:\.\d+)?)([+-]\d{1,3}(?:\.\d+)?)(?!\d)/.exec(text) ?? [];
     found.place(Number(lat), Number(lon));

@@ -1,6 +1,6 @@
 import { readAudio } from "./audio.js";
 import { boxAt, boxes, boxesOf, wordOf } from "./boxes.js";
-import { codecName } from "./codecs.js";
+import { bitDepthOf, codecName } from "./codecs.js";
 import type { Findings } from "./findings.js";
 import { fragmentedDuration } from "./fragments.js";
 import { readExifItem, readHeif } from "./heif.js";
@@ -12,6 +12,7 @@ import { readXmp } from "./xmp.js";
 const XMP_BOX = "be7acfcb97a942e89c71999491e3afac";
 const CANON_BOX = "85c0b687820f11e08111f4ce462b6a48";
 const HEIF_BRANDS = /^(....)*(mif1|heic|heix|avif)/s;
+const VIDEO_ENTRY_BYTES = 78;
 const SECONDS_FROM_1904_TO_1970 = 2_082_844_800;
 
 /** The creation time and the playing time, from the header of a movie or of one track's media. */
@@ -33,6 +34,21 @@ function readVideoTrack(track: Region, found: Findings): void {
   found.size(entry.big(24, 2), entry.big(26, 2));
   const matrix = 28 + 3 * wordOf(header);
   found.isTurned = header.big(matrix, 4) === 0 && header.big(matrix + 4, 4) !== 0;
+  found.optional(() => {
+    const details = new Map(boxes(entry.part(VIDEO_ENTRY_BYTES)));
+    const record = details.get("avcC") ?? details.get("hvcC") ?? details.get("av1C");
+    const vp9 = details.get("vpcC");
+    found.number("bitDepth", vp9 ? vp9.big(6, 1) >> 4 : bitDepthOf(codecName(format), record));
+    found.number("fps", frameRateOf(track));
+  });
+}
+
+/** The mean, as phones vary the rate. */
+function frameRateOf(track: Region): number | undefined {
+  const [header, sizes] = [boxAt(track, "mdia", "mdhd"), boxAt(track, "mdia", "minf", "stbl", "stsz")];
+  if (!header || !sizes) return undefined;
+  const word = wordOf(header);
+  return (sizes.big(8, 4) * header.big(4 + 2 * word, 4)) / header.big(8 + 2 * word, word);
 }
 
 /** Reads what a movie's boxes hold beside its tracks. */

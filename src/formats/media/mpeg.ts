@@ -81,6 +81,10 @@ function readEnds(file: Region, found: Findings, footageIn: (bytes: Buffer) => F
   readVideoStream(Buffer.concat(start.pieces), found);
   if (start.pieces.length === 0 && file.length <= END_BYTES) throw new Damage("it has no video stream");
   const first = Math.min(...start.times.slice(0, 16));
+  const early = [...new Set(start.times)].sort((a, b) => a - b);
+  const steps = early.slice(1).map((time, index) => time - (early[index] ?? 0));
+  // A program stream does not stamp each frame.
+  if (footageIn !== programFootage) found.number("fps", TICKS_A_SECOND / Math.min(...steps));
   const times = footageIn(file.tail(END_BYTES)).times.map((time) => (time - first + CLOCK_PERIOD) % CLOCK_PERIOD);
   const [last = NaN, before = last] = times.sort((a, b) => b - a);
   // A clock that ran backwards was reset, as between the titles of a DVD.

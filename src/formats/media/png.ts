@@ -8,6 +8,7 @@ import { MOST_XMP_BYTES, readXmpText } from "./xmp.js";
 const METADATA_CHUNKS = ["eXIf", "iTXt", "zTXt", "tEXt"];
 /** Length and type before the data, a checksum after it. */
 const CHUNK_FRAME = 12;
+const WITH_PALETTE = 3;
 const TAIL_BYTES = 160 * 1024;
 
 function inflate(bytes: Buffer): Buffer {
@@ -39,6 +40,7 @@ const KEYWORDS = new Map<string, (text: string, found: Findings) => void>([
   ["Raw profile type exif", (text, found) => readExif(Region.of(rawProfile(text)), found)],
   ["Raw profile type APP1", (text, found) => readExif(Region.of(rawProfile(text)), found)],
   ["exif:DateTimeOriginal", (text, found) => found.date("comment", parseWallTime(text))],
+  ["Software", (text, found) => found.madeBy(text)],
   ["Creation Time", (text, found) => found.date("comment", parseMoment(text))],
 ]);
 
@@ -77,7 +79,10 @@ export function readPng(file: Region, found: Findings): void {
       return;
     }
     const body = file.part(at + 8, length);
-    if (type === "IHDR") found.size(body.big(0, 4), body.big(4, 4));
+    if (type === "IHDR") {
+      found.size(body.big(0, 4), body.big(4, 4));
+      found.number("bitDepth", body.big(9, 1) === WITH_PALETTE ? 8 : body.big(8, 1));
+    }
     if (METADATA_CHUNKS.includes(type)) readChunk(type, body, found);
     at += CHUNK_FRAME + length;
   }

@@ -8,6 +8,7 @@ import { readXmp } from "./xmp.js";
 const SUBFILE_TYPE = 0xfe;
 const WIDTH = 0x100;
 const HEIGHT = 0x101;
+const BITS_PER_SAMPLE = 0x102;
 const SUB_DIRECTORIES = 0x14a;
 const XMP = 0x2bc;
 const EXIF_WIDTH = 0xa002;
@@ -21,12 +22,14 @@ function readExifSize(exif: Directory, found: Findings): void {
 }
 
 /** The first directory of a RAW file often describes a preview, and the picture itself lies in one below it. */
-function readSize(main: Directory, found: Findings): void {
+function readSize(main: Directory, isCr2: boolean, found: Findings): void {
   const isFull = (directory: Directory): boolean => (directory.number(SUBFILE_TYPE) ?? 0) % 2 === 0;
   for (const directory of isFull(main) ? [main] : main.children(SUB_DIRECTORIES).filter(isFull)) {
     const [width, height] = directory.numbers(DNG_CROP_SIZE);
     found.size(width, height);
     found.size(directory.number(WIDTH), directory.number(HEIGHT));
+    // The first directory of a CR2 passes for the picture, and is its preview.
+    if (!isCr2) found.number("bitDepth", directory.number(BITS_PER_SAMPLE));
   }
 }
 
@@ -41,8 +44,9 @@ export function readTiff(file: Region, found: Findings): void {
     const preview = main.data(RW2.preview);
     if (preview) found.attempt("preview", () => readJpeg(preview, found));
   }
-  if (file.ascii(8, 2) === "CR") found.attempt("EXIF block", fromExif);
-  found.attempt("table of tags", () => readSize(main, found));
+  const isCr2 = file.ascii(8, 2) === "CR";
+  if (isCr2) found.attempt("EXIF block", fromExif);
+  found.attempt("table of tags", () => readSize(main, isCr2, found));
   if (!found.hasSize) found.attempt("EXIF block", fromExif);
   found.attempt("XMP packet", () => {
     const packet = main.data(XMP);

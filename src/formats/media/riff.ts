@@ -31,6 +31,7 @@ export function readWebp(file: Region, found: Findings): void {
     if (body.isCut) throw new Damage("it is cut short");
   }
   if (!found.hasSize) throw new Damage("it has no picture");
+  found.number("bitDepth", 8);
 }
 
 const textIn = (body: Region): string => fieldText(body.upTo(0, 64));
@@ -41,6 +42,7 @@ function readStream(stream: Map<string, Region>, found: Findings): void {
   found.size(format.little(4, 4), Math.abs(format.bytes(8, 4).readInt32LE()));
   found.text("codec", codecName(format.ascii(16, 4)));
   const [scale, rate, frames] = [header.little(20, 4), header.little(24, 4), header.little(32, 4)];
+  found.number("fps", rate / scale);
   found.number("duration", (frames * scale) / rate);
 }
 

@@ -123,6 +123,7 @@ function readCameraBlock(stream: Buffer, found: Findings): void {
 }
 
 const MPEG_SEQUENCE = 0xb3;
+const MPEG_RATES = [0, 23.976, 24, 25, 29.97, 30, 50, 59.94, 60];
 const MPEG2_EXTENSION = Buffer.from([0, 0, 1, 0xb5]);
 const H264_SEQUENCE = 7;
 const HEVC_SEQUENCE = 0x4201;
@@ -134,6 +135,7 @@ export function readVideoStream(stream: Buffer, found: Findings): void {
   if (sequence >= 0 && sequence + 7 <= stream.length) {
     const size = stream.readUIntBE(sequence + 4, 3);
     found.size(size >> 12, size & 0xfff);
+    found.number("fps", MPEG_RATES[(stream[sequence + 7] ?? 0) & 15]);
     found.text("codec", stream.includes(MPEG2_EXTENSION, sequence) ? "mpeg2video" : "mpeg1video");
     return;
   }

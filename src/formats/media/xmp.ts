@@ -10,6 +10,9 @@ const NAMESPACES = {
   tiff: "http://ns.adobe.com/tiff/1.0/",
   photoshop: "http://ns.adobe.com/photoshop/1.0/",
   xmp: "http://ns.adobe.com/xap/1.0/",
+  dc: "http://purl.org/dc/elements/1.1/",
+  aux: "http://ns.adobe.com/exif/1.0/aux/",
+  exifEX: "http://cipa.jp/exif/1.0/",
 };
 type Namespace = keyof typeof NAMESPACES;
 
@@ -30,7 +33,7 @@ const propertyPattern = (names: string): RegExp =>
   );
 
 const FACT_PROPERTIES = propertyPattern(
-  "DateTimeOriginal|DateTimeDigitized|DateCreated|CreateDate|Make|Model|GPSLatitude|GPSLongitude",
+  "DateTimeOriginal|DateTimeDigitized|DateCreated|CreateDate|Make|Model|GPSLatitude|GPSLongitude|Rating|subject|description|UserComment|Lens|LensModel",
 );
 const CAPTION_PROPERTIES = propertyPattern(
   "title|description|subject|Headline|Keywords|hierarchicalSubject|PersonInImage|Location|City|State|Country",
@@ -83,12 +86,17 @@ export function readXmpText(packet: string, found: Findings): void {
   const own = ownPart(packet);
   for (const [prefix, name, value] of propertiesOf(own, FACT_PROPERTIES)) {
     const key = (declared.get(prefix) ?? (NAMESPACES as Record<string, string | undefined>)[prefix] ?? "") + name;
-    if (!values.has(key)) values.set(key, value);
+    if (key === `${NAMESPACES.dc}subject`) found.keyword(value);
+    else if (!values.has(key)) values.set(key, value);
   }
   const get = (namespace: Namespace, name: string): string | undefined => values.get(NAMESPACES[namespace] + name);
   for (const [namespace, name, kind] of DATES) found.date(kind, parseMoment(get(namespace, name) ?? ""));
   found.text("make", get("tiff", "Make"));
   found.text("model", get("tiff", "Model"));
+  found.field("lens", get("exifEX", "LensModel") ?? get("aux", "Lens"));
+  found.rating(Number(get("xmp", "Rating")));
+  found.description(get("dc", "description") ?? "");
+  found.madeBy(get("exif", "UserComment") ?? "");
   found.place(degrees(get("exif", "GPSLatitude")), degrees(get("exif", "GPSLongitude")));
   if (found.captions) for (const [, , value] of propertiesOf(own, CAPTION_PROPERTIES)) found.caption(value);
 }

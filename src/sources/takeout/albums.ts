@@ -4,6 +4,7 @@ import { addTo } from "../../model/collections.js";
 
 const TRASH = /^(Trash|Bin|Papierkorb|Corbeille|Papelera|Cestino|Kosz|Prullenbak|Lixeira|Корзина)$/i;
 const ARCHIVE = /^(Archive|Archiv|Archivo|Archivio|Archiwum|Archief|Arquivo|Архив)$/i;
+const LOCKED = /^(Locked Folder|Gesperrter Ordner|Dossier verrouillé|Carpeta (bloqueada|privada)|Cartella protetta)$/i;
 const DAY = /^\d{4}-\d\d-\d\d(?:$|[ -])/;
 const YEAR = /(?<![\d-])\d{4}(?![\d-])/;
 
@@ -33,6 +34,7 @@ export class Albums {
     const albums = [this.#titleOf(folder) ?? [], this.#byIdentity.get(identityOf(sidecar) ?? "") ?? []].flat();
     const own = sidecar?.carried;
     if (!folder.album && TRASH.test(folder.name)) return { ...own, trashed: true };
+    if (!folder.album && LOCKED.test(folder.name)) return { ...own, hidden: true };
     const placed = !folder.album && ARCHIVE.test(folder.name) ? { ...own, archived: true } : own;
     return albums.length === 0 ? placed : { ...placed, albums: [...new Set(albums)].sort() };
   }

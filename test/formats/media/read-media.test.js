@@ -7,7 +7,12 @@ import { clip, picture, song, withTags, xmpPacket } from "../../support/media.js
 import { needProgram, needShared } from "../../support/needs.js";
 
 const sourceOf = (bytes) => ({ size: bytes.length, read: (at, length) => bytes.subarray(at, at + length) });
-const read = (bytes) => readMedia(sourceOf(bytes));
+/** All but what details.test.js checks. */
+async function read(bytes) {
+  const media = await readMedia(sourceOf(bytes));
+  for (const detail of media ? ["fps", "bitDepth"] : []) delete media[detail];
+  return media;
+}
 
 const EXIF = {
   IFD0: { Make: "Acme ", Model: "Box 1", DateTime: "2024:01:01 01:01:01" },
