@@ -1,11 +1,10 @@
 import { getHeapStatistics, setFlagsFromString } from "node:v8";
 
 const LOOK_EVERY_MS = 100;
-/** By how many percent the heap may outgrow what is alive. The first steps keep it from leaping past the last. */
+/** By how many percent the heap may outgrow what is alive. The smaller step keeps it from leaping past the last. */
 const SLACK_BY_SIZE = [
   { bytes: 160e6, percent: 15 },
   { bytes: 100e6, percent: 50 },
-  { bytes: 50e6, percent: 120 },
 ];
 const SLACK_WHILE_CHANGING_FILES = 60;
 let slack = Infinity;

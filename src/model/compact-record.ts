@@ -79,13 +79,13 @@ export function recordCompactor(): (record: CatalogRecord) => CatalogRecord {
   let shared: Shared | undefined;
   let [page, row] = [Buffer.alloc(0), 0];
   return (record) => {
-    record.root = once(record.root);
-    for (const origin of record.origins) {
-      origin.source = once(origin.source);
-      if (origin.path === record.path) origin.path = record.path;
-    }
+    for (const origin of record.origins) if (origin.path === record.path) origin.path = record.path;
     const [first] = record.origins;
-    if (!first || !isPlain(record, first)) return record;
+    if (!first || !isPlain(record, first)) {
+      record.root = once(record.root);
+      for (const origin of record.origins) origin.source = once(origin.source);
+      return record;
+    }
     row += ROW.bytes;
     if (row >= page.length) [page, row] = [Buffer.alloc(ROWS_IN_PAGE * ROW.bytes), 0];
     const [{ root }, { source }, hasDigest] = [record, first, record.sha256 !== undefined];

@@ -1,3 +1,4 @@
+import type { CatalogRecord } from "./catalog.js";
 import type { Target } from "./config.js";
 import type { Item } from "./item-table.js";
 import { findItem, linkDestination, type Managed, type Root, type ScannedFolder, standsForFile } from "./item.js";
@@ -49,6 +50,12 @@ class ItemWalk implements IterableIterator<Item> {
 
 export function itemsOf({ folders }: Pick<Inventory, "folders">): Iterable<Item> {
   return new ItemWalk(folders);
+}
+
+/** The placed files that have this role, in the order of the scan. Most libraries have none. */
+export function placedAs(role: CatalogRecord["role"], inventory: Inventory): Item[] {
+  if (!inventory.catalog.some(({ record }) => record.role === role)) return [];
+  return [...itemsOf(inventory)].filter(({ managed }) => managed?.record.role === role);
 }
 
 export function itemAt({ foldersByPath }: Pick<Inventory, "foldersByPath">, path: string): Item | undefined {

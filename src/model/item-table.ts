@@ -35,9 +35,10 @@ class Columns {
 
   grow(): void {
     const { numbers, types, statuses } = this;
-    (this.numbers = new Float64Array(2 * numbers.length)).set(numbers);
-    (this.types = new Uint8Array(2 * types.length)).set(types);
-    (this.statuses = new Uint8Array(2 * statuses.length)).set(statuses);
+    // Rows that are not used yet take no memory.
+    (this.numbers = new Float64Array(4 * numbers.length)).set(numbers);
+    (this.types = new Uint8Array(4 * types.length)).set(types);
+    (this.statuses = new Uint8Array(4 * statuses.length)).set(statuses);
   }
 }
 

@@ -2,7 +2,7 @@ import { type Decisions, type Duplicate, poolOf, targetOf } from "../decide/deci
 import { isPinned } from "../model/catalog.js";
 import { obtain } from "../model/collections.js";
 import type { TransferMode } from "../model/config.js";
-import { itemAt, itemsOf } from "../model/inventory.js";
+import { itemAt, itemsOf, placedAs } from "../model/inventory.js";
 import type { Item } from "../model/item-table.js";
 import { linkDestination, pathOf, type Root, standsForFile } from "../model/item.js";
 import { joinPath, printable } from "../model/paths.js";
@@ -45,8 +45,8 @@ export class TaskMaker {
 
   makeTasks(): void {
     const { inventory, statuses, relations, verdicts } = this.#decisions;
-    for (const item of itemsOf(inventory)) {
-      if (statuses.of(item) !== "managed" || item.managed?.record.role !== "link" || !standsForFile(item)) continue;
+    for (const item of placedAs("link", inventory)) {
+      if (statuses.of(item) !== "managed" || !standsForFile(item)) continue;
       const keeper = itemAt(inventory, linkDestination(item));
       if (keeper) this.linkedTo.set(item, keeper);
       if (keeper && verdicts.actionOf(item) !== "trash") this.#needed.add(keeper);

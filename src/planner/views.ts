@@ -3,7 +3,7 @@ import { posix } from "node:path";
 import type { Decisions } from "../decide/decisions.js";
 import { originKey, wasEverEdited } from "../model/catalog.js";
 import { addTo, groupBy } from "../model/collections.js";
-import { itemsOf } from "../model/inventory.js";
+import { itemsOf, placedAs } from "../model/inventory.js";
 import type { Item } from "../model/item-table.js";
 import { contentSize, isSameFile, pathOf, type Root } from "../model/item.js";
 import { encodeLine } from "../model/json-line.js";
@@ -142,9 +142,9 @@ function libraryByOrigin(draft: Draft): Map<string, Item[]> {
  */
 export function planViews(draft: Draft, release: (entry: Item) => void): Placement[] {
   const existing = new Map<string, Item[]>();
-  for (const item of itemsOf(draft.inventory)) {
+  for (const item of placedAs("view", draft.inventory)) {
     const record = item.managed?.record;
-    if (record?.role === "view") addTo(existing, joinPath(item.folder.root.path, record.wanted ?? record.path), item);
+    if (record) addTo(existing, joinPath(item.folder.root.path, record.wanted ?? record.path), item);
   }
   const { views } = draft.settings;
   const byView = groupBy(views.length === 0 ? [] : listFiles(draft), ({ view }) => view);

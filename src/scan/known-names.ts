@@ -1,7 +1,6 @@
 import { extensionOf } from "../model/paths.js";
 import { VERSION_CONTROL } from "../facts/version-control.js";
 
-const HISTORIES = new Set(VERSION_CONTROL);
 const BARE_REPOSITORY = ["HEAD", "objects", "refs"];
 const BUNDLES = new Set(
   (
@@ -12,7 +11,8 @@ const BUNDLES = new Set(
 );
 
 export function isVersionControlData(name: string): boolean {
-  return HISTORIES.has(name);
+  // Every name is asked about, and a set would have to hash each.
+  return VERSION_CONTROL.includes(name);
 }
 
 export function isBundleName(name: string): boolean {

@@ -52,6 +52,12 @@ function listedAt(listing: Listing, index: number): Listed {
   };
 }
 
+/** Few folders hold a file that is open, and looking at their inodes alone is quick. */
+function writersIn(listing: Listing, count: number, writers = NO_WRITERS): Writers {
+  for (let index = 0; index < count; index++) if (writers.has(cell(listing, index, Column.inode))) return writers;
+  return NO_WRITERS;
+}
+
 class Walk {
   readonly scanned: OpenFolder[] = [];
   readonly visits: Visit[] = [];
@@ -87,12 +93,16 @@ class Walk {
         ? extendChain(visit.ignores, folder.path, listing.ignoreFile)
         : visit.ignores;
     const entryAt = (index: number): Listed => listedAt(listing, index);
-    const uses = findInUse({ path: folder.path, names, entryAt }, this.#options.writers ?? NO_WRITERS);
+    const uses = findInUse(
+      { path: folder.path, names, entryAt },
+      writersIn(listing, names.length, this.#options.writers),
+    );
     const hasOwnFiles = this.#ownFolders.has(folder.path);
     const scanned: OpenFolder = { folder, items: [], entries: names.length };
     this.scanned.push(scanned);
     let bytes = 0;
-    for (const [index, name] of names.entries()) {
+    for (let index = 0; index < names.length; index++) {
+      const name = names[index] as string;
       const kind = cell(listing, index, Column.kind);
       if (kind === EntryKind.vanished) continue;
       const item = this.#createItem(visit, listing, index, name);
