@@ -17,7 +17,7 @@ rules:
     action: protect
 
   - name: old scratch files
-    when: { ext: tmp, modified: { olderThan: 1 year } }
+    when: { ext: tmp, filed: false, modified: { olderThan: 1 year } }
     action: trash
 
   - name: invoices

@@ -162,7 +162,7 @@ function statusOfUnseen(inspection: Inspection, path: string): string {
 }
 
 /** These say little of the file itself, and are shown only where a rule asks for them. */
-const OF_SURROUNDINGS: readonly FactName[] = ["beside", "tracked"];
+const OF_SURROUNDINGS: readonly FactName[] = ["beside", "tracked", "arrived"];
 
 async function readFacts({ book, settings, decisions }: Inspection, item: Item): Promise<Explanation["facts"]> {
   const facts: Explanation["facts"] = {};

@@ -112,13 +112,14 @@ async function takeSurvey(
   const book = new FactBook(reader, createClock(Date.now(), settings.timezone), settings.dates, content);
   const units = unitFinder(settings, book);
   const keepsTimes = settings.usedFacts.has("created") || settings.usedFacts.has("accessed");
+  const keepsArrival = settings.usedFacts.has("arrived");
   const writers = findWriters();
   const { found, folders, catalog, lastRun } = await using(await openJournal(settings, session), async (journal) => {
     const found = resolveRoots(settings, journal?.marks ?? {}, progress, volumesOf(session));
     warnOfCheckouts(found.roots, progress);
     for (const root of unknownTargets(found.roots, journal?.marks ?? {})) warnOfUnknown(root, settings, progress);
     const runs = journal?.runs() ?? [];
-    const how = { ownPaths: ownPaths(settings, session), isUnit: units.isUnit, keepsTimes, writers };
+    const how = { ownPaths: ownPaths(settings, session), isUnit: units.isUnit, keepsTimes, keepsArrival, writers };
     // The catalog is read while the threads list the sources that it cannot speak of.
     const reading = readCatalog(journal, found.roots).then((catalog) => (units.learn(catalog), catalog));
     const holders = found.roots.filter((root) => mayHoldPlacedFiles(root, runs));

@@ -20,6 +20,8 @@ export interface Origin extends Fingerprint {
   path: string;
   created?: number;
   accessed?: number;
+  /** When it came into its source. */
+  arrived?: number;
 }
 
 /** Facts that came from a file's surroundings, and cannot be read from it again. */

@@ -35,6 +35,8 @@ export interface Folder {
   stableInodes: boolean;
   /** For the folders of an archive, whose `path` cannot be opened: the archive's own path. */
   archive?: string;
+  /** The latest time at which it, or a folder above it in its source, can have been moved there. */
+  arrived?: number | undefined;
 }
 
 export interface Unit {
@@ -52,6 +54,8 @@ export interface Details {
   unit?: Unit;
   created?: number;
   accessed?: number;
+  /** When it came into its source, if a rule asks and the volume tells. */
+  arrived?: number;
   /** Its place in an archive, its full name there, and its digest. */
   entry?: { index: number; name: string; sha256: string };
   /** The file has other hard links. */
@@ -91,7 +95,13 @@ export function presentOrigin(item: Item): Origin {
     path: joinPath(folder.dir, item.name),
     ...fingerprintOf(item),
   };
+  if (details?.arrived !== undefined) origin.arrived = details.arrived;
   return details?.accessed === undefined ? origin : { ...origin, created: details.created, accessed: details.accessed };
+}
+
+/** Whether Refinery has placed it. A record can also be that of a user's own file. */
+export function isFiled({ managed }: Item): boolean {
+  return managed !== undefined && managed.record.role !== "foreign";
 }
 
 /** Whether two items are hard links to one file. */

@@ -4,11 +4,12 @@ import type { Item } from "../model/item-table.js";
 import type { LeftAlone } from "../model/plan.js";
 import type { Notice } from "../model/progress.js";
 import type { Operation } from "../operations/operation.js";
-import { Draft } from "./draft.js";
 import { Assigner } from "./assign.js";
-import { TaskMaker } from "./make-tasks.js";
+import { Draft } from "./draft.js";
+import { warnOfTrashedFiled } from "./filed-files.js";
 import { joinHardLinks } from "./hard-links.js";
 import { checkAgainstVolumes, mendSymlinks } from "./links.js";
+import { TaskMaker } from "./make-tasks.js";
 import { fillPools } from "./pools.js";
 import { Sequence } from "./sequence.js";
 import { planViews } from "./views.js";
@@ -26,6 +27,7 @@ function planAround(blocked: ReadonlySet<Item>, decisions: Decisions, choices: C
   const draft = new Draft(decisions);
   const taskMaker = new TaskMaker(draft, blocked);
   taskMaker.makeTasks();
+  warnOfTrashedFiled(draft);
   joinHardLinks(draft);
   fillPools(draft);
 

@@ -11,6 +11,7 @@ import { OWN_PREFIX, QUARANTINE_FOLDER, REPORT_MARK, TEMPORARY_PREFIXES } from "
 import { isSparse } from "../model/room.js";
 import { isSkipReason, type SkipReason, type StatusOrReason } from "../model/status.js";
 import { hasStableInodes } from "../volumes/local/file-systems.js";
+import { arrivalOf } from "./arrival.js";
 import { extendChain, type IgnoreChain, isIgnored } from "./ignore-files.js";
 import { LIST_JOB } from "./jobs.js";
 import { isNaturalUnit, isSystemFolder, isVersionControlData } from "./known-names.js";
@@ -23,6 +24,8 @@ export interface WalkOptions {
   isUnit(candidate: Item): boolean;
   /** Keeps `created` and `accessed`. */
   keepsTimes: boolean;
+  /** Keeps `arrived`. */
+  keepsArrival?: boolean;
   /** The files that are open for writing, if that matters. */
   writers?: Writers;
   /** Runs before these roots are entered. */
@@ -171,6 +174,8 @@ class Walk {
       const [created, accessed] = [cell(listing, index, Column.created), cell(listing, index, Column.accessed)];
       details = { ...details, created: created > 0 ? created : undefined, accessed };
     }
+    if (this.#options.keepsArrival && folder.root.source)
+      details = { ...details, arrived: arrivalOf(folder, stat, cell(listing, index, Column.created)) };
     return this.#table.add(folder, name, type, stat, status, details);
   }
 
@@ -246,6 +251,7 @@ class Walk {
       cell(listing, index, Column.device),
       item.inode,
     );
+    if (folder && this.#options.keepsArrival) folder.arrived = item.details?.arrived ?? item.folder.arrived;
     const status = item.skippedAtScan ?? (root.source ? "incoming" : "foreign");
     if (folder) this.visits.push({ folder, status, ignores, parent: { scanned, item } });
     else this.#skip(item, "seenTwice");

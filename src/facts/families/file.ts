@@ -1,15 +1,22 @@
-import { contentSize } from "../../model/item.js";
 import { extensionOf, joinPath, nameOf, parentOf, stemOf } from "../../model/paths.js";
 import { Cost, type FactFamily, type FactSource } from "../definition.js";
+import { contentSize, isFiled } from "../../model/item.js";
 
 export const nameFact = ({ item, origin }: FactSource): string => (origin ? nameOf(origin.path) : item.name);
 export const dirFact = ({ item, origin }: FactSource): string => (origin ? parentOf(origin.path) : item.folder.dir);
+const sourceFact = ({ item, origin }: FactSource): string | undefined =>
+  origin?.source ?? item.folder.root.source?.name;
 const milliseconds = (time: number | undefined): number | undefined => (time === undefined ? time : time / 1000);
 
 /** A managed file keeps the time that it came in with, which a coarse volume or `setModified` may have changed. */
 export function modifiedFact({ item, origin }: FactSource): number {
   const { edited, record, linked = item } = item.managed ?? {};
   return (origin && !edited ? (record?.editedAt ?? origin.mtime) : linked.mtime) / 1000;
+}
+
+/** A file that was placed before any rule asked for this time came no later than it was placed. */
+function arrivedFact({ item, origin }: FactSource): number | undefined {
+  return milliseconds(origin?.arrived) ?? item.managed?.record.arrived ?? milliseconds(item.details?.arrived);
 }
 
 /** Its own name, unless it has taken over the stem of a similar file. */
@@ -39,6 +46,12 @@ export const FILE_FACTS = {
     get: ({ item, origin }) => origin?.path ?? joinPath(item.folder.dir, item.name),
   },
   dir: { type: "text", cost: Cost.free, about: "The folder below the source; empty directly in it.", get: dirFact },
+  parent: {
+    type: "text",
+    cost: Cost.free,
+    about: "Its folder's name. Directly in a source, that is the source's name.",
+    get: (source) => nameOf(dirFact(source)) || sourceFact(source),
+  },
   depth: {
     type: "number",
     cost: Cost.free,
@@ -49,7 +62,7 @@ export const FILE_FACTS = {
     type: "text",
     cost: Cost.free,
     about: "The source's name.",
-    get: ({ item, origin }) => origin?.source ?? item.folder.root.source?.name,
+    get: sourceFact,
   },
   size: {
     type: "size",
@@ -74,5 +87,18 @@ export const FILE_FACTS = {
     cost: Cost.free,
     about: "When it was last read, as the volume records it.",
     get: ({ item, origin }) => milliseconds(origin?.accessed ?? item.details?.accessed),
+  },
+  arrived: {
+    type: "date",
+    cost: Cost.free,
+    about:
+      "When it came into its source, as far as the volume tells, whatever `modified` says. In doubt, the later time.",
+    get: arrivedFact,
+  },
+  filed: {
+    type: "boolean",
+    cost: Cost.free,
+    about: "Whether Refinery has placed it.",
+    get: ({ item }) => isFiled(item),
   },
 } satisfies FactFamily;

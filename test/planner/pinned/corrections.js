@@ -7,6 +7,7 @@
 export const CORRECTIONS = {
   "companions-4": "It set the time of a keeper in a read-only source, through the hard link to it.",
   "similar-4": "It changed the time of a keeper through a hard link, after which the keeper counted as edited.",
+  "plain-4": "It trashed placed files by a rule, and gave no warning.",
   "units-5": "It made hard links to units for a view, which no apply can do.",
   "mixed-15": "It expected a file behind the symlink to a unit, so no apply could make the view's entry.",
   "views-10": "It took a redirected duplicate back into the library, as that was a hard link to its keeper.",
