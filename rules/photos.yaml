@@ -10,6 +10,8 @@ keep:
   - shortest-name
   - oldest
 
+zoneFrom: [offset, gps]
+
 rules:
   - name: hidden
     reason: locked or hidden in its export
@@ -61,6 +63,13 @@ rules:
       - facts: { path: DCIM/IMG_1.jpg }
         match: false
       - facts: { path: notes.txt, taken: 2021-04-30 }
+        match: false
+  - name: roughly-dated
+    description: A date that is only a year or a month is filed as far as it is known.
+    when: { kind: [image, video] }
+    layout: "{{taken.year}}/{{#if taken.month}}{{taken.month}}/{{/if}}{{name}}"
+    examples:
+      - facts: { path: Scans/grandma.jpg }
         match: false
   - name: undated
     when: { kind: [image, video] }

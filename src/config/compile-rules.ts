@@ -31,8 +31,11 @@ export class RuleCompiler {
   }
 
   layout({ value, spot }: Found<string>, extras: Iterable<string> = []): Layout {
+    const used = new Set<FactName>();
     const partials = { names: () => [...this.#templates.keys()], read: (name: string) => this.#template(name, spot) };
-    return compileLayout(value, { ...spot.compiler(this.usedFacts), extras: new Set(extras), partials });
+    const layout = compileLayout(value, { ...spot.compiler(used), extras: new Set(extras), partials });
+    for (const fact of used) this.usedFacts.add(fact);
+    return { ...layout, isDated: used.has("taken") };
   }
 
   /** All rules in the order in which they are tried: file by file, and by priority within each. */

@@ -2,7 +2,15 @@ import type { FactValue } from "../facts/definition.js";
 import { FACT_REFERENCES, type FactReference, FACTS } from "../facts/table.js";
 import { asList, isRecord } from "../model/collections.js";
 import type { Example, Expectation } from "../rules/example.js";
-import { BadOperand, isScalar, readBoolean, readDate, readNumber, readWholeText } from "../rules/operands.js";
+import {
+  BadOperand,
+  isScalar,
+  readBoolean,
+  readDate,
+  readNumber,
+  readWholeText,
+  wholeUnlessRough,
+} from "../rules/operands.js";
 import type { Rule } from "../rules/rule.js";
 import { suggest } from "../rules/suggest.js";
 import { entriesOf, type Found } from "./layers.js";
@@ -17,7 +25,7 @@ function readValue(written: unknown, reference: FactReference): FactValue {
       return readBoolean(written);
     case "date": {
       const date = readDate(written);
-      return date + "0000-01-01T00:00:00".slice(date.length);
+      return wholeUnlessRough(date);
     }
     case "text":
       return reference.values || reference.fact === "ext" ? readWholeText(written, reference) : String(written);

@@ -148,6 +148,7 @@ function compileSettings(file: string, profile: string | undefined, mistakes: Mi
       layout: layoutOr(layers.setting("conflictLayout"), "Conflicts"),
     },
     dates: dates ? entriesOf(dates).map(({ value }) => value) : DEFAULT_DATES,
+    zoneFrom: entriesOf(layers.setting("zoneFrom")).map(({ value }) => value),
     timezone: readTimezone(layers.setting("timezone")),
     setModified: layers.setting("setModified") !== undefined,
     views: compiler.views(layers),

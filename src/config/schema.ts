@@ -10,7 +10,7 @@ import {
   TRANSFERS,
   VIEW_FORMS,
 } from "../model/config.js";
-import { DATE_SOURCES } from "../model/moment.js";
+import { DATE_SOURCES, ZONE_SOURCES } from "../model/moment.js";
 import { KEEP_CRITERIA } from "../rules/keep.js";
 import { OPERATORS } from "../rules/operators.js";
 import { SOURCE_TYPES } from "../sources/table.js";
@@ -96,6 +96,10 @@ const SHARED = {
   views: list(ref("view"), "Further listings of the placed files."),
   use: texts("Packs, by name or path. Their rules are tried after these."),
   keep: list(CRITERION, "Ranks duplicates. The first criterion that tells two apart decides."),
+  zoneFrom: list(
+    choice(ZONE_SOURCES, "A source of time zones."),
+    "What tells the local time of a date in UTC, before `timezone` does. Default: none; the photos pack sets both.",
+  ),
   duplicates: {
     ...map({
       exact: choice(EXACT_MODES, "What becomes of each identical file but the keeper. Default: `skip`."),
@@ -129,7 +133,7 @@ const SETTINGS = {
   conflictLayout: text("Where `conflicts: redirect` puts a file. Default: `Conflicts/{{path}}`."),
   dates: list(
     choice(DATE_SOURCES, "A source of dates."),
-    "Where `taken` comes from, in order. Default: all but `modified`.",
+    "Where `taken` comes from, in order. Default: all but `folder` and `modified`.",
   ),
   timezone: text("An IANA zone such as `Europe/Berlin`. Default: the system's."),
   setModified: choice(["taken"], "Gives placed files their `taken` date as modification time."),

@@ -1,7 +1,7 @@
 import type { ContentSettings } from "../content/settings.js";
 import type { FactName } from "../facts/table.js";
 import type { ConflictMode, ExactMode, KeeperName, SimilarMode, Source, Strictness, Target } from "../model/config.js";
-import type { DateSource } from "../model/moment.js";
+import type { DateSource, ZoneSource } from "../model/moment.js";
 import type { Condition, KeepCriterion, Layout, Rule, View } from "../rules/rule.js";
 
 /** A config with its profile and packs merged in, checked and compiled. Paths are absolute. */
@@ -32,6 +32,7 @@ export interface Settings {
   };
   conflicts: { mode: ConflictMode; suffix: string; layout: Layout };
   dates: readonly DateSource[];
+  zoneFrom: readonly ZoneSource[];
   timezone?: string;
   setModified: boolean;
   views: View[];

@@ -12,6 +12,7 @@ function placement(rule: Rule, wanted: string, { conflicts, setModified }: Setti
   return {
     rule,
     wanted,
+    doubt: rule.layout?.isDated ? subject.facts("takenDoubt")?.toString() : undefined,
     diverted: conflicts.mode === "redirect" ? conflicts.layout.render(subject) : undefined,
     setModified: isMoment(taken) ? Math.round(subject.clock.instant(taken) * 1000) : undefined,
   };

@@ -8,6 +8,8 @@ export interface Verdict {
   rule: Rule;
   /** The path that the rule's layout gave. */
   wanted?: string;
+  /** What speaks against the date in that path. */
+  doubt?: string | undefined;
   /** Its path under `conflicts: redirect`. */
   diverted?: string | undefined;
   /** The modification time that it is to have once it is placed. */
@@ -19,12 +21,14 @@ export class Verdicts {
   protected readonly rules: Column<Rule>;
   protected readonly wanted: Column<string>;
   protected readonly diverted: Column<string>;
+  protected readonly doubts: Column<string>;
   protected readonly times: Column<number>;
 
   constructor(other?: Verdicts) {
     this.rules = new Column(other?.rules);
     this.wanted = new Column(other?.wanted);
     this.diverted = new Column(other?.diverted);
+    this.doubts = new Column(other?.doubts);
     this.times = new Column(other?.times);
   }
 
@@ -48,6 +52,10 @@ export class Verdicts {
     return this.diverted.get(item);
   }
 
+  doubtAbout(item: Item): string | undefined {
+    return this.doubts.get(item);
+  }
+
   timeToSet(item: Item): number | undefined {
     return this.times.get(item);
   }
@@ -61,6 +69,7 @@ export class VerdictsDraft extends Verdicts {
     this.rules.set(item, verdict?.rule);
     this.wanted.set(item, verdict?.wanted === placed ? placed : verdict?.wanted);
     this.diverted.set(item, verdict?.diverted);
+    this.doubts.set(item, verdict?.doubt);
     this.times.set(item, verdict?.setModified);
   }
 }

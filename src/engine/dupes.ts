@@ -201,7 +201,9 @@ export async function findDuplicatesIn(
   const cacheFolder = userCacheFolder();
   return using(options.useCache && cacheFolder ? await openCache(cacheFolder, session) : undefined, (cache) =>
     using(createPool(session), async (pool) => {
-      const book = new FactBook(new Reader(pool, cache, progress), createClock(Date.now(), undefined), ["embedded"]);
+      const book = new FactBook(new Reader(pool, cache, progress), createClock(Date.now(), undefined), {
+        dates: ["embedded"],
+      });
       progress.begin("Scanning");
       const how = { ownPaths: new Set(cacheFolder ? [cacheFolder] : []), isUnit: () => false, keepsTimes: false };
       return reportCopies(copiesIn(await walk(roots, how, book.reader), book, options), options);

@@ -16,10 +16,10 @@ const NEVER_DERIVED: readonly FactName[] = ["size", "modified"];
 /** An example as rules see it. What follows from its path and its other facts is worked out as for a real file. */
 export function exampleSubject(
   { path, facts: given }: Pick<Example, "path" | "facts">,
-  { sources, dates }: Settings,
+  settings: Settings,
   clock: Clock,
 ): Subject {
-  const folder = { root: { source: sources[0] }, path: "", dir: parentOf(path) } as Folder;
+  const folder = { root: { source: settings.sources[0] }, path: "", dir: parentOf(path) } as Folder;
   const mtime = isMoment(given.modified) ? clock.instant(given.modified) * 1000 : 0;
   const type = given.kind === "folder" || given.has !== undefined ? "folder" : "file";
   const details = typeof given.has === "object" ? { unit: { names: given.has, files: 0, tree: "" } } : undefined;
@@ -42,7 +42,7 @@ export function exampleSubject(
     relations: NO_RELATIONS,
     origin: undefined,
     clock,
-    dates,
+    settings,
     reading: (name) => readings[name],
     reportDamage: () => undefined,
   };

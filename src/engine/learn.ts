@@ -133,7 +133,12 @@ export async function learn(folder: string, depth: number, settings: Settings, s
     using(createPool(session, settings), async (pool) => {
       const reader = new Reader(pool, cache, progress);
       return using(await ContentReader.open({ ...settings, usedFacts: new Set(["text"]) }, reader), (content) =>
-        gather(folder, depth, new FactBook(reader, createClock(Date.now(), undefined), [], content), settings),
+        gather(
+          folder,
+          depth,
+          new FactBook(reader, createClock(Date.now(), undefined), { dates: [] }, content),
+          settings,
+        ),
       );
     }),
   );

@@ -109,7 +109,7 @@ async function takeSurvey(
   reader.ffmpegTimeout = settings.ffmpegTimeout;
   if (settings.usedFacts.has("broken") || settings.duplicates.similar !== "off")
     await (await import("./ffmpeg-check.js")).checkForFfmpeg(settings, progress);
-  const book = new FactBook(reader, createClock(Date.now(), settings.timezone), settings.dates, content);
+  const book = new FactBook(reader, createClock(Date.now(), settings.timezone), settings, content);
   const units = unitFinder(settings, book);
   const keepsTimes = settings.usedFacts.has("created") || settings.usedFacts.has("accessed");
   const keepsArrival = settings.usedFacts.has("arrived");

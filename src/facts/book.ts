@@ -2,10 +2,10 @@ import type { Undecoded } from "../formats/decoders/undecoded.js";
 import type { Origin } from "../model/catalog.js";
 import { obtain } from "../model/collections.js";
 import type { Item } from "../model/item-table.js";
-import type { DateSource } from "../model/moment.js";
 import type { Relations } from "../model/relations.js";
 import type { Clock } from "./clock.js";
-import type { FactSource, FactValue } from "./definition.js";
+import type { Dating } from "./dates/weigh.js";
+import type { FactSettings, FactSource, FactValue } from "./definition.js";
 import type { TextFacts } from "./families/text.js";
 import type { Reader } from "./reader.js";
 import type { ReaderName, Readings } from "./readings.js";
@@ -17,17 +17,18 @@ const QUESTIONS_BETWEEN_PAUSES = 2000;
 class ItemFacts implements Subject, FactSource {
   extras: Record<string, string> = {};
   readonly clock: Clock;
-  readonly dates: readonly DateSource[];
+  readonly settings: FactSettings;
   readonly item: Item;
   readonly relations: Relations;
   readonly origin: Origin | undefined;
   readonly #book: FactBook;
   isWaiting = false;
+  dating: Dating | undefined;
 
   constructor(book: FactBook, item: Item, relations: Relations, origin: Origin | undefined) {
     this.#book = book;
     this.clock = book.clock;
-    this.dates = book.dates;
+    this.settings = book.settings;
     this.item = item;
     this.relations = relations;
     this.origin = origin;
@@ -72,19 +73,19 @@ class ItemFacts implements Subject, FactSource {
 export class FactBook {
   readonly reader: Reader;
   readonly clock: Clock;
-  readonly dates: readonly DateSource[];
+  readonly settings: FactSettings;
   readonly surroundings: Surroundings;
   readonly content: TextFacts | undefined;
   #requests = new Map<ReaderName, Set<Item>>();
   #tasks = new Set<() => Promise<void>>();
   #isIncomplete = false;
 
-  constructor(reader: Reader, clock: Clock, dates: readonly DateSource[], content?: TextFacts) {
+  constructor(reader: Reader, clock: Clock, settings: FactSettings, content?: TextFacts) {
     this.reader = reader;
     this.content = content;
     this.surroundings = new Surroundings(reader.pool.disk, reader.progress);
     this.clock = clock;
-    this.dates = dates;
+    this.settings = settings;
   }
 
   /** Facts that need reading are only right inside `resolve`. */

@@ -1,4 +1,4 @@
-import type { Moment, WallTime } from "../model/moment.js";
+import { type Moment, timeOf, WALL_TIME_LENGTH, type WallTime } from "../model/moment.js";
 
 const DAY_MS = 86_400_000;
 
@@ -34,10 +34,13 @@ export function createClock(now: number, timeZone: string | undefined): Clock {
   return {
     now,
     wallTime: (moment) =>
-      typeof moment === "string" ? moment : new Date(moment + offsetAt(moment)).toISOString().slice(0, 19),
+      (typeof moment === "string" ? moment : new Date(moment + offsetAt(moment)).toISOString()).slice(
+        0,
+        WALL_TIME_LENGTH,
+      ),
     instant(moment) {
-      if (typeof moment === "number") return moment;
-      const asUtc = Date.parse(`${moment}Z`);
+      const asUtc = timeOf(moment);
+      if (typeof moment === "number" || moment.length > WALL_TIME_LENGTH) return asUtc;
       return asUtc - offsetAt(asUtc - offsetAt(asUtc));
     },
   };

@@ -2,10 +2,11 @@ import type { Undecoded } from "../formats/decoders/undecoded.js";
 import type { ByteSource } from "../model/bytes.js";
 import type { Origin } from "../model/catalog.js";
 import type { Item } from "../model/item-table.js";
-import type { DateSource, Moment } from "../model/moment.js";
+import type { DateSource, Moment, ZoneSource } from "../model/moment.js";
 import type { Relations } from "../model/relations.js";
 import type { Disk } from "../volumes/disk.js";
 import type { Clock } from "./clock.js";
+import type { Dating } from "./dates/weigh.js";
 import type { TextFacts } from "./families/text.js";
 import type { ReaderName, Readings } from "./readings.js";
 import type { Surroundings } from "./surroundings.js";
@@ -32,6 +33,12 @@ export interface FactDefinition {
 /** Facts that belong together, by the names that users write. */
 export type FactFamily = Record<string, FactDefinition>;
 
+/** What a config says about facts. */
+export interface FactSettings {
+  dates: readonly DateSource[];
+  zoneFrom?: readonly ZoneSource[];
+}
+
 /** What a fact is worked out from. */
 export interface FactSource {
   item: Item;
@@ -39,7 +46,9 @@ export interface FactSource {
   /** Where it came from, if that is not where it lies. */
   origin: Origin | undefined;
   clock: Clock;
-  dates: readonly DateSource[];
+  settings: FactSettings;
+  /** Its date, once that has been worked out. */
+  dating?: Dating | undefined;
   /** A made-up file has none. */
   readonly surroundings?: Surroundings;
   /** `undefined` if the item has no such reading, or none yet: the question is then asked again once it has. */

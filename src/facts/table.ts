@@ -1,6 +1,7 @@
 import type { Clock } from "./clock.js";
 import { Cost, type FactDefinition, type FactValue } from "./definition.js";
 import { BROKEN_FACTS } from "./families/broken.js";
+import { DATE_FACTS } from "./families/dates.js";
 import { DIGEST_FACTS } from "./families/digest.js";
 import { FILE_FACTS } from "./families/file.js";
 import { FOLDER_FACTS } from "./families/folder.js";
@@ -14,6 +15,7 @@ const FAMILIES = {
   ...DIGEST_FACTS,
   ...TYPE_FACTS,
   ...FOLDER_FACTS,
+  ...DATE_FACTS,
   ...MEDIA_FACTS,
   ...BROKEN_FACTS,
   ...TAG_FACTS,

@@ -1,4 +1,4 @@
-import type { Moment, WallTime } from "../model/moment.js";
+import { isRough, type Moment, timeOf, WALL_TIME_LENGTH, type WallTime } from "../model/moment.js";
 
 export const DAY_MS = 86_400_000;
 /** The year of the oldest photograph. */
@@ -22,11 +22,61 @@ export function wallTime(parts: readonly (number | string | undefined)[]): WallT
 }
 
 export function isRealDate(moment: Moment): boolean {
-  const time = typeof moment === "number" ? moment : Date.parse(`${moment}Z`);
+  const time = timeOf(moment);
   // West of Greenwich, an epoch falls on the evening before.
   const isEpoch = (since: number): boolean =>
     since >= 0 ? since < DAY_MS : since >= -WESTMOST_OFFSET_MS && since % OFFSET_STEP_MS === 0;
-  return time >= EARLIEST && time < LATEST && !EPOCHS.some((epoch) => isEpoch(time - epoch));
+  return time >= EARLIEST && time < LATEST && (isRough(moment) || !EPOCHS.some((epoch) => isEpoch(time - epoch)));
+}
+
+/** Whether `date` is a year, a month or a day without a time, and `other` lies within it and says more. */
+export function isMoreExact(other: Moment, date: Moment): boolean {
+  if (typeof date !== "string" || typeof other !== "string" || other === date) return false;
+  const period = date.replace(/T00:00:00$/, "");
+  return period.length < WALL_TIME_LENGTH && other.startsWith(period);
+}
+
+/** Android wrote this into every picture, whatever its clock showed. */
+export const ANDROID_PLACEHOLDER = Date.UTC(2002, 11, 8, 12);
+/** The others are where the clocks of spreadsheets, FAT, cameras and Apple's systems start. */
+const PLACEHOLDERS = [
+  ANDROID_PLACEHOLDER,
+  Date.UTC(1899, 11, 30),
+  ...[1900, 1980, 2000, 2001].map((year) => Date.UTC(year, 0)),
+];
+
+/** Whether a device is known to write this very second where it has no date. */
+export function isPlaceholder(moment: Moment): boolean {
+  return moment === "2000" || (!isRough(moment) && PLACEHOLDERS.includes(timeOf(moment)));
+}
+
+const EASTMOST_OFFSET_MS = 14 * 3_600_000;
+/** A name and a container are stamped a moment apart. */
+const SAME_SECOND_MS = 5000;
+
+/** The minutes east of UTC at which a clock showed `wall` at `instant`, if any time zone is that far from it. */
+export function offsetBetween(wall: WallTime, instant: number): number | undefined {
+  const apart = timeOf(wall) - instant;
+  const offset = Math.round(apart / OFFSET_STEP_MS) * OFFSET_STEP_MS;
+  const isZone = offset >= -WESTMOST_OFFSET_MS && offset <= EASTMOST_OFFSET_MS;
+  return isZone && Math.abs(apart - offset) <= SAME_SECOND_MS ? offset / 60_000 + 0 : undefined;
+}
+
+/** Minutes east of UTC, from a text that ends like "+02:00" or "-0400". */
+export function parseOffset(text: string): number | undefined {
+  const [, sign, hours, minutes] = /(?:^|:\d\d(?:\.\d+)? ?)([+-])(0\d|1[0-4]):?([0-5]\d)$/.exec(text) ?? [];
+  return sign === undefined ? undefined : (sign === "-" ? -1 : 1) * (Number(hours) * 60 + Number(minutes)) || 0;
+}
+
+/** A year, or a year and a month. A month of 0 is unknown. */
+export function roughDate(year: string, month = 0): WallTime | undefined {
+  return wallTime([year, month || 1, 1])?.slice(0, month === 0 ? 4 : 7);
+}
+
+/** Reads a date whose day, or day and month, are left out, blank or zero: "1993-08", "1993:08:00 00:00:00". */
+export function parseRoughDate(text: string): WallTime | undefined {
+  const [, year, month = 0] = /^(\d{4})(?:[-:](\d\d))?(?:[-:](?:00|  |$)[-:T 0]*)?$/.exec(text) ?? [];
+  return year === undefined ? undefined : roughDate(year, Number(month));
 }
 
 const NUMERIC = /^(\d{4})[-:/.] ?(\d\d?)[-:/.] ?(\d\d?)(?!\d)(?:[T :/]+(\d\d?)[:.] ?(\d\d?)(?:[:.] ?(\d\d?))?)?/;

@@ -35,9 +35,11 @@ function remembered({ item, root, wanted, to, more }: Placement, { relations }: 
   };
 }
 
-function reasonOf({ item, label, more }: Placement, { duplicates }: Decisions): string {
+function reasonOf({ item, label, more }: Placement, { duplicates, verdicts }: Decisions): string {
   const similar = more?.view ? undefined : duplicates.lookalikes.get(item)?.keeper;
-  const reason = similar ? `${label.reason}; similar to ${similar.name}` : label.reason;
+  const doubt = label.reason.startsWith("rule ") ? verdicts.doubtAbout(item) : undefined;
+  const ruled = doubt === undefined ? label.reason : `${label.reason}; date in doubt: ${doubt}`;
+  const reason = similar ? `${ruled}; similar to ${similar.name}` : ruled;
   return more?.note === undefined ? reason : `${reason}; ${more.note}`;
 }
 

@@ -1,4 +1,4 @@
-import type { WallTime } from "../model/moment.js";
+import { isRough, type WallTime } from "../model/moment.js";
 
 const MONTHS = "January February March April May June July August September October November December".split(" ");
 
@@ -29,6 +29,13 @@ export function unknownDateTokens(format: string): string[] {
     .map(([piece]) => piece);
 }
 
-export function formatDate(time: WallTime, format: string): string {
+/** How much of a wall-clock time each token needs, by its letter. */
+const NEEDED_LENGTH: Record<string, number> = { Y: 4, Q: 7, M: 7 };
+
+/** Gives `undefined` if the format asks for more than is known of a rough date. */
+export function formatDate(time: WallTime, format: string): string | undefined {
+  const isUnknown = ([, , letter]: RegExpExecArray): boolean =>
+    letter !== undefined && (NEEDED_LENGTH[letter] ?? Infinity) > time.length;
+  if (isRough(time) && [...format.matchAll(PIECE)].some(isUnknown)) return undefined;
   return format.replace(PIECE, (piece, literal?: string) => literal ?? DATE_TOKENS[piece]?.(time) ?? piece);
 }

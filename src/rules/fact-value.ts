@@ -6,5 +6,5 @@ export function factValue({ fact, part }: FactReference, { facts, clock }: Subje
   const value = facts(fact);
   if (part === undefined || !isMoment(value)) return value;
   const [start, end] = DATE_PARTS[part];
-  return clock.wallTime(value).slice(start, end);
+  return clock.wallTime(value).slice(start, end) || undefined;
 }

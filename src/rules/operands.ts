@@ -1,6 +1,7 @@
+import type { Clock } from "../facts/clock.js";
 import { type FactType, type FactValue, isMoment } from "../facts/definition.js";
 import type { FactReference } from "../facts/table.js";
-import type { Clock } from "../facts/clock.js";
+import { startOf, type WallTime } from "../model/moment.js";
 import { foldText } from "../model/paths.js";
 import { parseSeconds, parseSize } from "../model/quantities.js";
 import { suggest } from "./suggest.js";
@@ -56,13 +57,18 @@ export function readNumber(operand: Scalar, type: FactType): number {
 /** A date as far as it is given: "2021", "2021-04", and so on down to the second. */
 export function readDate(operand: Scalar): string {
   const text = String(operand).trim().replace(" ", "T");
-  const whole = text + "0000-01-01T00:00:00".slice(text.length);
+  const whole = startOf(text);
   const wellFormed = /^\d{4}(-\d\d(-\d\d(T\d\d:\d\d(:\d\d)?)?)?)?$/.test(text);
   const parsed = wellFormed ? Date.parse(`${whole}Z`) : NaN;
   if (Number.isNaN(parsed) || !new Date(parsed).toISOString().startsWith(whole)) {
     throw new BadOperand(`"${String(operand)}" is not a date. Write it like 2021, 2021-04-30 or 2021-04-30 18:00.`);
   }
   return text;
+}
+
+/** A date as a fact has it: a year or a month stays as it is, and a day is its midnight. */
+export function wholeUnlessRough(date: string): WallTime {
+  return date.length <= "YYYY-MM".length ? date : startOf(date);
 }
 
 /** Gives a function whose sign says whether a fact's value is below, at or above the operand. */
@@ -74,6 +80,8 @@ export function comparerFor(operand: Scalar, { type }: FactReference): (value: F
   const bound = readDate(operand);
   return (value, clock) => {
     const date = isMoment(value) ? clock.wallTime(value).slice(0, bound.length) : "";
+    // A date that is only a year is neither before, in nor after one of its months.
+    if (date.length < bound.length && bound.startsWith(date)) return NaN;
     return date < bound ? -1 : date > bound ? 1 : 0;
   };
 }

@@ -6,6 +6,8 @@ export type Condition = (subject: Subject) => boolean;
 
 export interface Layout {
   text: string;
+  /** It goes by `taken`. */
+  isDated?: boolean;
   /** The path below the target, or `undefined` if the file lacks a fact that it needs. */
   render(subject: Subject): string | undefined;
 }

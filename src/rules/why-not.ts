@@ -1,6 +1,8 @@
+import { isMoment } from "../facts/definition.js";
 import { describeFact } from "../facts/describe.js";
-import type { FactName, Subject } from "../facts/table.js";
+import { type FactName, FACTS, type Subject } from "../facts/table.js";
 import { asList, isRecord } from "../model/collections.js";
+import { isRough } from "../model/moment.js";
 import { compileCondition } from "./condition.js";
 import type { Rule } from "./rule.js";
 
@@ -48,6 +50,7 @@ export function whyNot(rule: Rule, { facts, clock }: Subject): string | undefine
   const watched: Subject["facts"] = (name) => {
     const value = facts(name);
     if (value === undefined || value === "") missing.add(name);
+    else if (FACTS[name].type === "date" && isMoment(value) && isRough(value)) missing.add(`a more exact ${name}`);
     return value;
   };
   if (!rule.layout || rule.layout.render({ ...subject, facts: watched }) !== undefined) return undefined;

@@ -83,7 +83,7 @@ export function inMemory(files, config = {}) {
   const inventory = { roots, targets, folders, foldersByPath, catalog, nested: new Map() };
   recognizeManaged(catalog, inventory, reader.table);
   reader.table.finish();
-  const book = new FactBook(reader, createClock(Date.UTC(2025, 0, 1), "UTC"), settings.dates);
+  const book = new FactBook(reader, createClock(Date.UTC(2025, 0, 1), "UTC"), settings);
   const decideWith = (answers = () => undefined) =>
     decide({ settings, inventory, book }, answers, { reimport: false, copies: "needed" });
 

@@ -3,6 +3,7 @@ import { DAY_MS, isRealDate } from "../../formats/calendar.js";
 import type { Media } from "../../formats/media/findings.js";
 import type { Item } from "../../model/item-table.js";
 import { pathOf } from "../../model/item.js";
+import { isRough, timeOf } from "../../model/moment.js";
 import { printable } from "../../model/paths.js";
 import type { Neighbour } from "../../sources/source-type.js";
 import type { Pair } from "./by-name.js";
@@ -13,9 +14,9 @@ const MOST_APART_MS = 2 * DAY_MS;
 /** The clip of a live photo lasts about three seconds. */
 const LONGEST_CLIP_SECONDS = 6;
 
-function timeOf(media: Media | undefined): number | undefined {
+function shotTime(media: Media | undefined): number | undefined {
   const moment = media?.dates?.find(isRealDate);
-  return typeof moment === "string" ? Date.parse(`${moment}Z`) : moment;
+  return moment === undefined || isRough(moment) ? undefined : timeOf(moment);
 }
 
 /**
@@ -30,7 +31,7 @@ export async function findNamesakes(
   await reader.read([...new Set(pairs.flatMap(({ main, companion }) => [main.item, companion.item]))], "media");
   const mediaOf = ({ item }: Neighbour): Media | undefined => reader.known(item, "media") || undefined;
   return pairs.flatMap(({ main, companion }) => {
-    const [mainTime, ownTime] = [main, companion].map((file) => timeOf(mediaOf(file)));
+    const [mainTime, ownTime] = [main, companion].map((file) => shotTime(mediaOf(file)));
     if (mainTime === undefined || ownTime === undefined || Math.abs(mainTime - ownTime) <= MOST_APART_MS) return [];
     if ((mediaOf(companion)?.duration ?? 0) > LONGEST_CLIP_SECONDS) return [companion.item];
     const path = pathOf(companion.item);

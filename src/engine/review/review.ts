@@ -78,12 +78,9 @@ async function collectLeniently(
   }
   return using(createPool(session), async (pool) => {
     const clock = createClock(Date.now(), undefined);
-    const book = new FactBook(new Reader(pool, undefined, progress), clock, [
-      "embedded",
-      "sidecar",
-      "filename",
-      "uploaded",
-    ]);
+    const book = new FactBook(new Reader(pool, undefined, progress), clock, {
+      dates: ["embedded", "sidecar", "filename", "uploaded"],
+    });
     return { ...(await collect(steps, scope, book)), notices: [...progress.notices] };
   });
 }

@@ -1,22 +1,15 @@
-import { DAY_MS, isRealDate } from "../../formats/calendar.js";
-import { fileType } from "../../formats/file-types.js";
 import type { Media } from "../../formats/media/findings.js";
-import type { Carried } from "../../model/catalog.js";
-import type { Item } from "../../model/item-table.js";
-import { contentSize } from "../../model/item.js";
-import { DATE_SOURCES, type DateSource, type Moment } from "../../model/moment.js";
-import { extensionOf, stemOf } from "../../model/paths.js";
 import { withBytes } from "../../volumes/content.js";
 import { Cost, type FactFamily, type FactSource, type ReaderDefinition } from "../definition.js";
-import { dateInName } from "../name-dates.js";
+import { headersOf, mediaOf, positionOf, sidecarsOf } from "../headers.js";
 import { isNamedAsScreenshot } from "../screenshot-names.js";
-import { dirFact, modifiedFact, nameFact } from "./file.js";
+import { dirFact, nameFact } from "./file.js";
 
 let parsers: Promise<typeof import("../../formats/media/read-media.js")> | undefined;
 
 /** Gives `false` for a file in none of the formats of pictures, video and sound. */
 export const MEDIA_READER: ReaderDefinition<Media | false> = {
-  version: 2,
+  version: 3,
   phase: "Reading dates and tags",
   bytes: (size) => Math.min(size, 16 * 1024),
   effort: 64 * 1024,
@@ -26,85 +19,6 @@ export const MEDIA_READER: ReaderDefinition<Media | false> = {
       (await (parsers ??= import("../../formats/media/read-media.js"))).readMedia(bytes),
     ),
 };
-
-/** A file with one of these extensions is damaged if no parser knows its first bytes. */
-const PARSED_EXTENSIONS =
-  /^(jpe?g|png|gif|webp|hei[cf]|avif|tiff?|cr[23]|nef|arw|dng|raf|rw2|orf|mp4|m4[av]|mov|3gp|mkv|webm|avi|m2ts|wmv|flv|flac|ogg|opus|xmp)$/;
-
-function mediaOf(source: FactSource, item = source.item): Media | undefined {
-  if (contentSize(item) === 0) return undefined;
-  const media = source.reading("media", item);
-  const extension = extensionOf(item.name);
-  const isMisnamed = media === false && PARSED_EXTENSIONS.test(extension);
-  const damage = isMisnamed ? `it does not start as a .${extension} file does` : (media || undefined)?.damage;
-  if (damage !== undefined) source.reportDamage(item, damage);
-  return media || undefined;
-}
-
-const isXmp = (item: Item): boolean => extensionOf(item.name) === "xmp";
-const isShot = (item: Item): boolean => ["image", "video"].includes(fileType(extensionOf(item.name), "").kind);
-
-/** The main file of the item's set, which all members take their date and place from. */
-function mainOf(source: FactSource): FactSource {
-  const main = source.relations.following(source.item)?.main;
-  if (!main) return source;
-  const { clock, dates } = source;
-  return {
-    item: main,
-    relations: source.relations,
-    origin: source.relations.knownOrigins(main)?.[0],
-    clock,
-    dates,
-    reading: (name, of = main) => source.reading(name, of),
-    reportDamage: (item, why) => source.reportDamage(item, why),
-  };
-}
-
-/** Yields lazily, so that a companion is only opened where the main file does not answer. */
-function* headersOf(source: FactSource, items: readonly Item[]): Generator<Media> {
-  for (const item of items) yield mediaOf(source, item) ?? {};
-}
-
-const shotsOf = ({ item, relations }: FactSource): Item[] => [item, ...relations.companionsOf(item).filter(isShot)];
-const sidecarsOf = ({ item, relations }: FactSource): Item[] => relations.companionsOf(item).filter(isXmp);
-const carriedOf = ({ item, relations }: FactSource): (Carried | undefined)[] =>
-  [item, ...relations.companionsOf(item)].map((each) => relations.carriedBy(each));
-
-const CANDIDATES: Record<DateSource, (main: FactSource) => Iterable<Moment | undefined>> = {
-  *embedded(main) {
-    for (const media of headersOf(main, shotsOf(main))) yield* media.dates ?? [];
-  },
-  *sidecar(main) {
-    for (const media of headersOf(main, sidecarsOf(main))) yield* media.dates ?? [];
-    for (const carried of carriedOf(main)) yield carried?.taken;
-  },
-  filename: (main) => [dateInName(main.item.type === "folder" ? nameFact(main) : stemOf(nameFact(main)))],
-  uploaded: (main) => carriedOf(main).map((carried) => carried?.uploaded),
-  modified: (main) => [modifiedFact(main)],
-};
-
-/** It allows a day, as the camera may have been in a time zone that is ahead of this one. */
-function isPast(moment: Moment, now: number): boolean {
-  return (typeof moment === "number" ? moment : Date.parse(`${moment}Z`)) < now + DAY_MS;
-}
-
-function dateOf(source: FactSource): { moment: Moment; from: DateSource } | undefined {
-  const main = mainOf(source);
-  for (const from of source.dates) {
-    if (source.isWaiting) break;
-    for (const moment of CANDIDATES[from](main)) {
-      if (moment !== undefined && isRealDate(moment) && isPast(moment, source.clock.now)) return { moment, from };
-    }
-  }
-  return undefined;
-}
-
-function placeOf(source: FactSource): { lat?: number; lon?: number } | undefined {
-  const main = mainOf(source);
-  for (const media of headersOf(main, [...shotsOf(main), ...sidecarsOf(main)]))
-    if (media.lat !== undefined) return media;
-  return carriedOf(main).find((carried) => carried?.lat !== undefined);
-}
 
 /** Editors keep their changes in the sidecar, so that comes first. */
 function taggedWith<Tag extends keyof Media>(source: FactSource, tag: Tag): Media[Tag] | undefined {
@@ -132,21 +46,8 @@ function resolutionOf({ width, height }: Media = {}): string | undefined {
   return reached?.[0] ?? "low";
 }
 
-/** When it was shot, and what a player shows of it. */
+/** What a player shows of it. */
 export const MEDIA_FACTS = {
-  taken: {
-    type: "date",
-    cost: Cost.headers,
-    about: "When it was shot, from the first of `dates` that knows.",
-    get: (source) => dateOf(source)?.moment,
-  },
-  takenFrom: {
-    type: "text",
-    cost: Cost.headers,
-    values: DATE_SOURCES,
-    about: "Which of `dates` gave `taken`.",
-    get: (source) => dateOf(source)?.from,
-  },
   width: {
     type: "number",
     cost: Cost.headers,
@@ -253,13 +154,13 @@ export const TAG_FACTS = {
     type: "number",
     cost: Cost.headers,
     about: "Latitude in degrees, north positive.",
-    get: (source) => placeOf(source)?.lat,
+    get: (source) => positionOf(source)?.lat,
   },
   "gps.lon": {
     type: "number",
     cost: Cost.headers,
     about: "Longitude in degrees, east positive.",
-    get: (source) => placeOf(source)?.lon,
+    get: (source) => positionOf(source)?.lon,
   },
   "audio.artist": {
     type: "text",

@@ -5,7 +5,8 @@ import type { Region } from "./region.js";
 import { readXmp, readXmpText } from "./xmp.js";
 
 const GIF_SEARCH_BYTES = 64 * 1024;
-export const PHOTOSHOP = { iptc: 0x404, exif: 0x422, xmp: 0x424 };
+const PHOTOSHOP_MARK = "Photoshop 3.0\0";
+const PHOTOSHOP = { iptc: 0x404, exif: 0x422, xmp: 0x424 };
 
 /** An XMP packet lies before the first frame or after the last, as plain text. */
 export function readGif(file: Region, found: Findings): void {
@@ -36,8 +37,16 @@ export function readPhotoshop(file: Region, found: Findings): void {
   }
 }
 
+/** Reads an IPTC block that stands alone or among Photoshop's resources, with or without the mark of a JPEG segment. */
+export function readIptcResource(block: Region, found: Findings): void {
+  const resources =
+    block.ascii(0, PHOTOSHOP_MARK.length) === PHOTOSHOP_MARK ? block.part(PHOTOSHOP_MARK.length) : block;
+  if (resources.ascii(0, 4) !== "8BIM") return readIptc(resources, found);
+  for (const [id, body] of photoshopResources(resources)) if (id === PHOTOSHOP.iptc) readIptc(body, found);
+}
+
 /** Yields the blocks of metadata that Photoshop keeps in its own files, and in a segment of a JPEG. */
-export function* photoshopResources(resources: Region): Generator<[id: number, body: Region]> {
+function* photoshopResources(resources: Region): Generator<[id: number, body: Region]> {
   const even = (length: number): number => length + (length % 2);
   for (let at = 0; resources.ascii(at, 4) === "8BIM";) {
     const id = resources.big(at + 4, 2);

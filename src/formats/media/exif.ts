@@ -1,4 +1,5 @@
-import { parseWallTime } from "../calendar.js";
+import { timeOf } from "../../model/moment.js";
+import { offsetBetween, parseOffset, parseRoughDate, parseWallTime } from "../calendar.js";
 import type { Findings } from "./findings.js";
 import { readIptc } from "./iptc.js";
 import { Damage, Region } from "./region.js";
@@ -10,6 +11,9 @@ const GPS_DIRECTORY = 0x8825;
 const ORIENTATION = 0x112;
 const DATE_TIME_ORIGINAL = 0x9003;
 const DATE_TIME_DIGITIZED = 0x9004;
+const OFFSET_ORIGINAL = 0x9011;
+const LAST_SAVED = 0x132;
+const GPS = { time: 0x7, date: 0x1d };
 const SUB_SECOND_ORIGINAL = 0x9291;
 const DESCRIPTION = 0x10e;
 /** The title, comment and keywords that Windows writes, in UTF-16. */
@@ -60,13 +64,24 @@ function readWords(main: Directory, found: Findings): void {
 
 /** The plain DateTime tag is left alone: it says when the file was last saved. */
 export function readShotDirectory(directory: Directory, found: Findings): void {
-  found.date("original", parseWallTime(directory.text(DATE_TIME_ORIGINAL)));
+  const original = directory.text(DATE_TIME_ORIGINAL);
+  found.date("original", parseWallTime(original) ?? parseRoughDate(original));
   found.date("digitized", parseWallTime(directory.text(DATE_TIME_DIGITIZED)));
   found.optional(() => {
+    found.offset(parseOffset(directory.text(OFFSET_ORIGINAL)));
     readFields("shot", directory, found);
     // Eight bytes name the comment's encoding.
     found.madeBy(directory.data(USER_COMMENT)?.ascii(8, 32).replaceAll("\0", "").trim() ?? "");
   });
+}
+
+/** The satellites give UTC. Where the file was last saved in that same second, that tells the local time. */
+function readGpsTime(directory: Directory, lastSaved: string, found: Findings): void {
+  const time = directory.numbers(GPS.time).map(Math.floor);
+  const utc = time.length === 3 ? parseWallTime(`${directory.text(GPS.date)} ${time.join(":")}`) : undefined;
+  if (utc === undefined) return;
+  const local = parseWallTime(lastSaved);
+  found.date("gps", local !== undefined && offsetBetween(local, timeOf(utc)) !== undefined ? local : timeOf(utc));
 }
 
 export function readGps(directory: Directory, found: Findings): void {
@@ -87,7 +102,10 @@ export function readMainDirectory(main: Directory, found: Findings): void {
     found.isTurned ??= orientation >= 5 && orientation <= 8;
     readFields("main", main, found);
     readShotDirectory(main, found);
-    for (const gps of main.children(GPS_DIRECTORY)) readGps(gps, found);
+    for (const gps of main.children(GPS_DIRECTORY)) {
+      readGps(gps, found);
+      found.optional(() => readGpsTime(gps, main.text(LAST_SAVED), found));
+    }
   });
   found.optional(() => readWords(main, found));
 }

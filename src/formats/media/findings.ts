@@ -1,6 +1,6 @@
 import { isUtf8 } from "node:buffer";
-import type { Moment } from "../../model/moment.js";
-import { isRealDate } from "../calendar.js";
+import { type Moment, timeOf, WALL_TIME_LENGTH } from "../../model/moment.js";
+import { ANDROID_PLACEHOLDER, isMoreExact, isPlaceholder, isRealDate } from "../calendar.js";
 import type { MusicTags } from "./audio.js";
 import type { ExifFields } from "./exif.js";
 import { Damage, NotAtHand } from "./region.js";
@@ -9,6 +9,12 @@ import { Damage, NotAtHand } from "./region.js";
 export interface Media extends ExifFields {
   /** When it may have been shot, the most trusted first. Which of them lie in the future is not for a cache to say. */
   dates?: Moment[];
+  /** The first of `dates` is only the day on which it was scanned. */
+  isScanDate?: true;
+  /** A date that it states, and that devices write where they have none. */
+  placeholder?: Moment;
+  /** Minutes east of UTC where it was shot. */
+  offset?: number;
   width?: number;
   height?: number;
   /** Seconds. */
@@ -34,13 +40,18 @@ export interface Media extends ExifFields {
 const DATE_KINDS = [
   "appleLocal",
   "original",
-  "digitized",
   "xmpOriginal",
-  "container",
   "xmpContent",
+  "iptc",
+  "digitized",
+  "container",
   "xmpFile",
   "comment",
+  "gps",
 ] as const;
+/** People set these, and may well mean the first second of 1980. */
+const SET_BY_HAND: readonly DateKind[] = ["xmpOriginal", "xmpContent", "iptc"];
+const SCANNERS = /scan|perfection|fastfoto|silverfast|noritsu|plustek|opticfilm|\bSP-?[1-3]\d00\b/i;
 export type DateKind = (typeof DATE_KINDS)[number];
 
 /** Text as cameras write it: ended or padded with zeros, padded with spaces, in UTF-8 or Latin-1. */
@@ -66,6 +77,9 @@ export class Findings {
   readonly #media: Media = {};
   readonly #dates = new Map<DateKind, Moment>();
   #flaw: string | undefined;
+  #isScan = false;
+  /** The time in its container is the camera's clock, though the format asks for UTC. */
+  hasWallClock = false;
   /** It is displayed a quarter turn from how it is stored. */
   isTurned: boolean | undefined;
   /** EXIF's number for how it is turned and mirrored. */
@@ -82,7 +96,14 @@ export class Findings {
   }
 
   date(kind: DateKind, moment: Moment | undefined): void {
-    if (moment !== undefined && !this.#dates.has(kind) && isRealDate(moment)) this.#dates.set(kind, moment);
+    if (moment === undefined || this.#dates.has(kind) || !isRealDate(moment)) return;
+    if (!SET_BY_HAND.includes(kind) && isPlaceholder(moment)) this.#media.placeholder ??= moment;
+    // Editors copy Android's date to every other field.
+    else if (timeOf(moment) !== ANDROID_PLACEHOLDER) this.#dates.set(kind, moment);
+  }
+
+  offset(minutes: number | undefined): void {
+    if (minutes !== undefined) this.#media.offset ??= minutes;
   }
 
   size(width: number | undefined, height: number | undefined): void {
@@ -128,6 +149,7 @@ export class Findings {
   /** Takes a comment, or the name of the program that made the file. */
   madeBy(text: string): void {
     if (SCREEN_GRABBERS.test(text)) this.#media.screenshot = true;
+    this.#isScan ||= SCANNERS.test(text);
   }
 
   /** Devices without a fix write 0, 0. */
@@ -163,13 +185,27 @@ export class Findings {
     const media = this.#media;
     if (media.duration !== undefined) this.number("bitrate", (fileSize * 8) / media.duration);
     if (this.isTurned && this.hasSize) [media.width, media.height] = [media.height, media.width];
-    const dates = DATE_KINDS.flatMap((kind) => this.#dates.get(kind) ?? []);
-    // A date without a time gives way to one that has the same day and a time.
-    const isVague = (date: Moment): boolean =>
-      String(date).endsWith("T00:00:00") &&
-      dates.some((other) => other !== date && String(other).startsWith(String(date).slice(0, 11)));
-    if (dates.length > 0) media.dates = [...new Set(dates)].filter((date) => !isVague(date));
+    const dates = this.#rankDates();
+    if (dates.length > 0) media.dates = dates;
     else if (this.#flaw !== undefined) media.damage = this.#flaw;
     return media;
+  }
+
+  #rankDates(): Moment[] {
+    const byKind = this.#dates;
+    if (byKind.size === 0) return [];
+    const { make = "", model = "" } = this.#media;
+    const [original, container] = [byKind.get("original"), byKind.get("container")];
+    if (this.hasWallClock && container !== undefined)
+      byKind.set("container", new Date(container).toISOString().slice(0, WALL_TIME_LENGTH));
+    const isScan = this.#isScan || SCANNERS.test(`${make} ${model}`);
+    // A scanner writes its own time into both fields. Where they differ, somebody has set the first.
+    if (isScan && original === byKind.get("digitized")) byKind.delete("original");
+    const kinds = DATE_KINDS.filter((kind) => byKind.has(kind));
+    const dates = [...new Set(kinds.flatMap((kind) => byKind.get(kind) ?? []))];
+    const exact = dates.filter((date) => !dates.some((other) => isMoreExact(other, date)));
+    const isOnlyDigitized = exact[0] === byKind.get("digitized") && !byKind.has("original");
+    if (isOnlyDigitized && (isScan || make === "")) this.#media.isScanDate = true;
+    return exact;
   }
 }

@@ -1,7 +1,6 @@
-import { PHOTOSHOP, photoshopResources } from "./bitmaps.js";
+import { readIptcResource } from "./bitmaps.js";
 import { readExif } from "./exif.js";
 import type { Findings } from "./findings.js";
-import { readIptc } from "./iptc.js";
 import { Damage, type Region } from "./region.js";
 import { readXmp } from "./xmp.js";
 
@@ -10,7 +9,6 @@ const APP13 = 0xed;
 const START_OF_SCAN = 0xda;
 const END_OF_IMAGE = 0xd9;
 const XMP_MARK = "http://ns.adobe.com/xap/1.0/\0";
-const PHOTOSHOP_MARK = "Photoshop 3.0\0";
 const MOST_STRAY_BYTES = 2048;
 
 const isFrame = (marker: number): boolean => marker >> 4 === 0xc && ![0xc4, 0xc8, 0xcc].includes(marker);
@@ -37,11 +35,6 @@ function* segments(file: Region): Generator<[marker: number, body: Region]> {
   }
 }
 
-function readIptcSegment(segment: Region, found: Findings): void {
-  for (const [id, body] of photoshopResources(segment.part(PHOTOSHOP_MARK.length)))
-    if (id === PHOTOSHOP.iptc) readIptc(body, found);
-}
-
 export function readJpeg(file: Region, found: Findings): void {
   const packets: Region[] = [];
   for (const [marker, body] of segments(file)) {
@@ -49,7 +42,7 @@ export function readJpeg(file: Region, found: Findings): void {
       found.size(body.big(3, 2), body.big(1, 2));
       found.number("bitDepth", body.big(0, 1));
     }
-    if (marker === APP13) found.optional(() => readIptcSegment(body, found));
+    if (marker === APP13) found.optional(() => readIptcResource(body, found));
     if (marker !== APP1) continue;
     if (body.ascii(0, 5) === "Exif\0") readExif(body, found);
     else if (body.ascii(0, XMP_MARK.length) === XMP_MARK) packets.push(body.part(XMP_MARK.length));

@@ -1,4 +1,4 @@
-import { parseMoment } from "../calendar.js";
+import { parseMoment, parseOffset } from "../calendar.js";
 import { boxAt, boxes, insideMeta } from "./boxes.js";
 import { findExif } from "./exif.js";
 import { fieldText, type Findings } from "./findings.js";
@@ -10,12 +10,17 @@ const textIn = (body: Region): string => fieldText(body.upTo(0, MOST_TEXT_BYTES)
 
 /** Boxes in which Canon and Panasonic cameras keep a thumbnail, whose EXIF has the local time. */
 const THUMBNAIL_BOXES = ["CNTH", "PANA"];
+/** Boxes of cameras that know no time zone: those of Casio, Fujifilm, Kodak, Minolta, Olympus, Pentax and Sanyo. */
+const WALL_CLOCK_BOXES = ["TAGS", "MVTG", "OLYM", "PENT", "QVMI"];
+/** The firmware of GoPros up to the HERO10. Later ones write UTC. */
+const EARLY_GOPROS = /^(HD\d|H1\d|H2[01]|FS1)\./;
 const NIKON = { make: 0x01, model: 0x02, original: 0x12, typeBytes: [0, 1, 1, 2, 4, 8, 1, 1, 2, 4, 8, 4, 8] };
 
 /** Takes the tags of QuickTime's keys, of iTunes lists and of user data alike. */
 function readTag(name: string, text: string, found: Findings): void {
   const short = name.replace(/^com\.(apple\.quicktime|android)\./, "");
   if (short === "creationdate") found.date("appleLocal", parseMoment(text));
+  if (short.endsWith(".utc_offset")) found.offset(parseOffset(text));
   if (short === "date") found.date(text.length > 10 ? "original" : "comment", parseMoment(text));
   // With a year or a day alone, this is when a film was released.
   if (short === "©day" && text.length > 10) found.date("comment", parseMoment(text));
@@ -32,6 +37,9 @@ function readTag(name: string, text: string, found: Findings): void {
 
 export function readMetaTags(box: Region, found: Findings): void {
   const meta = insideMeta(box);
+  // Sony's cameras describe a clip in XML.
+  const [, created = ""] = /<CreationDate value="([^"]+)"/.exec(boxAt(meta, "xml ")?.ascii(0, 4096) ?? "") ?? [];
+  found.offset(parseOffset(created));
   const keys = [...boxes(boxAt(meta, "keys")?.part(8))].map(([, name]) => textIn(name));
   for (const [type, entry] of boxes(boxAt(meta, "ilst"))) {
     // Where there are keys, an entry's type is its key's number.
@@ -63,6 +71,7 @@ function readLocation(box: Region, found: Findings): void {
 
 export function readUserData(userData: Region, found: Findings): void {
   for (const [type, body] of boxes(userData)) {
+    found.hasWallClock ||= WALL_CLOCK_BOXES.includes(type) || (type === "FIRM" && EARLY_GOPROS.test(textIn(body)));
     if (type === "meta") readMetaTags(body, found);
     else if (type === "XMP_") readXmp(body, found);
     else if (type === "loci") readLocation(body, found);

@@ -1,5 +1,6 @@
 import { crc32, inflateSync } from "node:zlib";
 import { parseMoment, parseWallTime } from "../calendar.js";
+import { readIptcResource } from "./bitmaps.js";
 import { readExif } from "./exif.js";
 import type { Findings } from "./findings.js";
 import { Damage, Region } from "./region.js";
@@ -31,7 +32,11 @@ function textOf(type: string, rest: Region): string {
 
 /** ImageMagick and GIMP store a block as its name, its length and lines of hex digits. */
 function rawProfile(text: string): Buffer {
-  return Buffer.from(text.trim().split(/\s+/).slice(2).join(""), "hex");
+  return Buffer.from(text.replace(/^\s*[^\n]*\s+\d+\s/, "").replace(/\s/g, ""), "hex");
+}
+
+function readIptcProfile(text: string, found: Findings): void {
+  found.optional(() => readIptcResource(Region.of(rawProfile(text)), found));
 }
 
 const KEYWORDS = new Map<string, (text: string, found: Findings) => void>([
@@ -39,6 +44,8 @@ const KEYWORDS = new Map<string, (text: string, found: Findings) => void>([
   ["Raw profile type xmp", (text, found) => readXmpText(rawProfile(text).toString(), found)],
   ["Raw profile type exif", (text, found) => readExif(Region.of(rawProfile(text)), found)],
   ["Raw profile type APP1", (text, found) => readExif(Region.of(rawProfile(text)), found)],
+  ["Raw profile type iptc", readIptcProfile],
+  ["Raw profile type 8bim", readIptcProfile],
   ["exif:DateTimeOriginal", (text, found) => found.date("comment", parseWallTime(text))],
   ["Software", (text, found) => found.madeBy(text)],
   ["Creation Time", (text, found) => found.date("comment", parseMoment(text))],

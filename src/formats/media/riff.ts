@@ -49,7 +49,7 @@ function readStream(stream: Map<string, Region>, found: Findings): void {
 function readAviChunk(type: string, body: Region, found: Findings): void {
   if (type === "strl") readStream(new Map(chunks(body)), found);
   if (type === "IDIT" || type === "DTIM") found.date("original", parseWallTime(textIn(body)));
-  if (type === "ICRD" && textIn(body).length > 10) found.date("comment", parseWallTime(textIn(body)));
+  if (type === "ICRD") found.date("comment", parseWallTime(textIn(body)));
   if (type === "_PMX") readXmp(body, found);
 }
 

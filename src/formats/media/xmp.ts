@@ -1,4 +1,4 @@
-import { parseMoment } from "../calendar.js";
+import { parseMoment, parseOffset, parseRoughDate } from "../calendar.js";
 import type { DateKind, Findings } from "./findings.js";
 import type { Region } from "./region.js";
 
@@ -90,7 +90,11 @@ export function readXmpText(packet: string, found: Findings): void {
     else if (!values.has(key)) values.set(key, value);
   }
   const get = (namespace: Namespace, name: string): string | undefined => values.get(NAMESPACES[namespace] + name);
-  for (const [namespace, name, kind] of DATES) found.date(kind, parseMoment(get(namespace, name) ?? ""));
+  for (const [namespace, name, kind] of DATES) {
+    const text = get(namespace, name) ?? "";
+    found.date(kind, parseMoment(text) ?? (namespace === "xmp" ? undefined : parseRoughDate(text)));
+  }
+  found.offset(parseOffset(get("exif", "DateTimeOriginal") ?? ""));
   found.text("make", get("tiff", "Make"));
   found.text("model", get("tiff", "Model"));
   found.field("lens", get("exifEX", "LensModel") ?? get("aux", "Lens"));

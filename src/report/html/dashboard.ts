@@ -15,6 +15,7 @@ const DATE_SOURCE_WORDS: Record<string, string> = {
   embedded: "in the file",
   sidecar: "a sidecar",
   filename: "the name",
+  folder: "the folder",
   uploaded: "the upload time",
   modified: "the file's time",
   none: "no date",

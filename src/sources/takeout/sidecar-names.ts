@@ -7,6 +7,8 @@ const SUFFIX = ".supplemental-metadata";
 /** What Google keeps of a sidecar's name before its counter and `.json`, and of a media file's stem, in UTF-16 units. */
 const SIDECAR_LENGTH = 46;
 const STEM_LENGTH = 47;
+/** A longer extension leaves less of the stem. */
+const NAME_LENGTH = 51;
 const EDIT_SUFFIXES = (
   "edited,bearbeitet,modifié,modificato,ha editado,editado,editat,bewerkt,edytowane,muokattu,düzenlendi," +
   "измененный,изменено,編集済み,已修改,已編輯,redigerad,redigeret,redigert,upraveno,upravené,szerkesztve,수정됨"
@@ -69,7 +71,7 @@ function loosely(text: string): string {
 function fitsTitle({ stem, ending }: Upload, title: string): boolean {
   const stems = extensionOf(title) === ending.slice(1).toLowerCase() ? [stemOf(title), title] : [title];
   const own = loosely(stem);
-  const isCut = stem.normalize("NFD").length >= STEM_LENGTH;
+  const isCut = stem.normalize("NFD").length >= Math.min(STEM_LENGTH, NAME_LENGTH - ending.length);
   const hasOtherType = stems.length === 1 && mediaKindOf(title) !== undefined;
   return !hasOtherType && stems.some((whole) => (isCut ? loosely(whole).startsWith(own) : loosely(whole) === own));
 }

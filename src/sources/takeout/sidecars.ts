@@ -1,9 +1,11 @@
+import { DAY_MS } from "../../formats/calendar.js";
 import { isMediaName } from "../../formats/companion-names.js";
 import type { TakeoutJson } from "../../formats/takeout-json.js";
 import { groupBy } from "../../model/collections.js";
 import type { Item } from "../../model/item-table.js";
 import { pathOf } from "../../model/item.js";
-import { extensionOf, nameOf, printable } from "../../model/paths.js";
+import { timeOf } from "../../model/moment.js";
+import { extensionOf, nameOf, printable, stemOf } from "../../model/paths.js";
 import type { Neighbour, Neighbourhood, SidecarJoiner, SidecarTools } from "../source-type.js";
 import { Albums, identityOf, type TakeoutFolder } from "./albums.js";
 import { asLooseVideo } from "./parts.js";
@@ -61,6 +63,24 @@ class SidecarFolder implements TakeoutFolder {
     const isAlbum = (file: Neighbour): boolean => this.contentOf(file)?.is === "album" && !looksLikeSidecar(file.name);
     if (isExport(this.neighbourhood)) this.album = this.contentOf(free.find(isAlbum));
     this.unclaimed = free.filter((file) => this.contentOf(file)?.is === "item" || looksLikeSidecar(file.name));
+  }
+
+  /** The clips whose name Google has given to several items. It numbers stills and clips separately. */
+  clipsWithNamesakes(): Neighbour[] {
+    const { matches } = this.matching;
+    const numbered = this.media.filter(({ name }) => matches.get(name)?.isNumbered);
+    const stems = new Set(numbered.map(({ name }) => stemOf(name).replace(/\(\d+\)$/, "")));
+    return this.media.filter(({ name }) => matches.get(name)?.by === "clip" && stems.has(stemOf(name)));
+  }
+
+  /** Takes a still's sidecar away from a clip that was shot on another day. */
+  partIfShotApart(clip: Neighbour): void {
+    const [own] = (this.#tools.reader.known(clip.item, "media") || undefined)?.dates ?? [];
+    const still = this.contentOf(this.chosen.get(clip))?.carried?.taken;
+    if (own === undefined || still === undefined || Math.abs(timeOf(own) - timeOf(still)) <= DAY_MS) return;
+    this.chosen.delete(clip);
+    this.matching.matches.delete(clip.name);
+    this.matching.doubts.set(clip.name, "the still of its name was shot on another day");
   }
 
   /** Joins each sidecar to its media file, or to the edited copy if the original is missing. Its repeats are skipped. */
@@ -188,6 +208,12 @@ export async function joinSidecars(neighbourhoods: readonly Neighbourhood[], too
     folder.match();
     await tools.reader.progress.breathe();
   }
+  const clips = folders.flatMap((folder) => folder.clipsWithNamesakes().map((clip) => ({ folder, clip })));
+  await tools.reader.read(
+    clips.map(({ clip }) => clip.item),
+    "media",
+  );
+  for (const { folder, clip } of clips) folder.partIfShotApart(clip);
   const albums = new Albums(folders);
   for (const folder of folders)
     for (const sidecar of folder.unclaimed) albums.addAbsent(folder, folder.contentOf(sidecar));

@@ -1,8 +1,11 @@
-import type { Moment } from "../model/moment.js";
-import { wallTime } from "../formats/calendar.js";
+import type { Moment } from "../../model/moment.js";
+import { wallTime } from "../../formats/calendar.js";
 
 /** UUIDs and digests hold runs of digits by chance. A digest has a letter after its first digit and before its last. */
 const RANDOM_ID = /[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}|(?<![\da-f])(?=[a-f]*\d+[a-f]+\d)[\da-f]{12,}/gi;
+
+/** Facebook and Instagram name a file by several ids, of which the first can look like a day. */
+const SOCIAL_ID = /(?<!\d)\d{5,}_\d{12,}(?:_\d+)?_[no](?![a-z])/g;
 
 /** A Unix time in seconds or milliseconds, alone or after the name of an app that is known to use one. */
 const UNIX_TIME =
@@ -64,7 +67,7 @@ export function dateInName(stem: string): Moment | undefined {
   const [, seconds, milliseconds] = UNIX_TIME.exec(stem) ?? [];
   const instant = Number(milliseconds ?? `${seconds ?? ""}000`);
   if (instant >= EARLIEST_UNIX_TIME) return instant;
-  const text = stem.normalize("NFC").replace(RANDOM_ID, "#");
+  const text = stem.normalize("NFC").replace(RANDOM_ID, "#").replace(SOCIAL_ID, "#");
   const matches = DAYS.flatMap((pattern) => [...text.matchAll(pattern)]).sort((a, b) => a.index - b.index);
   // Digits that one form has taken for a date, even a doubtful one, are not read again in another.
   let end = 0;

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
-import { isRealDate, parseMoment } from "../../dist/formats/calendar.js";
-import { dateInName } from "../../dist/facts/name-dates.js";
+import { isRealDate, parseMoment } from "../../../dist/formats/calendar.js";
+import { dateInName } from "../../../dist/facts/dates/name-dates.js";
 
 test.each([
   ["DSC_20120101_000001", "2012-01-01T00:00:01"],
@@ -37,6 +37,7 @@ test.each([
   "5d41402a20190412b9719d911017c592",
   "20190412b9719d911017c5925d41402a",
   "1000000001",
+  "19901214_10155000000000001_1070000000000000002_n",
 ])("%s gives none", (stem) => {
   expect(dateInName(stem)).toBeUndefined();
 });

@@ -1,0 +1,62 @@
+import { fileType } from "../formats/file-types.js";
+import type { Media } from "../formats/media/findings.js";
+import type { Carried } from "../model/catalog.js";
+import type { Item } from "../model/item-table.js";
+import { contentSize } from "../model/item.js";
+import { extensionOf } from "../model/paths.js";
+import type { FactSource } from "./definition.js";
+
+// What the headers of a file, and of the files that belong to it, say.
+
+/** A file with one of these extensions is damaged if no parser knows its first bytes. */
+const PARSED_EXTENSIONS =
+  /^(jpe?g|png|gif|webp|hei[cf]|avif|tiff?|cr[23]|nef|arw|dng|raf|rw2|orf|mp4|m4[av]|mov|3gp|mkv|webm|avi|m2ts|wmv|flv|flac|ogg|opus|xmp)$/;
+
+export function mediaOf(source: FactSource, item = source.item): Media | undefined {
+  if (contentSize(item) === 0) return undefined;
+  const media = source.reading("media", item);
+  const extension = extensionOf(item.name);
+  const isMisnamed = media === false && PARSED_EXTENSIONS.test(extension);
+  const damage = isMisnamed ? `it does not start as a .${extension} file does` : (media || undefined)?.damage;
+  if (damage !== undefined) source.reportDamage(item, damage);
+  return media || undefined;
+}
+
+const isXmp = (item: Item): boolean => extensionOf(item.name) === "xmp";
+const isShot = (item: Item): boolean => ["image", "video"].includes(fileType(extensionOf(item.name), "").kind);
+
+/** The main file of the item's set, which all members take their date and place from. */
+export function mainOf(source: FactSource): FactSource {
+  const main = source.relations.following(source.item)?.main;
+  if (!main) return source;
+  const { clock, settings } = source;
+  return {
+    item: main,
+    relations: source.relations,
+    origin: source.relations.knownOrigins(main)?.[0],
+    clock,
+    settings,
+    reading: (name, of = main) => source.reading(name, of),
+    reportDamage: (item, why) => source.reportDamage(item, why),
+  };
+}
+
+/** Yields lazily, so that a companion is only opened where the main file does not answer. */
+export function* headersOf(source: FactSource, items: readonly Item[]): Generator<Media> {
+  for (const item of items) yield mediaOf(source, item) ?? {};
+}
+
+export const shotsOf = ({ item, relations }: FactSource): Item[] => [
+  item,
+  ...relations.companionsOf(item).filter(isShot),
+];
+export const sidecarsOf = ({ item, relations }: FactSource): Item[] => relations.companionsOf(item).filter(isXmp);
+export const carriedOf = ({ item, relations }: FactSource): (Carried | undefined)[] =>
+  [item, ...relations.companionsOf(item)].map((each) => relations.carriedBy(each));
+
+export function positionOf(source: FactSource): { lat?: number; lon?: number } | undefined {
+  const main = mainOf(source);
+  for (const media of headersOf(main, [...shotsOf(main), ...sidecarsOf(main)]))
+    if (media.lat !== undefined) return media;
+  return carriedOf(main).find((carried) => carried?.lat !== undefined);
+}
