@@ -46,6 +46,10 @@ function explanationLines(explanation: Explanation): string[] {
       "Facts",
       table(Object.entries(facts).map(([name, text]) => [style.dim(name), printable(cutShort(text))])),
     ),
+    ...section(
+      "Your choices",
+      explanation.choices.map((words) => printable(`It ${words}.`)),
+    ),
     ...section("Rules", ruleLines(explanation)),
     ...section("Duplicates", [...table(duplicateRows), ...absent.map(describeAbsentCopy)]),
     ...section("Companions", companions.map(shortPath)),

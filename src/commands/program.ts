@@ -137,6 +137,16 @@ export function createProgram(): Command {
   add("explain", "say what happens to one file, and why", () => import("./explain.js"))
     .argument("<file>", "a file in a source or a target, or a path that it once had")
     .addOption(json());
+  add("decide", "overrule the config for some files; the next plan follows it", () => import("./decide.js"))
+    .argument("<files...>", "files or units in a source or a target")
+    .option("--keep", "it is the keeper of its group")
+    .option("--keep-all", "its group are no duplicates")
+    .option("--leave", "it stays where it is")
+    .option("--to <path>", "it goes to this path below the target; a folder if that ends in /")
+    .option("--taken <date>", "it was taken then, such as 1974, 1974-06 or 1974-06-15 14:30")
+    .option("--album <name>", "it is in this album")
+    .option("--forget", "take back all that was decided for it")
+    .addOption(json());
   add("stats", "count files and bytes by kind, year, source and rule", () => import("./stats.js")).addOption(json());
   add("learn", "learn the fact `label` from a folder that you have sorted", () => import("./learn.js"))
     .argument("<dir>", "a folder with one folder for each label")

@@ -1,7 +1,9 @@
 import type { Settings } from "../config/settings.js";
 import type { FactBook } from "../facts/book.js";
+import type { Choice } from "../model/choices.js";
 import { type Inventory, itemsOf } from "../model/inventory.js";
 import type { Item } from "../model/item-table.js";
+import { applyChoices } from "./choices/apply.js";
 import { findCompanions } from "./companions/find.js";
 import { releaseCompanions } from "./companions/release.js";
 import { type CopyScope, findCopies } from "./copies.js";
@@ -28,25 +30,37 @@ export interface DecideOptions {
   /** Brings in again what the user has deleted from the target, or edited there. */
   reimport: boolean;
   copies: CopyScope;
+  /** What the user has decided for single files. */
+  choices: readonly Choice[];
 }
 
 /** What the stages know before any rule is tried. */
 type Grouped = Pick<
   Decisions,
-  "settings" | "inventory" | "statuses" | "relations" | "imported" | "orphans" | "inUse" | "replacedLinks" | "notices"
+  | "settings"
+  | "inventory"
+  | "statuses"
+  | "relations"
+  | "imported"
+  | "orphans"
+  | "inUse"
+  | "replacedLinks"
+  | "choices"
+  | "notices"
 >;
 
-/** Finds what was brought in before, which files belong together, and which must wait. */
-async function group({ settings, inventory, book }: Scanned, reimport: boolean): Promise<Grouped> {
-  const imported = await findImported(inventory, book.reader, reimport);
+/** Finds what was brought in before, which files belong together, what the user has chosen, and which must wait. */
+async function group({ settings, inventory, book }: Scanned, options: DecideOptions): Promise<Grouped> {
+  const imported = await findImported(inventory, book.reader, options.reimport);
   const replacedLinks = findReplacedLinks(inventory);
   const remaining = imported.statuses.skipping(replacedLinks.values(), () => "replacedLink");
   const companions = await findCompanions(inventory, { ...imported, statuses: remaining }, book.reader);
-  const { statuses, orphans, notices } = companions;
-  const relations = inheritFromLinks(replacedLinks, companions.relations);
+  const { orphans, notices } = companions;
+  const joined = { ...companions, inventory, relations: inheritFromLinks(replacedLinks, companions.relations) };
+  const { statuses, relations, choices } = await applyChoices(options.choices, joined, book.reader);
   const inUse = findWaiting(inventory, statuses, relations);
   const ready = statuses.skipping(inUse.waiting, () => "inUse");
-  return { settings, inventory, statuses: ready, relations, imported, orphans, inUse, replacedLinks, notices };
+  return { settings, inventory, statuses: ready, relations, imported, orphans, inUse, replacedLinks, choices, notices };
 }
 
 async function judge(grouped: Grouped, book: FactBook, answers: Answers, options: DecideOptions): Promise<Decisions> {
@@ -77,7 +91,7 @@ async function judge(grouped: Grouped, book: FactBook, answers: Answers, options
 export async function decide(scanned: Scanned, answers: Answers, options: DecideOptions): Promise<Decisions> {
   const { book } = scanned;
   const { reader } = book;
-  const grouped = await group(scanned, options.reimport);
+  const grouped = await group(scanned, options);
   // The files inside units are listed anew each time, and are never keepers.
   const unreadable = (): Item[] => [...reader.unreadable].filter((item) => reader.table.isFromScan(item));
   // A file that turns out to be unreadable may have been made a keeper by then, so all is judged again without it.

@@ -1,6 +1,7 @@
 import type { Settings } from "../config/settings.js";
 import type { Contents } from "../duplicates/contents.js";
 import type { SimilarGroup } from "../duplicates/similar/find.js";
+import type { Choice } from "../model/choices.js";
 import type { ReadonlyColumn } from "../model/column.js";
 import type { Action } from "../model/config.js";
 import type { Inventory } from "../model/inventory.js";
@@ -73,6 +74,8 @@ export interface Decisions extends Ruled {
   /** The sidecars whose main file was not found. */
   readonly orphans: ReadonlySet<Item>;
   readonly inUse: InUse;
+  /** The user's choices that hold for each file. */
+  readonly choices: ReadonlyMap<Item, readonly Choice[]>;
   /** For each file that may now be moved, the symlink that has stood for it in a target. */
   readonly replacedLinks: ReadonlyMap<Item, Item>;
   readonly trimmed: ReadonlyMap<Item, TrimmedUnit>;

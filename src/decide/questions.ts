@@ -26,7 +26,7 @@ export interface Question {
 export type Answers = (question: Question) => Answer | undefined;
 
 /** The file to keep, or a word for keeping all. */
-export type Choice = Item | Exclude<Answer["answer"], "keep-one">;
+export type Picked = Item | Exclude<Answer["answer"], "keep-one">;
 
 /** The digests by which an answer knows its files. */
 export function digestsOf({ candidates }: Question): string[] {
@@ -41,7 +41,7 @@ export function answerTo(question: Question, choice: Exclude<Reply["choice"], "l
   return { about, answer: "keep-one", source, path, keeper: content.length > 1 ? digest : undefined, content };
 }
 
-export function choiceOf(answer: Answer | undefined, { candidates }: Question): Choice | undefined {
+export function choiceOf(answer: Answer | undefined, { candidates }: Question): Picked | undefined {
   if (answer?.answer !== "keep-one") return answer?.answer;
   const fitting = candidates.filter(({ isChoosable, digest }) => isChoosable && (answer.keeper ?? digest) === digest);
   const named = fitting.filter(({ path }) => path === answer.path);
@@ -67,7 +67,7 @@ export class Questions {
   }
 
   /** `undefined` while the question is open. Files that cannot be read raise none. */
-  choose(about: About, items: readonly Item[], choosable = items, place?: string): Choice | undefined {
+  choose(about: About, items: readonly Item[], choosable = items, place?: string): Picked | undefined {
     const allowed = new Set(choosable);
     const candidates = items.flatMap((item): Candidate[] => {
       const [digest, origin] = [this.#digestOf(item), this.#relations.originsOf(item)[0]];

@@ -2,6 +2,7 @@ import type { Settings } from "../config/settings.js";
 import type { FactBook } from "../facts/book.js";
 import { isMoment } from "../facts/definition.js";
 import type { Subject } from "../facts/table.js";
+import { BY_CHOICE, type Chosen, isChosenCopy } from "../model/choices.js";
 import type { Item } from "../model/item-table.js";
 import type { Rule } from "../rules/rule.js";
 import type { Ruled } from "./decisions.js";
@@ -19,8 +20,8 @@ function placement(rule: Rule, wanted: string, { conflicts, setModified }: Setti
 }
 
 /** The first rule that holds for a file and, if it has a layout, finds all facts for it. */
-export function verdictOn(subject: Subject, settings: Settings): Verdict | undefined {
-  for (const rule of settings.rules) {
+export function verdictOn(subject: Subject, settings: Settings, rules = settings.rules): Verdict | undefined {
+  for (const rule of rules) {
     for (const key in subject.extras) Reflect.deleteProperty(subject.extras, key);
     if (!rule.matches(subject)) continue;
     if (!rule.layout) return { rule };
@@ -28,6 +29,36 @@ export function verdictOn(subject: Subject, settings: Settings): Verdict | undef
     if (wanted !== undefined) return placement(rule, wanted, settings, subject);
   }
   return undefined;
+}
+
+function ruleOfChoice(does: Pick<Rule, "action" | "target">): Rule {
+  return {
+    name: BY_CHOICE,
+    isChoice: true,
+    priority: 0,
+    file: "",
+    line: 0,
+    matches: () => true,
+    examples: [],
+    ...does,
+  };
+}
+
+const LEAVE = ruleOfChoice({ action: "ignore" });
+const LEAVE_AS_KEEPER = ruleOfChoice({ action: "protect" });
+
+/** The verdict on a file that the user has decided on. The rules fill in what its choices leave open. */
+function verdictWith(chosen: Chosen, subject: Subject, settings: Settings): Verdict | undefined {
+  const { leave, keep, to, isNamed } = chosen;
+  if (!leave && !isChosenCopy(chosen)) return verdictOn(subject, settings);
+  const sparing = settings.rules.filter(({ action = "protect" }) => action === "protect");
+  const verdict = verdictOn(subject, settings, sparing);
+  // A choice for one copy takes no protection away from another.
+  if (verdict?.rule.action === "protect" && (to === undefined || !isNamed)) return verdict;
+  if (leave) return { rule: keep ? LEAVE_AS_KEEPER : LEAVE };
+  if (to === undefined) return verdict;
+  const target = verdict?.rule.target ?? settings.target ?? settings.rules.find((rule) => rule.target)?.target;
+  return placement(ruleOfChoice({ target }), to, settings, subject);
 }
 
 /** Whether the rules decide on it. A companion follows its main file instead. */
@@ -38,11 +69,15 @@ export function isRuled(item: Item, { statuses, relations }: Pick<Ruled, "status
 /** The verdicts of `ruled`, with new ones for these items. It reads only the facts that are needed for them. */
 export async function tryRules(items: Iterable<Item>, ruled: Ruled, book: FactBook): Promise<Verdicts> {
   const { settings, relations } = ruled;
-  if (settings.rules.length === 0) return ruled.verdicts;
+  if (settings.rules.length === 0 && relations.chosen.size === 0) return ruled.verdicts;
+  const judge = (item: Item): Verdict | undefined => {
+    const [subject, chosen] = [book.subject(item, relations), relations.chosen.get(item)];
+    return chosen ? verdictWith(chosen, subject, settings) : verdictOn(subject, settings);
+  };
   let draft: VerdictsDraft | undefined;
   await book.resolve(
     items,
-    (item) => (isRuled(item, ruled) ? verdictOn(book.subject(item, relations), settings) : undefined),
+    (item) => (isRuled(item, ruled) ? judge(item) : undefined),
     (item, verdict) => (draft ??= new VerdictsDraft(ruled.verdicts)).set(item, verdict),
   );
   return draft ?? ruled.verdicts;

@@ -20,7 +20,7 @@ function listingsOf(item: Item, { each }: View, relations: Relations, book: Fact
   }
   const main = relations.mainOf(item);
   if ((main !== item && !isMediaName(item.name)) || relations.carriedBy(main)?.hidden) return [];
-  return (relations.carriedBy(main)?.albums ?? []).map((album) => {
+  return (relations.albumsOf(main) ?? []).map((album) => {
     const subject = book.subject(item, relations);
     subject.extras.album = album;
     return [album, subject];

@@ -4,6 +4,7 @@ import type { Decisions, Ruled } from "../decide/decisions.js";
 import { type Answers, answerTo, choiceOf, digestsOf, type Question } from "../decide/questions.js";
 import type { FactBook } from "../facts/book.js";
 import { describeFact } from "../facts/describe.js";
+import type { Choice } from "../model/choices.js";
 import { groupBy, obtain } from "../model/collections.js";
 import type { Item } from "../model/item-table.js";
 import { type Folder, pathOf } from "../model/item.js";
@@ -21,7 +22,7 @@ const SETTING: Record<About, string> = {
 
 const keyOf = (question: Question): string => `${question.about} ${digestsOf(question).join(" ")}`;
 
-/** The answers that a config remembers. Its file is opened at the first question. */
+/** The answers that a config remembers. Its file is opened when it is first needed. */
 export function rememberedAnswers({ answers: path }: Settings): { answers: Answers; file: () => AnswersFile } {
   let opened: AnswersFile | undefined;
   const file = (): AnswersFile => (opened ??= new AnswersFile(path));
@@ -103,6 +104,10 @@ export class Asker {
     this.#remembered = rememberedAnswers(settings);
     this.#book = book;
     this.#ask = ask;
+  }
+
+  get choices(): readonly Choice[] {
+    return this.#remembered.file().choices;
   }
 
   /** Calls `attempt`, asks what it leaves open, and calls it again, until no question is new. */

@@ -45,7 +45,10 @@ export function withDecidedCopies<Result>(
   use: (copies: FoundCopies, survey: Survey) => Promise<Result>,
 ): Promise<Result> {
   return withSurvey(withFlags(settings, options), session, options, async (survey) => {
-    const decisions = await decide(survey, rememberedAnswers(settings).answers, { reimport: false, copies: "all" });
+    const { answers, file } = rememberedAnswers(settings);
+    // A file that is left by choice is no part of a plan, but still a duplicate.
+    const choices = file().choices.filter(({ choice }) => choice !== "leave");
+    const decisions = await decide(survey, answers, { reimport: false, copies: "all", choices });
     return use(copiesOf(decisions, survey.book), survey);
   });
 }

@@ -1,17 +1,17 @@
-import { resolve } from "node:path";
 import type { Settings } from "../config/settings.js";
 import type { Decisions, Duplicate } from "../decide/decisions.js";
 import { isRuled } from "../decide/rules.js";
 import { describeFact } from "../facts/describe.js";
 import { type FactName, FACTS } from "../facts/table.js";
 import { isPinned, type Origin } from "../model/catalog.js";
+import { BY_CHOICE, describeChoice } from "../model/choices.js";
 import type { AbsentCopy } from "../model/duplicates.js";
 import { UserError } from "../model/errors.js";
 import { describeUse } from "../model/in-use.js";
-import { itemAt, itemsOf } from "../model/inventory.js";
+import { itemsOf } from "../model/inventory.js";
 import type { Item } from "../model/item-table.js";
 import { linkDestination, pathOf, type Root } from "../model/item.js";
-import { innermostRoot, joinPath, nameOf, parentOf, pathBelow, printable } from "../model/paths.js";
+import { innermostRoot, nameOf, parentOf, printable } from "../model/paths.js";
 import type { LeftAlone } from "../model/plan.js";
 import { Progress } from "../model/progress.js";
 import { OWN_PREFIX } from "../model/reserved-names.js";
@@ -21,9 +21,9 @@ import type { Operation } from "../operations/operation.js";
 import type { Rule } from "../rules/rule.js";
 import { whyNot } from "../rules/why-not.js";
 import { sourceTypeOf } from "../sources/table.js";
-import { rootPath } from "../volumes/local/spelling.js";
 import { statOf } from "../volumes/local/stat.js";
 import { findAbsentCopies } from "./absent-sources.js";
+import { findAt, findByOrigin, givenPath } from "./find-file.js";
 import { type Inspection, withInspection } from "./inspect.js";
 import { openJournal, type Session, using } from "./session.js";
 
@@ -49,6 +49,8 @@ export interface Explanation {
   /** What the file is to this config, as a sentence. */
   status: string;
   facts: Partial<Record<FactName, string>>;
+  /** What the user has decided for it, in words. */
+  choices: string[];
   /** In the order in which they are tried, up to the one that takes it. */
   rules: TriedRule[];
   /** What the next apply would do with it, or why it would leave it. */
@@ -71,25 +73,6 @@ const happening = (operation: { op: string; reason: string }): Happening => ({
   to: destinationOf(operation),
   reason: operation.reason,
 });
-
-/** The item at a path, the unit that holds it, or an entry of an archive. */
-function findAt({ inventory }: Inspection, path: string): Item | undefined {
-  for (let at = path; at !== "/"; at = parentOf(at)) {
-    const item = itemAt(inventory, at);
-    if (item && (at === path || item.details?.unit)) return item;
-  }
-  const inArchive = inventory.folders.find(({ folder }) => folder.archive && folder.path === parentOf(path));
-  return inArchive?.items.find(({ name }) => name === nameOf(path));
-}
-
-/** The managed file that once lay at a path of a source. */
-function findByOrigin({ inventory }: Inspection, path: string): Item | undefined {
-  const root = innermostRoot(inventory.roots, path);
-  const isIt = (origin: Origin): boolean =>
-    root !== undefined && origin.source === root.source?.name && origin.path === pathBelow(root.path, path);
-  return inventory.catalog.findLast(({ item, record }) => item && record.role !== "view" && record.origins.some(isIt))
-    ?.item;
-}
 
 async function readHistory(
   settings: Settings,
@@ -185,6 +168,7 @@ async function readFacts({ book, settings, decisions }: Inspection, item: Item):
 async function readRules({ book, settings, decisions }: Inspection, item: Item): Promise<TriedRule[]> {
   if (!isRuled(item, decisions)) return [];
   const taker = decisions.verdicts.ruleOf(item);
+  if (taker?.isChoice) return [];
   const tried = settings.rules.slice(0, taker ? settings.rules.indexOf(taker) + 1 : undefined);
   const whys = new Map<Rule, string | undefined>();
   await book.resolve(
@@ -192,7 +176,7 @@ async function readRules({ book, settings, decisions }: Inspection, item: Item):
     (rule) =>
       rule === taker
         ? (decisions.verdicts.wantedBy(item) ?? rule.action)
-        : whyNot(rule, book.subject(item, decisions.relations)),
+        : (whyNot(rule, book.subject(item, decisions.relations)) ?? `${BY_CHOICE} outranks it`),
     (rule, why) => whys.set(rule, why),
   );
   return tried.map((rule) => {
@@ -246,6 +230,7 @@ async function explainItem(inspection: Inspection, item: Item): Promise<Omit<Exp
   return {
     status: statusOf(item, decisions),
     facts: await readFacts(inspection, item),
+    choices: decisions.choices.get(decisions.relations.mainOf(item))?.map(describeChoice) ?? [],
     rules: await readRules(inspection, item),
     planned: plannedFor(inspection, item),
     left,
@@ -263,7 +248,7 @@ const isThere = (path: string): boolean => statOf(path) !== undefined;
 
 /** All that a config knows of one file: in a source, in a target, or gone from the path that it once had. */
 export async function explainFile(settings: Settings, session: Session, file: string): Promise<Explanation> {
-  const path = joinPath(rootPath(parentOf(resolve(file))), nameOf(resolve(file)));
+  const path = givenPath(file);
   const options = { isLenient: true, tells: (notice: { path?: string }) => notice.path === path };
   return withInspection(settings, session, options, async (inspection) => {
     const found = findAt(inspection, path);
@@ -286,6 +271,7 @@ export async function explainFile(settings: Settings, session: Session, file: st
       path,
       status,
       facts: {},
+      choices: [],
       rules: [],
       planned: [],
       duplicates: [],

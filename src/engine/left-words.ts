@@ -8,6 +8,7 @@ export const WHY_LEFT: Record<keyof LeftAlone, string> = {
   readOnly: "its source is read-only",
   deleted: "you removed it from the target",
   protected: "a rule protects it",
+  chosen: "you chose to leave it",
   orphan: "it is a sidecar with no main file",
   inUse: "it is in use",
 };

@@ -78,12 +78,16 @@ export interface DecidedPlan extends Plan {
 }
 
 /** Decides and plans. With `ask`, it puts open questions to the user; those that stay open are reported as problems. */
-export async function planSurvey(survey: Survey, options: DecideOptions, ask?: Ask): Promise<DecidedPlan> {
+export async function planSurvey(
+  survey: Survey,
+  options: Omit<DecideOptions, "choices">,
+  ask?: Ask,
+): Promise<DecidedPlan> {
   const { inventory, book, lastRun } = survey;
   const { reader } = book;
   refuseMovesOutOfBundles(inventory.roots);
   const asker = new Asker(survey, ask);
-  const decided = await asker.until((answers) => decide(survey, answers, options));
+  const decided = await asker.until((answers) => decide(survey, answers, { ...options, choices: asker.choices }));
   for (const notice of decided.notices) reader.progress.notify(notice);
   // The reading is done, and planning needs its memory.
   await reader.rest();

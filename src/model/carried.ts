@@ -1,6 +1,6 @@
 import type { Carried } from "./catalog.js";
 
-function union(a: string[] | undefined, b: string[] | undefined): string[] | undefined {
+export function union(a: string[] | undefined, b: string[] | undefined): string[] | undefined {
   return a && b ? [...new Set([...a, ...b])].sort() : (a ?? b);
 }
 

@@ -34,6 +34,8 @@ export interface Carried {
   hidden?: boolean;
   description?: string;
   taken?: Moment;
+  /** The date that the user chose for a similar file which it replaced. */
+  decided?: Moment;
   uploaded?: number;
   lat?: number;
   lon?: number;

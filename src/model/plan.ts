@@ -19,7 +19,15 @@ export function rootKey({ mark, path }: { mark?: string | undefined; path: strin
   return mark ?? path;
 }
 
-export const LEFT_REASONS = ["unmatched", "duplicate", "conflict", "readOnly", "deleted", "protected"] as const;
+export const LEFT_REASONS = [
+  "unmatched",
+  "duplicate",
+  "conflict",
+  "readOnly",
+  "deleted",
+  "protected",
+  "chosen",
+] as const;
 export type LeftReason = (typeof LEFT_REASONS)[number];
 
 /** Files that a plan leaves where they are, with the first few by name. */

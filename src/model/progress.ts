@@ -81,6 +81,12 @@ export class Progress {
     return new Progress({ signal: this.signal, onEvent });
   }
 
+  /** For work whose notices are beside the point of the command. */
+  withoutNotices(): Progress {
+    const onEvent = (event: ProgressEvent): void => (event.type === "notice" ? undefined : this.emit(event));
+    return new Progress({ signal: this.signal, onEvent });
+  }
+
   /** Lets signals and the display through during long synchronous work, and stops if asked to. */
   async breathe(): Promise<void> {
     if (performance.now() - this.#lastBreath > BREATHING_INTERVAL_MS) {

@@ -1,9 +1,11 @@
-import { withGains } from "./carried.js";
+import { union, withGains } from "./carried.js";
 import type { Carried, Origin } from "./catalog.js";
+import type { Chosen } from "./choices.js";
 import { Column } from "./column.js";
 import { CompanionList } from "./companions.js";
 import type { Item } from "./item-table.js";
 import { presentOrigin } from "./item.js";
+import type { Moment } from "./moment.js";
 import { nameOf, stemOf } from "./paths.js";
 
 /** How a companion follows its main file. */
@@ -17,14 +19,17 @@ export interface Following {
 
 const NO_ITEMS: readonly Item[] = [];
 
-/** What items have from other files: their companions, and the values and origins of sidecars and duplicates. */
+/** What items have from elsewhere: their companions, the values and origins of sidecars and duplicates, and choices. */
 export class Relations {
+  /** What the user has decided. The catalog does not get it, so that it can be forgotten. */
+  readonly chosen: ReadonlyMap<Item, Readonly<Chosen>>;
   protected readonly followings: Column<Following>;
   protected readonly lists: Column<CompanionList>;
   protected readonly carried: Column<Carried>;
   protected readonly origins: Column<Origin[]>;
 
-  constructor(other?: Relations) {
+  constructor(other?: Relations, chosen = other?.chosen) {
+    this.chosen = chosen ?? new Map();
     this.followings = new Column(other?.followings);
     this.lists = new Column(other?.lists);
     this.carried = new Column(other?.carried);
@@ -57,6 +62,17 @@ export class Relations {
     return this.carried.get(item) ?? item.managed?.record.carried;
   }
 
+  /** The albums of a file's set, with those that the user has put it in. */
+  albumsOf(item: Item): string[] | undefined {
+    const main = this.mainOf(item);
+    return union(this.carriedBy(main)?.albums, this.chosen.get(main)?.albums);
+  }
+
+  /** The date that the user has given it. It outranks all others. */
+  decidedDateOf(main: Item): Moment | undefined {
+    return this.chosen.get(main)?.taken ?? this.carriedBy(main)?.decided;
+  }
+
   /** The origins that the catalog has or will get for it; `undefined` if that is just where it lies. */
   knownOrigins(item: Item): Origin[] | undefined {
     return this.origins.get(item) ?? item.managed?.record.origins;
@@ -83,6 +99,7 @@ export class Relations {
 
   /** Whether it has nothing from any other file. */
   isAlone(item: Item): boolean {
+    if (this.chosen.size > 0 && this.chosen.has(item)) return false;
     return !this.followings.has(item) && !this.lists.has(item) && !this.carried.has(item) && !this.origins.has(item);
   }
 }

@@ -2,16 +2,19 @@ import { Column } from "./column.js";
 import type { Item } from "./item-table.js";
 import type { SkipReason, Status } from "./status.js";
 
-/** The status of each item at some stage. A stage can only skip more items than the one before it. */
+/** The status of each item at some stage. A stage can skip more items than the one before it, but never fewer. */
 export class Statuses {
   readonly #skipped: Column<SkipReason>;
+  /** Files that the user had put in their places, and has since chosen another for. */
+  readonly #unpinned: ReadonlySet<Item> | undefined;
 
-  constructor(skipped = new Column<SkipReason>()) {
+  constructor(skipped = new Column<SkipReason>(), unpinned?: ReadonlySet<Item>) {
     this.#skipped = skipped;
+    this.#unpinned = unpinned;
   }
 
   of(item: Item): Status {
-    return this.#skipped.has(item) ? "skipped" : item.statusAtScan;
+    return this.#skipped.has(item) ? "skipped" : this.#unpinned?.has(item) ? "managed" : item.statusAtScan;
   }
 
   whySkipped(item: Item): SkipReason | undefined {
@@ -30,7 +33,7 @@ export class Statuses {
 
   /** Whether Refinery may take it from where it lies. */
   isMovable(item: Item): boolean {
-    return !this.#skipped.has(item) && isMovableAtScan(item);
+    return !this.#skipped.has(item) && (isMovableAtScan(item) || this.#unpinned?.has(item) === true);
   }
 
   /** These statuses, with more items skipped. One that is skipped already keeps its reason. */
@@ -39,7 +42,11 @@ export class Statuses {
     for (const item of items) {
       if (!this.isSkipped(item)) (skipped ??= new Column(this.#skipped)).set(item, reasonFor(item));
     }
-    return skipped ? new Statuses(skipped) : this;
+    return skipped ? new Statuses(skipped, this.#unpinned) : this;
+  }
+
+  unpinning(items: readonly Item[]): Statuses {
+    return items.length === 0 ? this : new Statuses(this.#skipped, new Set(items));
   }
 }
 

@@ -1,12 +1,14 @@
 import type { Conflict, ConflictChoices } from "../decide/conflicts.js";
 import { leftBehindBy } from "../decide/decisions.js";
+import { isChosenCopy } from "../model/choices.js";
+import { flatten, groupBy } from "../model/collections.js";
 import type { ConflictMode } from "../model/config.js";
 import { Item } from "../model/item-table.js";
 import { pathOf } from "../model/item.js";
 import { isWithin, joinPath, nameOf, parentOf, pathBelow, printable } from "../model/paths.js";
 import type { Relations } from "../model/relations.js";
-import type { Draft } from "./draft.js";
 import { AlreadyThere } from "./already-there.js";
+import type { Draft } from "./draft.js";
 import { cleanName, companionEnding, fitStem, splitName } from "./file-names.js";
 import { type Occupant, type PlannedFolder, PlannedTree } from "./planned-tree.js";
 import { moreOf, type Placement, withCompanions } from "./tasks.js";
@@ -54,13 +56,11 @@ export class Assigner {
     this.#keepPlaces();
   }
 
-  /** Files that are managed already choose first, then newcomers, each in the order of the scan. */
+  /** Files that the user decided on choose first, then managed ones, then newcomers, each in the order of the scan. */
   assign(placements: readonly Placement[]): void {
     const open = placements.filter((placement) => placement.to === undefined);
-    const queue = [
-      ...open.filter((placement) => placement.item.managed),
-      ...open.filter((placement) => !placement.item.managed),
-    ];
+    const byTurn = groupBy(open, ({ item }) => (this.#isChosen(item) ? "chosen" : item.managed ? "managed" : "new"));
+    const queue = flatten((["chosen", "managed", "new"] as const).map((turn) => byTurn.get(turn) ?? []));
     const { mode } = this.#draft.settings.conflicts;
     if (mode === "overwrite" || mode === "ask") for (const placement of queue) this.#isThere(placement);
     for (const placement of queue)
@@ -77,6 +77,10 @@ export class Assigner {
   /** Lets an entry that is there now give up its name. */
   release(item: Item): void {
     this.#tree.existing(item.folder.path, item.folder.root).setLeaving(item, true);
+  }
+
+  #isChosen(item: Item): boolean {
+    return isChosenCopy(this.#draft.decisions.relations.chosen.get(item));
   }
 
   #keepPlaces(): void {
@@ -164,7 +168,7 @@ export class Assigner {
     let rivals = this.#acrossPool(placement, placement.wanted, folder);
     const isTaken = (name: string): boolean => rivals.some((rival) => rival.occupant(name));
     const isExempt = more?.view !== undefined || more?.main !== undefined || more?.role === "quarantined";
-    const choice = isExempt ? "rename" : this.#choices.get(item);
+    const choice = isExempt || this.#isChosen(item) ? "rename" : this.#choices.get(item);
     if (choice !== "skip" && !plain.some(isTaken)) return this.#claim(placement, folder, plain);
 
     const mode = choice ?? this.#unanswered(placement, rivals, plain[0] ?? "");
@@ -239,6 +243,7 @@ export class Assigner {
       (verdicts.actionOf(occupant) ?? "trash") === "trash" &&
       !this.#isNeeded(occupant) &&
       !inUse.uses.has(occupant) &&
+      !relations.chosen.has(occupant) &&
       !getsCompanion(occupant) &&
       !this.#alreadyThere.found.has(occupant);
     if (placement.more?.madeFrom || !occupants.every(mayGo)) return false;

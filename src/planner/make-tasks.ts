@@ -1,5 +1,6 @@
 import { type Decisions, type Duplicate, poolOf, targetOf } from "../decide/decisions.js";
 import { isPinned } from "../model/catalog.js";
+import { BY_CHOICE, isChosenCopy } from "../model/choices.js";
 import { obtain } from "../model/collections.js";
 import type { TransferMode } from "../model/config.js";
 import { itemAt, itemsOf, placedAs } from "../model/inventory.js";
@@ -10,6 +11,8 @@ import { QUARANTINE_FOLDER } from "../model/reserved-names.js";
 import type { Rule } from "../rules/rule.js";
 import type { Draft } from "./draft.js";
 import { type Label, moreOf, Placement, type PlacementDetails, type Removal } from "./tasks.js";
+
+const CHOICE_LABEL: Label = { group: "choices", reason: BY_CHOICE };
 
 function transferOf(item: Item, { statuses, relations }: Decisions): TransferMode {
   if (statuses.isMovable(item)) return relations.following(item)?.lent ? "copy" : "move";
@@ -87,6 +90,7 @@ export class TaskMaker {
   }
 
   #labelOf(rule: Rule): Label {
+    if (rule.isChoice) return CHOICE_LABEL;
     return obtain(this.#ruleLabels, rule, ({ name, reason }) => ({
       group: `rule ${name}`,
       reason: reason === undefined ? `rule ${name}` : `rule ${name}: ${reason}`,
@@ -98,6 +102,7 @@ export class TaskMaker {
     const { statuses, verdicts, duplicates, inUse, trimmed, orphans } = this.#decisions;
     const rule = verdicts.ruleOf(item);
     if (statuses.of(item) === "foreign") return this.#stay(item);
+    if (rule?.isChoice && rule.action) return draft.leave(item, "chosen");
     if (rule?.action === "ignore") return;
     if (rule?.action === "protect") {
       if (statuses.of(item) === "incoming") draft.leave(item, "protected");
@@ -123,7 +128,7 @@ export class TaskMaker {
     const target = targetOf(item, this.#decisions);
     const role = duplicates.hardLinks.has(item) ? "twin" : item.managed?.record.role;
     const { exact, similar } = draft.settings.duplicates;
-    const staysRedirected = role === "redirected" && [exact, similar].includes("redirect");
+    const staysRedirected = role === "redirected" && [exact, similar].includes("redirect") && !this.#isSpared(item);
     const wanted = verdicts.wantedBy(item);
     if (rule && target && wanted !== undefined && !staysRedirected) {
       if (role === undefined && this.#isUnchangedInPlace(item, target)) return;
@@ -132,6 +137,12 @@ export class TaskMaker {
     } else if (statuses.of(item) === "managed") this.#stay(item);
     else if (!rule && draft.settings.target !== undefined)
       draft.leave(item, orphans.has(item) ? "orphan" : "unmatched");
+  }
+
+  /** Whether the user has said that it is no duplicate. */
+  #isSpared(item: Item): boolean {
+    const chosen = this.#decisions.relations.chosen.get(item);
+    return isChosenCopy(chosen) || chosen?.keepAll === true;
   }
 
   /** Whether it is a placed file that has nothing to change. Most of a library is, and so needs no task. */

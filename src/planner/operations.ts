@@ -9,6 +9,7 @@ import type { Operation, Transfer } from "../operations/operation.js";
 import { otherNamesOf } from "./hard-links.js";
 import { linkText } from "./links.js";
 import type { Placement, Removal } from "./tasks.js";
+import { BY_CHOICE, type Chosen } from "../model/choices.js";
 
 /** Coarse volumes round a time by up to this much. */
 const TIME_SLACK = 2e6;
@@ -35,10 +36,23 @@ function remembered({ item, root, wanted, to, more }: Placement, { relations }: 
   };
 }
 
-function reasonOf({ item, label, more }: Placement, { duplicates, verdicts }: Decisions): string {
+/** The choices that a rule's verdict on a file can rest on. */
+function remarksOn(chosen: Chosen | undefined): string {
+  if (!chosen) return "";
+  const { keep, keepAll, taken, albums } = chosen;
+  const remarks = [
+    keep === true || keepAll ? "kept" : [],
+    taken === undefined ? [] : "date",
+    albums ? "album" : [],
+  ].flat();
+  return remarks.length === 0 ? "" : `; ${remarks.join(" and ")} by ${BY_CHOICE}`;
+}
+
+function reasonOf({ item, label, more }: Placement, { duplicates, relations, verdicts }: Decisions): string {
   const similar = more?.view ? undefined : duplicates.lookalikes.get(item)?.keeper;
   const doubt = label.reason.startsWith("rule ") ? verdicts.doubtAbout(item) : undefined;
-  const ruled = doubt === undefined ? label.reason : `${label.reason}; date in doubt: ${doubt}`;
+  const own = label.reason + remarksOn(more?.view ? undefined : relations.chosen.get(item));
+  const ruled = doubt === undefined ? own : `${own}; date in doubt: ${doubt}`;
   const reason = similar ? `${ruled}; similar to ${similar.name}` : ruled;
   return more?.note === undefined ? reason : `${reason}; ${more.note}`;
 }

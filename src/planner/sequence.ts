@@ -1,13 +1,14 @@
 import { createHash } from "node:crypto";
-import { type Decisions, leftBehindBy } from "../decide/decisions.js";
+import { type Decisions, type Duplicate, leftBehindBy } from "../decide/decisions.js";
+import { BY_CHOICE } from "../model/choices.js";
 import type { Item } from "../model/item-table.js";
 import { contentPath, fingerprintOf, pathOf, standsForFile } from "../model/item.js";
 import { compareText, joinPath } from "../model/paths.js";
 import { TEMPORARY_PREFIXES } from "../model/reserved-names.js";
 import type { Operation } from "../operations/operation.js";
 import type { Draft } from "./draft.js";
-import { deriving, removing, placing } from "./operations.js";
-import { type Removal, type Task, type Placement, withCompanions } from "./tasks.js";
+import { deriving, placing, removing } from "./operations.js";
+import { type Placement, type Removal, type Task, withCompanions } from "./tasks.js";
 
 function temporaryPath(folder: string, path: string): string {
   return joinPath(folder, TEMPORARY_PREFIXES.parked + createHash("sha256").update(path).digest("hex").slice(0, 16));
@@ -111,7 +112,7 @@ export class Sequence {
         // These form one set, so that a file is removed only if what takes its place really comes.
         isWhole ||=
           task.kind === "removal" &&
-          (task.makesRoom === true || task.duplicate?.similar !== undefined || task.item === top.task.item);
+          (task.makesRoom === true || this.#isReplacement(task.duplicate) || task.item === top.task.item);
         active.add(task);
         stack.push({ task, blockers: this.#blockers(task) });
       } else if (task && !this.#hasRun(task) && !this.#setAside.has(blocker)) {
@@ -158,12 +159,18 @@ export class Sequence {
 
   /** A placed file makes way for a better one only if that one is placed, which a conflict can prevent. */
   #lacksSuccessor({ item, duplicate }: Removal): boolean {
-    const keeper = item.managed && duplicate?.similar !== undefined ? duplicate.keeper : undefined;
+    const keeper = item.managed && this.#isReplacement(duplicate) ? duplicate?.keeper : undefined;
+    const task = keeper && this.#draft.tasks.get(keeper);
     return (
       keeper?.statusAtScan === "incoming" &&
       this.#decisions.verdicts.wantedBy(keeper) !== undefined &&
-      !this.#draft.tasks.has(keeper)
+      (task === undefined || (task.kind === "placement" && task.to === undefined))
     );
+  }
+
+  /** Whether a newcomer can be its keeper, though it is placed. */
+  #isReplacement(duplicate: Duplicate | undefined): boolean {
+    return duplicate?.similar !== undefined || duplicate?.why === BY_CHOICE;
   }
 
   #removing(removal: Removal): Operation {

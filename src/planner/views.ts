@@ -2,12 +2,14 @@ import { createHash } from "node:crypto";
 import { posix } from "node:path";
 import type { Decisions } from "../decide/decisions.js";
 import { originKey, wasEverEdited } from "../model/catalog.js";
+import { BY_CHOICE } from "../model/choices.js";
 import { addTo, groupBy } from "../model/collections.js";
 import { itemsOf, placedAs } from "../model/inventory.js";
 import type { Item } from "../model/item-table.js";
 import { contentSize, isSameFile, pathOf, type Root } from "../model/item.js";
 import { encodeLine } from "../model/json-line.js";
 import { compareText, joinPath, parentOf } from "../model/paths.js";
+import type { Relations } from "../model/relations.js";
 import type { View } from "../rules/rule.js";
 import type { Draft } from "./draft.js";
 import { linkText } from "./links.js";
@@ -65,12 +67,14 @@ function indexText(listed: readonly Listed[], index: string): string {
   return encodeLine(Object.fromEntries(lists), 2);
 }
 
-function placementsFor(view: View, listed: readonly Listed[]): Placement[] {
+function placementsFor(view: View, listed: readonly Listed[], relations: Relations): Placement[] {
   const { as: form, each } = view;
   if (form !== "json") {
     return listed.map(({ item, root, path, label }) => {
       const more = { role: "view", madeFrom: item, view: { form } } as const;
-      return new Placement(item, root, path, form, { group: GROUP, reason: `${each} ${label}` }, more);
+      const isChosen = each === "album" && relations.chosen.get(relations.mainOf(item))?.albums?.includes(label);
+      const reason = `${each} ${label}${isChosen ? `, by ${BY_CHOICE}` : ""}`;
+      return new Placement(item, root, path, form, { group: GROUP, reason }, more);
     });
   }
   return [...groupBy(listed, ({ root }) => root).values()].flatMap((files) =>
@@ -150,7 +154,7 @@ export function planViews(draft: Draft, release: (entry: Item) => void): Placeme
   const byView = groupBy(views.length === 0 ? [] : listFiles(draft), ({ view }) => view);
   const kept = new Set<Item>();
   const missing = views
-    .flatMap((view, index) => placementsFor(view, byView.get(index) ?? []))
+    .flatMap((view, index) => placementsFor(view, byView.get(index) ?? [], draft.decisions.relations))
     .filter((placement) => {
       const rivals = existing.get(joinPath(placement.root.path, placement.wanted));
       const entry = rivals?.find((each) => !kept.has(each) && matches(draft, each, placement));

@@ -26,7 +26,9 @@ export interface Rule {
   layout?: Layout;
   action?: Action;
   examples: Example[];
-  target?: Target;
+  target?: Target | undefined;
+  /** It is no rule of the config, but stands for a choice of the user's. */
+  isChoice?: true;
 }
 
 /** Ranks the files of a group of duplicates. The highest score wins. */

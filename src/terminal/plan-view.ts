@@ -55,6 +55,7 @@ const LEFT_WORDS: Record<keyof LeftAlone, { words: string; examples: number }> =
   readOnly: { words: "that an action cannot reach in a read-only source", examples: 3 },
   deleted: { words: "that you removed from the target (--reimport brings them back)", examples: 0 },
   protected: { words: "that a rule protects", examples: 0 },
+  chosen: { words: "by your choice (`refinery decide FILE --forget` ends it)", examples: 3 },
   inUse: { words: "in use (`refinery explain FILE` says why)", examples: 3 },
   orphan: { words: "with no main file to follow", examples: 10 },
 };
@@ -100,7 +101,7 @@ function* totalLines({ totals }: Summary, left: LeftAlone): Generator<string> {
 type Doubts = Pick<Progress, "problems" | "hasUnchecked">;
 
 /** Files that are left for any other reason are not where the config wants them. */
-const LEFT_AS_WANTED: readonly string[] = ["unmatched", "duplicate", "deleted", "protected", "orphan"];
+const LEFT_AS_WANTED: readonly string[] = ["unmatched", "duplicate", "deleted", "protected", "chosen", "orphan"];
 
 /** The last line of an empty plan. It says that the files match only if all were looked at, and do. */
 function verdictLine(left: LeftAlone, doubts: Doubts | undefined): string {

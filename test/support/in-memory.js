@@ -37,9 +37,9 @@ function settingsOf({ sources = { in: "move" }, ...config }) {
  * `files` maps paths, such as "in/a.jpg" and "out/b.jpg", to their text or to `{ text, ... }` with any of:
  * `taken`, its embedded date; `inode`, for hard links; `link`, for a symlink; `placed`, what its record holds beyond
  * the usual; `isGone`, for a record whose file was deleted; and `isUnreadable`.
- * `config.sources` maps names to transfers. The target is "out".
+ * `config.sources` maps names to transfers. The target is "out". `choices` are lines of `refinery decide`.
  */
-export function inMemory(files, config = {}) {
+export function inMemory(files, config = {}, choices = []) {
   const settings = settingsOf(config);
   const root = (path, more) => ({ path, sharesName: false, exists: true, volume: VOLUME, ...more });
   const target = root(`${TOP}/out`, { isTarget: true, receives: true });
@@ -85,7 +85,7 @@ export function inMemory(files, config = {}) {
   reader.table.finish();
   const book = new FactBook(reader, createClock(Date.UTC(2025, 0, 1), "UTC"), settings);
   const decideWith = (answers = () => undefined) =>
-    decide({ settings, inventory, book }, answers, { reimport: false, copies: "needed" });
+    decide({ settings, inventory, book }, answers, { reimport: false, copies: "needed", choices });
 
   return {
     items,

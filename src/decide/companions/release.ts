@@ -34,7 +34,7 @@ export async function releaseCompanions(ruled: Ruled, book: FactBook): Promise<P
     !(main.folder.root.source?.transfer === "move" && /\.(mov|mp4?)$/i.test(companion.name));
   const pairs: [companion: Item, main: Item][] = [];
   for (const main of itemsOf(inventory)) {
-    if (verdicts.isProtected(main)) continue;
+    if (verdicts.isProtected(main) || relations.chosen.get(main)?.leave) continue;
     for (const companion of relations.companionsOf(main)) {
       const mayGo = protectsAny || mayGoAlone(companion, main);
       if (mayGo && statuses.isOrganized(companion)) pairs.push([companion, main]);

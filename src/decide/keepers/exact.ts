@@ -1,6 +1,7 @@
 import type { Ranking } from "../../duplicates/rank.js";
 import type { FactBook } from "../../facts/book.js";
 import { originKey } from "../../model/catalog.js";
+import { BY_CHOICE, isChosenCopy } from "../../model/choices.js";
 import { addTo } from "../../model/collections.js";
 import type { ExactMode } from "../../model/config.js";
 import type { Item } from "../../model/item-table.js";
@@ -44,6 +45,7 @@ export class ExactKeepers {
     const known = this.#known;
     const groups = splitDatabases(known.contents, known.relations)
       .filter((set) => !set.every((item) => staysAmongPlaced(item, known)))
+      .filter((set) => !set.some((item) => known.relations.chosen.get(item)?.keepAll))
       .map((set) => this.#contenders(set))
       .filter((group) => group.length > 1);
     const mode = known.settings.duplicates.exact;
@@ -52,7 +54,9 @@ export class ExactKeepers {
       groups,
       (group) => this.#rank(group),
       (_, ranked) => {
-        if (mode === "ask" && this.#isAtStake(ranked)) toAsk.push(ranked);
+        const isAnswered = known.relations.chosen.get(ranked.overall.winner)?.keep === true;
+        if (mode === "ask" && isAnswered) this.#retireLosers(ranked, "trash");
+        else if (mode === "ask" && this.#isAtStake(ranked)) toAsk.push(ranked);
         else this.#retireLosers(ranked, mode === "ask" ? "skip" : mode);
       },
     );
@@ -66,7 +70,8 @@ export class ExactKeepers {
     const { winner } = overall;
     const known = this.#known;
     // A file that is protected or in the target stays whatever is answered, so no newcomer can be kept in its stead.
-    const isFixed = known.statuses.of(winner) !== "incoming" || known.verdicts.isProtected(winner);
+    const isFixed =
+      known.statuses.of(winner) !== "incoming" || known.verdicts.isProtected(winner) || this.#isChosen(winner);
     const choosable = isFixed
       ? group.filter((item) => precedenceOf(item, known) === precedenceOf(winner, known))
       : undefined;
@@ -111,9 +116,17 @@ export class ExactKeepers {
 
   #rank(group: readonly Item[]): Ranked {
     const overall = rankIdentical(group, this.#known, this.#book);
+    const { winner } = overall;
+    // A copy that the user chose takes the place of a managed one, if it is in a target or on its way there.
+    if (this.#isChosen(winner) && (this.#known.statuses.of(winner) !== "incoming" || hasPlace(winner, this.#known)))
+      return { group, overall, amongManaged: overall };
     const managed = group.filter((item) => this.#known.statuses.of(item) === "managed");
     const amongManaged = managed.length > 1 ? rankIdentical(managed, this.#known, this.#book) : undefined;
-    return { group, overall, amongManaged, betterNamed: this.#betterNamed(overall.winner, group) };
+    return { group, overall, amongManaged, betterNamed: this.#betterNamed(winner, group) };
+  }
+
+  #isChosen(item: Item): boolean {
+    return precedenceOf(item, this.#known) === BY_CHOICE;
   }
 
   #betterNamed(keeper: Item, group: readonly Item[]): Item | undefined {
@@ -138,6 +151,8 @@ export class ExactKeepers {
 
   #modeFor(loser: Item, keeper: Item, mode: Mode): Duplicate["mode"] | undefined {
     const { statuses } = this.#known;
+    const isReplaced = mode === "skip" && statuses.of(keeper) === "incoming" && this.#isChosen(keeper);
+    if (statuses.of(loser) === "managed" && isReplaced && hasPlace(keeper, this.#known)) return "trash";
     if (statuses.of(loser) === "managed") return mode === "skip" || mode === "rename" ? undefined : mode;
     // Content that is in the target already is not brought in again.
     const isThere = statuses.of(keeper) === "foreign";
@@ -152,7 +167,7 @@ export class ExactKeepers {
     const ranking = statuses.of(item) === "managed" && role !== "redirected" ? amongManaged : overall;
     const keeper = ranking?.winner;
     const isFixed = !statuses.isOrganized(item) || verdicts.isProtected(item) || role === "link" || role === "twin";
-    if (!keeper || keeper === item || isFixed) return undefined;
+    if (!keeper || keeper === item || isFixed || isChosenCopy(this.#known.relations.chosen.get(item))) return undefined;
     // A symlink holds no content of its own.
     return contentPath(keeper) === pathOf(item) ? undefined : ranking;
   }

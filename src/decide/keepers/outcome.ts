@@ -1,5 +1,5 @@
 import type { Contents } from "../../duplicates/contents.js";
-import { originKey } from "../../model/catalog.js";
+import { type Carried, originKey } from "../../model/catalog.js";
 import { withEnding } from "../../model/companions.js";
 import type { Item } from "../../model/item-table.js";
 import { presentOrigin } from "../../model/item.js";
@@ -48,7 +48,9 @@ export class Outcome {
   /** Passes on the values and the origins that the losers had. */
   inherit(keeper: Item, losers: readonly Item[]): void {
     const { relations, statuses, settings } = this.known;
-    const values = losers.flatMap((loser) => relations.carriedBy(loser) ?? []);
+    const values = losers.flatMap((loser) =>
+      [relations.carriedBy(loser), this.#chosenOnlyFor(loser, keeper)].flatMap((each) => each ?? []),
+    );
     const hasGained = relations.gainCarried(keeper, values);
     if (hasGained) this.changed.add(keeper);
     // A managed keeper's record is rewritten only if something will come of it.
@@ -58,6 +60,13 @@ export class Outcome {
     const distinct = new Map(origins.map((origin) => [originKey(origin), origin]));
     if (distinct.size > (relations.knownOrigins(keeper)?.length ?? 1))
       relations.setOrigins(keeper, [...distinct.values()]);
+  }
+
+  /** A choice goes by content, so a similar keeper must carry it on. */
+  #chosenOnlyFor(loser: Item, keeper: Item): Carried | undefined {
+    const { relations, contents } = this.known;
+    const { albums, taken } = relations.chosen.get(loser) ?? {};
+    return (albums ?? taken) === undefined || contents.areSame(loser, keeper) ? undefined : { albums, decided: taken };
   }
 
   /** Only its symlink tells that a source's file was brought in, if that was edited or its source renamed since. */

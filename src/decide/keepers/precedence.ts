@@ -1,5 +1,6 @@
 import { rank, type Ranking } from "../../duplicates/rank.js";
 import type { FactBook } from "../../facts/book.js";
+import { BY_CHOICE, isChosenCopy } from "../../model/choices.js";
 import type { Item } from "../../model/item-table.js";
 import { isWithin } from "../../model/paths.js";
 import { goesByContent } from "../../rules/keep.js";
@@ -7,6 +8,7 @@ import { type Duplicates, isContender, type Ruled, targetOf } from "../decisions
 
 /** What counts before `keep` does, best first. Each is also the reason that a plan gives. */
 const PRECEDENCE = [
+  BY_CHOICE,
   "protected",
   "already in the target",
   "already placed",
@@ -19,6 +21,9 @@ const PRECEDENCE = [
 export function precedenceOf(item: Item, ruled: Ruled): (typeof PRECEDENCE)[number] {
   const { statuses, verdicts } = ruled;
   const role = item.managed?.record.role;
+  const chosen = ruled.relations.chosen.get(item);
+  // A redirected duplicate that is given a place does not push its keeper out.
+  if (chosen?.keep || (isChosenCopy(chosen) && role !== "redirected")) return BY_CHOICE;
   if (verdicts.isProtected(item) && !(role === "link" && item.type === "symlink")) return "protected";
   if (statuses.of(item) === "foreign") return "already in the target";
   if (role === "redirected" || role === "link") return "a duplicate itself";

@@ -3,11 +3,13 @@ import { whatOnlyItHas } from "../../duplicates/similar/merits.js";
 import type { Copies, Shot } from "../../duplicates/similar/shots.js";
 import type { FactBook } from "../../facts/book.js";
 import { type FactValue, isMoment } from "../../facts/definition.js";
+import { BY_CHOICE, isChosenCopy } from "../../model/choices.js";
 import type { Item } from "../../model/item-table.js";
 import { contentSize, pathOf } from "../../model/item.js";
 import { printable } from "../../model/paths.js";
 import { counted } from "../../model/quantities.js";
 import { copyMarks, readability } from "../../rules/names.js";
+import { withoutSpared } from "../choices/similar.js";
 import { type CopyScope, filesWithContent } from "../copies.js";
 import { hasPlace, isContender } from "../decisions.js";
 import type { Questions } from "../questions.js";
@@ -36,7 +38,7 @@ export class SimilarKeepers {
   /** Gives the groups, each with the keeper that was chosen. */
   async choose(questions: Questions, scope: CopyScope): Promise<SimilarGroup[]> {
     const { similar: mode, keeperName } = this.#known.settings.duplicates;
-    const found = await this.#find(scope);
+    const found = withoutSpared(await this.#find(scope), this.#known.relations);
     const groups = mode === "ask" ? await this.#ask(found, questions) : found;
     for (const { keeper, others } of mode === "ask" ? [] : groups) {
       for (const { shot, why } of others) {
@@ -63,7 +65,9 @@ export class SimilarKeepers {
       return files.filter((item) => (verdicts.actionOf(relations.mainOf(item)) ?? "protect") === "protect");
     const isSetAside = (item: Item): boolean =>
       this.#outcome.deleted.has(item) ||
-      (settings.duplicates.similar === "redirect" && item.managed?.record.role === "redirected");
+      (settings.duplicates.similar === "redirect" &&
+        item.managed?.record.role === "redirected" &&
+        !relations.chosen.get(item)?.keep);
     return files.filter((item) => isContender(item, known) && !isSetAside(item));
   }
 
@@ -105,10 +109,13 @@ export class SimilarKeepers {
     for (const group of toAsk) {
       const shots = shotsOf(group);
       const choosable = group.keeper.isProtected ? filesOf(shots.filter(({ isProtected }) => isProtected)) : undefined;
-      const choice = questions.choose("similar", filesOf(shots), choosable);
+      const choice = group.keeper.isChosen
+        ? group.keeper.copies[0]
+        : questions.choose("similar", filesOf(shots), choosable);
       if (typeof choice === "string") continue;
       const keeper = shots.find(({ copies }) => copies[0] === choice) ?? group.keeper;
-      const others = shots.filter((shot) => shot !== keeper).map((shot) => ({ shot, why: "your answer" }));
+      const why = keeper.isChosen ? BY_CHOICE : "your answer";
+      const others = shots.filter((shot) => shot !== keeper).map((shot) => ({ shot, why }));
       if (keeper !== group.keeper) answered.set(group, { keeper, others });
       for (const { shot, why } of others) {
         if (choice) this.#setAside(shot, keeper, why, "trash");
@@ -140,7 +147,7 @@ export class SimilarKeepers {
         ? this.#known.verdicts.isProtected(item) ||
           this.#known.settings.target === undefined ||
           hasPlace(item, this.#known)
-        : item.managed?.record.role !== "redirected",
+        : item.managed?.record.role !== "redirected" || this.#known.relations.chosen.get(item)?.keep,
     );
   }
 
@@ -171,7 +178,12 @@ export class SimilarKeepers {
   #setAside(shot: Shot, best: Shot, why: string, wanted: Mode): void {
     const [keeper] = best.copies;
     const similar = this.#book.reader.known(keeper, "sha256");
-    if (shot.isProtected || similar === undefined) return;
+    if (
+      shot.isProtected ||
+      shot.copies.some((item) => isChosenCopy(this.#known.relations.chosen.get(item))) ||
+      similar === undefined
+    )
+      return;
     const reason = this.#reasonToKeepBoth(shot, best);
     if (reason !== undefined) return this.#report(shot, best, why, `but is kept too, as ${reason}`);
     const losers: Item[] = [];
@@ -191,7 +203,9 @@ export class SimilarKeepers {
     const takenOf = (item: Item): FactValue | undefined =>
       this.#book.subject(item, this.#known.relations).facts("taken");
     const isSure = (item: Item): boolean =>
-      ["embedded", "sidecar"].includes(String(this.#book.subject(item, this.#known.relations).facts("takenFrom")));
+      ["decision", "embedded", "sidecar"].includes(
+        String(this.#book.subject(item, this.#known.relations).facts("takenFrom")),
+      );
     await this.#book.resolve(
       this.#heirs.filter(
         ([keeper]) => this.#known.statuses.of(keeper) !== "foreign" && this.#known.settings.usedFacts.has("taken"),

@@ -1,4 +1,5 @@
 import type { Subject } from "../../facts/table.js";
+import { BY_CHOICE } from "../../model/choices.js";
 import { contentSize } from "../../model/item.js";
 import { goesByName } from "../../rules/keep.js";
 import type { KeepCriterion } from "../../rules/rule.js";
@@ -83,6 +84,7 @@ const AT_EQUAL_QUALITY: Merit[] = [
   { score: ({ shot }) => qualityOf(shot), explain: byQuality },
 ];
 
+const CHOSEN = having(BY_CHOICE, ({ shot }) => shot.isChosen);
 const PROTECTED = having("protected", ({ shot }) => shot.isProtected);
 
 /** These criteria go by the fingerprint here, as headers know nothing of black bars or of a JPEG's quality. */
@@ -105,6 +107,7 @@ export function meritsFor(keep: readonly KeepCriterion[]): Merit[] {
   const firstOnNames = keep.findIndex((each, at) => lastOnQuality >= 0 && at > lastOnQuality && goesByName(each));
   const split = firstOnNames < 0 ? keep.length : firstOnNames;
   return [
+    CHOSEN,
     PROTECTED,
     ...keep.slice(0, split).flatMap(meritsOf),
     ...AT_EQUAL_QUALITY,

@@ -13,7 +13,7 @@ import type { Relations } from "../../model/relations.js";
 export type Copies = readonly [Item, ...Item[]];
 
 /** One content that is a picture or a video, with its fingerprint. */
-export type Shot = { copies: Copies; isProtected: boolean } & (
+export type Shot = { copies: Copies; isProtected: boolean; isChosen: boolean } & (
   { medium: "picture"; fingerprint: PictureFingerprint } | { medium: "video"; fingerprint: VideoFingerprint }
 );
 
@@ -48,6 +48,7 @@ export async function shotsAmong(contents: readonly Copies[], book: FactBook, kn
     );
   }
 
+  const isChosen = (item: Item): boolean => known.relations.chosen.get(item)?.keep === true;
   const shots: Shot[] = [];
   // Videos come first, so that a missing ffmpeg stops the work before it has taken long.
   for (const medium of ["video", "picture"] as const) {
@@ -58,7 +59,13 @@ export async function shotsAmong(contents: readonly Copies[], book: FactBook, kn
     for (const copies of media[medium]) {
       const fingerprint = reader.known(copies[0], medium);
       if (isFingerprint(fingerprint))
-        shots.push({ copies, isProtected: copies.some(known.isProtected), medium, fingerprint } as Shot);
+        shots.push({
+          copies,
+          isProtected: copies.some(known.isProtected),
+          isChosen: copies.some(isChosen),
+          medium,
+          fingerprint,
+        } as Shot);
       else if (fingerprint && "failure" in fingerprint) reader.reportUndecoded(copies[0], fingerprint);
     }
   }

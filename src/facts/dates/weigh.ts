@@ -8,7 +8,7 @@ import { inLocalTime, offsetInName } from "./local-time.js";
 /** The date that a file gets, and what speaks against it. */
 export interface Dating {
   moment?: Moment;
-  from?: DateSource;
+  from?: DateSource | "decision";
   doubt?: string | undefined;
 }
 
@@ -65,6 +65,8 @@ function placeholderIn(main: FactSource): string | undefined {
 
 function weigh(source: FactSource): Dating {
   const main = mainOf(source);
+  const decided = main.relations.decidedDateOf(main.item);
+  if (decided !== undefined) return { moment: decided, from: "decision" };
   const { dates } = source.settings;
   for (const [index, from] of dates.entries()) {
     if (source.isWaiting) return {};

@@ -30,8 +30,8 @@ export const TAKEOUT_FACTS = {
   albums: {
     type: "list",
     cost: Cost.free,
-    about: "The Google Photos albums of all copies of the item.",
-    get: (source) => carriedOf(source)?.albums,
+    about: "The albums of all copies of the item: from an export, or from `refinery decide`.",
+    get: ({ item, relations }) => relations.albumsOf(item),
   },
   people: {
     type: "list",

@@ -1,0 +1,31 @@
+import { resolve } from "node:path";
+import type { Origin } from "../model/catalog.js";
+import { itemAt } from "../model/inventory.js";
+import type { Item } from "../model/item-table.js";
+import { innermostRoot, joinPath, nameOf, parentOf, pathBelow } from "../model/paths.js";
+import { rootPath } from "../volumes/local/spelling.js";
+import type { Survey } from "./survey.js";
+
+/** A path as the user gave it, in the form in which scans and the journal have it. A symlink at its end is not followed. */
+export function givenPath(file: string): string {
+  return joinPath(rootPath(parentOf(resolve(file))), nameOf(resolve(file)));
+}
+
+/** The item at a path, the unit that holds it, or an entry of an archive. */
+export function findAt({ inventory }: Pick<Survey, "inventory">, path: string): Item | undefined {
+  for (let at = path; at !== "/"; at = parentOf(at)) {
+    const item = itemAt(inventory, at);
+    if (item && (at === path || item.details?.unit)) return item;
+  }
+  const inArchive = inventory.folders.find(({ folder }) => folder.archive && folder.path === parentOf(path));
+  return inArchive?.items.find(({ name }) => name === nameOf(path));
+}
+
+/** The managed file that once lay at a path of a source. */
+export function findByOrigin({ inventory }: Pick<Survey, "inventory">, path: string): Item | undefined {
+  const root = innermostRoot(inventory.roots, path);
+  const isIt = (origin: Origin): boolean =>
+    root !== undefined && origin.source === root.source?.name && origin.path === pathBelow(root.path, path);
+  return inventory.catalog.findLast(({ item, record }) => item && record.role !== "view" && record.origins.some(isIt))
+    ?.item;
+}
