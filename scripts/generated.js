@@ -78,6 +78,7 @@ function reference() {
     ...table("### In a source", ["Key", "Meaning"], keyRows(schema.definitions.source)),
     ...table("### In a rule", ["Key", "Meaning"], keyRows(schema.definitions.rule)),
     ...table("### In a view", ["Key", "Meaning"], keyRows(schema.definitions.view)),
+    ...table("### In a companion", ["Key", "Meaning"], keyRows(schema.definitions.companion)),
     ...table(
       "## Facts",
       ["Fact", "Type", "Meaning"],

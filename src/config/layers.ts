@@ -77,7 +77,7 @@ export class Layers {
   }
 
   /** The config's own list, which a profile replaces, and then those of the packs. */
-  lists<Key extends "rules" | "units" | "views">(key: Key): Found<NonNullable<Written[Key]>>[] {
+  lists<Key extends "rules" | "units" | "views" | "companions">(key: Key): Found<NonNullable<Written[Key]>>[] {
     return [...this.#from(this.#own, key).slice(0, 1), ...this.#from(this.#packs, key)];
   }
 

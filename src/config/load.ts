@@ -9,6 +9,7 @@ import { DEFAULT_KEEP, keepCriterion } from "../rules/keep.js";
 import type { KeepCriterion, Layout } from "../rules/rule.js";
 import { suggest } from "../rules/suggest.js";
 import { isRedisUrl, REDIS_ADVICE } from "../workers/fleet/address.js";
+import { readCompanions } from "./companions.js";
 import { RuleCompiler } from "./compile-rules.js";
 import { readContent } from "./content.js";
 import { entriesOf, type Found, Layers } from "./layers.js";
@@ -131,6 +132,7 @@ function compileSettings(file: string, profile: string | undefined, mistakes: Mi
       .lists("units")
       .flatMap(entriesOf)
       .map((unit) => compiler.condition(unit)),
+    companions: readCompanions(layers),
     keep: readKeep(layers, compiler, sources),
     duplicates: {
       exact: layers.duplicates("exact")?.value ?? "skip",

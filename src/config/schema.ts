@@ -83,6 +83,16 @@ const VIEW = map(
   ["each", "layout"],
 );
 
+const COMPANION = map(
+  {
+    of: texts("The main files: extensions, or `image`, `raw`, `video` and `audio`."),
+    name: text(
+      "The companion's path from the main file's folder, with that file's `{{stem}}` or `{{name}}`. `*`, `?` and `{{ext}}` can follow it.",
+    ),
+  },
+  ["of", "name"],
+);
+
 const CRITERION = {
   if: { type: "object" },
   then: map({ prefer: ref("condition") }, ["prefer"]),
@@ -93,6 +103,7 @@ const CRITERION = {
 const SHARED = {
   rules: list(ref("rule"), "The first rule that matches takes the file."),
   units: list(ref("condition"), "Folders that stay whole, beside checkouts and bundles."),
+  companions: list(ref("companion"), "Further files that follow the file that they are named after."),
   views: list(ref("view"), "Further listings of the placed files."),
   use: texts("Packs, by name or path. Their rules are tried after these."),
   keep: list(CRITERION, "Ranks duplicates. The first criterion that tells two apart decides."),
@@ -178,6 +189,7 @@ export interface Definitions {
   source: typeof SOURCE;
   rule: typeof RULE;
   view: typeof VIEW;
+  companion: typeof COMPANION;
   profile: typeof PROFILE;
 }
 
@@ -224,6 +236,7 @@ export function buildSchema(of: "config" | "pack", forEditors: boolean): Schema 
       ...(isConfig && { source: SOURCE, profile: PROFILE }),
       rule: RULE,
       view: VIEW,
+      companion: COMPANION,
       ...(forEditors ? conditionDefinitions() : { condition: {} }),
     },
   };

@@ -1,5 +1,6 @@
 import type { ContentSettings } from "../content/settings.js";
 import type { FactName } from "../facts/table.js";
+import type { CompanionRule } from "../formats/companion-table.js";
 import type { ConflictMode, ExactMode, KeeperName, SimilarMode, Source, Strictness, Target } from "../model/config.js";
 import type { DateSource, ZoneSource } from "../model/moment.js";
 import type { Condition, KeepCriterion, Layout, Rule, View } from "../rules/rule.js";
@@ -22,6 +23,7 @@ export interface Settings {
   target?: Target;
   rules: Rule[];
   units: Condition[];
+  companions: CompanionRule[];
   keep: KeepCriterion[];
   duplicates: Strictness & {
     exact: ExactMode;

@@ -35,6 +35,7 @@ type WrittenProfile = Fitting<Definitions["profile"]>;
 export type Written = WrittenProfile & { profiles?: Record<string, WrittenProfile | undefined> };
 export type WrittenSource = Exclude<Fitting<Definitions["source"]>, string>;
 export type WrittenRule = Fitting<Definitions["rule"]>;
+export type WrittenCompanion = Fitting<Definitions["companion"]>;
 export type WrittenExample = NonNullable<NonNullable<WrittenRule["examples"]>[number]>;
 export type WrittenTarget = NonNullable<Written["target"]>;
 export type WrittenContent = NonNullable<Written["content"]>;

@@ -18,6 +18,8 @@ import { findReplacedLinks, inheritFromLinks } from "./replaced-links.js";
 import { tryRules } from "./rules.js";
 import { Verdicts } from "./verdicts.js";
 import { renderViews } from "./views.js";
+import { warnOfLeftBehind } from "./companions/left-behind.js";
+import { stemSharing } from "./companions/shots.js";
 
 /** A config, what its scan found, and the facts of those files. */
 export interface Scanned {
@@ -54,7 +56,12 @@ async function group({ settings, inventory, book }: Scanned, options: DecideOpti
   const imported = await findImported(inventory, book.reader, options.reimport);
   const replacedLinks = findReplacedLinks(inventory);
   const remaining = imported.statuses.skipping(replacedLinks.values(), () => "replacedLink");
-  const companions = await findCompanions(inventory, { ...imported, statuses: remaining }, book.reader);
+  const companions = await findCompanions(
+    inventory,
+    settings.companions,
+    { ...imported, statuses: remaining },
+    book.reader,
+  );
   const { orphans, notices } = companions;
   const joined = { ...companions, inventory, relations: inheritFromLinks(replacedLinks, companions.relations) };
   const { statuses, relations, choices } = await applyChoices(options.choices, joined, book.reader);
@@ -80,7 +87,8 @@ async function judge(grouped: Grouped, book: FactBook, answers: Answers, options
     contents,
     views,
     digestOf,
-    notices: [...grouped.notices, ...keepers.notices],
+    mayShareStem: await stemSharing({ ...ruled, ...keepers }, reader),
+    notices: [...grouped.notices, ...warnOfLeftBehind(ruled), ...keepers.notices],
   };
 }
 

@@ -84,6 +84,8 @@ export interface Decisions extends Ruled {
   readonly views: ReadonlyColumn<readonly ViewEntry[]>;
   /** The digest of a file, if it has been read. */
   readonly digestOf: (item: Item) => string | undefined;
+  /** Whether two pictures, videos or sidecars of different sets may have one stem in one folder. */
+  readonly mayShareStem: (a: Item, b: Item) => boolean;
   /** What `ask` modes leave to the user, and no answer covers. These files stay as they are. */
   readonly questions: readonly Question[];
   readonly notices: readonly Notice[];

@@ -19,7 +19,8 @@ function listingsOf(item: Item, { each }: View, relations: Relations, book: Fact
     return [...byPlace].map(([place, origin]) => [place, book.subject(item, relations, origin)]);
   }
   const main = relations.mainOf(item);
-  if ((main !== item && !isMediaName(item.name)) || relations.carriedBy(main)?.hidden) return [];
+  if ((main !== item && (!isMediaName(item.name) || item.name.startsWith("._"))) || relations.carriedBy(main)?.hidden)
+    return [];
   return (relations.albumsOf(main) ?? []).map((album) => {
     const subject = book.subject(item, relations);
     subject.extras.album = album;

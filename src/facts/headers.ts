@@ -1,4 +1,4 @@
-import { fileType } from "../formats/file-types.js";
+import { isShotName } from "../formats/companion-names.js";
 import type { Media } from "../formats/media/findings.js";
 import type { Carried } from "../model/catalog.js";
 import type { Item } from "../model/item-table.js";
@@ -22,8 +22,9 @@ export function mediaOf(source: FactSource, item = source.item): Media | undefin
   return media || undefined;
 }
 
-const isXmp = (item: Item): boolean => extensionOf(item.name) === "xmp";
-const isShot = (item: Item): boolean => ["image", "video"].includes(fileType(extensionOf(item.name), "").kind);
+const isXmp = ({ name }: Item): boolean => extensionOf(name) === "xmp" && !name.startsWith("._");
+/** A THM is a small JPEG, in which older cameras keep what they know of a clip or a RAW. */
+const isShot = ({ name }: Item): boolean => isShotName(name) || /^(?!\._).*\.thm$/i.test(name);
 
 /** The main file of the item's set, which all members take their date and place from. */
 export function mainOf(source: FactSource): FactSource {
@@ -50,7 +51,12 @@ export const shotsOf = ({ item, relations }: FactSource): Item[] => [
   item,
   ...relations.companionsOf(item).filter(isShot),
 ];
-export const sidecarsOf = ({ item, relations }: FactSource): Item[] => relations.companionsOf(item).filter(isXmp);
+/** One that another program has written in the library is newer than one that came with the file. */
+export const sidecarsOf = ({ item, relations }: FactSource): Item[] =>
+  relations
+    .companionsOf(item)
+    .filter(isXmp)
+    .sort((a, b) => Number(!relations.following(a)?.isGuest) - Number(!relations.following(b)?.isGuest));
 export const carriedOf = ({ item, relations }: FactSource): (Carried | undefined)[] =>
   [item, ...relations.companionsOf(item)].map((each) => relations.carriedBy(each));
 

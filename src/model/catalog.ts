@@ -1,3 +1,4 @@
+import type { Head } from "./companions.js";
 import type { Moment } from "./moment.js";
 
 export type EntryType = "file" | "symlink" | "folder";
@@ -59,7 +60,7 @@ export interface Remembered {
   /** The user put it where it is. No rule, layout or duplicate mode takes it from there. */
   pinned?: true | undefined;
   /** `of` is the `originKey` of the main file; `tail` follows that file's stem. */
-  companion?: { of: string; tail: string };
+  companion?: { of: string; tail: string; head?: Head | undefined; isPart?: true | undefined };
   carried?: Carried;
   /** The form of a view's entry. */
   view?: string;

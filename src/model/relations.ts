@@ -2,19 +2,21 @@ import { union, withGains } from "./carried.js";
 import type { Carried, Origin } from "./catalog.js";
 import type { Chosen } from "./choices.js";
 import { Column } from "./column.js";
-import { CompanionList } from "./companions.js";
+import { CompanionList, type Head, type Naming } from "./companions.js";
 import type { Item } from "./item-table.js";
 import { presentOrigin } from "./item.js";
 import type { Moment } from "./moment.js";
 import { nameOf, stemOf } from "./paths.js";
 
 /** How a companion follows its main file. */
-export interface Following {
+export interface Following extends Naming {
   main: Item;
-  /** What follows the stem of the main file in its name, such as ".xmp" or ".jpg.json". */
-  tail: string;
   /** It belongs to a duplicate that stays, so the keeper gets a copy. */
   lent?: true | undefined;
+  /** Another program has written it beside a placed file, and goes on changing it. So it gets no record. */
+  isGuest?: true | undefined;
+  /** It holds some of the main file's content, as a part of a split archive does. */
+  isPart?: true | undefined;
 }
 
 const NO_ITEMS: readonly Item[] = [];
@@ -54,8 +56,8 @@ export class Relations {
   }
 
   /** The companion that `main` has in the place of one with this tail. */
-  companionAt(main: Item, tail: string): Item | undefined {
-    return this.lists.get(main)?.at(tail);
+  companionAt(main: Item, tail: string, head?: Head): Item | undefined {
+    return this.lists.get(main)?.at({ tail, head });
   }
 
   carriedBy(item: Item): Carried | undefined {
@@ -112,9 +114,9 @@ export class RelationsDraft extends Relations {
   readonly #own = new Column<CompanionList>();
 
   /** Makes `companion` follow `main`. If its place is taken, its tail gets a number. */
-  attach(main: Item, companion: Item, tail: string, lent?: true): void {
+  attach(main: Item, companion: Item, tail: string, more: Omit<Following, "main" | "tail"> = {}): void {
     const list = this.#own.get(main) ?? this.#newList(main, () => true);
-    this.followings.set(companion, { main, tail: list.add(companion, tail), lent });
+    this.followings.set(companion, { main, tail: list.add(companion, { tail, head: more.head }), ...more });
   }
 
   detach(companion: Item): void {

@@ -7,8 +7,10 @@ export class Statuses {
   readonly #skipped: Column<SkipReason>;
   /** Files that the user had put in their places, and has since chosen another for. */
   readonly #unpinned: ReadonlySet<Item> | undefined;
+  readonly #guests: ReadonlySet<Item> | undefined;
 
-  constructor(skipped = new Column<SkipReason>(), unpinned?: ReadonlySet<Item>) {
+  constructor(skipped = new Column<SkipReason>(), unpinned?: ReadonlySet<Item>, guests?: ReadonlySet<Item>) {
+    this.#guests = guests;
     this.#skipped = skipped;
     this.#unpinned = unpinned;
   }
@@ -28,12 +30,14 @@ export class Statuses {
   /** Whether the config says where it belongs. */
   isOrganized(item: Item): boolean {
     const status = this.of(item);
-    return status === "incoming" || status === "managed";
+    return status === "incoming" || status === "managed" || (status === "foreign" && this.#isGuest(item));
   }
 
   /** Whether Refinery may take it from where it lies. */
   isMovable(item: Item): boolean {
-    return !this.#skipped.has(item) && (isMovableAtScan(item) || this.#unpinned?.has(item) === true);
+    return (
+      !this.#skipped.has(item) && (isMovableAtScan(item) || this.#unpinned?.has(item) === true || this.#isGuest(item))
+    );
   }
 
   /** These statuses, with more items skipped. One that is skipped already keeps its reason. */
@@ -42,11 +46,20 @@ export class Statuses {
     for (const item of items) {
       if (!this.isSkipped(item)) (skipped ??= new Column(this.#skipped)).set(item, reasonFor(item));
     }
-    return skipped ? new Statuses(skipped, this.#unpinned) : this;
+    return skipped ? new Statuses(skipped, this.#unpinned, this.#guests) : this;
   }
 
   unpinning(items: readonly Item[]): Statuses {
-    return items.length === 0 ? this : new Statuses(this.#skipped, new Set(items));
+    return items.length === 0 ? this : new Statuses(this.#skipped, new Set(items), this.#guests);
+  }
+
+  /** These statuses, with the foreign sidecars that go where their placed main files go. */
+  withGuests(guests: ReadonlySet<Item>): Statuses {
+    return guests.size === 0 ? this : new Statuses(this.#skipped, this.#unpinned, guests);
+  }
+
+  #isGuest(item: Item): boolean {
+    return this.#guests?.has(item) === true;
   }
 }
 

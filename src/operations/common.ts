@@ -17,13 +17,23 @@ import type { DoneOperation, Reversal, SpaceUse } from "./kind.js";
 
 const texts = optional(listOf(isText));
 
+const isPieceOfName = (text: unknown): text is string => isText(text) && !/[/\0]/.test(text);
+const isWayToFolder = (text: unknown): text is string =>
+  isText(text) && (text === ".." || isPlainPath(`/${text.replace(/^\.\.\//, "")}`));
+const isHead = hasShape({
+  folder: optional(isWayToFolder),
+  prefix: optional(isPieceOfName),
+  swap: optional(listOf(isPieceOfName)),
+  name: optional(isPieceOfName),
+});
+
 /** Only the keys that can reach a path or a layout are checked. */
 const isRemembered = hasShape({
   origins: listOf(hasShape({ source: isText, path: isText, size: isCount, mtime: isNumber, root: optional(isText) })),
   wanted: optional(isText),
   role: oneOf(undefined, ...ROLES),
   pinned: oneOf(undefined, true),
-  companion: optional(hasShape({ of: isText, tail: (tail): tail is string => isText(tail) && !/[/\0]/.test(tail) })),
+  companion: optional(hasShape({ of: isText, tail: isPieceOfName, head: optional(isHead) })),
   carried: optional(hasShape({ albums: texts, people: texts, description: optional(isText), stem: optional(isText) })),
 }) as Check<Remembered>;
 

@@ -6,11 +6,10 @@ import type { ConflictMode } from "../model/config.js";
 import { Item } from "../model/item-table.js";
 import { pathOf } from "../model/item.js";
 import { isWithin, joinPath, nameOf, parentOf, pathBelow, printable } from "../model/paths.js";
-import type { Relations } from "../model/relations.js";
 import { AlreadyThere } from "./already-there.js";
 import type { Draft } from "./draft.js";
-import { cleanName, companionEnding, fitStem, splitName } from "./file-names.js";
-import { type Occupant, type PlannedFolder, PlannedTree } from "./planned-tree.js";
+import { type Occupant, PlannedTree } from "./planned-tree.js";
+import { pathOfCompanion, type Place, SetNamer } from "./set-names.js";
 import { moreOf, type Placement, withCompanions } from "./tasks.js";
 
 const isPlacement = (occupant: Occupant | undefined): occupant is Placement =>
@@ -26,15 +25,7 @@ function isInPlace({ item, root, wanted, more }: Placement): boolean {
     : asked === wanted && isWithin(item.folder.path, root.path);
 }
 
-function endingOfCompanion(stem: string, ending: string, { item }: Placement, relations: Relations): string {
-  return companionEnding(stem, ending, relations.endingOf(relations.mainOf(item)), relations.tailOf(item));
-}
-
-/** The name that a companion asks for, given the name of its main file. */
-function companionName(mainName: string, companion: Placement, relations: Relations): string {
-  const [stem, ending] = splitName(mainName, false);
-  return stem + endingOfCompanion(stem, ending, companion, relations);
-}
+const isTaken = ({ folder, name }: Place): boolean => folder.occupant(name) !== undefined;
 
 /** Gives each placement a path that no other entry has in the tree as it will be, and resolves conflicts on the way. */
 export class Assigner {
@@ -44,15 +35,16 @@ export class Assigner {
   readonly #tree: PlannedTree;
   readonly #alreadyThere: AlreadyThere;
   readonly #isNeeded: (item: Item) => boolean;
-  readonly #suffix: (number: number) => string;
+  readonly #namer: SetNamer;
 
   constructor(draft: Draft, isNeeded: (item: Item) => boolean, choices: ConflictChoices) {
     this.#choices = choices;
     this.#draft = draft;
     this.#isNeeded = isNeeded;
     this.#alreadyThere = new AlreadyThere(draft);
-    this.#suffix = (number) => draft.settings.conflicts.suffix.replace("{{n}}", String(number));
-    this.#tree = new PlannedTree(draft.inventory, (item) => this.#isLeaving(item), this.#suffix);
+    const suffix = (number: number): string => draft.settings.conflicts.suffix.replace("{{n}}", String(number));
+    this.#tree = new PlannedTree(draft.inventory, (item) => this.#isLeaving(item), suffix);
+    this.#namer = new SetNamer(this.#tree, draft.decisions.relations, suffix);
     this.#keepPlaces();
   }
 
@@ -98,12 +90,11 @@ export class Assigner {
   }
 
   #nameCompanions(placement: Placement, mainPath: string): void {
+    const { relations } = this.#draft.decisions;
     for (const companion of placement.more?.companions ?? []) {
-      companion.wanted = pathBelow(
-        placement.root.path,
-        joinPath(parentOf(mainPath), companionName(nameOf(mainPath), companion, this.#draft.decisions.relations)),
-      );
-      if (isInPlace(companion)) companion.to = pathOf(companion.item);
+      companion.wanted = pathOfCompanion(pathBelow(placement.root.path, mainPath), companion, relations);
+      const isAtHome = relations.following(companion.item)?.isGuest && mainPath === pathOf(placement.item);
+      if (isAtHome || isInPlace(companion)) companion.to = pathOf(companion.item);
     }
   }
 
@@ -115,30 +106,15 @@ export class Assigner {
     return task.transfer === "move" && task.to !== pathOf(item) && !leavesFolder;
   }
 
-  /** For each number, the names of a placement and its companions. 1 gives those without a suffix. */
-  #namer(placement: Placement, wanted: string, folder: PlannedFolder): (number: number) => string[] {
-    const { volume } = folder.root;
-    const name = cleanName(nameOf(wanted), volume);
-    const [stem, ending] = splitName(name, placement.item.type === "folder");
-    const endingsAfter = (start: string): string[] => [
-      ending,
-      ...(placement.more?.companions ?? []).map((companion) =>
-        cleanName(`_${endingOfCompanion(start, ending, companion, this.#draft.decisions.relations)}`, volume).slice(1),
-      ),
-    ];
-    return (number) => {
-      const suffix = number === 1 ? "" : cleanName(`${this.#suffix(number)}_`, volume).slice(0, -1);
-      const fitted = fitStem(stem, suffix, endingsAfter(""));
-      return endingsAfter(fitted).map((each) => fitted + each);
-    };
-  }
-
   #isThere(placement: Placement): boolean {
-    const own = this.#tree.wanted(placement.root, parentOf(placement.wanted));
     if (placement.transfer === "move") return false;
-    for (const folder of this.#acrossPool(placement, placement.wanted, own)) {
-      const namesFor = this.#namer(placement, placement.wanted, folder);
-      const found = this.#alreadyThere.find(placement, folder, (number) => namesFor(number)[0] ?? "");
+    for (const root of placement.more?.pool ?? [placement.root]) {
+      const folder = this.#tree.wanted(root, parentOf(placement.wanted));
+      const nameFor = (number: number): string => {
+        const [place] = this.#namer.placesOf(placement, root, placement.wanted, number);
+        return place.folder === folder ? place.name : nameOf(place.folder.path);
+      };
+      const found = this.#alreadyThere.find(placement, folder, nameFor);
       if (!found) continue;
       if (placement.more?.pool?.includes(folder.root))
         for (const member of withCompanions(placement)) member.root = folder.root;
@@ -152,7 +128,7 @@ export class Assigner {
 
   #place(placement: Placement, queue: Placement[]): void {
     const { item, more } = placement;
-    let folder = this.#tree.wanted(placement.root, parentOf(placement.wanted));
+    const folder = this.#tree.wanted(placement.root, parentOf(placement.wanted));
     const { source, isTarget } = folder.root;
     if (source && source.transfer !== "move" && !isTarget) {
       const message = `${printable(pathOf(item))} is not placed: ${printable(folder.path)} lies in a read-only source.`;
@@ -163,40 +139,64 @@ export class Assigner {
       });
       return this.#giveUp(placement, queue);
     }
-    let namesFor = this.#namer(placement, placement.wanted, folder);
-    const plain = namesFor(1);
-    let rivals = this.#acrossPool(placement, placement.wanted, folder);
-    const isTaken = (name: string): boolean => rivals.some((rival) => rival.occupant(name));
+    const plain = this.#placesOf(placement, placement.wanted, 1);
     const isExempt = more?.view !== undefined || more?.main !== undefined || more?.role === "quarantined";
     const choice = isExempt || this.#isChosen(item) ? "rename" : this.#choices.get(item);
-    if (choice !== "skip" && !plain.some(isTaken)) return this.#claim(placement, folder, plain);
-
-    const mode = choice ?? this.#unanswered(placement, rivals, plain[0] ?? "");
-    if (mode === "skip") return this.#giveUp(placement, queue);
-    if (mode === "overwrite" && this.#overwrite(placement, rivals, plain)) return this.#claim(placement, folder, plain);
-    moreOf(placement).note = `${plain.find(isTaken) ?? ""} is taken`;
-    const diverted = this.#draft.decisions.verdicts.divertedPathOf(item);
-    if (mode === "redirect" && diverted !== undefined) {
-      folder = this.#tree.wanted(placement.root, parentOf(diverted));
-      namesFor = this.#namer(placement, diverted, folder);
-      rivals = this.#acrossPool(placement, diverted, folder);
+    const taken = plain.all.find(isTaken);
+    let { wanted } = placement;
+    if (choice === "skip" || taken) {
+      const mode = choice ?? this.#unanswered(placement, plain.mains);
+      if (mode === "skip") return this.#giveUp(placement, queue);
+      if (mode === "overwrite" && this.#overwrite(placement, plain.all)) return this.#claim(placement, plain.own);
+      moreOf(placement).note = `${taken?.name ?? ""} is taken`;
+      if (mode === "redirect") wanted = this.#draft.decisions.verdicts.divertedPathOf(item) ?? wanted;
+    } else {
+      const stranger = isExempt ? undefined : this.#strangerAt(placement, plain.mains);
+      if (stranger === undefined) return this.#claim(placement, plain.own);
+      moreOf(placement).note = `the unrelated ${stranger} has its stem`;
     }
-    const key = namesFor(1).join("/");
-    let number = folder.nextSuffix.get(key) ?? 1;
-    while (namesFor(number).some(isTaken)) number++;
-    folder.nextSuffix.set(key, number + 1);
-    this.#claim(placement, folder, namesFor(number));
+    const { own } = this.#placesOf(placement, wanted, 1);
+    const [{ nextSuffix }, key] = [own[0].folder, own.map(({ name }) => name).join("/")];
+    for (let number = nextSuffix.get(key) ?? 1; ; number++) {
+      const places = this.#placesOf(placement, wanted, number);
+      if (places.all.some(isTaken) || (!isExempt && this.#strangerAt(placement, places.mains) !== undefined)) continue;
+      nextSuffix.set(key, number + 1);
+      return this.#claim(placement, places.own);
+    }
+  }
+
+  /**
+   * The places of a set in its own root, those on each disk of its pool, and among these the main file's. The disks can
+   * then be merged without a conflict.
+   */
+  #placesOf(
+    placement: Placement,
+    wanted: string,
+    number: number,
+  ): { own: [Place, ...Place[]]; all: Place[]; mains: Place[] } {
+    const own = this.#namer.placesOf(placement, placement.root, wanted, number);
+    const pool = placement.more?.pool?.map((root) => this.#namer.placesOf(placement, root, wanted, number));
+    return pool ? { own, all: pool.flat(), mains: pool.map(([main]) => main) } : { own, all: own, mains: [own[0]] };
+  }
+
+  /** The name of an unrelated file that programs would take for a half or a sidecar of this one, or the reverse. */
+  #strangerAt({ item }: Placement, places: readonly Place[]): string | undefined {
+    const { relations, mayShareStem } = this.#draft.decisions;
+    for (const { folder, name } of item.type === "folder" ? [] : places) {
+      for (const occupant of folder.namesakes(name)) {
+        const other = isPlacement(occupant) ? occupant.item : occupant;
+        if (!isItem(other) || other.type === "folder" || mayShareStem(item, relations.mainOf(other))) continue;
+        return isPlacement(occupant) ? nameOf(occupant.to ?? "") : other.name;
+      }
+    }
+    return undefined;
   }
 
   /** The config's mode for a conflict. `ask` notes a question, but only where two different main files want one name. */
-  #unanswered(
-    { item, more }: Placement,
-    folders: readonly PlannedFolder[],
-    name: string,
-  ): Exclude<ConflictMode, "ask"> {
+  #unanswered({ item, more }: Placement, places: readonly Place[]): Exclude<ConflictMode, "ask"> {
     const { mode } = this.#draft.settings.conflicts;
     if (mode !== "ask") return mode;
-    const folder = folders.find((each) => each.occupant(name));
+    const { folder, name = "" } = places.find(isTaken) ?? {};
     const occupant = folder?.occupant(name);
     const holder = isPlacement(occupant) ? occupant.item : occupant;
     if (!folder || !isItem(holder) || holder.type !== "file" || item.type !== "file") return "rename";
@@ -205,22 +205,17 @@ export class Assigner {
     return "skip";
   }
 
-  /** A folder, or that of its path on each disk of a pool. The disks can then be merged without a conflict. */
-  #acrossPool({ more }: Placement, wanted: string, folder: PlannedFolder): PlannedFolder[] {
-    return more?.pool?.map((root) => this.#tree.wanted(root, parentOf(wanted))) ?? [folder];
-  }
-
-  #claim(placement: Placement, folder: PlannedFolder, names: readonly string[]): void {
+  #claim(placement: Placement, places: readonly [Place, ...Place[]]): void {
+    const [main] = places;
     for (const [index, member] of withCompanions(placement).entries()) {
-      const given = names[index] ?? "";
+      const { folder, name: given } = places[index] ?? main;
       // Sharing the item's own string saves memory where the name stays the same.
       const name = given === member.item.name ? member.item.name : given;
       member.placeIn(folder.path, name);
-      if (index > 0)
-        member.wanted = pathBelow(
-          placement.root.path,
-          joinPath(folder.path, companionName(names[0] ?? "", member, this.#draft.decisions.relations)),
-        );
+      if (index > 0) {
+        const mainPath = pathBelow(placement.root.path, joinPath(main.folder.path, main.name));
+        member.wanted = pathOfCompanion(mainPath, member, this.#draft.decisions.relations);
+      }
       folder.give(name, member);
       const leaver = folder.leaver(name);
       const blockers = leaver && pathOf(member.item) !== member.to ? [...folder.waitsFor, leaver] : folder.waitsFor;
@@ -229,8 +224,8 @@ export class Assigner {
   }
 
   /** Sends the files that have these names to the trash, if each of them may go. */
-  #overwrite(placement: Placement, folders: readonly PlannedFolder[], names: readonly string[]): boolean {
-    const occupants = folders.flatMap((folder) => names.flatMap((name) => folder.occupant(name) ?? []));
+  #overwrite(placement: Placement, places: readonly Place[]): boolean {
+    const occupants = places.flatMap(({ folder, name }) => folder.occupant(name) ?? []);
     const { statuses, relations, verdicts, contents, inUse } = this.#draft.decisions;
     const getsCompanion = (item: Item): boolean =>
       statuses.of(item) !== "incoming" && relations.companionsOf(item).some((each) => statuses.of(each) === "incoming");
@@ -256,7 +251,7 @@ export class Assigner {
         label: { group: "conflicts", reason: `overwritten by ${placement.item.name}` },
         makesRoom: true,
       });
-      for (const folder of folders) if (folder.occupant(item.name) === item) folder.setLeaving(item, true);
+      for (const { folder } of places) if (folder.occupant(item.name) === item) folder.setLeaving(item, true);
     }
     return true;
   }
@@ -273,16 +268,18 @@ export class Assigner {
       if (!wasLeaving) continue;
       const home = this.#tree.existing(item.folder.path, item.folder.root);
       const newcomer = home.occupant(item.name);
-      if (isPlacement(newcomer)) queue.push(this.#takeNamesBack(newcomer, home));
+      if (isPlacement(newcomer)) queue.push(this.#takeNamesBack(newcomer));
       if (!newcomer || isPlacement(newcomer)) home.setLeaving(item, false);
     }
   }
 
-  #takeNamesBack(newcomer: Placement, folder: PlannedFolder): Placement {
+  #takeNamesBack(newcomer: Placement): Placement {
     const main = newcomer.more?.main;
     const placement = main && main.to !== pathOf(main.item) ? main : newcomer;
     for (const member of withCompanions(placement)) {
-      folder.give(nameOf(member.to ?? ""), undefined);
+      const path = member.to;
+      if (path !== undefined)
+        this.#tree.wanted(member.root, parentOf(pathBelow(member.root.path, path))).give(nameOf(path), undefined);
       member.to = undefined;
     }
     moreOf(placement).waitsFor = undefined;

@@ -1,6 +1,6 @@
 import { crc32 } from "node:zlib";
-import { withEnding } from "../model/companions.js";
-import { foldText, nativePath, stemOf } from "../model/paths.js";
+import { type Naming, repeatsWholeName, sharedStemOf, withEnding } from "../model/companions.js";
+import { foldText, nativePath } from "../model/paths.js";
 import type { Abilities } from "../model/volume.js";
 
 const LONGEST_NAME = 255;
@@ -40,8 +40,7 @@ function cut(text: string, bytes: number): string {
 
 /** Splits a name where a suffix goes: before its extension, and before both parts of `.tar.gz`. */
 export function splitName(name: string, isFolder: boolean): [stem: string, ending: string] {
-  const plain = stemOf(name);
-  const stem = /.\.tar$/i.test(plain) ? stemOf(plain) : plain;
+  const stem = sharedStemOf(name);
   const ending = name.slice(stem.length);
   // A folder's name has an extension only if it is a bundle's, such as .app.
   const isExtension = ending.length <= LONGEST_EXTENSION && (!isFolder || /^\.[a-z]+$/i.test(ending));
@@ -49,12 +48,25 @@ export function splitName(name: string, isFolder: boolean): [stem: string, endin
 }
 
 /** What follows `stem` in a companion's name, where its main file gets `ending` and had `former`. */
-export function companionEnding(stem: string, ending: string, former: string, tail: string): string {
+function companionEnding(stem: string, ending: string, former: string, { tail, head }: Naming): string {
+  if (repeatsWholeName({ tail, head }, former)) return ending;
   // The clip of "X.MP.jpg" is "X.MP", which would be left without an extension by a new stem.
   if (tail === "") return /\.MP(~\d+)?$/i.test(stem) ? "" : ".MP";
   const own = withEnding(withEnding(tail, former, ending), ending, ending);
   // A layout can give a main file the very extension of its companion.
-  return own.toLowerCase() === ending.toLowerCase() ? `.1${own}` : own;
+  const isElsewhere = (head?.swap ?? head?.folder) !== undefined;
+  return own.toLowerCase() === ending.toLowerCase() && !isElsewhere ? `.1${own}` : own;
+}
+
+/** Where a new stem lacks the piece that is swapped, the companion's own piece is added to it. */
+function swapped(stem: string, [from, to]: [string, string]): string {
+  return stem.includes(from) ? stem.replace(from, () => to) : `${stem}_${to.replace(/^[._]|_$/g, "")}`;
+}
+
+/** The name of a companion, where its main file gets `stem` and `ending`, and had the ending `former`. */
+export function companionName(stem: string, ending: string, former: string, naming: Naming): string {
+  const { name, prefix = "", swap } = naming.head ?? {};
+  return name ?? prefix + (swap ? swapped(stem, swap) : stem) + companionEnding(stem, ending, former, naming);
 }
 
 /** `stem` and `suffix`, shortened on a character boundary so that each of `endings` fits behind them. */

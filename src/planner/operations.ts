@@ -30,7 +30,13 @@ function remembered({ item, root, wanted, to, more }: Placement, { relations }: 
     wanted: joinPath(root.path, wanted) === to ? undefined : wanted,
     role: more?.role,
     pinned: isPinned(item.managed) && to === pathOf(item) ? true : undefined,
-    companion: companionOf && mainOrigin && { of: originKey(mainOrigin), tail: companionOf.tail },
+    companion: companionOf &&
+      mainOrigin && {
+        of: originKey(mainOrigin),
+        tail: companionOf.tail,
+        head: companionOf.head,
+        isPart: companionOf.isPart,
+      },
     carried: more?.view ? undefined : relations.carriedBy(item),
     view: more?.view?.form,
   };
@@ -58,7 +64,11 @@ function reasonOf({ item, label, more }: Placement, { duplicates, relations, ver
 }
 
 /** The time to set, unless that would also change another name of the file. */
-function timeToSet({ item, root, transfer, more }: Placement, { verdicts, inUse }: Decisions): number | undefined {
+function timeToSet(
+  { item, root, transfer, more }: Placement,
+  { verdicts, inUse, relations }: Decisions,
+): number | undefined {
+  if (relations.following(item)?.isGuest) return undefined;
   if (root.volume.fixedTimes && item.folder.root === root && transfer === "move") return undefined;
   const main = more?.main?.item ?? item;
   const time = inUse.uses.has(main) ? undefined : verdicts.timeToSet(main);
@@ -92,7 +102,7 @@ export function placing(placement: Placement, from: string, decisions: Decisions
   if (to === from) return inPlace(placement, decisions);
   const { group } = placement.label;
   const reason = reasonOf(placement, decisions);
-  const record = remembered(placement, decisions);
+  const record = decisions.relations.following(item)?.isGuest ? undefined : remembered(placement, decisions);
   const modified = timeToSet(placement, decisions);
   const { archive } = item.folder;
   if (archive !== undefined && item.details?.entry) {

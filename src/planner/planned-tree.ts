@@ -1,3 +1,4 @@
+import { isShotName, shotEndingOf } from "../formats/companion-names.js";
 import { groupBy, obtain } from "../model/collections.js";
 import type { Inventory } from "../model/inventory.js";
 import type { Item } from "../model/item-table.js";
@@ -27,6 +28,8 @@ export class PlannedFolder {
   readonly #context: TreeContext;
   #occupants: Map<string, Occupant> | undefined;
   readonly #leaving = new Map<string, Item>();
+  /** Each ending that a picture, video or sidecar in it has had. An index of stems would double its memory. */
+  readonly #shotEndings = new Set<string>();
 
   constructor(path: string, root: Root, waitsFor: readonly Item[], context: TreeContext) {
     this.path = path;
@@ -41,6 +44,23 @@ export class PlannedFolder {
     return this.#load().get(nameKey(name, this.root.volume));
   }
 
+  /** The pictures, videos and sidecars that have the stem of this name, if it is the name of one. */
+  namesakes(name: string): Occupant[] {
+    this.#load();
+    const ending = shotEndingOf(name);
+    if (ending === undefined || (this.#shotEndings.size === 1 && this.#shotEndings.has(ending))) return [];
+    const stem = name.slice(0, -ending.length);
+    const others = [...this.#shotEndings].filter(
+      (other) => other !== ending && (isShotName(name) || isShotName(`_${other}`)),
+    );
+    return others.flatMap((other) => this.occupant(stem + other) ?? []);
+  }
+
+  #noteEnding(name: string): void {
+    const ending = shotEndingOf(name);
+    if (ending !== undefined) this.#shotEndings.add(ending);
+  }
+
   /** The entry that has this name now, and gives it up. */
   leaver(name: string): Item | undefined {
     this.#load();
@@ -49,6 +69,7 @@ export class PlannedFolder {
 
   give(name: string, occupant: Occupant | undefined): void {
     const key = nameKey(name, this.root.volume);
+    this.#noteEnding(name);
     if (occupant) this.#load().set(key, occupant);
     else this.#load().delete(key);
   }
@@ -85,6 +106,7 @@ export class PlannedFolder {
     const occupants = (this.#occupants = new Map<string, Occupant>());
     const { inventory, subfolders } = this.#context;
     for (const item of inventory.foldersByPath.get(this.path)?.items ?? []) {
+      this.#noteEnding(item.name);
       (this.#context.isLeaving(item) ? this.#leaving : occupants).set(nameKey(item.name, this.root.volume), item);
     }
     for (const path of subfolders.get(this.path) ?? []) {

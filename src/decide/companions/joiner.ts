@@ -1,14 +1,15 @@
 import type { Reader } from "../../facts/reader.js";
-import { isSidecarExtension } from "../../formats/companion-names.js";
 import type { Carried } from "../../model/catalog.js";
-import { withEnding } from "../../model/companions.js";
+import { chained, type Naming, withEnding } from "../../model/companions.js";
+import { DATABASE_PART } from "../../model/databases.js";
 import type { Item } from "../../model/item-table.js";
-import { extensionOf, joinPath } from "../../model/paths.js";
+import { extensionOf, joinPath, stemOf } from "../../model/paths.js";
 import type { Notice } from "../../model/progress.js";
-import { RelationsDraft } from "../../model/relations.js";
+import { type Following, RelationsDraft } from "../../model/relations.js";
 import type { SkipReason, Status } from "../../model/status.js";
 import type { SidecarJoiner } from "../../sources/source-type.js";
 import type { Imported } from "../imported.js";
+import type { Pair } from "./by-name.js";
 
 /** Ties companions and facts to a main file, or to what an earlier run has made of it. */
 export class Joiner implements SidecarJoiner {
@@ -17,9 +18,11 @@ export class Joiner implements SidecarJoiner {
   readonly orphans = new Set<Item>();
   readonly skipped = new Map<Item, SkipReason>();
   readonly notices: Notice[] = [];
+  /** The sidecars that other programs have written beside placed files. */
+  readonly guests = new Set<Item>();
   readonly #imported: Imported;
   /** Companions that have come after their main file was placed. */
-  readonly #late = new Map<Item, { main: Item; tail: string }>();
+  readonly #late = new Map<Item, Following & Pick<Pair, "role">>();
 
   constructor(imported: Imported) {
     this.#imported = imported;
@@ -46,19 +49,51 @@ export class Joiner implements SidecarJoiner {
     return this.relations.companionAt(main, tail) !== undefined;
   }
 
-  /** Says whether the companion is accounted for. */
+  isJoined(item: Item): boolean {
+    return this.relations.following(item) !== undefined || this.#late.has(item);
+  }
+
   join(found: Item, companion: Item, tail: string): boolean {
+    return this.#join(found, companion, { tail }, "sidecar");
+  }
+
+  /** Says whether the companion is accounted for. */
+  joinPair(pair: Pair): boolean {
+    return this.#join(pair.main.item, pair.companion.item, pair, pair.role);
+  }
+
+  /** Joins a foreign sidecar to the placed file that it lies beside. */
+  joinGuest({ main: { item: found }, companion: { item: companion }, tail, head }: Pair): boolean {
+    const { relations } = this;
+    // A tail speaks of the extension that its main file came with, and a layout may have given it another.
+    const ownTail = withEnding(tail, found.name.slice(stemOf(found.name).length), relations.endingOf(found), head);
+    const { main, ...naming } = this.#following(found, companion, { tail: ownTail, head });
+    if (relations.companionAt(main, naming.tail, naming.head) || relations.companionsOf(companion).length > 0)
+      return false;
+    relations.attach(main, companion, naming.tail, { head: naming.head, isGuest: true });
+    this.guests.add(companion);
+    return true;
+  }
+
+  /** The sidecar of a RAW's JPEG follows the RAW. */
+  #following(found: Item, companion: Item, naming: Naming): Following {
+    const outer = this.relations.following(found) ?? this.#late.get(found);
+    return outer ? { main: outer.main, ...chained(outer, naming, companion.name) } : { main: found, ...naming };
+  }
+
+  #join(found: Item, companion: Item, naming: Naming, role: Pair["role"]): boolean {
     const { relations } = this;
     if (this.isImported(companion)) return true;
     const own = this.#present(found);
     if (!own) return false;
-    // The sidecar of a RAW's JPEG follows the RAW.
-    const main = (relations.following(own) ?? this.#late.get(own))?.main ?? own;
-    const ownTail = withEnding(tail, relations.endingOf(found), relations.endingOf(own));
-    if (this.statusOf(main) === "skipped" || relations.companionsOf(companion).length > 0) return false;
+    const ownTail = withEnding(naming.tail, relations.endingOf(found), relations.endingOf(own), naming.head);
+    const { main, tail, head } = this.#following(own, companion, { tail: ownTail, head: naming.head });
+    if (main === companion || this.statusOf(main) === "skipped" || relations.companionsOf(companion).length > 0)
+      return false;
+    const isPart = role === "part" && !DATABASE_PART.test(companion.name) ? true : undefined;
     if (this.#wasLeftByLink(companion, main)) this.skipSpare(companion);
-    else if (main.managed) this.#late.set(companion, { main, tail: ownTail });
-    else relations.attach(main, companion, ownTail);
+    else if (main.managed) this.#late.set(companion, { main, tail, head, isPart, role });
+    else relations.attach(main, companion, tail, { head, isPart });
     return true;
   }
 
@@ -80,20 +115,22 @@ export class Joiner implements SidecarJoiner {
   /** A late companion comes unless the main file has the same already. */
   async finish(reader: Reader): Promise<void> {
     const { relations } = this;
-    const contested = [...this.#late].filter(([, { main, tail }]) => relations.companionAt(main, tail));
+    const contested = [...this.#late].filter(([, { main, tail, head }]) => relations.companionAt(main, tail, head));
     await reader.read(
-      contested.flatMap(([companion, { main }]) => [companion, ...relations.companionsOf(main)]),
+      contested
+        .flatMap(([companion, { main }]) => [companion, ...relations.companionsOf(main)])
+        .filter(({ type }) => type !== "folder"),
       "sha256",
     );
-    for (const [companion, { main, tail }] of this.#late) {
+    for (const [companion, { main, tail, head, isPart, role }] of this.#late) {
       const extension = extensionOf(companion.name);
       const isSame = (other: Item): boolean => reader.known(other, "sha256") === reader.known(companion, "sha256");
-      if (!relations.companionAt(main, tail)) relations.attach(main, companion, tail);
+      if (!relations.companionAt(main, tail, head)) relations.attach(main, companion, tail, { head, isPart });
       // Each export counts an item's views anew, and what else its sidecar says is in the catalog by now.
       else if (extension === "json") this.skipSpare(companion);
-      else if (!isSidecarExtension(extension)) continue;
+      else if (role !== "sidecar") continue;
       else if (relations.companionsOf(main).some(isSame)) this.skipSpare(companion);
-      else relations.attach(main, companion, tail);
+      else relations.attach(main, companion, tail, { head });
     }
   }
 

@@ -1,8 +1,7 @@
-import { HINTS_AT_COMPANIONS } from "../../formats/companion-names.js";
 import { addTo, groupBy, obtain } from "../../model/collections.js";
 import { type Inventory, itemsOf } from "../../model/inventory.js";
 import type { Item } from "../../model/item-table.js";
-import type { Folder, ScannedFolder } from "../../model/item.js";
+import type { Folder, Root, ScannedFolder } from "../../model/item.js";
 import { nameOf, parentOf } from "../../model/paths.js";
 import type { Neighbour, Neighbourhood, SourceType } from "../../sources/source-type.js";
 import { sourceTypeOf } from "../../sources/table.js";
@@ -10,20 +9,61 @@ import type { Joiner } from "./joiner.js";
 
 const neighbour = (item: Item, name = item.name): Neighbour => ({ item, name: name.normalize("NFC"), size: item.size });
 
-/** Whether any of its files can have a companion. It is quick, so that other folders cost next to nothing. */
-export function mayHoldCompanions({ folder, items }: ScannedFolder): boolean {
-  const { sidecars } = sourceTypeOf(folder.root.source);
-  return sidecars !== undefined || items.some(({ name }) => HINTS_AT_COMPANIONS.test(name));
+/** The folders of a scan, as the places in which companions are looked for. Only those that are asked for are made. */
+export class Neighbourhoods {
+  readonly #inventory: Inventory;
+  readonly #counts: (item: Item) => boolean;
+  readonly #known = new Map<string | Folder, Neighbourhood>();
+  readonly #units = new Map<Neighbourhood, Neighbour[]>();
+  #byPath: Map<string, ScannedFolder[]> | undefined;
+  #byParent: Map<string, string[]> | undefined;
+
+  constructor(inventory: Inventory, counts: (item: Item) => boolean) {
+    this.#inventory = inventory;
+    this.#counts = counts;
+  }
+
+  /** Those with such a name in them, and all of an export. It is quick, so that other folders cost next to nothing. */
+  withNames(hints: RegExp): Neighbourhood[] {
+    for (const scanned of this.#inventory.folders) {
+      const { sidecars } = sourceTypeOf(scanned.folder.root.source);
+      if (sidecars !== undefined || scanned.items.some(({ name }) => hints.test(name))) this.#add(scanned);
+    }
+    return [...this.#known.values()];
+  }
+
+  at(path: string, root: Root): Neighbourhood | undefined {
+    this.#byPath ??= groupBy(this.#inventory.folders, ({ folder }) => folder.path);
+    const scanned = this.#byPath.get(path)?.find(({ folder }) => folder.root === root);
+    return scanned && (this.#known.get(keyOfFolder(scanned.folder)) ?? this.#add(scanned));
+  }
+
+  foldersIn(path: string): readonly string[] {
+    this.#byParent ??= groupBy(
+      this.#inventory.folders.map(({ folder }) => folder.path),
+      parentOf,
+    );
+    return this.#byParent.get(path) ?? [];
+  }
+
+  /** Its files and its units. */
+  entriesOf(neighbourhood: Neighbourhood): readonly Neighbour[] {
+    const units = this.#units.get(neighbourhood);
+    return units ? neighbourhood.files.concat(units) : neighbourhood.files;
+  }
+
+  #add({ folder, items }: ScannedFolder): Neighbourhood {
+    const found = obtain(this.#known, keyOfFolder(folder), (): Neighbourhood => ({ folder, files: [] }));
+    for (const item of items.filter(this.#counts)) {
+      if (item.type === "folder") addTo(this.#units, found, neighbour(item));
+      else found.files.push(neighbour(item));
+    }
+    return found;
+  }
 }
 
-export function neighbourhoodsOf(folders: Iterable<ScannedFolder>, counts: (item: Item) => boolean): Neighbourhood[] {
-  const found = new Map<string | Folder, Neighbourhood>();
-  for (const { folder, items } of folders) {
-    const key = sourceTypeOf(folder.root.source).sidecars?.folderKey(folder.path) ?? folder;
-    const { files } = obtain(found, key, (): Neighbourhood => ({ folder, files: [] }));
-    for (const item of items) if (item.type !== "folder" && counts(item)) files.push(neighbour(item));
-  }
-  return [...found.values()];
+function keyOfFolder(folder: Folder): string | Folder {
+  return sourceTypeOf(folder.root.source).sidecars?.folderKey(folder.path) ?? folder;
 }
 
 /** The managed files that came from each folder, for sidecars that arrive there after their main file has left. */

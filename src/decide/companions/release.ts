@@ -1,20 +1,25 @@
 import type { FactBook } from "../../facts/book.js";
+import { isMediaName } from "../../formats/companion-names.js";
+import { plainHead } from "../../model/companions.js";
 import { itemsOf } from "../../model/inventory.js";
 import type { Item } from "../../model/item-table.js";
+import { stemOf } from "../../model/paths.js";
 import { RelationsDraft } from "../../model/relations.js";
 import type { Ruled } from "../decisions.js";
 import { tryRules, verdictOn } from "../rules.js";
-import { isMediaName } from "../../formats/companion-names.js";
 
 /** A JPEG or a clip that is let go takes along the sidecars that are named after it. */
 function release(companion: Item, main: Item, relations: RelationsDraft): void {
-  const start = `${relations.tailOf(companion)}.`;
+  const own = relations.following(companion);
   relations.detach(companion);
-  for (const sidecar of isMediaName(companion.name) ? relations.companionsOf(main) : []) {
-    const tail = relations.tailOf(sidecar);
-    if (!tail.startsWith(start)) continue;
+  if (!own || !isMediaName(companion.name)) return;
+  const between = stemOf(`_${own.tail}`).length - 1;
+  for (const sidecar of relations.companionsOf(main)) {
+    const { tail = "", head } = relations.following(sidecar) ?? {};
+    const isNamedAfter = tail.startsWith(`${own.tail}.`) || (tail === own.tail && head?.prefix !== undefined);
+    if (!isNamedAfter || head?.swap?.[1] !== own.head?.swap?.[1] || own.head?.folder !== undefined) continue;
     relations.detach(sidecar);
-    relations.attach(companion, sidecar, tail);
+    relations.attach(companion, sidecar, tail.slice(between), { head: plainHead({ ...head, swap: undefined }) });
   }
 }
 
@@ -31,6 +36,8 @@ export async function releaseCompanions(ruled: Ruled, book: FactBook): Promise<P
   const mayGoAlone = (companion: Item, main: Item): boolean =>
     isLeft(main) &&
     isMediaName(companion.name) &&
+    !companion.name.startsWith("._") &&
+    !relations.following(companion)?.isPart &&
     !(main.folder.root.source?.transfer === "move" && /\.(mov|mp4?)$/i.test(companion.name));
   const pairs: [companion: Item, main: Item][] = [];
   for (const main of itemsOf(inventory)) {

@@ -6,11 +6,13 @@ import type { Relations } from "../../model/relations.js";
 
 /**
  * The sets of identical files, split where their write-ahead logs differ. Such databases hold different rows,
- * and a keeper that inherited the other's log would be changed by it.
+ * and a keeper that inherited the other's log would be changed by it. The same holds for the parts of a split archive.
  */
 export function splitDatabases(contents: Contents, relations: Relations): (readonly Item[])[] {
   const partsOf = (item: Item): Item[] =>
-    relations.companionsOf(item).filter((part) => DATABASE_PART.test(`_${relations.tailOf(part)}`));
+    relations
+      .companionsOf(item)
+      .filter((part) => relations.following(part)?.isPart ?? DATABASE_PART.test(`_${relations.tailOf(part)}`));
   /** Equal for databases with the same logs. One with a log that no other has is like none. */
   const stateOf = (database: Item): string | Item => {
     const logs = partsOf(database).map((part) => contents.of(part));

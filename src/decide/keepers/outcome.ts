@@ -101,11 +101,12 @@ export class Outcome {
     const remaining = new Set(own);
     for (const companion of own) {
       const copy = copyOf(companion);
-      const tail = withEnding(relations.tailOf(companion), relations.endingOf(loser), relations.endingOf(keeper));
-      const isWanted = canTake && !copy && (isLeaving || !relations.companionAt(keeper, tail));
+      const { head, isPart } = relations.following(companion) ?? {};
+      const tail = withEnding(relations.tailOf(companion), relations.endingOf(loser), relations.endingOf(keeper), head);
+      const isWanted = canTake && !copy && (isLeaving || !relations.companionAt(keeper, tail, head));
       if (copy && isLeaving) this.losers.set(companion, { keeper: copy, why: duplicate.why, mode: "trash" });
       else if (isWanted && !this.deleted.has(companion)) {
-        relations.attach(keeper, companion, tail, duplicate.mode === "skip" ? true : undefined);
+        relations.attach(keeper, companion, tail, { head, isPart, lent: duplicate.mode === "skip" ? true : undefined });
         remaining.delete(companion);
         if (duplicate.mode !== "skip") duplicate.givesCompanions = true;
       }

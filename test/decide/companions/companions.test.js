@@ -115,18 +115,15 @@ describe("halves", () => {
     const shot = (time, flags) => clip("v.mov", { creation_time: time }, flags);
     const tree = {
       "other.mov": shot("2020-06-01T10:00:00Z", "-vf loop=4:50"),
-      "restamped.mov": shot("2020-06-02T10:00:00Z"),
+      "short.mov": shot("2020-06-02T10:00:00Z"),
       "utc.mov": shot("2015-04-01T03:50:00Z"),
     };
-    for (const stem of ["other", "restamped", "utc"])
-      tree[`${stem}.jpg`] = await photo({ taken: "2015:03:31 20:50:00" });
+    for (const stem of ["other", "short", "utc"]) tree[`${stem}.jpg`] = await photo({ taken: "2015:03:31 20:50:00" });
     const sandbox = sandboxOf(tree, { layout: "{{taken.year}}-{{taken.month}}/{{name}}" });
-    expect(await organize(sandbox)).toEqual([
-      expect.stringMatching(/restamped.mov follows restamped.jpg .* 1890 days apart/),
-    ]);
+    await organize(sandbox);
     expect(Object.keys(sandbox.readTree("out"))).toEqual([
-      ...["other.jpg", "restamped.jpg", "restamped.mov", "utc.jpg", "utc.mov"].map((name) => `2015-03/${name}`),
-      "2020-06/other.mov",
+      ...["other.jpg", "short.jpg", "utc.jpg", "utc.mov"].map((name) => `2015-03/${name}`),
+      ...["other.mov", "short.mov"].map((name) => `2020-06/${name}`),
     ]);
   });
 

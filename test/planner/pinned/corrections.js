@@ -1,3 +1,5 @@
+const SHARED_STEM = "It gave unrelated pictures or sidecars one stem in one folder.";
+
 /**
  * The cases whose released plan was wrong, each with the reason. Such a case is held to its file in
  * `fixtures/pinned-plans/corrected/`, which `node scripts/pin-plans.js --corrected .` writes.
@@ -5,6 +7,14 @@
  * @type {Record<string, string>}
  */
 export const CORRECTIONS = {
+  "companions-3": SHARED_STEM,
+  "companions-14": SHARED_STEM,
+  "companions-15": SHARED_STEM,
+  "companions-22": SHARED_STEM,
+  "mixed-7": SHARED_STEM,
+  "views-0": SHARED_STEM,
+  "takeout-zip-1": SHARED_STEM,
+  "similar-3": SHARED_STEM,
   "companions-4": "It set the time of a keeper in a read-only source, through the hard link to it.",
   "similar-4": "It changed the time of a keeper through a hard link, after which the keeper counted as edited.",
   "plain-4": "It trashed placed files by a rule, and gave no warning.",
