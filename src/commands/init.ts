@@ -1,3 +1,4 @@
+import { randomInt } from "node:crypto";
 import { existsSync, mkdirSync, writeFileSync } from "node:fs";
 import { dirname, isAbsolute, join, relative, resolve } from "node:path";
 import { hasHost } from "../config/remote-targets.js";
@@ -38,6 +39,9 @@ function writtenTarget(typed: string, folder: string): string {
   return /^[^:]+@/.test(typed) ? JSON.stringify(typed) : `{ rclone: ${JSON.stringify(typed)} }`;
 }
 
+/** It starts with a letter, so that YAML never takes it for a number. */
+const newId = (): string => randomInt(0xa0000000, 2 ** 32).toString(16);
+
 function configText({ preset, sources, targets }: Choices, folder: string): string {
   const sourceLines = sources.flatMap((source) => {
     const isMoved = preset.transfer === "move" || targets.map(absolute).includes(absolute(source));
@@ -51,6 +55,7 @@ function configText({ preset, sources, targets }: Choices, folder: string): stri
     `# ${preset.about}`,
     "# `refinery plan` shows what would change, `refinery apply` does it, and `refinery undo` takes it back.",
     "version: 1",
+    `id: ${newId()} # ties this config to its records in the target, also on another computer`,
     "sources:",
     ...sourceLines,
     ...(targets.length > 1 ? ["target:"] : []),

@@ -72,7 +72,7 @@ const OPTIONAL_WHEN_EMPTY = [
   "include",
   "exclude",
 ];
-const SWITCHES = ["optional", "checksums"];
+const SWITCHES = ["optional", "checksums", "records"];
 const SWITCH_WORDS = new Map([
   ["yes", true],
   ["on", true],

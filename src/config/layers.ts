@@ -65,6 +65,10 @@ export class Layers {
     return this.#from([...this.#own, ...this.#packs], key)[0];
   }
 
+  isSetByProfile(key: keyof Written): boolean {
+    return this.#from(this.#own.slice(0, -1), key).length > 0;
+  }
+
   /** A key of `duplicates`, whose keys are laid over each other one by one. */
   duplicates<Key extends keyof NonNullable<Written["duplicates"]>>(
     key: Key,

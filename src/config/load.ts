@@ -107,6 +107,17 @@ function checkTogether(settings: Settings, layers: Layers): void {
   }
 }
 
+/** Each profile has a catalog of its own, and so records of its own. */
+function readId(layers: Layers, profile: string | undefined): string | undefined {
+  const found = layers.setting("id");
+  if (!found) return undefined;
+  // Some volumes do not tell the cases of a folder's name apart.
+  const id = String(found.value).toLowerCase();
+  if (!/^\w[\w-]{0,63}$/.test(id)) found.spot.mistake("An id has up to 64 letters, digits and dashes, such as 7f3a9c2e.");
+  if (profile === undefined || layers.isSetByProfile("id")) return id;
+  return `${id}@${profile.replace(/[^a-z\d-]/g, (character) => `_${character.charCodeAt(0).toString(16)}_`)}`;
+}
+
 function compileSettings(file: string, profile: string | undefined, mistakes: Mistake[]): Settings {
   const layers = new Layers(file, profile, mistakes);
   const compiler = new RuleCompiler(file);
@@ -122,6 +133,8 @@ function compileSettings(file: string, profile: string | undefined, mistakes: Mi
     file,
     profile,
     profiles: layers.profiles,
+    id: readId(layers, profile),
+    records: layers.setting("records")?.value ?? true,
     stateHome,
     state,
     answers,

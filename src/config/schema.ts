@@ -134,6 +134,10 @@ const SHARED = {
 } as const;
 
 const SETTINGS = {
+  id: {
+    type: ["string", "integer"],
+    description: "Ties the config to its records in the targets, on any computer. `init` makes one up.",
+  },
   sources: { ...list(ref("source"), "Where files come from."), minItems: 1 },
   target: target(
     "Where files go: a folder, `user@host:/folder`, `{ rclone: NAME:FOLDER }`, or a list of them to fill by free space. Without it, they stay where they are.",
@@ -150,6 +154,10 @@ const SETTINGS = {
   setModified: choice(["taken"], "Gives placed files their `taken` date as modification time."),
   minFree: amount("Space to leave on each target. Default: 1 GiB, or 1% if that is less."),
   ffmpegTimeout: amount("How long ffmpeg may go without an answer before it is ended. Default: 30 s."),
+  records: {
+    type: "boolean",
+    description: "Keeps a copy of the catalog in each target, in `.refinery-records`. Default: `true`.",
+  },
   checksums: {
     type: "boolean",
     description: "`false` moves and links files without reading them for `verify`. Default: `true`.",

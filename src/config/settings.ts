@@ -10,6 +10,9 @@ export interface Settings {
   file: string;
   profile?: string;
   profiles: string[];
+  /** What its records in the targets go by: its `id`, with the profile unless that has an `id` of its own. */
+  id?: string | undefined;
+  records: boolean;
   /** The folder that `state:` names, and this config's own folder inside it. */
   stateHome: string;
   state: string;

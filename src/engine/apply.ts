@@ -2,12 +2,13 @@ import { existsSync, rmSync } from "node:fs";
 import { join, resolve } from "node:path";
 import type { Settings } from "../config/settings.js";
 import { type Applied, applyPlan } from "../executor/apply.js";
+import { markedTargets } from "../executor/records/write.js";
 import { lostRoots } from "../executor/roots.js";
 import { isUnfinished } from "../executor/run-state.js";
 import { closeUnfinished, runWithLeftovers } from "../executor/runs.js";
 import type { Run } from "../model/journal.js";
 import { parentOf } from "../model/paths.js";
-import type { PlanRoot } from "../model/plan.js";
+import type { PlanHeader, PlanRoot } from "../model/plan.js";
 import { Progress } from "../model/progress.js";
 import { Journal } from "../store/journal.js";
 import { digestPlanFile, readPlanFile, writePlanFile } from "../store/plan-file.js";
@@ -15,6 +16,7 @@ import { keepReserve, prepareStateFolder } from "../store/state-folder.js";
 import type { Volumes } from "../volumes/volumes.js";
 import { followRoots } from "./moved-roots.js";
 import type { MadePlan } from "./plan.js";
+import { takeRecordsOf, writeRecordsOf } from "./records.js";
 import { openJournal, reportUnfinished, type Session, using, volumesOf } from "./session.js";
 import { claimOf, namedPaths, withLock, withTools } from "./writer.js";
 
@@ -32,12 +34,17 @@ export async function applyFile(file: string, session: Session): Promise<Applied
       followRoots(journal, roots, config);
       await reportUnfinished(journal, session, true);
       await volumesOf(session).open(paths, session.progress);
+      await takeRecordsOf(plan.header, journal, session);
       const digest = await digestPlanFile(plan.file);
       return withTools(
         journal,
         session,
         roots.map(({ path }) => path),
-        (tools) => applyPlan(tools, plan, digest),
+        async (tools) => {
+          const applied = await applyPlan(tools, plan, digest);
+          if (!applied.run || applied.wasDone) await writeRecordsOf(plan.header, journal, session);
+          return applied;
+        },
       );
     }),
   );
@@ -45,9 +52,25 @@ export async function applyFile(file: string, session: Session): Promise<Applied
   return applied;
 }
 
+/** Brings the targets' records up to date without a run, as when they are damaged or an earlier release kept none. */
+export async function updateRecords(header: PlanHeader, session: Session, acceptsLosses = false): Promise<void> {
+  const { config, state } = header;
+  const paths = markedTargets(header.roots).map(({ path }) => path);
+  if (header.records === false || paths.length === 0) return;
+  await withLock({ command: "apply", config, state, paths }, session, async () =>
+    using(await Journal.openIfPresent(state), async (journal) => {
+      await volumesOf(session).open(paths);
+      if (journal) await writeRecordsOf(header, journal, session, acceptsLosses);
+    }),
+  );
+}
+
 /** Applies a plan that has just been made. It is kept with the state until it is done, so that a crash can be resumed. */
 export async function applyMade(plan: MadePlan, session: Session): Promise<Applied> {
-  if (plan.summary.totals.operations === 0) return { run: undefined, wasDone: false };
+  if (plan.summary.totals.operations === 0) {
+    await updateRecords(plan.header, session);
+    return { run: undefined, wasDone: false };
+  }
   const { state, after } = plan.header;
   const file = join(state, `unsaved-${after + 1}-${process.pid}.plan`);
   prepareStateFolder(state);
@@ -78,7 +101,7 @@ async function canResume(journal: Journal, run: Run, settings: Settings, volumes
  */
 export async function findResumable(settings: Settings, session: Session): Promise<Run | undefined> {
   return withLock(claimOf(settings, "apply"), session, async () =>
-    using(await openJournal(settings, { ...session, progress: new Progress({}) }, true), async (journal) => {
+    using(await openJournal(settings, { ...session, progress: new Progress({}) }, true, "none"), async (journal) => {
       if (!journal) return undefined;
       const runs = journal.runs();
       const last = runs.findLast(isUnfinished);
@@ -97,7 +120,7 @@ export async function findResumable(settings: Settings, session: Session): Promi
 export async function closeInterrupted(settings: Settings, session: Session, givesUp?: true): Promise<void> {
   await withLock(claimOf(settings, "apply"), session, async () =>
     using(
-      await openJournal(settings, session, true),
+      await openJournal(settings, session, true, "none"),
       (journal) =>
         journal &&
         withTools(journal, session, namedPaths(settings), (tools) => closeUnfinished(tools, undefined, givesUp)),

@@ -66,7 +66,7 @@ async function prune(folder: string, awayRoots: readonly string[], session: Sess
 async function pruneTexts(settings: Settings, session: Session): Promise<void> {
   if (!fs.existsSync(ContentCache.fileIn(settings.state, "text"))) return;
   const known = new Set(await using(await openCache(settings.state, session, true), (cache) => cache?.digests()));
-  await using(await openJournal(settings, session), (journal) =>
+  await using(await openJournal(settings, session, false, "none"), (journal) =>
     journal?.eachRecord((_, { sha256 }) => sha256 !== undefined && known.add(sha256)),
   );
   const texts = new ContentCache(settings.state, "text", session.progress);

@@ -44,7 +44,7 @@ export async function followRuns(index: SearchIndex, settings: Settings, session
   if (!isBehindRuns(index, settings.state)) return;
   const [isNew, seen] = [index.note("journal") === undefined, journalState(settings.state)];
   const { openJournal, using } = await import("./session.js");
-  await using(await openJournal(settings, session), (journal) =>
+  await using(await openJournal(settings, session, false, "none"), (journal) =>
     index.transaction(() => {
       for (const run of journal?.runs() ?? []) {
         const key = `batches of ${run.name}`;

@@ -45,7 +45,7 @@ function describeAll(runs: readonly Run[], { state }: Settings): RunInfo[] {
 }
 
 export async function listRuns(settings: Settings, session: Session): Promise<RunInfo[]> {
-  return using(await openJournal(settings, session), (journal) => describeAll(journal?.runs() ?? [], settings));
+  return using(await openJournal(settings, session, false, "none"), (journal) => describeAll(journal?.runs() ?? [], settings));
 }
 
 /** Hands a run and its entries, first to last, to `use`. The entries are read as they are asked for. */
@@ -55,7 +55,7 @@ export async function withRun<Result>(
   id: number,
   use: (run: RunInfo, entries: Iterable<JournalEntry>) => Promise<Result>,
 ): Promise<Result> {
-  return using(await openJournal(settings, session), (journal) => {
+  return using(await openJournal(settings, session, false, "none"), (journal) => {
     const runs = journal?.runs() ?? [];
     const run = runs.find((each) => each.id === id);
     const info = describeAll(runs, settings).find((each) => each.id === id);

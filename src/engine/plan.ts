@@ -8,8 +8,11 @@ import type { Reader } from "../facts/reader.js";
 import type { Use } from "../model/in-use.js";
 import type { Item } from "../model/item-table.js";
 import { pathOf, type Root } from "../model/item.js";
-import { type LeftAlone, noteLeft, PLAN_FORMAT, type PlanHeader, type PlanRoot } from "../model/plan.js";
+import { innermostRoot, printable } from "../model/paths.js";
+import { type LeftAlone, noteLeft, PLAN_FORMAT, type PlanHeader, type PlanRoot, recordKeys } from "../model/plan.js";
 import type { Ask } from "../model/questions.js";
+import { changesSource, sourceOf } from "../operations/effects.js";
+import type { Operation } from "../operations/operation.js";
 import type { Plan } from "../operations/plan-lines.js";
 import { Summary } from "../operations/summary.js";
 import { planChanges, type Planned } from "../planner/planner.js";
@@ -47,6 +50,7 @@ function headerOf(decisions: Decisions, lastRun: number, left: LeftAlone): PlanH
     profile: settings.profile,
     configDigest: settings.digest,
     state: settings.state,
+    ...recordKeys(settings),
     after: lastRun,
     roots: inventory.roots.map(planRoot),
     protected: protectedPaths(decisions),
@@ -69,6 +73,21 @@ async function planWithAnswers(
       return { ...decisions, planned, questions: [...decisions.questions, ...questions.open] };
     choices = await chooseInConflicts(planned.conflicts, questions, choices);
   }
+}
+
+/** With records lacking, the wrong files could move or go. A plan that only adds to their target does no harm. */
+function unlessInDoubt(operations: Iterable<Operation>, { inDoubt, inventory, book }: Survey): Iterable<Operation> {
+  for (const operation of inDoubt.length > 0 ? operations : []) {
+    const root = changesSource(operation) ? innermostRoot(inventory.roots, sourceOf(operation) ?? "") : undefined;
+    if (!root || !inDoubt.includes(root.path)) continue;
+    book.reader.progress.problem(
+      `Nothing is planned, as files in ${printable(root.path)} would change while some of its records cannot be read.`,
+      "See to the records first, as the warning says.",
+      root.path,
+    );
+    return [];
+  }
+  return operations;
 }
 
 /** A plan, with the decisions behind it. */
@@ -94,7 +113,8 @@ export async function planSurvey(
   reader.progress.begin("Planning");
   await reader.progress.breathe();
   const { planned, ...decisions } = await asker.until((answers) => planWithAnswers(decided, reader, answers));
-  const { operations, left, leftItems, notices } = planned;
+  const { left, leftItems, notices } = planned;
+  const operations = unlessInDoubt(planned.operations, survey);
   for (const [reason, items] of [
     ["deleted", decisions.imported.deleted],
     ["inUse", decisions.inUse.waiting],

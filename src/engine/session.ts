@@ -95,40 +95,48 @@ async function warnOfOrphans({ state, file }: Settings, { progress }: Session): 
   }
 }
 
-/** Opens a config's journal, if it has one. Sources and targets that have moved are followed. */
+/** How much of the targets' records a command needs: `none` for the runs alone, and `all` to find any damage in them. */
+type RecordsToRead = "none" | "new" | "all";
+
+/** Opens a config's journal, if it or its targets' records know anything. Roots that have moved are followed. */
 export async function openJournal(
   settings: Settings,
   session: Session,
   isLocked = false,
+  records: RecordsToRead = "new",
 ): Promise<Journal | undefined> {
-  const [{ Journal }, { targetPaths }, { rootPath }, { readMark }, { followRoots }] = await Promise.all([
+  const [{ Journal }, { targetPaths }, { rootPath }, { readMark }, { followRoots }, { catchUp }] = await Promise.all([
     import("../store/journal.js"),
     import("../scan/roots.js"),
     import("../volumes/local/spelling.js"),
     import("../volumes/marks.js"),
     import("./moved-roots.js"),
+    import("./records.js"),
   ]);
   warnIfOnShare(settings.state, session.progress);
-  const targets = targetPaths(settings).map(rootPath);
+  const paths = [...new Set(targetPaths(settings).map(rootPath))];
   const volumes = volumesOf(session);
-  await volumes.open(targets);
-  const journal = await Journal.openIfPresent(settings.state);
-  if (!journal) return warnOfOrphans(settings, session).then(() => undefined);
+  await volumes.open(paths);
+  let journal = await Journal.openIfPresent(settings.state);
+  if (!journal) await warnOfOrphans(settings, session);
+  const readsRecords = settings.records && records !== "none";
+  if (!journal && (!readsRecords || settings.id === undefined)) return undefined;
   try {
     // A remote that has not moved is not asked, so that the history can be read without it.
     const markOf = (path: string): string | undefined =>
-      (traitsAt(path).isSlowToAsk ? journal.marks[path] : undefined) ?? readMark(volumes.at(path));
-    const named = [
-      ...targets.map((path) => ({ path, target: true as const, writable: true, mark: markOf(path) })),
-      ...settings.sources.map(({ path, name, transfer }) => ({
-        path: rootPath(path),
-        source: name,
-        writable: transfer === "move",
-      })),
-    ];
-    followRoots(journal, named, settings.file);
+      (traitsAt(path).isSlowToAsk && !readsRecords ? journal?.marks[path] : undefined) ?? readMark(volumes.at(path));
+    const targets = paths.map((path) => ({ path, target: true as const, writable: true, mark: markOf(path) }));
+    if (readsRecords)
+      journal = await catchUp(journal, settings, session, { targets, isLocked, readsAll: records === "all" });
+    if (!journal) return undefined;
+    const sources = settings.sources.map(({ path, name, transfer }) => ({
+      path: rootPath(path),
+      source: name,
+      writable: transfer === "move",
+    }));
+    followRoots(journal, [...targets, ...sources], settings.file);
   } catch (error) {
-    await journal.close();
+    await journal?.close();
     throw error;
   }
   await reportUnfinished(journal, session, isLocked);

@@ -34,6 +34,8 @@ import { warnIfOnShare } from "./state-on-share.js";
 /** What a config's sources and targets hold, before any rule is tried. */
 export interface Survey extends Scanned {
   readonly lastRun: number;
+  /** The targets whose records could not all be read. */
+  readonly inDoubt: readonly string[];
 }
 
 export async function readCatalog(journal: Journal | undefined, roots: readonly Root[]): Promise<Placed[]> {
@@ -78,7 +80,8 @@ function warnOfCheckouts(roots: readonly Root[], progress: Progress): void {
 function warnOfUnknown({ path }: Root, { state }: Settings, progress: Progress): void {
   progress.warnOfUnchecked(
     `Refinery has filled the target ${printable(path)} before, but this config has no records of it.`,
-    `Its files stay where they are, and are not verified. If this config placed them, restore its state, ${printable(state)}.`,
+    "Its files stay where they are, and are not verified. `refinery adopt` makes them managed. " +
+      `If this config placed them, its state belongs in ${printable(state)}.`,
     path,
   );
 }
@@ -114,7 +117,7 @@ async function takeSurvey(
   const keepsTimes = settings.usedFacts.has("created") || settings.usedFacts.has("accessed");
   const keepsArrival = settings.usedFacts.has("arrived");
   const writers = findWriters();
-  const { found, folders, catalog, lastRun } = await using(await openJournal(settings, session), async (journal) => {
+  const { found, folders, catalog, ...known } = await using(await openJournal(settings, session), async (journal) => {
     const found = resolveRoots(settings, journal?.marks ?? {}, progress, volumesOf(session));
     warnOfCheckouts(found.roots, progress);
     for (const root of unknownTargets(found.roots, journal?.marks ?? {})) warnOfUnknown(root, settings, progress);
@@ -129,7 +132,8 @@ async function takeSurvey(
     progress.begin("Scanning");
     const walking = walk(found.roots, { ...how, prepare }, reader);
     await Promise.allSettled([reading, walking]);
-    return { found, catalog: await reading, folders: await walking, lastRun: runs.at(-1)?.id ?? 0 };
+    const [lastRun, inDoubt] = [runs.at(-1)?.id ?? 0, [...(journal?.targetsInDoubt ?? [])]];
+    return { found, catalog: await reading, folders: await walking, lastRun, inDoubt };
   });
   const listed = {
     folders: [...folders, ...(await scanArchives(found.roots, folders, reader))],
@@ -147,7 +151,7 @@ async function takeSurvey(
   recognizeManaged(catalog, listed, table);
   if (session.holdsBack) holdBack(listed.folders, session.holdsBack, table);
   table.finish();
-  return { settings, inventory: { ...found, ...listed, catalog, nested }, book, lastRun };
+  return { settings, inventory: { ...found, ...listed, catalog, nested }, book, ...known };
 }
 
 /** Scans all that a config names, and hands it to `use`, which may read files for as long as it lasts. */

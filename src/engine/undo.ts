@@ -1,6 +1,7 @@
 import type { Settings } from "../config/settings.js";
 import { runToUndo, undoRun } from "../executor/undo.js";
 import type { Run } from "../model/journal.js";
+import { recordKeys } from "../model/plan.js";
 import { Progress } from "../model/progress.js";
 import { openJournal, type Session, using } from "./session.js";
 import { claimOf, namedPaths, withLock, withTools } from "./writer.js";
@@ -18,7 +19,7 @@ export async function undo(settings: Settings, session: Session, options: UndoOp
   // The config may have had other folders when the run was made.
   const earlierRoots = await withLock(claim, session, async () =>
     using(
-      await openJournal(settings, { ...session, progress: new Progress({}) }, true),
+      await openJournal(settings, { ...session, progress: new Progress({}) }, true, "none"),
       (journal) => runToUndo(journal, options.run)?.roots,
     ),
   );
@@ -33,7 +34,7 @@ export async function undo(settings: Settings, session: Session, options: UndoOp
         journal,
         { ...session, workers: session.workers ?? settings.workers },
         namedPaths(settings),
-        (tools) => undoRun(tools, run.id),
+        (tools) => undoRun(tools, run.id, recordKeys(settings)),
       );
     }),
   );

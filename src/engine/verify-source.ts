@@ -12,7 +12,7 @@ import { pathOf, type Root } from "../model/item.js";
 import type { Run } from "../model/journal.js";
 import { compareText, isWithin, joinPath, nameOf, parentOf, printable } from "../model/paths.js";
 import { Progress } from "../model/progress.js";
-import { MARK_FILE, OWN_PREFIX, TRASH_FOLDER } from "../model/reserved-names.js";
+import { MARK_FILE, OWN_PREFIX, RECORDS_FOLDER, TRASH_FOLDER } from "../model/reserved-names.js";
 import { suggest } from "../rules/suggest.js";
 import { type Everything, listEverything } from "../scan/everything.js";
 import { ignoreTest } from "../scan/ignore-files.js";
@@ -20,6 +20,7 @@ import { isSystemFolder } from "../scan/known-names.js";
 import { IGNORE_FILE } from "../scan/listing.js";
 import { lostMount, resolveRoots } from "../scan/roots.js";
 import { isPart, listParts, rootAsPart } from "../sources/archives.js";
+import { isRecordsFileName } from "../store/records/folder.js";
 import { isStateFile } from "../store/state-folder.js";
 import { drivesOf } from "../volumes/local/backing.js";
 import { mountAt, readMountTable } from "../volumes/local/mount-table.js";
@@ -157,6 +158,8 @@ function targetsOnSameDisk(own: readonly Root[], targets: readonly Root[], items
 /** Refinery's own files in a source. Only these exact ones may go unchecked, whatever else bears such a name. */
 function isBookkeeping(path: string, name: string, { stateHome }: Settings, roots: readonly Root[]): boolean {
   if (name === MARK_FILE) return roots.some((root) => root.path === parentOf(path) && root.mark !== undefined);
+  if (isRecordsFileName(name))
+    return roots.some((root) => joinPath(root.path, RECORDS_FOLDER) === parentOf(parentOf(path)) && root.mark !== undefined);
   if (name === MANIFEST) return nameOf(parentOf(parentOf(path))) === TRASH_FOLDER;
   return isStateFile(stateHome, path);
 }

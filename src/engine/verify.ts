@@ -9,7 +9,7 @@ import type { Item } from "../model/item-table.js";
 import { pathOf, type Root } from "../model/item.js";
 import { compareText, joinPath, parentOf } from "../model/paths.js";
 import { Progress } from "../model/progress.js";
-import { OWN_PREFIX } from "../model/reserved-names.js";
+import { OWN_PREFIX, RECORDS_FOLDER } from "../model/reserved-names.js";
 import { listEverything } from "../scan/everything.js";
 import { lostMount, resolveRoots, unknownTargets } from "../scan/roots.js";
 import type { Journal } from "../store/journal.js";
@@ -152,13 +152,16 @@ async function readRecords(settings: Settings, journal: Journal | undefined, vol
         .filter(isAway)
         .map((path): Finding => ({ state: "unreadable", path, detail: "its disk is away" })),
       ...unknownTargets(roots, marks).map(({ path }): Finding => ({ state: "unknown", path })),
+      ...[...(journal?.targetsInDoubt ?? [])].map(
+        (path): Finding => ({ state: "unreadable", path: joinPath(path, RECORDS_FOLDER), detail: "records are lacking" }),
+      ),
     ],
   };
 }
 
 /** Reads every placed file again, and compares it with the digest that it came in with. It uses no cache. */
 export async function verifyPlaced(settings: Settings, session: Session): Promise<Verification> {
-  const { roots, placed, doubts } = await using(await openJournal(settings, session), (journal) =>
+  const { roots, placed, doubts } = await using(await openJournal(settings, session, false, "all"), (journal) =>
     readRecords(settings, journal, volumesOf(session)),
   );
   // A file that cannot be read counts through the verdict alone, so that the exit code never says otherwise.

@@ -13,9 +13,9 @@ import type { Context, Problem, QueuedStep, Tools } from "./context.js";
 import { BatchFolders } from "./folders.js";
 import { recover } from "./recover.js";
 import { checkRoot } from "./roots.js";
-import { closeUnfinished, contextOf, newRun, performSteps, tidyFolders, whileRunning } from "./runs.js";
-import { SpaceNeeds } from "./space.js";
 import { doneLines, type NumberSet, undoOf } from "./run-state.js";
+import { closeUnfinished, contextOf, newRun, performSteps, recording, tidyFolders, whileRunning } from "./runs.js";
+import { SpaceNeeds } from "./space.js";
 import { trashPath } from "./trash.js";
 
 const PART_OF_SET: Problem = { why: "it belongs with a line that is no longer in the plan" };
@@ -131,8 +131,10 @@ export async function applyPlan(tools: Tools, plan: SavedPlan, digest: string): 
     await recover(context);
     await markTargets(context);
     progress.begin("Applying", reviewed.total);
-    await performSteps(context, stepsOf(plan, run, doneLines(journal, earlier), reviewed));
-    await tidyFolders(context);
+    await recording(context, header, async () => {
+      await performSteps(context, stepsOf(plan, run, doneLines(journal, earlier), reviewed));
+      await tidyFolders(context);
+    });
   });
   return { run, wasDone: false };
 }

@@ -2,7 +2,7 @@ import { randomBytes } from "node:crypto";
 import { describeError, UserError } from "../model/errors.js";
 import type { Run } from "../model/journal.js";
 import { innermostRoot, joinPath, parentOf, printable } from "../model/paths.js";
-import type { PlanRoot } from "../model/plan.js";
+import type { PlanRoot, RecordKeys } from "../model/plan.js";
 import { TRASH_FOLDER } from "../model/reserved-names.js";
 import type { Journal } from "../store/journal.js";
 import { dropLeftovers } from "../store/state-folder.js";
@@ -11,13 +11,14 @@ import { dropUnfinishedMark } from "../volumes/marks.js";
 import { removeIfEmpty } from "../volumes/tree.js";
 import type { Context, QueuedStep, Tools } from "./context.js";
 import { deepestFirst, FolderHistory } from "./folders.js";
+import { clearLeftovers, noteParked, tasksWithLeftovers } from "./leftovers.js";
 import { withWritableFolders } from "./read-only.js";
+import { writeRecords } from "./records/write.js";
 import { recover } from "./recover.js";
 import { checkRoot, isAway, isPresent, lostRoots, missedRoot } from "./roots.js";
+import { entriesInEffect, hasDoneNothing, isUnfinished, undoOf } from "./run-state.js";
 import { Runner } from "./runner.js";
-import { hasDoneNothing, isUnfinished, entriesInEffect, undoOf } from "./run-state.js";
 import { dropEmptyTrash, trashFolder } from "./trash.js";
-import { clearLeftovers, noteParked, tasksWithLeftovers } from "./leftovers.js";
 
 export function newRun(
   journal: Journal,
@@ -144,6 +145,26 @@ export async function whileRunning(context: Context, work: () => Promise<void>):
     journal.state,
     unfinished.map(({ plan }) => plan?.file),
   );
+}
+
+/**
+ * Does `work`, and writes the targets' records of what it has done, also if Ctrl-C stops it. After any other failure the
+ * disk cannot be trusted. Gives the number of targets whose records it has left behind.
+ */
+export async function recording(context: Context, { id, records }: RecordKeys, work: () => Promise<void>): Promise<number> {
+  const { journal, disk, run, progress } = context;
+  const write = (): Promise<number> => {
+    const roots = run.roots.filter(({ path }) => !isAway(context, path));
+    const order = { id, records, roots, config: run.config, profile: run.profile, onlyIfBegun: run.kind === "undo" };
+    return writeRecords(journal, disk, order, progress);
+  };
+  try {
+    await work();
+  } catch (error) {
+    if (progress.signal?.aborted && error === progress.signal.reason) await write();
+    throw error;
+  }
+  return write();
 }
 
 /** Checks the roots that a run needs. Gives those that it must do without, as the config has given them up. */

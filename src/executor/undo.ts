@@ -1,6 +1,7 @@
 import { UserError } from "../model/errors.js";
 import type { Run } from "../model/journal.js";
 import { isWithin, joinPath, parentOf } from "../model/paths.js";
+import type { RecordKeys } from "../model/plan.js";
 import { MARK_FILE } from "../model/reserved-names.js";
 import { destinationOf, keeperOf, sourceOf } from "../operations/effects.js";
 import type { Journal } from "../store/journal.js";
@@ -13,9 +14,11 @@ import { runBatch } from "./batch.js";
 import type { Context, QueuedStep, Tools } from "./context.js";
 import { BatchFolders, deepestFirst, type FolderHistory } from "./folders.js";
 import { KeeperFinder } from "./keeper-finder.js";
+import { changesElsewhere } from "./records/elsewhere.js";
 import { recover } from "./recover.js";
 import { reverse } from "./reverse.js";
 import { isAway } from "./roots.js";
+import { entriesInEffect, hasDoneNothing, isUnfinished, undoOf } from "./run-state.js";
 import {
   checkRootsOf,
   closeUnfinished,
@@ -24,11 +27,11 @@ import {
   folderHistoryOf,
   newRun,
   performSteps,
+  recording,
   removeEmptyFolders,
   tidyFolders,
   whileRunning,
 } from "./runs.js";
-import { hasDoneNothing, isUnfinished, entriesInEffect, undoOf } from "./run-state.js";
 
 /** Coarse volumes can date a change this much after it happened. */
 const TIME_SLACK_MS = 2000;
@@ -92,6 +95,7 @@ function halfSets(journal: Journal, run: Run): Map<number, number> {
 function* stepsToUndo(context: Context, run: Run): Generator<QueuedStep> {
   const { journal } = context;
   const uses = laterUses(journal, run);
+  const blockedElsewhere = changesElsewhere(context, run);
   const keepers = new KeeperFinder(journal, context.disk, run.id);
   const halves = run.status === "done" ? undefined : halfSets(journal, run);
   for (const [number, entry] of entriesInEffect(journal, run, context.run)) {
@@ -109,6 +113,7 @@ function* stepsToUndo(context: Context, run: Run): Generator<QueuedStep> {
         why: `run ${user} depends on it`,
         nextStep: `Undo run ${user} first, then run ${run.id} again.`,
       };
+    step.blocked ??= blockedElsewhere(step);
     yield step;
   }
 }
@@ -169,7 +174,7 @@ async function noteFoldersToTidy(context: Context, original: FolderHistory): Pro
 }
 
 /** Reverses what is still in effect of an apply, as a run of its own. If an undo of it has begun, it goes on with that one. */
-export async function undoRun(tools: Tools, id: number): Promise<Run> {
+export async function undoRun(tools: Tools, id: number, keys: RecordKeys): Promise<Run> {
   const { journal, progress } = tools;
   const load = (): Run => runToUndo(journal, id) as Run;
   const resumed = undoOf(journal.runs(), load());
@@ -186,7 +191,9 @@ export async function undoRun(tools: Tools, id: number): Promise<Run> {
     await noteFoldersToTidy(context, original);
 
     progress.begin("Undoing", { files: run.done - undo.done, bytes: Math.max(0, run.bytes - undo.bytes) });
-    await performSteps(context, stepsToUndo(context, run));
+    // Records that still name what is gone would mislead another computer, so the undo is not done without them.
+    const behind = await recording(context, keys, () => performSteps(context, stepsToUndo(context, run)));
+    Object.assign(undo, { left: undo.left + behind, failed: undo.failed + behind });
     await tidyFolders(context);
     await dropTrashOf(context, run);
     const made = [...original.created].filter((path) => !original.met.get(path));

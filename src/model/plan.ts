@@ -43,7 +43,18 @@ export interface DiskForecast {
   trashed: number;
 }
 
-export interface PlanHeader {
+/** What a config says of its records in the targets. */
+export interface RecordKeys {
+  /** The name of their folder: the config's `id`, with its profile. */
+  id?: string | undefined;
+  records?: false | undefined;
+}
+
+export function recordKeys({ id, records }: { id?: string | undefined; records: boolean }): RecordKeys {
+  return { id, records: records ? undefined : false };
+}
+
+export interface PlanHeader extends RecordKeys {
   format: typeof PLAN_FORMAT;
   generator: "refinery";
   config: string;

@@ -2,6 +2,7 @@
 export const OWN_PREFIX = ".refinery";
 export const TRASH_FOLDER = ".refinery-trash";
 export const MARK_FILE = ".refinery-id";
+export const RECORDS_FOLDER = ".refinery-records";
 export const REPORT_MARK = ".refinery-report";
 export const QUARANTINE_FOLDER = "_Quarantine";
 

@@ -28,7 +28,7 @@ const isHead = hasShape({
 });
 
 /** Only the keys that can reach a path or a layout are checked. */
-const isRemembered = hasShape({
+export const isRemembered = hasShape({
   origins: listOf(hasShape({ source: isText, path: isText, size: isCount, mtime: isNumber, root: optional(isText) })),
   wanted: optional(isText),
   role: oneOf(undefined, ...ROLES),

@@ -36,6 +36,8 @@ const HEADER: Shape = {
   profile: optional(isText),
   configDigest: optional(isText),
   state: isPlainPath,
+  id: optional((id): id is string => isText(id) && /^\w[^/\0]*$/.test(id)),
+  records: oneOf(undefined, false),
   after: isCount,
   roots: listOf(
     hasShape({

@@ -4,12 +4,14 @@ import { setImmediate } from "node:timers/promises";
 import { deflateSync, inflateSync } from "node:zlib";
 import type { Database } from "lmdb";
 import type { CatalogRecord } from "../model/catalog.js";
+import { sum } from "../model/collections.js";
 import { describeError, UserError } from "../model/errors.js";
 import type { Run } from "../model/journal.js";
 import { printable } from "../model/paths.js";
 import type { PlanRoot } from "../model/plan.js";
 import type { Batch, JournalEntry } from "../operations/step.js";
 import { mapBatch, type PathMap, pathMap } from "./moved-paths.js";
+import { Ledger } from "./records/ledger.js";
 import { prepareStateFolder } from "./state-folder.js";
 import { DamagedStore, StoreFile } from "./store-file.js";
 import { openTable } from "./tables.js";
@@ -27,6 +29,9 @@ interface Meta {
   nextRecord: number;
   /** Each path at which a target has been seen, with its mark. */
   marks: Record<string, string>;
+  /** The commits whose changes the ledger has noted, and how many of them closed a batch. */
+  trackedCommits?: number;
+  trackedBatches?: number;
 }
 
 /** A batch's paths lie in the roots as they were when it was written. One without `rootPaths` goes by its run's first. */
@@ -39,6 +44,9 @@ interface BegunEntry {
   index: number;
   entry: JournalEntry;
 }
+
+/** Records by their numbers. One that is `undefined` is deleted. */
+type Records = ReadonlyMap<number, CatalogRecord | undefined>;
 
 interface Tables {
   meta: Database<string>;
@@ -67,6 +75,9 @@ function pack(run: Run, batch: Batch): Buffer {
 /** The runs of one config and its catalog of managed files. They share a file, so that one commit changes both. */
 export class Journal {
   readonly state: string;
+  readonly ledger = new Ledger(() => this.#tables.meta);
+  /** The targets with records that could not be read when it was opened. The catalog may be wrong about their files. */
+  readonly targetsInDoubt = new Set<string>();
   readonly #store: StoreFile;
   #tables: Tables;
   #meta: Meta;
@@ -124,6 +135,19 @@ export class Journal {
 
   get marks(): Readonly<Record<string, string>> {
     return this.#meta.marks;
+  }
+
+  knowsMark(mark: string): boolean {
+    return Object.values(this.#meta.marks).includes(mark);
+  }
+
+  /** The batches of a release that kept no records. When their number changes, the records must be written whole. */
+  get untrackedBatches(): number {
+    return sum(this.runs(), ({ batches }) => batches) - (this.#meta.trackedBatches ?? 0);
+  }
+
+  get nextRecordId(): number {
+    return this.#meta.nextRecord;
   }
 
   /** Reads a run's paths as if its roots had always been at `places`, which are in the order of its roots. */
@@ -199,19 +223,28 @@ export class Journal {
     return stored === undefined ? undefined : (decodeValue(id, stored) as CatalogRecord);
   }
 
-  /** Visits the whole catalog, oldest record first. Other work goes on meanwhile. */
-  async eachRecord(visit: (id: number, record: CatalogRecord) => void): Promise<void> {
-    for (let start = 0; start < this.#meta.nextRecord; start += RECORDS_PER_READ) {
+  /** Visits the whole catalog, oldest record first, or those with the given numbers. Other work goes on meanwhile. */
+  async eachRecord(visit: (id: number, record: CatalogRecord) => void, ids?: Float64Array): Promise<void> {
+    for (let start = 0; start < (ids?.length ?? this.#meta.nextRecord); start += RECORDS_PER_READ) {
       if (start > 0) await (start % RECORDS_BETWEEN_REMAPS === 0 ? this.#remap() : setImmediate());
-      for (const { key, value } of this.#tables.catalog.getRange({ start, end: start + RECORDS_PER_READ })) {
-        visit(Number(key), decodeUnchecked(value) as CatalogRecord);
-      }
+      const [{ catalog }, end] = [this.#tables, start + RECORDS_PER_READ];
+      const entries = ids
+        ? Array.from(ids.subarray(start, end), (key) => ({ key, value: catalog.get(key) }))
+        : catalog.getRange({ start, end });
+      for (const { key, value } of entries) if (value) visit(Number(key), decodeUnchecked(value) as CatalogRecord);
     }
   }
 
-  /** A number for a new record. It is never given again once a commit has followed. */
-  newRecordId(): number {
-    return this.#meta.nextRecord++;
+  hasRecordIn(roots: readonly string[]): boolean {
+    for (const { value } of this.#tables.catalog.getRange())
+      if (roots.includes((decodeUnchecked(value) as CatalogRecord).root)) return true;
+    return false;
+  }
+
+  /** A number for a new record: `id`, which must be free, or the next. None is given again once a commit has followed. */
+  newRecordId(id = this.#meta.nextRecord): number {
+    this.#meta.nextRecord = Math.max(this.#meta.nextRecord, id + 1);
+    return id;
   }
 
   /** Saves a run, together with the marks of targets; `undefined` forgets a mark. */
@@ -226,22 +259,57 @@ export class Journal {
     this.#commit(run, () => this.#tables.batches.putSync([run.id, OPEN], pack(run, batch)));
   }
 
-  /** Closes the open batch with the entries that were done. An `undefined` record is deleted. */
-  async finish(run: Run, batch: Batch, records: ReadonlyMap<number, CatalogRecord | undefined>): Promise<void> {
-    const { batches, catalog } = this.#tables;
+  /** Closes the open batch with the entries that were done. */
+  async finish(run: Run, batch: Batch, records: Records): Promise<void> {
+    const { batches } = this.#tables;
     this.#commit(run, () => {
       batches.removeSync([run.id, OPEN]);
       batches.putSync([run.id, batch.number], pack(run, batch));
-      for (const [id, record] of records) {
-        if (record) catalog.putSync(id, encodeValue(id, record));
-        else catalog.removeSync(id);
-      }
+      this.#meta.trackedBatches = (this.#meta.trackedBatches ?? 0) + 1;
+      this.#changeRecords(records);
     });
     if (++this.#commits % BATCHES_BETWEEN_REMAPS === 0) await this.#remap();
   }
 
+  /** Changes records outside any run. */
+  amend(records: Records): void {
+    this.#commit(undefined, () => this.#changeRecords(records));
+  }
+
+  /** Stores records that a target holds already, in one commit with what `note` writes to the ledger. */
+  async takeRecords(records: Records, note: () => void): Promise<void> {
+    this.commitLedger(() => {
+      this.#putRecords(records);
+      note();
+    });
+    if (records.size >= RECORDS_PER_READ) await this.#remap();
+  }
+
+  /** Commits what `note` writes to the ledger, and the mark of a target that it has come to know. */
+  commitLedger(note: () => void, target?: { path: string; mark: string }): void {
+    if (target) this.#meta.marks = { ...this.#meta.marks, [target.path]: target.mark };
+    this.#commit(undefined, note);
+  }
+
   close(): Promise<void> {
     return this.#store.close();
+  }
+
+  #changeRecords(records: Records): void {
+    const commit = (this.#meta.trackedCommits = (this.#meta.trackedCommits ?? 0) + 1);
+    this.ledger.addUnwritten(
+      commit,
+      Array.from(records, ([id, record]) => [id, this.record(id), record]),
+    );
+    this.#putRecords(records);
+  }
+
+  #putRecords(records: Records): void {
+    const { catalog } = this.#tables;
+    for (const [id, record] of records) {
+      if (record) catalog.putSync(id, encodeValue(id, record));
+      else catalog.removeSync(id);
+    }
   }
 
   async #remap(): Promise<void> {
@@ -273,12 +341,12 @@ export class Journal {
     return batch;
   }
 
-  #commit(run: Run, write: () => unknown): void {
+  #commit(run: Run | undefined, write: () => unknown): void {
     try {
       // The callback must return nothing: lmdb waits for any promise that it is given.
       this.#store.environment.transactionSync(() => {
         write();
-        this.#tables.runs.putSync(run.id, encodeValue(run.id, { ...run, firstPaths: this.#firstPaths.get(run.id) }));
+        if (run) this.#tables.runs.putSync(run.id, encodeValue(run.id, { ...run, firstPaths: this.#firstPaths.get(run.id) }));
         this.#tables.meta.putSync("meta", encodeValue("meta", this.#meta));
       });
     } catch (cause) {

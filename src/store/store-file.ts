@@ -129,6 +129,7 @@ export class StoreFile {
   async close(): Promise<void> {
     if (!this.#isOpen) return;
     const transaction = statistic(this.environment, "lastTxnId");
+    this.#isOpen = false;
     await this.environment.close();
     if (transaction === this.#sealedAt) return;
     try {

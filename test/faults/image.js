@@ -59,7 +59,7 @@ export function writeImage(root, image) {
   }
 }
 
-const BOOKKEEPING = /\/\.refinery-(id|new-id|manifest\.jsonl)$/;
+const BOOKKEEPING = /\/\.refinery-(id|new-id|manifest\.jsonl|records\/.*)$/;
 
 export function labelOf(bytes) {
   return bytes.length <= 40 ? JSON.stringify(bytes.toString("latin1")) : createHash("md5").update(bytes).digest("hex");
@@ -69,7 +69,7 @@ export function labelOf(bytes) {
 export function describeImage(image) {
   const firstPaths = new Map();
   return entriesOf(image).map(([exactPath, { type, bytes, link, mode, mtime, attributes }, id]) => {
-    const path = exactPath.replace(/\d+-[\d-]+T\d+Z-\w{6}/, "RUN").replace(/(\.refinery-\w+)-\w{6}-/, "$1-");
+    const path = exactPath.replace(/\d+-[\d-]+T\d+Z-\w{6}/, "RUN").replace(/(\.refinery-\w+)-\w{6}-/, "$1-").replace(/(no-id|\/\d{8})-\w{6}/g, "$1");
     if (firstPaths.has(id)) return `${path} == ${firstPaths.get(id)}`;
     firstPaths.set(id, path);
     const content = !bytes ? (link ?? type) : BOOKKEEPING.test(path) ? bytes.length > 0 : labelOf(bytes);
@@ -78,7 +78,7 @@ export function describeImage(image) {
   });
 }
 
-/** The content in an image, under whatever name, but for marks and manifests. */
+/** The content in an image, under whatever name, but for marks, manifests and records. */
 export function contentsOf(image, counts = () => true) {
   const files = entriesOf(image).filter(([path, { bytes }]) => bytes && !BOOKKEEPING.test(path) && counts(path));
   return new Set(files.map(([, { bytes }]) => labelOf(bytes)));

@@ -1,9 +1,11 @@
+import { dirname } from "node:path";
+import { recordsIn } from "../support/records.js";
 import { failing, FAULTS, GARBLED_WRITE } from "./disks.js";
 import { seededRandom } from "../support/random.js";
 import { contentsOf, describeImage, readImage } from "./image.js";
 import { PowerModel } from "./power.js";
 import { SEED } from "./seed.js";
-import { World } from "./world.js";
+import { describeRecord, World } from "./world.js";
 
 /** With REFINERY_FAULTS=all, nothing is sampled. */
 export const IS_FULL = process.env.REFINERY_FAULTS === "all";
@@ -111,7 +113,14 @@ export class Trial {
   async #outcome() {
     const image = readImage(this.#world.root);
     // An undo leaves the mark in a target that holds other files, as other configs may count on it.
-    const lines = describeImage(image).filter((line) => !line.includes("/.refinery-id true"));
+    const described = describeImage(image).filter((line) => !line.includes("/.refinery-id true"));
+    // Records count by what they say, however many files that takes.
+    const lines = described.flatMap((line) => {
+      const [path] = line.split(" ");
+      if (path.endsWith("/.refinery-records"))
+        return [path, ...recordsIn(dirname(this.#world.root + path)).map((record) => `records: ${describeRecord(record)}`)];
+      return /\/\.refinery-records\/[^/]+(\/\d{8}\.jsonl)?$/.test(path) ? [] : line;
+    });
     const { runs, catalog } = await this.#world.readJournal();
     return { image, runs, lines: [...lines, ...catalog] };
   }

@@ -30,6 +30,13 @@ for (const method of ["saveRun", "intend", "finish"]) {
   };
 }
 
+const { commitLedger } = Journal.prototype;
+Journal.prototype.commitLedger = function (...args) {
+  return onCommit({ name: "commit", paths: ["ledger"], gist: "ledger" }, () => commitLedger.apply(this, args));
+};
+
+export const describeRecord = ({ path, size, sha256, gone, role }) => `${path} ${size} ${sha256} ${gone} ${role}`;
+
 /** A scenario's files, state and plan, which can be saved and put back at any point. */
 export class World {
   /** Set after an earlier run, which a bare `undo` would take if a fault let this one do nothing. */
@@ -93,9 +100,7 @@ export class World {
   async readJournal() {
     return using(await Journal.open(this.settings.state), async (journal) => {
       const catalog = [];
-      await journal.eachRecord((_id, { path, size, sha256, gone, role }) =>
-        catalog.push(`catalog: ${path} ${size} ${sha256} ${gone} ${role}`),
-      );
+      await journal.eachRecord((_id, record) => catalog.push(`catalog: ${describeRecord(record)}`));
       return { runs: journal.runs(), catalog: catalog.sort() };
     });
   }

@@ -7,6 +7,7 @@ import { mountOf } from "../../dist/volumes/local/file-systems.js";
 import { acquireLock } from "../../dist/volumes/local/locks.js";
 import { Progress } from "../../dist/model/progress.js";
 import { need } from "../support/needs.js";
+import { recordsIn } from "../support/records.js";
 import { removeTree, scratchFolder, snapshot, writeTree } from "../support/sandbox.js";
 import { createStagedSandbox } from "../support/stages.js";
 import { CONFIG, FIXTURES, JOURNAL, ROOT, TREE } from "./format-1.js";
@@ -37,6 +38,8 @@ test("a journal and catalog of format 1 open, manage their files, and undo their
   expect((await sandbox.json("history")).runs).toMatchObject([{ id: 1, status: "done", operations: 8 }]);
   expect(await sandbox.json("verify")).toEqual({ intact: 7, findings: [] });
   expect(await sandbox.plan()).toEqual([]);
+  await sandbox.run("apply", "--yes");
+  expect(recordsIn(sandbox.path("out"))).toHaveLength(7);
   sandbox.configure({ ...CONFIG, rules: [{ layout: "new/{{path}}" }] });
   expect(await sandbox.plan()).toContain("move out/in/a.txt out/new/a.txt");
 

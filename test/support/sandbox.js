@@ -43,7 +43,7 @@ export function writeTree(root, tree) {
   }
 }
 
-const isOwn = (name) => /^\.refinery(-id|-trash|ignore)?$|^refinery\.config\.|\.plan$/.test(name);
+const isOwn = (name) => /^\.refinery(-id|-records|-trash|ignore)?$|^refinery\.config\.|\.plan$/.test(name);
 
 /** Calls `visit(path below root, whole path, stats, names inside)` for all but Refinery's lasting files. */
 export function eachEntry(root, visit, skips = isOwn, dir = "") {
@@ -88,7 +88,7 @@ export function snapshot(root, { folderTimes = true } = {}) {
 /** The digests of all content below `root`, under whatever name, the trash included. */
 export function contents(root) {
   const digests = new Set();
-  const skips = (name) => /^\.refinery(-id|-manifest\.jsonl)?$|^refinery\.config\.|\.plan$/.test(name);
+  const skips = (name) => /^\.refinery(-id|-records|-manifest\.jsonl)?$|^refinery\.config\.|\.plan$/.test(name);
   eachEntry(root, (_name, path, stats) => stats.isFile() && digests.add(digestOf(path)), skips);
   return digests;
 }

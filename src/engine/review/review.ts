@@ -120,7 +120,7 @@ export async function reviewSavedPlan(
 }
 
 export async function reviewRun(settings: Settings, session: Session, id: number): Promise<Review> {
-  const { run, runs, steps } = await using(await openJournal(settings, session), (journal) => {
+  const { run, runs, steps } = await using(await openJournal(settings, session, false, "none"), (journal) => {
     const runs = journal?.runs() ?? [];
     const run = runs.find((each) => each.id === id);
     if (!journal || !run) throw new UserError(`There is no run ${id}.`, "`refinery history` lists the runs.");

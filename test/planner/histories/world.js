@@ -12,7 +12,7 @@ import { startWithSignal } from "../../support/stages.js";
 
 /** Syncs cost nothing there, and no history cuts the power. */
 const PARENT = fs.existsSync("/dev/shm") ? "/dev/shm" : tmpdir();
-const OWN_FILE = /^(\.refinery(-id|-new-id|-manifest\.jsonl)?|refinery\.config\.yaml|saved\.plan)$/;
+const OWN_FILE = /^(\.refinery(-id|-records|-new-id|-manifest\.jsonl)?|refinery\.config\.yaml|saved\.plan)$/;
 
 const isInTrash = (path) => path.includes("/.refinery-trash/");
 const isThere = (path) => fs.lstatSync(path, { throwIfNoEntry: false }) !== undefined;

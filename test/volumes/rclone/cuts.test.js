@@ -14,7 +14,7 @@ const FILES = Object.fromEntries(
 );
 const PLACED = { ...FILES, ...UNIT, "taken.txt": "newcomer" };
 const FOREIGN = { "taken.txt": "was there first" };
-const everything = (name) => name === ".refinery-id";
+const everything = (name) => /^\.refinery-(id|records)$/.test(name);
 
 // rclone would repeat each refused WebDAV call for seconds.
 process.env.RCLONE_LOW_LEVEL_RETRIES = "1";

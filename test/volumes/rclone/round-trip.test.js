@@ -110,7 +110,7 @@ test("verify tells damage from edits, and undo keeps what was edited", async (co
 test.for(KINDS)("the trash on %s can be undone and purged", async (kind, context) => {
   const sandbox = await createRemoteSandbox(context, kind, { tree: { "inbox/a.txt": "new" }, conflicts: "overwrite" });
   const { remote } = sandbox;
-  const everything = () => remote.readTree((name) => name === ".refinery-id");
+  const everything = () => remote.readTree((name) => /^\.refinery-(id|records)$/.test(name));
   remote.write({ "a.txt": "the old one" });
   await sandbox.apply();
   assert.ok(Object.values(everything()).includes("the old one"));

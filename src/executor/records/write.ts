@@ -1,0 +1,160 @@
+import { randomBytes } from "node:crypto";
+import type { CatalogRecord } from "../../model/catalog.js";
+import { describeError } from "../../model/errors.js";
+import { printable } from "../../model/paths.js";
+import type { PlanRoot, RecordKeys } from "../../model/plan.js";
+import { Progress } from "../../model/progress.js";
+import type { Journal } from "../../store/journal.js";
+import { numberOfFile, type RecordsFile, RecordsFolder } from "../../store/records/folder.js";
+import { type RecordLine, RECORDS_FORMAT, RecordsReader } from "../../store/records/lines.js";
+import type { Disk } from "../../volumes/disk.js";
+import { idOfKey, takeRecords } from "./take.js";
+import { type MarkedTarget, TargetRecords } from "./target.js";
+
+/** About what a record takes in a file. */
+const BYTES_PER_LINE = 300;
+/** How much of earlier files even the smallest run may write again, to keep their number down. */
+const BYTES_TO_MERGE = 1024 * 1024;
+
+export interface RecordsOrder extends RecordKeys {
+  config: string;
+  profile?: string | undefined;
+  roots: readonly Pick<PlanRoot, "path" | "target" | "mark">[];
+  /** Leaves a target that has no records without them. */
+  onlyIfBegun?: boolean;
+  /** Sets aside the files that cannot be read, and goes on with what the catalog has. */
+  acceptsLosses?: boolean;
+}
+
+export function markedTargets(roots: RecordsOrder["roots"]): MarkedTarget[] {
+  return roots.flatMap(({ path, target, mark }) => (target && mark !== undefined ? { path, mark } : []));
+}
+
+/** The newest files, as far as they are not much larger than what is written with them. So few files are ever left. */
+function filesToMerge(files: readonly RecordsFile[], lines: number): RecordsFile[] {
+  const most = Math.max(BYTES_TO_MERGE, 4 * lines * BYTES_PER_LINE);
+  const merged: RecordsFile[] = [];
+  let bytes = lines * BYTES_PER_LINE;
+  for (const file of files.toReversed()) {
+    if (file.size > 3 * bytes || bytes + file.size > most) break;
+    merged.push(file);
+    bytes += file.size;
+  }
+  return merged;
+}
+
+/** Writes what one target's records lack. */
+class RecordsWriter {
+  readonly #journal: Journal;
+  readonly #records: TargetRecords;
+  readonly #order: RecordsOrder;
+  /** The records to write, and the keys of those that the target no longer has. */
+  readonly #ids = new Set<number>();
+  readonly #removed = new Set<string>();
+
+  constructor(journal: Journal, records: TargetRecords, order: RecordsOrder) {
+    this.#journal = journal;
+    this.#records = records;
+    this.#order = order;
+  }
+
+  async write(disk: Disk, number: number): Promise<void> {
+    const [journal, records, order] = [this.#journal, this.#records, this.#order];
+    const { folder, known, roots, listed, damage, losses, former } = records;
+    const givesUp = order.acceptsLosses === true && losses.length > 0;
+    const mends = damage.length > 0 && (givesUp || losses.length === 0);
+    const mayLackAny = known.isIncomplete === true || known.untrackedBatches !== journal.untrackedBatches;
+    const hasLeftovers = listed.length > records.files.length;
+    if (!mends && !mayLackAny && !hasLeftovers && !journal.ledger.hasUnwritten(roots)) return;
+
+    for (const [id, arrived] of journal.ledger.unwritten(roots)) this.#add(journal.ledger.keyOf(id, arrived), id);
+    const isWhole = mends || mayLackAny || listed.length === 0;
+    const isEmpty = this.#ids.size === 0 && !journal.hasRecordIn(roots);
+    if (isEmpty && losses.length === 0 && (!known.hasOtherWriters || listed.length === 0)) {
+      await folder.remove(listed.map(({ name }) => name));
+      return this.#finish([], undefined);
+    }
+    if (order.onlyIfBegun && listed.length === 0 && known.files.length === 0) return folder.remove([]);
+
+    const keepsAll = losses.length > 0 && !givesUp;
+    const merged = keepsAll ? [] : isWhole ? records.files : filesToMerge(records.files, this.#ids.size + this.#removed.size);
+    for (const { name } of merged) {
+      const reader = new RecordsReader();
+      for (const { key } of folder.lines(name, reader)) this.#add(key, idOfKey(journal, key), isWhole);
+      if (!reader.flaw || isWhole) continue;
+      records.addDamage(name, reader.flaw);
+      return this.write(disk, number);
+    }
+    const kept = records.files.filter((file) => !merged.includes(file));
+    const replaces = listed.filter((file) => !kept.includes(file)).map(({ name }) => name);
+    const after = [...new Set([...kept, ...(keepsAll ? damage : [])].map(({ name }) => name))];
+    const series = (mends ? undefined : known.series) ?? randomBytes(4).toString("hex");
+    const { config, profile } = order;
+    const header = { format: RECORDS_FORMAT, config, profile, written: Date.now(), series, after, replaces } as const;
+    const name = await folder.add(number, header, (add) => this.#fill(add, isWhole));
+    for (const loss of givesUp ? losses : []) folder.setAside(loss.name);
+    await folder.removeFiles(replaces);
+    // Other computers may count on the records of an earlier `id`, but on none that had no `id`.
+    if (former?.name.startsWith("no-id-"))
+      await new RecordsFolder(disk, records.target.path, former.name).remove(former.files.map((file) => file.name));
+    const stillKnown = known.files.filter((file) => after.includes(file.name));
+    this.#finish([...stillKnown, folder.stat(name) ?? { name, size: -1, mtime: 0 }], series, keepsAll);
+  }
+
+  #add(key: string, id: number | undefined, onlyIfRemoved = false): void {
+    const record = id === undefined ? undefined : this.#journal.record(id);
+    const isHere = id !== undefined && record && this.#records.roots.includes(record.root);
+    if (!isHere || this.#journal.ledger.keyOf(id, record.arrived) !== key) this.#removed.add(key);
+    else if (!onlyIfRemoved) this.#ids.add(id);
+  }
+
+  async #fill(add: (line: RecordLine) => void, isWhole: boolean): Promise<void> {
+    const journal = this.#journal;
+    const addRecord = (id: number, { root, ...record }: CatalogRecord): void => {
+      if (this.#records.roots.includes(root)) add({ key: journal.ledger.keyOf(id, record.arrived), record });
+    };
+    if (isWhole) await journal.eachRecord(addRecord);
+    else await journal.eachRecord(addRecord, Float64Array.from(this.#ids).sort());
+    for (const key of this.#removed) add({ key });
+  }
+
+  #finish(files: RecordsFile[], series: string | undefined, hasLosses = false): void {
+    const [journal, { known, target, roots }] = [this.#journal, this.#records];
+    const { untrackedBatches } = journal;
+    const now = { ...known, files, series, untrackedBatches, isIncomplete: undefined, hasLosses };
+    journal.commitLedger(() => {
+      journal.ledger.setKnown(target.mark, now);
+      journal.ledger.clearUnwritten(roots);
+    });
+  }
+}
+
+/**
+ * Brings the records in the targets up to date with the catalog. A failure is only a warning, as the journal goes on
+ * knowing what they lack. Gives the number of targets whose records it has left behind.
+ */
+export async function writeRecords(journal: Journal, disk: Disk, order: RecordsOrder, progress: Progress): Promise<number> {
+  if (order.records === false) return 0;
+  const targets = TargetRecords.of(disk, journal, markedTargets(order.roots), order.id);
+  // Ctrl-C must not stop this, as the disk may go to another computer next.
+  await takeRecords(journal, targets, new Progress({}));
+  const names = targets.flatMap(({ listed, known }) => [...listed, ...known.files].map(({ name }) => name));
+  const number = Math.max(0, ...names.map(numberOfFile)) + 1;
+  const failed: TargetRecords[] = [];
+  for (const records of targets) {
+    if (records.damage.some(({ isLater }) => isLater)) continue;
+    try {
+      if (records.failure !== undefined) throw new Error(records.failure);
+      await new RecordsWriter(journal, records, order).write(disk, number);
+    } catch (error) {
+      if (records.failure === undefined) await records.folder.dropStaged().catch(() => undefined);
+      failed.push(records);
+      progress.warn(
+        `Cannot write the records in ${printable(records.folder.path)}: ${describeError(error)}.`,
+        "Your files are not affected, and the next apply tries again. `records: false` in the config does without them.",
+        records.folder.path,
+      );
+    }
+  }
+  return failed.length;
+}
