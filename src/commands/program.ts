@@ -112,6 +112,12 @@ export function createProgram(): Command {
     .addOption(yes())
     .addOption(lockTimeout())
     .addOption(json());
+  add("adopt", "make the files that lie in a target managed", () => import("./adopt.js"))
+    .argument("[paths...]", "files or folders in a target (default: all)")
+    .option("--arrange", "hand them to the rules, so that the next plan moves them")
+    .addOption(yes())
+    .addOption(lockTimeout())
+    .addOption(json());
   add("history", "list the runs, or the operations of one", () => import("./history.js"))
     .argument("[run]", "a run's number")
     .addOption(json());

@@ -113,7 +113,8 @@ function readId(layers: Layers, profile: string | undefined): string | undefined
   if (!found) return undefined;
   // Some volumes do not tell the cases of a folder's name apart.
   const id = String(found.value).toLowerCase();
-  if (!/^\w[\w-]{0,63}$/.test(id)) found.spot.mistake("An id has up to 64 letters, digits and dashes, such as 7f3a9c2e.");
+  if (!/^\w[\w-]{0,63}$/.test(id))
+    found.spot.mistake("An id has up to 64 letters, digits and dashes, such as 7f3a9c2e.");
   if (profile === undefined || layers.isSetByProfile("id")) return id;
   return `${id}@${profile.replace(/[^a-z\d-]/g, (character) => `_${character.charCodeAt(0).toString(16)}_`)}`;
 }

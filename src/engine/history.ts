@@ -45,7 +45,9 @@ function describeAll(runs: readonly Run[], { state }: Settings): RunInfo[] {
 }
 
 export async function listRuns(settings: Settings, session: Session): Promise<RunInfo[]> {
-  return using(await openJournal(settings, session, false, "none"), (journal) => describeAll(journal?.runs() ?? [], settings));
+  return using(await openJournal(settings, session, false, "none"), (journal) =>
+    describeAll(journal?.runs() ?? [], settings),
+  );
 }
 
 /** Hands a run and its entries, first to last, to `use`. The entries are read as they are asked for. */

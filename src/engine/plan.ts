@@ -41,7 +41,7 @@ function planRoot({ path, source, isTarget, isArchive, mark, volume }: Root): Pl
   return { path, source: source?.name, target: isTarget ? true : undefined, writable, mark, mount: volume.mount };
 }
 
-function headerOf(decisions: Decisions, lastRun: number, left: LeftAlone): PlanHeader {
+export function headerOf(decisions: Decisions, lastRun: number, left: LeftAlone): PlanHeader {
   const { settings, inventory } = decisions;
   return {
     format: PLAN_FORMAT,

@@ -38,6 +38,12 @@ export interface Survey extends Scanned {
   readonly inDoubt: readonly string[];
 }
 
+interface SurveyOptions {
+  useCache: boolean;
+  /** For `adopt`: gives records that are to count as if the catalog had them. */
+  moreRecords?: (roots: readonly Root[], catalog: readonly Placed[]) => Placed[];
+}
+
 export async function readCatalog(journal: Journal | undefined, roots: readonly Root[]): Promise<Placed[]> {
   // A folder that was only a source when its files were placed is known by its path, also once it has a mark.
   const byKey = new Map(roots.map((root) => [root.path, root]));
@@ -107,6 +113,7 @@ async function takeSurvey(
   session: Session,
   reader: Reader,
   content: TextFacts | undefined,
+  moreRecords: SurveyOptions["moreRecords"],
 ): Promise<Survey> {
   const { progress, table } = reader;
   reader.ffmpegTimeout = settings.ffmpegTimeout;
@@ -120,11 +127,14 @@ async function takeSurvey(
   const { found, folders, catalog, ...known } = await using(await openJournal(settings, session), async (journal) => {
     const found = resolveRoots(settings, journal?.marks ?? {}, progress, volumesOf(session));
     warnOfCheckouts(found.roots, progress);
-    for (const root of unknownTargets(found.roots, journal?.marks ?? {})) warnOfUnknown(root, settings, progress);
+    for (const root of moreRecords ? [] : unknownTargets(found.roots, journal?.marks ?? {}))
+      warnOfUnknown(root, settings, progress);
     const runs = journal?.runs() ?? [];
     const how = { ownPaths: ownPaths(settings, session), isUnit: units.isUnit, keepsTimes, keepsArrival, writers };
     // The catalog is read while the threads list the sources that it cannot speak of.
-    const reading = readCatalog(journal, found.roots).then((catalog) => (units.learn(catalog), catalog));
+    const reading = readCatalog(journal, found.roots)
+      .then((own) => moreRecords?.(found.roots, own).concat(own) ?? own)
+      .then((catalog) => (units.learn(catalog), catalog));
     const holders = found.roots.filter((root) => mayHoldPlacedFiles(root, runs));
     const prepare = async (roots: readonly Root[]): Promise<void> => {
       if (roots.some(({ path }) => innermostRoot(holders, path))) await reading;
@@ -158,7 +168,7 @@ async function takeSurvey(
 export async function withSurvey<Result>(
   settings: Settings,
   session: Session,
-  { useCache }: { useCache: boolean },
+  { useCache, moreRecords }: SurveyOptions,
   use: (survey: Survey) => Promise<Result>,
 ): Promise<Result> {
   warnIfOnShare(settings.state, session.progress);
@@ -168,7 +178,7 @@ export async function withSurvey<Result>(
       using(createPool(session, settings, fleet), async (pool) => {
         const reader = new Reader(pool, cache, session.progress);
         return using(await openContent(settings, reader), async (content) => {
-          const survey = await takeSurvey(settings, session, reader, content);
+          const survey = await takeSurvey(settings, session, reader, content, moreRecords);
           if (!settings.sources.some(({ optional }) => optional)) return use(survey);
           return (await import("./absent-sources.js")).notingOptionalSources(survey, use);
         });

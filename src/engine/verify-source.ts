@@ -159,7 +159,9 @@ function targetsOnSameDisk(own: readonly Root[], targets: readonly Root[], items
 function isBookkeeping(path: string, name: string, { stateHome }: Settings, roots: readonly Root[]): boolean {
   if (name === MARK_FILE) return roots.some((root) => root.path === parentOf(path) && root.mark !== undefined);
   if (isRecordsFileName(name))
-    return roots.some((root) => joinPath(root.path, RECORDS_FOLDER) === parentOf(parentOf(path)) && root.mark !== undefined);
+    return roots.some(
+      (root) => joinPath(root.path, RECORDS_FOLDER) === parentOf(parentOf(path)) && root.mark !== undefined,
+    );
   if (name === MANIFEST) return nameOf(parentOf(parentOf(path))) === TRASH_FOLDER;
   return isStateFile(stateHome, path);
 }

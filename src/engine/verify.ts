@@ -152,9 +152,11 @@ async function readRecords(settings: Settings, journal: Journal | undefined, vol
         .filter(isAway)
         .map((path): Finding => ({ state: "unreadable", path, detail: "its disk is away" })),
       ...unknownTargets(roots, marks).map(({ path }): Finding => ({ state: "unknown", path })),
-      ...[...(journal?.targetsInDoubt ?? [])].map(
-        (path): Finding => ({ state: "unreadable", path: joinPath(path, RECORDS_FOLDER), detail: "records are lacking" }),
-      ),
+      ...[...(journal?.targetsInDoubt ?? [])].map((path): Finding => ({
+        state: "unreadable",
+        path: joinPath(path, RECORDS_FOLDER),
+        detail: "records are lacking",
+      })),
     ],
   };
 }

@@ -2,7 +2,7 @@ import { UserError } from "../model/errors.js";
 import type { Run } from "../model/journal.js";
 import { isWithin, parentOf, printable } from "../model/paths.js";
 import type { Amount } from "../model/progress.js";
-import { goesToTrash, sourceOf, weightOf } from "../operations/effects.js";
+import { goesToTrash, sourceOf, weightOf, wholeRecordOf } from "../operations/effects.js";
 import type { Change, Operation } from "../operations/operation.js";
 import type { SavedPlan } from "../store/plan-file.js";
 import { syncExisting } from "../volumes/disk.js";
@@ -65,7 +65,8 @@ function* stepsOf(plan: SavedPlan, run: Run, done: NumberSet, { brokenSets }: Re
   for (const [line, operation] of plan.numbered()) {
     if (done.has(line)) continue;
     const change = changeOf(run, operation);
-    yield { line, change, blocked: operation.set && brokenSets.has(operation.set[0]) ? PART_OF_SET : undefined };
+    const blocked = operation.set && brokenSets.has(operation.set[0]) ? PART_OF_SET : undefined;
+    yield { line, change, blocked, asFound: wholeRecordOf(change) && true };
   }
 }
 

@@ -1,7 +1,7 @@
 import { type CatalogRecord, isUnchanged, originKey, ownOrigin, type Remembered } from "../model/catalog.js";
 import { innermostRoot, pathBelow } from "../model/paths.js";
 import { rootKey } from "../model/plan.js";
-import { destinationOf, sourceOf } from "../operations/effects.js";
+import { destinationOf, sourceOf, wholeRecordOf } from "../operations/effects.js";
 import type { JournalEntry } from "../operations/step.js";
 import type { Context } from "./context.js";
 
@@ -72,7 +72,16 @@ export function catalogChanges(
   const records = new Map<number, CatalogRecord | undefined>();
   for (const entry of entries) {
     const { change, catalog } = entry;
-    if (catalog) {
+    const whole = wholeRecordOf(change);
+    const root = whole && innermostRoot(context.run.roots, sourceOf(change) ?? "");
+    if (root) {
+      entry.wrote = { id: journal.newRecordId() };
+      records.set(entry.wrote.id, {
+        ...whole,
+        root: rootKey(root),
+        path: pathBelow(root.path, sourceOf(change) ?? ""),
+      });
+    } else if (catalog) {
       entry.wrote = { id: catalog.id, record: journal.record(catalog.id) };
       records.set(catalog.id, catalog.record && afterReturn(catalog.record, entry));
     } else if (change.record || change.id !== undefined) {

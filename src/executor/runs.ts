@@ -151,7 +151,11 @@ export async function whileRunning(context: Context, work: () => Promise<void>):
  * Does `work`, and writes the targets' records of what it has done, also if Ctrl-C stops it. After any other failure the
  * disk cannot be trusted. Gives the number of targets whose records it has left behind.
  */
-export async function recording(context: Context, { id, records }: RecordKeys, work: () => Promise<void>): Promise<number> {
+export async function recording(
+  context: Context,
+  { id, records }: RecordKeys,
+  work: () => Promise<void>,
+): Promise<number> {
   const { journal, disk, run, progress } = context;
   const write = (): Promise<number> => {
     const roots = run.roots.filter(({ path }) => !isAway(context, path));

@@ -1,3 +1,4 @@
+import type { Origin } from "../model/catalog.js";
 import type { Clock } from "./clock.js";
 import { Cost, type FactDefinition, type FactValue } from "./definition.js";
 import { BROKEN_FACTS } from "./families/broken.js";
@@ -41,6 +42,8 @@ export interface Subject {
   clock: Clock;
   /** Values that are not the file's own: `match.NAME` from a condition, `album` in a view. */
   extras: Record<string, string>;
+  /** The place that gives it its `path` and `name`, if that is not where it lies. */
+  readonly origin?: Origin | undefined;
 }
 
 /** Where each part lies in a `WallTime`. */

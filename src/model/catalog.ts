@@ -19,6 +19,8 @@ export interface Origin extends Fingerprint {
   /** The source's own path, where several sources share its name. */
   root?: string;
   path: string;
+  /** It is where the file lay in a target when it was adopted, under a name that may already be laid out. */
+  adopted?: true;
   created?: number;
   accessed?: number;
   /** When it came into its source. */
@@ -90,7 +92,10 @@ export function originKey(origin: Origin): string {
 }
 
 /** The origin that the file itself came from. The others held duplicates of it. */
-export function ownOrigin({ origins, broughtFrom = 0 }: CatalogRecord): Origin | undefined {
+export function ownOrigin({
+  origins,
+  broughtFrom = 0,
+}: Pick<CatalogRecord, "origins" | "broughtFrom">): Origin | undefined {
   return origins[broughtFrom];
 }
 

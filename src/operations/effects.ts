@@ -1,6 +1,7 @@
 import type { ArchivedEntry } from "../model/archived-entry.js";
 import type { Keeper, Proof, SpaceUse, Staging } from "./kind.js";
 import { type Change, kindOf, type Operation } from "./operation.js";
+import type { RootlessRecord } from "./whole-record.js";
 
 // What an operation does, as far as that follows from its line and from the answers of its kind.
 
@@ -83,4 +84,9 @@ export function takesSpace(line: AnyLine): boolean {
 /** The bytes that count in totals. A symlink's `size` is that of the file which it points to. */
 export function weightOf(line: AnyLine): number {
   return symlinkMadeBy(line) === undefined ? sizeOf(line) : 0;
+}
+
+/** The record that it puts into the catalog as it is, without a look at its file. */
+export function wholeRecordOf(change: Operation | Change): RootlessRecord | undefined {
+  return "whole" in change ? change.whole : undefined;
 }

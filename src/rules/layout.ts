@@ -2,6 +2,7 @@ import Handlebars from "handlebars";
 import { isMoment } from "../facts/definition.js";
 import { FACT_REFERENCES, type Subject } from "../facts/table.js";
 import { OWN_PREFIX } from "../model/reserved-names.js";
+import { renderAdopted } from "./adopted-names.js";
 import { factValue } from "./fact-value.js";
 import { LAYOUT_HELPERS } from "./layout-helpers.js";
 import { LayoutRewriter, type LayoutScope } from "./layout-syntax.js";
@@ -75,12 +76,10 @@ export function compileLayout(written: string, scope: LayoutScope): Layout {
     scope.mistake([], `A layout gives the whole path, with the file's name. Try "${text}{{name}}".`);
   }
   const template = handlebars.compile<Rendering>(new LayoutRewriter(scope).rewrite(text), COMPILE_OPTIONS);
-  return {
-    text,
-    render(subject) {
-      const rendering: Rendering = { subject, lacksFact: false };
-      const rendered = template(rendering, AS_PARTIAL);
-      return rendering.lacksFact ? undefined : confine(rendered);
-    },
+  const render = (subject: Subject): string | undefined => {
+    const rendering: Rendering = { subject, lacksFact: false };
+    const rendered = template(rendering, AS_PARTIAL);
+    return rendering.lacksFact ? undefined : confine(rendered);
   };
+  return { text, render: (subject) => (subject.origin?.adopted ? renderAdopted(render, subject) : render(subject)) };
 }

@@ -346,7 +346,8 @@ export class Journal {
       // The callback must return nothing: lmdb waits for any promise that it is given.
       this.#store.environment.transactionSync(() => {
         write();
-        if (run) this.#tables.runs.putSync(run.id, encodeValue(run.id, { ...run, firstPaths: this.#firstPaths.get(run.id) }));
+        if (run)
+          this.#tables.runs.putSync(run.id, encodeValue(run.id, { ...run, firstPaths: this.#firstPaths.get(run.id) }));
         this.#tables.meta.putSync("meta", encodeValue("meta", this.#meta));
       });
     } catch (cause) {

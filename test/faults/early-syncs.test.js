@@ -26,7 +26,8 @@ test("a copy whose early sync fails is discarded, and its original stays", async
 
   expect(copiesAtFailure).toBeLessThan(3);
   expect(progress.problems).toHaveLength(1);
-  const names = (folder) => fs.readdirSync(sandbox.path(folder)).filter((name) => !/^\.refinery-(id|records)$/.test(name));
+  const names = (folder) =>
+    fs.readdirSync(sandbox.path(folder)).filter((name) => !/^\.refinery-(id|records)$/.test(name));
   expect(names("in")).toHaveLength(1);
   expect([...names("in"), ...names("lib")].sort()).toEqual(["a", "b", "c"]);
 });

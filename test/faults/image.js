@@ -69,7 +69,10 @@ export function labelOf(bytes) {
 export function describeImage(image) {
   const firstPaths = new Map();
   return entriesOf(image).map(([exactPath, { type, bytes, link, mode, mtime, attributes }, id]) => {
-    const path = exactPath.replace(/\d+-[\d-]+T\d+Z-\w{6}/, "RUN").replace(/(\.refinery-\w+)-\w{6}-/, "$1-").replace(/(no-id|\/\d{8})-\w{6}/g, "$1");
+    const path = exactPath
+      .replace(/\d+-[\d-]+T\d+Z-\w{6}/, "RUN")
+      .replace(/(\.refinery-\w+)-\w{6}-/, "$1-")
+      .replace(/(no-id|\/\d{8})-\w{6}/g, "$1");
     if (firstPaths.has(id)) return `${path} == ${firstPaths.get(id)}`;
     firstPaths.set(id, path);
     const content = !bytes ? (link ?? type) : BOOKKEEPING.test(path) ? bytes.length > 0 : labelOf(bytes);

@@ -118,7 +118,10 @@ export class Trial {
     const lines = described.flatMap((line) => {
       const [path] = line.split(" ");
       if (path.endsWith("/.refinery-records"))
-        return [path, ...recordsIn(dirname(this.#world.root + path)).map((record) => `records: ${describeRecord(record)}`)];
+        return [
+          path,
+          ...recordsIn(dirname(this.#world.root + path)).map((record) => `records: ${describeRecord(record)}`),
+        ];
       return /\/\.refinery-records\/[^/]+(\/\d{8}\.jsonl)?$/.test(path) ? [] : line;
     });
     const { runs, catalog } = await this.#world.readJournal();

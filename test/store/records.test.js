@@ -66,7 +66,8 @@ test("two computers see each other's runs, and neither undoes what the other has
   const { root, lib, a, b } = setUp();
   await a.apply();
   writeTree(root, { "b/in/three.txt": "three" });
-  for (const each of [a, b]) each.configure("{{name}}", { rules: [{ when: { stem: "one" }, layout: "new/{{name}}" }, { layout: "{{name}}" }] });
+  for (const each of [a, b])
+    each.configure("{{name}}", { rules: [{ when: { stem: "one" }, layout: "new/{{name}}" }, { layout: "{{name}}" }] });
   await b.apply();
   expect([await a.plan(), await a.verify()]).toEqual([[], { intact: 3, findings: [] }]);
 
@@ -103,7 +104,8 @@ test("records that two computers made under one number, each unaware of the othe
   await a.apply();
   for (const each of [a, b, c]) each.configure("{{path}}");
   expect(await a.apply()).toMatchObject({ run: { done: 4 } });
-  for (const each of [b, c]) expect([await each.plan(), await each.verify()]).toEqual([[], { intact: 4, findings: [] }]);
+  for (const each of [b, c])
+    expect([await each.plan(), await each.verify()]).toEqual([[], { intact: 4, findings: [] }]);
   expect(pathsIn(lib).sort()).toEqual(["p/three.txt", "q/four.txt", "x/one.txt", "y/two.txt"]);
 });
 
@@ -121,7 +123,11 @@ test("a state that comes back from a backup catches up", async () => {
 
 test("each target has the records of its own files, as they move between them and as the disk moves", async () => {
   const { root, lib, a, b } = setUp();
-  const sendOne = (target, more) => ({ rules: [{ when: { stem: "one" }, layout: "{{name}}", target }, { layout: "{{name}}" }], duplicates: { target: "../other" }, ...more });
+  const sendOne = (target, more) => ({
+    rules: [{ when: { stem: "one" }, layout: "{{name}}", target }, { layout: "{{name}}" }],
+    duplicates: { target: "../other" },
+    ...more,
+  });
   for (const [target, inLib, inOther] of [
     ["../other", ["two.txt"], ["one.txt"]],
     ["../lib", ["one.txt", "two.txt"], []],
@@ -199,7 +205,9 @@ const DAMAGE = {
   "with a line deleted": (text) => text.replace(/\n.*/, ""),
   "with a garbled header": (text) => `\0${text}`,
   "with a path that leaves the target": withLine({ path: "../a/in/secret.txt" }),
-  "with an origin that leaves its source": withLine({ origins: [{ source: "in", path: "../../up", size: 3, mtime: 1 }] }),
+  "with an origin that leaves its source": withLine({
+    origins: [{ source: "in", path: "../../up", size: 3, mtime: 1 }],
+  }),
 };
 
 describe.for(Object.keys(DAMAGE))("records %s", (kind) => {
@@ -216,7 +224,10 @@ describe.for(Object.keys(DAMAGE))("records %s", (kind) => {
     await a.apply();
     expect(a.said()).toContain("Nothing is lost");
     expect([await a.plan(), a.said()]).toEqual([[], ""]);
-    expect([await b.plan(), b.said()]).toEqual([["move lib/one.txt lib/x/one.txt", "move lib/two.txt lib/y/two.txt"], ""]);
+    expect([await b.plan(), b.said()]).toEqual([
+      ["move lib/one.txt lib/x/one.txt", "move lib/two.txt lib/y/two.txt"],
+      "",
+    ]);
   });
 });
 
@@ -224,7 +235,8 @@ test("with a file of records missing, new files still come in, and the file coun
   const many = Array.from({ length: 20 }, (_, index) => [`a/in/${index}.txt`, `text ${index}`]);
   const { root, lib, a, b } = setUp({}, { ...TREE, ...Object.fromEntries(many) });
   await a.apply();
-  for (const each of [a, b]) each.configure("", { rules: [{ when: { stem: "one" }, layout: "new/{{name}}" }, { layout: "{{name}}" }] });
+  for (const each of [a, b])
+    each.configure("", { rules: [{ when: { stem: "one" }, layout: "new/{{name}}" }, { layout: "{{name}}" }] });
   await a.apply();
   const [file] = recordsFiles(lib);
   fs.renameSync(file, join(root, "aside"));
@@ -304,10 +316,24 @@ test("keys that this release does not know are carried", async () => {
 test("records of format 1 open", async () => {
   const fixture = join(import.meta.dirname, "../fixtures/records-1/00000001-5eed01.jsonl");
   const mtime = 1.5e12;
-  const { b } = setUp({}, { ...TREE, "lib/.refinery-id": "mark\n", "lib/one.txt": { content: "one", mtime }, "lib/p.jpg": { content: "picture", mtime }, "lib/p.xmp": { content: "sidecar", mtime }, [`lib/.refinery-records/7f3a9c2e/${basename(fixture)}`]: fs.readFileSync(fixture) });
+  const { b } = setUp(
+    {},
+    {
+      ...TREE,
+      "lib/.refinery-id": "mark\n",
+      "lib/one.txt": { content: "one", mtime },
+      "lib/p.jpg": { content: "picture", mtime },
+      "lib/p.xmp": { content: "sidecar", mtime },
+      [`lib/.refinery-records/7f3a9c2e/${basename(fixture)}`]: fs.readFileSync(fixture),
+    },
+  );
   expect(await b.verify()).toEqual({ intact: 3, findings: [] });
   b.configure("{{path}}");
-  expect(await b.plan()).toEqual(["move lib/one.txt lib/x/one.txt", "move lib/p.jpg lib/y/p.jpg", "move lib/p.xmp lib/y/p.xmp"]);
+  expect(await b.plan()).toEqual([
+    "move lib/one.txt lib/x/one.txt",
+    "move lib/p.jpg lib/y/p.jpg",
+    "move lib/p.xmp lib/y/p.xmp",
+  ]);
 });
 
 test("init makes up an id, and an id that cannot name a folder is a mistake", async () => {

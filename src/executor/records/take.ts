@@ -13,7 +13,9 @@ const RECORDS_PER_COMMIT = 20_000;
 const HIGHEST_KEPT_ID = 1e8;
 
 export function standingOf(record: CatalogRecord | undefined): Standing | undefined {
-  return record && { root: record.root, path: record.path, origins: record.origins, ...(record.gone && { gone: true }) };
+  return (
+    record && { root: record.root, path: record.path, origins: record.origins, ...(record.gone && { gone: true }) }
+  );
 }
 
 /** The number that a record has in this catalog, if it has one. */
@@ -91,14 +93,20 @@ class Intake {
     const now = record && Object.assign(record, { root: isHere ? was.root : from.target.mark });
     this.#records.set(id, now);
     from.known.hasOtherWriters = true;
-    if (this.#lastRun > 0 && !isDeepStrictEqual(standingOf(was), standingOf(now))) this.#changed.set(id, standingOf(was));
+    if (this.#lastRun > 0 && !isDeepStrictEqual(standingOf(was), standingOf(now)))
+      this.#changed.set(id, standingOf(was));
   }
 
   /** A record keeps its number if it can, so that the catalog has the same order on each computer. */
   #newId(key: string, arrived: number): number {
     const [journal, wanted] = [this.#journal, Number.parseInt(key)];
     const isUsable = wanted >= this.#firstFreeId && wanted <= HIGHEST_KEPT_ID;
-    if (isUsable && journal.ledger.keyOf(wanted, arrived) === key && !this.#records.has(wanted) && !journal.record(wanted))
+    if (
+      isUsable &&
+      journal.ledger.keyOf(wanted, arrived) === key &&
+      !this.#records.has(wanted) &&
+      !journal.record(wanted)
+    )
       return journal.newRecordId(wanted);
     const id = journal.newRecordId();
     this.#otherKeys.set(id, key);
@@ -153,7 +161,10 @@ function noteAsKnown(journal: Journal, from: TargetRecords, newest: RecordsHeade
 export function isBehind(journal: Journal | undefined, from: TargetRecords, readsAll: boolean): boolean {
   if (from.failure !== undefined) return false;
   const hasFiles = from.listed.length > 0;
-  return !from.isAsKnown || (hasFiles && (readsAll || from.known.hasLosses === true || !journal?.knowsMark(from.target.mark)));
+  return (
+    !from.isAsKnown ||
+    (hasFiles && (readsAll || from.known.hasLosses === true || !journal?.knowsMark(from.target.mark)))
+  );
 }
 
 /**

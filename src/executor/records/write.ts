@@ -77,7 +77,11 @@ class RecordsWriter {
     if (order.onlyIfBegun && listed.length === 0 && known.files.length === 0) return folder.remove([]);
 
     const keepsAll = losses.length > 0 && !givesUp;
-    const merged = keepsAll ? [] : isWhole ? records.files : filesToMerge(records.files, this.#ids.size + this.#removed.size);
+    const merged = keepsAll
+      ? []
+      : isWhole
+        ? records.files
+        : filesToMerge(records.files, this.#ids.size + this.#removed.size);
     for (const { name } of merged) {
       const reader = new RecordsReader();
       for (const { key } of folder.lines(name, reader)) this.#add(key, idOfKey(journal, key), isWhole);
@@ -133,7 +137,12 @@ class RecordsWriter {
  * Brings the records in the targets up to date with the catalog. A failure is only a warning, as the journal goes on
  * knowing what they lack. Gives the number of targets whose records it has left behind.
  */
-export async function writeRecords(journal: Journal, disk: Disk, order: RecordsOrder, progress: Progress): Promise<number> {
+export async function writeRecords(
+  journal: Journal,
+  disk: Disk,
+  order: RecordsOrder,
+  progress: Progress,
+): Promise<number> {
   if (order.records === false) return 0;
   const targets = TargetRecords.of(disk, journal, markedTargets(order.roots), order.id);
   // Ctrl-C must not stop this, as the disk may go to another computer next.

@@ -3,9 +3,9 @@ import { crc32 } from "node:zlib";
 import type { Database } from "lmdb";
 import type { CatalogRecord } from "../../model/catalog.js";
 import { addTo } from "../../model/collections.js";
+import type { RootlessRecord } from "../../operations/whole-record.js";
 import { decodeValue, encodeValue } from "../values.js";
 import type { RecordsFile } from "./folder.js";
-import type { RootlessRecord } from "./lines.js";
 
 /** What a journal knows of its config's records in one target. */
 export interface KnownRecords {

@@ -1,15 +1,11 @@
 // A file of records is JSON Lines: a header, one line for each record, and a count. Each line ends in its checksum.
 import { crc32 } from "node:zlib";
-import type { CatalogRecord } from "../../model/catalog.js";
 import { isRecord } from "../../model/collections.js";
 import { encodeLine } from "../../model/json-line.js";
-import { type Fitting, hasShape, isCount, isNumber, isText, listOf, oneOf, optional } from "../../model/shape.js";
-import { isRemembered } from "../../operations/common.js";
+import { type Fitting, hasShape, isNumber, isText, listOf, oneOf, optional } from "../../model/shape.js";
+import { isRootlessRecord, type RootlessRecord } from "../../operations/whole-record.js";
 
 export const RECORDS_FORMAT = 1;
-
-/** A record as its target holds it. The place where it lies says what its root is. */
-export type RootlessRecord = Omit<CatalogRecord, "root">;
 
 const HEADER = {
   format: oneOf(RECORDS_FORMAT),
@@ -32,25 +28,6 @@ export interface RecordLine {
   key: string;
   record?: RootlessRecord | undefined;
 }
-
-const LEADS_OUT = /^\/|(^|\/)\.\.(\/|$)|\0/;
-const isInside = (path: unknown): path is string => isText(path) && !LEADS_OUT.test(path);
-const isDigest = (text: unknown): text is string => isText(text) && /^[\da-f]{64}$/.test(text);
-
-const hasRecordKeys = hasShape({
-  path: (path): path is string => isInside(path) && path !== "",
-  wanted: optional(isInside),
-  origins: listOf(hasShape({ path: isInside })),
-  type: oneOf(undefined, "symlink", "folder"),
-  size: isCount,
-  mtime: isNumber,
-  arrived: isNumber,
-  sha256: optional(isDigest),
-  original: optional(hasShape({ size: isCount, sha256: isDigest })),
-});
-
-/** Keys that are not checked here are carried as they are. */
-export const isRootlessRecord = (value: unknown): value is RootlessRecord => hasRecordKeys(value) && isRemembered(value);
 
 const isHeader = hasShape(HEADER);
 const isLine = hasShape({ key: isText, record: optional(isRootlessRecord) });
