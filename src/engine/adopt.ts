@@ -153,7 +153,8 @@ export async function planAdoption(settings: Settings, session: Session, options
     finder.find(roots, catalog).filter(({ root, record }) => isNamed(joinPath(root.path, record.path)));
   return withSurvey(settings, session, { useCache: true, moreRecords }, async (survey) => {
     const { answers } = rememberedAnswers(settings);
-    const decisions = await decide(survey, answers, { reimport: false, copies: "needed" });
+    // The choices of `decide` stay in their own file, where they can be taken back.
+    const decisions = await decide(survey, answers, { reimport: false, copies: "needed", choices: [] });
     const adoption = new Adoption(decisions, options.arrange, (path) => isNamed(path) && !finder.ofOthers.has(path));
     const operations = { [Symbol.iterator]: () => adoption.operations() };
     const summary = new Summary(options.keptOfEach ?? 0);

@@ -31,19 +31,22 @@ function around(text: string, word: string): [before: string, after: string] {
 
 const startsWith = (text: string, start: string): boolean => foldText(text.slice(0, start.length)) === foldText(start);
 
-function withoutEnd(stem: string, after: string): string | undefined {
-  const at = after === "" ? -1 : stem.lastIndexOf(after);
-  const rest = stem.slice(at + after.length);
-  return at > 0 && NUMBER.test(rest) ? stem.slice(0, at) + rest : undefined;
+function endsWith(stem: string, end: string): boolean {
+  const at = stem.lastIndexOf(end);
+  return at >= 0 && NUMBER.test(stem.slice(at + end.length));
 }
 
-/** The stem without what the layout adds. A layout that adds a date also takes the place of one in another form. */
-function bareStem(stem: string, before: string, after: string): string {
-  const [hasStart, shorter] = [before !== "" && startsWith(stem, before), withoutEnd(stem, after)];
-  if (hasStart) return withoutEnd(stem.slice(before.length), after) ?? stem.slice(before.length);
-  if (shorter !== undefined || !HAS_YEAR.test(before + after)) return shorter ?? stem;
-  if (LEADING_STAMP.test(stem)) return stem.replace(LEADING_STAMP, "");
-  return stem.replace(TRAILING_STAMP, "");
+/**
+ * The stem to give a layout that puts `before` and `after` around it, or "" if the name needs no more. A layout's date
+ * takes the place of one in another form. One at the end, as in IMG_20190701, is part of a name unless the layout's is there too.
+ */
+function stemFor(stem: string, before: string, after: string): string {
+  if (before + after === "") return stem;
+  if (startsWith(stem, before) && endsWith(stem, after)) return "";
+  const rest = startsWith(stem, before) ? stem.slice(before.length) : stem;
+  if (!HAS_YEAR.test(before + after)) return rest;
+  if (LEADING_STAMP.test(rest)) return rest.replace(LEADING_STAMP, "");
+  return HAS_YEAR.test(after) ? rest.replace(TRAILING_STAMP, "") : rest;
 }
 
 /** Renders a layout for an adopted file. Its other facts, such as a date in its name, are those of its whole name. */
@@ -53,9 +56,8 @@ export function renderAdopted(render: Render, subject: Subject): string | undefi
   if (sample === undefined) return render(subject);
   const [above] = around(parentOf(sample), ANY_DIR);
   const bareDir = startsWith(`${dir}/`, above) && above.endsWith("/") ? dir.slice(above.length) : dir;
-  const stem = bareStem(stemOf(name), ...around(stemOf(nameOf(sample)), ANY_STEM));
+  const stem = stemFor(stemOf(name), ...around(stemOf(nameOf(sample)), ANY_STEM));
   if (stem !== "") return render(renamed(subject, bareDir, stem));
-  // Its name is a date and no more, so it keeps that.
   const path = render(renamed(subject, bareDir, stemOf(name)));
   return path === undefined ? undefined : joinPath(parentOf(path), name);
 }
