@@ -6,6 +6,8 @@ import { localTime } from "../terminal/run-view.js";
 import { section, shortPath, style, table } from "../terminal/style.js";
 import type { Invocation } from "./invocation.js";
 
+const LIKENESS = { exact: "identical", similar: "similar", original: "as it was before its edit" };
+
 const LONGEST_FACT = 200;
 const cutShort = (text: string): string => (text.length > LONGEST_FACT ? `${text.slice(0, LONGEST_FACT)}…` : text);
 
@@ -36,7 +38,7 @@ function explanationLines(explanation: Explanation): string[] {
   const duplicateRows = duplicates.map(({ path: other, kind, isKeeper, lostBy }) => [
     isKeeper ? style.green("keep") : "",
     shortPath(other),
-    style.dim(other === path ? "this file" : kind === "exact" ? "identical" : "similar"),
+    style.dim(other === path ? "this file" : LIKENESS[kind]),
     lostBy === undefined ? "" : style.cyan(`# the keeper wins: ${printable(lostBy)}`),
   ]);
   return [

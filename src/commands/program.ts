@@ -171,6 +171,9 @@ export function createProgram(): Command {
     .allowUnknownOption();
   add("verify", "read the placed files again, and report damage", () => import("./verify.js"))
     .option("--source <name>", "instead, list all in this source that has no copy in a target")
+    .addOption(
+      new Option("--accept <path...>", "take the present bytes of these files or folders as right").conflicts("source"),
+    )
     .addOption(json());
   add("cache", "show the size of the cache, prune it or clear it", () => import("./cache.js"))
     .addArgument(

@@ -1,5 +1,5 @@
 import { type Coverage, verifySource } from "../engine/verify-source.js";
-import { type Finding, type Verification, verifyPlaced, WEIGHTS } from "../engine/verify.js";
+import { acceptPlaced, type Finding, type Verification, verifyPlaced, WEIGHTS } from "../engine/verify.js";
 import { groupBy, sum } from "../model/collections.js";
 import { printable } from "../model/paths.js";
 import { counted, formatCount, formatSize } from "../model/quantities.js";
@@ -11,6 +11,8 @@ const HEADINGS: Record<Finding["state"], string> = {
   unreadable: "Unreadable",
   unchecked: "Placed without a checksum",
   unknown: "Targets of which this config has no records",
+  accepted: "Accepted as they are",
+  tagged: "New tags, with the same picture or sound",
   edited: "Edited by hand",
   moved: "Moved by hand",
   deleted: "Deleted by hand",
@@ -22,8 +24,9 @@ function verdictOf({ intact, findings, unrecorded }: Verification): string {
   const weights = new Set(findings.map(({ state }) => WEIGHTS[state]));
   if (weights.has("damage")) return style.red("Restore the damaged files from a source or a backup.");
   if (weights.has("doubt")) return style.red("Not all could be checked, so damage is not ruled out.");
-  if (intact === 0 && !findings.some(({ state }) => state === "moved")) return "There was nothing to check.";
-  const isAll = unrecorded === undefined && findings.every(({ state }) => state === "moved");
+  const isWhole = ({ state }: Finding): boolean => state === "moved" || state === "tagged" || state === "accepted";
+  if (intact === 0 && !findings.some(isWhole)) return "There was nothing to check.";
+  const isAll = unrecorded === undefined && findings.every(isWhole);
   return style.green(isAll ? "No damage." : "No damage in what could be checked.");
 }
 
@@ -38,6 +41,8 @@ function* placedLines(verification: Verification): Generator<string> {
     }
     yield "";
   }
+  if (byState.has("damaged") || byState.has("edited"))
+    yield style.dim("If you made a change yourself, `refinery verify --accept PATH` takes it as right.");
   const counts = states.map((state) => {
     const count = byState.get(state)?.length ?? 0;
     return state === "unknown" ? `${counted(count, "target")} without records` : `${formatCount(count)} ${state}`;
@@ -46,16 +51,42 @@ function* placedLines(verification: Verification): Generator<string> {
   yield `${[`${counted(intact, "file")} intact`, ...counts].join(", ")}. ${verdictOf(verification)}`;
 }
 
-function* sourceLines({ source, safe, covered, uncovered, targetsOnSameDisk }: Coverage): Generator<string> {
-  for (const { path, why } of uncovered) yield `  ${shortPath(path)}  ${style.cyan(`# ${printable(why)}`)}`;
-  if (uncovered.length > 0) yield "";
-  yield `${counted(covered, "file")} of "${printable(source)}" ${covered === 1 ? "has" : "have"} an identical copy in a target.`;
+function* listed(heading: string, files: readonly { path: string; why: string }[]): Generator<string> {
+  if (files.length === 0) return;
+  yield style.bold(heading);
+  for (const { path, why } of files) yield `  ${shortPath(path)}  ${style.cyan(`# ${printable(why)}`)}`;
+  yield "";
+}
+
+function* sourceLines({
+  source,
+  safe,
+  covered,
+  tagged = [],
+  uncovered,
+  targetsOnSameDisk,
+}: Coverage): Generator<string> {
+  yield* listed(
+    "In a target, with other tags",
+    tagged.map(({ path, copy }) => ({ path, why: `its tags differ from those of ${shortPath(copy)}` })),
+  );
+  yield* listed(
+    "Brought in, and deleted by hand",
+    uncovered.filter(({ deleted }) => deleted),
+  );
+  yield* listed(
+    "Not in a target",
+    uncovered.filter(({ deleted }) => !deleted),
+  );
+  const identical = covered - tagged.length;
+  const others = tagged.length === 0 ? "" : `, and ${counted(tagged.length, "has", "have")} one with other tags`;
+  yield `${counted(identical, "file")} of "${printable(source)}" ${identical === 1 ? "has" : "have"} an identical copy in a target${others}.`;
   const [sharing] = targetsOnSameDisk;
   if (!safe) {
     const amount = `${counted(uncovered.length, "file")} (${formatSize(sum(uncovered, ({ size }) => size))})`;
     yield `${style.red(style.bold("Not safe to wipe:"))} ${amount} would be lost.`;
   } else if (sharing === undefined)
-    yield `${style.green(style.bold("Safe to wipe:"))} it holds nothing that the targets lack.`;
+    yield `${style.green(style.bold("Safe to wipe:"))} it holds nothing that the targets lack${tagged.length > 0 ? ", but for the old tags" : ""}.`;
   else
     yield `${style.yellow(style.bold("Safe to delete these files, but not to wipe their disk:"))} it also holds ${shortPath(sharing)}.`;
 }
@@ -65,14 +96,16 @@ export async function run({
   terminal,
   session,
   loadSettings,
-}: Invocation<{ source?: string }>): Promise<number> {
+}: Invocation<{ source?: string; accept?: string[] }>): Promise<number> {
   const settings = await loadSettings();
   if (flags.source !== undefined) {
     const coverage = await verifySource(settings, session, flags.source);
     await (flags.json ? terminal.printJson(coverage) : terminal.print(sourceLines(coverage)));
     return Number(!coverage.safe);
   }
-  const verification = await verifyPlaced(settings, session);
+  const verification = await (flags.accept
+    ? acceptPlaced(settings, session, flags.accept)
+    : verifyPlaced(settings, session));
   await (flags.json ? terminal.printJson(verification) : terminal.print(placedLines(verification)));
   return Number(verification.findings.some(countsAgainst));
 }

@@ -75,6 +75,7 @@ class Rounds {
         ...planLines(plan.summary, plan.header, showsAll, session.progress),
       ]);
     await terminal.settle();
+    if (flags.yes && !hasChanges) await applyMade(plan, session);
     if (!flags.yes || !hasChanges) return { applied: [], uses };
     const applied = await applyMade(plan, session);
     await this.#tell(applied);

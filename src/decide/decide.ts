@@ -76,7 +76,7 @@ async function judge(grouped: Grouped, book: FactBook, answers: Answers, options
   const ruled = { ...grouped, ...(await releaseCompanions({ ...grouped, verdicts }, book)) };
   const trimmed = await trimUnits(ruled, book);
   const contents = await findCopies(ruled, trimmed, reader, options.copies);
-  const deleted = options.reimport ? [] : await findDeleted(ruled, reader);
+  const deleted = options.reimport ? [] : await findDeleted(ruled, book);
   const keepers = await chooseKeepers({ ...ruled, contents }, deleted, { book, answers, scope: options.copies });
   const views = await renderViews({ ...ruled, ...keepers }, keepers.duplicates, book);
   const digestOf = (item: Item): string | undefined => reader.known(item, "sha256");

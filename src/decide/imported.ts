@@ -8,6 +8,8 @@ import { findItem, fingerprintOf, isSameFile, type ScannedFolder } from "../mode
 import { nameOf, parentOf } from "../model/paths.js";
 import type { SkipReason } from "../model/status.js";
 import { AS_SCANNED, Statuses } from "../model/statuses.js";
+import { originalOf } from "../model/versions.js";
+import { findOriginals } from "./originals.js";
 
 function originFinder(inventory: Inventory): (origin: Origin) => Item[] {
   const bySource = new Map<string, Map<string, ScannedFolder[]>>();
@@ -48,6 +50,8 @@ export interface Imported {
   records: ReadonlyColumn<Readonly<Placed>>;
   /** Those whose placed file the user has deleted. */
   deleted: readonly Item[];
+  /** Those, from any source, that are known only by their bytes: a placed file had them before it got other tags. */
+  originals: readonly Item[];
   /** All of them are skipped. */
   statuses: Statuses;
 }
@@ -93,7 +97,10 @@ export async function findImported(inventory: Inventory, reader: Reader, reimpor
     "sha256",
   );
   for (const [source, placed] of doubtful) {
-    if (reader.known(source, "sha256") === (placed.record.original ?? placed.record).sha256) take(source, placed);
+    if (reader.known(source, "sha256") === originalOf(placed.record).sha256) take(source, placed);
   }
-  return { records, deleted, statuses: new Statuses(reasons) };
+  const isNew = (item: Item): boolean => item.statusAtScan === "incoming" && !records.has(item);
+  const originals = reimport ? new Map<Item, Placed>() : await findOriginals(inventory, isNew, reader);
+  for (const [source, placed] of originals) take(source, placed);
+  return { records, deleted, originals: [...originals.keys()], statuses: new Statuses(reasons) };
 }

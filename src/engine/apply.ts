@@ -14,6 +14,7 @@ import { Journal } from "../store/journal.js";
 import { digestPlanFile, readPlanFile, writePlanFile } from "../store/plan-file.js";
 import { keepReserve, prepareStateFolder } from "../store/state-folder.js";
 import type { Volumes } from "../volumes/volumes.js";
+import { recordDrift } from "./amend-catalog.js";
 import { followRoots } from "./moved-roots.js";
 import type { MadePlan } from "./plan.js";
 import { takeRecordsOf, writeRecordsOf } from "./records.js";
@@ -36,6 +37,7 @@ export async function applyFile(file: string, session: Session): Promise<Applied
       await volumesOf(session).open(paths, session.progress);
       await takeRecordsOf(plan.header, journal, session);
       const digest = await digestPlanFile(plan.file);
+      recordDrift(journal, plan.header);
       return withTools(
         journal,
         session,
@@ -67,7 +69,7 @@ export async function updateRecords(header: PlanHeader, session: Session, accept
 
 /** Applies a plan that has just been made. It is kept with the state until it is done, so that a crash can be resumed. */
 export async function applyMade(plan: MadePlan, session: Session): Promise<Applied> {
-  if (plan.summary.totals.operations === 0) {
+  if (plan.summary.totals.operations === 0 && !plan.header.drift) {
     await updateRecords(plan.header, session);
     return { run: undefined, wasDone: false };
   }

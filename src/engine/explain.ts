@@ -2,20 +2,22 @@ import type { Settings } from "../config/settings.js";
 import type { Decisions, Duplicate } from "../decide/decisions.js";
 import { isRuled } from "../decide/rules.js";
 import { describeFact } from "../facts/describe.js";
+import type { Reader } from "../facts/reader.js";
 import { type FactName, FACTS } from "../facts/table.js";
-import { isPinned, type Origin } from "../model/catalog.js";
+import { isPinned, type Origin, wasEverEdited } from "../model/catalog.js";
 import { BY_CHOICE, describeChoice } from "../model/choices.js";
 import type { AbsentCopy } from "../model/duplicates.js";
 import { UserError } from "../model/errors.js";
 import { describeUse } from "../model/in-use.js";
 import { itemsOf } from "../model/inventory.js";
 import type { Item } from "../model/item-table.js";
-import { linkDestination, pathOf, type Root } from "../model/item.js";
+import { isSameFile, linkDestination, pathOf, type Root } from "../model/item.js";
 import { innermostRoot, nameOf, parentOf, printable } from "../model/paths.js";
 import type { LeftAlone } from "../model/plan.js";
 import { Progress } from "../model/progress.js";
 import { OWN_PREFIX } from "../model/reserved-names.js";
 import { SKIP_REASONS } from "../model/status.js";
+import { originalOf } from "../model/versions.js";
 import { destinationOf, entryExtractedBy, sourceOf } from "../operations/effects.js";
 import type { Operation } from "../operations/operation.js";
 import type { Rule } from "../rules/rule.js";
@@ -58,8 +60,13 @@ export interface Explanation {
   left?: keyof LeftAlone | undefined;
   /** What shows that it is in use. */
   inUse?: string | undefined;
-  /** Its whole group, the keeper first. */
-  duplicates: { path: string; kind: "exact" | "similar"; isKeeper: boolean; lostBy?: string | undefined }[];
+  /** Its whole group, the keeper first. An `original` has the bytes that it had before it was edited. */
+  duplicates: {
+    path: string;
+    kind: "exact" | "similar" | "original";
+    isKeeper: boolean;
+    lostBy?: string | undefined;
+  }[];
   /** Its copies on sources that are away. */
   absent: AbsentCopy[];
   companions: string[];
@@ -185,20 +192,38 @@ async function readRules({ book, settings, decisions }: Inspection, item: Item):
   });
 }
 
-function duplicatesOf({ inventory, duplicates, contents, imported }: Decisions, item: Item): Explanation["duplicates"] {
+/** Whether a placed file has the bytes of its record, and those that it came in with. Some editors leave no other sign. */
+async function compareWithRecord(item: Item, reader: Reader): Promise<{ isAsRecorded: boolean; isAsItCame: boolean }> {
+  const { record, edited = false } = item.managed ?? {};
+  if (item.type !== "file" || record?.sha256 === undefined) {
+    const isAsItCame = item.type === "symlink" || !wasEverEdited(item.managed);
+    return { isAsRecorded: true, isAsItCame };
+  }
+  await reader.read([item], "digests");
+  const sha256 = reader.known(item, "digests")?.sha256;
+  return { isAsRecorded: edited || sha256 === record.sha256, isAsItCame: sha256 === originalOf(record).sha256 };
+}
+
+async function duplicatesOf({ decisions, book }: Inspection, item: Item): Promise<Explanation["duplicates"]> {
+  const { inventory, duplicates, contents, imported } = decisions;
   const lossOf = (each: Item): Pick<Duplicate, "keeper" | "why"> | undefined =>
     duplicates.losers.get(each) ?? duplicates.lookalikes.get(each);
   const keeper = lossOf(item)?.keeper ?? item;
-  const isIdentical = (other: Item): boolean =>
+  const isCopy = (other: Item): boolean =>
     other === item || contents.areSame(other, item) || imported.records.get(other)?.item === item;
   const group = [keeper];
   for (const other of itemsOf(inventory))
-    if (other !== keeper && (isIdentical(other) || lossOf(other)?.keeper === keeper)) group.push(other);
+    if (other !== keeper && (isCopy(other) || lossOf(other)?.keeper === keeper)) group.push(other);
   if (group.length < 2) return [];
+  const { isAsRecorded, isAsItCame } = await compareWithRecord(item, book.reader);
+  const isIdentical = (other: Item): boolean =>
+    other === item ||
+    isSameFile(other, item) ||
+    (imported.records.get(other)?.item === item ? isAsItCame : isAsRecorded && contents.areSame(other, item));
   const hasWon = group.some((other) => lossOf(other)?.keeper === keeper);
   return group.map((other) => ({
     path: pathOf(other),
-    kind: isIdentical(other) ? "exact" : "similar",
+    kind: isIdentical(other) ? "exact" : isCopy(other) ? "original" : "similar",
     isKeeper: hasWon && other === keeper,
     lostBy: lossOf(other)?.why,
   }));
@@ -235,7 +260,7 @@ async function explainItem(inspection: Inspection, item: Item): Promise<Omit<Exp
     planned: plannedFor(inspection, item),
     left,
     inUse: use && describeUse(use),
-    duplicates: duplicatesOf(decisions, item),
+    duplicates: await duplicatesOf(inspection, item),
     absent: (await findAbsentCopies(inspection, [item])).get(item) ?? [],
     companions: decisions.relations.companionsOf(item).map(pathOf),
     origins: item.managed

@@ -52,7 +52,7 @@ function isListed(item: Item, ruled: Ruled): boolean {
 export async function listEntries(survey: Survey): Promise<Entry[]> {
   const { settings, inventory, book } = survey;
   // The files of a source are listed also once they have been brought in.
-  const imported = { records: new Column<Placed>(), deleted: [], statuses: AS_SCANNED };
+  const imported = { records: new Column<Placed>(), deleted: [], originals: [], statuses: AS_SCANNED };
   const { statuses, relations, notices } = await findCompanions(inventory, settings.companions, imported, book.reader);
   for (const notice of notices) book.reader.progress.notify(notice);
   // Only the rules that decide whether a file is ignored are worth the reading that they may take.

@@ -19,6 +19,7 @@ import { planChanges, type Planned } from "../planner/planner.js";
 import { protectedPaths } from "../planner/protection.js";
 import { refuseMovesOutOfBundles } from "../scan/bundles.js";
 import { Asker, unanswered } from "./ask.js";
+import { findDrift } from "./drift.js";
 import { forecastDisks } from "./forecast.js";
 import { type Session, volumesOf } from "./session.js";
 import { type Survey, withSurvey } from "./survey.js";
@@ -118,6 +119,7 @@ export async function planSurvey(
   for (const [reason, items] of [
     ["deleted", decisions.imported.deleted],
     ["inUse", decisions.inUse.waiting],
+    ["tagged", decisions.imported.originals],
   ] as const) {
     leftItems.set(reason, items.concat(leftItems.get(reason) ?? []));
     for (const item of items) noteLeft(left, reason, pathOf(item));
@@ -130,9 +132,11 @@ export async function planSurvey(
 
 /** Works out what a config would change. It changes no user file, and fails if the targets have too little room. */
 export async function createPlan(settings: Settings, session: Session, options: PlanOptions = {}): Promise<MadePlan> {
-  const plan = await withSurvey(settings, session, { useCache: true }, (survey) =>
-    planSurvey(survey, { reimport: options.reimport === true, copies: "needed" }, session.ask),
-  );
+  const plan = await withSurvey(settings, session, { useCache: true }, async (survey) => {
+    const drift = await findDrift(survey);
+    const made = await planSurvey(survey, { reimport: options.reimport === true, copies: "needed" }, session.ask);
+    return { ...made, header: { ...made.header, drift } };
+  });
   const summary = new Summary(options.keptOfEach ?? 0);
   const space = new SpaceNeeds(plan.header, volumesOf(session));
   for (const operation of plan.operations) {

@@ -30,10 +30,13 @@ import { findWriters } from "../volumes/local/writers.js";
 import { openFleet } from "./fleet.js";
 import { createPool, openCache, openJournal, type Session, using, volumesOf } from "./session.js";
 import { warnIfOnShare } from "./state-on-share.js";
+import { followMoved } from "../scan/moved.js";
 
 /** What a config's sources and targets hold, before any rule is tried. */
 export interface Survey extends Scanned {
   readonly lastRun: number;
+  /** Up to when applies have seen what was added to the targets, in microseconds. `undefined` before the first. */
+  readonly lastLook: number | undefined;
   /** The targets whose records could not all be read. */
   readonly inDoubt: readonly string[];
 }
@@ -142,8 +145,12 @@ async function takeSurvey(
     progress.begin("Scanning");
     const walking = walk(found.roots, { ...how, prepare }, reader);
     await Promise.allSettled([reading, walking]);
-    const [lastRun, inDoubt] = [runs.at(-1)?.id ?? 0, [...(journal?.targetsInDoubt ?? [])]];
-    return { found, catalog: await reading, folders: await walking, lastRun, inDoubt };
+    const last = runs.at(-1);
+    const lastLook = last
+      ? Math.max((last.finished ?? last.started) * 1000, journal?.addedUpTo ?? 0)
+      : journal?.addedUpTo;
+    const [lastRun, inDoubt] = [last?.id ?? 0, [...(journal?.targetsInDoubt ?? [])]];
+    return { found, catalog: await reading, folders: await walking, lastRun, lastLook, inDoubt };
   });
   const listed = {
     folders: [...folders, ...(await scanArchives(found.roots, folders, reader))],
@@ -159,6 +166,7 @@ async function takeSurvey(
   const dropsAny = settings.rules.some(({ action }) => action === "trash" || action === "ignore");
   const nested = await measureUnits(whole, reader, dropsAny ? units.isNestedUnit : undefined, writers);
   recognizeManaged(catalog, listed, table);
+  await followMoved(catalog, listed, reader);
   if (session.holdsBack) holdBack(listed.folders, session.holdsBack, table);
   table.finish();
   return { settings, inventory: { ...found, ...listed, catalog, nested }, book, ...known };

@@ -28,20 +28,31 @@ import { rootPath } from "../volumes/local/spelling.js";
 import { SeparateCopies } from "./separate-copies.js";
 import { createPool, openJournal, type Session, using, volumesOf } from "./session.js";
 import { readCatalog } from "./survey.js";
+import { findFates } from "./verify-fates.js";
 
 export interface Uncovered {
   path: string;
   size: number;
   /** Why there is no copy, as far as that is known. */
   why: string;
+  /** It was brought in, and the user has deleted its copy. */
+  deleted?: true;
 }
+
+const WHY_LOST = {
+  damaged: "its copy is damaged",
+  edited: "its copy has been edited",
+  deleted: "you deleted its copy",
+};
 
 export interface Coverage {
   source: string;
-  /** Whether the source's files can be deleted: each was read, and so was a separate copy of it. */
+  /** Whether the source's files can be deleted: each was read, and so was a separate copy of it, or of its picture or sound. */
   safe: boolean;
-  /** The files that have an identical copy in a target. */
+  /** The files that have a copy in a target. It is identical, but for those in `tagged`. */
   covered: number;
+  /** The files that were brought in, and whose copies have got other tags since, if there are any. */
+  tagged?: { path: string; copy: string }[];
   uncovered: Uncovered[];
   /** The targets that would be lost with the source's disk. */
   targetsOnSameDisk: string[];
@@ -223,10 +234,24 @@ async function compare(
       return `its only copy, ${printable(shown)}, may be this very file, seen through a mount or remote`;
     return isWithin(pathOf(item), settings.stateHome) ? "in the state folder" : whyUncovered(item, isIgnored);
   };
-  const lacking = originals.flatMap((item) => {
-    const why = whyLacking(item);
-    return why === undefined ? [] : [{ path: pathOf(item), size: item.size, why }];
-  });
+  const unmatched = originals.filter((item) => whyLacking(item) !== undefined);
+  const fates = await findFates(
+    unmatched.filter((item) => !doubtful.has(contentOf(item))),
+    catalog,
+    inTargets.items,
+    reader,
+  );
+  const [lacking, tagged]: [Uncovered[], NonNullable<Coverage["tagged"]>] = [[], []];
+  for (const item of unmatched) {
+    const [path, all] = [pathOf(item), reader.unreadable.has(item) ? [] : (fates.get(item) ?? [])];
+    const [copy] = all.flatMap((fate) => (fate.state === "tagged" && separate.isSeparate(fate.copy) ? fate.copy : []));
+    const lost = all.findLast((fate) => fate.state !== "tagged")?.state;
+    const why = lost ? WHY_LOST[lost] : (whyLacking(item) ?? "");
+    if (copy) {
+      tagged.push({ path, copy: pathOf(copy) });
+      copies.push(copy);
+    } else lacking.push({ path, size: item.size, why, ...(lost === "deleted" && { deleted: true }) });
+  }
 
   reader.progress.begin("Looking for changes");
   const lackingPaths = new Set(lacking.map(({ path }) => path));
@@ -234,9 +259,11 @@ async function compare(
   const changedPaths = new Set(changed.map(({ path }) => path));
   const opaque = listed.opaque.map(({ path, why }) => ({ path, size: 0, why: `unreadable: ${why}` }));
   const uncovered = [...lacking, ...changed, ...refused, ...opaque].sort((a, b) => compareText(a.path, b.path));
+  const stillTagged = tagged.filter(({ path }) => !changedPaths.has(path)).sort((a, b) => compareText(a.path, b.path));
   return {
     safe: uncovered.length === 0,
     covered: originals.filter((item) => !changedPaths.has(pathOf(item))).length - lacking.length,
+    ...(stillTagged.length > 0 && { tagged: stillTagged }),
     uncovered,
     targetsOnSameDisk: targetsOnSameDisk(own, targets, [...listed.items, ...copies]),
   };

@@ -1,33 +1,38 @@
-import { posix } from "node:path";
+import { resolve } from "node:path";
 import type { Settings } from "../config/settings.js";
-import { EXAMINE_JOB } from "../executor/jobs.js";
+import { writeRecords } from "../executor/records/write.js";
 import { Reader } from "../facts/reader.js";
-import { type Fingerprint, isSameTime, isUnchanged } from "../model/catalog.js";
-import { flatten, groupBy, sum } from "../model/collections.js";
+import { flatten } from "../model/collections.js";
+import { UserError } from "../model/errors.js";
 import type { Placed } from "../model/inventory.js";
 import type { Item } from "../model/item-table.js";
 import { pathOf, type Root } from "../model/item.js";
-import { compareText, joinPath, parentOf } from "../model/paths.js";
+import { compareText, isWithin, joinPath, nameOf, parentOf, printable } from "../model/paths.js";
+import { recordKeys } from "../model/plan.js";
 import { Progress } from "../model/progress.js";
 import { OWN_PREFIX, RECORDS_FOLDER } from "../model/reserved-names.js";
 import { listEverything } from "../scan/everything.js";
+import { findMoved } from "../scan/moved.js";
 import { lostMount, resolveRoots, unknownTargets } from "../scan/roots.js";
 import type { Journal } from "../store/journal.js";
-import type { Examined } from "../volumes/examine.js";
+import { traitsAt } from "../volumes/kinds.js";
 import { rootPath } from "../volumes/local/spelling.js";
 import type { Volumes } from "../volumes/volumes.js";
-import { COST_OF_OPENING } from "../workers/pool.js";
+import { amendCatalog } from "./amend-catalog.js";
+import { diskOf } from "./records.js";
 import { createPool, openJournal, type Session, using, volumesOf } from "./session.js";
 import { readCatalog } from "./survey.js";
+import { Checker, IN_ITS_TAGS, type Learned, withLearned } from "./verify-checker.js";
+import { claimOf, withLock } from "./writer.js";
 
 export interface Finding {
   /**
-   * `damaged` has other bytes, or is cut short, under the time that it was placed with. `unchecked` has no checksum.
-   * `unknown` is a whole target, of which this config has no records.
+   * `damaged` has other bytes, or is cut short, under the time that it was last seen with. `unchecked` has no checksum.
+   * `unknown` is a whole target, of which this config has no records. `tagged` has the picture or sound that it had.
    */
-  state: "damaged" | "unreadable" | "unchecked" | "unknown" | "edited" | "moved" | "deleted";
+  state: "damaged" | "unreadable" | "unchecked" | "unknown" | "accepted" | "tagged" | "edited" | "moved" | "deleted";
   path: string;
-  /** Where it has been moved to, or why it is unreadable. */
+  /** Where it has been moved to, why it is unreadable, or that its damage is in its tags. */
   detail?: string;
 }
 
@@ -44,86 +49,15 @@ export const WEIGHTS: Record<Finding["state"], "damage" | "doubt" | "by hand"> =
   unreadable: "doubt",
   unchecked: "doubt",
   unknown: "doubt",
+  accepted: "by hand",
+  tagged: "by hand",
   edited: "by hand",
   moved: "by hand",
   deleted: "by hand",
 };
 
 const placedAt = ({ root, record }: Placed): string => joinPath(root.path, record.path);
-
-/** Looks for the content of missing files among the `others` of their roots, and takes those that it finds out. */
-async function findMoved(missing: readonly Placed[], others: Set<Item>, reader: Reader): Promise<Finding[]> {
-  const sizes = new Set(missing.map(({ record }) => record.size));
-  const candidates = [...others].filter(({ size, type }) => type === "file" && sizes.has(size));
-  await reader.read(candidates, "sha256");
-  const byDigest = groupBy(candidates, (item) => reader.known(item, "sha256") ?? "unreadable");
-  return missing.map((placed) => {
-    const moved = byDigest.get(placed.record.sha256 ?? "")?.pop();
-    if (!moved) return { state: "deleted", path: placedAt(placed) };
-    others.delete(moved);
-    return { state: "moved", path: placedAt(placed), detail: pathOf(moved) };
-  });
-}
-
-const SECTOR_BYTES = 512;
-
-/** A crash or a repair of its volume leaves a file empty, or ends it at a block, and its time as it was. */
-function isCutShort(was: Fingerprint, now: Fingerprint): boolean {
-  const isShorter = now.type === undefined && was.type === undefined && now.size < was.size;
-  return isShorter && now.size % SECTOR_BYTES === 0 && isSameTime(was.mtime, now.mtime);
-}
-
-function stateOf(
-  { record }: Placed,
-  { fingerprint, sha256 }: Examined,
-  isLinked: boolean,
-): Finding["state"] | "intact" {
-  if (record.sha256 !== undefined && sha256 === record.sha256) return "intact";
-  if (record.type === "symlink" && !isLinked) return fingerprint.type === "symlink" ? "intact" : "edited";
-  // A link that stands for a file has its own size and time in the record, and the file's in the origin.
-  const was = (isLinked && record.origins[0]) || record;
-  if (isCutShort(was, fingerprint)) return "damaged";
-  if (!isUnchanged(was, fingerprint)) return "edited";
-  return record.sha256 === undefined ? "unchecked" : "damaged";
-}
-
-async function readAgain(catalog: Placed[], { pool, progress }: Reader): Promise<Verification & { missing: Placed[] }> {
-  const { disk } = pool;
-  const [findings, missing]: [Finding[], Placed[]] = [[], []];
-  let intact = 0;
-  /** Where the content lies, if a link that Refinery made stands for it. */
-  const linkedFrom = (placed: Placed): string | undefined => {
-    const [path, { type, origins }] = [placedAt(placed), placed.record];
-    const standsForFile = type === "symlink" && origins[0]?.type !== "symlink" && disk.stat(path)?.type === "symlink";
-    return standsForFile ? posix.resolve(parentOf(path), disk.readLink(path)) : undefined;
-  };
-  const isGone = (path: string): boolean => {
-    try {
-      return disk.stat(path) === undefined;
-    } catch {
-      return false;
-    }
-  };
-  progress.begin("Verifying", { files: catalog.length, bytes: sum(catalog, ({ record }) => record.size) });
-  await pool.run(EXAMINE_JOB, catalog, {
-    input: (placed) => ({ path: linkedFrom(placed) ?? placedAt(placed), hash: placed.record.sha256 !== undefined }),
-    cost: ({ record }) => COST_OF_OPENING + record.size,
-    done(placed, examined) {
-      const state = stateOf(placed, examined, linkedFrom(placed) !== undefined);
-      if (state === "intact") intact++;
-      else findings.push({ state, path: placedAt(placed) });
-      progress.advance(1, placed.record.size);
-    },
-    failed(placed, { code, message }) {
-      // "Not found" also comes from a link whose file is away, and from a remote that lists what it will not hand out.
-      if (code === "ENOENT" && isGone(placedAt(placed))) missing.push(placed);
-      else findings.push({ state: "unreadable", path: placedAt(placed), detail: message });
-      progress.advance(1, placed.record.size);
-    },
-  });
-  progress.signal?.throwIfAborted();
-  return { intact, findings, missing };
-}
+const byPath = (a: Finding, b: Finding): number => compareText(a.path, b.path);
 
 interface Records {
   roots: Root[];
@@ -161,30 +95,143 @@ async function readRecords(settings: Settings, journal: Journal | undefined, vol
   };
 }
 
-/** Reads every placed file again, and compares it with the digest that it came in with. It uses no cache. */
-export async function verifyPlaced(settings: Settings, session: Session): Promise<Verification> {
-  const { roots, placed, doubts } = await using(await openJournal(settings, session, false, "all"), (journal) =>
+async function withRecords<Result>(
+  settings: Settings,
+  session: Session,
+  use: (records: Records, reader: Reader) => Promise<Result>,
+): Promise<Result> {
+  const records = await using(await openJournal(settings, session, false, "all"), (journal) =>
     readRecords(settings, journal, volumesOf(session)),
   );
   // A file that cannot be read counts through the verdict alone, so that the exit code never says otherwise.
   const progress = session.progress.withoutProblems();
-  return using(createPool(session, settings), async (pool) => {
-    const reader = new Reader(pool, undefined, progress);
-    const { intact, findings, missing } = await readAgain([...placed.values()], reader);
-    const isKnown = (path: string, name: string): boolean =>
-      name.startsWith(OWN_PREFIX) || placed.has(path) || roots.some((root) => root.path === path);
-    const all = [findings, doubts];
-    let unrecorded = 0;
-    for (const root of roots) {
-      const lost = missing.filter((each) => each.root === root);
-      if (lost.length === 0 && (!root.isTarget || doubts.some(({ path }) => path === root.path))) continue;
-      progress.begin("Looking for other files");
-      const others = new Set((await listEverything(root, isKnown, reader)).items);
-      all.push(await findMoved(lost, others, reader));
-      if (placed.size === 0 && others.size > 0) all.push([{ state: "unknown", path: root.path }]);
-      else if (root.isTarget) unrecorded += others.size;
-    }
-    const sorted = flatten(all).sort((a, b) => compareText(a.path, b.path));
-    return { intact, findings: sorted, ...(unrecorded > 0 && { unrecorded }) };
+  return using(createPool(session, settings), (pool) => use(records, new Reader(pool, undefined, progress)));
+}
+
+/** The files that have no record, in the targets and in the sources from which placed files are missing. */
+async function listOthers(
+  { roots, placed, doubts }: Records,
+  missing: readonly Placed[],
+  reader: Reader,
+): Promise<Item[]> {
+  const isKnown = (path: string, name: string): boolean =>
+    name.startsWith(OWN_PREFIX) || placed.has(path) || roots.some((root) => root.path === path);
+  const others: Item[][] = [];
+  for (const root of roots) {
+    const hasLost = missing.some((each) => each.root === root);
+    if (!hasLost && (!root.isTarget || doubts.some(({ path }) => path === root.path))) continue;
+    reader.progress.begin("Looking for other files");
+    others.push((await listEverything(root, isKnown, reader)).items);
+  }
+  return flatten(others);
+}
+
+/** Keeps what reading has taught. The verdict holds without that, so a state that cannot be written is only a warning. */
+async function keepLearned({ learned }: Checker, settings: Settings, session: Session): Promise<void> {
+  try {
+    await amendRecords(learned, settings, session);
+  } catch (error) {
+    if (!(error instanceof UserError)) throw error;
+    session.progress.warn(
+      `The new checksums are not kept. ${error.message}`,
+      "The next `refinery verify` tries again.",
+    );
+  }
+}
+
+/** The records in `targets` get the changes at once, and all others at the next apply. */
+async function amendRecords(
+  learned: readonly Learned[],
+  settings: Settings,
+  session: Session,
+  targets: readonly Root[] = [],
+): Promise<void> {
+  if (learned.length === 0) return;
+  const quiet = { ...session, progress: new Progress({}) };
+  await withLock(claimOf(settings, "verify"), session, async () =>
+    using(await openJournal(settings, quiet, true), async (journal) => {
+      if (!journal) return;
+      amendCatalog(journal, learned, withLearned);
+      const roots = targets.map(({ path, mark }) => ({ path, mark, target: true as const }));
+      const order = { ...recordKeys(settings), config: settings.file, profile: settings.profile, roots };
+      if (roots.length > 0) await writeRecords(journal, diskOf(session), order, session.progress);
+    }),
+  );
+}
+
+/** Reads every placed file again, and compares it with the digests in its record. It uses no cache. */
+export function verifyPlaced(settings: Settings, session: Session): Promise<Verification> {
+  return withRecords(settings, session, async (records, reader) => {
+    const checker = new Checker(reader);
+    const missing = await checker.check([...records.placed.values()], placedAt);
+    const others = await listOthers(records, missing, reader);
+    const mayBe = ({ root }: Placed, { folder }: Item): boolean => folder.root.isTarget || folder.root === root;
+    // An entry of a view is made again, so it is looked for last.
+    const moved = await findMoved(
+      missing.toSorted((a, b) => Number(a.record.role === "view") - Number(b.record.role === "view")),
+      others,
+      reader,
+      mayBe,
+    );
+    const { intact } = checker;
+    await checker.check([...moved.keys()], (placed) => pathOf(moved.get(placed) as Item));
+    await keepLearned(checker, settings, session);
+
+    const gone = missing.map((placed): Finding => {
+      const item = moved.get(placed);
+      return item
+        ? { state: "moved", path: placedAt(placed), detail: pathOf(item) }
+        : { state: "deleted", path: placedAt(placed) };
+    });
+    const found = new Set(moved.values());
+    const strangers = others.filter((item) => item.folder.root.isTarget && !found.has(item));
+    const unknown = records.placed.size > 0 ? [] : [...new Set(strangers.map(({ folder }) => folder.root.path))];
+    const findings = flatten([
+      checker.findings,
+      records.doubts,
+      gone,
+      unknown.map((path): Finding => ({ state: "unknown", path })),
+    ]);
+    const hasUnrecorded = strangers.length > 0 && unknown.length === 0;
+    return { intact, findings: findings.sort(byPath), ...(hasUnrecorded && { unrecorded: strangers.length }) };
+  });
+}
+
+/** Takes the present bytes of the placed files at or below these paths as right. */
+export function acceptPlaced(settings: Settings, session: Session, given: readonly string[]): Promise<Verification> {
+  return withRecords(settings, session, async ({ roots, placed }, reader) => {
+    const named = new Set<string>();
+    const chosen = given.flatMap((written) => {
+      // The last name is followed only if it is not that of a placed link.
+      const own = joinPath(rootPath(parentOf(resolve(written))), nameOf(resolve(written)));
+      const path =
+        [written, own].find((each) => placed.has(each)) ?? rootPath(traitsAt(written).isMounted ? own : written);
+      const one = placed.get(path);
+      const below = one ? [one] : [...placed].flatMap(([at, each]) => (isWithin(at, path) ? each : []));
+      if (below.length === 0)
+        throw new UserError(
+          `This config has placed no file at ${printable(written)}.`,
+          "Check the path. If you have moved the file there, run `refinery apply` first.",
+        );
+      named.add(path);
+      return below;
+    });
+    // Damage to more than tags is accepted only by its file's name, so that a folder cannot hide it.
+    const checker = new Checker(
+      reader,
+      ({ state, path, detail }) => state !== "damaged" || detail === IN_ITS_TAGS || named.has(path),
+    );
+    const missing = await checker.check([...new Set(chosen)], placedAt);
+    await amendRecords(
+      checker.learned,
+      settings,
+      session,
+      roots.filter(({ isTarget }) => isTarget),
+    );
+    const absent = missing.map(placedAt).filter((path) => named.has(path));
+    const findings = checker.findings.concat(
+      absent.map((path) => ({ state: "unreadable", path, detail: "it is not there" })),
+    );
+    return { intact: checker.intact, findings: findings.sort(byPath) };
   });
 }

@@ -9,8 +9,9 @@ import { applyMetadata } from "../volumes/metadata.js";
 import { twice } from "../volumes/release.js";
 import { fingerprintTree, listTree } from "../volumes/tree.js";
 import { addNames, discardStaged } from "./add.js";
+import { addBareDigests } from "./bare-digests.js";
 import { catalogChanges } from "./catalog.js";
-import { type Context, type Problem, problemOf, hasNoProblem, tagOf, type Task } from "./context.js";
+import { type Context, hasNoProblem, type Problem, problemOf, tagOf, type Task } from "./context.js";
 import type { BatchFolders } from "./folders.js";
 import { stageKeepingLinks } from "./hard-links.js";
 import { makeFoldersWritable, makeUnitsReadOnly, makeUnitsWritable } from "./read-only.js";
@@ -139,6 +140,7 @@ export async function runBatch(context: Context, folders: BatchFolders, tasks: r
     for (const task of staged) if (!task.entry.placed) discardStaged(context.disk, task);
     journal.intend(run, batch);
   }
+  await addBareDigests(context, tasks);
   makeUnitsWritable(context, tasks.filter(hasNoProblem));
   await addNames(
     context,

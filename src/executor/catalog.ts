@@ -51,12 +51,19 @@ function newRecord(
   if (!root || !placed) return previous;
   const sha256 = (previous && isUnedited(previous, entry) ? previous.sha256 : undefined) ?? entry.sha256;
   const wasEdited = previous?.sha256 !== undefined && previous.sha256 !== sha256;
+  // A digest of bytes that are not those of the record would hide their damage.
+  const bare =
+    (previous?.sha256 === sha256 ? previous?.bare : undefined) ?? (entry.sha256 === sha256 ? entry.bare : undefined);
   // Object.assign, as spreading objects of many shapes is several times slower.
   return Object.assign({}, change.record, placed, {
     root: rootKey(root),
     path: pathBelow(root.path, path),
     sha256,
-    original: previous?.original ?? (wasEdited ? { size: previous.size, sha256: previous.sha256 ?? "" } : undefined),
+    bare: placed.type === undefined ? bare : undefined,
+    unaccepted: previous?.unaccepted,
+    original:
+      previous?.original ??
+      (wasEdited ? { size: previous.size, sha256: previous.sha256 ?? "", bare: previous.bare } : undefined),
     editedAt: previous && timeOfEdit(previous, entry),
     broughtFrom: previous && indexOfOwnOrigin(previous, change.record),
     arrived: previous?.arrived ?? Date.now(),

@@ -1,3 +1,4 @@
+import type { readBareDigest } from "../formats/bare/digest.js";
 import type { copyTree } from "../volumes/copy.js";
 import type { examine } from "../volumes/examine.js";
 import type { addName } from "../volumes/publish.js";
@@ -23,3 +24,9 @@ export const RELEASE_JOB: Job<typeof releaseOriginal> = {
 };
 
 export const COPY_JOB: Job<typeof copyTree> = { name: "copy", address: "volumes/copy#copyTree", usesOnlyDisk: true };
+
+export const BARE_DIGEST_JOB: Job<typeof readBareDigest> = {
+  name: "bare digest",
+  address: "formats/bare/digest#readBareDigest",
+  usesOnlyDisk: true,
+};

@@ -1,7 +1,7 @@
 import type { Disk } from "../volumes/disk.js";
 import type { FileToRead } from "./definition.js";
 import { PICTURE_READER, VIDEO_READER } from "./families/broken.js";
-import { CHUNKS_READER, SAMPLE_READER, SHA256_READER } from "./families/digest.js";
+import { CHUNKS_READER, DIGESTS_READER, SAMPLE_READER, SHA256_READER } from "./families/digest.js";
 import { MEDIA_READER } from "./families/media.js";
 import { TAKEOUT_READER } from "./families/takeout.js";
 import { TYPE_READER } from "./families/type.js";
@@ -10,6 +10,7 @@ import { TYPE_READER } from "./families/type.js";
 export const READERS = {
   sample: SAMPLE_READER,
   sha256: SHA256_READER,
+  digests: DIGESTS_READER,
   chunks: CHUNKS_READER,
   sniffed: TYPE_READER,
   media: MEDIA_READER,

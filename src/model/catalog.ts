@@ -13,6 +13,14 @@ export interface Fingerprint {
   tree?: string;
 }
 
+/** A file as it was at one time, with the digests that were taken of it. */
+export interface Version extends Fingerprint {
+  /** Of the content; for a symlink that Refinery made, of the content behind it. */
+  sha256?: string | undefined;
+  /** The digest of its picture or sound alone, which new tags do not change. */
+  bare?: string | undefined;
+}
+
 /** A place in a source where some content was found. */
 export interface Origin extends Fingerprint {
   source: string;
@@ -69,14 +77,18 @@ export interface Remembered {
 }
 
 /** A file that Refinery placed. The record outlives the file, so that what a user deleted stays deleted. */
-export interface CatalogRecord extends Remembered, Fingerprint {
+export interface CatalogRecord extends Remembered, Version {
   /** The mark of its target, or the path of its source. */
   root: string;
   path: string;
-  /** Of the content; for a symlink that Refinery made, of the content behind it. */
-  sha256?: string;
   /** The content as it was placed, once the file has been edited. */
-  original?: { size: number; sha256: string };
+  original?: { size: number; sha256: string; bare?: string | undefined };
+  /** An edit that the record has not taken over, as it was last seen. `verify` goes on checking the file against it. */
+  seen?: Version | undefined;
+  /** It has taken over an edit of more than tags, which `verify` names until the user accepts it. */
+  unaccepted?: true | undefined;
+  /** An apply has found the file deleted, so plans no longer mention that. */
+  missing?: true | undefined;
   /** The time of its last edit, once the record has been brought up to date with one. */
   editedAt?: number;
   /** The index of the origin that it was brought in from, once it has taken the name of another. */

@@ -2,8 +2,9 @@ import type { CatalogRecord, Origin } from "./catalog.js";
 import { obtain } from "./collections.js";
 import { packDigest, type PackedDigest } from "./digest.js";
 
-/** A row holds a record's digest and times. As fields, they would take twice the memory. */
-const ROW = { digest: 0, mtime: 32, arrived: 40, bytes: 48 } as const;
+/** A row holds a record's digests and times. As fields, they would take twice the memory. */
+const ROW = { digest: 0, mtime: 32, arrived: 40, bare: 48, bytes: 64 } as const;
+const NO_BARE_DIGEST = "0".repeat(32);
 const ROWS_IN_PAGE = 1024;
 
 /** What records that follow each other mostly share. */
@@ -22,13 +23,19 @@ class PlainRecord implements CatalogRecord {
   readonly #shared: Shared;
   readonly #row: number;
 
-  constructor({ path, size, mtime, arrived, sha256 }: CatalogRecord, origin: Origin, shared: Shared, row: number) {
+  constructor(
+    { path, size, mtime, arrived, sha256, bare }: CatalogRecord,
+    origin: Origin,
+    shared: Shared,
+    row: number,
+  ) {
     this.path = path;
     this.size = size;
     this.#from = origin.path;
     this.#shared = shared;
     this.#row = row;
     if (sha256 !== undefined) shared.page.write(sha256, row + ROW.digest, ROW.mtime, "hex");
+    if (bare !== undefined) shared.page.write(bare, row + ROW.bare, ROW.bytes - ROW.bare, "hex");
     shared.page.writeDoubleLE(mtime, row + ROW.mtime);
     shared.page.writeDoubleLE(arrived, row + ROW.arrived);
   }
@@ -49,6 +56,11 @@ class PlainRecord implements CatalogRecord {
     return this.digest("hex");
   }
 
+  get bare(): string | undefined {
+    const bare = this.#shared.page.toString("hex", this.#row + ROW.bare, this.#row + ROW.bytes);
+    return bare === NO_BARE_DIGEST ? undefined : bare;
+  }
+
   get origins(): Origin[] {
     return [{ source: this.#shared.source, path: this.#from, size: this.size, mtime: this.mtime }];
   }
@@ -59,7 +71,7 @@ class PlainRecord implements CatalogRecord {
   }
 }
 
-/** How many keys a record without `sha256`, and an origin, have at the least. Any other would be lost in a `PlainRecord`. */
+/** How many keys a record without digests, and an origin, have at the least. Any other would be lost in a `PlainRecord`. */
 const LEAST_KEYS = { record: 6, origin: 4 };
 
 function isPlain(record: CatalogRecord, origin: Origin): boolean {
@@ -68,7 +80,8 @@ function isPlain(record: CatalogRecord, origin: Origin): boolean {
     origin.size === record.size &&
     origin.mtime === record.mtime &&
     Object.keys(origin).length === LEAST_KEYS.origin &&
-    Object.keys(record).length === LEAST_KEYS.record + Number(record.sha256 !== undefined)
+    Object.keys(record).length ===
+      LEAST_KEYS.record + Number(record.sha256 !== undefined) + Number(record.bare !== undefined)
   );
 }
 

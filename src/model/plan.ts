@@ -1,3 +1,5 @@
+import type { Drift } from "./drift.js";
+
 export const PLAN_FORMAT = 1;
 
 /** A source or target, as a plan found it. Operations reach nothing outside these. */
@@ -31,7 +33,9 @@ export const LEFT_REASONS = [
 export type LeftReason = (typeof LEFT_REASONS)[number];
 
 /** Files that a plan leaves where they are, with the first few by name. */
-export type LeftAlone = Partial<Record<LeftReason | "orphan" | "inUse", { files: number; examples: string[] }>>;
+export type LeftAlone = Partial<
+  Record<LeftReason | "orphan" | "inUse" | "tagged", { files: number; examples: string[] }>
+>;
 
 /** The free bytes on the disk of a source or target, before and after a plan. */
 export interface DiskForecast {
@@ -75,6 +79,7 @@ export interface PlanHeader extends RecordKeys {
   /** Where a target is a pool: each disk that may change. */
   disks?: DiskForecast[];
   left: LeftAlone;
+  drift?: Drift | undefined;
 }
 
 const MOST_EXAMPLES = 10;

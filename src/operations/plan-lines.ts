@@ -1,4 +1,5 @@
 import { isRecord } from "../model/collections.js";
+import { isDrift } from "../model/drift.js";
 import { type LeftAlone, PLAN_FORMAT, type PlanHeader } from "../model/plan.js";
 import {
   firstBadKey,
@@ -54,6 +55,7 @@ const HEADER: Shape = {
   disks: optional(
     listOf(hasShape({ path: isPlainPath, total: isCount, before: isCount, after: isNumber, trashed: isCount })),
   ),
+  drift: optional(isDrift),
   left: (left): left is LeftAlone =>
     isRecord(left) && Object.values(left).every(hasShape({ files: isCount, examples: listOf(isText) })),
 };

@@ -29,6 +29,7 @@ export interface JournalEntry extends Step {
   /** What is to lie at `to`. For a staged entry it is set once the copy is whole and synced. */
   placed?: Fingerprint;
   sha256?: string;
+  bare?: string | undefined;
   /** What the volume of `to` could not hold. */
   unheld?: MetadataPatch[];
   /** The catalog record that it wrote, and what that was before. */

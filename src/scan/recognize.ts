@@ -1,6 +1,5 @@
 import { type CatalogRecord, isUnchanged, ownOrigin } from "../model/catalog.js";
-import { groupBy } from "../model/collections.js";
-import { type Inventory, isLinkToSource, itemsOf, linkedFile, type Placed } from "../model/inventory.js";
+import { type Inventory, isLinkToSource, linkedFile, type Placed } from "../model/inventory.js";
 import type { Item, ItemTable } from "../model/item-table.js";
 import { findItem, fingerprintOf, type Root, type ScannedFolder } from "../model/item.js";
 import { joinPath, nameOf, parentOf } from "../model/paths.js";
@@ -34,7 +33,7 @@ export function recognizeManaged(catalog: readonly Placed[], inventory: Listed, 
     const item = record.gone ? undefined : find(root, record.path);
     if (item?.type !== (record.type ?? "file")) continue;
     const edited = item.type !== "symlink" && !isUnchanged(record, fingerprintOf(item));
-    if (edited && item.managed?.edited === false) continue;
+    if (edited && (item.managed?.edited === false || (item.managed && record.missing))) continue;
     placed.item = item;
     placed.edited = edited;
     table.amend(item, { managed: placed, status: statusOfPlaced(item, record) });
@@ -43,7 +42,6 @@ export function recognizeManaged(catalog: readonly Placed[], inventory: Listed, 
     if (placed.item?.managed !== placed) placed.item = undefined;
     else if (isLinkToSource(placed.item)) checkLink(placed, placed.item, inventory, table);
   }
-  pinMovedByHand(catalog, inventory, table);
 }
 
 /** A link to a file of a source counts as edited once that file is. */
@@ -53,19 +51,4 @@ function checkLink(placed: Placed, link: Item, inventory: Listed, table: ItemTab
   placed.linked = linked;
   if (linked) placed.edited = !isUnchanged(origin, fingerprintOf(linked));
   else if (!link.skippedAtScan) table.amend(link, { status: "deadLink" });
-}
-
-/** In a source that is organized in place, a managed file that the user moved would look like a newcomer. */
-function pinMovedByHand(catalog: readonly Placed[], inventory: Listed, table: ItemTable): void {
-  const missing = catalog.filter(
-    ({ item, record, root }) => !item && !record.gone && root.source && record.role !== "view",
-  );
-  if (missing.length === 0) return;
-  const bySize = groupBy(missing, ({ record }) => record.size);
-  for (const item of itemsOf(inventory)) {
-    if (item.statusAtScan !== "incoming") continue;
-    const isIt = ({ record, root }: Placed): boolean =>
-      root === item.folder.root && isUnchanged(record, fingerprintOf(item));
-    if (bySize.get(item.size)?.some(isIt)) table.amend(item, { status: "foreign" });
-  }
 }

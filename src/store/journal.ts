@@ -32,6 +32,8 @@ interface Meta {
   /** The commits whose changes the ledger has noted, and how many of them closed a batch. */
   trackedCommits?: number;
   trackedBatches?: number;
+  /** When the last file came that a plan has named as added by hand, in microseconds since 1970. */
+  addedUpTo?: number;
 }
 
 /** A batch's paths lie in the roots as they were when it was written. One without `rootPaths` goes by its run's first. */
@@ -135,6 +137,10 @@ export class Journal {
 
   get marks(): Readonly<Record<string, string>> {
     return this.#meta.marks;
+  }
+
+  get addedUpTo(): number | undefined {
+    return this.#meta.addedUpTo;
   }
 
   knowsMark(mark: string): boolean {
@@ -269,6 +275,11 @@ export class Journal {
       this.#changeRecords(records);
     });
     if (++this.#commits % BATCHES_BETWEEN_REMAPS === 0) await this.#remap();
+  }
+
+  noteAddedUpTo(time: number): void {
+    this.#meta.addedUpTo = time;
+    this.#commit(undefined, () => undefined);
   }
 
   /** Changes records outside any run. */

@@ -5,6 +5,7 @@ import { counted, formatCount, formatSize } from "../model/quantities.js";
 import { type Change, kindOf, type Operation } from "../operations/operation.js";
 import type { OperationGroup, Summary } from "../operations/summary.js";
 import { shortPath, style, table, widthOf } from "./style.js";
+import { driftLines } from "./drift-view.js";
 
 /** Up to here a plan is shown whole. */
 export const SHOWN_WHOLE = 60;
@@ -54,6 +55,7 @@ const LEFT_WORDS: Record<keyof LeftAlone, { words: string; examples: number }> =
   conflict: { words: "whose name is taken", examples: 3 },
   readOnly: { words: "that an action cannot reach in a read-only source", examples: 3 },
   deleted: { words: "that you removed from the target (--reimport brings them back)", examples: 0 },
+  tagged: { words: "that the target has with other tags (--reimport brings them in too)", examples: 3 },
   protected: { words: "that a rule protects", examples: 0 },
   chosen: { words: "by your choice (`refinery decide FILE --forget` ends it)", examples: 3 },
   inUse: { words: "in use (`refinery explain FILE` says why)", examples: 3 },
@@ -101,7 +103,15 @@ function* totalLines({ totals }: Summary, left: LeftAlone): Generator<string> {
 type Doubts = Pick<Progress, "problems" | "hasUnchecked">;
 
 /** Files that are left for any other reason are not where the config wants them. */
-const LEFT_AS_WANTED: readonly string[] = ["unmatched", "duplicate", "deleted", "protected", "chosen", "orphan"];
+const LEFT_AS_WANTED: readonly string[] = [
+  "unmatched",
+  "duplicate",
+  "deleted",
+  "tagged",
+  "protected",
+  "chosen",
+  "orphan",
+];
 
 /** The last line of an empty plan. It says that the files match only if all were looked at, and do. */
 function verdictLine(left: LeftAlone, doubts: Doubts | undefined): string {
@@ -116,13 +126,14 @@ function verdictLine(left: LeftAlone, doubts: Doubts | undefined): string {
 
 export function* planLines(
   summary: Summary,
-  { left, disks }: Pick<PlanHeader, "left" | "disks">,
+  { left, disks, drift }: Pick<PlanHeader, "left" | "disks" | "drift">,
   showsAll: boolean,
   doubts?: Doubts,
 ): Generator<string> {
   const { totals, groups } = summary;
   const isWhole = showsAll || totals.operations <= SHOWN_WHOLE;
   const shown = isWhole ? Infinity : Math.max(FEWEST_OF_A_GROUP, Math.floor(SHOWN_WHOLE / 2 / groups.size));
+  yield* driftLines(drift, showsAll);
   for (const group of groups.values()) yield* groupLines(group, shown);
   yield* leftLines(left, showsAll);
   if (disks && totals.operations > 0) yield* diskLines(disks);

@@ -27,11 +27,16 @@ export function withRegularFile<Result>(
   });
 }
 
-/** Hands a file's first `size` bytes to `visit` in chunks, until that gives `false`. Says whether it came to the end. */
-export function eachChunk(file: OpenFile, size: number, visit: (chunk: Buffer, position: number) => boolean): boolean {
+/** Hands `size` bytes of a file, from `start` on, to `visit` in chunks, until that gives `false`. Says whether it came to the end. */
+export function eachChunk(
+  file: OpenFile,
+  size: number,
+  visit: (chunk: Buffer, position: number) => boolean,
+  start = 0,
+): boolean {
   for (let position = 0; position < size; position += CHUNK_BYTES) {
     const chunk = firstBuffer.subarray(0, Math.min(CHUNK_BYTES, size - position));
-    if (file.read(chunk, position) !== chunk.length) throw changedWhileRead();
+    if (file.read(chunk, start + position) !== chunk.length) throw changedWhileRead();
     if (!visit(chunk, position)) return false;
   }
   return true;
@@ -72,6 +77,16 @@ export function hasSameBytes(disk: Disk, path: string, other: string, hash?: Has
   );
 }
 
+export function bytesOf(file: OpenFile, size: number): ByteSource {
+  return {
+    size,
+    read(position, length) {
+      const buffer = Buffer.allocUnsafe(Math.max(0, Math.min(length, size - position)));
+      return buffer.subarray(0, file.read(buffer, position));
+    },
+  };
+}
+
 /** Opens a regular file for a reader that needs only parts of it. */
 export async function withBytes<Result>(
   disk: Disk,
@@ -82,14 +97,7 @@ export async function withBytes<Result>(
   try {
     const { type, size } = file.stat();
     if (type !== "file") throw new Error("it is not a regular file");
-    return await use({
-      size,
-      path,
-      read(position, length) {
-        const buffer = Buffer.allocUnsafe(Math.max(0, Math.min(length, size - position)));
-        return buffer.subarray(0, file.read(buffer, position));
-      },
-    });
+    return await use({ ...bytesOf(file, size), path });
   } finally {
     file.close();
   }

@@ -8,6 +8,7 @@ const plain = { root: "mark", path: "2020/a.jpg", size: 5, mtime: 1e15, arrived:
 
 test.each([
   ["nothing special", plain],
+  ["a bare digest", { ...plain, bare: "0a".repeat(16) }],
   ["no digest", { ...plain, sha256: undefined }],
   ["a role in place of a digest", { ...plain, sha256: undefined, role: "twin" }],
   ["a trashed file", { ...plain, gone: true }],
@@ -20,6 +21,7 @@ test.each([
 ])("a record with %s reads the same once it is made small", (_what, record) => {
   const small = recordCompactor()(JSON.parse(JSON.stringify(record)));
   for (const [key, value] of Object.entries(record)) expect(small[key], key).toEqual(value);
+  expect(small.bare).toBe(record.bare);
   const digest = digestOfRecord(small);
   expect(digest && unpackDigest(digest)).toBe(record.sha256);
 });

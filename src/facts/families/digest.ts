@@ -1,3 +1,4 @@
+import { mayHaveBareDigest } from "../../formats/bare/names.js";
 import { sampleDigest } from "../../formats/fingerprints/sample.js";
 import { hashFile, withRegularFile } from "../../volumes/content.js";
 import { Cost, type FactFamily, type ReaderDefinition } from "../definition.js";
@@ -19,6 +20,19 @@ export const SHA256_READER: ReaderDefinition<string> = {
   effort: 0,
   usesOnlyDisk: true,
   read: (disk, { path }) => hashFile(disk, path),
+};
+
+/** The two digests by which the catalog knows a file. */
+export const DIGESTS_READER: ReaderDefinition<{ sha256: string; bare?: string | undefined }> = {
+  version: 1,
+  phase: "Hashing changed files",
+  bytes: (size) => size,
+  effort: 0,
+  usesOnlyDisk: true,
+  async read(disk, { path }) {
+    const { bareDigest } = await import("../../formats/bare/digest.js");
+    return { sha256: hashFile(disk, path), bare: mayHaveBareDigest(path) ? bareDigest(disk, path) : undefined };
+  },
 };
 
 /** A file's length without runs of zeros, and the lowest ids of its content-defined chunks. */

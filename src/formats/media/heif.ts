@@ -1,3 +1,4 @@
+import { addTo } from "../../model/collections.js";
 import { boxAt, boxes, insideMeta } from "./boxes.js";
 import { bitDepthOf } from "./codecs.js";
 import { readExif } from "./exif.js";
@@ -11,9 +12,9 @@ function fieldsOf(box: Region): { version: number; next: (size: number) => numbe
   return { version: box.big(0, 1), next: (size) => box.big((at += size) - size, size) };
 }
 
-/** Where each item's first extent lies. Metadata has only one. */
-function locateItems(file: Region, meta: Region): Map<number, Region> {
-  const places = new Map<number, Region>();
+/** Where the extents of each item lie. Metadata has only one. */
+export function locateItems(file: Region, meta: Region): Map<number, Region[]> {
+  const places = new Map<number, Region[]>();
   const box = boxAt(meta, "iloc");
   if (!box) return places;
   const { version, next } = fieldsOf(box);
@@ -31,10 +32,19 @@ function locateItems(file: Region, meta: Region): Map<number, Region> {
     for (let extent = 0; extent < extents; extent++) {
       if (version > 0) next(sizes & 15);
       const [offset, length] = [next(offsetSize), next(lengthSize)];
-      if (home && extent === 0) places.set(id, home.part(base + offset, length || undefined));
+      if (home) addTo(places, id, home.part(base + offset, length || undefined));
     }
   }
   return places;
+}
+
+/** An item's description starts with its type, which its name and any MIME type follow. */
+export function* listItems(meta: Region): Generator<{ id: number; description: string }> {
+  const list = boxAt(meta, "iinf");
+  for (const [, entry] of boxes(list?.part(list.big(0, 1) === 0 ? 6 : 8))) {
+    const idSize = entry.big(0, 1) < 3 ? 2 : 4;
+    yield { id: entry.big(4, idSize), description: entry.ascii(6 + idSize, 128) };
+  }
 }
 
 /** The size and turn of the main picture. The others are its tiles, thumbnails and depth maps. */
@@ -75,12 +85,9 @@ export function readHeif(file: Region, found: Findings): void {
   // In these formats the container turns the picture, and the EXIF orientation only repeats that.
   found.isTurned = false;
   readProperties(meta, found);
-  const list = boxAt(meta, "iinf");
   const places = locateItems(file, meta);
-  for (const [, entry] of boxes(list?.part(list.big(0, 1) === 0 ? 6 : 8))) {
-    const idSize = entry.big(0, 1) < 3 ? 2 : 4;
-    const item = places.get(entry.big(4, idSize));
-    const description = entry.ascii(6 + idSize, 128);
+  for (const { id, description } of listItems(meta)) {
+    const item = places.get(id)?.[0];
     if (item && description.startsWith("Exif")) readExifItem(item, found);
     if (item && description.includes("application/rdf+xml")) readXmp(item, found);
   }

@@ -14,8 +14,8 @@ const MOST_STRAY_BYTES = 2048;
 const isFrame = (marker: number): boolean => marker >> 4 === 0xc && ![0xc4, 0xc8, 0xcc].includes(marker);
 const hasNoLength = (marker: number): boolean => marker <= 1 || (marker >= 0xd0 && marker <= 0xd8);
 
-/** Yields the segments that come before the picture data. */
-function* segments(file: Region): Generator<[marker: number, body: Region]> {
+/** Yields the segments that come before the picture data, and gives the place where that begins. */
+export function* segments(file: Region): Generator<[marker: number, body: Region], number> {
   for (let at = 2; ;) {
     const [first, marker = 0] = file.bytes(at, 2);
     if (first !== 0xff) {
@@ -24,7 +24,7 @@ function* segments(file: Region): Generator<[marker: number, body: Region]> {
       if (skip < 0) throw new Damage("its JPEG segments are not valid");
       at += skip;
     } else if (marker === START_OF_SCAN || marker === END_OF_IMAGE) {
-      return;
+      return at;
     } else if (marker === 0xff || hasNoLength(marker)) {
       at++;
     } else {

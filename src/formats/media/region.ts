@@ -54,15 +54,16 @@ class Window {
 
 /** A stretch of a file, read on demand. Positions count from its start, and no read leaves it. */
 export class Region {
+  /** Its place in the file. */
+  readonly start: number;
   readonly length: number;
   /** The file, or the structure around this one, ends before it does. */
   readonly isCut: boolean;
   readonly #window: Window;
-  readonly #start: number;
 
   private constructor(window: Window, start: number, length: number, isCut: boolean) {
     this.#window = window;
-    this.#start = start;
+    this.start = start;
     this.length = length;
     this.isCut = isCut;
   }
@@ -81,7 +82,7 @@ export class Region {
     const room = Math.max(0, this.length - at);
     return new Region(
       this.#window,
-      this.#start + Math.min(at, this.length),
+      this.start + Math.min(at, this.length),
       Math.max(0, Math.min(length, room)),
       length > room,
     );
@@ -90,7 +91,7 @@ export class Region {
   /** As many of these bytes as there are. */
   upTo(at: number, length: number): Buffer {
     const wanted = Math.min(length, this.length - at);
-    return at >= 0 && wanted > 0 ? this.#window.read(this.#start + at, wanted) : Buffer.alloc(0);
+    return at >= 0 && wanted > 0 ? this.#window.read(this.start + at, wanted) : Buffer.alloc(0);
   }
 
   /** The last bytes, or none if they are not all at hand. */
@@ -122,6 +123,6 @@ export class Region {
 
   #inFile(at: number, length: number): number {
     if (at < 0 || length < 0 || at + length > this.length) throw new Damage("a header is cut short");
-    return this.#start + at;
+    return this.start + at;
   }
 }

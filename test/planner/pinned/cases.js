@@ -43,6 +43,7 @@ export const PRESETS = {
 function dropAddedKeys(header) {
   delete header.configDigest;
   delete header.left.inUse;
+  delete header.drift;
 }
 
 // The cases give each file a time before this one, so a later time was read from the clock.

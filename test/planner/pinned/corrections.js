@@ -1,4 +1,6 @@
 const SHARED_STEM = "It gave unrelated pictures or sidecars one stem in one folder.";
+const LOST_FROM_VIEWS = "It lost the origins of a file that was moved by hand, and so its place in the views.";
+const CALLED_REMOVED = "It counted a file that was moved by hand as removed.";
 
 /**
  * The cases whose released plan was wrong, each with the reason. Such a case is held to its file in
@@ -13,7 +15,7 @@ export const CORRECTIONS = {
   "companions-22": SHARED_STEM,
   "mixed-7": SHARED_STEM,
   "views-0": SHARED_STEM,
-  "takeout-zip-1": SHARED_STEM,
+  "takeout-zip-1": `${SHARED_STEM} ${CALLED_REMOVED}`,
   "similar-3": SHARED_STEM,
   "companions-4": "It set the time of a keeper in a read-only source, through the hard link to it.",
   "similar-4": "It changed the time of a keeper through a hard link, after which the keeper counted as edited.",
@@ -22,5 +24,14 @@ export const CORRECTIONS = {
   "mixed-15": "It expected a file behind the symlink to a unit, so no apply could make the view's entry.",
   "views-10": "It took a redirected duplicate back into the library, as that was a hard link to its keeper.",
   "in-place-2": "It left a duplicate whose content it moved into the library, and the next plan made its link.",
-  "takeout-zip-3": "It left duplicates whose content it moved into the library, and the next plan brought them in.",
+  "takeout-zip-3": `It left duplicates whose content it moved into the library, and the next plan brought them in. ${CALLED_REMOVED}`,
+  "plain-0": LOST_FROM_VIEWS,
+  "in-place-14": LOST_FROM_VIEWS,
+  "pool-3": LOST_FROM_VIEWS,
+  "takeout-folder-4": LOST_FROM_VIEWS,
+  "takeout-zip-7": LOST_FROM_VIEWS,
+  "takeout-folder-0": CALLED_REMOVED,
+  "takeout-zip-2": CALLED_REMOVED,
+  "similar-10": CALLED_REMOVED,
+  "in-place-13": "It made a link again at the place from which the user had moved a file.",
 };
