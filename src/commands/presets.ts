@@ -22,6 +22,11 @@ export const PRESETS: Record<string, Preset> = {
     sourceLines: [NO_HIDDEN],
     lines: [
       "use: [photos] # `refinery rules` lists its rules; your own `rules` come first",
+      "dates: [embedded, sidecar, filename, folder, uploaded] # where a date is looked for, in this order",
+      "facts:",
+      '  - set: { albums: "{{event}}" } # a folder such as "2012-05 Italy" becomes an album',
+      "views:",
+      '  - { each: album, layout: "Albums/{{album}}/{{name}}", as: symlink } # or copy, on exFAT',
       "# timezone: Europe/Berlin # for dates that are stored in UTC; default: the system's",
       "# setModified: taken # gives placed files their date as modification time",
     ],

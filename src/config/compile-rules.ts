@@ -2,7 +2,8 @@ import type { FactName } from "../facts/table.js";
 import { obtain } from "../model/collections.js";
 import { UserError } from "../model/errors.js";
 import { compileCondition } from "../rules/condition.js";
-import { compileLayout } from "../rules/layout.js";
+import type { LayoutScope } from "../rules/layout-syntax.js";
+import { compileLayout, compileTemplate } from "../rules/layout.js";
 import type { Condition, Layout, Rule, View } from "../rules/rule.js";
 import { readTextFile } from "./document.js";
 import { readExamples } from "./examples.js";
@@ -18,6 +19,7 @@ const LOCAL_FACTS: readonly FactName[] = ["beside", "tracked"];
 /** Compiles the conditions and layouts of one config, and notes the facts and templates that they use. */
 export class RuleCompiler {
   readonly usedFacts = new Set<FactName>();
+  readonly myFacts = new Set<string>();
   /** The text of each, by its file. */
   readonly usedTemplates = new Map<string, string>();
   readonly #templates: Map<string, string>;
@@ -27,13 +29,27 @@ export class RuleCompiler {
   }
 
   condition({ value, spot }: Found<unknown>): Condition {
-    return compileCondition(value, spot.compiler(this.usedFacts)).holds;
+    return compileCondition(value, spot.compiler(this.usedFacts, this.myFacts)).holds;
+  }
+
+  /** A condition that must give the same answer once a file is placed. */
+  lastingCondition({ value, spot }: Found<unknown>): ReturnType<typeof compileCondition> {
+    const used = new Set<FactName>();
+    const compiled = compileCondition(value, spot.compiler(used, this.myFacts));
+    for (const fact of used) this.usedFacts.add(fact);
+    const local = LOCAL_FACTS.find((fact) => used.has(fact));
+    if (local) spot.mistake(`A placed file no longer has "${local}", so only a rule with an "action" can use it.`);
+    return compiled;
+  }
+
+  /** A template for any text, where a layout is one for a path. */
+  template({ value, spot }: Found<string>, extras: Iterable<string>): Layout["render"] {
+    return compileTemplate(value, this.#scope(spot, this.usedFacts, extras));
   }
 
   layout({ value, spot }: Found<string>, extras: Iterable<string> = []): Layout {
     const used = new Set<FactName>();
-    const partials = { names: () => [...this.#templates.keys()], read: (name: string) => this.#template(name, spot) };
-    const layout = compileLayout(value, { ...spot.compiler(used), extras: new Set(extras), partials });
+    const layout = compileLayout(value, this.#scope(spot, used, extras));
     for (const fact of used) this.usedFacts.add(fact);
     return { ...layout, isDated: used.has("taken") };
   }
@@ -71,7 +87,10 @@ export class RuleCompiler {
     const { priority = 0, when, layout, action, target } = value;
     if ("layout" in value === "action" in value) spot.mistake('A rule has either a "layout" or an "action".');
     const used = new Set<FactName>();
-    const { holds, captures } = compileCondition(when === undefined ? {} : when, spot.below("when").compiler(used));
+    const { holds, captures } = compileCondition(
+      when === undefined ? {} : when,
+      spot.below("when").compiler(used, this.myFacts),
+    );
     for (const fact of used) this.usedFacts.add(fact);
     const local = LOCAL_FACTS.find((fact) => used.has(fact));
     if (local && layout !== undefined)
@@ -90,6 +109,11 @@ export class RuleCompiler {
       examples: readExamples({ value, spot }, among),
       target: target === undefined ? undefined : compileTarget({ value: target, spot: spot.below("target") }),
     };
+  }
+
+  #scope(spot: Spot, used: Set<FactName>, extras: Iterable<string>): LayoutScope {
+    const partials = { names: () => [...this.#templates.keys()], read: (name: string) => this.#template(name, spot) };
+    return { ...spot.compiler(used, this.myFacts), extras: new Set(extras), partials };
   }
 
   #template(name: string, usedAt: Spot): string | undefined {

@@ -1,5 +1,5 @@
 import type { FactValue } from "../facts/definition.js";
-import { FACT_REFERENCES, type FactReference, FACTS } from "../facts/table.js";
+import { type FactReference, FACTS, referenceTo } from "../facts/table.js";
 import { asList, isRecord } from "../model/collections.js";
 import type { Example, Expectation } from "../rules/example.js";
 import {
@@ -38,14 +38,17 @@ function readFacts(written: Record<string, unknown>, spot: Spot, group = ""): Ex
   const facts: Example["facts"] = {};
   for (const [key, value] of Object.entries(written)) {
     const name = group + key;
-    const reference = FACT_REFERENCES.get(name);
+    const reference = referenceTo(name);
     const at = spot.below(key);
     if (!reference && isRecord(value)) Object.assign(facts, readFacts(value, at, `${name}.`));
     else if (!reference) at.mistake(`Unknown fact "${name}". ${suggest(name, Object.keys(FACTS))}`);
     else if (reference.part) at.mistake(`Give the whole date, such as ${reference.fact}: 2021-04-30.`);
     else if (value !== null) {
       try {
-        facts[reference.fact] = readValue(value, reference);
+        facts[reference.member === undefined ? reference.fact : (`my.${reference.member}` as const)] = readValue(
+          value,
+          reference,
+        );
       } catch (error) {
         if (!(error instanceof BadOperand)) throw error;
         at.mistake(error.message);

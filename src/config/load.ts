@@ -12,6 +12,7 @@ import { isRedisUrl, REDIS_ADVICE } from "../workers/fleet/address.js";
 import { readCompanions } from "./companions.js";
 import { RuleCompiler } from "./compile-rules.js";
 import { readContent } from "./content.js";
+import { compileFactEntries } from "./fact-entries.js";
 import { entriesOf, type Found, Layers } from "./layers.js";
 import { type LoadOptions, locate, stateFolder } from "./locate.js";
 import { ConfigError, type Mistake } from "./mistakes.js";
@@ -122,6 +123,7 @@ function readId(layers: Layers, profile: string | undefined): string | undefined
 function compileSettings(file: string, profile: string | undefined, mistakes: Mistake[]): Settings {
   const layers = new Layers(file, profile, mistakes);
   const compiler = new RuleCompiler(file);
+  const facts = compileFactEntries(entriesOf(layers.setting("facts")), compiler);
   const layoutOr = (found: Found<string> | undefined, folder: string): Layout =>
     found ? compiler.layout(found) : layoutUnder(folder);
   const sources = entriesOf(layers.setting("sources")).map(compileSource);
@@ -164,6 +166,7 @@ function compileSettings(file: string, profile: string | undefined, mistakes: Mi
       layout: layoutOr(layers.setting("conflictLayout"), "Conflicts"),
     },
     dates: dates ? entriesOf(dates).map(({ value }) => value) : DEFAULT_DATES,
+    facts,
     zoneFrom: entriesOf(layers.setting("zoneFrom")).map(({ value }) => value),
     timezone: readTimezone(layers.setting("timezone")),
     setModified: layers.setting("setModified") !== undefined,

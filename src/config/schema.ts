@@ -1,4 +1,4 @@
-import { FACT_REFERENCES, type FactReference } from "../facts/table.js";
+import { FACT_REFERENCES, type FactReference, FACTS } from "../facts/table.js";
 import {
   ACTIONS,
   CONFLICT_MODES,
@@ -93,6 +93,16 @@ const COMPANION = map(
   ["of", "name"],
 );
 
+const FACT_ENTRY = map({
+  when: ref("condition"),
+  set: {
+    type: "object",
+    description:
+      "Values or templates for `taken`, `description`, `gps.lat`, `gps.lon` and `my.NAME`, and to add to `albums` and `keywords`.",
+  },
+  shift: amount("Moves `taken` by a signed age, such as `+1 year` or `-6h`."),
+});
+
 const CRITERION = {
   if: { type: "object" },
   then: map({ prefer: ref("condition") }, ["prefer"]),
@@ -149,6 +159,10 @@ const SETTINGS = {
   dates: list(
     choice(DATE_SOURCES, "A source of dates."),
     "Where `taken` comes from, in order. Default: all but `folder` and `modified`.",
+  ),
+  facts: list(
+    FACT_ENTRY,
+    "Corrects and adds facts: `when`, with `set` or `shift`. Each entry that holds applies, in order.",
   ),
   timezone: text("An IANA zone such as `Europe/Berlin`. Default: the system's."),
   setModified: choice(["taken"], "Gives placed files their `taken` date as modification time."),
@@ -225,7 +239,14 @@ function conditionDefinitions(): Record<string, Schema> {
   return {
     operand: { type: ["string", "number", "boolean", "array"] },
     condition: {
-      ...map({ ...Object.fromEntries([...facts, ...groups]), all: nested, any: nested, not: nested }),
+      ...map({
+        ...Object.fromEntries([...facts, ...groups]),
+        my: { type: "object" },
+        all: nested,
+        any: nested,
+        not: nested,
+      }),
+      patternProperties: { "^my\\.": factSchema({ fact: "my", ...FACTS.my }) },
       description: "All keys must hold. A value means equals, a list means any of, and a map holds operators.",
     },
   };

@@ -1,4 +1,5 @@
 import type { ContentSettings } from "../content/settings.js";
+import type { FactEntry } from "../facts/entries.js";
 import type { FactName } from "../facts/table.js";
 import type { CompanionRule } from "../formats/companion-table.js";
 import type { ConflictMode, ExactMode, KeeperName, SimilarMode, Source, Strictness, Target } from "../model/config.js";
@@ -37,6 +38,7 @@ export interface Settings {
   };
   conflicts: { mode: ConflictMode; suffix: string; layout: Layout };
   dates: readonly DateSource[];
+  facts: readonly FactEntry[];
   zoneFrom: readonly ZoneSource[];
   timezone?: string;
   setModified: boolean;

@@ -39,8 +39,12 @@ export class Spot {
     this.document.mistake(this.#at, message);
   }
 
-  compiler(usedFacts: Set<FactName>): Compiler {
-    return { usedFacts, mistake: (at, message, onKey) => this.document.mistake([...this.#at, ...at], message, onKey) };
+  compiler(usedFacts: Set<FactName>, myFacts?: ReadonlySet<string>): Compiler {
+    return {
+      usedFacts,
+      myFacts,
+      mistake: (at, message, onKey) => this.document.mistake([...this.#at, ...at], message, onKey),
+    };
   }
 
   /** Expands `${VAR}` and `${VAR:-fallback}`. `$${VAR}` stays `${VAR}`. An unset variable is a mistake, never empty. */

@@ -36,6 +36,7 @@ export type Written = WrittenProfile & { profiles?: Record<string, WrittenProfil
 export type WrittenSource = Exclude<Fitting<Definitions["source"]>, string>;
 export type WrittenRule = Fitting<Definitions["rule"]>;
 export type WrittenCompanion = Fitting<Definitions["companion"]>;
+export type WrittenFactEntry = NonNullable<NonNullable<Written["facts"]>[number]>;
 export type WrittenExample = NonNullable<NonNullable<WrittenRule["examples"]>[number]>;
 export type WrittenTarget = NonNullable<Written["target"]>;
 export type WrittenContent = NonNullable<Written["content"]>;

@@ -21,7 +21,8 @@ function listingsOf(item: Item, { each }: View, relations: Relations, book: Fact
   const main = relations.mainOf(item);
   if ((main !== item && (!isMediaName(item.name) || item.name.startsWith("._"))) || relations.carriedBy(main)?.hidden)
     return [];
-  return (relations.albumsOf(main) ?? []).map((album) => {
+  const albums = book.subject(main, relations).facts("albums");
+  return (typeof albums === "object" ? albums : []).map((album) => {
     const subject = book.subject(item, relations);
     subject.extras.album = album;
     return [album, subject];

@@ -2,6 +2,7 @@ import type { Settings } from "../config/settings.js";
 import { givenContent } from "../content/given.js";
 import type { Clock } from "../facts/clock.js";
 import { type FactSource, isMoment } from "../facts/definition.js";
+import { factsAfter } from "../facts/entries.js";
 import type { Readings } from "../facts/readings.js";
 import { type FactName, FACTS, type Subject } from "../facts/table.js";
 import { ItemTable } from "../model/item-table.js";
@@ -46,10 +47,11 @@ export function exampleSubject(
     reading: (name) => readings[name],
     reportDamage: () => undefined,
   };
-  const facts = given.taken === undefined ? given : { takenFrom: "embedded", ...given };
-  return {
+  const facts: Example["facts"] = given.taken === undefined ? given : { takenFrom: "embedded", ...given };
+  const entered = factsAfter(
+    settings.facts,
     clock,
-    extras: {},
-    facts: (name) => facts[name] ?? (NEVER_DERIVED.includes(name) ? undefined : FACTS[name].get(source)),
-  };
+    (name, others) => facts[name] ?? (NEVER_DERIVED.includes(name) ? undefined : FACTS[name].get(source, others)),
+  );
+  return { clock, extras: {}, facts: (name, member) => given[`my.${member ?? ""}`] ?? entered(name, member) };
 }

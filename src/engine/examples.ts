@@ -38,7 +38,9 @@ export function runExamples(settings: Settings): ExampleResult[] {
   const clock = createClock(Date.now(), settings.timezone);
   return settings.rules.flatMap((rule) =>
     rule.examples.map((example) => {
-      const got = faultOf(rule, example, exampleSubject(example, settings, clock), settings);
+      // A config's `facts` must not fail the tests of a pack.
+      const subject = exampleSubject(example, rule.pack === undefined ? settings : { ...settings, facts: [] }, clock);
+      const got = faultOf(rule, example, subject, settings);
       const { line, path, expects: expected } = example;
       return {
         rule: rule.name,

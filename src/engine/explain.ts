@@ -28,6 +28,9 @@ import { findAbsentCopies } from "./absent-sources.js";
 import { findAt, findByOrigin, givenPath } from "./find-file.js";
 import { type Inspection, withInspection } from "./inspect.js";
 import { openJournal, type Session, using } from "./session.js";
+import { myFactsOf } from "../facts/entries.js";
+import { isPinned, type Origin } from "../model/catalog.js";
+import { linkDestination, pathOf, type Root } from "../model/item.js";
 
 export interface Happening {
   op: string;
@@ -50,7 +53,7 @@ export interface Explanation {
   path: string;
   /** What the file is to this config, as a sentence. */
   status: string;
-  facts: Partial<Record<FactName, string>>;
+  facts: Partial<Record<FactName, string>> & Record<`my.${string}`, string>;
   /** What the user has decided for it, in words. */
   choices: string[];
   /** In the order in which they are tried, up to the one that takes it. */
@@ -157,7 +160,7 @@ const OF_SURROUNDINGS: readonly FactName[] = ["beside", "tracked", "arrived"];
 async function readFacts({ book, settings, decisions }: Inspection, item: Item): Promise<Explanation["facts"]> {
   const facts: Explanation["facts"] = {};
   for (const name of Object.keys(FACTS) as FactName[]) {
-    if (OF_SURROUNDINGS.includes(name) && !settings.usedFacts.has(name)) continue;
+    if (name === "my" || (OF_SURROUNDINGS.includes(name) && !settings.usedFacts.has(name))) continue;
     try {
       await book.resolve(
         [item],
@@ -169,6 +172,11 @@ async function readFacts({ book, settings, decisions }: Inspection, item: Item):
       if (!(error instanceof UserError)) throw error;
     }
   }
+  await book.resolve(
+    myFactsOf(settings.facts),
+    (member) => book.subject(item, decisions.relations).facts("my", member),
+    (member, value) => value !== undefined && (facts[`my.${member}`] = String(value)),
+  );
   return facts;
 }
 

@@ -6,11 +6,12 @@ import type { Relations } from "../model/relations.js";
 import type { Clock } from "./clock.js";
 import type { Dating } from "./dates/weigh.js";
 import type { FactSettings, FactSource, FactValue } from "./definition.js";
+import { factsAfter } from "./entries.js";
 import type { TextFacts } from "./families/text.js";
 import type { Reader } from "./reader.js";
 import type { ReaderName, Readings } from "./readings.js";
 import { Surroundings } from "./surroundings.js";
-import { type FactName, FACTS, type Subject } from "./table.js";
+import { type FactName, FACTS, type Facts, referenceTo, type Subject } from "./table.js";
 
 const QUESTIONS_BETWEEN_PAUSES = 2000;
 
@@ -22,6 +23,7 @@ class ItemFacts implements Subject, FactSource {
   readonly relations: Relations;
   readonly origin: Origin | undefined;
   readonly #book: FactBook;
+  #entered: Facts | undefined;
   isWaiting = false;
   dating: Dating | undefined;
 
@@ -34,7 +36,25 @@ class ItemFacts implements Subject, FactSource {
     this.origin = origin;
   }
 
-  readonly facts = (name: FactName): FactValue | undefined => FACTS[name].get(this);
+  readonly facts: Facts = (name, member) =>
+    this.#book.setFacts.has(name) ? this.#setFact(name, member) : FACTS[name].get(this, this.facts);
+
+  /** What is set for a main file holds for its companions, and a keeper is in the albums of all its copies. */
+  #setFact(name: FactName, member: string | undefined): FactValue | undefined {
+    const { item, relations } = this;
+    const main = relations.mainOf(item);
+    if (main !== item) return this.#book.subject(main, relations).facts(name, member);
+    if (name !== "albums") return this.#afterEntries(name, member);
+    const others = relations.knownOrigins(item)?.filter((origin) => origin !== this.origin) ?? [];
+    const copies = [this, ...others.map((origin) => new ItemFacts(this.#book, item, relations, origin))];
+    const albums = new Set(copies.flatMap((copy) => copy.#afterEntries(name, member) ?? []).map(String));
+    return albums.size === 0 ? undefined : [...albums].sort();
+  }
+
+  #afterEntries(name: FactName, member: string | undefined): FactValue | undefined {
+    this.#entered ??= factsAfter(this.settings.facts ?? [], this.clock, (own, facts) => FACTS[own].get(this, facts));
+    return this.#entered(name, member);
+  }
 
   get surroundings(): Surroundings {
     return this.#book.surroundings;
@@ -76,6 +96,8 @@ export class FactBook {
   readonly settings: FactSettings;
   readonly surroundings: Surroundings;
   readonly content: TextFacts | undefined;
+  /** The facts that the config's `facts` can change. */
+  readonly setFacts: ReadonlySet<FactName | undefined>;
   #requests = new Map<ReaderName, Set<Item>>();
   #tasks = new Set<() => Promise<void>>();
   #isIncomplete = false;
@@ -86,6 +108,8 @@ export class FactBook {
     this.surroundings = new Surroundings(reader.pool.disk, reader.progress);
     this.clock = clock;
     this.settings = settings;
+    const names = (settings.facts ?? []).flatMap(({ changes }) => [...changes.keys()]);
+    this.setFacts = new Set(names.map((name) => referenceTo(name)?.fact));
   }
 
   /** Facts that need reading are only right inside `resolve`. */

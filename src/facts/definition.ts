@@ -7,9 +7,11 @@ import type { Relations } from "../model/relations.js";
 import type { Disk } from "../volumes/disk.js";
 import type { Clock } from "./clock.js";
 import type { Dating } from "./dates/weigh.js";
+import type { FactEntry } from "./entries.js";
 import type { TextFacts } from "./families/text.js";
 import type { ReaderName, Readings } from "./readings.js";
 import type { Surroundings } from "./surroundings.js";
+import type { Facts } from "./table.js";
 
 export type FactType = "text" | "list" | "number" | "size" | "duration" | "date" | "boolean";
 export type FactValue = string | number | boolean | readonly string[];
@@ -26,8 +28,8 @@ export interface FactDefinition {
   values?: readonly string[];
   /** It quotes what the file says, so nothing may show its value unasked. */
   isPrivate?: true;
-  /** Gives `undefined` if the file lacks it. */
-  get: (source: FactSource) => FactValue | undefined;
+  /** Gives `undefined` if the file lacks it. `facts` has the others, with what the config has set. */
+  get: (source: FactSource, facts: Facts) => FactValue | undefined;
 }
 
 /** Facts that belong together, by the names that users write. */
@@ -37,6 +39,7 @@ export type FactFamily = Record<string, FactDefinition>;
 export interface FactSettings {
   dates: readonly DateSource[];
   zoneFrom?: readonly ZoneSource[];
+  facts?: readonly FactEntry[];
 }
 
 /** What a fact is worked out from. */

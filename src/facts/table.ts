@@ -7,6 +7,7 @@ import { DIGEST_FACTS } from "./families/digest.js";
 import { FILE_FACTS } from "./families/file.js";
 import { FOLDER_FACTS } from "./families/folder.js";
 import { MEDIA_FACTS, TAG_FACTS } from "./families/media.js";
+import { MY_FACTS } from "./families/my.js";
 import { TAKEOUT_FACTS } from "./families/takeout.js";
 import { TEXT_FACTS } from "./families/text.js";
 import { TYPE_FACTS } from "./families/type.js";
@@ -22,6 +23,7 @@ const FAMILIES = {
   ...TAG_FACTS,
   ...TAKEOUT_FACTS,
   ...TEXT_FACTS,
+  ...MY_FACTS,
 };
 
 export type FactName = keyof typeof FAMILIES;
@@ -33,8 +35,8 @@ export function isContentFact(name: FactName): boolean {
   return FACTS[name].cost >= Cost.text;
 }
 
-/** Gives one file's facts. A date is a `Moment`; a fact that the file lacks is `undefined`. */
-export type Facts = (name: FactName) => FactValue | undefined;
+/** Gives one file's facts. A date is a `Moment`; a fact that the file lacks is `undefined`. `member` is the NAME of `my.NAME`. */
+export type Facts = (name: FactName, member?: string) => FactValue | undefined;
 
 /** What conditions and layouts see of one file. */
 export interface Subject {
@@ -54,10 +56,13 @@ type DatePart = keyof typeof DATE_PARTS;
 export interface FactReference extends FactDefinition {
   fact: FactName;
   part?: DatePart;
+  /** The NAME of `my.NAME`. */
+  member?: string;
 }
 
 export const FACT_REFERENCES: ReadonlyMap<string, FactReference> = new Map(
   (Object.keys(FACTS) as FactName[]).flatMap((fact): [string, FactReference][] => {
+    if (fact === "my") return [];
     const whole: FactReference = { fact, ...FACTS[fact] };
     const parts = whole.type === "date" ? (Object.keys(DATE_PARTS) as DatePart[]) : [];
     return [
@@ -69,3 +74,11 @@ export const FACT_REFERENCES: ReadonlyMap<string, FactReference> = new Map(
     ];
   }),
 );
+
+/** What a name in a config stands for. Any name under `my.` passes, whether or not the config sets it. */
+export function referenceTo(name: string): FactReference | undefined {
+  const known = FACT_REFERENCES.get(name);
+  if (known) return known;
+  const member = /^my\.([\p{L}_][\p{L}\d_-]*)$/u.exec(name)?.[1];
+  return member === undefined ? undefined : { fact: "my", member, ...FACTS.my };
+}

@@ -1,7 +1,7 @@
 import type { FactValue } from "../facts/definition.js";
 import { FACT_REFERENCES, type FactReference, type Subject } from "../facts/table.js";
 import { asList, isRecord } from "../model/collections.js";
-import type { Compiler, KeyPath } from "./compiler.js";
+import { adviceOn, type Compiler, factNamed, type KeyPath } from "./compiler.js";
 import { factValue } from "./fact-value.js";
 import { BadOperand, isScalar, readBoolean, type Scalar } from "./operands.js";
 import { compileEquals, OPERATORS, type ValueTest } from "./operators.js";
@@ -59,8 +59,8 @@ class ConditionCompiler {
 
   #entry(key: string, written: unknown, at: KeyPath): Costed {
     if (COMBINERS.includes(key)) return this.#combination(key, written, at);
-    const reference = FACT_REFERENCES.get(key);
-    const members = isRecord(written) && FACT_GROUPS.has(key) ? Object.entries(written) : [];
+    const reference = factNamed(key, this.#compiler);
+    const members = isRecord(written) && (FACT_GROUPS.has(key) || key === "my") ? Object.entries(written) : [];
     // `camera: { make: Sony }` means `camera.make: Sony`.
     if (members.some(([member]) => !reference || FACT_REFERENCES.has(`${key}.${member}`))) {
       return combine(
@@ -69,11 +69,7 @@ class ConditionCompiler {
       );
     }
     if (!reference) {
-      this.#compiler.mistake(
-        at,
-        `Unknown fact "${key}". ${suggest(key, [...FACT_REFERENCES.keys(), ...COMBINERS])}`,
-        true,
-      );
+      this.#compiler.mistake(at, `Unknown fact "${key}". ${adviceOn(key, this.#compiler, COMBINERS)}`, true);
       return NEVER;
     }
     this.#compiler.usedFacts.add(reference.fact);

@@ -11,7 +11,7 @@ export interface Example {
   line: number;
   path: string;
   /** The facts that are written out. Others follow from these, or are missing. */
-  facts: Partial<Record<FactName, FactValue>>;
+  facts: Partial<Record<FactName | `my.${string}`, FactValue>>;
   expects: Expectation;
   /** The rules of the same config or pack, in order. A config may overrule a pack without failing the pack's tests. */
   among: readonly Rule[];

@@ -1,9 +1,9 @@
 import Handlebars from "handlebars";
 import { FACT_REFERENCES } from "../facts/table.js";
-import { suggest } from "./suggest.js";
-import type { Compiler } from "./compiler.js";
+import { adviceOn, type Compiler, factNamed } from "./compiler.js";
 import { DATE_TOKENS, unknownDateTokens } from "./date-format.js";
 import { LAYOUT_HELPERS } from "./layout-helpers.js";
+import { suggest } from "./suggest.js";
 
 type Program = hbs.AST.Program;
 type Expression = hbs.AST.Expression;
@@ -137,7 +137,7 @@ export class LayoutRewriter {
     if (type === "SubExpression") return this.#helper(expression as hbs.AST.SubExpression);
     const name = writtenAs(expression);
     if (type !== "PathExpression") return literal(name.replaceAll("/", "_"), loc);
-    const reference = FACT_REFERENCES.get(name);
+    const reference = factNamed(name, this.#scope);
     if (name === "text")
       this.#mistake(
         'A layout cannot hold a file\'s text. Pick a part of it with a group in "matches", as {{match.NAME}}.',
@@ -146,7 +146,7 @@ export class LayoutRewriter {
     else if (!this.#scope.extras.has(name)) {
       const advice = name.startsWith("match.")
         ? `The rule's "when" has no "matches" with a group (?<${name.slice("match.".length)}>…).`
-        : suggest(name, [...FACT_REFERENCES.keys(), ...this.#scope.extras]);
+        : adviceOn(name, this.#scope, this.#scope.extras);
       this.#mistake(`Unknown fact "${name}". ${advice}`);
     }
     return call("fact", [literal(name, loc)], loc);

@@ -1,6 +1,6 @@
 import Handlebars from "handlebars";
 import { isMoment } from "../facts/definition.js";
-import { FACT_REFERENCES, type Subject } from "../facts/table.js";
+import { referenceTo, type Subject } from "../facts/table.js";
 import { OWN_PREFIX } from "../model/reserved-names.js";
 import { renderAdopted } from "./adopted-names.js";
 import { factValue } from "./fact-value.js";
@@ -10,24 +10,25 @@ import type { Layout } from "./rule.js";
 
 interface Rendering {
   subject: Subject;
+  isPath: boolean;
   lacksFact: boolean;
 }
 
-/** A fact as text for a path. Only `path` and `dir` keep their slashes. */
-function factText(name: string, subject: Subject): string | undefined {
-  const reference = FACT_REFERENCES.get(name);
+/** A fact as text. In a path, only `path` and `dir` keep their slashes. */
+function factText(name: string, { subject, isPath }: Rendering): string | undefined {
+  const reference = referenceTo(name);
   const value = reference ? factValue(reference, subject) : subject.extras[name];
   if (value === undefined) return undefined;
   if (name === "path" || name === "dir") return String(value);
   if (reference?.type === "date" && isMoment(value)) return subject.clock.wallTime(value);
   const text = typeof value === "object" ? value.join(", ") : String(value);
-  return text === "" ? undefined : text.replaceAll("/", "_");
+  return text === "" ? undefined : isPath ? text.replaceAll("/", "_") : text;
 }
 
 const handlebars = Handlebars.create();
 handlebars.registerHelper({
   fact(this: Rendering, name: string) {
-    return factText(name, this.subject);
+    return factText(name, this);
   },
   print(this: Rendering, value: string | undefined) {
     if (value === undefined) this.lacksFact = true;
@@ -68,6 +69,16 @@ function confine(rendered: string): string | undefined {
     .join("/");
 }
 
+/** Compiles a template to a function, which gives `undefined` if the file lacks a fact that it needs. */
+export function compileTemplate(text: string, scope: LayoutScope, isPath = false): Layout["render"] {
+  const template = handlebars.compile<Rendering>(new LayoutRewriter(scope).rewrite(text), COMPILE_OPTIONS);
+  return (subject) => {
+    const rendering: Rendering = { subject, isPath, lacksFact: false };
+    const rendered = template(rendering, AS_PARTIAL);
+    return rendering.lacksFact ? undefined : rendered;
+  };
+}
+
 export function compileLayout(written: string, scope: LayoutScope): Layout {
   const text = written.trim().replace(/^\.\//, "");
   if (/^(\/|~\/)|(^|\/)\.\.(\/|$)/.test(text)) {
@@ -75,11 +86,10 @@ export function compileLayout(written: string, scope: LayoutScope): Layout {
   } else if (text === "" || text.endsWith("/")) {
     scope.mistake([], `A layout gives the whole path, with the file's name. Try "${text}{{name}}".`);
   }
-  const template = handlebars.compile<Rendering>(new LayoutRewriter(scope).rewrite(text), COMPILE_OPTIONS);
+  const template = compileTemplate(text, scope, true);
   const render = (subject: Subject): string | undefined => {
-    const rendering: Rendering = { subject, lacksFact: false };
-    const rendered = template(rendering, AS_PARTIAL);
-    return rendering.lacksFact ? undefined : confine(rendered);
+    const rendered = template(subject);
+    return rendered === undefined ? undefined : confine(rendered);
   };
   return { text, render: (subject) => (subject.origin?.adopted ? renderAdopted(render, subject) : render(subject)) };
 }

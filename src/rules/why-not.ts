@@ -47,9 +47,9 @@ export function whyNot(rule: Rule, { facts, clock }: Subject): string | undefine
   const subject: Subject = { facts, clock, extras: {} };
   if (!rule.matches(subject)) return failedTest(rule.when, subject) ?? "its condition does not hold";
   const missing = new Set<string>();
-  const watched: Subject["facts"] = (name) => {
-    const value = facts(name);
-    if (value === undefined || value === "") missing.add(name);
+  const watched: Subject["facts"] = (name, member) => {
+    const value = facts(name, member);
+    if (value === undefined || value === "") missing.add(member === undefined ? name : `${name}.${member}`);
     else if (FACTS[name].type === "date" && isMoment(value) && isRough(value)) missing.add(`a more exact ${name}`);
     return value;
   };

@@ -54,8 +54,10 @@ export class Outcome {
     const hasGained = relations.gainCarried(keeper, values);
     if (hasGained) this.changed.add(keeper);
     // A managed keeper's record is rewritten only if something will come of it.
-    if (!hasGained && statuses.of(keeper) !== "incoming" && !settings.views.some(({ each }) => each === "origin"))
-      return;
+    const usesOrigins =
+      settings.views.some(({ each }) => each === "origin") ||
+      settings.facts.some(({ changes }) => changes.has("albums"));
+    if (!hasGained && statuses.of(keeper) !== "incoming" && !usesOrigins) return;
     const origins = [keeper, ...losers].flatMap((item) => relations.originsOf(item));
     const distinct = new Map(origins.map((origin) => [originKey(origin), origin]));
     if (distinct.size > (relations.knownOrigins(keeper)?.length ?? 1))

@@ -14,7 +14,7 @@ export const DATE_FACTS = {
   takenFrom: {
     type: "text",
     cost: Cost.headers,
-    values: [...DATE_SOURCES, "decision"],
+    values: [...DATE_SOURCES, "config", "decision"],
     about: "What gave `taken`.",
     get: (source) => datingOf(source).from,
   },

@@ -18,6 +18,7 @@ const DATE_SOURCE_WORDS: Record<string, string> = {
   folder: "the folder",
   uploaded: "the upload time",
   modified: "the file's time",
+  config: "the config",
   none: "no date",
 };
 
