@@ -2,6 +2,7 @@ import type { Settings } from "../config/settings.js";
 import type { Decisions, Duplicate } from "../decide/decisions.js";
 import { isRuled } from "../decide/rules.js";
 import { describeFact } from "../facts/describe.js";
+import { myFactsOf } from "../facts/entries.js";
 import type { Reader } from "../facts/reader.js";
 import { type FactName, FACTS } from "../facts/table.js";
 import { isPinned, type Origin, wasEverEdited } from "../model/catalog.js";
@@ -28,9 +29,6 @@ import { findAbsentCopies } from "./absent-sources.js";
 import { findAt, findByOrigin, givenPath } from "./find-file.js";
 import { type Inspection, withInspection } from "./inspect.js";
 import { openJournal, type Session, using } from "./session.js";
-import { myFactsOf } from "../facts/entries.js";
-import { isPinned, type Origin } from "../model/catalog.js";
-import { linkDestination, pathOf, type Root } from "../model/item.js";
 
 export interface Happening {
   op: string;

@@ -1,4 +1,6 @@
 import { createHash } from "node:crypto";
+import { canRunExiftool } from "../formats/decoders/exiftool.js";
+import { readRareMedia } from "../formats/media/rare.js";
 import { readMedia } from "../formats/media/read-media.js";
 import { sniff } from "../formats/sniff.js";
 import type { ByteSource } from "../model/bytes.js";
@@ -6,6 +8,7 @@ import type { Progress } from "../model/progress.js";
 import { type ArchiveEntry, BadEntry } from "../volumes/archives/entries.js";
 import { openArchive } from "../volumes/archives/open.js";
 import type { Disk } from "../volumes/disk.js";
+import { needsExiftool } from "./rare-formats.js";
 import { type ArchivedFile, READERS, type Readings } from "./readings.js";
 
 /** Headers lie at the start of a file, and in many videos at its end. */
@@ -56,6 +59,9 @@ async function readEntry(entry: ArchiveEntry, onChunk: () => Promise<void>): Pro
     await onChunk();
   }
   const readings = { sha256: hash.digest("hex"), sniffed: await sniff(ends), media: await readMedia(ends) };
+  // If exiftool fails here, the file gets another try once it is placed.
+  if (needsExiftool(entry.name, readings.media) && canRunExiftool())
+    Object.assign(readings, { rare: await readRareMedia(ends).catch(() => undefined) });
   for (const [name, { inArchive }] of Object.entries(READERS))
     if (inArchive?.names.test(entry.name)) Object.assign(readings, { [name]: inArchive.read(ends) });
   return readings;

@@ -80,6 +80,14 @@ class ItemFacts implements Subject, FactSource {
     this.#book.requestTask(task);
   }
 
+  hasReading(name: ReaderName, of: Item): boolean {
+    return this.#book.reader.known(of, name) !== undefined;
+  }
+
+  warnOnce(subject: string, message: string, nextStep: string): void {
+    this.#book.reader.warnOnce(message, nextStep, undefined, subject);
+  }
+
   reportDamage(item: Item, why: string): void {
     this.#book.reader.reportDamage(item, why);
   }

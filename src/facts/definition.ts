@@ -58,6 +58,10 @@ export interface FactSource {
   reading<Name extends ReaderName>(name: Name, of?: Item): Readings[Name] | undefined;
   /** A reading has been asked for and is not there yet, so the answer will be thrown away. */
   readonly isWaiting?: boolean;
+  /** Whether it is at hand without opening the file. */
+  hasReading?(name: ReaderName, of: Item): boolean;
+  /** Only the first warning about a subject is shown. */
+  warnOnce?(subject: string, message: string, nextStep: string): void;
   reportDamage(item: Item, why: string): void;
   reportUndecoded?(undecoded: Undecoded): void;
   /** It is there only if a config or a command asks for a fact of a file's text. */

@@ -5,6 +5,7 @@ import type { Item } from "../model/item-table.js";
 import { contentSize } from "../model/item.js";
 import { extensionOf } from "../model/paths.js";
 import type { FactSource } from "./definition.js";
+import { needsExiftool, rareMediaOf } from "./rare-formats.js";
 
 // What the headers of a file, and of the files that belong to it, say.
 
@@ -19,7 +20,8 @@ export function mediaOf(source: FactSource, item = source.item): Media | undefin
   const isMisnamed = media === false && PARSED_EXTENSIONS.test(extension);
   const damage = isMisnamed ? `it does not start as a .${extension} file does` : (media || undefined)?.damage;
   if (damage !== undefined) source.reportDamage(item, damage);
-  return media || undefined;
+  if (!needsExiftool(item.name, media)) return media || undefined;
+  return { ...rareMediaOf(source, item), ...(media || undefined) };
 }
 
 const isXmp = ({ name }: Item): boolean => extensionOf(name) === "xmp" && !name.startsWith("._");
@@ -38,6 +40,8 @@ export function mainOf(source: FactSource): FactSource {
     clock,
     settings,
     reading: (name, of = main) => source.reading(name, of),
+    hasReading: source.hasReading?.bind(source),
+    warnOnce: source.warnOnce?.bind(source),
     reportDamage: (item, why) => source.reportDamage(item, why),
   };
 }

@@ -5,6 +5,7 @@ import { CHUNKS_READER, DIGESTS_READER, SAMPLE_READER, SHA256_READER } from "./f
 import { MEDIA_READER } from "./families/media.js";
 import { TAKEOUT_READER } from "./families/takeout.js";
 import { TYPE_READER } from "./families/type.js";
+import { RARE_READER } from "./rare-formats.js";
 
 /** Every reader, by the name under which the cache holds its readings. */
 export const READERS = {
@@ -14,6 +15,7 @@ export const READERS = {
   chunks: CHUNKS_READER,
   sniffed: TYPE_READER,
   media: MEDIA_READER,
+  rare: RARE_READER,
   picture: PICTURE_READER,
   video: VIDEO_READER,
   takeout: TAKEOUT_READER,

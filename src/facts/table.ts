@@ -8,6 +8,7 @@ import { FILE_FACTS } from "./families/file.js";
 import { FOLDER_FACTS } from "./families/folder.js";
 import { MEDIA_FACTS, TAG_FACTS } from "./families/media.js";
 import { MY_FACTS } from "./families/my.js";
+import { PLACE_FACTS } from "./families/place.js";
 import { TAKEOUT_FACTS } from "./families/takeout.js";
 import { TEXT_FACTS } from "./families/text.js";
 import { TYPE_FACTS } from "./families/type.js";
@@ -21,6 +22,7 @@ const FAMILIES = {
   ...MEDIA_FACTS,
   ...BROKEN_FACTS,
   ...TAG_FACTS,
+  ...PLACE_FACTS,
   ...TAKEOUT_FACTS,
   ...TEXT_FACTS,
   ...MY_FACTS,

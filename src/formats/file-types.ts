@@ -10,23 +10,26 @@ const TABLE: [Kind, string][] = [
   [
     "image",
     `image/jpeg jpg jpeg jpe jfif mpo, image/png png, image/apng apng, image/gif gif, image/webp webp, image/heic heic hif,
-    image/heif heif, image/avif avif, image/jxl jxl, image/jp2 jp2, image/tiff tif tiff, image/bmp bmp, image/x-icon ico,
+    image/heif heif, image/avif avif, image/jxl jxl, image/jp2 jp2 j2k, image/tiff tif tiff, image/bmp bmp, image/x-icon ico,
     image/svg+xml svg, image/vnd.adobe.photoshop psd, image/x-xcf xcf, image/x-canon-cr2 cr2, image/x-canon-cr3 cr3,
     image/x-canon-crw crw, image/x-nikon-nef nef nrw, image/x-sony-arw arw sr2 srf, image/x-adobe-dng dng,
     image/x-fujifilm-raf raf, image/x-panasonic-rw2 rw2 rwl, image/x-olympus-orf orf, image/x-pentax-pef pef,
-    image/x-samsung-srw srw, image/x-sigma-x3f x3f, image/x-hasselblad-3fr 3fr, image/x-phaseone-iiq iiq`,
+    image/x-samsung-srw srw, image/x-sigma-x3f x3f, image/x-hasselblad-3fr 3fr, image/x-phaseone-iiq iiq,
+    image/x-minolta-mrw mrw, image/x-epson-erf erf, image/x-kodak-kdc kdc, image/x-kodak-dcr dcr, image/x-mamiya-mef mef,
+    image/x-leaf-mos mos, image/x-gopro-gpr gpr, image/jpx jpf jpx, image/jxr jxr wdp, image/cineon cin, image/x-dpx dpx,
+    image/x-exr exr, image/x-tga tga, image/x-pcx pcx, image/x-portable-anymap pbm pgm ppm pnm`,
   ],
   [
     "video",
     `video/mp4 mp4 mp lrv, video/x-m4v m4v, video/quicktime mov qt, video/3gpp 3gp, video/3gpp2 3g2, video/matroska mkv,
-    video/webm webm, video/vnd.avi avi divx, video/mp2t mts m2ts, video/mpeg mpg mpeg vob mpe, video/x-ms-wmv wmv,
-    video/x-ms-asf asf, video/x-flv flv, video/ogg ogv, video/x-dv dv`,
+    video/webm webm, video/vnd.avi avi divx, video/mp2t mts m2ts m2t tod, video/mpeg mpg mpeg vob mpe m2v, video/x-ms-wmv wmv,
+    video/x-ms-asf asf, video/x-flv flv, video/ogg ogv, video/x-dv dv, mxf mxf, video/x-red-r3d r3d, vnd.rn-realmedia rm rmvb`,
   ],
   [
     "audio",
     `audio/mpeg mp3 mp2, audio/flac flac, audio/mp4 m4a m4b m4r, audio/aac aac, audio/ogg ogg oga opus, audio/wav wav,
     audio/aiff aif aiff, audio/x-ms-wma wma, audio/amr amr, audio/midi mid midi, audio/ape ape, audio/wavpack wv,
-    audio/matroska mka`,
+    audio/matroska mka, audio/x-dsf dsf, audio/x-dff dff, audio/x-musepack mpc, audio/x-caf caf`,
   ],
   [
     "document",
@@ -80,7 +83,7 @@ export const SCRIPT = "text/x-shellscript";
 
 /** The extensions of cameras' RAW formats. */
 export const RAW: ReadonlySet<string> = new Set(
-  "cr2 cr3 crw nef nrw arw sr2 srf dng raf rw2 rwl orf pef srw x3f 3fr iiq".split(" "),
+  "cr2 cr3 crw nef nrw arw sr2 srf dng raf rw2 rwl orf pef srw x3f 3fr iiq mrw erf kdc dcr mef mos gpr".split(" "),
 );
 
 /** Wrappers that many formats share, each with the extensions that say more than it does. */
@@ -91,7 +94,7 @@ const WRAPPED: Record<string, RegExp> = {
   "application/x-bzip2": /^dmg$/,
   "application/x-xz": /^dmg$/,
   "application/ogg": /^(og[gav]|opus)$/,
-  "image/tiff": /^(cr2|nef|nrw|arw|sr2|srf|dng|pef|srw|3fr|iiq|orf)$/,
+  "image/tiff": /^(cr2|nef|nrw|arw|sr2|srf|dng|pef|srw|3fr|iiq|orf|erf|kdc|dcr|mef|mos|gpr)$/,
   "video/mp4": /^(m4[abrv]|3g[p2])$/,
   "video/matroska": /^mka$/,
   "video/x-ms-asf": /^wm[av]$/,

@@ -10,6 +10,17 @@ const ZIP_HEAD_BYTES = 64 * 1024;
 const WEAK =
   /^(image\/(x-icon|jxr)|application\/(x-compress|x-arj|x-lzh-compressed|x-apple-diskimage|pgp-encrypted|x-cpio)|audio\/(vnd\.dolby\.dd-raw|x-musepack)|font\/|application\/x-shockwave)/;
 
+/** The containers of video that may hold sound alone, and what they are then. */
+const AS_SOUND: Record<string, string> = {
+  "video/mp4": "audio/mp4",
+  "video/x-m4v": "audio/mp4",
+  "video/quicktime": "audio/mp4",
+  "video/3gpp": "audio/3gpp",
+  "video/3gpp2": "audio/3gpp2",
+  "video/matroska": "audio/matroska",
+  "video/webm": "audio/webm",
+};
+
 function isText(head: Buffer): boolean {
   const isUtf16 = byteOrderMark(head)?.encoding.startsWith("utf-16") === true;
   return isUtf16 || head.every((byte) => byte >= 0x20 || (byte >= 0x09 && byte <= 0x0d) || byte === 0x1b);
@@ -53,5 +64,7 @@ export async function sniff(bytes: ByteSource): Promise<string> {
   // A head that ends inside a structure makes it throw.
   const found = await fileTypeFromBuffer(head).catch(() => undefined);
   const mime = found?.mime.split(";")[0]?.toLowerCase() ?? (start === "PK\x03\x04" ? "application/zip" : "");
+  const asSound = AS_SOUND[mime];
+  if (asSound !== undefined && (await import("./media/read-media.js")).hasOnlySound(bytes)) return asSound;
   return isConfirmed(mime, head) ? mime : "";
 }

@@ -9,7 +9,7 @@ import { nameFact } from "./file.js";
 
 /** The media type that the first bytes show; "text/plain" for any text, and "" if they show none. */
 export const TYPE_READER: ReaderDefinition<string> = {
-  version: 1,
+  version: 2,
   phase: "Reading file types",
   bytes: (size) => Math.min(size, 4096),
   effort: 64 * 1024,

@@ -72,9 +72,16 @@ function clean(tag: string | undefined): string | undefined {
   return (bytes.toString("latin1") === text && isUtf8(bytes) ? bytes.toString() : text).trim() || undefined;
 }
 
+/** Before ID3v2.4 a slash separates artists, but in real tags it is far more often part of a name, as in "AC/DC". */
+function wholeTag(native: IAudioMetadata["native"], ids: string[], first: string | undefined): string | undefined {
+  const tags = native["ID3v2.3"] ?? native["ID3v2.2"] ?? [];
+  const parts = [...new Set(tags.filter(({ id }) => ids.includes(id)).map(({ value }) => String(value)))];
+  return first !== undefined && parts.includes(first) ? parts.join("/") : first;
+}
+
 /** A sound file gets no date: the time in its header is when it was ripped or bought. */
 export async function readAudio(file: Region, found: Findings, mime: string): Promise<void> {
-  const { common, format } = await parse(file, mime);
+  const { common, format, native } = await parse(file, mime);
   const description = mime === "audio/wavpack" ? "wavpack" : (format.codec ?? "");
   const codec = CODECS.find(([pattern]) => pattern.test(description))?.[1] ?? description.toLowerCase();
   if (codec === "" && format.duration === undefined && format.tagTypes.length === 0)
@@ -86,8 +93,10 @@ export async function readAudio(file: Region, found: Findings, mime: string): Pr
   found.number("bitrate", format.bitrate);
   if (format.bitrate) found.number("duration", (file.length * 8) / format.bitrate);
   found.tags({
-    artist: clean(common.artist),
-    albumArtist: clean(common.albumartist) ?? (common.compilation ? "Various Artists" : undefined),
+    artist: clean(wholeTag(native, ["TPE1", "TP1"], common.artist)),
+    albumArtist:
+      clean(wholeTag(native, ["TPE2", "TP2"], common.albumartist)) ??
+      (common.compilation ? "Various Artists" : undefined),
     album: clean(common.album),
     title: clean(common.title),
     track: common.track.no ?? undefined,

@@ -21,6 +21,7 @@ const WINDOWS_CAPTIONS = [0x9c9b, 0x9c9c, 0x9c9e];
 const WINDOWS_KEYWORDS = 0x9c9e;
 const SOFTWARE = 0x131;
 const RATING = 0x4746;
+const MAKER_NOTE = 0x927c;
 const USER_COMMENT = 0x9286;
 const IPTC = 0x83bb;
 const MOST_CAPTION_BYTES = 64 * 1024;
@@ -68,6 +69,8 @@ export function readShotDirectory(directory: Directory, found: Findings): void {
   found.date("original", parseWallTime(original) ?? parseRoughDate(original));
   found.date("digitized", parseWallTime(directory.text(DATE_TIME_DIGITIZED)));
   found.optional(() => {
+    // A camera that wrote zeros into the usual field had no date for its notes either.
+    found.hasNotes ||= original === "" && directory.data(MAKER_NOTE) !== undefined;
     found.offset(parseOffset(directory.text(OFFSET_ORIGINAL)));
     readFields("shot", directory, found);
     // Eight bytes name the comment's encoding.

@@ -13,6 +13,8 @@ export interface Media extends ExifFields {
   isScanDate?: true;
   /** A date that it states, and that devices write where they have none. */
   placeholder?: Moment;
+  /** It has no date in the usual places, and notes of its maker that may hold one. */
+  hasUnreadNotes?: true;
   /** Minutes east of UTC where it was shot. */
   offset?: number;
   width?: number;
@@ -80,6 +82,8 @@ export class Findings {
   #isScan = false;
   /** The time in its container is the camera's clock, though the format asks for UTC. */
   hasWallClock = false;
+  /** It has a block in a form of its maker's own. */
+  hasNotes = false;
   /** It is displayed a quarter turn from how it is stored. */
   isTurned: boolean | undefined;
   /** EXIF's number for how it is turned and mirrored. */
@@ -188,6 +192,7 @@ export class Findings {
     const dates = this.#rankDates();
     if (dates.length > 0) media.dates = dates;
     else if (this.#flaw !== undefined) media.damage = this.#flaw;
+    if (dates.length === 0 && this.hasNotes && media.placeholder === undefined) media.hasUnreadNotes = true;
     return media;
   }
 

@@ -4,11 +4,14 @@ import type { Findings } from "./findings.js";
 import { Damage, type Region } from "./region.js";
 import { readXmp } from "./xmp.js";
 
+const APP0 = 0xe0;
 const APP1 = 0xe1;
 const APP13 = 0xed;
 const START_OF_SCAN = 0xda;
 const END_OF_IMAGE = 0xd9;
 const XMP_MARK = "http://ns.adobe.com/xap/1.0/\0";
+/** Thermal cameras, and those from before EXIF, have segments of their own with a date. */
+const MAKERS_SEGMENTS = /^FLIR\0|^II.{4}HEAPJPGM|^OLYMPUS OPTICAL|\[picture info\]|^(Type|TimeDate)=/s;
 const MOST_STRAY_BYTES = 2048;
 
 const isFrame = (marker: number): boolean => marker >> 4 === 0xc && ![0xc4, 0xc8, 0xcc].includes(marker);
@@ -43,6 +46,7 @@ export function readJpeg(file: Region, found: Findings): void {
       found.number("bitDepth", body.big(0, 1));
     }
     if (marker === APP13) found.optional(() => readIptcResource(body, found));
+    if (marker >= APP0 && marker <= APP13) found.hasNotes ||= MAKERS_SEGMENTS.test(body.ascii(0, 96));
     if (marker !== APP1) continue;
     if (body.ascii(0, 5) === "Exif\0") readExif(body, found);
     else if (body.ascii(0, XMP_MARK.length) === XMP_MARK) packets.push(body.part(XMP_MARK.length));

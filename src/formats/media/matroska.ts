@@ -1,7 +1,7 @@
 import { parseMoment } from "../calendar.js";
 import { readAudio } from "./audio.js";
 import { bitDepthOf, codecName } from "./codecs.js";
-import { fieldText, type Findings } from "./findings.js";
+import { fieldText, Findings } from "./findings.js";
 import { Damage, type Region } from "./region.js";
 
 const ID = {
@@ -18,6 +18,7 @@ const ID = {
   codecData: 0x63a2,
   frameTime: 0x23e383,
   video: 0xe0,
+  audio: 0xe1,
   width: 0xb0,
   height: 0xba,
   tags: 0x1254c367,
@@ -85,14 +86,20 @@ function readTags(tags: Region | undefined, found: Findings): void {
   }
 }
 
+function partsOfFile(file: Region, found: Findings): Map<number, Region> {
+  for (const [id, body] of elements(file)) if (id === ID.segment) return partsOf(body, found);
+  return new Map();
+}
+
+export function matroskaHasOnlySound(file: Region): boolean {
+  const list = partsOfFile(file, new Findings()).get(ID.tracks);
+  const tracks = list?.isCut === false ? childrenOf(list).map(fieldsOf) : [];
+  return tracks.some((track) => track.has(ID.audio)) && !tracks.some((track) => track.has(ID.video));
+}
+
 /** MKV and WebM. */
 export function readMatroska(file: Region, found: Findings): void | Promise<void> {
-  let parts = new Map<number, Region>();
-  for (const [id, body] of elements(file)) {
-    if (id !== ID.segment) continue;
-    parts = partsOf(body, found);
-    break;
-  }
+  const parts = partsOfFile(file, found);
   if (parts.get(ID.info)?.isCut !== false) throw new Damage("its Matroska header is missing or cut short");
   const info = fieldsOf(parts.get(ID.info));
   const length = info.get(ID.duration);

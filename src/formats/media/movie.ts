@@ -62,6 +62,14 @@ function readExtras(parent: Region, found: Findings): void {
   }
 }
 
+const kindOfTrack = (track: Region): string | undefined => boxAt(track, "mdia", "hdlr")?.ascii(8, 4);
+
+export function movieHasOnlySound(file: Region): boolean {
+  const movie = boxAt(file, "moov");
+  const kinds = movie?.isCut === false ? boxesOf(movie, "trak").map(kindOfTrack) : [];
+  return kinds.includes("soun") && !kinds.includes("vide");
+}
+
 /** MP4, MOV, 3GP and M4A, and the picture formats that share their boxes. */
 export function readMovie(file: Region, found: Findings): void | Promise<void> {
   const brands = file.ascii(4, 4) === "ftyp" ? file.ascii(8, Math.min(file.big(0, 4) - 8, 64)) : "";
@@ -76,8 +84,7 @@ export function readMovie(file: Region, found: Findings): void | Promise<void> {
     return;
   }
   const tracks = boxesOf(movie, "trak");
-  const trackOf = (kind: string): Region | undefined =>
-    tracks.find((track) => boxAt(track, "mdia", "hdlr")?.ascii(8, 4) === kind);
+  const trackOf = (kind: string): Region | undefined => tracks.find((track) => kindOfTrack(track) === kind);
   // An audiobook has its chapter pictures in a video track.
   const video = /^M4[AB]/.test(brands) ? undefined : trackOf("vide");
   if (!video && trackOf("soun")) return readAudio(file, found, "audio/mp4");

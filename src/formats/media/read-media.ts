@@ -6,8 +6,8 @@ import { readBmp, readGif, readPhotoshop } from "./bitmaps.js";
 import { Findings, type Media } from "./findings.js";
 import { readFlv } from "./flv.js";
 import { readJpeg } from "./jpeg.js";
-import { readMatroska } from "./matroska.js";
-import { readJpegXl, readMovie } from "./movie.js";
+import { matroskaHasOnlySound, readMatroska } from "./matroska.js";
+import { movieHasOnlySound, readJpegXl, readMovie } from "./movie.js";
 import { isTransportStream, readProgramStream, readTransportStream } from "./mpeg.js";
 import { readPng } from "./png.js";
 import { readRaf, readTiff } from "./raw.js";
@@ -46,6 +46,9 @@ const FORMATS: [signature: RegExp, Parser][] = [
   [/^FORM....AIF[FC]/s, sound("audio/aiff")],
   [/^MAC [^]\x0f/, sound("audio/ape")],
   [/^wvpk/, sound("audio/wavpack")],
+  [/^DSD \x1c\0/, sound("audio/dsf")],
+  [/^FRM8.{8}DSD /s, sound("audio/dsd")],
+  [/^(MP\+[\x07\x17]|MPCK)/, sound("audio/x-musepack")],
   // A frame of MP3, MP2 or AAC. Layer 1 is left out, as it starts like a text in UTF-16.
   [/^\xff[\xe2\xe3\xf0-\xf5\xf8-\xfd]/, sound("audio/mpeg")],
 ];
@@ -88,6 +91,17 @@ export async function readMedia(source: ByteSource): Promise<Media | false> {
   // What looks like damage may be no more than a part that was not at hand.
   if (file.hasGaps) delete media.damage;
   return media;
+}
+
+/** Whether an MP4, MOV, 3GP, MKV or WebM file has sound and no picture. A damaged one is still a video. */
+export function hasOnlySound(source: ByteSource): boolean {
+  const file = Region.of(source);
+  try {
+    return parserFor(file.upTo(0, 32)) === readMatroska ? matroskaHasOnlySound(file) : movieHasOnlySound(file);
+  } catch (error) {
+    if (error instanceof Damage || error instanceof NotAtHand) return false;
+    throw error;
+  }
 }
 
 /** Gives what was found before any damage. */
