@@ -1,4 +1,4 @@
-description: Gives all that an old disk holds a place. Projects, databases, models and machines stay whole.
+description: Gives all that an old disk holds a place. A folder stays whole, unless it is plainly a heap of loose files.
 
 x-folders:
   - &project { project.type: { exists: true } }
@@ -34,7 +34,7 @@ x-folders:
   - &in-backup
     path: { matches: "(^|[^a-z])(back-?ups?|bak)([^a-z]|$)" }
 
-units: [*project, *database, *model, *machine, *docker, *backup-set, *settings]
+units: [*project, *database, *model, *machine, *docker, *backup-set, *settings, { structure: { not: heap } }]
 
 keep:
   - prefer: { not: *in-backup }
@@ -47,6 +47,27 @@ keep:
   - shortest-path
 
 rules:
+  - name: linked
+    reason: a relative path leads to it, or from it to what lies beside it
+    when: { structure: linked }
+    layout: "Folders/{{source}}/{{path}}"
+    examples:
+      - facts: { path: Desktop/logo.png, source: old, structure: linked }
+        to: Folders/old/Desktop/logo.png
+  - name: system
+    reason: an operating system's own
+    when: { structure: system }
+    layout: "System/{{source}}/{{path}}"
+    examples:
+      - facts: { path: Windows, source: old, has: [System32], structure: system }
+        to: System/old/Windows
+  - name: packages
+    reason: a cache, or what a package manager has downloaded
+    when: { structure: packages }
+    layout: "Packages/{{source}}/{{path}}"
+    examples:
+      - facts: { path: home/.m2, source: old, has: [repository], structure: packages }
+        to: Packages/old/home/.m2
   - name: backup-sets
     reason: a backup program's own folder
     when: { all: [{ kind: folder }, *backup-set] }
@@ -160,11 +181,19 @@ rules:
     when:
       any:
         - kind: [image, video, audio]
+        - { disc: true, structure: { exists: true } }
         - { kind: folder, ext: [photoslibrary, photolibrary, aplibrary, musiclibrary, imovielibrary, fcpbundle] }
     layout: "Media/{{source}}/{{path}}"
     examples:
       - facts: { path: Holiday/beach.jpg, source: old }
         to: Media/old/Holiday/beach.jpg
+  - name: folders
+    reason: its files may need each other
+    when: { structure: working }
+    layout: "Folders/{{source}}/{{path}}"
+    examples:
+      - facts: { path: Uni/thesis, source: old, has: [main.tex, fig], structure: working }
+        to: Folders/old/Uni/thesis
   - name: other
     reason: no other rule took it
     layout: "Other/{{source}}/{{path}}"

@@ -79,3 +79,10 @@ rules:
         to: Undated/grandma.jpg
       - facts: { path: IMG_1.jpg, taken: 2021-04-30 }
         match: false
+  - name: discs
+    reason: a video disc, which only plays whole
+    when: { disc: true }
+    layout: "Discs/{{path}}"
+    examples:
+      - facts: { path: Wedding, has: [AUDIO_TS, VIDEO_TS] }
+        to: Discs/Wedding

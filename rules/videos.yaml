@@ -5,6 +5,11 @@ duplicates:
   similar: trash
   keeperName: best
 
+# A camcorder's card or disc. Its clips would play alone, but the camcorder and its programs need the index.
+x-avchd: &avchd { has: [INDEX.BDM] }
+
+units: [*avchd]
+
 rules:
   - name: broken-videos
     when: { kind: video, broken: true }
@@ -28,3 +33,10 @@ rules:
         to: unknown/tape.dv
       - facts: { path: cover.jpg }
         match: false
+  - name: discs
+    reason: a video disc, which only plays whole
+    when: { any: [{ disc: true }, *avchd] }
+    layout: "Discs/{{path}}"
+    examples:
+      - facts: { path: Wedding, has: [AUDIO_TS, VIDEO_TS] }
+        to: Discs/Wedding

@@ -48,7 +48,7 @@ export const PRESETS: Record<string, Preset> = {
     lines: [
       "use: [videos] # needs ffmpeg; `refinery rules` lists its rules",
       "rules:",
-      "  - { name: only-videos, when: { not: { kind: video } }, action: ignore } # subtitles still follow their film",
+      "  - { name: only-videos, when: { not: [{ kind: video }, { disc: true }] }, action: ignore } # subtitles still follow their film",
       "duplicates:",
       "  similar: trash # the same footage saved another way; or report, to keep every copy",
     ],

@@ -1,4 +1,4 @@
-import { type Coverage, verifySource } from "../engine/verify-source.js";
+import { type Coverage, type Uncovered, verifySource } from "../engine/verify-source.js";
 import { acceptPlaced, type Finding, type Verification, verifyPlaced, WEIGHTS } from "../engine/verify.js";
 import { groupBy, sum } from "../model/collections.js";
 import { printable } from "../model/paths.js";
@@ -51,6 +51,19 @@ function* placedLines(verification: Verification): Generator<string> {
   yield `${[`${counted(intact, "file")} intact`, ...counts].join(", ")}. ${verdictOf(verification)}`;
 }
 
+const HOLDS = { packages: "packages or caches", system: "an operating system" };
+
+/** One entry for each file, or for all that a folder of packages or of a system lacks for one reason. */
+function summedUp(uncovered: readonly Uncovered[]): { path: string; why: string }[] {
+  const groups = groupBy(uncovered, (file) => (file.within ? `${file.within.path}\0${file.why}` : file));
+  return [...groups.values()].flatMap((files) => {
+    const { within, why = "" } = files[0] ?? {};
+    if (!within || files.length === 1) return files;
+    const amount = `${counted(files.length, "file")} (${formatSize(sum(files, ({ size }) => size))})`;
+    return { path: `${within.path}/`, why: `${amount} of ${HOLDS[within.holds]}: ${why}` };
+  });
+}
+
 function* listed(heading: string, files: readonly { path: string; why: string }[]): Generator<string> {
   if (files.length === 0) return;
   yield style.bold(heading);
@@ -70,14 +83,8 @@ function* sourceLines({
     "In a target, with other tags",
     tagged.map(({ path, copy }) => ({ path, why: `its tags differ from those of ${shortPath(copy)}` })),
   );
-  yield* listed(
-    "Brought in, and deleted by hand",
-    uncovered.filter(({ deleted }) => deleted),
-  );
-  yield* listed(
-    "Not in a target",
-    uncovered.filter(({ deleted }) => !deleted),
-  );
+  yield* listed("Brought in, and deleted by hand", summedUp(uncovered.filter(({ deleted }) => deleted)));
+  yield* listed("Not in a target", summedUp(uncovered.filter(({ deleted }) => !deleted)));
   const identical = covered - tagged.length;
   const others = tagged.length === 0 ? "" : `, and ${counted(tagged.length, "has", "have")} one with other tags`;
   yield `${counted(identical, "file")} of "${printable(source)}" ${identical === 1 ? "has" : "have"} an identical copy in a target${others}.`;

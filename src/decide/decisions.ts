@@ -6,7 +6,7 @@ import type { ReadonlyColumn } from "../model/column.js";
 import type { Action } from "../model/config.js";
 import type { Inventory } from "../model/inventory.js";
 import type { Item } from "../model/item-table.js";
-import type { Root } from "../model/item.js";
+import { isLinkedByPath, type Root } from "../model/item.js";
 import type { Notice } from "../model/progress.js";
 import type { Relations } from "../model/relations.js";
 import type { Bulk } from "../model/room.js";
@@ -114,6 +114,7 @@ export function isCounted(item: Item, { statuses, verdicts }: Ruled): boolean {
 
 /** Whether it takes part in its group. A companion follows its main file, and an action comes before any mode. */
 export function isContender(item: Item, { statuses, relations, verdicts }: Ruled): boolean {
+  if (isLinkedByPath(item)) return false;
   return (
     !statuses.isSkipped(item) && !relations.following(item) && (verdicts.actionOf(item) ?? "protect") === "protect"
   );

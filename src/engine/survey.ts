@@ -18,6 +18,7 @@ import { rootKey } from "../model/plan.js";
 import type { Progress } from "../model/progress.js";
 import { recognizeManaged } from "../scan/recognize.js";
 import { resolveRoots, targetPaths, unknownTargets } from "../scan/roots.js";
+import { noteStructures, Structures } from "../scan/structures.js";
 import { unitFinder } from "../scan/unit-markers.js";
 import { measureUnits } from "../scan/units.js";
 import { walk } from "../scan/walk.js";
@@ -123,7 +124,8 @@ async function takeSurvey(
   if (settings.usedFacts.has("broken") || settings.duplicates.similar !== "off")
     await (await import("./ffmpeg-check.js")).checkForFfmpeg(settings, progress);
   const book = new FactBook(reader, createClock(Date.now(), settings.timezone), settings, content);
-  const units = unitFinder(settings, book);
+  const structures = settings.usedFacts.has("structure") ? new Structures() : undefined;
+  const units = unitFinder(settings, book, structures);
   const keepsTimes = settings.usedFacts.has("created") || settings.usedFacts.has("accessed");
   const keepsArrival = settings.usedFacts.has("arrived");
   const writers = findWriters();
@@ -143,7 +145,8 @@ async function takeSurvey(
       if (roots.some(({ path }) => innermostRoot(holders, path))) await reading;
     };
     progress.begin("Scanning");
-    const walking = walk(found.roots, { ...how, prepare }, reader);
+    const inspecting = structures?.inspect(found.roots, how.ownPaths, reader) ?? Promise.resolve();
+    const walking = inspecting.then(() => walk(found.roots, { ...how, prepare, whenSure: reading }, reader));
     await Promise.allSettled([reading, walking]);
     const last = runs.at(-1);
     const lastLook = last
@@ -157,6 +160,7 @@ async function takeSurvey(
     foldersByPath: new Map(folders.map((each) => [each.folder.path, each])),
   };
 
+  if (structures) noteStructures(folders, structures, table);
   const whole: Item[] = [];
   for (const item of itemsOf(listed)) {
     if (item.type === "folder" && !item.skippedAtScan) whole.push(item);

@@ -29,6 +29,7 @@ import { SeparateCopies } from "./separate-copies.js";
 import { createPool, openJournal, type Session, using, volumesOf } from "./session.js";
 import { readCatalog } from "./survey.js";
 import { findFates } from "./verify-fates.js";
+import { type SummedFolder, summedFolderFinder } from "./summed-folders.js";
 
 export interface Uncovered {
   path: string;
@@ -37,6 +38,8 @@ export interface Uncovered {
   why: string;
   /** It was brought in, and the user has deleted its copy. */
   deleted?: true;
+  /** The folder of packages or of an operating system that it lies in. */
+  within?: SummedFolder;
 }
 
 const WHY_LOST = {
@@ -260,11 +263,16 @@ async function compare(
   const opaque = listed.opaque.map(({ path, why }) => ({ path, size: 0, why: `unreadable: ${why}` }));
   const uncovered = [...lacking, ...changed, ...refused, ...opaque].sort((a, b) => compareText(a.path, b.path));
   const stillTagged = tagged.filter(({ path }) => !changedPaths.has(path)).sort((a, b) => compareText(a.path, b.path));
+  const summedFolderOf = summedFolderFinder(reader.pool.disk, own);
+  const withSummedFolder = (file: Uncovered): Uncovered => {
+    const within = summedFolderOf(file.path);
+    return within ? { ...file, within } : file;
+  };
   return {
     safe: uncovered.length === 0,
     covered: originals.filter((item) => !changedPaths.has(pathOf(item))).length - lacking.length,
     ...(stillTagged.length > 0 && { tagged: stillTagged }),
-    uncovered,
+    uncovered: uncovered.map(withSummedFolder),
     targetsOnSameDisk: targetsOnSameDisk(own, targets, [...listed.items, ...copies]),
   };
 }

@@ -1,5 +1,6 @@
 import type { Head } from "./companions.js";
 import type { Moment } from "./moment.js";
+import type { Structure } from "./structure.js";
 
 export type EntryType = "file" | "symlink" | "folder";
 
@@ -31,6 +32,7 @@ export interface Origin extends Fingerprint {
   adopted?: true;
   created?: number;
   accessed?: number;
+  structure?: Structure;
   /** When it came into its source. */
   arrived?: number;
 }

@@ -5,6 +5,7 @@ import type { Use } from "./in-use.js";
 import type { Item } from "./item-table.js";
 import { joinPath } from "./paths.js";
 import type { Bulk } from "./room.js";
+import type { Structure } from "./structure.js";
 import type { VolumeInfo } from "./volume.js";
 
 /** A source or target on disk, with symlinks resolved. One folder can be both. */
@@ -64,6 +65,8 @@ export interface Details {
   allocated?: number;
   /** What shows that it is in use. */
   inUse?: Use;
+  /** It is known only if the config asks for it. */
+  structure?: Structure | undefined;
 }
 
 /** What the catalog knows of a file that this config placed. */
@@ -96,12 +99,18 @@ export function presentOrigin(item: Item): Origin {
     ...fingerprintOf(item),
   };
   if (details?.arrived !== undefined) origin.arrived = details.arrived;
+  if (details?.structure) origin.structure = details.structure;
   return details?.accessed === undefined ? origin : { ...origin, created: details.created, accessed: details.accessed };
 }
 
 /** Whether Refinery has placed it. A record can also be that of a user's own file. */
 export function isFiled({ managed }: Item): boolean {
   return managed !== undefined && managed.record.role !== "foreign";
+}
+
+/** Whether a relative path leads to it or from it, so that no copy elsewhere can stand in for it. */
+export function isLinkedByPath({ managed, details }: Item): boolean {
+  return (managed ? managed.record.origins[0] : details)?.structure === "linked";
 }
 
 /** Whether two items are hard links to one file. */

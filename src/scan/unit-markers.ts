@@ -1,14 +1,17 @@
 import type { Settings } from "../config/settings.js";
 import type { FactBook } from "../facts/book.js";
+import { isDisc } from "../facts/discs.js";
 import type { FactName } from "../facts/table.js";
+import { PAGE, PAGE_FOLDER } from "../formats/companion-names.js";
 import type { Placed } from "../model/inventory.js";
 import type { Item } from "../model/item-table.js";
 import { pathOf } from "../model/item.js";
-import { joinPath, parentOf } from "../model/paths.js";
+import { joinPath, parentOf, stemOf } from "../model/paths.js";
 import { NO_RELATIONS } from "../model/relations.js";
 import { RunawayPattern } from "../rules/pattern.js";
 import { isNaturalUnit } from "./known-names.js";
 import { measureUnit } from "./measure-unit.js";
+import type { Structures } from "./structures.js";
 import { takeMeasure } from "./units.js";
 
 const POSITION: readonly FactName[] = ["path", "dir", "depth", "source"];
@@ -16,25 +19,60 @@ const POSITION: readonly FactName[] = ["path", "dir", "depth", "source"];
 interface UnitFinder {
   /** It must have the catalog before it is asked about a root in which files were placed. */
   learn: (catalog: readonly Placed[]) => void;
-  isUnit: (folder: Item) => boolean;
+  /** `undefined` if only the catalog can tell, and is not there yet. */
+  isUnit: (folder: Item, beside: readonly Item[]) => boolean | undefined;
   isNestedUnit: (folder: Item) => boolean;
 }
 
 const namesIn = (folder: Item): readonly string[] => folder.details?.unit?.names ?? [];
+const PAGE_FOLDER_NAME = new RegExp(`^(.+)(?:${PAGE_FOLDER})$`, "is");
+
+function isFolderOfPage({ name }: Item, beside: readonly Item[]): boolean {
+  const stem = PAGE_FOLDER_NAME.exec(name)?.[1];
+  return stem !== undefined && beside.some((page) => stemOf(page.name) === stem && PAGE.test(page.name));
+}
+
+/** Adds the folders that lead to `path`, each after `start`. */
+function addFolders(folders: Set<string>, start: string, path: string): void {
+  for (let dir = parentOf(path); dir !== "" && !folders.has(joinPath(start, dir)); dir = parentOf(dir))
+    folders.add(joinPath(start, dir));
+}
+
+/** The folders that earlier runs have filled, or have taken files from one by one. Each set is made once it is needed. */
+class OpenedFolders {
+  readonly #catalog: readonly Placed[];
+  #laidOut: Set<string> | undefined;
+  #readFrom: Set<string> | undefined;
+
+  constructor(catalog: readonly Placed[]) {
+    this.#catalog = catalog;
+  }
+
+  /** A folder that a layout has made is no unit, whatever has come to lie in it. */
+  isLaidOut(folder: Item): boolean {
+    if (!this.#laidOut) {
+      this.#laidOut = new Set();
+      for (const { record, root } of this.#catalog) if (!record.gone) addFolders(this.#laidOut, root.path, record.path);
+    }
+    return this.#laidOut.has(pathOf(folder));
+  }
+
+  /** Such a folder still holds what was brought in from it, which would all come again if it now went whole. */
+  wasReadFrom({ folder: { root, dir }, name }: Item): boolean {
+    if (!root.source || root.source.transfer === "move") return false;
+    if (!this.#readFrom) {
+      this.#readFrom = new Set();
+      for (const { record } of this.#catalog)
+        for (const origin of record.origins) addFolders(this.#readFrom, origin.root ?? origin.source, origin.path);
+    }
+    return this.#readFrom.has(joinPath(root.sharesName ? root.path : root.source.name, joinPath(dir, name)));
+  }
+}
 
 /** Decides which folders are units, beside checkouts and bundles. It must be asked about the sources first. */
-export function unitFinder({ units }: Settings, book: FactBook): UnitFinder {
+export function unitFinder({ units }: Settings, book: FactBook, structures?: Structures): UnitFinder {
   const placedUnits = new Set<string>();
-  // A folder that a layout has made is no unit, whatever has come to lie in it.
-  const laidOut = new Set<string>();
-  const learnOf = ({ record, root }: Placed): void => {
-    if (record.gone) return;
-    if (record.type === "folder") placedUnits.add(joinPath(root.path, record.path));
-    if (units.length === 0) return;
-    for (let dir = parentOf(record.path); dir !== "" && !laidOut.has(joinPath(root.path, dir)); dir = parentOf(dir)) {
-      laidOut.add(joinPath(root.path, dir));
-    }
-  };
+  let opened: OpenedFolders | undefined;
 
   const fitsCondition = (folder: Item): boolean => {
     const subject = book.subject(folder, NO_RELATIONS);
@@ -57,12 +95,22 @@ export function unitFinder({ units }: Settings, book: FactBook): UnitFinder {
   const sourceUnits = new Set<string>();
   const signature = (folder: Item): string => `${folder.name}/${namesIn(folder).join("/")}`;
   return {
-    learn: (catalog) => catalog.forEach(learnOf),
-    isUnit(folder) {
+    learn(catalog) {
+      opened = new OpenedFolders(catalog);
+      for (const { record, root } of catalog)
+        if (record.type === "folder" && !record.gone) placedUnits.add(joinPath(root.path, record.path));
+    },
+    isUnit(folder, beside) {
       if (placedUnits.has(pathOf(folder))) return true;
-      if (units.length === 0 || laidOut.has(pathOf(folder))) return false;
-      if (!folder.folder.root.source) return sourceUnits.has(signature(folder)) || fitsCondition(folder);
-      if (!fitsCondition(folder)) return false;
+      const isSet = isDisc(folder.name, namesIn(folder)) || isFolderOfPage(folder, beside);
+      if ((units.length === 0 && !isSet) || opened?.isLaidOut(folder)) return false;
+      if (!folder.folder.root.source) return isSet || sourceUnits.has(signature(folder)) || fitsCondition(folder);
+      const structure = structures?.of(folder);
+      const isWhole = isSet || (structure ?? "heap") !== "heap";
+      if (isWhole && !opened) return undefined;
+      const staysOpen = isWhole && opened?.wasReadFrom(folder) === true;
+      if (structure) book.reader.table.amend(folder, { details: { structure: staysOpen ? "heap" : structure } });
+      if ((!isSet || staysOpen) && !fitsCondition(folder)) return false;
       sourceUnits.add(signature(folder));
       return true;
     },

@@ -20,8 +20,12 @@ import { cell, Column, COST_OF_LISTING, EntryKind, IGNORE_FILE, type Listing, na
 export interface WalkOptions {
   /** Refinery's own files and folders, by absolute path. */
   ownPaths: ReadonlySet<string>;
-  /** Whether a folder that is no checkout or bundle is a unit. `candidate` knows its names, but not yet its size. */
-  isUnit(candidate: Item): boolean;
+  /**
+   * Whether a folder that is no checkout or bundle is a unit. `candidate` knows its names, but not yet its size.
+   * It may give `undefined` until `whenSure` has settled.
+   */
+  isUnit(candidate: Item, beside: readonly Item[]): boolean | undefined;
+  whenSure?: Promise<unknown>;
   /** Keeps `created` and `accessed`. */
   keepsTimes: boolean;
   /** Keeps `arrived`. */
@@ -64,6 +68,8 @@ function writersIn(listing: Listing, count: number, writers = NO_WRITERS): Write
 class Walk {
   readonly scanned: OpenFolder[] = [];
   readonly visits: Visit[] = [];
+  /** The folders of which it is not yet known whether they are units. */
+  readonly undecided: [Visit, Listing][] = [];
   readonly #options: WalkOptions;
   readonly #table: ItemTable;
   readonly #progress: Progress;
@@ -90,7 +96,9 @@ class Walk {
     const { folder, parent } = visit;
     const names = namesOf(listing);
     if (parent && names.includes(REPORT_MARK)) return this.#skipFolder(parent, "report");
-    if (parent && this.#takeAsUnit(parent, names, visit)) return;
+    const isUnit = parent ? this.#takeAsUnit(parent, names, visit) : false;
+    if (isUnit === undefined) this.undecided.push([visit, listing]);
+    if (isUnit !== false) return;
     const ignores =
       listing.ignoreFile && folder.root.source
         ? extendChain(visit.ignores, folder.path, listing.ignoreFile)
@@ -258,12 +266,17 @@ class Walk {
     return folder !== undefined;
   }
 
-  #takeAsUnit({ scanned, item }: NonNullable<Visit["parent"]>, names: string[], { folder }: Visit): boolean {
+  #takeAsUnit(
+    { scanned, item }: NonNullable<Visit["parent"]>,
+    names: string[],
+    { folder }: Visit,
+  ): boolean | undefined {
     this.#table.amend(item, { details: { unit: { names, files: 0, tree: "" } } });
-    if (!isNaturalUnit(item.name, names) && !this.#options.isUnit(item)) {
+    const isUnit = isNaturalUnit(item.name, names) || this.#options.isUnit(item, scanned.items);
+    if (!isUnit) {
       // The table would keep the names of every folder.
       this.#table.amend(item, { details: { unit: undefined } });
-      return false;
+      return isUnit;
     }
     if (item.statusAtScan === "incoming" && folder.root.source?.includes(folder.dir) === false)
       this.#skip(item, "notIncluded");
@@ -287,12 +300,17 @@ export async function walk(roots: readonly Root[], options: WalkOptions, reader:
   for (const isSource of [true, false]) {
     state.visits.splice(0, Infinity, ...first.filter(({ folder }) => (folder.root.source !== undefined) === isSource));
     await options.prepare?.(state.visits.map(({ folder }) => folder.root));
-    await pool.run(LIST_JOB, state.visits, {
-      input: (visit) => visit.folder.path,
-      cost: () => COST_OF_LISTING,
-      done: (visit, listing) => state.listed(visit, listing),
-      failed: (visit, failure) => state.failed(visit, failure.message),
-    });
+    while (state.visits.length > 0) {
+      await pool.run(LIST_JOB, state.visits, {
+        input: (visit) => visit.folder.path,
+        cost: () => COST_OF_LISTING,
+        done: (visit, listing) => state.listed(visit, listing),
+        failed: (visit, failure) => state.failed(visit, failure.message),
+      });
+      state.visits.length = 0;
+      if (state.undecided.length > 0) await options.whenSure;
+      for (const [visit, listing] of state.undecided.splice(0)) state.listed(visit, listing);
+    }
   }
   progress.signal?.throwIfAborted();
   for (const { items } of state.scanned) {

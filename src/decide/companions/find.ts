@@ -5,6 +5,7 @@ import { isPinned } from "../../model/catalog.js";
 import { obtain } from "../../model/collections.js";
 import type { Inventory } from "../../model/inventory.js";
 import type { Item } from "../../model/item-table.js";
+import { isLinkedByPath } from "../../model/item.js";
 import type { Notice } from "../../model/progress.js";
 import type { Relations } from "../../model/relations.js";
 import type { SkipReason } from "../../model/status.js";
@@ -145,7 +146,9 @@ export async function findCompanions(
   }
   const halves = pairs.filter(({ role }) => role === "half");
   for (const item of await findNamesakes(halves, reader)) independent.add(item);
-  const joined = pairing.join(pairs.filter(({ companion }) => !independent.has(companion.item)));
+  const mayFollow = ({ main, companion }: Pair): boolean =>
+    !independent.has(companion.item) && (!isLinkedByPath(companion.item) || isLinkedByPath(main.item));
+  const joined = pairing.join(pairs.filter(mayFollow));
   for (const home of hinted) {
     joinForeign(home, pairing, joiner);
     const alone = home.files.filter((file) => isLoose(file) && !joined.has(file.item) && !isShotName(file.name));

@@ -1,5 +1,7 @@
-import { PROJECT_MARKERS, projectType } from "../projects.js";
+import { STRUCTURES } from "../../model/structure.js";
 import { Cost, type FactFamily } from "../definition.js";
+import { isDisc } from "../discs.js";
+import { PROJECT_MARKERS, projectType } from "../projects.js";
 
 /** What lies in a folder, and around a file. */
 export const FOLDER_FACTS = {
@@ -15,6 +17,19 @@ export const FOLDER_FACTS = {
     values: Object.keys(PROJECT_MARKERS),
     about: "The kind of project that a folder is, by its marker files.",
     get: ({ item }) => item.details?.unit && projectType(item.details.unit.names),
+  },
+  disc: {
+    type: "boolean",
+    cost: Cost.free,
+    about: "Whether a folder is a copy of a DVD, a Blu-ray or a Video CD.",
+    get: ({ item }) => item.details?.unit && isDisc(item.name, item.details.unit.names),
+  },
+  structure: {
+    type: "text",
+    cost: Cost.free,
+    values: STRUCTURES,
+    about: "Whether a folder of a source can be taken apart, as it was found. A file can be `linked` or `system`.",
+    get: ({ item, origin }) => (origin ?? item.details)?.structure,
   },
   beside: {
     type: "list",

@@ -1,0 +1,132 @@
+import { describe, expect, test } from "vitest";
+import { isDisc } from "../../dist/facts/discs.js";
+import { createSandbox } from "../support/sandbox.js";
+import { organize, under, undoIn } from "../support/takeout.js";
+
+const disks = (transfer = "move") => ({
+  sources: [{ path: "old", transfer }],
+  target: "new",
+  use: ["rebuildable", "disks"],
+  duplicates: { exact: "trash" },
+});
+const moves = async (sandbox) =>
+  Object.fromEntries((await sandbox.operations()).map(({ op, from, to }) => [from.replace(/^old\//, ""), to ?? op]));
+const DVD = { "VIDEO_TS/VIDEO_TS.IFO": "index", "VIDEO_TS/VIDEO_TS.BUP": "index", "VIDEO_TS/VTS_01_1.VOB": "film" };
+
+describe("the disks pack", () => {
+  test("splits only heaps, and trashes copies only there", async () => {
+    const tree = under("old", {
+      ...under("stuff/site", { "page.html": '<img src="pics/a%20b.jpg">', "pics/a b.jpg": "same" }),
+      ...under("stuff/tool", { Makefile: "all: m", "m.c": "int main;" }),
+      ...under("stuff/trip", { "a.jpg": "same", "a copy.jpg": "same", "ticket.pdf": "%PDF", "Thumbs.db": "x" }),
+      ...under("apart", { "text/a.md": "![](../drawings/b.png)", "drawings/b.png": "png" }),
+      ...under("film", { "edit/cut.prproj": "?", "footage/a.mp4": "clip" }),
+      ...under("docs", { "a/news.gz": "news", "b/news.gz": { link: "../a/news.gz" } }),
+      ...under("Wedding", DVD),
+    });
+    expect(await moves(createSandbox({ tree, config: disks() }))).toEqual({
+      "stuff/site": "new/Folders/old/stuff/site",
+      "stuff/tool": "new/Folders/old/stuff/tool",
+      "stuff/trip/a.jpg": "new/Media/old/stuff/trip/a.jpg",
+      "stuff/trip/a copy.jpg": "trash",
+      "stuff/trip/ticket.pdf": "new/Documents/old/stuff/trip/ticket.pdf",
+      "stuff/trip/Thumbs.db": "new/Other/old/stuff/trip/Thumbs.db",
+      apart: "new/Folders/old/apart",
+      film: "new/Folders/old/film",
+      docs: "new/Folders/old/docs",
+      Wedding: "new/Media/old/Wedding",
+    });
+  });
+
+  test("keeps side by side what a relative path links, where the folder around cannot go whole", async () => {
+    const tree = under("old", {
+      ...under("Desktop", { "note.md": "![](z.png)", "z.png": "same", "a.png": "same", "run.py": "print()" }),
+      ...{ "shop/package.json": '{ "dependencies": { "lib": "file:../lib" } }', "lib/package.json": "{}" },
+    });
+    const sandbox = createSandbox({ tree, config: disks() });
+    const before = sandbox.readTree("old");
+    await organize(sandbox);
+    expect(Object.keys(sandbox.readTree("new"))).toEqual([
+      ...["Desktop/note.md", "Desktop/z.png", "lib/package.json", "shop/package.json"].map(
+        (path) => `Folders/old/${path}`,
+      ),
+      "Media/old/Desktop/a.png",
+      "Other/old/Desktop/run.py",
+    ]);
+    await undoIn(sandbox);
+    expect(sandbox.readTree("old")).toEqual(before);
+  });
+
+  test("gives packages and a system a place of their own, and verify sums up each in a line", async () => {
+    const tree = under("old", {
+      ...{ "usr/bin/ls": "1", "usr/lib/c.so": "2", "etc/hosts": "3", bin: { link: "usr/bin" } },
+      ...under("home/ann", { ".m2/a.jar": "4", ".m2/b.jar": "5", ".ssh/key": "6", "cv.pdf": "%PDF" }),
+    });
+    const sandbox = createSandbox({ tree, config: disks() });
+    expect(await moves(sandbox)).toEqual({
+      ...Object.fromEntries(["bin", "etc", "usr"].map((name) => [name, `new/System/old/${name}`])),
+      "home/ann/.m2": "new/Packages/old/home/ann/.m2",
+      "home/ann/.ssh": "new/Settings/old/home/ann/.ssh",
+      "home/ann/cv.pdf": "new/Documents/old/home/ann/cv.pdf",
+    });
+    const { stdout, code } = await sandbox.attempt("verify", "--source", "old");
+    expect(stdout).toContain("old/usr/  # 2 files (2 B) of an operating system: no copy in a target");
+    expect(stdout).toContain("ann/.m2/  # 2 files (2 B) of packages or caches: no copy in a target");
+    expect([code, stdout.includes(".jar"), stdout.includes("cv.pdf")]).toEqual([1, false, true]);
+  });
+
+  test.for(["copy", "move"])("leaves in place what was split before, with %s", async (transfer) => {
+    const tree = under("old", { "tool/m.c": "code", "tool/a.jpg": "picture", ".m2/a.jar": "jar", ...under("W", DVD) });
+    const rules = [
+      { when: { kind: "folder" }, layout: "Settings/old/{{path}}" },
+      { when: { kind: ["image", "video"] }, layout: "Media/old/{{path}}" },
+      { layout: "Other/old/{{path}}" },
+    ];
+    const { "old/W/VIDEO_TS/VIDEO_TS.IFO": index, "old/W/VIDEO_TS/VIDEO_TS.BUP": _, ...first } = tree;
+    const config = { ...disks(transfer), use: [], units: [{ name: ".m2" }], rules };
+    const sandbox = createSandbox({ tree: { ...first, "old/W/notes.xyz": index }, config });
+    await organize(sandbox);
+    sandbox.configure(disks(transfer));
+    expect(await sandbox.operations()).toEqual([]);
+  });
+});
+
+test.for([
+  ["Wedding", ["AUDIO_TS", "VIDEO_TS", "cover.jpg"], true],
+  ["Concert", ["BDMV", "CERTIFICATE"], true],
+  ["Flat", ["VIDEO_TS.IFO", "VTS_01_1.VOB"], true],
+  ["Films", ["VIDEO_TS", "holiday.mkv"], false],
+  ["AVCHD", ["BDMV"], false],
+])("%s with %j is a disc: %s", ([name, names, expected]) => {
+  expect(isDisc(name, names)).toBe(expected);
+});
+
+test.for([
+  ["photos", "out/Discs/in/Wedding"],
+  ["videos", "out/Discs/in/Wedding"],
+  ["downloads", "out/Folders/in"],
+  ["dedupe", undefined],
+])("the %s pack keeps a disc whole", async ([pack, to]) => {
+  const config = {
+    sources: [{ path: "s", transfer: "move" }],
+    target: "out",
+    use: [pack],
+    duplicates: { similar: "off" },
+  };
+  const sandbox = createSandbox({ tree: under("s/in/Wedding", DVD), config });
+  expect((await sandbox.operations()).map((operation) => operation.to ?? operation.op)).toEqual(to ? [to] : []);
+});
+
+test("a saved page and its folder keep their names, also where those are taken", async () => {
+  const page = (text) => under("in", { "p.html": text, "p-Dateien/a.css": text, "p-Dateien/b.css": text });
+  const config = { sources: [{ path: "in", transfer: "move" }], target: "out", duplicates: { exact: "trash" } };
+  const layOut = (folder) => ({ ...config, rules: [{ when: { ext: "html" }, layout: `${folder}/{{name}}` }] });
+  const sandbox = createSandbox({ tree: page("first"), config: layOut("a") });
+  await organize(sandbox);
+  sandbox.write(page("second"));
+  await organize(sandbox);
+  sandbox.configure(layOut("b"));
+  await organize(sandbox);
+  const names = ["p-Dateien/a.css", "p-Dateien/b.css", "p.html"];
+  expect(Object.keys(sandbox.readTree("out/b")).sort()).toEqual([...names, ...names.map((name) => `p_2/${name}`)]);
+});
