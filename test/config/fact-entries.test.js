@@ -1,7 +1,10 @@
+import { join } from "node:path";
+import sharp from "sharp";
 import { expect, test } from "vitest";
 import { compileShift } from "../../dist/rules/shift.js";
 import { inMemory } from "../support/in-memory.js";
 import { picture } from "../support/media.js";
+import { needShared } from "../support/needs.js";
 import { createSandbox } from "../support/sandbox.js";
 
 const BY_DATE = [{ layout: "{{taken}} {{takenFrom}}/{{name}}" }, { layout: "none/{{name}}" }];
@@ -84,6 +87,30 @@ test("a shift counts once, and explain shows what was set", async () => {
   expect(await sandbox.operations()).toEqual([]);
   const { stdout } = await sandbox.run("explain", "out/2009/04/a.jpg", "--json");
   expect(JSON.parse(stdout).facts).toMatchObject({ takenFrom: "config", "my.roll": "7" });
+});
+
+test("a decision outranks the config", async () => {
+  const facts = [{ set: { taken: 1990 } }, { shift: "+1 year" }];
+  const sandbox = createSandbox({
+    tree: { "in/a.jpg": await picture() },
+    config: { sources: ["in"], target: "out", rules: BY_DATE, facts },
+  });
+  await sandbox.run("decide", "in/a.jpg", "--taken", "1974-06-15 14:30");
+  expect(await sandbox.operations()).toMatchObject([{ to: "out/1974-06-15T14:30:00 decision/a.jpg" }]);
+});
+
+test("a shifted date that a similar file hands on is not shifted again", async (context) => {
+  const photo = sharp(join(needShared(context, "samples/photos"), "cat.jpg"));
+  const small = photo
+    .clone()
+    .resize(320)
+    .withExif({ IFD2: { DateTimeOriginal: "2008:04:12 15:30:08" } });
+  const tree = { "in/large.jpg": await photo.clone().resize(480).toBuffer(), "in/small.jpg": await small.toBuffer() };
+  const config = { sources: ["in"], target: "out", use: ["photos"], duplicates: { similar: "skip" } };
+  const sandbox = createSandbox({ tree, config: { ...config, facts: [{ shift: "+1 year" }] } });
+  await sandbox.run("apply", "--yes");
+  expect(await sandbox.operations()).toEqual([]);
+  expect(Object.keys(sandbox.readTree("out"))).toEqual(["2009/04/large.jpg"]);
 });
 
 test("the photos preset dates by folders, and keeps events as albums, also those of copies", async () => {
