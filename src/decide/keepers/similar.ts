@@ -3,6 +3,7 @@ import { whatOnlyItHas } from "../../duplicates/similar/merits.js";
 import type { Copies, Shot } from "../../duplicates/similar/shots.js";
 import type { FactBook } from "../../facts/book.js";
 import { type FactValue, isMoment } from "../../facts/definition.js";
+import type { Carried } from "../../model/catalog.js";
 import { BY_CHOICE, isChosenCopy } from "../../model/choices.js";
 import type { Item } from "../../model/item-table.js";
 import { contentSize, pathOf } from "../../model/item.js";
@@ -202,19 +203,22 @@ export class SimilarKeepers {
   async #handOnDates(): Promise<void> {
     const takenOf = (item: Item): FactValue | undefined =>
       this.#book.subject(item, this.#known.relations).facts("taken");
-    const isSure = (item: Item): boolean =>
-      ["decision", "embedded", "sidecar"].includes(
-        String(this.#book.subject(item, this.#known.relations).facts("takenFrom")),
-      );
+    const sourceOf = (item: Item): string => String(this.#book.subject(item, this.#known.relations).facts("takenFrom"));
+    const isSure = (item: Item): boolean => ["decision", "config", "embedded", "sidecar"].includes(sourceOf(item));
+    const handedOn = (loser: Item): Carried | undefined => {
+      const taken = takenOf(loser);
+      if (!isMoment(taken)) return undefined;
+      // A date that the config has corrected is final, or it would be shifted once more.
+      return sourceOf(loser) === "config" ? { decided: taken } : { taken };
+    };
     await this.#book.resolve(
       this.#heirs.filter(
         ([keeper]) => this.#known.statuses.of(keeper) !== "foreign" && this.#known.settings.usedFacts.has("taken"),
       ),
       ([keeper, loser]) =>
-        takenOf(keeper) === undefined || (!isSure(keeper) && isSure(loser)) ? takenOf(loser) : undefined,
-      ([keeper], taken) => {
-        if (isMoment(taken) && this.#known.relations.gainCarried(keeper, [{ taken }]))
-          this.#outcome.changed.add(keeper);
+        takenOf(keeper) === undefined || (!isSure(keeper) && isSure(loser)) ? handedOn(loser) : undefined,
+      ([keeper], date) => {
+        if (date && this.#known.relations.gainCarried(keeper, [date])) this.#outcome.changed.add(keeper);
       },
     );
   }
