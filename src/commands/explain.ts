@@ -1,8 +1,8 @@
-import { explainFile, type Explanation, type Happening } from "../engine/explain.js";
+import { explainFile, type Explanation } from "../engine/explain.js";
 import { WHY_LEFT } from "../engine/left-words.js";
 import { printable } from "../model/paths.js";
 import { describeAbsentCopy } from "../terminal/overlap-view.js";
-import { localTime } from "../terminal/run-view.js";
+import { happeningCells, historyLines } from "../terminal/run-view.js";
 import { section, shortPath, style, table } from "../terminal/style.js";
 import type { Invocation } from "./invocation.js";
 
@@ -10,11 +10,6 @@ const LIKENESS = { exact: "identical", similar: "similar", original: "as it was 
 
 const LONGEST_FACT = 200;
 const cutShort = (text: string): string => (text.length > LONGEST_FACT ? `${text.slice(0, LONGEST_FACT)}…` : text);
-
-function cellsOf({ op, from, to, reason }: Happening): string[] {
-  const paths = [from, to].flatMap((path) => (path === undefined ? [] : shortPath(path)));
-  return [op, paths.join(style.dim(" → ")), style.cyan(`# ${printable(reason)}`)];
-}
 
 function ruleLines({ rules }: Explanation): string[] {
   const rows = rules.map(({ name, takes, why }) =>
@@ -27,7 +22,7 @@ function ruleLines({ rules }: Explanation): string[] {
 }
 
 function planLines({ planned, left, inUse, rules }: Explanation): string[] {
-  if (planned.length > 0) return table(planned.map(cellsOf));
+  if (planned.length > 0) return table(planned.map(happeningCells));
   if (inUse) return [`It stays where it is, as it is in use: ${printable(inUse)}.`];
   if (left) return [`It stays where it is: ${WHY_LEFT[left]}.`];
   return rules.length > 0 ? ["It stays where it is."] : [];
@@ -59,7 +54,7 @@ function explanationLines(explanation: Explanation): string[] {
       "Came from",
       origins.map((origin) => printable(`${origin.source}: ${origin.path}`)),
     ),
-    ...section("History", table(history.map((each) => [`run ${each.run}`, localTime(each.when), ...cellsOf(each)]))),
+    ...section("History", historyLines(history)),
     ...section("The next apply", planLines(explanation)),
   ];
 }

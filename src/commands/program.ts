@@ -120,6 +120,13 @@ export function createProgram(): Command {
     .addOption(json());
   add("history", "list the runs, or the operations of one", () => import("./history.js"))
     .argument("[run]", "a run's number")
+    .option("--path <path>", "instead, all that happened to the file that has or had this path")
+    .addOption(json());
+  add("trash", "list what lies in the trash", () => import("./trash.js")).addOption(json());
+  add("restore", "bring files back from the trash, with their companions", () => import("./restore.js"))
+    .argument("<paths...>", "their old paths, a folder above them, or a glob in quotes")
+    .addOption(yes())
+    .addOption(lockTimeout())
     .addOption(json());
   add("dupes", "list duplicates; changes nothing", () => import("./dupes.js"))
     .argument("[dirs...]", "folders to search (default: the config's sources and targets)")

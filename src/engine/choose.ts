@@ -20,8 +20,8 @@ import { AnswersFile } from "../store/answers.js";
 import { statOf } from "../volumes/local/stat.js";
 import { rememberedAnswers } from "./ask.js";
 import { findAt, findByOrigin, givenPath } from "./find-file.js";
+import { withQuietSurvey } from "./inspect.js";
 import type { Session } from "./session.js";
-import { withSurvey } from "./survey.js";
 
 /** A choice as the user gives it. The value of `to` may end in "/", and that of `taken` is a date as rules write it. */
 export interface ChoiceRequest {
@@ -224,9 +224,7 @@ export async function recordChoice(
   const { answers, file: opened } = rememberedAnswers(settings);
   // The other choices would hide the groups that this one is about.
   const keepers = opened().choices.filter(({ choice }) => choice === "keep");
-  const lenient = { ...settings, sources: settings.sources.map((source) => ({ ...source, optional: true })) };
-  const quiet = { ...session, progress: session.progress.withoutNotices() };
-  return withSurvey(lenient, quiet, { useCache: true }, async (survey) => {
+  return withQuietSurvey(settings, session, async (survey) => {
     const { reader } = survey.book;
     const decisions = await decide(survey, answers, { reimport: false, copies: "library", choices: keepers });
     // It is read again, as the scan can have taken long.

@@ -15,27 +15,20 @@ import type { Item } from "../model/item-table.js";
 import { isSameFile, linkDestination, pathOf, type Root } from "../model/item.js";
 import { innermostRoot, nameOf, parentOf, printable } from "../model/paths.js";
 import type { LeftAlone } from "../model/plan.js";
-import { Progress } from "../model/progress.js";
 import { OWN_PREFIX } from "../model/reserved-names.js";
 import { SKIP_REASONS } from "../model/status.js";
 import { originalOf } from "../model/versions.js";
-import { destinationOf, entryExtractedBy, sourceOf } from "../operations/effects.js";
+import { entryExtractedBy, sourceOf } from "../operations/effects.js";
 import type { Operation } from "../operations/operation.js";
 import type { Rule } from "../rules/rule.js";
 import { whyNot } from "../rules/why-not.js";
 import { sourceTypeOf } from "../sources/table.js";
 import { statOf } from "../volumes/local/stat.js";
 import { findAbsentCopies } from "./absent-sources.js";
+import { type Happening, happening, type PastHappening, traceFile } from "./file-history.js";
 import { findAt, findByOrigin, givenPath } from "./find-file.js";
 import { type Inspection, withInspection } from "./inspect.js";
-import { openJournal, type Session, using } from "./session.js";
-
-export interface Happening {
-  op: string;
-  from?: string | undefined;
-  to?: string | undefined;
-  reason: string;
-}
+import type { Session } from "./session.js";
 
 export interface TriedRule {
   name: string;
@@ -72,37 +65,7 @@ export interface Explanation {
   absent: AbsentCopy[];
   companions: string[];
   origins: Pick<Origin, "source" | "path">[];
-  history: (Happening & { run: number; when: string })[];
-}
-
-const happening = (operation: { op: string; reason: string }): Happening => ({
-  op: operation.op,
-  from: sourceOf(operation),
-  to: destinationOf(operation),
-  reason: operation.reason,
-});
-
-async function readHistory(
-  settings: Settings,
-  session: Session,
-  paths: readonly string[],
-  id: number | undefined,
-): Promise<Explanation["history"]> {
-  const history: Explanation["history"] = [];
-  // The survey has said all that there is to say about the journal.
-  await using(await openJournal(settings, { ...session, progress: new Progress({}) }), async (journal) => {
-    for (const run of journal?.runs() ?? []) {
-      for (const { entries } of journal?.batches(run) ?? []) {
-        for (const { change, wrote } of entries) {
-          const isOnPath = paths.some((path) => path === sourceOf(change) || path === destinationOf(change));
-          if (isOnPath || (id !== undefined && wrote?.id === id))
-            history.push({ run: run.id, when: new Date(run.started).toISOString(), ...happening(change) });
-        }
-        await session.progress.breathe();
-      }
-    }
-  });
-  return history;
+  history: PastHappening[];
 }
 
 function statusOf(item: Item, { statuses, relations }: Decisions): string {
@@ -286,7 +249,9 @@ export async function explainFile(settings: Settings, session: Session, file: st
     const { records } = inspection.decisions.imported;
     const placed = found ? records.get(found)?.item : isThere(path) ? undefined : findByOrigin(inspection, path);
     const item = placed ?? found;
-    const history = await readHistory(settings, session, item ? [path, pathOf(item)] : [path], item?.managed?.id);
+    // The survey has said all that there is to say about the journal.
+    const quiet = { ...session, progress: session.progress.withoutNotices() };
+    const history = await traceFile(settings, quiet, item ? pathOf(item) : path, item?.managed?.id);
     if (item) {
       const explanation = { path, ...(await explainItem(inspection, item)), history };
       if (placed) explanation.status = `It was brought in, and is now ${pathOf(placed)}.`;

@@ -10,6 +10,8 @@ import { openJournal, type Session, using } from "./session.js";
 export interface RunInfo {
   id: number;
   kind: "apply" | "undo";
+  /** For an apply that another command made, such as `restore`: that one. */
+  command?: string | undefined;
   status: "running" | "interrupted" | "partial" | "done" | "undone" | "partly undone";
   /** ISO 8601. */
   started: string;
@@ -29,6 +31,7 @@ export function describeRun(run: Run, undo?: Run, isLive = false): RunInfo {
   return {
     id,
     kind,
+    command: run.command,
     status: undo ? (undo.status === "done" ? "undone" : "partly undone") : own,
     started: new Date(started).toISOString(),
     finished: finished === undefined ? undefined : new Date(finished).toISOString(),

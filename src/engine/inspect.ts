@@ -40,3 +40,18 @@ export async function withInspection<Result>(
     return use({ ...survey, ...plan, notices: progress.notices });
   });
 }
+
+/** Scans what is at hand, for a command that only looks for some files, and to which all notices are beside the point. */
+export function withQuietSurvey<Result>(
+  settings: Settings,
+  session: Session,
+  use: (survey: Survey) => Promise<Result>,
+): Promise<Result> {
+  const sources = settings.sources.map((source) => ({ ...source, optional: true }));
+  return withSurvey(
+    { ...settings, sources },
+    { ...session, progress: session.progress.withoutNotices() },
+    { useCache: true },
+    use,
+  );
+}

@@ -37,7 +37,7 @@ export interface MadePlan extends Plan {
   uses: Use[];
 }
 
-function planRoot({ path, source, isTarget, isArchive, mark, volume }: Root): PlanRoot {
+export function planRoot({ path, source, isTarget, isArchive, mark, volume }: Root): PlanRoot {
   const writable = isTarget || (source?.transfer === "move" && !isArchive);
   return { path, source: source?.name, target: isTarget ? true : undefined, writable, mark, mount: volume.mount };
 }

@@ -3,6 +3,7 @@ import { KeeperFinder } from "../executor/keeper-finder.js";
 import { listTrash, purgeItems, tidyTrash, type TrashItem } from "../executor/purge.js";
 import { undoOf } from "../executor/run-state.js";
 import { sum } from "../model/collections.js";
+import type { Root } from "../model/item.js";
 import type { Run } from "../model/journal.js";
 import { nameOf } from "../model/paths.js";
 import { type Amount, Progress } from "../model/progress.js";
@@ -26,13 +27,15 @@ const amountOf = (items: readonly TrashItem[]): Amount => ({
 });
 
 /** The roots that can have a trash. A source that is away has none to empty. */
-export function trashRoots(settings: Settings, journal: Journal | undefined, volumes: Volumes): string[] {
+export function rootsWithTrash(settings: Settings, journal: Journal | undefined, volumes: Volumes): readonly Root[] {
   const sources = settings.sources
     .filter(({ transfer }) => transfer === "move")
     .map((source) => ({ ...source, optional: true }));
-  return resolveRoots({ ...settings, sources }, journal?.marks ?? {}, new Progress({}), volumes).roots.map(
-    ({ path }) => path,
-  );
+  return resolveRoots({ ...settings, sources }, journal?.marks ?? {}, new Progress({}), volumes).roots;
+}
+
+export function trashRoots(settings: Settings, journal: Journal | undefined, volumes: Volumes): string[] {
+  return rootsWithTrash(settings, journal, volumes).map(({ path }) => path);
 }
 
 /** Empties a config's trash. Gives how much it destroyed. */
@@ -44,7 +47,9 @@ export async function purge(settings: Settings, session: Session, options: Purge
         const roots = trashRoots(settings, journal, volumesOf(session));
         const runs = journal?.runs() ?? [];
         const isOpen = (run: Run | undefined): boolean => run !== undefined && journal?.openBatch(run) !== undefined;
-        const openRuns = runs.filter((run) => isOpen(run) || isOpen(undoOf(runs, run)));
+        const cutShort = runs.filter((run) => isOpen(run) || isOpen(undoOf(runs, run)));
+        // A restore works in the trash of other runs.
+        const openRuns = cutShort.some(({ command }) => command === "restore") ? runs : cutShort;
         const before = options.olderThanSeconds === undefined ? Infinity : Date.now() - options.olderThanSeconds * 1000;
         const all = listTrash(
           pool.disk,

@@ -32,6 +32,7 @@ import { openFleet } from "./fleet.js";
 import { createPool, openCache, openJournal, type Session, using, volumesOf } from "./session.js";
 import { warnIfOnShare } from "./state-on-share.js";
 import { followMoved } from "../scan/moved.js";
+import { followLink } from "../scan/links.js";
 
 /** What a config's sources and targets hold, before any rule is tried. */
 export interface Survey extends Scanned {
@@ -161,8 +162,9 @@ async function takeSurvey(
   };
 
   if (structures) noteStructures(folders, structures, table);
-  const whole: Item[] = [];
+  const [whole, links]: [Item[], Item[]] = [[], []];
   for (const item of itemsOf(listed)) {
+    if (item.type === "symlink") links.push(item);
     if (item.type === "folder" && !item.skippedAtScan) whole.push(item);
     else if (item.name.endsWith(".plan") && !item.folder.archive && isPlanFile(pathOf(item)))
       table.amend(item, { status: "own" });
@@ -171,9 +173,10 @@ async function takeSurvey(
   const nested = await measureUnits(whole, reader, dropsAny ? units.isNestedUnit : undefined, writers);
   recognizeManaged(catalog, listed, table);
   await followMoved(catalog, listed, reader);
+  for (const link of links) followLink(link, table);
   if (session.holdsBack) holdBack(listed.folders, session.holdsBack, table);
   table.finish();
-  return { settings, inventory: { ...found, ...listed, catalog, nested }, book, ...known };
+  return { settings, inventory: { ...found, ...listed, catalog, links, nested }, book, ...known };
 }
 
 /** Scans all that a config names, and hands it to `use`, which may read files for as long as it lasts. */

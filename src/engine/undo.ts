@@ -3,6 +3,7 @@ import { runToUndo, undoRun } from "../executor/undo.js";
 import type { Run } from "../model/journal.js";
 import { recordKeys } from "../model/plan.js";
 import { Progress } from "../model/progress.js";
+import { forgetUnrestored } from "./restore/choices.js";
 import { openJournal, type Session, using } from "./session.js";
 import { claimOf, namedPaths, withLock, withTools } from "./writer.js";
 
@@ -34,7 +35,11 @@ export async function undo(settings: Settings, session: Session, options: UndoOp
         journal,
         { ...session, workers: session.workers ?? settings.workers },
         namedPaths(settings),
-        (tools) => undoRun(tools, run.id, recordKeys(settings)),
+        async (tools) => {
+          const undone = await undoRun(tools, run.id, recordKeys(settings));
+          if (run.command === "restore") forgetUnrestored(settings, run.roots, tools.pool.disk);
+          return undone;
+        },
       );
     }),
   );

@@ -125,7 +125,7 @@ export async function applyPlan(tools: Tools, plan: SavedPlan, digest: string): 
   if (!resumed || !journal.openBatch(resumed)) reviewed.space.check();
 
   const { config, profile } = header;
-  const run = resumed ?? newRun(journal, { kind: "apply", config, profile, roots });
+  const run = resumed ?? newRun(journal, { kind: "apply", command: header.command, config, profile, roots });
   run.plan = { digest, file: plan.file };
   const context = await contextOf(tools, run, header.checksums ?? true);
   await whileRunning(context, async () => {

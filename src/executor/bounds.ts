@@ -1,16 +1,19 @@
 import { posix } from "node:path";
 import { innermostRoot, parentOf, pathBelow, printable } from "../model/paths.js";
 import type { PlanHeader, PlanRoot } from "../model/plan.js";
-import { OWN_PREFIX, TEMPORARY_PREFIXES } from "../model/reserved-names.js";
+import { OWN_PREFIX, TEMPORARY_PREFIXES, TRASH_FOLDER } from "../model/reserved-names.js";
 import {
   changesSource,
+  comesFromTrash,
   destinationOf,
   entryExtractedBy,
   keeperOf,
+  onlyLeadsToSource,
   sourceOf,
   symlinkMadeBy,
 } from "../operations/effects.js";
 import type { Operation } from "../operations/operation.js";
+import { MANIFEST } from "./trash.js";
 
 const OWN_NAME = new RegExp(`(^|/)\\${OWN_PREFIX}(?!${TEMPORARY_PREFIXES.parked.slice(OWN_PREFIX.length)})`);
 
@@ -35,12 +38,23 @@ export class Bounds {
     if (link !== undefined && posix.resolve(parentOf(to ?? ""), link) !== from)
       return `its link does not lead to ${printable(from ?? "")}`;
     return (
-      // An archive can be a source by itself.
-      this.#faultAt(from, isChanged, entryExtractedBy(operation) !== undefined) ??
+      this.#faultAtSource(operation, isChanged) ??
       this.#faultAt(to, true) ??
       this.#faultAt(keeperOf(operation)?.path, false) ??
       (isChanged && from !== undefined && this.#isProtected(from) ? `${printable(from)} is protected` : undefined)
     );
+  }
+
+  #faultAtSource(operation: Operation, isChanged: boolean): string | undefined {
+    const from = sourceOf(operation);
+    if (from === undefined || onlyLeadsToSource(operation)) return undefined;
+    // An archive can be a source by itself.
+    if (!comesFromTrash(operation)) return this.#faultAt(from, isChanged, entryExtractedBy(operation) !== undefined);
+    const root = innermostRoot(this.#roots, from);
+    const [folder, , name] = pathBelow(root?.path ?? "/", from).split("/");
+    if (!root || folder !== TRASH_FOLDER || name === undefined || name === MANIFEST)
+      return `${printable(from)} is no file in the trash`;
+    return this.#faultAt(root.path, isChanged, true);
   }
 
   #faultAt(path: string | undefined, isChanged: boolean, mayBeRoot = false): string | undefined {

@@ -5,6 +5,7 @@ import {
   exactKeeperOf,
   goesToTrash,
   keeperOf,
+  onlyLeadsToSource,
   proofOf,
   removesSource,
   sizeOf,
@@ -22,10 +23,10 @@ import { COST_OF_OPENING } from "../workers/pool.js";
 import { knownDigest } from "./catalog.js";
 import {
   type Context,
+  hasNoProblem,
   type Problem,
   problemFromWorker,
   problemOf,
-  hasNoProblem,
   type QueuedStep,
   tagOf,
   type Task,
@@ -169,6 +170,7 @@ async function examine(context: Context, tasks: Task[]): Promise<void> {
   const subjects = tasks.flatMap((task) => {
     // A removal is checked against its proof at the moment that it is done.
     if (!hasNoProblem(task) || !task.found || proofOf(task.entry.change)) return [];
+    if (onlyLeadsToSource(task.entry.change)) return [];
     const hash = needsDigest(task);
     return hash || (task.found.type === "folder" && !task.entry.staged) ? [{ task, hash, stat: task.found }] : [];
   });

@@ -249,9 +249,18 @@ export async function purgeItems(
   return purged;
 }
 
+/** The source or target in whose trash it lies. */
+export function rootOfTrashed({ folder }: TrashItem): string {
+  return parentOf(parentOf(folder));
+}
+
+/** The path that it had below that root. */
+export function oldPathOf({ path }: TrashItem): string {
+  return path.replace(new RegExp(`^\\${OWN_PREFIX}-\\d+/`), "");
+}
+
 /** Where a keeper is if the root that held its duplicate has been mounted elsewhere since. */
 function relocated(item: TrashItem, keeper: string): string {
-  const below = item.path.replace(new RegExp(`^\\${OWN_PREFIX}-\\d+/`), "");
-  const [rootThen, rootNow] = [item.from.slice(0, -below.length - 1), parentOf(parentOf(item.folder))];
+  const [rootThen, rootNow] = [item.from.slice(0, -oldPathOf(item).length - 1), rootOfTrashed(item)];
   return rootThen !== rootNow && isWithin(keeper, rootThen) ? joinPath(rootNow, pathBelow(rootThen, keeper)) : keeper;
 }

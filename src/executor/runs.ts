@@ -22,7 +22,7 @@ import { dropEmptyTrash, trashFolder } from "./trash.js";
 
 export function newRun(
   journal: Journal,
-  own: Pick<Run, "kind" | "config" | "profile" | "plan" | "undoes" | "roots">,
+  own: Pick<Run, "kind" | "command" | "config" | "profile" | "plan" | "undoes" | "roots">,
 ): Run {
   const id = (journal.runs().at(-1)?.id ?? 0) + 1;
   const started = Date.now();

@@ -46,6 +46,12 @@ export function otherTrashPath(run: Run, from: string, line: number): string {
   return joinPath(trashFolder(run, root), `${OWN_PREFIX}-${line}/${pathBelow(root, from)}`);
 }
 
+/** The run's folder that holds a path in the trash. A restore that is undone goes back to that of an earlier run. */
+function folderHolding(run: Run, path: string): string {
+  const root = rootOf(run, path);
+  return joinPath(root, pathBelow(root, path).split("/", 2).join("/"));
+}
+
 /** The entries that go to the trash, by the manifest that is to list them. */
 export function byManifest<Holder extends { entry: JournalEntry }>(
   run: Run,
@@ -55,7 +61,7 @@ export function byManifest<Holder extends { entry: JournalEntry }>(
   for (const holder of holders) {
     const { change } = holder.entry;
     if (goesToTrash(change))
-      addTo(manifests, joinPath(trashFolder(run, rootOf(run, sourceOf(change) ?? "")), MANIFEST), holder);
+      addTo(manifests, joinPath(folderHolding(run, destinationOf(change) ?? ""), MANIFEST), holder);
   }
   return manifests;
 }
@@ -65,7 +71,8 @@ export function manifestText(run: Run, entries: readonly JournalEntry[]): string
   const when = new Date().toISOString();
   const lines = entries.map(({ change, sha256 }): Trashed => {
     const [from = "", to = ""] = [sourceOf(change), destinationOf(change)];
-    const path = pathBelow(trashFolder(run, rootOf(run, from)), to);
+    const path = pathBelow(folderHolding(run, to), to);
+    if ("listed" in change && change.listed) return { ...change.listed, path, when, config, profile };
     const { path: keeper, similar } = keeperOf(change) ?? {};
     const kept = similar === undefined ? { keeper, sha256 } : { keeper, sha256: similar, similar: true as const };
     return { path, from, reason: change.reason, ...kept, when, config, profile };

@@ -3,7 +3,7 @@ import type { Run } from "../model/journal.js";
 import { isWithin, joinPath, parentOf } from "../model/paths.js";
 import type { RecordKeys } from "../model/plan.js";
 import { MARK_FILE } from "../model/reserved-names.js";
-import { destinationOf, keeperOf, sourceOf } from "../operations/effects.js";
+import { destinationOf, goesToTrash, keeperOf, sourceOf } from "../operations/effects.js";
 import type { Journal } from "../store/journal.js";
 import { syncExisting } from "../volumes/disk.js";
 import { realPath } from "../volumes/local/file-systems.js";
@@ -108,6 +108,16 @@ function* stepsToUndo(context: Context, run: Run): Generator<QueuedStep> {
     if (step.giveBack && record?.sha256 !== undefined && record.sha256 === entry.sha256)
       step.giveBack.ifUnchanged = { size: record.size, mtime: record.mtime };
     const user = uses.get(sourceOf(step.change) ?? "");
+    // Only a restore reaches into the trash, so the file is back already. It still counts for its set.
+    if (user !== undefined && goesToTrash(entry.change)) {
+      const from = sourceOf(entry.change) ?? "";
+      yield {
+        line: number,
+        asFound: true,
+        change: { op: "note", from, size: 0, set, reason: `restored by run ${user}` },
+      };
+      continue;
+    }
     if (user !== undefined)
       step.blocked = {
         why: `run ${user} depends on it`,

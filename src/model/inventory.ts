@@ -20,6 +20,8 @@ export interface Inventory {
   /** Folders on disk by their path. Those inside archives are not among them. */
   readonly foldersByPath: ReadonlyMap<string, Readonly<ScannedFolder>>;
   readonly catalog: readonly Readonly<Placed>[];
+  /** The symlinks among the items. */
+  readonly links: readonly Item[];
   /** The units inside each unit, each before those inside it. */
   readonly nested: ReadonlyMap<Item, readonly Item[]>;
 }

@@ -52,6 +52,8 @@ export interface Unit {
 /** What the scan finds of only some items. */
 export interface Details {
   link?: string;
+  /** For a user's symlink that works: the entry that it names, with the symlinks on the way there resolved. */
+  leadsTo?: string;
   unit?: Unit;
   created?: number;
   accessed?: number;

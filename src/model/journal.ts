@@ -1,10 +1,12 @@
-import type { PlanRoot } from "./plan.js";
+import type { PlanHeader, PlanRoot } from "./plan.js";
 
 export interface Run {
   id: number;
   /** Unique among all configs. It names the run's folder in the trash. */
   name: string;
   kind: "apply" | "undo";
+  /** For an apply whose plan was made by another command: that one. */
+  command?: PlanHeader["command"];
   /** `running` is also what a crash leaves. `partial` ran to its end, but left some work undone. */
   status: "running" | "interrupted" | "partial" | "done";
   /** Milliseconds since 1970. */

@@ -61,6 +61,8 @@ export function recordKeys({ id, records }: { id?: string | undefined; records: 
 export interface PlanHeader extends RecordKeys {
   format: typeof PLAN_FORMAT;
   generator: "refinery";
+  /** The command that made it, if that was not `plan`. */
+  command?: "restore";
   config: string;
   profile?: string;
   /** Of the config with its packs and templates. It only serves to warn that they have changed. */

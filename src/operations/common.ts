@@ -72,6 +72,19 @@ export const MODIFIED_KEY = { modified: optional(isNumber) };
 /** The bytes that the copy of a unit or a sparse file takes, which are not its size. */
 export const ROOM_KEY = { room: optional(isCount) };
 
+/** For a file that comes from the trash, or goes back there: what the manifest says of it. */
+export const LISTED_KEY = {
+  listed: optional(
+    hasShape({
+      from: isText,
+      reason: isText,
+      keeper: optional(isText),
+      sha256: optional(isText),
+      similar: oneOf(undefined, true),
+    }),
+  ),
+};
+
 export type LineOf<Name extends string, Keys> = { op: Name } & Fitting<Keys>;
 
 export function isAsPlanned(line: Fitting<typeof SOURCE_KEYS>, found: Fingerprint, asFound: boolean): boolean {

@@ -58,6 +58,17 @@ export function goesToTrash(line: AnyLine): boolean {
   return staging?.by === "rename" && staging.toTrash;
 }
 
+export function comesFromTrash(line: AnyLine): boolean {
+  const staging = stagingOf(line);
+  return staging?.by === "rename" && staging.fromTrash === true;
+}
+
+/** Whether it makes a user's own symlink, and asks no more of `from` than that it exists. */
+export function onlyLeadsToSource(line: AnyLine): boolean {
+  const staging = stagingOf(line);
+  return staging?.by === "symlink" && staging.isUsersOwn === true;
+}
+
 /** The text of the symlink that it makes, if it makes one. */
 export function symlinkMadeBy(line: AnyLine): string | undefined {
   const staging = stagingOf(line);
@@ -73,7 +84,7 @@ export function entryExtractedBy(line: AnyLine): ArchivedEntry | undefined {
 /** Whether `to` holds the content of `from` afterwards, or leads to it. */
 export function transfersContent(line: AnyLine): boolean {
   const by = stagingOf(line)?.by;
-  return by !== undefined && by !== "extraction" && by !== "text";
+  return by !== undefined && by !== "extraction" && by !== "text" && !onlyLeadsToSource(line);
 }
 
 /** Whether it writes its file's bytes anew, and so needs room for them. */

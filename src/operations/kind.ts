@@ -8,6 +8,8 @@ interface Rename {
   by: "rename";
   /** The executor chooses `to`, in the run's trash, and lists the file in its manifest. */
   toTrash: boolean;
+  /** `from` lies in the trash, which no other line may reach. */
+  fromTrash?: true;
   /** Hard links to the same file. A move to another volume links to one that is there, and copies nothing. */
   otherNames?: string[] | undefined;
 }
@@ -17,7 +19,8 @@ export type Staging =
   | Rename
   /** `omit` are paths inside a unit that are left out. */
   | { by: "copy" | "reflink" | "hardlink"; omit: string[] | undefined }
-  | { by: "symlink"; link: string }
+  /** A user's own link stands for no content, so nothing reads what it leads to. */
+  | { by: "symlink"; link: string; isUsersOwn?: true }
   | { by: "extraction"; entry: ArchivedEntry }
   | { by: "text"; text: string };
 

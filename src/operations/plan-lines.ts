@@ -33,6 +33,7 @@ const SHAPES = new Map([...LINE_SHAPES].map(([name, shape]) => [name, { ...NO_FO
 
 const HEADER: Shape = {
   format: oneOf(PLAN_FORMAT),
+  command: oneOf(undefined, "restore"),
   config: isPlainPath,
   profile: optional(isText),
   configDigest: optional(isText),

@@ -7,7 +7,8 @@ import type { Item } from "../model/item-table.js";
 import { contentPath, pathOf, standsForFile } from "../model/item.js";
 import { type LeftAlone, noteLeft } from "../model/plan.js";
 import type { Notice } from "../model/progress.js";
-import type { Removal, Task, Placement } from "./tasks.js";
+import type { Operation } from "../operations/operation.js";
+import type { Placement, Removal, Task } from "./tasks.js";
 
 /** What the planner has decided so far. */
 export class Draft {
@@ -19,6 +20,8 @@ export class Draft {
   readonly removals: Removal[] = [];
   /** Links and views, which are made from files once those are in place. */
   readonly derived: Placement[] = [];
+  /** The operations that give users' own symlinks new texts, in one set for each. */
+  relinks: Operation[][] = [];
   /** What becomes of each item for which anything is planned. */
   readonly tasks = new Column<Task>();
   readonly left: LeftAlone = {};

@@ -12,6 +12,7 @@ import { checkAgainstVolumes, mendSymlinks } from "./links.js";
 import { TaskMaker } from "./make-tasks.js";
 import { fillPools } from "./pools.js";
 import { Sequence } from "./sequence.js";
+import { repointLinks } from "./users-links.js";
 import { planViews } from "./views.js";
 
 export interface Planned {
@@ -48,9 +49,11 @@ function planAround(blocked: ReadonlySet<Item>, decisions: Decisions, choices: C
   checkAgainstVolumes(draft, views);
   for (const placement of views) draft.derived.push(placement);
 
+  const operations = { [Symbol.iterator]: () => new Sequence(draft).operations() };
+  draft.relinks = repointLinks(draft, operations);
   const { left, leftItems, notices } = draft;
   return {
-    operations: { [Symbol.iterator]: () => new Sequence(draft).operations() },
+    operations,
     left,
     leftItems,
     notices,

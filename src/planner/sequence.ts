@@ -62,6 +62,7 @@ export class Sequence {
       if (tasks.get(removal.item) === removal && !replaced.has(removal)) yield* this.#withPrerequisites(removal);
     }
     for (const placement of derived) if (placement.to !== undefined) yield* this.#withPrerequisites(placement);
+    for (const set of this.#draft.relinks) yield* this.#asSet(set);
   }
 
   #asSet(operations: Operation[]): Operation[] {

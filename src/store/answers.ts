@@ -69,7 +69,10 @@ export class AnswersFile {
     const earlier = this.#lines.length === 0 ? [{ text: FIRST_LINE, says: undefined }] : this.#lines;
     const lines = [...earlier.filter(({ says }) => !says || !dropped.has(says)), ...added];
     try {
-      if (this.#canGrow && dropped.size === 0) fs.appendFileSync(this.#file, added.map(({ text }) => text).join(""));
+      const isEmpty = lines.every(({ text }) => text === FIRST_LINE) && fs.lstatSync(this.#file).isFile();
+      if (isEmpty) fs.rmSync(this.#file);
+      else if (this.#canGrow && dropped.size === 0)
+        fs.appendFileSync(this.#file, added.map(({ text }) => text).join(""));
       else replaceFile(this.#file, lines.map(({ text }) => text).join(""));
     } catch (cause) {
       throw new UserError(
@@ -78,7 +81,7 @@ export class AnswersFile {
         { cause },
       );
     }
-    [this.#lines, this.#canGrow] = [lines, true];
+    [this.#lines, this.#canGrow] = [lines, lines.length > 1];
     if (dropped.size > 0) this.#known.clear();
     this.#learn((dropped.size > 0 ? lines : added).map(({ says }) => says));
     return [...dropped];

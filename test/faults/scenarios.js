@@ -4,6 +4,7 @@
 //   config      the config's keys; `earlier` is a config that has been applied before
 //   kinds       the kinds of operation that the plan must have, in alphabetical order
 //   volumes     folders that act as other volumes: see `withVolumes`
+//   restores    old paths, for a plan that brings back what `earlier` has trashed
 //   editPlan    gives the operations to run in place of the planned ones
 //   beforeUndo  changes the world between apply and undo; with `undoLeavesSome`, undo must then leave something
 // Keep trees small: the work grows with the square of their size.
@@ -143,6 +144,17 @@ export const SCENARIOS = {
     tree: { "in/sub/a": TAGGED, "in/repo/.git/HEAD": "head" },
     config: inPlace({ rules: [{ name: "all", action: "trash" }] }),
     kinds: "trash",
+  },
+  "set and unit restored": {
+    tree: { "in/sub/p.jpg": TAGGED, "in/sub/p.xmp": "sidecar", "in/repo/.git/HEAD": "head" },
+    earlier: inPlace({ rules: [{ name: "all", action: "trash" }] }),
+    restores: ["in/sub/p.jpg", "in/repo"],
+    kinds: "restore",
+  },
+  "symlinks pointed at a moved file": {
+    tree: { "in/a": "a", "in/moves": { link: "a" }, "lib/stays": { link: "../in/a" } },
+    config: organize("move", "", { rules: [rename("a", "x/a"), rename("moves", "y/moves")] }),
+    kinds: "move relink unlink",
   },
   "duplicate trashed and purged": {
     tree: { ...DUPLICATES, "in/a.txt": { content: "same", attributes: { "user.keeper": "only" } } },

@@ -5,6 +5,7 @@ import { loadSettings } from "../../dist/config/load.js";
 import { applyFile } from "../../dist/engine/apply.js";
 import { createPlan } from "../../dist/engine/plan.js";
 import { purge } from "../../dist/engine/purge.js";
+import { planRestore } from "../../dist/engine/restore/restore.js";
 import { using } from "../../dist/engine/session.js";
 import { undo } from "../../dist/engine/undo.js";
 import { UserError } from "../../dist/model/errors.js";
@@ -122,12 +123,18 @@ export class World {
     return join(this.settings.state, "journal.mdb");
   }
 
-  async #plan(config, edit = (operations) => operations) {
+  async #plan(config, edit = (operations) => operations, restores = undefined) {
     const file = join(this.root, "refinery.config.json");
     fs.writeFileSync(file, JSON.stringify({ version: 1, state: "../state", timezone: "UTC", ...config }));
     this.settings = await loadSettings({ file });
     const session = { progress: new Progress({}), disk: localDisk };
-    const { header, operations } = await createPlan(this.settings, session);
+    const { header, operations } = await (restores
+      ? planRestore(
+          this.settings,
+          session,
+          restores.map((name) => this.path(name)),
+        )
+      : createPlan(this.settings, session));
     this.operations = edit([...operations], this);
     await writePlanFile({ header, operations: this.operations }, this.planFile, session.progress);
   }
@@ -140,7 +147,7 @@ export class World {
     }
   }
 
-  async #setUp({ tree, readOnly = [], earlier, config, editPlan }) {
+  async #setUp({ tree, readOnly = [], earlier, config = earlier, editPlan, restores }) {
     fs.mkdirSync(this.root);
     this.write(typeof tree === "function" ? await tree() : tree);
     for (const folder of readOnly) fs.chmodSync(this.path(folder), 0o555);
@@ -150,7 +157,7 @@ export class World {
       await this.run("apply");
       this.#ownRun = 2;
     }
-    await this.#plan(config, editPlan);
+    await this.#plan(config, editPlan, restores);
     this.#age(({ type }) => type === "folder");
     await this.readJournal();
     // Neither has a part in safety, and both take time.

@@ -13,6 +13,8 @@ const LINES = {
   hardlink: [transfer, true],
   reflink: [transfer, true],
   symlink: [{ ...transfer, link: "../in/a" }, true],
+  relink: [{ from: "/in/a", to: "/out/a", link: "../in/a" }, true],
+  restore: [{ ...transfer, from: "/in/.refinery-trash/1/a" }, false],
   extract: [{ ...transfer, mtime: 1, entry: 0, name: "a", sha256: "0" }, true],
   write: [{ to: "/out/a", text: "" }, true],
   note: [file, true],
@@ -29,8 +31,16 @@ test.each(OPERATION_KINDS)("a %s reaches into a read-only source only if it chan
     { path: "/out", writable: true },
   ];
   const fault = new Bounds({ roots, protected: [] }).faultOf(decode(op));
-  expect(fault).toBe(LINES[op][1] ? undefined : "/in/a lies in a read-only source");
+  expect(fault).toBe(LINES[op][1] ? undefined : `${op === "restore" ? "/in" : "/in/a"} lies in a read-only source`);
 });
+
+test.each(["/in/a", "/in/.refinery-id", "/in/.refinery-trash/1", "/in/.refinery-trash/1/.refinery-manifest.jsonl"])(
+  "no restore takes %s",
+  (from) => {
+    const bounds = new Bounds({ roots: [{ path: "/in", writable: true }], protected: [] });
+    expect(bounds.faultOf(decode("restore", { from, to: "/in/b" }))).toBe(`${from} is no file in the trash`);
+  },
+);
 
 test("a plan can neither ask for a removal nor lend a kind the keys of another", () => {
   expect(() => decode("remove", file)).toThrow('its "op" is not one');

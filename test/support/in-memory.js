@@ -80,7 +80,7 @@ export function inMemory(files, config = {}, choices = []) {
   }
   const folders = [...foldersByPath.values()].sort((a, b) => (a.folder.path < b.folder.path ? -1 : 1));
   const targets = new Map([[settings.target, [target]]]);
-  const inventory = { roots, targets, folders, foldersByPath, catalog, nested: new Map() };
+  const inventory = { roots, targets, folders, foldersByPath, catalog, links: [], nested: new Map() };
   recognizeManaged(catalog, inventory, reader.table);
   reader.table.finish();
   const book = new FactBook(reader, createClock(Date.UTC(2025, 0, 1), "UTC"), settings);

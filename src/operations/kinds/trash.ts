@@ -1,10 +1,11 @@
 import { hasShape, isFlag, isPlainPath, isText, optional } from "../../model/shape.js";
-import { COMMON_KEYS, isAsPlanned, type LineOf, SOURCE_KEYS } from "../common.js";
+import { COMMON_KEYS, isAsPlanned, type LineOf, LISTED_KEY, SOURCE_KEYS } from "../common.js";
 import type { OperationKind } from "../kind.js";
 
 const LINE = {
   ...COMMON_KEYS,
   ...SOURCE_KEYS,
+  ...LISTED_KEY,
   /** The file that must hold the same bytes. */
   keeper: optional(isPlainPath),
   /** Instead of a keeper with the same bytes: the similar file that is kept, and the digest that it must have. */
@@ -18,7 +19,8 @@ type Trash = LineOf<"trash", typeof LINE>;
 export const trash: OperationKind<Trash, Trash & { to: string }> = {
   line: LINE,
   source: "removed",
-  expects: isAsPlanned,
+  // A file that was restored, and has been edited since, does not go back.
+  expects: (line, found, asFound) => isAsPlanned(line, found, asFound && !line.listed),
   waitsIfInUse: true,
   keeper: ({ keeper, similar }) =>
     keeper === undefined ? similar && { path: similar.path, similar: similar.sha256 } : { path: keeper },

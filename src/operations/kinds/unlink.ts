@@ -4,7 +4,7 @@ import type { OperationKind } from "../kind.js";
 
 const LINE = { ...COMMON_KEYS, from: isPlainPath, link: isText };
 
-/** Removes a symlink that Refinery made. */
+/** Removes a symlink that Refinery made, or that a `relink` makes again. */
 export const unlink: OperationKind<LineOf<"unlink", typeof LINE>> = {
   line: LINE,
   source: "removed",
