@@ -38,4 +38,8 @@ export const CORRECTIONS = {
   "takeout-zip-2": CALLED_REMOVED,
   "similar-10": CALLED_REMOVED,
   "in-place-13": "It made a link again at the place from which the user had moved a file.",
+  "preset-photos": "It missed the dates of rare formats and tags, and took a screenshot and a sound file for photos.",
+  "preset-takeout": "It missed the dates of rare formats and tags, and took a screenshot and a sound file for photos.",
+  "preset-music": "It cut AC/DC at its slash, and missed the tags of DSF, Musepack and an MP4 with only sound.",
+  "preset-videos": "It took an MP4 with only sound for a video.",
 };
