@@ -19,6 +19,8 @@ const ROUGH_DATES = [
 
 /** The date in such a name is that of the copying, or a counter. */
 const NO_EVENT = /back-?up|sicherung|takeout|\b(export|import|download|scan(s|ned)?\b)|^(IMG|DSC)_|\d{4} ?[-–] ?\d{4}/i;
+/** Words that name no event, as in "Photos from 2018". */
+const FILLERS = /^(xx|[年月日년월일]|(ph|f)otos?|pictures|bilder|videos|from|von|van|del?|da)$/i;
 /** A month or a day as a folder of its own, as in "2012/05 Italy/19". */
 const PART = /^(0?[1-9]|[12]\d|3[01])$|^(0[1-9]|[12]\d|3[01])[-_. ]+\p{L}/u;
 
@@ -50,7 +52,7 @@ function narrowed(above: DatedFolder | undefined, name: string): Moment | undefi
 /** Whether a name holds more than a date. */
 function isEvent(name: string): boolean {
   const words = name.match(/\p{L}+/gu) ?? [];
-  return words.some((word) => monthNumber(word) === 0 && !/^(xx|[年月日년월일]|photos|pictures|from)$/i.test(word));
+  return words.some((word) => monthNumber(word) === 0 && !FILLERS.test(word));
 }
 
 interface DatedFolder {

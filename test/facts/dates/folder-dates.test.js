@@ -17,6 +17,7 @@ test.each([
   ["2012/13", "2012", undefined],
   ["1990 Family/1998 Christmas", "1998", "1998 Christmas"],
   ["Photos from 2018", "2018", undefined],
+  ["Fotos von 2018", "2018", undefined],
 ])("%s has a date", (dir, date, event) => {
   expect([datedFolders(dir)[0]?.date, eventIn(dir)]).toEqual([date, event]);
 });

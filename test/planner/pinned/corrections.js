@@ -9,7 +9,7 @@ const CALLED_REMOVED = "It counted a file that was moved by hand as removed.";
  * @type {Record<string, string>}
  */
 export const CORRECTIONS = {
-  "preset-disks": "It split folders whose files need each other.",
+  "preset-disks": "It split folders whose files need each other, and did not know MRW and Musepack as media.",
   "companions-3": SHARED_STEM,
   "companions-14": SHARED_STEM,
   "companions-15": SHARED_STEM,
