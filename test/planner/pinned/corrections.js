@@ -24,6 +24,8 @@ export const CORRECTIONS = {
   "plain-10": "It left a symlink to a folder dangling.",
   "plain-23": "It left a symlink dangling, and gave no warning.",
   "pool-3": "It moved a symlink and its file apart, which left the link dangling.",
+  "units-4": "It moved a symlink away from its file, which left the link dangling.",
+  "mixed-11": "It moved a symlink away from its file, which left the link dangling.",
   "units-5": "It made hard links to units for a view, which no apply can do.",
   "mixed-15": "It expected a file behind the symlink to a unit, so no apply could make the view's entry.",
   "views-10": "It took a redirected duplicate back into the library, as that was a hard link to its keeper.",
