@@ -1,8 +1,9 @@
 import type { Settings } from "../config/settings.js";
-import { digestsOfFile, findHolders, foundAt, hasDigest } from "../decide/choices/holders.js";
+import { bareDigestOf, digestsOfFile, findHolders, foundAt, hasDigest } from "../decide/choices/holders.js";
 import { decide } from "../decide/decide.js";
 import type { Decisions } from "../decide/decisions.js";
 import type { Reader } from "../facts/reader.js";
+import { mayHaveBareDigest } from "../formats/bare/names.js";
 import { DAY_MS } from "../formats/calendar.js";
 import { isPinned } from "../model/catalog.js";
 import { type Choice, type ChoiceKind, takesValue } from "../model/choices.js";
@@ -144,6 +145,7 @@ function choiceFor(
     size,
     mtime,
     content: digest === undefined ? [] : [digest],
+    bare: digest === undefined ? undefined : bareDigestOf(item, reader),
     placed: isFiled(item) || undefined,
     // Whoever leaves a duplicate still wants its keeper in the library.
     alone: (kind === "leave" && (decisions.duplicates.losers.has(item) || record?.role === "redirected")) || undefined,
@@ -234,6 +236,10 @@ export async function recordChoice(
     const items = [...new Set(paths.map((path) => fileAt(path, decisions)))];
     for (const item of items) checkChoice(kind, item, decisions);
     await reader.read(items, "sha256");
+    await reader.read(
+      items.filter(({ managed, name }) => !managed && mayHaveBareDigest(name)),
+      "digests",
+    );
     const recorded = items.map((item) => ({
       path: pathOf(item),
       choice: choiceFor(item, kind, valueFor(item.name), decisions, reader),

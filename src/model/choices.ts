@@ -39,6 +39,8 @@ const CHOICE = {
   mtime: optional(isNumber),
   /** Its digest. A unit, a symlink and an empty file have none, and are known by where they were found. */
   content: listOf(isText),
+  /** The digest of its picture or sound, by which it is known once another program has tagged it. */
+  bare: optional(isText),
   /** It was a placed file. */
   placed: oneOf(undefined, true),
   /** For `leave`: only this copy stays, and the rules take the others. */

@@ -4,6 +4,7 @@ import sharp from "sharp";
 import { expect, test } from "vitest";
 import { recordChoice } from "../../dist/engine/choose.js";
 import { Progress } from "../../dist/model/progress.js";
+import { withTags } from "../support/media.js";
 import { needProgram } from "../support/needs.js";
 import { createStagedSandbox, sorting } from "../support/stages.js";
 
@@ -84,6 +85,17 @@ test("a better copy that replaces a photo keeps the date that was chosen for it"
   sandbox.write({ "in/IMG_20200101_101500.jpg": await pictureAt(256) });
   await sandbox.apply();
   expect(Object.keys(sandbox.readTree("out"))).toEqual(["1974/IMG_20200101_101500.jpg"]);
+  expect(await sandbox.plan()).toEqual([]);
+});
+
+test("a choice lasts when the photo is tagged in its source, and after it is placed", async (context) => {
+  needProgram(context, "exiftool");
+  const [photo, other] = [await pictureAt(32), await pictureAt(48)];
+  const sandbox = createDecidingSandbox({ tree: { "in/p.jpg": photo, "in/x/p.jpg": other }, config: sorting("move") });
+  await sandbox.decide("in/p.jpg", "to", "Best/");
+  sandbox.write({ "in/p.jpg": withTags(photo, "p.jpg", "Rating=5") });
+  expect(await sandbox.plan()).toEqual(["move in/p.jpg out/Best/p.jpg", "move in/x/p.jpg out/p.jpg"]);
+  await sandbox.apply();
   expect(await sandbox.plan()).toEqual([]);
 });
 

@@ -1,12 +1,14 @@
-// Plays long random histories: edits by hand, config changes, kills, undos and purges. `histories/world.js` has the checks.
+// Plays long random histories: edits by hand, config changes, choices, restores, kills, undos and purges. `histories/world.js` has the checks.
 import { beforeAll, expect, test } from "vitest";
 import { printSeed, SEED } from "../faults/seed.js";
-import { describeFailure, playSeed, shrink } from "./histories/play.js";
+import { describeFailure, playSeed, shrink, WITHOUT_CHOICES } from "./histories/play.js";
 import { diceOf } from "./pinned/trees.js";
 
 /** The histories up to this number are known to hold, so a commit that fails one has broken it. */
-const KNOWN = 100;
+const KNOWN = 110;
 const PLAYED = 25;
+/** How many of those also decide and restore. */
+const WITH_CHOICES = 6;
 
 const numbersFrom = (first, count) => Array.from({ length: count }, (_, index) => first + index);
 
@@ -15,8 +17,9 @@ function chooseHistories() {
   const dice = diceOf(SEED);
   const wanted = Number(process.env.REFINERY_HISTORIES);
   if (wanted > 0) return numbersFrom(KNOWN + 1 + dice.below(1e9), wanted);
-  const start = dice.below(KNOWN);
-  return numbersFrom(start, PLAYED).map((number) => (number % KNOWN) + 1);
+  const some = (first, last, count) =>
+    numbersFrom(dice.below(last), count).map((number) => first + (number % (last - first + 1)));
+  return [...some(1, WITHOUT_CHOICES, PLAYED - WITH_CHOICES), ...some(WITHOUT_CHOICES + 1, KNOWN, WITH_CHOICES)];
 }
 
 beforeAll(() => printSeed("test/planner/histories"));

@@ -6,6 +6,7 @@ import { itemsOf } from "../../model/inventory.js";
 import type { Item } from "../../model/item-table.js";
 import { contentSize, hasUnitContent, isFiled, presentOrigin, standsForFile } from "../../model/item.js";
 import { nameOf, parentOf } from "../../model/paths.js";
+import { originalOf } from "../../model/versions.js";
 import type { Ruled } from "../decisions.js";
 
 type Place = Pick<Origin, "source" | "path">;
@@ -24,6 +25,11 @@ export function digestsOfFile(item: Item, reader: Reader): string[] {
   return [record?.original?.sha256, record?.sha256, reader.known(item, "sha256")].filter((each) => each !== undefined);
 }
 
+/** Of a placed file, that which it came in with. */
+export function bareDigestOf(item: Item, reader: Reader): string | undefined {
+  return (item.managed && originalOf(item.managed.record).bare) ?? reader.known(item, "digests")?.bare;
+}
+
 /** Finds the copies of each choice's content. It reads only the files that have the size of some. */
 async function findByContent(choices: readonly Choice[], items: Item[], reader: Reader): Promise<Map<string, Item[]>> {
   const sizes = new Set(choices.filter(({ content }) => content.length > 0).map(({ size }) => size));
@@ -37,6 +43,23 @@ async function findByContent(choices: readonly Choice[], items: Item[], reader: 
   const byDigest = new Map<string, Item[]>();
   for (const item of suspects) for (const digest of new Set(digestsOfFile(item, reader))) addTo(byDigest, digest, item);
   return byDigest;
+}
+
+/** Finds the files that have a choice's picture or sound under other tags. Only those of its name are read for that. */
+async function findTagged(choices: readonly Choice[], items: Item[], reader: Reader): Promise<Map<Choice, Item[]>> {
+  const byName = groupBy(
+    choices.filter(({ bare }) => bare !== undefined),
+    ({ path }) => nameOf(path),
+  );
+  const pairs = (byName.size === 0 ? [] : items).flatMap((item) => {
+    const namesakes = byName.get(nameOf(foundAt(item).path)) ?? [];
+    const isOther = ({ content: [digest = ""] }: Choice): boolean => !digestsOfFile(item, reader).includes(digest);
+    return namesakes.filter(isOther).map((choice) => ({ item, choice }));
+  });
+  await reader.read([...new Set(pairs.map(({ item }) => item).filter((item) => !item.managed))], "digests");
+  const found = new Map<Choice, Item[]>();
+  for (const { item, choice } of pairs) if (bareDigestOf(item, reader) === choice.bare) addTo(found, choice, item);
+  return found;
 }
 
 const placeKey = ({ source, path }: Place): string => `${source}\0${path}`;
@@ -95,6 +118,7 @@ export async function findHolders(
     (item) => !statuses.isSkipped(item),
   );
   const byContent = await findByContent(choices, items, reader);
+  const tagged = await findTagged(choices, items, reader);
   const byPlace = findByPlace(
     choices.filter(({ content }) => content.length === 0),
     items,
@@ -103,7 +127,7 @@ export async function findHolders(
     choices.map((choice): [Choice, Holders] => {
       const [digest] = choice.content;
       if (digest === undefined) return [choice, { items: byPlace.get(choice) ?? [], areNamed: true }];
-      const copies = byContent.get(digest) ?? [];
+      const copies = [...(byContent.get(digest) ?? []), ...(tagged.get(choice) ?? [])];
       return [choice, isForOneCopy(choice) ? namedAmong(copies, choice) : { items: copies, areNamed: false }];
     }),
   );

@@ -13,11 +13,15 @@ import type { ListedFile } from "../trash.js";
 export interface Restoring extends ListedFile {
   found: Fingerprint;
   sha256: string | undefined;
+  bare?: string | undefined;
   managed: { id: number; record: CatalogRecord } | undefined;
 }
 
 /** The choice that keeps the next plan from trashing it again. */
-function choiceToLeave({ path, at, item, found, sha256, managed }: Restoring, roots: readonly PlanRoot[]): Choice {
+function choiceToLeave(
+  { path, at, item, found, sha256, bare, managed }: Restoring,
+  roots: readonly PlanRoot[],
+): Choice {
   const root = innermostRoot(roots, path);
   const origin = managed && ownOrigin(managed.record);
   const first = managed?.record.sha256 === undefined ? undefined : (managed.record.original ?? managed.record);
@@ -30,6 +34,7 @@ function choiceToLeave({ path, at, item, found, sha256, managed }: Restoring, ro
     size: (first ?? found).size,
     mtime: (origin ?? found).mtime,
     content: digest === undefined ? [] : [digest],
+    bare: first?.bare ?? bare,
     placed: managed && true,
     alone: true,
     restored: pathBelow(joinPath(rootOfTrashed(item), TRASH_FOLDER), at),

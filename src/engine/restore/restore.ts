@@ -1,6 +1,7 @@
 import type { Settings } from "../../config/settings.js";
-import { EXAMINE_JOB } from "../../executor/jobs.js";
+import { BARE_DIGEST_JOB, EXAMINE_JOB } from "../../executor/jobs.js";
 import { rootOfTrashed } from "../../executor/purge.js";
+import { mayHaveBareDigest } from "../../formats/bare/names.js";
 import { flatten, sum } from "../../model/collections.js";
 import { UserError } from "../../model/errors.js";
 import type { Run } from "../../model/journal.js";
@@ -74,6 +75,19 @@ async function examineSets(
     failed: ({ at }, { message }) =>
       progress.problem(`Cannot read ${printable(at)}: ${message}.`, "Check the disk and the permissions.", at),
   });
+  await pool.run(
+    BARE_DIGEST_JOB,
+    [...examined.values()].filter(
+      ({ at, found, managed }) => !managed && found.type === undefined && mayHaveBareDigest(at),
+    ),
+    {
+      input: ({ at }) => at,
+      cost: ({ size }) => COST_OF_OPENING + size,
+      done: (file, { bare }) => (file.bare = bare),
+      // Its choice then goes by its bytes alone.
+      failed: () => undefined,
+    },
+  );
   progress.signal?.throwIfAborted();
   return sets
     .filter((set) => set.every((file) => examined.has(file)))

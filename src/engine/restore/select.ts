@@ -21,8 +21,11 @@ const COMPANION = /^companion of (.*)$/s;
 
 /** The files that a path or a glob names. A path that one of them had is never taken for a glob. */
 function named(pattern: string, all: readonly ListedFile[]): ListedFile[] {
+  if (pattern === "") return [];
   const given = givenPath(pattern);
-  const plain = all.filter(({ path, at }) => isWithin(path, given) || isWithin(at, given));
+  // A path on a remote is given as it is printed.
+  const isNamed = (path: string): boolean => isWithin(path, given) || isWithin(printable(path), pattern);
+  const plain = all.filter(({ path, at }) => isNamed(path) || isNamed(at));
   if (plain.length > 0 || !/[*?[{]/.test(pattern)) return plain;
   // The folders before the first wildcard are a path like any other. With no folder, a glob is one for names.
   const start = /^[^*?[{]*\//.exec(pattern)?.[0] ?? "";

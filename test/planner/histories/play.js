@@ -57,6 +57,24 @@ function kill(dice) {
   return [["kill", dice.pick(["apply", "apply", "apply", "undo", "purge"]), call]];
 }
 
+function decideOrRestore(dice, world) {
+  if (dice.chance(0.3)) return [["restore", dice.below(100)]];
+  const name = dice.pick(world.namesIn(dice.pick(["one", "two", "lib"])));
+  const choice = dice.pick([
+    ["keep"],
+    ["keep"],
+    ["keep-all"],
+    ["leave"],
+    ["to", "chosen/"],
+    ["to", "a.txt"],
+    ["forget"],
+  ]);
+  return name === undefined ? [] : [["decide", name, ...choice]];
+}
+
+/** The histories up to this number leave all to the config. */
+export const WITHOUT_CHOICES = 100;
+
 /** What can happen next, and how often. */
 const EVENTS = [
   [14, newFiles],
@@ -82,7 +100,10 @@ function* drawSteps(seed, world) {
   yield* Object.keys(SETTINGS).map((key) => drawSetting(dice, key));
   if (dice.chance(0.2)) yield ["set", "isInPlace", true];
   yield* [...newFiles(dice), ...newFiles(dice)];
-  for (let left = 15 + dice.below(20); left > 0; left--) yield* dice.pick(EVENTS)(dice, world);
+  for (let left = 15 + dice.below(20); left > 0; left--) {
+    yield* dice.pick(EVENTS)(dice, world);
+    if (seed > WITHOUT_CHOICES && dice.chance(0.35)) yield* decideOrRestore(dice, world);
+  }
 }
 
 /** Gives `undefined` if all promises held, and else the one that broke, with the steps that led there. */

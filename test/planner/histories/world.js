@@ -4,7 +4,10 @@ import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { loadSettings } from "../../../dist/config/load.js";
 import { applyFile, closeInterrupted, findResumable } from "../../../dist/engine/apply.js";
+import { recordChoice } from "../../../dist/engine/choose.js";
 import { purge } from "../../../dist/engine/purge.js";
+import { applyRestore, planRestore } from "../../../dist/engine/restore/restore.js";
+import { listTrashed } from "../../../dist/engine/trash.js";
 import { apply, loadConfig, plan, undo, UserError } from "../../../dist/index.js";
 import { Progress } from "../../../dist/model/progress.js";
 import { eachEntry, removeTree } from "../../support/sandbox.js";
@@ -12,7 +15,8 @@ import { startWithSignal } from "../../support/stages.js";
 
 /** Syncs cost nothing there, and no history cuts the power. */
 const PARENT = fs.existsSync("/dev/shm") ? "/dev/shm" : tmpdir();
-const OWN_FILE = /^(\.refinery(-id|-records|-new-id|-manifest\.jsonl)?|refinery\.config\.yaml|saved\.plan)$/;
+const OWN_FILE =
+  /^(\.refinery(-id|-records|-new-id|-manifest\.jsonl)?|refinery\.(config\.yaml|answers\.jsonl)|saved\.plan)$/;
 
 const isInTrash = (path) => path.includes("/.refinery-trash/");
 const isThere = (path) => fs.lstatSync(path, { throwIfNoEntry: false }) !== undefined;
@@ -149,6 +153,27 @@ export class World {
     undo: (run) => unlessRefused(async () => undo(await loadConfig({ file: this.#file }), { run })),
     purge: () =>
       unlessRefused(async () => purge(await loadSettings({ file: this.#file }), { progress: new Progress({}) })),
+    decide: async (name, choice, value) => {
+      const [settings, session] = [await loadSettings({ file: this.#file }), { progress: new Progress({}) }];
+      const done = await unlessRefused(() => recordChoice(settings, session, [this.#path(name)], { choice, value }));
+      const paths = done?.recorded.map(({ path }) => path) ?? [];
+      if (choice === "leave") await this.#checkSpared("a file that is left stays", paths, ["move", "trash"]);
+      if (choice === "keep" || choice === "to") await this.#checkSpared("a chosen file is kept", paths, ["trash"]);
+    },
+    /** Restores the `nth` file of the trash, counting round and round. */
+    restore: async (nth) => {
+      const [settings, session] = [await loadSettings({ file: this.#file }), { progress: new Progress({}) }];
+      const all = (await unlessRefused(() => listTrashed(settings, session))) ?? [];
+      const file = all.toSorted((a, b) => (a.path < b.path ? -1 : 1))[nth % all.length];
+      const made = file && (await unlessRefused(() => planRestore(settings, session, [file.at])));
+      const run = made && (await unlessRefused(() => applyRestore(made, settings, session)));
+      if (run?.status !== "done") return;
+      await this.#checkSpared(
+        "a restored file stays",
+        made.files.map(({ path }) => path),
+        ["move", "trash"],
+      );
+    },
     /** Only a process of its own can be killed. `call` is like "linkSync 2". */
     kill: async (command, call) => {
       if (command === "apply") await unlessRefused(() => this.#plan());
@@ -250,6 +275,12 @@ export class World {
       this.#undone = [this.#short(error.message)];
       return undefined;
     }
+  }
+
+  async #checkSpared(promise, paths, kinds) {
+    const made = paths.length > 0 ? await unlessRefused(() => this.#plan()) : undefined;
+    const taken = [...(made?.operations ?? [])].filter(({ op, from }) => kinds.includes(op) && paths.includes(from));
+    if (taken.length > 0) throw new BrokenPromise(promise, taken.map(this.#describe));
   }
 
   #checkSame(promise, before) {
