@@ -112,7 +112,11 @@ function fileAt(path: string, decisions: Decisions): Item {
 
 function checkChoice(kind: ChoiceKind, item: Item, { statuses }: Decisions): void {
   if (kind === "to" && statuses.of(item) === "foreign" && !isPinned(item.managed))
-    throw refusal(pathOf(item), "this config did not place it, and so never moves it", "Move it yourself.");
+    throw refusal(
+      pathOf(item),
+      "this config did not place it, and so never moves it",
+      "Move it yourself, or `refinery adopt` it first.",
+    );
   if ((kind === "keep" || kind === "to") && item.managed?.record.role === "link")
     throw refusal(
       pathOf(item),
