@@ -9,7 +9,7 @@ import type { Structure } from "../model/structure.js";
 import { INSPECT_JOB } from "./jobs.js";
 import { isGatheringPlace, knownAmong } from "./known-folders.js";
 import { isNaturalUnit, isSystemFolder, isVersionControlData } from "./known-names.js";
-import { COST_OF_LISTING } from "./listing.js";
+import { COST_OF_LISTING, IGNORE_FILE } from "./listing.js";
 import { isEditorProject, isOneThing } from "./loose-files.js";
 import type { Inspection } from "./references.js";
 
@@ -24,6 +24,16 @@ interface Visit {
 /** A project names what lies outside it near its top, in its build files and scripts. */
 const LEVELS_IN_PROJECT = 2;
 
+/** Whether the source's `include` or `exclude`, or an ignore file, may leave out any of a folder's entries. */
+function leavesAnyOut({ root: { source, path: top }, path }: Visit, { names, folders }: Inspection): boolean {
+  const [dir, isFolder] = [pathBelow(top, path), new Set(folders)];
+  return names.some((name) => {
+    const below = joinPath(dir, name);
+    if (name === IGNORE_FILE || source?.excludes(below, isFolder.has(name))) return true;
+    return !isFolder.has(name) && source?.includes(below) === false;
+  });
+}
+
 /** Tells which folders of the sources are heaps of loose files, and what in a heap must stay side by side. */
 export class Structures {
   readonly #structures = new Map<string, Structure>();
@@ -32,6 +42,9 @@ export class Structures {
   /** The heaps that stay heaps although some of their entries are linked. */
   readonly #gathering = new Set<string>();
 
+  /** Folders that would go whole, but hold something that must stay. They are opened, and all else in them is linked. */
+  readonly #opened = new Set<string>();
+
   /** Reads the sources. */
   async inspect(roots: readonly Root[], ownPaths: Iterable<string>, { pool, progress }: Reader): Promise<void> {
     const visits = roots
@@ -39,6 +52,7 @@ export class Structures {
       .map((root): Visit => ({ root, path: root.path, levels: Infinity, known: () => undefined }));
     const rootPaths = new Set(roots.map(({ path }) => path));
     const references: [Root, string, string][] = [];
+    const holders = [...rootPaths, ...ownPaths].map(parentOf);
     await pool.run(INSPECT_JOB, visits, {
       input: ({ path }) => path,
       cost: () => COST_OF_LISTING,
@@ -49,6 +63,7 @@ export class Structures {
         for (const [name, to] of found.references) references.push([root, joinPath(path, name), to]);
         const isProject = path !== root.path && (isNaturalUnit(nameOf(path), found.names) || isOneThing(found.names));
         const levels = Math.min(visit.levels, isProject ? LEVELS_IN_PROJECT : Infinity) - 1;
+        if (levels === Infinity && leavesAnyOut(visit, found)) holders.push(path);
         for (const name of levels < 0 ? [] : found.folders) {
           const inside = joinPath(path, name);
           const isClosed = name.startsWith(OWN_PREFIX) || isSystemFolder(name, inside) || isVersionControlData(name);
@@ -61,24 +76,28 @@ export class Structures {
     });
     progress.signal?.throwIfAborted();
     for (const [root, from, to] of references) if (isWithin(to, root.path)) this.#link(from, to);
-    // A folder that holds a source, a target or the config cannot go whole.
-    for (const path of [...rootPaths, ...ownPaths]) this.#open(parentOf(path));
+    for (const path of holders) this.#open(path);
   }
 
-  /** Makes a folder a heap, and those above it. */
-  #open(path: string): void {
-    for (let above = path; above !== "/" && above !== ""; above = parentOf(above)) {
-      if (this.#structures.get(above) === "working") this.#structures.set(above, "heap");
-      this.#gathering.add(above);
-    }
+  /** Opens each folder on the way to `path` that would go whole, or lies in one that would. Says whether it did so for `path`. */
+  #open(path: string): boolean {
+    if (path === "/" || !this.#structures.has(path)) return false;
+    const own = this.#at(path);
+    if (own === "packages" || own === "system") return false;
+    if (this.#open(parentOf(path)) || own !== "heap") this.#opened.add(path);
+    return this.#opened.has(path);
   }
 
   /** A file has one only if it is linked, or belongs to the system. */
   of(item: Item): Structure | undefined {
-    const path = pathOf(item);
-    const own = this.#structures.get(path);
+    return this.#at(pathOf(item));
+  }
+
+  #at(path: string): Structure | undefined {
+    const [own, parent] = [this.#structures.get(path), parentOf(path)];
     if (own === "packages" || own === "system") return own;
-    if (this.#linked.get(item.folder.path)?.has(item.name)) return "linked";
+    if (this.#opened.has(path)) return "heap";
+    if (this.#opened.has(parent) || this.#linked.get(parent)?.has(nameOf(path))) return "linked";
     return own === "heap" && this.#linked.has(path) && !this.#gathering.has(path) ? "working" : own;
   }
 

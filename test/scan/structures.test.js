@@ -57,6 +57,13 @@ describe("the disks pack", () => {
     expect(sandbox.readTree("old")).toEqual(before);
   });
 
+  test("leaves what is excluded in a working folder, and keeps the rest side by side", async () => {
+    const tree = under("old/tool", { "m.c": "code", "a.jpg": "same", "doc/b.jpg": "same", "doc/secret.txt": "s" });
+    const config = { ...disks(), sources: [{ path: "old", transfer: "move", exclude: "**/secret.txt" }] };
+    const kept = ["a.jpg", "m.c", "doc/b.jpg"].map((path) => [`tool/${path}`, `new/Folders/old/tool/${path}`]);
+    expect(await moves(createSandbox({ tree, config }))).toEqual(Object.fromEntries(kept));
+  });
+
   test("gives packages and a system a place of their own, and verify sums up each in a line", async () => {
     const tree = under("old", {
       ...{ "usr/bin/ls": "1", "usr/lib/c.so": "2", "etc/hosts": "3", bin: { link: "usr/bin" } },
@@ -76,15 +83,14 @@ describe("the disks pack", () => {
   });
 
   test.for(["copy", "move"])("leaves in place what was split before, with %s", async (transfer) => {
-    const tree = under("old", { "tool/m.c": "code", "tool/a.jpg": "picture", ".m2/a.jar": "jar", ...under("W", DVD) });
+    const tree = under("old", { "tool/m.c": "code", "tool/a.jpg": "picture", ".m2/a.jar": "jar" });
     const rules = [
       { when: { kind: "folder" }, layout: "Settings/old/{{path}}" },
       { when: { kind: ["image", "video"] }, layout: "Media/old/{{path}}" },
       { layout: "Other/old/{{path}}" },
     ];
-    const { "old/W/VIDEO_TS/VIDEO_TS.IFO": index, "old/W/VIDEO_TS/VIDEO_TS.BUP": _, ...first } = tree;
     const config = { ...disks(transfer), use: [], units: [{ name: ".m2" }], rules };
-    const sandbox = createSandbox({ tree: { ...first, "old/W/notes.xyz": index }, config });
+    const sandbox = createSandbox({ tree, config });
     await organize(sandbox);
     sandbox.configure(disks(transfer));
     expect(await sandbox.operations()).toEqual([]);

@@ -60,6 +60,7 @@ export async function findNamesakes(pairs: readonly Pair[], reader: Reader): Pro
 
 /** A camera with two cards can write a RAW to one and its JPEG to the other. Only their metadata shows that. */
 async function readBesideRaws({ inventory, statuses, verdicts }: Ruled, reader: Reader): Promise<void> {
+  if (!inventory.folders.some(({ items }) => items.some((item) => statuses.of(item) === "incoming"))) return;
   const stems = new Set<string>();
   for (const item of itemsOf(inventory)) {
     const wanted = verdicts.wantedBy(item);
