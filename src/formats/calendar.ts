@@ -75,7 +75,7 @@ export function roughDate(year: string, month = 0): WallTime | undefined {
 
 /** Reads a date whose day, or day and month, are left out, blank or zero: "1993-08", "1993:08:00 00:00:00". */
 export function parseRoughDate(text: string): WallTime | undefined {
-  const [, year, month = 0] = /^(\d{4})(?:[-:](\d\d))?(?:[-:](?:00|  |$)[-:T 0]*)?$/.exec(text) ?? [];
+  const [, year, month = 0] = /^(\d{4})(?:[-:](\d\d))?(?:[-:](?:00| {2}|$)[-:T 0]*)?$/.exec(text) ?? [];
   return year === undefined ? undefined : roughDate(year, Number(month));
 }
 
