@@ -76,6 +76,21 @@ test("a folder beside the main file's stays there where the layout keeps the fol
   expect(await placesOf(["CLIP/C1.MP4", "THMBNL/C1T01.JPG"], "card/{{path}}")).toEqual(["card/THMBNL/C1T01.JPG"]);
 });
 
+test("placed companions tell two main files of one origin apart by their names", async () => {
+  const of = "in:IMG_0001.cr2:1:1577836800000000";
+  const edits = { of, tail: ".aae", head: { swap: ["IMG_", "IMG_O"] } };
+  const inFolder = { of, tail: ".cr2.nksc", head: { folder: "NKSC_PARAM" } };
+  const files = ["", "_2"].flatMap((suffix, index) => [
+    [`out/IMG_0001${suffix}.cr2`, { text: `${index}`, placed: { from: "IMG_0001.cr2", wanted: "IMG_0001.cr2" } }],
+    [`out/IMG_O0001${suffix}.aae`, { text: "edits", placed: { companion: edits } }],
+    [`out/NKSC_PARAM/IMG_0001${suffix}.cr2.nksc`, { text: "edits", placed: { companion: inFolder } }],
+  ]);
+  const scene = inMemory(Object.fromEntries(files));
+  const { relations } = await scene.decide();
+  expect(relations.companionsOf(scene.items["out/IMG_0001.cr2"])).toHaveLength(2);
+  expect((await scene.plan()).lines).toEqual([]);
+});
+
 test("split archives are copies only if all their parts are", async () => {
   const files = { "in/a/x.7z.001": "start", "in/a/x.7z.002": "one", "in/b/x.7z.001": "start", "in/b/x.7z.002": "two" };
   const { operations } = await inMemory(files, { duplicates: { exact: "trash" } }).plan();
