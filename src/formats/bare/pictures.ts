@@ -38,7 +38,10 @@ export function* pngParts(file: Region): Generator<Part> {
   for (let at = 8; ;) {
     const [length, type] = [CHUNK_FRAME + file.big(at, 4), file.ascii(at + 4, 4)];
     if (!/^[A-Za-z]{4}$/.test(type)) throw new Damage("its PNG chunks are not valid");
-    if (type === "IEND") return yield file.part(at);
+    if (type === "IEND") {
+      yield file.part(at);
+      return;
+    }
     if (!PNG_METADATA.test(type)) yield file.part(at, length);
     at += length;
   }

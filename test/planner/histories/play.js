@@ -1,5 +1,5 @@
 // Draws, plays and shrinks histories. A history is a list of steps, which are plain data.
-import { extname } from "node:path";
+import { dirname, extname } from "node:path";
 import { diceOf } from "../pinned/trees.js";
 import { BrokenPromise, World } from "./world.js";
 
@@ -75,8 +75,29 @@ function decideOrRestore(dice, world) {
 /** The histories up to this number leave all to the config. */
 export const WITHOUT_CHOICES = 100;
 
+function newPhotos(dice) {
+  const drawPhoto = () => [
+    "photo",
+    `${drawStem(dice, dice.pick(["one", "two"]))}.jpg`,
+    `picture ${dice.below(4)}`,
+    drawYear(dice),
+  ];
+  return Array.from({ length: 1 + dice.below(3) }, drawPhoto);
+}
+
+/** What a photo manager and its user do to a library. */
+function tagAndMove(dice, world) {
+  const name = dice.pick(world.namesIn("lib").filter((each) => each.endsWith(".jpg")));
+  if (name === undefined) return [...newPhotos(dice), ["apply"]];
+  const tag = ["tag", name, `stars ${dice.below(100)}`, dice.chance(0.5)];
+  const move = ["move", name, `${drawStem(dice, "lib")}.jpg`];
+  return dice.pick([[tag], [tag], [move], [tag, move], [["moveFolder", dirname(name), `lib/trip ${dice.below(3)}`]]]);
+}
+
+const weighted = (events) => events.flatMap(([weight, draw]) => Array.from({ length: weight }, () => draw));
+
 /** What can happen next, and how often. */
-const EVENTS = [
+const EVENTS = weighted([
   [14, newFiles],
   [3, newCheckout],
   [20, changeByHand],
@@ -92,16 +113,26 @@ const EVENTS = [
   [4, () => [["purge"]]],
   [2, () => [["deleteCache"]]],
   [2, kill],
-].flatMap(([weight, draw]) => Array.from({ length: weight }, () => draw));
+]);
+
+const EVENTS_WITH_PHOTOS = [
+  ...EVENTS,
+  ...weighted([
+    [20, newPhotos],
+    [40, tagAndMove],
+    [15, () => [["apply"]]],
+    [8, () => [["verify"]]],
+  ]),
+];
 
 /** Each step is drawn when the one before has been played, as it may pick a file that is there by then. */
-function* drawSteps(seed, world) {
+function* drawSteps(seed, world, events) {
   const dice = diceOf(`history ${seed}`);
   yield* Object.keys(SETTINGS).map((key) => drawSetting(dice, key));
   if (dice.chance(0.2)) yield ["set", "isInPlace", true];
   yield* [...newFiles(dice), ...newFiles(dice)];
   for (let left = 15 + dice.below(20); left > 0; left--) {
-    yield* dice.pick(EVENTS)(dice, world);
+    yield* dice.pick(events)(dice, world);
     if (seed > WITHOUT_CHOICES && dice.chance(0.35)) yield* decideOrRestore(dice, world);
   }
 }
@@ -124,7 +155,8 @@ async function play(stepsFor) {
   }
 }
 
-export const playSeed = (seed) => play((world) => drawSteps(seed, world));
+export const playSeed = (seed) => play((world) => drawSteps(seed, world, EVENTS));
+export const playSeedWithPhotos = (seed) => play((world) => drawSteps(seed, world, EVENTS_WITH_PHOTOS));
 const playSteps = (steps) => play(() => steps);
 
 /** Drops ever shorter runs of steps, for as long as the same promise breaks. */

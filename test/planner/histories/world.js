@@ -8,10 +8,12 @@ import { recordChoice } from "../../../dist/engine/choose.js";
 import { purge } from "../../../dist/engine/purge.js";
 import { applyRestore, planRestore } from "../../../dist/engine/restore/restore.js";
 import { listTrashed } from "../../../dist/engine/trash.js";
+import { verifyPlaced } from "../../../dist/engine/verify.js";
 import { apply, loadConfig, plan, undo, UserError } from "../../../dist/index.js";
 import { Progress } from "../../../dist/model/progress.js";
 import { eachEntry, removeTree } from "../../support/sandbox.js";
 import { startWithSignal } from "../../support/stages.js";
+import { jpegOf, retagged } from "../../support/tags.js";
 
 /** Syncs cost nothing there, and no history cuts the power. */
 const PARENT = fs.existsSync("/dev/shm") ? "/dev/shm" : tmpdir();
@@ -108,8 +110,18 @@ export class World {
       this.#byHand.delete(name);
       this.#byHand.write(name, ...content);
     },
+    photo: (name, picture, year) => this.#byHand.write(name, jpegOf(picture), year),
+    /** Some programs write into the file, and others put a new one in its place. */
+    tag: (name, tag, isReplaced) => {
+      const bytes = isFile(this.#path(name)) && retagged(fs.readFileSync(this.#path(name)), tag);
+      if (bytes) this.#byHand[isReplaced ? "replace" : "write"](name, bytes, 2024);
+    },
     delete: (name) => isThere(this.#path(name)) && fs.rmSync(this.#path(name), { recursive: true }),
     move: (from, to) => this.#toFreeName(from, to, fs.renameSync),
+    moveFolder: (from, to) => {
+      if (from !== "lib" && isThere(this.#path(from)) && !isThere(this.#path(to)))
+        fs.renameSync(this.#path(from), this.#path(to));
+    },
     copy: (from, to) => this.#toFreeName(from, to, (...paths) => fs.cpSync(...paths, { preserveTimestamps: true })),
     set: (key, value) => {
       this.settings[key] = value;
@@ -141,6 +153,15 @@ export class World {
       if (!(await this.#apply())?.run || !wasFinished) return;
       await this.#commands.undo();
       this.#checkSame("an undo restores all", before);
+    },
+    /** No step damages a file, so all that is done by hand must be told from damage. */
+    verify: async () => {
+      const { findings = [] } =
+        (await unlessRefused(async () =>
+          verifyPlaced(await loadSettings({ file: this.#file }), { progress: new Progress({}) }),
+        )) ?? {};
+      const damaged = findings.filter(({ state }) => state === "damaged").map(({ path }) => this.#short(path));
+      if (damaged.length > 0) throw new BrokenPromise("nothing sound is called damaged", damaged);
     },
     savePlan: () => unlessRefused(() => this.#plan({ out: this.#planFile })),
     /** Deletes each `nth` line first, if that is given. */
