@@ -38,8 +38,9 @@ function deletedRecords(catalog: readonly Placed[]): CatalogRecord[] {
 }
 
 /** The places of the similar copies that were passed over for a file. */
-function passedOverFor(record: CatalogRecord): string[] {
-  return record.origins.filter(({ size }) => size !== originalOf(record).size).map(originKey);
+export function passedOverFor(record: CatalogRecord): string[] {
+  const others = record.origins.filter(({ size }) => size !== originalOf(record).size);
+  return [...others.map(originKey), ...(record.passedOver ?? [])];
 }
 
 /** Finds those of `files` that would lose to a deleted picture or video, as long as its source still has that. */

@@ -19,7 +19,7 @@ export function amendCatalog<Change extends Pick<Amendment, "id" | "was">>(
   for (let start = 0; start < changes.length; start += RECORDS_PER_COMMIT) {
     const records = new Map<number, CatalogRecord>();
     for (const change of changes.slice(start, start + RECORDS_PER_COMMIT)) {
-      const [{ id, was }, record] = [change, journal.record(change.id)];
+      const [{ id, was }, record] = [change, records.get(change.id) ?? journal.record(change.id)];
       if (record?.path === was.path && record.size === was.size && record.mtime === was.mtime && !record.gone)
         records.set(id, amend(record, change));
     }
@@ -34,7 +34,12 @@ function afterMove(record: CatalogRecord, to: string, roots: readonly PlanRoot[]
   return { ...record, root: rootKey(root), path: pathBelow(root.path, to), wanted: undefined, role, pinned: true };
 }
 
-function afterDrift(record: CatalogRecord, { to, now, missing }: Amendment, roots: readonly PlanRoot[]): CatalogRecord {
+function afterDrift(
+  record: CatalogRecord,
+  { to, now, missing, passedOver }: Amendment,
+  roots: readonly PlanRoot[],
+): CatalogRecord {
+  if (passedOver) return { ...record, passedOver: [...new Set([...(record.passedOver ?? []), ...passedOver])] };
   const found = { ...(to === undefined ? record : afterMove(record, to, roots)), missing };
   if (!now) return found;
   // A unit is not read for a plan, so its record must keep the digest that it has.

@@ -69,14 +69,17 @@ export async function updateRecords(header: PlanHeader, session: Session, accept
 
 /** Applies a plan that has just been made. It is kept with the state until it is done, so that a crash can be resumed. */
 export async function applyMade(plan: MadePlan, session: Session): Promise<Applied> {
-  if (plan.summary.totals.operations === 0 && !plan.header.drift) {
+  const { passedOver = [] } = plan;
+  let { drift } = plan.header;
+  if (passedOver.length > 0) drift = { ...drift, amendments: passedOver.concat(drift?.amendments ?? []) };
+  if (plan.summary.totals.operations === 0 && !drift) {
     await updateRecords(plan.header, session);
     return { run: undefined, wasDone: false };
   }
   const { state, after } = plan.header;
   const file = join(state, `unsaved-${after + 1}-${process.pid}.plan`);
   prepareStateFolder(state);
-  await writePlanFile(plan, file, session.progress);
+  await writePlanFile({ header: { ...plan.header, drift }, operations: plan.operations }, file, session.progress);
   return applyFile(file, session);
 }
 

@@ -1,10 +1,12 @@
+import type { Decisions } from "../decide/decisions.js";
+import { passedOverFor } from "../decide/deleted.js";
 import type { Reader } from "../facts/reader.js";
-import { isUnchanged, type Version } from "../model/catalog.js";
-import { obtain } from "../model/collections.js";
+import { isUnchanged, originKey, type Version } from "../model/catalog.js";
+import { addTo, obtain } from "../model/collections.js";
 import { type Amendment, type Drift, noteDrift } from "../model/drift.js";
 import { type Inventory, itemAt, itemsOf, type Placed } from "../model/inventory.js";
 import type { Item } from "../model/item-table.js";
-import { fingerprintOf, pathOf, type Root } from "../model/item.js";
+import { fingerprintOf, type Managed, pathOf, presentOrigin, type Root } from "../model/item.js";
 import { joinPath, parentOf } from "../model/paths.js";
 import { differenceOf } from "../model/versions.js";
 import type { Disk } from "../volumes/disk.js";
@@ -111,4 +113,19 @@ export async function findDrift(survey: Survey): Promise<Drift | undefined> {
   noteAdded(drift, survey);
   const { amendments, ...tallies } = drift;
   return amendments.length + Object.keys(tallies).length > 0 ? { ...tallies, amendments } : undefined;
+}
+
+/** The worse copies that a plan leaves in their sources for a placed file, and that must stay out if that is deleted. */
+export function findPassedOver({ duplicates, statuses }: Decisions): Amendment[] {
+  const byKeeper = new Map<Readonly<Managed>, string[]>();
+  for (const [item, { keeper, similar }] of duplicates.losers) {
+    if (similar === undefined || !keeper.managed || statuses.of(item) !== "incoming" || statuses.isMovable(item))
+      continue;
+    const key = originKey(presentOrigin(item));
+    if (!passedOverFor(keeper.managed.record).includes(key)) addTo(byKeeper, keeper.managed, key);
+  }
+  return [...byKeeper].slice(0, MOST_AMENDMENTS).map(([{ id, record }, passedOver]) => {
+    const { path, size, mtime } = record;
+    return { id, was: { path, size, mtime }, passedOver };
+  });
 }

@@ -5,6 +5,7 @@ import type { Decisions } from "../decide/decisions.js";
 import { type Answers, Questions } from "../decide/questions.js";
 import { SpaceNeeds } from "../executor/space.js";
 import type { Reader } from "../facts/reader.js";
+import type { Amendment } from "../model/drift.js";
 import type { Use } from "../model/in-use.js";
 import type { Item } from "../model/item-table.js";
 import { pathOf, type Root } from "../model/item.js";
@@ -19,7 +20,7 @@ import { planChanges, type Planned } from "../planner/planner.js";
 import { protectedPaths } from "../planner/protection.js";
 import { refuseMovesOutOfBundles } from "../scan/bundles.js";
 import { Asker, unanswered } from "./ask.js";
-import { findDrift } from "./drift.js";
+import { findDrift, findPassedOver } from "./drift.js";
 import { forecastDisks } from "./forecast.js";
 import { type Session, volumesOf } from "./session.js";
 import { type Survey, withSurvey } from "./survey.js";
@@ -35,6 +36,8 @@ export interface MadePlan extends Plan {
   summary: Summary;
   /** What keeps the files waiting that it leaves as in use. */
   uses: Use[];
+  /** For the catalog, if it is applied at once. They are no drift, so a saved plan does not have them. */
+  passedOver?: Amendment[];
 }
 
 export function planRoot({ path, source, isTarget, isArchive, mark, volume }: Root): PlanRoot {
@@ -146,5 +149,11 @@ export async function createPlan(settings: Settings, session: Session, options: 
   }
   space.check();
   const uses = plan.leftItems.get("inUse")?.flatMap((item) => plan.decisions.inUse.uses.get(item) ?? []) ?? [];
-  return { header: plan.header, operations: plan.operations, summary, uses };
+  return {
+    header: plan.header,
+    operations: plan.operations,
+    summary,
+    uses,
+    passedOver: findPassedOver(plan.decisions),
+  };
 }

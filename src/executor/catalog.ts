@@ -61,6 +61,7 @@ function newRecord(
     sha256,
     bare: placed.type === undefined ? bare : undefined,
     unaccepted: previous?.unaccepted,
+    passedOver: previous?.passedOver,
     original:
       previous?.original ??
       (wasEdited ? { size: previous.size, sha256: previous.sha256 ?? "", bare: previous.bare } : undefined),

@@ -89,6 +89,8 @@ export interface CatalogRecord extends Remembered, Version {
   seen?: Version | undefined;
   /** It has taken over an edit of more than tags, which `verify` names until the user accepts it. */
   unaccepted?: true | undefined;
+  /** The `originKey` of each similar copy that was skipped for it after it was placed. */
+  passedOver?: string[] | undefined;
   /** An apply has found the file deleted, so plans no longer mention that. */
   missing?: true | undefined;
   /** The time of its last edit, once the record has been brought up to date with one. */

@@ -14,6 +14,8 @@ export interface Amendment {
   /** What it holds now. */
   now?: Version | undefined;
   missing?: true | undefined;
+  /** Worse copies that its record does not know yet. */
+  passedOver?: string[];
 }
 
 /** What was done by hand since the last apply, with the first few files by name. It takes no operation. */
@@ -64,6 +66,7 @@ export const isDrift = hasShape({
       to: optional(isPlainPath),
       now: optional(isVersion),
       missing: oneOf(undefined, true),
+      passedOver: optional(listOf(isText)),
     }),
   ),
   addedUpTo: optional(isNumber),

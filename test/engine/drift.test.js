@@ -313,6 +313,16 @@ describe("a deleted photo does not come back as its worse copy", () => {
     expect(await sandbox.plan({ reimport: true })).toEqual(["copy in/sent.jpg out/all/sent.jpg"]);
   });
 
+  test("that was skipped after it had been placed", async () => {
+    const sandbox = await library({ "in/a.jpg": large }, skipping);
+    sandbox.remove("in/a.jpg");
+    sandbox.write({ "in/sent.jpg": await small() });
+    expect(await sandbox.header()).not.toHaveProperty("drift");
+    await sandbox.apply();
+    sandbox.remove("out/all/a.jpg");
+    expect(await sandbox.plan()).toEqual([]);
+  });
+
   test("that comes later", async () => {
     const sandbox = await library({ "in/a.jpg": large }, skipping);
     sandbox.remove("out/all/a.jpg");
