@@ -47,7 +47,7 @@ export class Mains {
 }
 
 /** Gives the main files of the folder at this path. */
-export type MainsAt = (path: string) => Mains | undefined;
+type MainsAt = (path: string) => Mains | undefined;
 
 const whole = (pattern: string): RegExp => new RegExp(`^(?:${pattern})$`, "is");
 
