@@ -43,9 +43,11 @@ export async function describeFiles(
       const isBroken = asksBroken && file.fate !== "stay" && subject.facts("broken") === true;
       // The day on which an undated photo was last copied says nothing about it.
       const hasNoMonth = hasNoTime || ((kind === "image" || kind === "video") && facts.taken === undefined);
+      const albums = subject.facts("albums");
       return {
         kind,
         facts,
+        albums: typeof albums === "object" ? albums : undefined,
         month: hasNoMonth ? undefined : calendarDate(book, item, relations).slice(0, 7),
         isBroken,
       };
@@ -53,7 +55,6 @@ export async function describeFiles(
     ([file, item], { isBroken, ...known }) => {
       const [origin] = item.managed?.record.origins ?? [];
       Object.assign(file, known);
-      file.albums = relations.carriedBy(item)?.albums;
       file.origin = origin && `${origin.source}: ${origin.path}`;
       file.content = contentOf(item);
       if (file.fate === "view") return;
