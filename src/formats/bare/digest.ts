@@ -2,6 +2,7 @@ import { createCipheriv } from "node:crypto";
 import type { Fingerprint } from "../../model/catalog.js";
 import { bytesOf, eachChunk, withRegularFile } from "../../volumes/content.js";
 import type { Disk, OpenFile } from "../../volumes/disk.js";
+import { localDisk } from "../../volumes/local/disk.js";
 import { fingerprintStat } from "../../volumes/tree.js";
 import { Damage, NotAtHand, Region } from "../media/region.js";
 import { boxedStreams } from "./boxed.js";
@@ -41,6 +42,17 @@ function digestOf(parts: Iterable<Part>, file: OpenFile): string {
 
 /** The digest of a file's picture or sound, without its metadata. A file of another format, or a broken one, has none. */
 export function bareDigest(disk: Disk, path: string): string | undefined {
+  // A movie is read in thousands of pieces, and each would be a trip to its remote.
+  const copy = disk.remoteAt?.(path)?.download(path);
+  if (copy === undefined) return digestOfFile(disk, path);
+  try {
+    return digestOfFile(localDisk, copy);
+  } finally {
+    localDisk.unlink(copy);
+  }
+}
+
+function digestOfFile(disk: Disk, path: string): string | undefined {
   return withRegularFile(disk, path, (file, size) => {
     const whole = Region.of(bytesOf(file, size));
     const start = whole.ascii(0, 8);
