@@ -46,7 +46,7 @@ function makeFingerprints(size) {
   const fingerprints = [];
   const fingerprintOf = (work, values) => {
     const thumbnail = Buffer.from(Uint8ClampedArray.from(values).buffer).toString("base64");
-    return { work, width: 4000, height: 3000, quality: 90, tracks: 0, thumbnails: [thumbnail] };
+    return { work, width: 4000, height: 3000, quality: 90, thumbnails: [thumbnail] };
   };
   for (let work = 0; fingerprints.length < size; work++) {
     const contrast = 30 + 50 * Math.random();

@@ -74,7 +74,8 @@ function readKeep(layers: Layers, compiler: RuleCompiler, sources: Source[]): Ke
     if (typeof value === "string") return keepCriterion(value, names);
     const holds = compiler.condition({ value: value.prefer, spot: spot.below("prefer") });
     const preferred = `prefer ${JSON.stringify(value.prefer).replaceAll('"', "").replace(/[:,]/g, "$& ")}`;
-    return { name: "prefer", explain: () => preferred, score: (subject) => Number(holds(subject)) };
+    const isOwnPreference = written.pack === undefined;
+    return { name: "prefer", isOwnPreference, explain: () => preferred, score: (subject) => Number(holds(subject)) };
   });
 }
 

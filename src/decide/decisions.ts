@@ -49,11 +49,16 @@ export interface Duplicate {
   similar?: string | undefined;
 }
 
+export interface Lookalike extends Pick<Duplicate, "keeper" | "why"> {
+  /** What it has that the keeper lacks. */
+  has: readonly string[];
+}
+
 /** What becomes of copies. */
 export interface Duplicates {
   readonly losers: ReadonlyMap<Item, Readonly<Duplicate>>;
   /** Files that are similar to a keeper, and are kept all the same. */
-  readonly lookalikes: ReadonlyMap<Item, Pick<Duplicate, "keeper" | "why">>;
+  readonly lookalikes: ReadonlyMap<Item, Lookalike>;
   /** Further hard links to a keeper. They are one file with it, and no duplicates. */
   readonly hardLinks: ReadonlySet<Item>;
   /** Files whose content the user has deleted from the target, or edited there. */

@@ -2,6 +2,7 @@ import type { Subject } from "../facts/table.js";
 import type { Item } from "../model/item-table.js";
 import { pathOf } from "../model/item.js";
 import type { KeepCriterion } from "../rules/rule.js";
+import { liesInTrash } from "./trash-cans.js";
 
 export interface Ranking {
   winner: Item;
@@ -9,14 +10,16 @@ export interface Ranking {
   lostBy: Map<Item, KeepCriterion>;
 }
 
-/** Narrows the field criterion by criterion, so that facts are read only for files that are still in the running. */
+/** Narrows the field criterion by criterion, so that facts are read only for files that are still in the running.
+ * A copy in some trash wins only among its like. */
 export function rank(
   items: readonly Item[],
   criteria: readonly KeepCriterion[],
   subjectOf: (item: Item) => Subject,
 ): Ranking {
   const lostBy = new Map<Item, KeepCriterion>();
-  let field = items.map((item) => ({ item, subject: subjectOf(item), score: 0 }));
+  const live = items.filter((item) => !liesInTrash(item));
+  let field = (live.length > 0 ? live : items).map((item) => ({ item, subject: subjectOf(item), score: 0 }));
   for (const criterion of criteria) {
     if (field.length < 2) break;
     let best = -Infinity;

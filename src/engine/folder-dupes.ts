@@ -2,6 +2,7 @@ import { Contents } from "../duplicates/contents.js";
 import { identifyContent } from "../duplicates/exact/identify.js";
 import { compareFolders, type SameFolders } from "../duplicates/folders/compare.js";
 import { type Branch, buildBranches, itemsIn } from "../duplicates/folders/tree.js";
+import { isTrashPath } from "../duplicates/trash-cans.js";
 import type { FolderOverlap } from "../model/duplicates.js";
 import { itemsOf } from "../model/inventory.js";
 import type { Item, ItemTable } from "../model/item-table.js";
@@ -89,7 +90,7 @@ export async function searchFolders({
   const found = compareFolders(branches, contents, {
     isListed: (branch) => listed.has(branch),
     keeperOf(all) {
-      const guarded = all.filter((branch) => isProtected(listed.get(branch) as Item));
+      const guarded = all.filter((branch) => isProtected(listed.get(branch) as Item) && !isTrashPath(branch.path));
       const choices = guarded.length > 0 ? guarded : all;
       const items = choices.map((branch) => asItem(branches, branch, listed.get(branch), reader.table));
       return choices[items.indexOf(keeperOf(items))] as Branch;

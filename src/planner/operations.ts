@@ -55,11 +55,12 @@ function remarksOn(chosen: Chosen | undefined): string {
 }
 
 function reasonOf({ item, label, more }: Placement, { duplicates, relations, verdicts }: Decisions): string {
-  const similar = more?.view ? undefined : duplicates.lookalikes.get(item)?.keeper;
+  const similar = more?.view ? undefined : duplicates.lookalikes.get(item);
   const doubt = label.reason.startsWith("rule ") ? verdicts.doubtAbout(item) : undefined;
   const own = label.reason + remarksOn(more?.view ? undefined : relations.chosen.get(item));
   const ruled = doubt === undefined ? own : `${own}; date in doubt: ${doubt}`;
-  const reason = similar ? `${ruled}; similar to ${similar.name}` : ruled;
+  const lacking = similar && similar.has.length > 0 ? `, which lacks ${similar.has.join(", ")}` : "";
+  const reason = similar ? `${ruled}; similar to ${similar.keeper.name}${lacking}` : ruled;
   return more?.note === undefined ? reason : `${reason}; ${more.note}`;
 }
 

@@ -22,13 +22,13 @@ const bySize = versus((file) => formatSize(number(file, "size")));
 
 const DEFINITIONS: Record<string, Definition> = {
   "highest-resolution": {
-    about: "The most pixels.",
+    about: "The most pixels. Of similar files, an enlarged copy does not count as larger.",
     byContent: true,
     score: (file) => number(file, "width") * number(file, "height"),
     explain: versus((file) => `${number(file, "width")}×${number(file, "height")}`),
   },
   "highest-bitrate": {
-    about: "The most bits a second.",
+    about: "The most bits a second. Of similar files, the most detail.",
     byContent: true,
     score: (file) => number(file, "bitrate"),
     explain: versus((file) => `${Math.round(number(file, "bitrate") / 1000)} kbit/s`),
@@ -38,7 +38,7 @@ const DEFINITIONS: Record<string, Definition> = {
   oldest: { about: "The earliest `modified`.", score: (file) => -number(file, "modified") },
   newest: { about: "The latest `modified`.", score: (file) => number(file, "modified") },
   "clean-name": {
-    about: 'No "copy" or "(1)" in the name, in any of many languages.',
+    about: 'No "copy", "duplicate", "backup" or "(1)" in the name, in any of many languages.',
     byName: true,
     score: (file) => -copyMarks(text(file, "stem")),
   },

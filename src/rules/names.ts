@@ -4,12 +4,19 @@ import { foldText } from "../model/paths.js";
 const COPY_WORDS =
   "copy|kopie|kopia|kopi|kopio|kopya|kopyası|kopija|kópia|copie|copia|còpia|cópia|másolat|másolata|salinan|" +
   "копия|копія|копие|αντίγραφο|עותק|نسخة|สำเนา|bản sao|복사본|사본";
+// What people and programs add to a spare one.
+const SPARE_WORDS =
+  "duplicate|duplicated|dupe|dup|duplikat|duplicado|duplicata|duplicato|duplicaat|dubblett|doublon|дубликат|" +
+  "backup|back-up|bak|bkp|bkup|sicherung|sicherungskopie|sauvegarde|respaldo|reservekopie|säkerhetskopia|" +
+  "recovered|restored|autosaved|copied|conflicted|conflict";
+const WORDS = foldText(`${COPY_WORDS}|${SPARE_WORDS}`);
 const COPY_MARKS = [
-  new RegExp(`(^|[\\s_.(\\-–—])(${COPY_WORDS})([\\s_-]?\\d+)?\\)?$`, "u"),
-  new RegExp(`^(${COPY_WORDS})( \\(\\d+\\))?[\\s_-](of|von|van|de|di|av|af|z)[\\s_-]`, "u"),
-  /(コピー|副本|拷贝|拷貝|複本|複製)( ?\d+)?$/u,
+  new RegExp(`(^|[\\s_.([\\-–—])(${WORDS})([\\s_-]?\\d[\\d_.-]*)?[)\\]]?$`, "u"),
+  new RegExp(`^(${WORDS})( \\(\\d+\\))?[\\s_-](of|von|van|de|di|av|af|z)[\\s_-]`, "u"),
+  /^(duplicate|dup|backup|bak|copy)[_-](?!of[\s_-])/,
+  /(コピー|副本|拷贝|拷貝|複本|複製|バックアップ|备份|備份)( ?\d+)?$/u,
   /\(\d{1,3}\)(?=$|[\s_(-])/,
-  /conflicted copy|\.sync-conflict-/,
+  /conflicted copy|\(case conflict|_conflict-\d{8}|\.sync-conflict-/,
 ];
 
 /** How many marks of being a copy a stem bears: "photo copy (2)" has two. */
@@ -20,7 +27,7 @@ export function copyMarks(stem: string): number {
 }
 
 const MACHINE_WORDS =
-  /^(img|image|dsc[fn]?|pxl|vid|video|mvi|mov|dji|gopr|pic|pict|photo|file|scan|untitled|download|tmp|temp|copy)$/;
+  /^(img|image|dsc[fn]?|pxl|vid|video|mvi|mov|dji|gopr|pic|pict|photo|file|scan|untitled|download|tmp|temp|copy|duplicate|dupe|dup|backup|bak)$/;
 
 function isWord(token: string): boolean {
   if (/[^\p{Script=Latin}\p{N}]/u.test(token)) return true;

@@ -34,6 +34,8 @@ export interface Rule {
 /** Ranks the files of a group of duplicates. The highest score wins. */
 export interface KeepCriterion {
   name: string;
+  /** A `prefer` in the user's own config, as opposed to a pack's. */
+  isOwnPreference?: boolean;
   score(subject: Subject): number;
   /** Says what the winner has over the loser. */
   explain?(winner: Subject, loser: Subject): string;

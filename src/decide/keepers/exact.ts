@@ -1,4 +1,5 @@
 import type { Ranking } from "../../duplicates/rank.js";
+import { liesInTrash } from "../../duplicates/trash-cans.js";
 import type { FactBook } from "../../facts/book.js";
 import { originKey } from "../../model/catalog.js";
 import { BY_CHOICE, isChosenCopy } from "../../model/choices.js";
@@ -106,7 +107,7 @@ export class ExactKeepers {
       return all;
     }
     const contenders = all.filter((item) => !deleted.has(item));
-    const companion = set.find(isInTarget);
+    const companion = set.find((item) => isInTarget(item) && !liesInTrash(item));
     if (!companion || !relations.following(companion)) return contenders;
     // A companion is no keeper, as it may leave with its main file. But its content need not be copied again.
     const spared = contenders.filter((item) => !statuses.isMovable(item) && !verdicts.isProtected(item));
@@ -174,6 +175,7 @@ export class ExactKeepers {
 
   #whyLost(item: Item, { winner, lostBy }: Ranking): string {
     const precedence = precedenceOf(winner, this.#known);
+    if (liesInTrash(item) && !liesInTrash(winner)) return "not in a trash";
     return lostBy.get(item)?.name ?? (precedenceOf(item, this.#known) === precedence ? "first by path" : precedence);
   }
 

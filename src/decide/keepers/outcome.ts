@@ -5,7 +5,7 @@ import type { Item } from "../../model/item-table.js";
 import { presentOrigin } from "../../model/item.js";
 import type { Notice } from "../../model/progress.js";
 import { RelationsDraft } from "../../model/relations.js";
-import { type Duplicate, hasPlace, type Ruled } from "../decisions.js";
+import { type Duplicate, hasPlace, type Lookalike, type Ruled } from "../decisions.js";
 import type { InUse } from "../in-use.js";
 
 /** What keepers are chosen from. */
@@ -17,7 +17,7 @@ export interface Compared extends Ruled {
 /** The result of choosing keepers while it is being made: who lost to whom, and what each keeper inherits. */
 export class Outcome {
   readonly losers = new Map<Item, Duplicate>();
-  readonly lookalikes = new Map<Item, Pick<Duplicate, "keeper" | "why">>();
+  readonly lookalikes = new Map<Item, Lookalike>();
   readonly hardLinks = new Set<Item>();
   readonly deleted: Set<Item>;
   readonly notices: Notice[] = [];

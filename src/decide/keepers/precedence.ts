@@ -1,4 +1,5 @@
 import { rank, type Ranking } from "../../duplicates/rank.js";
+import { liesInTrash } from "../../duplicates/trash-cans.js";
 import type { FactBook } from "../../facts/book.js";
 import { BY_CHOICE, isChosenCopy } from "../../model/choices.js";
 import type { Item } from "../../model/item-table.js";
@@ -16,6 +17,7 @@ const PRECEDENCE = [
   "taken by a rule",
   "not a duplicate itself",
   "a duplicate itself",
+  "in a trash",
 ] as const;
 
 export function precedenceOf(item: Item, ruled: Ruled): (typeof PRECEDENCE)[number] {
@@ -24,6 +26,7 @@ export function precedenceOf(item: Item, ruled: Ruled): (typeof PRECEDENCE)[numb
   const chosen = ruled.relations.chosen.get(item);
   // A redirected duplicate that is given a place does not push its keeper out.
   if (chosen?.keep || (isChosenCopy(chosen) && role !== "redirected")) return BY_CHOICE;
+  if (liesInTrash(item)) return "in a trash";
   if (verdicts.isProtected(item) && !(role === "link" && item.type === "symlink")) return "protected";
   if (statuses.of(item) === "foreign") return "already in the target";
   if (role === "redirected" || role === "link") return "a duplicate itself";

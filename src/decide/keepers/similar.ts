@@ -1,9 +1,9 @@
-import { findSimilar, type SimilarGroup } from "../../duplicates/similar/find.js";
-import { whatOnlyItHas } from "../../duplicates/similar/merits.js";
+import { inWords, whatOnlyItHas } from "../../duplicates/similar/extras.js";
+import { findSimilar, type Lesser, type SimilarGroup } from "../../duplicates/similar/find.js";
 import type { Copies, Shot } from "../../duplicates/similar/shots.js";
 import type { FactBook } from "../../facts/book.js";
 import { type FactValue, isMoment } from "../../facts/definition.js";
-import type { Carried } from "../../model/catalog.js";
+import { type Carried, ownOrigin } from "../../model/catalog.js";
 import { BY_CHOICE, isChosenCopy } from "../../model/choices.js";
 import type { Item } from "../../model/item-table.js";
 import { contentSize, pathOf } from "../../model/item.js";
@@ -22,6 +22,12 @@ type Mode = "skip" | "redirect" | "trash";
 /** How many similar files that stay are named in warnings. */
 const MOST_NAMED = 10;
 
+/** A file is retired only for a keeper that has all that it has. */
+function whyBothStay({ has, lacks, isOverruled }: Lesser): string | undefined {
+  if (has.length === 0 || isOverruled) return undefined;
+  return `but is kept too, as it has ${inWords(has)}${lacks.length > 0 ? `, while the other has ${inWords(lacks)}` : ""}`;
+}
+
 /** Chooses the keeper among similar files, and says what becomes of the others. Identical files come first. */
 export class SimilarKeepers {
   readonly #outcome: Outcome;
@@ -29,6 +35,7 @@ export class SimilarKeepers {
   readonly #book: FactBook;
   /** Each keeper with a file that was set aside for it. */
   readonly #heirs: [keeper: Item, loser: Item][] = [];
+  #archivedSources: ReadonlySet<string> | undefined;
 
   constructor(outcome: Outcome, book: FactBook) {
     this.#outcome = outcome;
@@ -42,9 +49,9 @@ export class SimilarKeepers {
     const found = withoutSpared(await this.#find(scope), this.#known.relations);
     const groups = mode === "ask" ? await this.#ask(found, questions) : found;
     for (const { keeper, others } of mode === "ask" ? [] : groups) {
-      for (const { shot, why } of others) {
-        if (mode === "skip" || mode === "redirect" || mode === "trash") this.#setAside(shot, keeper, why, mode);
-        else this.#report(shot, keeper, why, `which would be kept (${why})`);
+      for (const other of others) {
+        if (mode === "skip" || mode === "redirect" || mode === "trash") this.#setAside(other, keeper, mode);
+        else this.#report(other, keeper, whyBothStay(other) ?? `which would be kept (${other.why})`);
       }
     }
     const unnamed = this.#outcome.lookalikes.size - MOST_NAMED;
@@ -116,11 +123,21 @@ export class SimilarKeepers {
       if (typeof choice === "string") continue;
       const keeper = shots.find(({ copies }) => copies[0] === choice) ?? group.keeper;
       const why = keeper.isChosen ? BY_CHOICE : "your answer";
-      const others = shots.filter((shot) => shot !== keeper).map((shot) => ({ shot, why }));
+      // A prompt does not show all that a file has, so an answer gives up only detail.
+      const surplus = (shot: Shot, other: Shot): string[] => whatOnlyItHas(shot, other).map(({ says }) => says);
+      const others = shots
+        .filter((shot) => shot !== keeper)
+        .map((shot) => ({
+          shot,
+          why,
+          isOverruled: keeper.isChosen,
+          has: surplus(shot, keeper),
+          lacks: surplus(keeper, shot),
+        }));
       if (keeper !== group.keeper) answered.set(group, { keeper, others });
-      for (const { shot, why } of others) {
-        if (choice) this.#setAside(shot, keeper, why, "trash");
-        else for (const item of shot.copies) this.#leaveUndecided(item, keeper);
+      for (const other of others) {
+        if (choice) this.#setAside(other, keeper, "trash");
+        else for (const item of other.shot.copies) this.#leaveUndecided(item, keeper);
       }
     }
     return groups.map((group) => answered.get(group) ?? group);
@@ -132,10 +149,10 @@ export class SimilarKeepers {
       losers.set(item, { keeper: keeper.copies[0], why: "unanswered", mode: "skip" });
   }
 
-  #report(shot: Shot, keeper: Shot, why: string, remark: string): void {
+  #report({ shot, why, has }: Lesser, keeper: Shot, remark: string): void {
     const [[item], [kept]] = [shot.copies, keeper.copies];
     const { lookalikes, notices } = this.#outcome;
-    lookalikes.set(item, { keeper: kept, why });
+    lookalikes.set(item, { keeper: kept, why, has });
     if (lookalikes.size > MOST_NAMED) return;
     const message = `${printable(pathOf(item))} is similar to ${printable(pathOf(kept))}, ${remark}.`;
     notices.push({ level: "warning", message, path: pathOf(item) });
@@ -152,10 +169,12 @@ export class SimilarKeepers {
     );
   }
 
-  #reasonToKeepBoth(shot: Shot, keeper: Shot): string | undefined {
-    if (keeper.fingerprint.glitches && !shot.fingerprint.glitches) return "the other has damaged frames";
-    if (this.#hasHome(shot) && !this.#hasHome(keeper)) return "no rule places the other";
-    return whatOnlyItHas(shot, keeper);
+  #remarkIfBothStay(lesser: Lesser, keeper: Shot): string | undefined {
+    const { shot } = lesser;
+    if (keeper.fingerprint.glitches && !shot.fingerprint.glitches)
+      return "but is kept too, as the other has damaged frames";
+    if (this.#hasHome(shot) && !this.#hasHome(keeper)) return "but is kept too, as no rule places the other";
+    return whyBothStay(lesser);
   }
 
   #modeFor(item: Item, keeper: Item, wanted: Mode): Mode | undefined {
@@ -163,7 +182,20 @@ export class SimilarKeepers {
     if (this.#known.statuses.of(item) !== "managed" || (wanted === "redirect" && item.managed?.record.role === "link"))
       return undefined;
     // A better newcomer replaces what was placed before, also under `skip`.
-    return wanted !== "skip" ? wanted : this.#known.statuses.of(keeper) === "incoming" ? "trash" : undefined;
+    if (wanted !== "skip") return wanted;
+    const isNew =
+      this.#known.statuses.of(keeper) === "incoming" || [item, keeper].some((each) => this.#wasArchived(each));
+    return isNew ? "trash" : undefined;
+  }
+
+  /** Whether it was placed from an archive, in which it could not be compared. */
+  #wasArchived({ managed }: Item): boolean {
+    this.#archivedSources ??= new Set(
+      this.#known.inventory.folders.flatMap(({ folder }) =>
+        folder.archive === undefined ? [] : (folder.root.source?.name ?? []),
+      ),
+    );
+    return managed !== undefined && this.#archivedSources.has(ownOrigin(managed.record)?.source ?? "");
   }
 
   /** Whether what was decided for it as an exact duplicate still holds, and does as much as `mode` would. */
@@ -176,7 +208,8 @@ export class SimilarKeepers {
     return !isTrashed(item, mode) && !isTrashed(earlier.keeper, losers.get(earlier.keeper)?.mode);
   }
 
-  #setAside(shot: Shot, best: Shot, why: string, wanted: Mode): void {
+  #setAside(lesser: Lesser, best: Shot, wanted: Mode): void {
+    const { shot, has } = lesser;
     const [keeper] = best.copies;
     const similar = this.#book.reader.known(keeper, "sha256");
     if (
@@ -185,8 +218,9 @@ export class SimilarKeepers {
       similar === undefined
     )
       return;
-    const reason = this.#reasonToKeepBoth(shot, best);
-    if (reason !== undefined) return this.#report(shot, best, why, `but is kept too, as ${reason}`);
+    const remark = this.#remarkIfBothStay(lesser, best);
+    if (remark !== undefined) return this.#report(lesser, best, remark);
+    const why = has.length > 0 ? `${lesser.why}, though only this one has ${inWords(has)}` : lesser.why;
     const losers: Item[] = [];
     for (const item of shot.copies) {
       const mode = this.#modeFor(item, keeper, wanted);

@@ -1,11 +1,13 @@
 import type { Reader } from "../../facts/reader.js";
+import type { Likeness } from "../../formats/fingerprints/fingerprint.js";
 import { likelyTurns, sketchOf } from "../../formats/fingerprints/thumbnail.js";
-import type { Strictness } from "../../model/config.js";
+import { MOST_THRESHOLD, type Strictness } from "../../model/config.js";
 import { UserError } from "../../model/errors.js";
 import { contentPath, contentSize } from "../../model/item.js";
 import { printable } from "../../model/paths.js";
 import { COMPARE_JOB } from "../jobs.js";
 import type { CompareOrder } from "./compare/compare.js";
+import { reversed } from "./compare/difference.js";
 import { slackFor } from "./compare/shortlist.js";
 import type { Shot } from "./shots.js";
 
@@ -29,20 +31,20 @@ export class Comparer {
 
   async areCopies(pairs: Pair[]): Promise<boolean[]> {
     const { pool, progress } = this.#reader;
-    const open = pairs.filter((pair) => pair.every((shot) => this.#keyOf(shot)) && this.#recall(pair) === undefined);
+    const open = pairs.filter((pair) => pair.every((shot) => this.#keyOf(shot)) && this.likenessOf(pair) === undefined);
     const bytesOf = ([, { copies }]: Pair): number => contentSize(copies[0]);
     await pool.run(COMPARE_JOB, open, {
       input: (pair) => this.#orderFor(pair),
       cost: (pair) => EFFORT[pair[0].medium] + bytesOf(pair),
       place: ([, { copies }]) => ({ device: copies[0].folder.device, inode: copies[0].inode }),
-      done: (pair, { difference, glitches }) => {
+      done: (pair, { glitches, extras, ...likeness }) => {
         const [keeper, other] = pair;
-        const differences = {
-          ...other.fingerprint.differences,
-          [this.#keyOf(keeper) ?? ""]: Number(difference.toFixed(3)),
-        };
-        this.#amend(other, { differences });
-        for (const [index, shot] of pair.entries()) if (glitches?.[index]) this.#amend(shot, { glitches: true });
+        const known = { ...reversed(likeness), difference: Math.ceil(likeness.difference * 1000) / 1000 };
+        this.#amend(other, { likenesses: { ...other.fingerprint.likenesses, [this.#keyOf(keeper) ?? ""]: known } });
+        for (const [index, shot] of pair.entries()) {
+          if (glitches?.[index]) this.#amend(shot, { glitches: true });
+          if (extras?.[index] && !shot.fingerprint.extras) this.#amend(shot, { extras: extras[index] });
+        }
         progress.advance(1, bytesOf(pair));
       },
       failed(pair, { message, nextStep }) {
@@ -54,7 +56,16 @@ export class Comparer {
       },
     });
     progress.signal?.throwIfAborted();
-    return pairs.map((pair) => (this.#recall(pair) ?? Infinity) <= this.#strictness.threshold);
+    return pairs.map((pair) => (this.likenessOf(pair)?.difference ?? Infinity) <= this.#strictness.threshold);
+  }
+
+  /** How the first compares with the second, if that is known. */
+  likenessOf([a, b]: Pair): Likeness | undefined {
+    const fromB = b.fingerprint.likenesses?.[this.#keyOf(a) ?? ""];
+    const likeness = fromB ? reversed(fromB) : a.fingerprint.likenesses?.[this.#keyOf(b) ?? ""];
+    // The result can come from the cache of one file, while the other is a new copy whose extras were never read.
+    const isWhole = (likeness?.difference ?? 0) > MOST_THRESHOLD || (a.fingerprint.extras && b.fingerprint.extras);
+    return isWhole ? likeness : undefined;
   }
 
   #keyOf({ copies, medium }: Shot): string | undefined {
@@ -62,11 +73,7 @@ export class Comparer {
     return digest && medium === "video" ? `${digest} ${this.#strictness.durationTolerance}` : digest;
   }
 
-  #recall([a, b]: Pair): number | undefined {
-    return b.fingerprint.differences?.[this.#keyOf(a) ?? ""] ?? a.fingerprint.differences?.[this.#keyOf(b) ?? ""];
-  }
-
-  #amend(shot: Shot, news: Pick<Shot["fingerprint"], "differences" | "glitches">): void {
+  #amend(shot: Shot, news: Pick<Shot["fingerprint"], "likenesses" | "glitches" | "extras">): void {
     Object.assign(shot.fingerprint, news);
     this.#reader.note(shot.copies[0], { [shot.medium]: shot.fingerprint }, this.#started);
   }
@@ -79,6 +86,7 @@ export class Comparer {
         paths,
         medium: "video",
         fingerprints: [a.fingerprint, b.fingerprint],
+        sizes: [contentSize(a.copies[0]), contentSize(b.copies[0])],
         durationTolerance,
         timeout: this.#reader.ffmpegTimeout,
       };

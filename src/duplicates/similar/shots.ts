@@ -1,5 +1,6 @@
 import type { FactBook } from "../../facts/book.js";
 import { decoderFor, unknownFormat } from "../../facts/families/broken.js";
+import type { Extras } from "../../formats/fingerprints/extras.js";
 import {
   isFingerprint,
   type PictureFingerprint,
@@ -12,10 +13,22 @@ import type { Relations } from "../../model/relations.js";
 /** The files that have one content, the one that stands for them first. */
 export type Copies = readonly [Item, ...Item[]];
 
+/** All that a file can have beside the picture or footage that is compared. */
+export interface Belongings extends Extras {
+  place?: number;
+  rating?: string[];
+  keywords?: string[];
+  edits?: number;
+}
+
 /** One content that is a picture or a video, with its fingerprint. */
-export type Shot = { copies: Copies; isProtected: boolean; isChosen: boolean } & (
-  { medium: "picture"; fingerprint: PictureFingerprint } | { medium: "video"; fingerprint: VideoFingerprint }
-);
+export type Shot = {
+  copies: Copies;
+  isProtected: boolean;
+  isChosen: boolean;
+  /** What its headers and the catalog say that it has. It is filled in for files that have a look-alike. */
+  stated?: Belongings;
+} & ({ medium: "picture"; fingerprint: PictureFingerprint } | { medium: "video"; fingerprint: VideoFingerprint });
 
 /** What the search for similar files must know of earlier stages. */
 export interface Known {

@@ -8,7 +8,7 @@ import { typeOf } from "./type.js";
 
 // These decode a file. Their fingerprints also serve the search for similar files.
 export const PICTURE_READER: ReaderDefinition<Fingerprinted<PictureFingerprint>> = {
-  version: 1,
+  version: 2,
   phase: "Fingerprinting pictures",
   bytes: (size) => size,
   effort: 4 * 1024 * 1024,
@@ -18,7 +18,7 @@ export const PICTURE_READER: ReaderDefinition<Fingerprinted<PictureFingerprint>>
 };
 
 export const VIDEO_READER: ReaderDefinition<Fingerprinted<VideoFingerprint>> = {
-  version: 1,
+  version: 2,
   phase: "Fingerprinting videos",
   bytes: (size) => Math.min(size, 1024 * 1024),
   effort: 24 * 1024 * 1024,
@@ -57,7 +57,7 @@ export const BROKEN_FACTS = {
   broken: {
     type: "boolean",
     cost: Cost.wholeFile,
-    about: "Whether it is an image or video that is cut short or does not decode.",
+    about: "Whether it is an image or video that is cut short, has a hole or does not decode.",
     get: isBroken,
   },
 } satisfies FactFamily;

@@ -1,13 +1,14 @@
 import type { ByteSource } from "../../model/bytes.js";
-import { boxes } from "../media/boxes.js";
+import { boxAt, boxes, insideMeta } from "../media/boxes.js";
+import { locateItems } from "../media/heif.js";
 import { Damage, Region } from "../media/region.js";
 
 // Players show what there is of a truncated video without complaint. But each container says how long its parts are.
 
 /** MP4, MOV, 3GP and HEIC. Some cameras append data that is no box, so only the boxes that matter count. */
-function boxesRunPastEnd(file: ByteSource): boolean {
+function boxesRunPastEnd(file: Region): boolean {
   try {
-    for (const [type, body] of boxes(Region.of(file))) if (body.isCut) return /^(mdat|moov|moof|meta)$/.test(type);
+    for (const [type, body] of boxes(file)) if (body.isCut) return /^(mdat|moov|moof|meta|mpvd)$/.test(type);
   } catch (error) {
     if (!(error instanceof Damage)) throw error;
   }
@@ -65,7 +66,7 @@ export function isCutShort(file: ByteSource): boolean {
   const head = file.read(0, 16 * 1024);
   if (head.length < 16) return false;
   const start = head.toString("hex", 0, 4);
-  if (/^(ftyp|moov|mdat|wide|free)$/.test(head.toString("latin1", 4, 8))) return boxesRunPastEnd(file);
+  if (/^(ftyp|moov|mdat|wide|free)$/.test(head.toString("latin1", 4, 8))) return boxesRunPastEnd(Region.of(file));
   if (start === "52494646") return chunksRunPastEnd(file);
   if (start === "1a45dfa3") return segmentRunsPastEnd(file, head);
   if (start === "3026b275") return isBelowStatedSize(file, head);
@@ -74,4 +75,52 @@ export function isCutShort(file: ByteSource): boolean {
   // A transport stream has packets of 188 bytes, which camcorders stamp with 4 more.
   const stamp = [0, 4].find((at) => [0, 1, 2, 3].every((packet) => head[at + packet * (188 + at)] === 0x47));
   return stamp !== undefined && file.size % (188 + stamp) !== 0;
+}
+
+// Decoders also show the tiles or the frames that are left of a picture.
+
+/** HEIC and AVIF, whose last box may say that it goes on to the end of the file. */
+function itemsRunPastEnd(file: Region): boolean {
+  const meta = boxAt(file, "meta");
+  try {
+    return meta !== undefined && [...locateItems(file, insideMeta(meta)).values()].flat().some(({ isCut }) => isCut);
+  } catch (error) {
+    if (error instanceof Damage) return false;
+    throw error;
+  }
+}
+
+/** GIF. Some programs leave out the mark of its end, so only a block that is begun counts. */
+function endsInsideBlock(bytes: Buffer): boolean {
+  const [IMAGE, EXTENSION] = [0x2c, 0x21];
+  const paletteBytes = (flags = 0): number => (flags & 0x80 ? 3 << ((flags & 7) + 1) : 0);
+  let at = 13 + paletteBytes(bytes[10]);
+  while (bytes[at] === IMAGE || bytes[at] === EXTENSION) {
+    at += bytes[at] === IMAGE ? 11 + paletteBytes(bytes[at + 9]) : 2;
+    for (let length; (length = bytes[at++]);) at += length;
+  }
+  return at > bytes.length;
+}
+
+/** An animated PNG states how many frames it has. */
+function lacksFrames(bytes: Buffer): boolean {
+  let missing: number | undefined;
+  let [at, type] = [8, ""];
+  for (; at + 12 <= bytes.length && type !== "IEND"; at += 12 + bytes.readUInt32BE(at)) {
+    type = bytes.toString("latin1", at + 4, at + 8);
+    if (type === "acTL") missing = bytes.readUInt32BE(at + 8);
+    if (type === "fcTL" && missing !== undefined) missing--;
+  }
+  return missing !== undefined && type !== "IEND" && (missing > 0 || at > bytes.length || type === "fcTL");
+}
+
+/** Whether a picture or an animation ends before it says it does. */
+export function isPictureCutShort(bytes: Buffer): boolean {
+  const start = bytes.toString("latin1", 0, 8);
+  if (start.startsWith("GIF8")) return endsInsideBlock(bytes);
+  if (start.startsWith("\x89PNG")) return lacksFrames(bytes);
+  if (start.startsWith("RIFF")) return bytes.length >= 8 && 8 + bytes.readUInt32LE(4) > bytes.length + 1;
+  if (!start.endsWith("ftyp")) return false;
+  const file = Region.of(bytes);
+  return boxesRunPastEnd(file) || itemsRunPastEnd(file);
 }

@@ -123,11 +123,16 @@ export interface FrameOrder {
   /** They must leave frames of `bytes` bytes. */
   filters: string[];
   bytes: number;
+  /** No frame is repeated or dropped to keep a steady rate. */
+  isAsStored?: boolean;
 }
 
-export function decodeFrames(input: Input, { stream, from = 0, count, filters, bytes }: FrameOrder): Decoding {
+export function decodeFrames(input: Input, order: FrameOrder): Decoding {
+  const { stream, from = 0, count, filters, bytes, isAsStored } = order;
+  // Frames that are one step of the output's clock apart need no option, whose name differs between versions.
+  const steady = isAsStored ? ["settb=1/25", "setpts=N", "fps=25"] : [];
   const limit = count === undefined ? [] : ["-frames:v", String(count)];
-  const options = ["-map", `0:${stream}`, "-vf", filters.join(","), ...limit, "-f", "rawvideo"];
+  const options = ["-map", `0:${stream}`, "-vf", [...filters, ...steady].join(","), ...limit, "-f", "rawvideo"];
   return new Decoding(input, from, options, bytes);
 }
 

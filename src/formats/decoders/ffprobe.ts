@@ -3,12 +3,27 @@ import { type Input, ONLY_VIDEO_FILES } from "./ffmpeg.js";
 import { runProgram } from "./programs.js";
 import { DecodeError } from "./undecoded.js";
 
-export type Probed = Omit<VideoFingerprint, "content" | "glimpses">;
+export interface Probed extends Omit<VideoFingerprint, "content" | "glimpses" | "extras"> {
+  listing: Listing;
+}
 
-interface Stream {
+/** What ffprobe lists of a file. */
+export interface Listing {
+  streams?: Stream[];
+  chapters?: unknown[];
+  format?: { duration?: string; tags?: Record<string, string> };
+}
+
+export interface Stream {
   index: number;
   codec_type?: string;
   codec_name?: string;
+  codec_tag_string?: string;
+  pix_fmt?: string;
+  color_transfer?: string;
+  field_order?: string;
+  closed_captions?: number;
+  channels?: number;
   width?: number;
   height?: number;
   sample_aspect_ratio?: string;
@@ -16,8 +31,8 @@ interface Stream {
   r_frame_rate?: string;
   duration?: string;
   disposition?: { attached_pic?: number };
-  tags?: { DURATION?: string };
-  side_data_list?: { rotation?: number }[];
+  tags?: { DURATION?: string; language?: string; alpha_mode?: string };
+  side_data_list?: { side_data_type?: string; type?: string; rotation?: number }[];
 }
 
 const NO_DECODER = /decoder.* not found|no decoder|unsupported codec|not on whitelist|not (yet )?implemented/i;
@@ -59,10 +74,29 @@ async function measureLength(input: Input, stream: number): Promise<number> {
   return times.reduce((last, time) => Math.max(last, time), 0) - (times[0] ?? 0);
 }
 
+/** ffprobe says nothing until it has read the whole file, which a slow disk does at this rate. */
+const BYTES_A_SECOND = 5e6;
+
+/** Where each frame of a stream lies in a file of this size, and its time in seconds. None is decoded. */
+export async function listPackets(
+  input: Input,
+  stream: number,
+  fileSize: number,
+): Promise<{ start: number; size: number; time: number }[]> {
+  const entries = ["-show_entries", "packet=pts_time,dts_time,size,pos", "-of", "csv=p=0"];
+  const patient = { ...input, timeout: Math.ceil(input.timeout + fileSize / BYTES_A_SECOND) };
+  return (await ask(patient, ["-select_streams", String(stream), ...entries])).split("\n").flatMap((line) => {
+    const [shown = NaN, decoded = NaN, size = NaN, start = NaN] = line.split(",").map(parseFloat);
+    const time = Number.isNaN(decoded) ? shown : decoded;
+    return Number.isNaN(time + size + start) ? [] : [{ start, size, time }];
+  });
+}
+
 /** `undefined` for a file with no footage, such as sound alone. */
 export async function probeVideo(input: Input): Promise<Probed | undefined> {
-  const answer = await ask(input, ["-show_streams", "-show_entries", "format=duration", "-of", "json"]);
-  const { streams = [], format } = JSON.parse(answer) as { streams?: Stream[]; format?: { duration?: string } };
+  const question = ["-show_streams", "-show_chapters", "-show_entries", "format=duration:format_tags", "-of", "json"];
+  const listing = JSON.parse(await ask(input, question)) as Listing;
+  const { streams = [], format } = listing;
   if (streams.length === 0) throw new DecodeError("damaged", "it holds no streams");
   const video = streams.find((stream) => stream.codec_type === "video" && stream.disposition?.attached_pic !== 1);
   if (!video) return undefined;
@@ -74,14 +108,13 @@ export async function probeVideo(input: Input): Promise<Probed | undefined> {
   const isTurned = video.side_data_list?.some(({ rotation = 0 }) => Math.abs(rotation) % 180 === 90) === true;
   const tagged = video.tags?.DURATION?.split(":").reduce((seconds, part) => seconds * 60 + Number(part), 0);
   const stated = positive(Number(video.duration)) ?? positive(Number(tagged)) ?? positive(Number(format?.duration));
-  const sounds = streams.filter((stream) => stream.codec_type === "audio").length;
   return {
     width: isTurned ? (video.height ?? 0) : across,
     height: isTurned ? across : (video.height ?? 0),
     seconds: stated ?? (await measureLength(input, video.index)),
     frameRate: ratio(video.avg_frame_rate) ?? ratio(video.r_frame_rate) ?? 25,
     stream: video.index,
-    hasSound: sounds > 0,
-    tracks: sounds + streams.filter((stream) => stream.codec_type === "subtitle").length,
+    hasSound: streams.some((stream) => stream.codec_type === "audio"),
+    listing,
   };
 }

@@ -1,5 +1,5 @@
 import { crc32, deflateSync } from "node:zlib";
-import sharp, { type Metadata } from "sharp";
+import sharp, { type Metadata, type Region, type Sharp } from "sharp";
 import { DecodeError } from "./undecoded.js";
 
 /** Decoding this many takes up to 1 GB in each thread. */
@@ -17,7 +17,16 @@ export interface Pixels {
   data: Uint8Array;
 }
 
+/** A part of a picture that is upright, then turned clockwise, and then stretched to this size. */
+export interface Cutout {
+  width: number;
+  height: number;
+  part: Region;
+  turns?: number;
+}
+
 export interface Picture {
+  bytes: Buffer;
   /** As displayed. */
   width: number;
   height: number;
@@ -26,6 +35,9 @@ export interface Picture {
   profile: Buffer | undefined;
   /** Stretches it to this size, upright. `rough` is faster, and may be off by a pixel at the far edges. */
   pixels(width: number, height: number, rough?: boolean): Promise<Pixels>;
+  cutOut(cutout: Cutout): Promise<Pixels>;
+  /** Many files have a channel for it that hides nothing. */
+  isTransparent(): Promise<boolean>;
 }
 
 const OUT_OF_MEMORY = /out of memory|insufficient memory|allocat|enlarge memory/i;
@@ -58,6 +70,14 @@ async function decodeHeic(bytes: Buffer): Promise<{ width: number; height: numbe
   }
 }
 
+async function toRaw(image: Sharp): Promise<Buffer> {
+  try {
+    return await image.raw().toBuffer();
+  } catch (error) {
+    throw classify(error);
+  }
+}
+
 async function open(bytes: Buffer, page: number): Promise<Picture> {
   const metadata = await sharp(bytes, { page, limitInputPixels: false, failOn: "none" }).metadata();
   if (metadata.width * metadata.height > MOST_PIXELS) {
@@ -68,33 +88,38 @@ async function open(bytes: Buffer, page: number): Promise<Picture> {
   const { width, height } = heic ?? metadata.autoOrient;
 
   const isRgb = metadata.space === "srgb" || metadata.space === "rgb16";
+  // Cameras write JPEGs that draw warnings, and those are whole pictures.
+  const upright = (): Sharp =>
+    heic
+      ? sharp(heic.data, { raw: { width, height, channels: 4 }, limitInputPixels: false })
+      : sharp(bytes, {
+          page,
+          autoOrient: true,
+          ignoreIcc: metadata.space !== "cmyk",
+          limitInputPixels: false,
+          failOn: "error",
+        });
+  const toRgb = (image: Sharp): Promise<Buffer> =>
+    toRaw(image.flatten({ background: BEHIND_TRANSPARENCY }).toColourspace("srgb"));
   return {
+    bytes,
     width,
     height,
     metadata,
     profile: isRgb ? metadata.icc : undefined,
     async pixels(toWidth, toHeight, rough = false) {
-      // Cameras write JPEGs that draw warnings, and those are whole pictures.
-      const image = heic
-        ? sharp(heic.data, { raw: { width, height, channels: 4 }, limitInputPixels: false })
-        : sharp(bytes, {
-            page,
-            autoOrient: true,
-            ignoreIcc: metadata.space !== "cmyk",
-            limitInputPixels: false,
-            failOn: "error",
-          });
-      try {
-        const data = await image
-          .flatten({ background: BEHIND_TRANSPARENCY })
-          .resize(toWidth, toHeight, { fit: "fill", kernel: rough ? "linear" : "lanczos3", fastShrinkOnLoad: rough })
-          .toColourspace("srgb")
-          .raw()
-          .toBuffer();
-        return { width: toWidth, height: toHeight, data };
-      } catch (error) {
-        throw classify(error);
-      }
+      const options = { fit: "fill", kernel: rough ? "linear" : "lanczos3", fastShrinkOnLoad: rough } as const;
+      return { width: toWidth, height: toHeight, data: await toRgb(upright().resize(toWidth, toHeight, options)) };
+    },
+    async cutOut({ part, turns = 0, ...size }) {
+      const turned = turns === 0 ? upright() : upright().rotate(90 * turns);
+      const stretched = turned.resize({ ...size, fit: "fill", fastShrinkOnLoad: false });
+      return { width: part.width, height: part.height, data: await toRgb(stretched.extract(part)) };
+    },
+    async isTransparent() {
+      if (!metadata.hasAlpha) return false;
+      const alpha = await toRaw(upright().toColourspace("srgb").extractChannel("alpha"));
+      return alpha.some((level) => level < 255);
     },
   };
 }

@@ -1,14 +1,36 @@
 import type { Undecoded } from "../decoders/undecoded.js";
+import type { Extras } from "./extras.js";
 
 /** It decodes, but is never matched: it is blank, has several pages, or holds no footage. */
 export interface Unmatchable {
   unmatchable: true;
 }
 
+/**
+ * Why one of two similar files is the better one.
+ * - `detail`: it shows detail that the other lacks.
+ * - `origin`: the other was made from it.
+ * - `size`: they show the same detail, and it takes fewer bytes for that, so the other is likely made from it.
+ */
+export type Lead = "detail" | "origin" | "size";
+
+/** How a file compares with another. */
+export interface Likeness {
+  /** 1 is the most that saving or encoding again is expected to do. */
+  difference: number;
+  /** Neither leads if they are unlike, or have the same pixels. */
+  leads?: Lead | undefined;
+  trails?: Lead | undefined;
+  /** The one with the higher frame rate only repeats frames. */
+  repeatsFrames?: true | undefined;
+}
+
 /** What comparing a file in full has shown. It is cached with the fingerprint. */
 interface Compared {
-  /** Its difference from other files, by their digests. */
-  differences?: Record<string, number>;
+  /** How it compares with other files, by their digests. */
+  likenesses?: Record<string, Likeness>;
+  /** Of a picture, they are read once it has a match. */
+  extras?: Extras;
   /** It plays, but parts of it decode with errors. */
   glitches?: true;
 }
@@ -19,10 +41,8 @@ export interface PictureFingerprint extends Compared {
   height: number;
   /** A few hundred bytes each, in base64. There is a second where a colour profile changes the picture. */
   thumbnails: string[];
-  /** How little it was compressed, on the scale of JPEG's quality setting. */
-  quality: number;
-  /** 1 for a motion photo, which has a video inside. */
-  tracks: number;
+  /** The quality setting of a JPEG. */
+  quality?: number;
 }
 
 /** A part of a frame, in shares of its width and height. */
@@ -43,8 +63,6 @@ export interface VideoFingerprint extends Compared {
   /** The index of its video stream. */
   stream: number;
   hasSound: boolean;
-  /** How many sound and subtitle tracks it has. */
-  tracks: number;
   /** What lies inside its black bars. */
   content: Box;
   /** Tiny frames from a few moments, each moment's in base64. */

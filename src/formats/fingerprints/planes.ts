@@ -40,6 +40,13 @@ export function planesOf({ width, height, data }: Pixels, step: number): Planes 
   return planes;
 }
 
+export function lumaOf({ width, height, data }: Pixels): Plane {
+  const plane = createPlane(width, height);
+  for (let cell = 0, at = 0; at < data.length; cell++, at += 3)
+    plane.values[cell] = 0.299 * (data[at] ?? 0) + 0.587 * (data[at + 1] ?? 0) + 0.114 * (data[at + 2] ?? 0);
+  return plane;
+}
+
 /** The mean of each square of `side` values, for squares that start `stride` apart. */
 export function windowMeans({ width, height, values }: Plane, side: number, stride: number): Plane {
   const count = (length: number): number => Math.max(0, Math.floor((length - side) / stride) + 1);

@@ -2,9 +2,11 @@ import type { ByteSource } from "../../model/bytes.js";
 import { isCutShort } from "../decoders/cut-short.js";
 import { decodeFrames, eachRecord, type Input, withInput } from "../decoders/ffmpeg.js";
 import { errorFrom, type Probed, probeVideo } from "../decoders/ffprobe.js";
+import { hasHole } from "../decoders/holes.js";
 import { asUndecoded, DecodeError } from "../decoders/undecoded.js";
 import type { Box, Fingerprinted, VideoFingerprint } from "./fingerprint.js";
 import { BLACK, GLIMPSE_FRAMES, GLIMPSE_PLACES, GLIMPSE_RATE, reduceFrame } from "./glimpses.js";
+import { extrasOfVideo } from "./video-extras.js";
 
 const SIDE = 256;
 /** Up to this length, one pass over a clip costs less than a seek for each glimpse. */
@@ -80,9 +82,11 @@ async function decode(source: ByteSource, limits: Omit<Input, "name">): Promise<
   return withInput(source.path ?? "", limits, async (input) => {
     const video = await probeVideo(input);
     if (!video) return { unmatchable: true };
+    if (await hasHole(source, input, video)) throw new DecodeError("damaged", "frames are missing inside it");
     const seen = await takeGlimpses(input, video);
     const hasFrames = seen.glimpses.some(Boolean) && video.width > 0 && video.height > 0;
-    return hasFrames ? { ...video, ...seen } : { unmatchable: true };
+    const { listing, ...stated } = video;
+    return hasFrames ? { ...stated, ...seen, extras: extrasOfVideo(source, stated, listing) } : { unmatchable: true };
   });
 }
 

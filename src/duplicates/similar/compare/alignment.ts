@@ -25,6 +25,14 @@ export interface AlignmentOrder {
   jitter: number;
 }
 
+export interface Alignment {
+  difference: number;
+  /** Seconds into the reference at which the samples begin. */
+  shift: number;
+}
+
+const UNALIGNED: Alignment = { difference: UNLIKE, shift: 0 };
+
 /** The guess that the samples begin at this frame of the reference. */
 interface Shift {
   frames: number;
@@ -97,7 +105,7 @@ export async function alignedDifference(
   samples: Decoding,
   reference: Decoding,
   order: AlignmentOrder,
-): Promise<number> {
+): Promise<Alignment> {
   const jitter = Math.ceil(order.jitter * REFERENCE_RATE);
   const window = new Window(reference);
   let shifts = shiftsFor(order, 3);
@@ -117,12 +125,15 @@ export async function alignedDifference(
       if (shift.recent.length === LASTING) shift.worst = Math.max(shift.worst, Math.min(...shift.recent));
     }
     shifts = shifts.filter(({ worst }) => worst <= MOST_THRESHOLD);
-    if (shifts.length === 0) return UNLIKE;
+    if (shifts.length === 0) return UNALIGNED;
   }
-  if (evidence < Math.max(LASTING, count * LEAST_EVIDENCE)) return UNLIKE;
+  if (evidence < Math.max(LASTING, count * LEAST_EVIDENCE)) return UNALIGNED;
   await window.moveTo(0, count * STEP + (order.tolerance + 2) * REFERENCE_RATE + jitter);
-  return shifts
+  const fitting = shifts
     .filter((shift) => shift.recent.length === LASTING)
-    .filter((shift) => covers(shift, count / SAMPLE_RATE, window.length / REFERENCE_RATE, order))
-    .reduce((least, { worst }) => Math.min(least, worst), UNLIKE);
+    .filter((shift) => covers(shift, count / SAMPLE_RATE, window.length / REFERENCE_RATE, order));
+  const difference = fitting.reduce((least, { worst }) => Math.min(least, worst), UNLIKE);
+  // Shifts within the jitter of the true one fit as well as it does.
+  const best = fitting.filter(({ worst }) => worst === difference);
+  return { difference, shift: (best[best.length >> 1]?.frames ?? 0) / REFERENCE_RATE };
 }

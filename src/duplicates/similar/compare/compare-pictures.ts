@@ -1,8 +1,10 @@
 import { applyProfile, openPicture, type Picture, type Pixels } from "../../../formats/decoders/pictures.js";
+import { extrasOfPicture } from "../../../formats/fingerprints/picture-extras.js";
 import { type Planes, planesOf, turn } from "../../../formats/fingerprints/planes.js";
 import { shotTimeOf } from "../../../formats/media/exif.js";
 import { MOST_THRESHOLD } from "../../../model/config.js";
-import { UNLIKE } from "./difference.js";
+import { type Comparison, UNLIKE } from "./difference.js";
+import { leadOfPictures } from "./picture-detail.js";
 import { pictureDifference } from "./picture-difference.js";
 
 /** Pictures are compared at the size of the smaller one, up to this many pixels. */
@@ -44,14 +46,17 @@ async function differenceWhenTurned(a: Picture, b: Picture, turns: number): Prom
   return Math.min(plain, measure(await applyProfile(one, a.profile), await applyProfile(other, b.profile)));
 }
 
-/** The least difference of two picture files under any of these quarter turns of the second. */
-export async function comparePictures(first: Buffer, second: Buffer, turns: readonly number[]): Promise<number> {
+/** Compares two picture files under whichever of these quarter turns of the second suits them best. */
+export async function comparePictures(first: Buffer, second: Buffer, turns: readonly number[]): Promise<Comparison> {
   const [a, b] = [await openPicture(first), await openPicture(second)];
-  if (areTwoShots(a, b)) return UNLIKE;
-  let least = UNLIKE;
-  for (const each of turns) {
-    least = Math.min(least, await differenceWhenTurned(a, b, each));
-    if (least <= 1) break;
+  let best = { difference: UNLIKE, turns: 0 };
+  for (const each of areTwoShots(a, b) ? [] : turns) {
+    const difference = await differenceWhenTurned(a, b, each);
+    if (difference < best.difference) best = { difference, turns: each };
+    if (difference <= 1) break;
   }
-  return least;
+  const { difference } = best;
+  if (difference > MOST_THRESHOLD) return { difference };
+  const extras: Comparison["extras"] = [await extrasOfPicture(a), await extrasOfPicture(b)];
+  return { difference, extras, ...(await leadOfPictures(a, b, best.turns)) };
 }

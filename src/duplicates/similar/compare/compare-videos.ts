@@ -3,15 +3,19 @@ import { errorFrom } from "../../../formats/decoders/ffprobe.js";
 import { DecodeError } from "../../../formats/decoders/undecoded.js";
 import type { VideoFingerprint } from "../../../formats/fingerprints/fingerprint.js";
 import { MOST_THRESHOLD } from "../../../model/config.js";
-import { alignedDifference, LENGTH_SLACK, REFERENCE_RATE, SAMPLE_RATE } from "./alignment.js";
-import { type Comparison, UNLIKE } from "./difference.js";
+import { alignedDifference, type Alignment, LENGTH_SLACK, REFERENCE_RATE, SAMPLE_RATE } from "./alignment.js";
+import { type Comparison, reversed, UNLIKE } from "./difference.js";
 import { type Framing, framingsOf } from "./framing.js";
 import { soundDifference } from "./sound.js";
+import { leadOfVideos } from "./video-detail.js";
 
 interface Video {
   input: Input;
   fingerprint: VideoFingerprint;
+  size: number;
 }
+
+type Match = Comparison & Alignment & Pick<Framing, "parts">;
 
 /** Whether ffmpeg met damage. Trouble that may pass is thrown, so that its verdict is not remembered. */
 function hadGlitches({ complaints }: Decoding, { input }: Video): boolean {
@@ -21,8 +25,8 @@ function hadGlitches({ complaints }: Decoding, { input }: Video): boolean {
   throw error;
 }
 
-async function compareIn(framing: Framing, sampled: Video, reference: Video, tolerance: number): Promise<Comparison> {
-  const { width, height, filters } = framing;
+async function compareIn(framing: Framing, sampled: Video, reference: Video, tolerance: number): Promise<Match> {
+  const { width, height, filters, parts } = framing;
   const decode = ({ input, fingerprint }: Video, chain: string[]): Decoding =>
     decodeFrames(input, {
       stream: fingerprint.stream,
@@ -32,14 +36,14 @@ async function compareIn(framing: Framing, sampled: Video, reference: Video, tol
   const samples = decode(sampled, [`fps=${SAMPLE_RATE}`, ...filters[0]]);
   const frames = decode(reference, [...filters[1], `fps=${REFERENCE_RATE}`]);
   try {
-    const difference = await alignedDifference(samples, frames, {
+    const alignment = await alignedDifference(samples, frames, {
       width,
       height,
       tolerance,
       surplus: reference.fingerprint.seconds - sampled.fingerprint.seconds,
       jitter: 0.08 + Math.min(1, 1 / sampled.fingerprint.frameRate),
     });
-    return { difference, glitches: [hadGlitches(samples, sampled), hadGlitches(frames, reference)] };
+    return { ...alignment, parts, glitches: [hadGlitches(samples, sampled), hadGlitches(frames, reference)] };
   } finally {
     samples.close();
     frames.close();
@@ -50,16 +54,24 @@ async function compareIn(framing: Framing, sampled: Video, reference: Video, tol
 export async function compareVideos(a: Video, b: Video, tolerance: number): Promise<Comparison> {
   // The frames of the one with the lower rate are among those of the other.
   if (a.fingerprint.frameRate > b.fingerprint.frameRate) {
-    const { difference, glitches } = await compareVideos(b, a, tolerance);
-    return { difference, glitches: glitches && [glitches[1], glitches[0]] };
+    const { glitches, ...likeness } = await compareVideos(b, a, tolerance);
+    return { ...reversed(likeness), glitches: glitches && [glitches[1], glitches[0]] };
   }
-  let best: Comparison = { difference: UNLIKE };
+  let best: Match | undefined;
   for (const framing of framingsOf(a.fingerprint, b.fingerprint)) {
-    const comparison = await compareIn(framing, a, b, tolerance);
-    if (comparison.difference < best.difference) best = comparison;
-    if (best.difference <= 1) break;
+    const match = await compareIn(framing, a, b, tolerance);
+    if (match.difference < (best?.difference ?? UNLIKE)) best = match;
+    if (match.difference <= 1) break;
   }
-  if (best.difference > MOST_THRESHOLD || !a.fingerprint.hasSound || !b.fingerprint.hasSound) return best;
+  if (!best) return { difference: UNLIKE };
+  const { glitches, parts, shift } = best;
   const mostShift = Math.abs(a.fingerprint.seconds - b.fingerprint.seconds) + 2 * LENGTH_SLACK;
-  return { ...best, difference: Math.max(best.difference, await soundDifference(a.input, b.input, mostShift)) };
+  const isHeard = a.fingerprint.hasSound && b.fingerprint.hasSound;
+  const difference = Math.max(best.difference, isHeard ? await soundDifference(a.input, b.input, mostShift) : 0);
+  if (difference > MOST_THRESHOLD) return { difference, glitches };
+  const lead = await leadOfVideos(
+    { ...a, part: parts[0], start: Math.max(0, -shift) },
+    { ...b, part: parts[1], start: Math.max(0, shift) },
+  );
+  return { difference, glitches, ...lead };
 }

@@ -7,7 +7,13 @@ import type { Comparison } from "./difference.js";
 /** Two files to compare in full. */
 export type CompareOrder = { paths: [string, string] } & (
   | { medium: "picture"; turns: number[] }
-  | { medium: "video"; fingerprints: [VideoFingerprint, VideoFingerprint]; durationTolerance: number; timeout: number }
+  | {
+      medium: "video";
+      fingerprints: [VideoFingerprint, VideoFingerprint];
+      sizes: [number, number];
+      durationTolerance: number;
+      timeout: number;
+    }
 );
 
 export async function compare(disk: Disk, order: CompareOrder, isStopped: () => boolean): Promise<Comparison> {
@@ -18,15 +24,15 @@ export async function compare(disk: Disk, order: CompareOrder, isStopped: () => 
       import("../../../formats/fingerprints/picture.js"),
     ]);
     const read = (path: string): Promise<Buffer> => withBytes(disk, path, (bytes) => Promise.resolve(readWhole(bytes)));
-    return { difference: await comparePictures(await read(first), await read(second), order.turns) };
+    return comparePictures(await read(first), await read(second), order.turns);
   }
   const { compareVideos } = await import("./compare-videos.js");
-  const { fingerprints, durationTolerance, timeout } = order;
+  const { fingerprints, sizes, durationTolerance, timeout } = order;
   return withInput(first, { timeout, isStopped }, (a) =>
     withInput(second, { timeout, isStopped }, (b) =>
       compareVideos(
-        { input: a, fingerprint: fingerprints[0] },
-        { input: b, fingerprint: fingerprints[1] },
+        { input: a, fingerprint: fingerprints[0], size: sizes[0] },
+        { input: b, fingerprint: fingerprints[1], size: sizes[1] },
         durationTolerance,
       ),
     ),

@@ -14,6 +14,8 @@ export interface Framing {
   width: number;
   height: number;
   filters: [string[], string[]];
+  /** The part of each that the other shows too. */
+  parts: [Box, Box];
 }
 
 const centred = (width: number, height: number): Box => ({
@@ -67,7 +69,7 @@ function framingOf(videos: [VideoFingerprint, VideoFingerprint], parts: [Box, Bo
     if (w === fineWidth && h === fineHeight) return shrink(width, height);
     return [...shrink(w, h), `pad=${fineWidth}:${fineHeight}:(ow-iw)/2:(oh-ih)/2`, ...shrink(width, height)];
   };
-  return { width, height, filters: [filtersFor(parts[0]), filtersFor(parts[1])] };
+  return { width, height, filters: [filtersFor(parts[0]), filtersFor(parts[1])], parts };
 }
 
 /** The ways in which two videos may be one picture in different frames, the likeliest first. */

@@ -1,0 +1,40 @@
+/**
+ * What a file holds beside the picture or footage that is compared. A number is how much of it there is, or 1.
+ * What a file lacks is left out.
+ */
+export interface Extras {
+  hdr?: number;
+  dolbyVision?: number;
+  gainMap?: number;
+  bitDepth?: number;
+  /** Pictures a second. Each field of an interlaced video is one. */
+  frameRate?: number;
+  alpha?: number;
+  stereo?: number;
+  depth?: number;
+  sphere?: number;
+  /** Further pictures, or further tracks of footage. */
+  views?: number;
+  layers?: number;
+  motion?: number;
+  sounds?: number;
+  channels?: number;
+  subtitles?: number;
+  /** Of its sound and subtitle tracks. */
+  languages?: string[];
+  chapters?: number;
+  attachments?: number;
+  /** A route, the camera's movements, or temperatures. */
+  sensorData?: number;
+  /** The settings of an editor that leaves the pixels as they are. */
+  adjustments?: number;
+  captions?: string[];
+}
+
+export function withoutLacking(extras: { [Name in keyof Extras]: Extras[Name] | boolean | undefined }): Extras {
+  return Object.fromEntries(
+    Object.entries(extras).flatMap(([name, value]) =>
+      (Array.isArray(value) ? value.length > 0 : value) ? [[name, value === true ? 1 : value]] : [],
+    ),
+  );
+}
