@@ -24,6 +24,11 @@ export interface Planned {
   conflicts: Conflict[];
 }
 
+/** A function of its own, so that the plan does not keep the planned tree in memory. */
+function operationsOf(draft: Draft): Iterable<Operation> {
+  return { [Symbol.iterator]: () => new Sequence(draft).operations() };
+}
+
 function planAround(blocked: ReadonlySet<Item>, decisions: Decisions, choices: ConflictChoices): Planned {
   const draft = new Draft(decisions);
   const taskMaker = new TaskMaker(draft, blocked);
@@ -49,7 +54,7 @@ function planAround(blocked: ReadonlySet<Item>, decisions: Decisions, choices: C
   checkAgainstVolumes(draft, views);
   for (const placement of views) draft.derived.push(placement);
 
-  const operations = { [Symbol.iterator]: () => new Sequence(draft).operations() };
+  const operations = operationsOf(draft);
   draft.relinks = repointLinks(draft, operations);
   const { left, leftItems, notices } = draft;
   return {

@@ -7,7 +7,6 @@ import { joinPath } from "../model/paths.js";
 
 /** An entry that is to lie at some path. */
 export class Placement {
-  readonly kind = "placement";
   readonly item: Item;
   root: Root;
   /** The path below `root` that it asks for. */
@@ -26,6 +25,11 @@ export class Placement {
     this.transfer = transfer;
     this.label = label;
     this.more = more;
+  }
+
+  /** No field, which a million placements would each hold. */
+  get kind(): "placement" {
+    return "placement";
   }
 
   /** The absolute path that it gets; `undefined` until then, and if it gets none. */
