@@ -1,7 +1,6 @@
 import type { Conflict, ConflictChoices } from "../decide/conflicts.js";
 import { leftBehindBy } from "../decide/decisions.js";
 import { isChosenCopy } from "../model/choices.js";
-import { flatten, groupBy } from "../model/collections.js";
 import type { ConflictMode } from "../model/config.js";
 import { Item } from "../model/item-table.js";
 import { pathOf } from "../model/item.js";
@@ -50,9 +49,11 @@ export class Assigner {
 
   /** Files that the user decided on choose first, then managed ones, then newcomers, each in the order of the scan. */
   assign(placements: readonly Placement[]): void {
-    const open = placements.filter((placement) => placement.to === undefined);
-    const byTurn = groupBy(open, ({ item }) => (this.#isChosen(item) ? "chosen" : item.managed ? "managed" : "new"));
-    const queue = flatten((["chosen", "managed", "new"] as const).map((turn) => byTurn.get(turn) ?? []));
+    const turnOf = ({ item }: Placement): number => (this.#isChosen(item) ? 0 : item.managed ? 1 : 2);
+    const isOpen = ({ to }: Placement): boolean => to === undefined;
+    // A list that grows leaves garbage of three times its size.
+    const queue = placements.every(isOpen) ? placements.slice() : placements.filter(isOpen);
+    if (queue.some((placement) => turnOf(placement) < 2)) queue.sort((a, b) => turnOf(a) - turnOf(b));
     const { mode } = this.#draft.settings.conflicts;
     if (mode === "overwrite" || mode === "ask") for (const placement of queue) this.#isThere(placement);
     for (const placement of queue)
