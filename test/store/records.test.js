@@ -170,6 +170,23 @@ test("undoing all runs leaves nothing behind", async () => {
   expect(fs.existsSync(lib)).toBe(false);
 });
 
+test("a computer that has only read the records learns that their only run was undone", async () => {
+  const { lib, a, b } = setUp({}, { ...TREE, "lib/mine.txt": "mine" });
+  await a.apply();
+  await b.plan();
+  await a.undo();
+  await b.apply();
+  expect(b.said()).not.toContain("missing");
+  expect(fs.readdirSync(lib)).toEqual([".refinery-id", "mine.txt"]);
+});
+
+test("all who may write to a target may keep records in it", async () => {
+  const { lib, a } = setUp({}, { ...TREE, lib: null });
+  fs.chmodSync(lib, 0o777);
+  await a.apply();
+  expect(fs.statSync(join(lib, ".refinery-records")).mode & 0o777).toBe(0o777);
+});
+
 test("configs and profiles keep their records apart, and one that gets an id moves its own there", async () => {
   const { root, lib, a, b } = setUp({ id: undefined });
   await a.apply();

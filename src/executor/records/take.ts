@@ -144,6 +144,20 @@ async function takeNewFiles(journal: Journal, targets: readonly TargetRecords[],
   await intake.commit();
 }
 
+/**
+ * The undo of a library's only run leaves no records that could say so. A computer that has only read them learns it from
+ * their being gone with all their files.
+ */
+async function forgetIfUndone(journal: Journal, from: TargetRecords): Promise<void> {
+  if (from.listed.length > 0 || from.known.files.length === 0 || journal.runs().length > 0) return;
+  const paths = new Map<number, string>();
+  await journal.eachRecord((id, { root, path }) => from.roots.includes(root) && paths.set(id, path));
+  for (const path of paths.values()) if (from.holds(path)) return;
+  from.known = { name: from.known.name, files: [], untrackedBatches: 0 };
+  const none = new Map(Array.from(paths.keys(), (id) => [id, undefined]));
+  await journal.takeRecords(none, () => journal.ledger.setKnown(from.target.mark, from.known));
+}
+
 function noteAsKnown(journal: Journal, from: TargetRecords, newest: RecordsHeader | undefined): void {
   const { known, damage, target } = from;
   const sound = from.files.filter(({ name }) => !damage.some((each) => each.name === name));
@@ -177,6 +191,7 @@ export async function takeRecords(
   progress: Progress,
   readsAll = false,
 ): Promise<void> {
+  for (const each of targets) if (each.failure === undefined) await forgetIfUndone(journal, each);
   const behind = targets.filter((each) => isBehind(journal, each, readsAll));
   const headers = behind.map((each) => each.check(readsAll));
   await takeNewFiles(journal, targets, progress);

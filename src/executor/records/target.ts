@@ -40,6 +40,7 @@ export class TargetRecords {
   readonly damage: Damage[] = [];
   /** Why the folder cannot be listed, if it cannot. */
   readonly failure: string | undefined;
+  readonly #disk: Disk;
 
   /** Lists the records in each of the targets that the config can have any in. */
   static of(disk: Disk, journal: Journal | undefined, targets: readonly MarkedTarget[], id?: string): TargetRecords[] {
@@ -50,6 +51,7 @@ export class TargetRecords {
   }
 
   private constructor(disk: Disk, target: MarkedTarget, name: string, known: KnownRecords | undefined) {
+    this.#disk = disk;
     this.target = target;
     this.folder = new RecordsFolder(disk, target.path, name);
     this.roots = [target.mark, target.path];
@@ -72,6 +74,11 @@ export class TargetRecords {
   /** The damage that has kept records from the catalog. */
   get losses(): Damage[] {
     return this.damage.filter(({ isKnown, isLater }) => !isKnown || isLater);
+  }
+
+  /** Whether anything lies at a path below the target. */
+  holds(path: string): boolean {
+    return this.#disk.stat(joinPath(this.target.path, path)) !== undefined;
   }
 
   isKnown(name: string): boolean {

@@ -72,7 +72,8 @@ class RecordsWriter {
     const isEmpty = this.#ids.size === 0 && !journal.hasRecordIn(roots);
     if (isEmpty && losses.length === 0 && (!known.hasOtherWriters || listed.length === 0)) {
       await folder.remove(listed.map(({ name }) => name));
-      return this.#finish([], undefined);
+      this.#finish([], undefined);
+      return;
     }
     if (order.onlyIfBegun && listed.length === 0 && known.files.length === 0) return folder.remove([]);
 

@@ -154,7 +154,12 @@ export class RecordsFolder {
 
   async #make(): Promise<void> {
     const folders = [parentOf(this.path), this.path];
-    for (const folder of folders) if (!this.#isFolder(folder)) this.#disk.makeFolder(folder, 0o777);
+    for (const folder of folders.filter((each) => !this.#isFolder(each))) {
+      this.#disk.makeFolder(folder, 0o777);
+      // All who may write to the target must be able to keep records in it.
+      const [wanted = 0, given = 0] = [this.#target, folder].map((path) => this.#disk.stat(path)?.mode);
+      if ((wanted & ~given & 0o022) !== 0) this.#disk.setMode(folder, wanted);
+    }
     // An earlier attempt may have made them, and not come to its sync.
     await flushAll(this.#disk, folders.map(parentOf));
   }

@@ -70,7 +70,12 @@ export class RecordsReader {
     this.#number++;
     const line = text.trim();
     if (line === "" || this.flaw?.isLater) return undefined;
-    if (!this.header && !this.flaw) return void this.#readHeader(line);
+    if (this.header ?? this.flaw) return this.#readLine(line);
+    this.#readHeader(line);
+    return undefined;
+  }
+
+  #readLine(line: string): RecordLine | undefined {
     const value = decodeChecked(line);
     if (!value) this.flaw ??= { why: `line ${this.#number} is not as it was written` };
     else if ("lines" in value) this.#statedCount = value.lines;
