@@ -136,7 +136,8 @@ export async function planSurvey(
 /** Works out what a config would change. It changes no user file, and fails if the targets have too little room. */
 export async function createPlan(settings: Settings, session: Session, options: PlanOptions = {}): Promise<MadePlan> {
   const plan = await withSurvey(settings, session, { useCache: true }, async (survey) => {
-    const drift = await findDrift(survey);
+    // Against records that are out of date, the runs of another computer would pass for changes by hand.
+    const drift = survey.inDoubt.length > 0 ? undefined : await findDrift(survey);
     const made = await planSurvey(survey, { reimport: options.reimport === true, copies: "needed" }, session.ask);
     return { ...made, header: { ...made.header, drift } };
   });

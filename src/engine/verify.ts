@@ -150,7 +150,8 @@ async function amendRecords(
   const quiet = { ...session, progress: new Progress({}) };
   await withLock(claimOf(settings, "verify"), session, async () =>
     using(await openJournal(settings, quiet, true), async (journal) => {
-      if (!journal) return;
+      // A record that is out of date must not be written anew, as it would then outrank the one that could not be read.
+      if (!journal || (journal.targetsInDoubt.size > 0 && targets.length === 0)) return;
       amendCatalog(journal, learned, withLearned);
       const roots = targets.map(({ path, mark }) => ({ path, mark, target: true as const }));
       const order = { ...recordKeys(settings), config: settings.file, profile: settings.profile, roots };
