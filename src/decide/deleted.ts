@@ -54,10 +54,7 @@ async function findWorseCopies(
   const gone = new Set(deleted.filter(({ type, folder }) => type === "file" && folder.archive === undefined));
   const newcomers = files.filter((item) => !gone.has(item) && !relations.following(item) && hasPlace(item, ruled));
   if (gone.size === 0 || newcomers.length === 0) return [];
-  const [{ findSimilar }, { whatOnlyItHas }] = await Promise.all([
-    import("../duplicates/similar/find.js"),
-    import("../duplicates/similar/merits.js"),
-  ]);
+  const { findSimilar } = await import("../duplicates/similar/find.js");
   const groups = await findSimilar(
     [...gone, ...newcomers].map((item) => [item] as const),
     book,
@@ -71,7 +68,7 @@ async function findWorseCopies(
   );
   return groups
     .filter(({ keeper }) => gone.has(keeper.copies[0]))
-    .flatMap(({ keeper, others }) => others.flatMap(({ shot }) => (whatOnlyItHas(shot, keeper) ? [] : shot.copies)))
+    .flatMap(({ keeper, others }) => others.flatMap(({ shot, has }) => (has.length > 0 ? [] : shot.copies)))
     .filter((item) => !gone.has(item));
 }
 
