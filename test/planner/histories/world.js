@@ -3,6 +3,7 @@ import fs from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { loadSettings } from "../../../dist/config/load.js";
+import { applyAdoption, planAdoption } from "../../../dist/engine/adopt.js";
 import { applyFile, closeInterrupted, findResumable } from "../../../dist/engine/apply.js";
 import { recordChoice } from "../../../dist/engine/choose.js";
 import { purge } from "../../../dist/engine/purge.js";
@@ -195,6 +196,25 @@ export class World {
         ["move", "trash"],
       );
     },
+    adopt: async (arrange) => {
+      const [before, settings] = [this.#entries(), await loadSettings({ file: this.#file })];
+      const session = { progress: new Progress({}) };
+      await unlessRefused(async () =>
+        applyAdoption(await planAdoption(settings, session, { paths: [], arrange }), session, true),
+      );
+      this.#checkSame("adopt changes no file", before);
+    },
+    /** Only the state knows the temporary files of a run that was killed, so it is lost between runs. */
+    loseState: async () => {
+      if (this.#mayBeUnfinished) return;
+      const planned = async () =>
+        [...((await unlessRefused(() => this.#plan()))?.operations ?? [])].map(this.#describe);
+      const before = await planned();
+      for (const path of [join(this.root, ".refinery"), this.#planFile]) removeTree(path);
+      const after = this.settings.id ? await planned() : before;
+      if (after.join() !== before.join())
+        throw new BrokenPromise("the records stand in for the state", [...before, "is now", ...after]);
+    },
     /** Only a process of its own can be killed. `call` is like "linkSync 2". */
     kill: async (command, call) => {
       if (command === "apply") await unlessRefused(() => this.#plan());
@@ -228,6 +248,7 @@ export class World {
     if (isInPlace) fs.mkdirSync(this.#path("lib"), { recursive: true });
     const config = {
       version: 1,
+      id: this.settings.id,
       sources: [
         { path: folders.one, name: nameOfOne, transfer: one },
         { path: folders.two, name: "two", transfer: two },
