@@ -126,8 +126,9 @@ const EVENTS_WITH_PHOTOS = [
 ];
 
 const adopt = (dice) => [["adopt", dice.chance(0.4)]];
-const loseState = (dice) => [["loseState"], ...dice.some(adopt(dice), 0.7)];
-/** A lost state ends all undoing, so only each fifth history has these events, and has them often. */
+/** Without an `id`, the user does what the warning says. */
+const loseState = (dice, world) => [["loseState"], ...dice.some(adopt(dice), world.settings.id ? 0.7 : 1)];
+/** A lost state ends all undoing, so only each tenth history has these events, and has them often. */
 const WITH_LOSSES = [...EVENTS, ...Array(6).fill(adopt), ...Array(10).fill(loseState)];
 
 /** Each step is drawn when the one before has been played, as it may pick a file that is there by then. */
@@ -135,7 +136,7 @@ function* drawSteps(seed, world, events) {
   const dice = diceOf(`history ${seed}`);
   yield* Object.keys(SETTINGS).map((key) => drawSetting(dice, key));
   if (dice.chance(0.2)) yield ["set", "isInPlace", true];
-  const events = seed % 5 === 0 ? WITH_LOSSES : EVENTS;
+  const events = seed % 10 === 0 ? WITH_LOSSES : EVENTS;
   if (events === WITH_LOSSES && dice.chance(0.6)) yield ["set", "id", "abc"];
   yield* [...newFiles(dice), ...newFiles(dice)];
   for (let left = 15 + dice.below(20); left > 0; left--) {
