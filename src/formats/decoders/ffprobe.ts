@@ -24,6 +24,7 @@ export interface Stream {
   field_order?: string;
   closed_captions?: number;
   channels?: number;
+  nb_frames?: string;
   width?: number;
   height?: number;
   sample_aspect_ratio?: string;
@@ -87,7 +88,7 @@ export async function listPackets(
   const patient = { ...input, timeout: Math.ceil(input.timeout + fileSize / BYTES_A_SECOND) };
   return (await ask(patient, ["-select_streams", String(stream), ...entries])).split("\n").flatMap((line) => {
     const [shown = NaN, decoded = NaN, size = NaN, start = NaN] = line.split(",").map(parseFloat);
-    const time = Number.isNaN(decoded) ? shown : decoded;
+    const time = Number.isNaN(shown) ? decoded : shown;
     return Number.isNaN(time + size + start) ? [] : [{ start, size, time }];
   });
 }

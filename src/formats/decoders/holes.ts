@@ -86,15 +86,21 @@ const EARLY_END = 2;
 /** Silence and padding are blank too. A hole also takes the start of a frame, or the frames of some time. */
 async function losesFrames(source: ByteSource, blanks: number[], input: Input, video: Probed): Promise<boolean> {
   const packets = await listPackets(input, video.stream, source.size);
-  const steps = packets.slice(1).map(({ time }, index) => time - (packets[index]?.time ?? 0));
+  // Frames are not stored in the order in which they are shown.
+  const times = packets.map(({ time }) => time).sort((a, b) => a - b);
+  const steps = times.slice(1).map((time, index) => time - (times[index] ?? 0));
   const usual = steps.toSorted((a, b) => a - b)[steps.length >> 1] ?? 0;
+  const missing = video.seconds - ((times.at(-1) ?? 0) - (times[0] ?? 0) + usual);
+  // AVI counts its frames in place of times, so those that are lost make it shorter than it says.
+  const isCounted = video.listing.streams?.some(({ index, nb_frames }) => index === video.stream && nb_frames);
+  if (isCounted && usual > 0 && missing > GAP * usual) return true;
   return blanks.some((blank) => {
     const last = packets.findLastIndex(({ start }) => start <= blank);
     const [before, after] = [packets[last], packets[last + 1]];
     if ([before, after].some((packet) => packet && packet.size >= 32 && isBlank(source, packet.start, 32))) return true;
     if (!before) return false;
-    if (!after) return before.time - (packets[0]?.time ?? 0) + usual < video.seconds - EARLY_END;
-    return usual > 0 && after.time - before.time > GAP * usual;
+    if (!after) return missing > EARLY_END;
+    return usual > 0 && (steps[last] ?? 0) > GAP * usual;
   });
 }
 

@@ -128,10 +128,9 @@ describe("different footage is kept apart", () => {
 });
 
 test("the videos preset quarantines, keeps the best copy under the most readable name, and sorts", async () => {
-  const large = await encode(original, "mp4", "-vf scale=854:480");
   const files = {
-    "9f2c4e7a1b8d3f60.mp4": large,
-    "Summer at the lake.avi": (await converted())["video.avi"],
+    "9f2c4e7a1b8d3f60.mp4": original,
+    "Summer at the lake.avi": encode(original, "avi", "-c:v mpeg4 -q:v 4 -s 160x90"),
     "Summer at the lake.srt": "1\n00:00:01,000 --> 00:00:02,000\nHello\n",
     "other.mp4": other,
     "half.mp4": other.subarray(0, other.length >> 1),
@@ -139,14 +138,14 @@ test("the videos preset quarantines, keeps the best copy under the most readable
   const sandbox = await sandboxWith(files);
   await sandbox.run("init", "--preset", "videos", "--source", "in", "--target", "out");
   const before = sandbox.snapshot({ folderTimes: false });
-  expect((await sandbox.run("apply", "--yes")).stdout).toContain("(854×480 over 320×180)");
+  expect((await sandbox.run("apply", "--yes")).stdout).toContain("(320×180 over 160×90)");
   expect(Object.keys(sandbox.readTree("out"))).toEqual([
-    "480p/Summer at the lake.mp4",
-    "480p/Summer at the lake.srt",
     "_Quarantine/half.mp4",
+    "low/Summer at the lake.mp4",
+    "low/Summer at the lake.srt",
     "low/other.mp4",
   ]);
-  expect(fs.readFileSync(sandbox.path("out/480p/Summer at the lake.mp4")).equals(large)).toBe(true);
+  expect(fs.readFileSync(sandbox.path("out/low/Summer at the lake.mp4")).equals(original)).toBe(true);
   expect(await sandbox.operations()).toEqual([]);
   await sandbox.run("undo", "--yes");
   expect(sandbox.snapshot({ folderTimes: false })).toEqual(before);

@@ -52,7 +52,7 @@ test.for([
   ["mov", "-c:v mpeg4 -q:v 2"],
   ["mkv", ""],
   ["avi", "-c:v mpeg4 -q:v 2"],
-  ["ts", "-c:v libx264 -preset ultrafast"],
+  ["ts", "-c:v libx264 -preset ultrafast -g 10"],
 ])("zeros inside a video in %s are a hole", async ([extension, flags]) => {
   const whole = await encode(FOOTAGE, extension, flags);
   expect([await ofVideo(whole), await ofVideo(withHole(whole, 0))]).toEqual([undefined, "damaged"]);

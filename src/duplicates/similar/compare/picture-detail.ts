@@ -50,7 +50,7 @@ function leadAtOneSize(a: Side, b: Side): Leads {
   if (a.distance < SAME && isLossless(a) === isLossless(b)) return {};
   const [leads, trails] = [proofFor(a, b), proofFor(b, a)];
   if (leads ?? trails) return leads ? { leads } : { trails };
-  const advantage = strengthAdvantage(a.offGrid.own, a.offGrid.other);
+  const advantage = strengthAdvantage(a.onGrid.own, a.onGrid.other);
   const isClear = a.distance >= DECODED && Math.abs(advantage) > LEAST_STRENGTH;
   return isClear ? leadBy("detail", advantage) : leadBySize(a.picture.bytes.length, b.picture.bytes.length);
 }
