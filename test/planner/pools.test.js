@@ -110,7 +110,8 @@ function fillOldDisk({ write, path }) {
     "old/scripts/__pycache__/tidy.pyc": "bytecode",
     ...Object.fromEntries([...under("papers", papers), ...under("Backup 2019/papers", papers)]),
     "old/Backup 2019/papers/deleted since.txt": "only in the backup",
-    "old/papers/latest.pdf": { link: "tax.pdf" },
+    "old/letters/may.txt": "Dear Ann",
+    "old/letters/latest.txt": { link: "may.txt" },
     "old/papers/second name.pdf": { sameAs: "old/papers/tax.pdf" },
     "old/shop.db": bytes(300),
     "old/shop.db-wal": "last order",
@@ -166,7 +167,7 @@ test("an old disk is emptied into two that are each too small, and undo restores
     expect(fs.statSync(sparse).blocks * 512).toBeLessThan(300 * KIB);
   expect(placed("Databases/old/shop.db-wal")).toBe(`${placed("Databases/old/shop.db")}-wal`);
   for (const name of [
-    "Documents/old/papers/latest.pdf",
+    "Folders/old/letters/latest.txt",
     "Media/old/papers/trip/beach.jpg",
     "Models/old/llm/small.gguf",
   ])

@@ -136,7 +136,6 @@ function* drawSteps(seed, world, events) {
   const dice = diceOf(`history ${seed}`);
   yield* Object.keys(SETTINGS).map((key) => drawSetting(dice, key));
   if (dice.chance(0.2)) yield ["set", "isInPlace", true];
-  const events = seed % 10 === 0 ? WITH_LOSSES : EVENTS;
   if (events === WITH_LOSSES && dice.chance(0.6)) yield ["set", "id", "abc"];
   yield* [...newFiles(dice), ...newFiles(dice)];
   for (let left = 15 + dice.below(20); left > 0; left--) {
@@ -163,7 +162,7 @@ async function play(stepsFor) {
   }
 }
 
-export const playSeed = (seed) => play((world) => drawSteps(seed, world, EVENTS));
+export const playSeed = (seed) => play((world) => drawSteps(seed, world, seed % 10 === 0 ? WITH_LOSSES : EVENTS));
 export const playSeedWithPhotos = (seed) => play((world) => drawSteps(seed, world, EVENTS_WITH_PHOTOS));
 const playSteps = (steps) => play(() => steps);
 
