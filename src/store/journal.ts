@@ -23,6 +23,7 @@ const OPEN = -1;
 const BATCHES_BETWEEN_REMAPS = 4;
 const RECORDS_PER_READ = 2000;
 const RECORDS_BETWEEN_REMAPS = 60 * RECORDS_PER_READ;
+const READS_BETWEEN_REMAPS = 20_000;
 
 interface Meta {
   format: number;
@@ -84,6 +85,7 @@ export class Journal {
   #tables: Tables;
   #meta: Meta;
   #commits = 0;
+  #reads = 0;
   /** For each run whose roots have moved since it was saved: where they are. */
   readonly #places = new Map<number, readonly Pick<PlanRoot, "path" | "mount">[]>();
   /** For each run whose roots have ever moved: where they were when it began. */
@@ -225,26 +227,37 @@ export class Journal {
   }
 
   record(id: number): CatalogRecord | undefined {
+    this.#reads++;
     const stored = this.#tables.catalog.get(id);
     return stored === undefined ? undefined : (decodeValue(id, stored) as CatalogRecord);
   }
 
-  /** Visits the whole catalog, oldest record first, or those with the given numbers. Other work goes on meanwhile. */
-  async eachRecord(visit: (id: number, record: CatalogRecord) => void, ids?: Float64Array): Promise<void> {
-    for (let start = 0; start < (ids?.length ?? this.#meta.nextRecord); start += RECORDS_PER_READ) {
+  /** Whether so many single records have been read that their pages should be released. */
+  get holdsManyPages(): boolean {
+    return this.#reads >= READS_BETWEEN_REMAPS;
+  }
+
+  releasePages(): Promise<void> {
+    return this.#remap();
+  }
+
+  /** Visits the whole catalog, oldest record first, until `isDone`. Other work goes on meanwhile. */
+  async eachRecord(visit: (id: number, record: CatalogRecord) => void, isDone = (): boolean => false): Promise<void> {
+    for (let start = 0; start < this.#meta.nextRecord && !isDone(); start += RECORDS_PER_READ) {
       if (start > 0) await (start % RECORDS_BETWEEN_REMAPS === 0 ? this.#remap() : setImmediate());
-      const [{ catalog }, end] = [this.#tables, start + RECORDS_PER_READ];
-      const entries = ids
-        ? Array.from(ids.subarray(start, end), (key) => ({ key, value: catalog.get(key) }))
-        : catalog.getRange({ start, end });
-      for (const { key, value } of entries) if (value) visit(Number(key), decodeUnchecked(value) as CatalogRecord);
+      for (const { key, value } of this.#tables.catalog.getRange({ start, end: start + RECORDS_PER_READ })) {
+        visit(Number(key), decodeUnchecked(value) as CatalogRecord);
+      }
     }
   }
 
-  hasRecordIn(roots: readonly string[]): boolean {
-    for (const { value } of this.#tables.catalog.getRange())
-      if (roots.includes((decodeUnchecked(value) as CatalogRecord).root)) return true;
-    return false;
+  async hasRecordIn(roots: readonly string[]): Promise<boolean> {
+    let isFound = false;
+    await this.eachRecord(
+      (_, { root }) => (isFound ||= roots.includes(root)),
+      () => isFound,
+    );
+    return isFound;
   }
 
   /** A number for a new record: `id`, which must be free, or the next. None is given again once a commit has followed. */
@@ -324,6 +337,7 @@ export class Journal {
   }
 
   async #remap(): Promise<void> {
+    this.#reads = 0;
     await this.#store.remap();
     this.#tables = openTables(this.#store);
   }

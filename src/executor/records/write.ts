@@ -1,5 +1,6 @@
 import { randomBytes } from "node:crypto";
 import type { CatalogRecord } from "../../model/catalog.js";
+import { sum } from "../../model/collections.js";
 import { describeError } from "../../model/errors.js";
 import { printable } from "../../model/paths.js";
 import type { PlanRoot, RecordKeys } from "../../model/plan.js";
@@ -8,6 +9,7 @@ import type { Journal } from "../../store/journal.js";
 import { numberOfFile, type RecordsFile, RecordsFolder } from "../../store/records/folder.js";
 import { type RecordLine, RECORDS_FORMAT, RecordsReader } from "../../store/records/lines.js";
 import type { Disk } from "../../volumes/disk.js";
+import { NumberSet } from "../run-state.js";
 import { idOfKey, takeRecords } from "./take.js";
 import { type MarkedTarget, TargetRecords } from "./target.js";
 
@@ -48,9 +50,6 @@ class RecordsWriter {
   readonly #journal: Journal;
   readonly #records: TargetRecords;
   readonly #order: RecordsOrder;
-  /** The records to write, and the keys of those that the target no longer has. */
-  readonly #ids = new Set<number>();
-  readonly #removed = new Set<string>();
 
   constructor(journal: Journal, records: TargetRecords, order: RecordsOrder) {
     this.#journal = journal;
@@ -67,9 +66,8 @@ class RecordsWriter {
     const hasLeftovers = listed.length > records.files.length;
     if (!mends && !mayLackAny && !hasLeftovers && !journal.ledger.hasUnwritten(roots)) return;
 
-    for (const [id, arrived] of journal.ledger.unwritten(roots)) this.#add(journal.ledger.keyOf(id, arrived), id);
     const isWhole = mends || mayLackAny || listed.length === 0;
-    const isEmpty = this.#ids.size === 0 && !journal.hasRecordIn(roots);
+    const isEmpty = await this.#hasNoRecords();
     if (isEmpty && losses.length === 0 && (!known.hasOtherWriters || listed.length === 0)) {
       await folder.remove(listed.map(({ name }) => name));
       this.#finish([], undefined);
@@ -82,21 +80,25 @@ class RecordsWriter {
       ? []
       : isWhole
         ? records.files
-        : filesToMerge(records.files, this.#ids.size + this.#removed.size);
-    for (const { name } of merged) {
-      const reader = new RecordsReader();
-      for (const { key } of folder.lines(name, reader)) this.#add(key, idOfKey(journal, key), isWhole);
-      if (!reader.flaw || isWhole) continue;
-      records.addDamage(name, reader.flaw);
-      return this.write(disk, number);
-    }
+        : filesToMerge(
+            records.files,
+            sum(journal.ledger.unwritten(roots), () => 1),
+          );
     const kept = records.files.filter((file) => !merged.includes(file));
     const replaces = listed.filter((file) => !kept.includes(file)).map(({ name }) => name);
     const after = [...new Set([...kept, ...(keepsAll ? damage : [])].map(({ name }) => name))];
     const series = (mends ? undefined : known.series) ?? randomBytes(4).toString("hex");
     const { config, profile } = order;
     const header = { format: RECORDS_FORMAT, config, profile, written: Date.now(), series, after, replaces } as const;
-    const name = await folder.add(number, header, (add) => this.#fill(add, isWhole));
+    const damaged = damage.length;
+    let name: string;
+    try {
+      name = await folder.add(number, header, (add) => this.#fill(add, merged, isWhole));
+    } catch (error) {
+      // A file that was to be merged is damaged, so all is written anew.
+      if (damage.length > damaged) return this.write(disk, number);
+      throw error;
+    }
     for (const loss of givesUp ? losses : []) folder.setAside(loss.name);
     await folder.removeFiles(replaces);
     // Other computers may count on the records of an earlier `id`, but on none that had no `id`.
@@ -106,21 +108,55 @@ class RecordsWriter {
     this.#finish([...stillKnown, folder.stat(name) ?? { name, size: -1, mtime: 0 }], series, keepsAll);
   }
 
-  #add(key: string, id: number | undefined, onlyIfRemoved = false): void {
+  /** The record that has this key, if it is in this target. */
+  #recordOf(key: string, id: number | undefined): CatalogRecord | undefined {
     const record = id === undefined ? undefined : this.#journal.record(id);
-    const isHere = id !== undefined && record && this.#records.roots.includes(record.root);
-    if (!isHere || this.#journal.ledger.keyOf(id, record.arrived) !== key) this.#removed.add(key);
-    else if (!onlyIfRemoved) this.#ids.add(id);
+    if (id === undefined || !record || !this.#records.roots.includes(record.root)) return undefined;
+    return this.#journal.ledger.keyOf(id, record.arrived) === key ? record : undefined;
   }
 
-  async #fill(add: (line: RecordLine) => void, isWhole: boolean): Promise<void> {
-    const journal = this.#journal;
+  async #hasNoRecords(): Promise<boolean> {
+    const [journal, { roots }] = [this.#journal, this.#records];
+    for (const [id, arrived] of journal.ledger.unwritten(roots)) {
+      if (this.#recordOf(journal.ledger.keyOf(id, arrived), id)) return false;
+      if (journal.holdsManyPages) await journal.releasePages();
+    }
+    return !(await journal.hasRecordIn(roots));
+  }
+
+  /** Gives the lines as a stream, as a run can have millions. Of the merged files, only the keys are used. */
+  async #fill(add: (line: RecordLine) => void, merged: readonly RecordsFile[], isWhole: boolean): Promise<void> {
+    const [journal, records] = [this.#journal, this.#records];
+    const { ledger } = journal;
+    const [written, removed] = [new NumberSet(), new Set<string>()];
     const addRecord = (id: number, { root, ...record }: CatalogRecord): void => {
-      if (this.#records.roots.includes(root)) add({ key: journal.ledger.keyOf(id, record.arrived), record });
+      if (written.has(id) || !records.roots.includes(root)) return;
+      written.set(id, true);
+      add({ key: ledger.keyOf(id, record.arrived), record });
     };
     if (isWhole) await journal.eachRecord(addRecord);
-    else await journal.eachRecord(addRecord, Float64Array.from(this.#ids).sort());
-    for (const key of this.#removed) add({ key });
+    for (const [id, arrived] of isWhole && records.listed.length === 0 ? [] : ledger.unwritten(records.roots)) {
+      const key = ledger.keyOf(id, arrived);
+      const record = this.#recordOf(key, id);
+      if (record) addRecord(id, record);
+      else add({ key });
+      if (journal.holdsManyPages) await journal.releasePages();
+    }
+    for (const { name } of merged) {
+      const reader = new RecordsReader();
+      for (const { key, record } of records.folder.lines(name, reader)) {
+        const id = ledger.otherIdOf(key) ?? Number.parseInt(key);
+        if (record ? isWhole || written.has(id) : removed.has(key)) continue;
+        const now = this.#recordOf(key, idOfKey(journal, key));
+        if (now) addRecord(id, now);
+        else if (!record) add({ key });
+        if (!record) removed.add(key);
+        if (journal.holdsManyPages) await journal.releasePages();
+      }
+      if (!reader.flaw || isWhole) continue;
+      records.addDamage(name, reader.flaw);
+      throw new Error(reader.flaw.why);
+    }
   }
 
   #finish(files: RecordsFile[], series: string | undefined, hasLosses = false): void {
