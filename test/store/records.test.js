@@ -165,7 +165,7 @@ test("undoing all runs leaves nothing behind", async () => {
   a.configure("new/{{name}}");
   await a.apply();
   await a.undo();
-  expect(pathsIn(lib)).toEqual(["one.txt", "two.txt"]);
+  expect(pathsIn(lib).sort()).toEqual(["one.txt", "two.txt"]);
   await a.undo();
   expect(fs.existsSync(lib)).toBe(false);
 });
@@ -283,7 +283,7 @@ test("records that were deleted come back with the next apply", async () => {
   await a.apply();
   fs.rmSync(join(lib, ".refinery-records"), { recursive: true });
   await a.apply();
-  expect(pathsIn(lib)).toEqual(["one.txt", "two.txt"]);
+  expect(pathsIn(lib).sort()).toEqual(["one.txt", "two.txt"]);
 });
 
 test.for([
