@@ -43,7 +43,7 @@ async function planAndApply({ flags, terminal, session, loadSettings }: Invocati
   });
   const hasChanges = plan.summary.totals.operations > 0;
   if (resumed && !hasChanges) return resumed;
-  const lines = planLines(plan.summary, plan.header, showsAll, session.progress);
+  const lines = planLines(plan.summary, plan.shown, showsAll, session.progress);
   if (!flags.json) await terminal.print(lines);
   else if (!isApproved) process.stderr.write(`${[...lines].join("\n")}\n`);
   if (hasChanges && !isApproved) await terminal.confirm("Apply this plan?");

@@ -1,4 +1,10 @@
-import { type DuplicateGroup, type DuplicateReport, findDuplicatesIn, findDuplicatesOf } from "../engine/dupes.js";
+import {
+  type DuplicateGroup,
+  type DuplicateReport,
+  type FileDetails,
+  findDuplicatesIn,
+  findDuplicatesOf,
+} from "../engine/dupes.js";
 import { counted, formatCount, formatSize } from "../model/quantities.js";
 import { absentLines, overlapLines, versionLines } from "../terminal/overlap-view.js";
 import { shortPath, style } from "../terminal/style.js";
@@ -49,14 +55,15 @@ export async function run({
   threshold?: number;
 }>): Promise<number> {
   const { cache: useCache, folders, chunks, similar, threshold } = flags;
-  const options = { useCache, folders, chunks, similar, threshold };
+  const details: FileDetails | undefined = flags.format === "md" ? new Map() : undefined;
+  const options = { useCache, folders, chunks, similar, threshold, details };
   const report =
     args.length > 0
       ? await findDuplicatesIn(args, session, options)
       : await findDuplicatesOf(await loadSettings(), session, options);
   if (flags.json || flags.format === "json") await terminal.printJson(report);
   else if (flags.format)
-    await terminal.write((await import("../report/dupes.js")).duplicatePieces(report, flags.format));
+    await terminal.write((await import("../report/dupes.js")).duplicatePieces(report, flags.format, details));
   else await terminal.print(reportLines(report, flags.verbose === true));
   return 0;
 }

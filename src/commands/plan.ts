@@ -27,7 +27,7 @@ export async function run({
 
   if (flags.json) await terminal.write(encodePlan(plan));
   else {
-    await terminal.print(planLines(plan.summary, plan.header, showsAll, session.progress));
+    await terminal.print(planLines(plan.summary, plan.shown, showsAll, session.progress));
     if (out !== undefined && hasChanges)
       await terminal.print(["", `Saved. To do exactly this: ${style.bold(`refinery apply ${shortPath(out)}`)}`]);
   }

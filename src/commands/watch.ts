@@ -72,7 +72,7 @@ class Rounds {
       await terminal.print([
         "",
         style.dim(new Date().toLocaleString("sv")),
-        ...planLines(plan.summary, plan.header, showsAll, session.progress),
+        ...planLines(plan.summary, plan.shown, showsAll, session.progress),
       ]);
     await terminal.settle();
     if (flags.yes && !hasChanges) await applyMade(plan, session);

@@ -23,7 +23,9 @@ const OCR = section("Reads pictures and scanned PDFs with tesseract. `true` take
 const SPEECH = {
   ...endpoint("10 min"),
   model: text("The model's name. Default: `whisper-1`."),
-  language: text("The language that is spoken, such as `en`. Default: the server decides."),
+  language: text(
+    "The language that is spoken, such as `en`. Default: `auto` for whisper.cpp's `/inference`, and else none.",
+  ),
   maxDuration: amount("A longer recording has no text. Default: 2 h."),
 } as const;
 

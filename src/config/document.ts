@@ -1,5 +1,16 @@
 import { readFileSync, statSync } from "node:fs";
-import { type Document, isAlias, isMap, isNode, isScalar, isSeq, LineCounter, parseDocument, visit } from "yaml";
+import {
+  type Document,
+  isAlias,
+  isMap,
+  isNode,
+  isScalar,
+  isSeq,
+  LineCounter,
+  parseDocument,
+  visit,
+  type YAMLSeq,
+} from "yaml";
 import { describeError, UserError } from "../model/errors.js";
 import { printable } from "../model/paths.js";
 import { decodeText } from "../model/text.js";
@@ -102,7 +113,10 @@ export class ConfigDocument {
       const data: unknown = document.toJS({ maxAliasCount: LIMITS.aliases });
       if (!isModest(data)) throw new RangeError();
       // A copy, so that each use of an anchor is checked and mended apart.
-      return JSON.parse(JSON.stringify(data ?? null));
+      return JSON.parse(JSON.stringify(data ?? null), (_key, value: unknown) =>
+        // YAML has no way to join lists but to put one into another, as in [*pictures, pdf].
+        Array.isArray(value) ? value.flat() : value,
+      );
     } catch (error) {
       const isLimit = error instanceof RangeError || error instanceof ReferenceError;
       this.#mistakeAt(0, isLimit ? tooLarge : `${describeError(error)}.`);
@@ -131,6 +145,14 @@ export class ConfigDocument {
     return faults;
   }
 
+  /** The members of a list as `data` has them, with those of the lists in it. */
+  #membersOf({ items }: YAMLSeq): unknown[] {
+    return items.flatMap((item) => {
+      const meant = isAlias(item) && this.#document ? item.resolve(this.#document) : item;
+      return isSeq(meant) ? this.#membersOf(meant) : [item];
+    });
+  }
+
   /** The offset of the value at a path, or of the nearest one above it that the file spells out. */
   #offsetOf(at: KeyPath, onKey: boolean): number {
     const document = this.#document;
@@ -141,7 +163,7 @@ export class ConfigDocument {
       const pair = isMap(node)
         ? node.items.find(({ key }) => isScalar(key) && String(key.value) === String(step))
         : undefined;
-      const child: unknown = isSeq(node) ? node.items[Number(step)] : pair?.value;
+      const child: unknown = isSeq(node) ? this.#membersOf(node)[Number(step)] : pair?.value;
       const marked = (onKey && index === at.length - 1) || !isNode(child) ? (pair?.key ?? child) : child;
       if (!isNode(marked)) break;
       offset = marked.range?.[0] ?? offset;

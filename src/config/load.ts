@@ -55,15 +55,18 @@ function readSeconds(found: Found<string | number> | undefined, least: number, m
   return seconds;
 }
 
-const LONGEST_SUFFIX = 40;
+const LONGEST_SUFFIX = 48;
+const SUFFIX = /^([^/{}\0]*)\{\{?\s*(?:n|(pad)\s+n(?:\s+([1-9]))?)\s*\}\}?([^/{}\0]*)$/;
 
-function readSuffix(found: Found<string> | undefined): string {
-  if (!found) return "_{{n}}";
-  const suffix = found.value.replace(/\{\{?\s*n\s*\}\}?/, "{{n}}");
-  if (!/^[^/{}\0]*\{\{n\}\}[^/{}\0]*$/.test(suffix) || suffix.length > LONGEST_SUFFIX) {
-    found.spot.mistake('A suffix is short, and holds {{n}} once and no slash, such as "_{{n}}" or " ({{n}})".');
+function readSuffix(found: Found<string> | undefined): Settings["conflicts"]["suffix"] {
+  if (!found) return (number) => `_${number}`;
+  const [whole, before = "", pad, width = pad ? "2" : "1", after = ""] = SUFFIX.exec(found.value) ?? [];
+  if (whole === undefined || whole.length > LONGEST_SUFFIX) {
+    found.spot.mistake(
+      'A suffix is short, and holds {{n}} once and no slash, such as "_{{n}}", " ({{n}})" or "-{{pad n 3}}".',
+    );
   }
-  return suffix;
+  return (number) => before + String(number).padStart(Number(width), "0") + after;
 }
 
 function readKeep(layers: Layers, compiler: RuleCompiler, sources: Source[]): KeepCriterion[] {

@@ -154,7 +154,9 @@ const SETTINGS = {
   ),
   ...SHARED,
   conflicts: choice(CONFLICT_MODES, "Settles different files bound for one path. Default: `rename`."),
-  conflictSuffix: text("What `rename` adds to a stem; `{{n}}` counts from 2. Default: `_{{n}}`."),
+  conflictSuffix: text(
+    "What `rename` adds to a stem; `{{n}}` counts from 2, and `{{pad n 3}}` from 002. Default: `_{{n}}`.",
+  ),
   conflictLayout: text("Where `conflicts: redirect` puts a file. Default: `Conflicts/{{path}}`."),
   dates: list(
     choice(DATE_SOURCES, "A source of dates."),

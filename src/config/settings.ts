@@ -36,7 +36,7 @@ export interface Settings {
     layout: Layout;
     target?: Target;
   };
-  conflicts: { mode: ConflictMode; suffix: string; layout: Layout };
+  conflicts: { mode: ConflictMode; suffix: (number: number) => string; layout: Layout };
   dates: readonly DateSource[];
   facts: readonly FactEntry[];
   zoneFrom: readonly ZoneSource[];

@@ -62,7 +62,9 @@ export class Transcriber {
   readonly #progress: Progress;
 
   private constructor(settings: SpeechSettings, ffmpegTimeout: number, progress: Progress) {
-    this.settings = settings;
+    // whisper.cpp assumes English unless it is told to listen, and OpenAI's API refuses that word.
+    const usual = /\/inference\/*$/.test(new URL(settings.url).pathname) ? "auto" : undefined;
+    this.settings = { ...settings, language: settings.language ?? usual };
     this.#client = new EndpointClient("speech", settings, ROUTE, progress);
     this.#ffmpegTimeout = ffmpegTimeout;
     this.#progress = progress;

@@ -47,8 +47,13 @@ export interface DuplicateReport {
   summary: { files: number; groups: number; duplicates: number; wastedBytes: number };
 }
 
+/** What is known of the files in the groups, by their paths. */
+export type FileDetails = Map<string, { sha256: string | undefined; modified: string }>;
+
 export interface DupesOptions {
   useCache: boolean;
+  /** It is filled if it is given. */
+  details?: FileDetails | undefined;
   folders?: boolean | undefined;
   chunks?: boolean | undefined;
   similar?: boolean | undefined;
@@ -131,12 +136,27 @@ async function findIdentical(copies: FoundCopies, options: DupesOptions): Promis
   return { groups: groups.concat(loose), overlaps, contents };
 }
 
+async function noteDetails(
+  groups: DuplicateGroup[],
+  { files, book }: FoundCopies,
+  details: FileDetails,
+): Promise<void> {
+  const paths = new Set(groups.flatMap((group) => group.files));
+  const items = files.filter((item) => paths.has(pathOf(item)));
+  await book.reader.read(items, "sha256");
+  for (const item of items) {
+    const modified = book.clock.wallTime(Math.floor(item.mtime / 1000)).replace("T", " ");
+    details.set(pathOf(item), { sha256: book.reader.known(item, "sha256"), modified });
+  }
+}
+
 async function reportCopies(copies: FoundCopies, options: DupesOptions): Promise<DuplicateReport> {
   const { contents, ...found } = await findIdentical(copies, options);
   if (options.similar) {
     const { withSimilarGroups } = await import("./similar-dupes.js");
     found.groups = withSimilarGroups(found.groups, await copies.similar(contents), contents, copies);
   }
+  if (options.details) await noteDetails(found.groups, copies, options.details);
   const report = { ...found, ...reportOn(found.groups, copies.files.length) };
   return options.chunks ? { ...report, versions: await versionsOf(copies, contents, report.groups) } : report;
 }

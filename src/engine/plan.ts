@@ -5,7 +5,7 @@ import type { Decisions } from "../decide/decisions.js";
 import { type Answers, Questions } from "../decide/questions.js";
 import { SpaceNeeds } from "../executor/space.js";
 import type { Reader } from "../facts/reader.js";
-import type { Amendment } from "../model/drift.js";
+import { type Amendment, withFewExamples } from "../model/drift.js";
 import type { Use } from "../model/in-use.js";
 import type { Item } from "../model/item-table.js";
 import { pathOf, type Root } from "../model/item.js";
@@ -38,6 +38,11 @@ export interface MadePlan extends Plan {
   uses: Use[];
   /** For the catalog, if it is applied at once. They are no drift, so a saved plan does not have them. */
   passedOver?: Amendment[];
+}
+
+interface NewPlan extends MadePlan {
+  /** Its header as it is shown: with `keptOfEach: Infinity`, that names each file which it counts. */
+  shown: PlanHeader;
 }
 
 export function planRoot({ path, source, isTarget, isArchive, mark, volume }: Root): PlanRoot {
@@ -133,13 +138,20 @@ export async function planSurvey(
   return { header: { ...headerOf(decisions, lastRun, left), disks }, operations, decisions, leftItems };
 }
 
+function allLeft({ leftItems }: DecidedPlan): LeftAlone {
+  const filled = [...leftItems].filter(([, items]) => items.length > 0);
+  return Object.fromEntries(
+    filled.map(([reason, items]) => [reason, { files: items.length, examples: items.map(pathOf) }]),
+  );
+}
+
 /** Works out what a config would change. It changes no user file, and fails if the targets have too little room. */
-export async function createPlan(settings: Settings, session: Session, options: PlanOptions = {}): Promise<MadePlan> {
+export async function createPlan(settings: Settings, session: Session, options: PlanOptions = {}): Promise<NewPlan> {
   const plan = await withSurvey(settings, session, { useCache: true }, async (survey) => {
     // Against records that are out of date, the runs of another computer would pass for changes by hand.
     const drift = survey.inDoubt.length > 0 ? undefined : await findDrift(survey);
     const made = await planSurvey(survey, { reimport: options.reimport === true, copies: "needed" }, session.ask);
-    return { ...made, header: { ...made.header, drift } };
+    return { ...made, drift, header: { ...made.header, drift: drift && withFewExamples(drift) } };
   });
   const summary = new Summary(options.keptOfEach ?? 0);
   const space = new SpaceNeeds(plan.header, volumesOf(session));
@@ -152,6 +164,7 @@ export async function createPlan(settings: Settings, session: Session, options: 
   const uses = plan.leftItems.get("inUse")?.flatMap((item) => plan.decisions.inUse.uses.get(item) ?? []) ?? [];
   return {
     header: plan.header,
+    shown: options.keptOfEach === Infinity ? { ...plan.header, left: allLeft(plan), drift: plan.drift } : plan.header,
     operations: plan.operations,
     summary,
     uses,

@@ -28,6 +28,8 @@ export interface Stats extends Amount {
   cache: { bytes: number };
 }
 
+const filesOf = (item: Item): number => item.details?.unit?.files ?? 1;
+
 async function breakDown({ book, decisions }: Inspection, items: readonly Item[]): Promise<Stats["by"]> {
   const { relations, verdicts } = decisions;
   const by = { kind: new Tally(), extension: new Tally(), year: new Tally(), source: new Tally(), rule: new Tally() };
@@ -43,7 +45,7 @@ async function breakDown({ book, decisions }: Inspection, items: readonly Item[]
         rule: verdicts.ruleOf(relations.mainOf(item))?.name,
       };
     },
-    (item, names) => BREAKDOWNS.forEach((key) => by[key].add(String(names[key] ?? NONE), item.size)),
+    (item, names) => BREAKDOWNS.forEach((key) => by[key].add(String(names[key] ?? NONE), item.size, filesOf(item))),
   );
   const { kind, extension, year, source, rule } = by;
   return {
@@ -61,8 +63,8 @@ function largestFolders({ inventory, decisions }: Inspection): Stats["largestFol
     const counted = items.filter((item) => isCounted(item, decisions));
     const bytes = sum(counted, ({ size }) => size);
     for (let dir = folder.dir; dir !== "" && counted.length > 0; dir = parentOf(dir))
-      tally.add(joinPath(folder.root.path, dir), bytes, counted.length);
-    for (const unit of counted) if (unit.type === "folder") tally.add(pathOf(unit), unit.size);
+      tally.add(joinPath(folder.root.path, dir), bytes, sum(counted, filesOf));
+    for (const unit of counted) if (unit.type === "folder") tally.add(pathOf(unit), unit.size, filesOf(unit));
   }
   const all = tally.largestFirst("bytes");
   // A folder that holds nothing but one other would say the same twice.
@@ -99,7 +101,7 @@ export async function gatherStats(settings: Settings, session: Session): Promise
     const files = items.filter(({ type }) => type === "file");
     files.sort((a, b) => b.size - a.size);
     return {
-      files: items.length,
+      files: sum(items, filesOf),
       bytes: sum(items, ({ size }) => size),
       by: await breakDown(inspection, items),
       largestFiles: files.slice(0, LARGEST).map((item) => ({ path: pathOf(item), bytes: item.size })),

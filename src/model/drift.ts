@@ -18,7 +18,7 @@ export interface Amendment {
   passedOver?: string[];
 }
 
-/** What was done by hand since the last apply, with the first few files by name. It takes no operation. */
+/** What was done by hand since the last apply, with its files by name. It takes no operation. */
 export interface Drift extends Partial<Record<DriftKind, { files: number; examples: DriftExample[] }>> {
   /** What an apply notes in the catalog. */
   amendments: Amendment[];
@@ -36,7 +36,17 @@ const MOST_EXAMPLES = 10;
 
 export function noteDrift(drift: Drift, kind: DriftKind, example: DriftExample): void {
   const tally = (drift[kind] ??= { files: 0, examples: [] });
-  if (tally.files++ < MOST_EXAMPLES) tally.examples.push(example);
+  tally.files = tally.examples.push(example);
+}
+
+/** As a plan file holds it. */
+export function withFewExamples(drift: Drift): Drift {
+  const cut = { ...drift };
+  for (const kind of DRIFT_KINDS) {
+    const tally = drift[kind];
+    if (tally) cut[kind] = { ...tally, examples: tally.examples.slice(0, MOST_EXAMPLES) };
+  }
+  return cut;
 }
 
 const isHex =

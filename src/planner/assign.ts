@@ -41,7 +41,7 @@ export class Assigner {
     this.#draft = draft;
     this.#isNeeded = isNeeded;
     this.#alreadyThere = new AlreadyThere(draft);
-    const suffix = (number: number): string => draft.settings.conflicts.suffix.replace("{{n}}", String(number));
+    const { suffix } = draft.settings.conflicts;
     this.#tree = new PlannedTree(draft.inventory, (item) => this.#isLeaving(item), suffix);
     this.#namer = new SetNamer(this.#tree, draft.decisions.relations, suffix);
     this.#keepPlaces();

@@ -1,15 +1,29 @@
-import type { DuplicateReport } from "../engine/dupes.js";
+import type { DuplicateGroup, DuplicateReport, FileDetails } from "../engine/dupes.js";
 import { counted, formatSize } from "../model/quantities.js";
 import { type Cell, csvPieces } from "./csv.js";
 import { code } from "./markdown-text.js";
 
-function* markdown({ groups, overlaps = [], versions = [], summary }: DuplicateReport): Generator<string> {
+function* groupLines({ kind, files, keeper }: DuplicateGroup, details: FileDetails | undefined): Generator<string> {
+  const shared = kind === "exact" ? details?.get(keeper)?.sha256 : undefined;
+  if (shared !== undefined) yield `SHA-256 ${code(shared)}\n\n`;
+  for (const path of files) {
+    const { modified, sha256 } = details?.get(path) ?? {};
+    const date = modified === undefined ? "" : `, modified ${modified}`;
+    const digest = sha256 === undefined || sha256 === shared ? "" : `, SHA-256 ${code(sha256)}`;
+    yield `- ${code(path)}${path === keeper ? " **(keep)**" : ""}${date}${digest}\n`;
+  }
+}
+
+function* markdown(
+  { groups, overlaps = [], versions = [], summary }: DuplicateReport,
+  details: FileDetails | undefined,
+): Generator<string> {
   const { duplicates, files, wastedBytes } = summary;
   yield `# Duplicates\n\n**${counted(duplicates, "duplicate")}** in ${counted(groups.length, "group")} `;
   yield `among ${counted(files, "file")}: **${formatSize(wastedBytes)}** wasted.\n`;
   for (const [index, group] of groups.entries()) {
     const what = `${counted(group.files.length, "copy", "copies")} of ${formatSize(group.size)}`;
-    const lines = group.files.map((path) => `- ${code(path)}${path === group.keeper ? " **(keep)**" : ""}\n`);
+    const lines = [...groupLines(group, details)];
     yield `\n## ${index + 1}. ${what} (${group.kind}, ${formatSize(group.wastedBytes)} wasted)\n\n${lines.join("")}`;
   }
   if (overlaps.length > 0) yield "\n## Folders wholly or mostly in another\n\n";
@@ -37,7 +51,11 @@ function* csvRows({ groups, overlaps = [], versions = [] }: DuplicateReport): Ge
     for (const path of files) yield [groups.length + index + 1, kind, undefined, path, undefined, 0];
 }
 
-export function duplicatePieces(report: DuplicateReport, format: "md" | "csv"): Iterable<string> {
-  if (format === "md") return markdown(report);
+export function duplicatePieces(
+  report: DuplicateReport,
+  format: "md" | "csv",
+  details?: FileDetails,
+): Iterable<string> {
+  if (format === "md") return markdown(report, details);
   return csvPieces(["group", "kind", "keeper", "path", "keeperSize", "wastedBytes"], csvRows(report));
 }

@@ -166,13 +166,19 @@ export class LayoutRewriter {
       values[1] = literal(writtenAs(params[1]), loc);
     } else if (name === "pad" && params[1] && params[1].type !== "NumberLiteral") {
       this.#mistake(`"pad" is used like ${helper.usage}.`);
+    } else if (name === "truncate" && !/^[1-9]\d*$/.test(writtenAs(params[1]))) {
+      this.#mistake(`"truncate" is used like ${helper.usage}.`);
+    } else if (name === "replace" || name === "eq") {
+      // What is only looked for never reaches a path, so it keeps its slashes.
+      for (const at of name === "eq" ? [0, 1] : [1])
+        if (params[at]?.type === "StringLiteral") values[at] = literal(writtenAs(params[at]), loc);
     }
     return call(name, values, loc);
   }
 
   #checkDate([date, format]: Expression[], usage: string): void {
     if (!isDate(date) || format?.type !== "StringLiteral") {
-      this.#mistake(`"date" takes a date fact and a format, as in ${usage}.`);
+      this.#mistake(`"date" takes a date or a text, and a format, as in ${usage}.`);
       return;
     }
     for (const token of unknownDateTokens(writtenAs(format))) {
@@ -181,11 +187,11 @@ export class LayoutRewriter {
   }
 }
 
-/** A date fact, or a `default` among date facts. An unknown fact passes, as it is reported anyway. */
+/** A date or a text, or a `default` among those. An unknown fact passes, as it is reported anyway. */
 function isDate(expression: Expression | undefined): boolean {
   if (expression?.type === "PathExpression")
-    return (FACT_REFERENCES.get(writtenAs(expression))?.type ?? "date") === "date";
-  if (expression?.type !== "SubExpression") return false;
+    return ["date", "text"].includes(FACT_REFERENCES.get(writtenAs(expression))?.type ?? "text");
+  if (expression?.type !== "SubExpression") return expression?.type === "StringLiteral";
   const { path, params } = expression as hbs.AST.SubExpression;
-  return writtenAs(path) === "default" && params.every(isDate);
+  return writtenAs(path) !== "default" || params.every(isDate);
 }

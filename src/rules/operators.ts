@@ -75,6 +75,10 @@ export const OPERATORS: Record<string, Operator> = {
     about: "Matches a regular expression, whose named groups become `{{match.NAME}}`.",
     types: TEXTS,
     compile(operand, { fact }, captures) {
+      if (/(?<!\\)\(\?P[<=]/.test(String(operand)))
+        throw new BadOperand(
+          "That is how Python names a group. Write (?<name>…) for (?P<name>…), and \\k<name> for (?P=name).",
+        );
       const pattern = compileOrRefuse(
         "regular expression",
         () => new Pattern(String(operand), fact === "text" ? "dm" : ""),

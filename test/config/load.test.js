@@ -156,3 +156,37 @@ test("the config is found from a folder below it, and loading it never runs code
   expect((await inside.attempt("validate")).stderr).toContain('Unknown key "$import"');
   expect(fs.readdirSync(sandbox.root, { recursive: true }).filter((path) => path.endsWith("ran"))).toEqual([]);
 });
+
+test("a list inside a list, as an anchor gives it, counts as its members", async () => {
+  const config = (more) => `
+    version: 1
+    x-pictures: &pictures [jpg, png]
+    x-rules: &rules [{ when: { ext: txt }, action: ignore }]
+    sources: [in]
+    target: out
+    rules:
+      - *rules
+      - { when: { ext: [*pictures, ${more}] }, layout: "{{name}}" }
+  `;
+  const tree = { "in/a.png": "a", "in/b.pdf": "b", "in/c.txt": "c" };
+  expect(await createLibrarySandbox({ tree, config: config("pdf, txt") }).plan()).toEqual([
+    "copy in/a.png out/a.png",
+    "copy in/b.pdf out/b.pdf",
+  ]);
+  expect(mistakesIn(config("tar.gz"))).toContain("refinery.config.yaml:8:32: ext is only");
+});
+
+test("a group that is named as in Python gets a hint", () => {
+  const rules = [{ when: { name: { matches: "(?P<year>\\d+)" } }, action: "ignore" }];
+  expect(mistakesIn({ sources: ["in"], rules })).toContain("Write (?<name>…) for (?P<name>…)");
+});
+
+test.each([
+  ["-{{pad n 3}}", "a-002.txt"],
+  [" ({{ pad n }})", "a (02).txt"],
+  ["~{n}", "a~2.txt"],
+])("the conflictSuffix %j gives %s", async (conflictSuffix, name) => {
+  const config = { sources: ["in"], target: "out", conflictSuffix, rules: [{ layout: "a.txt" }] };
+  const sandbox = createLibrarySandbox({ tree: { "in/1": "1", "in/2": "2" }, config });
+  expect(await sandbox.plan()).toEqual(["copy in/1 out/a.txt", `copy in/2 out/${name}`]);
+});

@@ -111,6 +111,18 @@ test("speech is sent as a form with a WAV file, tried again, and transcribed onc
   expect(await form.get("file").text()).toMatch(/^RIFF[^]{1,4}WAVE/);
 });
 
+test.for([
+  ["/inference", "auto"],
+  ["/v1", null],
+])("with no language in the config, %s is sent the language %s", async ([path, language], context) => {
+  needProgram(context, "ffmpeg");
+  const server = await modelServer(() => ({ json: { text: "Hallo" } }));
+  const content = { speech: { url: new URL(path, server.url).href } };
+  await documents({ "memo.mp3": song("memo.mp3") }, { rules: [{ layout: "{{topics}}" }], content }).places();
+  const [{ headers, body }] = server.requests;
+  expect((await new Response(body, { headers }).formData()).get("language")).toBe(language);
+});
+
 test("with no server, topics and summary come from the text itself", async () => {
   const text = "The glacier moved. This glacier carries boulders down the valley, as each glacier does. It was a day.";
   const sandbox = documents(

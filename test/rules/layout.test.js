@@ -39,6 +39,14 @@ test.each([
   ["{{upper stem}} {{slug stem}} {{pad size 3}}", "TOM & JERRY tom-jerry 007"],
   ["{{#if camera.model}}{{camera.model}}/{{/if}}{{stem}}", "Tom & Jerry"],
   ["Photos/{{> dated}}", "Photos/2019/Tom & Jerry.JPG"],
+  ['{{replace stem " & " "$&"}}', "Tom$&Jerry"],
+  ['{{replace dir "/" " - "}}/{{replace stem "&" "/"}}', "a - b/Tom _ Jerry"],
+  ["{{truncate stem 4}}|{{truncate stem 40}}", "Tom|Tom & Jerry"],
+  ['{{truncate "👨‍👩‍👧 e\u0301e" 3}}', "👨‍👩‍👧 e\u0301"],
+  ['{{#if (eq dir "A/b")}}in{{else}}out{{/if}}', "in"],
+  ["{{#if (eq modified.month 1)}}in{{else}}out{{/if}}", "in"],
+  ["{{#if (eq camera.make camera.model)}}in{{else}}out{{/if}}", "out"],
+  ['{{replace camera.model "a" "b"}}', undefined],
   ["{{camera.model}}/{{name}}", undefined],
   ["{{lower camera.model}}/{{name}}", undefined],
 ])("%s gives %s", (layout, expected) => {
@@ -53,6 +61,27 @@ test.each([
   ["", undefined],
 ])("the value %j stays inside one name", (artist, expected) => {
   expect(render("{{audio.artist}}/x", { "audio.artist": artist })).toBe(expected);
+});
+
+test.each([
+  ["March 14, 2023", "2023-03-14"],
+  ["14.03.2023", "2023-03-14"],
+  ["03.04.2023", "2023-04-03"],
+  ["3/14/23", "2023-03-14"],
+  ["le 1er août 2021", "2021-08-01"],
+  ["3 de marzo de 2020", "2020-03-03"],
+  ["Scan_14_März_2023", "2023-03-14"],
+  ["IMG_20230314_101500", "2023-03-14"],
+  ["03/04/2023", undefined],
+  ["30 February 2023", undefined],
+  ["March 2023", undefined],
+  ["no date at all", undefined],
+])("the text %j as a date is %s", (text, expected) => {
+  expect(render('{{date description "YYYY-MM-DD"}}', { description: text })).toBe(expected);
+});
+
+test("text that spells only a month gives a year and a month", () => {
+  expect(render('{{date description "YYYY/MM"}}', { description: "März 2023" })).toBe("2023/03");
 });
 
 test("an empty dir leaves no empty folder name", () => {
