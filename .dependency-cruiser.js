@@ -41,7 +41,7 @@ export default {
       name: "pure-folders-touch-no-disk",
       severity: "error",
       from: { path: "^src/(model|rules|planner)/" },
-      to: { path: "^(node:)?(fs|child_process|net|worker_threads)" },
+      to: { path: "^(node:)?(fs|child_process|net|worker_threads)|^src/volumes/local/fs" },
     },
     {
       name: "no-cycles",

@@ -19,6 +19,16 @@ export default defineConfig(
         { ignoreArrowShorthand: true, ignoreVoidReturningFunctions: true },
       ],
       "@typescript-eslint/switch-exhaustiveness-check": ["error", { considerDefaultExhaustiveForUnions: true }],
+      "no-restricted-imports": [
+        "error",
+        ...["node:fs", "node:fs/promises"].map((name) => ({ name, message: "Use volumes/local/fs.js." })),
+        {
+          name: "node:path",
+          allowImportNames: ["posix", "win32", "delimiter"],
+          message: "Use node:path/posix, or for a path that was typed, resolvePath of model/system-paths.js.",
+        },
+      ],
     },
   },
+  { files: ["src/volumes/local/fs.ts"], rules: { "no-restricted-imports": "off" } },
 );

@@ -8,7 +8,9 @@ const compiler = join(root, "node_modules/typescript/bin/tsc");
 const run = (program, ...args) => execFileSync(program, args, { cwd: root, stdio: ["ignore", 2, 2] });
 
 if (process.argv.includes("--prepare") && !existsSync(compiler)) {
-  run("npm", "ci", "--global=false", "--include=dev", "--ignore-scripts", "--no-audit", "--no-fund");
+  // On Windows npm is a batch file, which only a shell can start. It says where its script is.
+  const npm = process.env.npm_execpath?.endsWith("npm-cli.js") ? [process.execPath, process.env.npm_execpath] : ["npm"];
+  run(...npm, "ci", "--global=false", "--include=dev", "--ignore-scripts", "--no-audit", "--no-fund");
 }
 // Types are checked by `npm run check`, which leaves this quick.
 run(process.execPath, compiler, "--noCheck");

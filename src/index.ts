@@ -1,4 +1,3 @@
-import { resolve } from "node:path";
 import { warnOfChangedConfig } from "./config/changes.js";
 import { loadSettings } from "./config/load.js";
 import type { Settings } from "./config/settings.js";
@@ -11,6 +10,7 @@ import { undo as undoRun } from "./engine/undo.js";
 import type { Run } from "./model/journal.js";
 import { type Notice, type Observer, Progress } from "./model/progress.js";
 import type { Totals } from "./model/summary.js";
+import { dataForSystem, resolvePath } from "./model/system-paths.js";
 import { destinationOf, sourceOf } from "./operations/effects.js";
 import { checkPlanDestination, readPlanFile, writePlanFile } from "./store/plan-file.js";
 import { SpareVolumes } from "./volumes/spare-volumes.js";
@@ -79,11 +79,12 @@ async function inSession<Value>(
   work: (session: Session) => Promise<Value>,
 ): Promise<Value> {
   options.signal?.throwIfAborted();
-  const { workers, lockTimeout } = options;
+  const { workers, lockTimeout, signal, onEvent } = options;
+  const observer: Observer = { signal, onEvent: onEvent && ((event) => onEvent(dataForSystem(event))) };
   const spare = typeof subject === "string" ? undefined : sparesByHandle.get(subject);
   const volumes = spare?.take() ?? new Volumes();
   try {
-    return await work({ progress: new Progress(options), workers, lockTimeout, volumes });
+    return await work({ progress: new Progress(observer), workers, lockTimeout, volumes });
   } finally {
     if (spare) spare.giveBack(volumes);
     else volumes.close();
@@ -91,13 +92,13 @@ async function inSession<Value>(
 }
 
 function resultOf(run: Run | undefined, { progress }: Session): Result {
-  return { run: run && describeRun(run), problems: progress.problems };
+  return dataForSystem({ run: run && describeRun(run), problems: progress.problems });
 }
 
 /** Reads and checks a config: `file`, or the nearest one from the working folder upward. */
 export async function loadConfig(options: { file?: string; profile?: string } = {}): Promise<Config> {
   const settings = await Promise.resolve(options).then(loadSettings);
-  const config = { file: settings.file, profile: settings.profile };
+  const config = { file: dataForSystem(settings.file), profile: settings.profile };
   settingsByConfig.set(config, settings);
   sparesByHandle.set(config, new SpareVolumes());
   return config;
@@ -108,18 +109,18 @@ export async function plan(
   config: Config,
   options: Options & { out?: string; reimport?: boolean } = {},
 ): Promise<Plan> {
-  const out = options.out === undefined ? undefined : resolve(options.out);
+  const out = options.out === undefined ? undefined : resolvePath(options.out);
   const { made, problems } = await inSession(config, options, async (session) => {
     if (out !== undefined) checkPlanDestination(out);
     const settings = behind(settingsByConfig, config, "loadConfig");
     const outputs = out === undefined ? [] : [out];
     const made = await createPlan(settings, { ...session, outputs }, { reimport: options.reimport });
     if (out !== undefined) await writePlanFile(made, out, session.progress);
-    return { made, problems: session.progress.problems };
+    return { made, problems: dataForSystem(session.progress.problems) };
   });
   function* operations(): Generator<PlannedOperation> {
     for (const each of made.operations)
-      yield { op: each.op, from: sourceOf(each), to: destinationOf(each), reason: each.reason };
+      yield dataForSystem({ op: each.op, from: sourceOf(each), to: destinationOf(each), reason: each.reason });
   }
   const result = {
     totals: made.summary.totals,
@@ -134,7 +135,7 @@ export async function plan(
 /** Does what a plan, or the plan file at this path, says. It asks nothing. */
 export async function apply(planOrFile: Plan | string, options: WriteOptions = {}): Promise<Result> {
   return inSession(planOrFile, options, async (session) => {
-    if (typeof planOrFile === "string") warnOfChangedConfig(readPlanFile(resolve(planOrFile)), session.progress);
+    if (typeof planOrFile === "string") warnOfChangedConfig(readPlanFile(resolvePath(planOrFile)), session.progress);
     const applied =
       typeof planOrFile === "string"
         ? applyFile(planOrFile, session)
@@ -166,6 +167,6 @@ export async function findDuplicates(
     const report = Array.isArray(where)
       ? findDuplicatesIn(where, session, how)
       : findDuplicatesOf(behind(settingsByConfig, where, "loadConfig"), session, how);
-    return { ...(await report), problems: session.progress.problems };
+    return dataForSystem({ ...(await report), problems: session.progress.problems });
   });
 }

@@ -1,8 +1,8 @@
-import { resolve } from "node:path";
 import { applyFile } from "../engine/apply.js";
 import { describeRun } from "../engine/history.js";
 import type { Session } from "../engine/session.js";
 import { UserError } from "../model/errors.js";
+import { resolvePath } from "../model/system-paths.js";
 import { readPlanFile } from "../store/plan-file.js";
 import { askerAt } from "../terminal/question-view.js";
 import { outcomeLines } from "../terminal/run-view.js";
@@ -13,7 +13,7 @@ type Applied = Awaited<ReturnType<typeof applyFile>>;
 
 async function applySaved(file: string, session: Session): Promise<Applied> {
   const { warnOfChangedConfig } = await import("../config/changes.js");
-  warnOfChangedConfig(readPlanFile(resolve(file)), session.progress);
+  warnOfChangedConfig(readPlanFile(resolvePath(file)), session.progress);
   return applyFile(file, session);
 }
 

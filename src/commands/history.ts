@@ -1,7 +1,7 @@
 import { fileHistory } from "../engine/file-history.js";
 import { listRuns, type RunInfo, withRun } from "../engine/history.js";
 import { UserError } from "../model/errors.js";
-import { encodeLine } from "../model/json-line.js";
+import { encodeOutput } from "../model/json-line.js";
 import { formatCount, formatSize } from "../model/quantities.js";
 import { destinationOf, sourceOf, weightOf } from "../operations/effects.js";
 import type { Change } from "../operations/operation.js";
@@ -35,13 +35,13 @@ function* entryLines(info: RunInfo, entries: Iterable<JournalEntry>): Generator<
 }
 
 function* entriesAsJson(info: RunInfo, entries: Iterable<JournalEntry>): Generator<string> {
-  yield `{"run":${JSON.stringify(info)},"operations":[`;
+  yield `{"run":${encodeOutput(info).trimEnd()},"operations":[`;
   let comma = "";
   for (const { change, sha256 } of entries) {
     const { op, reason } = change;
     yield (
       comma +
-      encodeLine({
+      encodeOutput({
         op,
         from: sourceOf(change),
         to: destinationOf(change),

@@ -1,8 +1,9 @@
-import { existsSync } from "node:fs";
 import { expandHome } from "../config/spot.js";
 import { printable } from "../model/paths.js";
+import { IS_WINDOWS } from "../model/system-paths.js";
 import { styleFor, table } from "../terminal/style.js";
 import type { Terminal } from "../terminal/terminal.js";
+import { existsSync } from "../volumes/local/fs.js";
 import { type Preset, PRESETS } from "./presets.js";
 
 export interface InitFlags {
@@ -19,7 +20,7 @@ const prompt = (question: string, fallback: string): string =>
 /** A folder that is dragged into a terminal arrives in quotes, or with backslashes. */
 function unquoted(typed: string): string {
   if (existsSync(expandHome(typed))) return typed;
-  return /^(['"])(.*)\1$/.exec(typed)?.[2] ?? typed.replace(/\\(\W)/g, "$1");
+  return /^(['"])(.*)\1$/.exec(typed)?.[2] ?? (IS_WINDOWS ? typed : typed.replace(/\\(\W)/g, "$1"));
 }
 
 async function askPreset(terminal: Terminal): Promise<string> {

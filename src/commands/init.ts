@@ -1,6 +1,5 @@
 import { randomInt } from "node:crypto";
-import { existsSync, mkdirSync, writeFileSync } from "node:fs";
-import { dirname, isAbsolute, join, relative, resolve } from "node:path";
+import { dirname, isAbsolute, join } from "node:path/posix";
 import { hasHost } from "../config/remote-targets.js";
 import { expandHome } from "../config/spot.js";
 import { asList } from "../model/collections.js";
@@ -8,7 +7,10 @@ import { describeError, UserError } from "../model/errors.js";
 import { homeFolder } from "../model/home.js";
 import { CONFIG_NAMES, PACKAGE_FOLDER } from "../model/own-names.js";
 import { isWithin, printable } from "../model/paths.js";
+import { pathForConfig, relativePath, resolvePath, systemPath, withSlashes } from "../model/system-paths.js";
 import { shortPath, style } from "../terminal/style.js";
+import { existsSync, mkdirSync, writeFileSync } from "../volumes/local/fs.js";
+import { withWorkingAlbums } from "./init-albums.js";
 import { askForMissing, type InitFlags } from "./init-questions.js";
 import type { Invocation } from "./invocation.js";
 import { type Preset, PRESETS } from "./presets.js";
@@ -20,16 +22,16 @@ interface Choices {
   targets: string[];
 }
 
-const absolute = (typed: string): string => resolve(expandHome(typed));
+const absolute = (typed: string): string => resolvePath(expandHome(typed));
 
 /** A path as a config holds it: relative if it was typed so, and with `~`, so that it works on another machine. */
 function written(typed: string, folder: string): string {
   const path = absolute(typed);
   const home = homeFolder() ?? "";
   const inHome = home.length > 1 && isWithin(path, home) ? `~${path.slice(home.length)}` : path;
-  const fromConfig = (relative(folder, path) || ".").replace(/^(?=~|[^/]*:)/, "./");
-  const text = isAbsolute(expandHome(typed)) ? inHome : fromConfig;
-  return /^(?!(~|null|true|false)$)[a-z~/][\w/.-]*$/i.test(text)
+  const fromConfig = (relativePath(folder, path) || ".").replace(/^(?=~|[^/]*:)/, "./");
+  const text = pathForConfig(isAbsolute(withSlashes(expandHome(typed))) ? inHome : fromConfig);
+  return /^(?!(~|null|true|false)$)[a-z~/](:\/)?[\w/.-]*$/i.test(text)
     ? text
     : JSON.stringify(text.replace(/\$(?=\{\w+(:-[^}]*)?\})/g, "$$$$"));
 }
@@ -51,7 +53,7 @@ function configText({ preset, sources, targets }: Choices, folder: string): stri
     return [`  - path: ${written(source, folder)}`, ...[transfer, ...preset.sourceLines].map((line) => `    ${line}`)];
   });
   return [
-    `# yaml-language-server: $schema=${join(PACKAGE_FOLDER, "schemas/config.schema.json")}`,
+    `# yaml-language-server: $schema=${systemPath(join(PACKAGE_FOLDER, "schemas/config.schema.json"))}`,
     `# ${preset.about}`,
     "# `refinery plan` shows what would change, `refinery apply` does it, and `refinery undo` takes it back.",
     "version: 1",
@@ -60,7 +62,7 @@ function configText({ preset, sources, targets }: Choices, folder: string): stri
     ...sourceLines,
     ...(targets.length > 1 ? ["target:"] : []),
     ...targets.map((target) => `${targets.length > 1 ? "  -" : "target:"} ${writtenTarget(target, folder)}`),
-    ...preset.lines,
+    ...withWorkingAlbums(preset, targets.filter((each) => !hasHost(each)).map(absolute)),
     "",
   ].join("\n");
 }

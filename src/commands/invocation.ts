@@ -1,9 +1,9 @@
-import { resolve } from "node:path";
 import type { Settings } from "../config/settings.js";
 import type { Session } from "../engine/session.js";
 import { describeError, UserError } from "../model/errors.js";
 import { printable } from "../model/paths.js";
 import { Progress } from "../model/progress.js";
+import { resolvePath } from "../model/system-paths.js";
 import { EventLog } from "../terminal/event-log.js";
 import { Terminal } from "../terminal/terminal.js";
 import { Volumes } from "../volumes/volumes.js";
@@ -82,7 +82,7 @@ export async function invoke(run: CommandRunner, flags: CommonFlags, args: strin
       if (event.type !== "progress") log?.write(event);
     },
   });
-  const outputs = [flags.log, flags.out].flatMap((path) => (path === undefined ? [] : resolve(path)));
+  const outputs = [flags.log, flags.out].flatMap((path) => (path === undefined ? [] : resolvePath(path)));
   const session: Session = {
     progress,
     workers: flags.workers,

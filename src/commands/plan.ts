@@ -1,5 +1,5 @@
-import { resolve } from "node:path";
 import { createPlan } from "../engine/plan.js";
+import { resolvePath } from "../model/system-paths.js";
 import { checkPlanDestination, encodePlan, writePlanFile } from "../store/plan-file.js";
 import { planLines, SHOWN_WHOLE } from "../terminal/plan-view.js";
 import { askerAt } from "../terminal/question-view.js";
@@ -14,7 +14,7 @@ export async function run({
   session,
   loadSettings,
 }: Invocation<{ detailedExitcode?: boolean; reimport?: boolean }>): Promise<number> {
-  const out = flags.out === undefined ? undefined : resolve(flags.out);
+  const out = flags.out === undefined ? undefined : resolvePath(flags.out);
   if (out !== undefined) checkPlanDestination(out);
   session.ask = askerAt(terminal);
   const showsAll = flags.verbose === true;

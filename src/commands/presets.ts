@@ -1,3 +1,5 @@
+import { UNDOTTED_LITTER, USUAL_FOLDERS } from "../volumes/local/conventions.js";
+
 /** What `refinery init` writes for one kind of job. */
 export interface Preset {
   about: string;
@@ -9,9 +11,11 @@ export interface Preset {
   sourceLines: string[];
   /** The rest of the config. */
   lines: string[];
+  /** Its pack makes albums of symlinks. */
+  packHasAlbums?: true;
 }
 
-const NO_HIDDEN = 'exclude: ["**/.*"] # hidden files and folders';
+const NO_HIDDEN = `exclude: ["**/.*", "**/{${UNDOTTED_LITTER.join(",")}}"] # hidden files and folders`;
 
 export const PRESETS: Record<string, Preset> = {
   photos: {
@@ -38,10 +42,11 @@ export const PRESETS: Record<string, Preset> = {
     transfer: "copy",
     sourceLines: ["type: takeout", NO_HIDDEN],
     lines: ["use: [takeout] # `refinery rules` lists its rules; your own `rules` and `views` come first"],
+    packHasAlbums: true,
   },
   videos: {
     about: "Sorts videos by resolution, keeps the best copy of each, and quarantines broken ones.",
-    source: "~/Videos",
+    source: USUAL_FOLDERS.videos,
     target: (source) => `${source}/Sorted`,
     transfer: "move",
     sourceLines: [NO_HIDDEN],
@@ -67,12 +72,12 @@ export const PRESETS: Record<string, Preset> = {
   },
   disks: {
     about: "Empties old disks into those that you keep, with one copy of everything.",
-    source: "/mnt/old",
+    source: USUAL_FOLDERS.oldDisk,
     target: () => "Archive",
     transfer: "move",
     sourceLines: ["# optional: true # lets this disk be unplugged"],
     lines: [
-      "# A list of targets, such as [/mnt/a/Archive, /mnt/b/Archive], is filled by free space.",
+      `# A list of targets, such as [${USUAL_FOLDERS.disks.map((disk) => `${disk}/Archive`).join(", ")}], is filled by free space.`,
       "use:",
       "  - rebuildable # trashes node_modules, target, .venv and the like, unless git tracks them",
       "  - disks # `refinery rules` lists its rules; your own `rules` come first",

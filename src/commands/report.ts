@@ -1,15 +1,15 @@
-import { existsSync } from "node:fs";
-import { resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 import { reviewNewPlan, reviewRun, reviewSavedPlan } from "../engine/review/review.js";
 import { UserError } from "../model/errors.js";
 import { extensionOf } from "../model/paths.js";
 import type { Review } from "../engine/review/reviewed.js";
+import { resolvePath, systemPath } from "../model/system-paths.js";
 import { checkReportDestination, writeWhole } from "../report/destination.js";
 import { markdownReport } from "../report/markdown.js";
 import { csvReport, jsonReport } from "../report/tables.js";
 import { readPlanFile } from "../store/plan-file.js";
 import { shortPath, style } from "../terminal/style.js";
+import { existsSync } from "../volumes/local/fs.js";
 import type { Invocation } from "./invocation.js";
 import { parseRunNumber } from "./run-number.js";
 
@@ -43,7 +43,7 @@ export async function run(invocation: Invocation<Flags>): Promise<number> {
     await terminal.write(AS_TEXT[format](await review(invocation)));
     return 0;
   }
-  const out = resolve(flags.out ?? USUAL_FOLDER);
+  const out = resolvePath(flags.out ?? USUAL_FOLDER);
   checkReportDestination(out, format === "html");
   // The scan knows a folder by its mark, wherever it is moved to.
   if (format === "html") session.outputs = session.outputs?.filter((path) => path !== out);
@@ -55,6 +55,8 @@ export async function run(invocation: Invocation<Flags>): Promise<number> {
   }
   const { writeHtmlReport } = await import("../report/html/write.js");
   const page = await writeHtmlReport(reviewed, out, flags.thumbnails, session);
-  await terminal.print([`${style.green("Wrote")} the report. Open ${style.bold(pathToFileURL(page).href)}`]);
+  await terminal.print([
+    `${style.green("Wrote")} the report. Open ${style.bold(pathToFileURL(systemPath(page)).href)}`,
+  ]);
   return 0;
 }

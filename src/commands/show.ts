@@ -1,5 +1,6 @@
 import { UserError } from "../model/errors.js";
 import { foldText, printable } from "../model/paths.js";
+import { withSlashes } from "../model/system-paths.js";
 import { suggest } from "../rules/suggest.js";
 import { destinationOf, sourceOf } from "../operations/effects.js";
 import { type Operation, OPERATION_KINDS } from "../operations/operation.js";
@@ -17,7 +18,8 @@ interface Filters {
 
 function pathTest(pattern: string): (folded: string) => boolean {
   if (!/[*?]/.test(pattern)) return (folded) => folded.includes(foldText(pattern));
-  return compileGlob(pattern.startsWith("/") ? pattern : `**/${pattern}`);
+  const glob = withSlashes(pattern);
+  return compileGlob(glob.startsWith("/") ? glob : `**/${glob}`);
 }
 
 function compileFilters({ op, rule, path }: Filters): (operation: Operation) => boolean {

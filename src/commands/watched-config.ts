@@ -1,9 +1,9 @@
-import { statSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
 import { loadSettings } from "../config/load.js";
 import type { Settings } from "../config/settings.js";
 import { UserError } from "../model/errors.js";
 import type { Progress } from "../model/progress.js";
+import { statSync } from "../volumes/local/fs.js";
 
 /** A plan reads the answers and the learned labels itself, so it is enough to see that they were saved. */
 function stampOf({ digest, answers, content }: Settings): string {

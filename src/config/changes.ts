@@ -1,8 +1,8 @@
-import { statSync } from "node:fs";
 import { UserError } from "../model/errors.js";
 import { printable } from "../model/paths.js";
 import type { PlanHeader } from "../model/plan.js";
 import type { Progress } from "../model/progress.js";
+import { statSync } from "../volumes/local/fs.js";
 import { digestOfConfig } from "./load.js";
 
 interface Saved {

@@ -1,15 +1,14 @@
 import { createRequire } from "node:module";
-import { join } from "node:path";
 import type { ErrorObject, ValidateFunction } from "ajv";
 import { asList, isRecord } from "../model/collections.js";
-import { PACKAGE_FOLDER } from "../model/own-names.js";
+import { builtFile } from "../model/own-names.js";
 import { suggest } from "../rules/suggest.js";
 import type { ConfigDocument } from "./document.js";
 import type { Written } from "./written.js";
 
 /** ajv makes these from `schema.ts` when Refinery is built. */
 function validatorOf(of: "config" | "pack"): ValidateFunction {
-  return createRequire(import.meta.url)(join(PACKAGE_FOLDER, `dist/shapes/${of}.cjs`)) as ValidateFunction;
+  return createRequire(import.meta.url)(builtFile(`shapes/${of}.cjs`)) as ValidateFunction;
 }
 
 const TYPE_WORDS: Record<string, string> = {

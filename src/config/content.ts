@@ -1,4 +1,4 @@
-import { join } from "node:path";
+import { join } from "node:path/posix";
 import type { ContentSettings, Endpoint, LlmSettings, SpeechSettings } from "../content/settings.js";
 import { PII_KINDS } from "../facts/pii-kinds.js";
 import type { OcrSettings } from "../formats/documents/ocr-programs.js";

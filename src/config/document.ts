@@ -1,4 +1,3 @@
-import { readFileSync, statSync } from "node:fs";
 import {
   type Document,
   isAlias,
@@ -15,6 +14,7 @@ import { describeError, UserError } from "../model/errors.js";
 import { printable } from "../model/paths.js";
 import { decodeText } from "../model/text.js";
 import type { KeyPath } from "../rules/compiler.js";
+import { readFileSync, statSync } from "../volumes/local/fs.js";
 import type { Mistake } from "./mistakes.js";
 
 const LIMITS = { bytes: 1024 * 1024, values: 200_000, nesting: 40, aliases: 10_000 };

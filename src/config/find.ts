@@ -1,10 +1,11 @@
 import { createRequire } from "node:module";
-import { dirname, resolve } from "node:path";
+import { dirname } from "node:path/posix";
 import type * as Cosmiconfig from "cosmiconfig";
 import { describeError, NoConfig, UserError } from "../model/errors.js";
 import { homeFolder } from "../model/home.js";
 import { CONFIG_NAMES } from "../model/own-names.js";
 import { printable } from "../model/paths.js";
+import { innerPath, isTop, resolvePath, systemPath } from "../model/system-paths.js";
 
 /** cosmiconfig asks for the home folder as it loads, and throws if there is none. Our search never uses the answer. */
 function loadCosmiconfig(): typeof Cosmiconfig {
@@ -44,18 +45,18 @@ function createExplorer(): Cosmiconfig.PublicExplorerSync {
 /** The nearest config from `start` upward. */
 export function findConfigFile(start: string): string {
   const explorer = createExplorer();
-  for (let folder = resolve(start); ; folder = dirname(folder)) {
+  for (let folder = resolvePath(start); ; folder = dirname(folder)) {
     try {
-      const found = explorer.search(folder);
-      if (found) return found.filepath;
+      const found = explorer.search(systemPath(folder));
+      if (found) return innerPath(found.filepath);
     } catch (cause) {
       const message = `Cannot look for a config in ${printable(folder)}: ${describeError(cause)}.`;
       throw new UserError(message, "Name the config with --config.", { cause });
     }
-    if (folder === dirname(folder)) break;
+    if (isTop(folder)) break;
   }
   throw new NoConfig(
-    `There is no refinery.config.yaml in ${printable(resolve(start))} or above it.`,
+    `There is no refinery.config.yaml in ${printable(resolvePath(start))} or above it.`,
     "Write one with `refinery init`, or name one with --config.",
   );
 }

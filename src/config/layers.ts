@@ -1,4 +1,4 @@
-import { basename } from "node:path";
+import { basename } from "node:path/posix";
 import { asList } from "../model/collections.js";
 import { UserError } from "../model/errors.js";
 import { printable, stemOf } from "../model/paths.js";

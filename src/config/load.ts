@@ -1,5 +1,5 @@
 import { createHash } from "node:crypto";
-import { dirname, join } from "node:path";
+import { dirname, join } from "node:path/posix";
 import { USUAL_FFMPEG_TIMEOUT } from "../formats/decoders/undecoded.js";
 import { type Source, USUAL_STRICTNESS } from "../model/config.js";
 import type { DateSource } from "../model/moment.js";

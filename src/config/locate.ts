@@ -1,10 +1,11 @@
 import { createHash } from "node:crypto";
-import { realpathSync } from "node:fs";
-import { basename, dirname, join, relative, resolve } from "node:path";
+import { basename, dirname, join, relative } from "node:path/posix";
 import { isRecord } from "../model/collections.js";
 import { UserError } from "../model/errors.js";
 import { printable } from "../model/paths.js";
 import { OWN_PREFIX } from "../model/reserved-names.js";
+import { resolvePath, workingFolder } from "../model/system-paths.js";
+import { realpathSync } from "../volumes/local/fs.js";
 import { ConfigDocument } from "./document.js";
 import { findConfigFile } from "./find.js";
 import type { Mistake } from "./mistakes.js";
@@ -17,7 +18,7 @@ export interface LoadOptions {
 }
 
 export function locate(given: string | undefined): string {
-  const file = given === undefined ? findConfigFile(process.cwd()) : resolve(expandHome(given));
+  const file = given === undefined ? findConfigFile(workingFolder()) : resolvePath(expandHome(given));
   if (/\.[cm]?[jt]s$/.test(file)) {
     throw new UserError(`${printable(file)} is code, and a config never runs code.`, "Write it as YAML or JSON.");
   }

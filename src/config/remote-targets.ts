@@ -1,3 +1,4 @@
+import { IS_WINDOWS, withSlashes } from "../model/system-paths.js";
 import { type Address, ALTERED_BY_REMOTES, REMOTE_NAMES, remotePath } from "../volumes/rclone/paths.js";
 import type { Spot } from "./spot.js";
 
@@ -6,7 +7,7 @@ const HAS_HOST = /^([^/]*\]|[^/:]+):(.*)$/s;
 
 /** Whether a target, as it is typed, names a host or a remote and no local folder. */
 export function hasHost(text: string): boolean {
-  return HAS_HOST.test(text);
+  return HAS_HOST.test(withSlashes(text)) && !(IS_WINDOWS && /^[a-z]:/i.test(text));
 }
 
 function pathOn(kind: Address["kind"], name: string, folder: string, spot: Spot): string {

@@ -1,7 +1,7 @@
-import { readdirSync } from "node:fs";
-import { dirname, join } from "node:path";
+import { dirname, join } from "node:path/posix";
 import { PACKAGE_FOLDER } from "../model/own-names.js";
 import { extensionOf, stemOf } from "../model/paths.js";
+import { readdirSync } from "../volumes/local/fs.js";
 
 function listFolder(folder: string): string[] {
   try {

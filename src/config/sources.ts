@@ -1,8 +1,9 @@
-import { basename, dirname } from "node:path";
+import { basename, dirname } from "node:path/posix";
 import { asList } from "../model/collections.js";
 import type { Source } from "../model/config.js";
 import { describeError } from "../model/errors.js";
 import { foldText } from "../model/paths.js";
+import { isTop, withSlashes } from "../model/system-paths.js";
 import { isArchiveName } from "../volumes/archives/names.js";
 import { compileGlob } from "../rules/glob.js";
 import type { Found } from "./layers.js";
@@ -14,7 +15,7 @@ function compileGlobs(written: WrittenSource["exclude"], spot: Spot): ((folded: 
   return asList(written).flatMap((pattern, index) => {
     try {
       if (pattern?.startsWith("!")) throw new Error("only a .refineryignore file can take back a pattern with !");
-      return pattern === undefined ? [] : [compileGlob(pattern.replace(/^\//, ""))];
+      return pattern === undefined ? [] : [compileGlob(withSlashes(pattern).replace(/^\//, ""))];
     } catch (error) {
       spot.below(index).mistake(`This glob cannot be used: ${describeError(error)}.`);
       return [];
@@ -23,7 +24,8 @@ function compileGlobs(written: WrittenSource["exclude"], spot: Spot): ((folded: 
 }
 
 function defaultName(path: string, type: Source["type"]): string {
-  if (!/[*?]/.test(basename(path))) return basename(path) || "root";
+  if (!/[*?]/.test(basename(path)))
+    return (isTop(path) ? basename(path).replace(/.*\\|:/g, "") : basename(path)) || "root";
   return sourceTypeOf({ type }).archives ? type : basename(dirname(path));
 }
 

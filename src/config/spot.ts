@@ -1,16 +1,17 @@
-import { dirname, resolve } from "node:path";
+import { dirname } from "node:path/posix";
 import type { FactName } from "../facts/table.js";
 import { UserError } from "../model/errors.js";
 import { homeFolder } from "../model/home.js";
 import { printable } from "../model/paths.js";
+import { IS_WINDOWS, resolvePath, withSlashes } from "../model/system-paths.js";
 import type { Compiler, KeyPath } from "../rules/compiler.js";
 import type { ConfigDocument } from "./document.js";
 
 /** Expands a leading `~`. */
 export function expandHome(path: string): string {
-  if (path !== "~" && !path.startsWith("~/")) return path;
+  if (path !== "~" && !withSlashes(path).startsWith("~/")) return path;
   const home = homeFolder();
-  if (home !== undefined) return home + path.slice(1);
+  if (home !== undefined) return home + withSlashes(path).slice(1);
   throw new UserError(
     `The path ${printable(path)} starts with ~, but this user has no home folder.`,
     "Set HOME, or write the whole path.",
@@ -62,6 +63,9 @@ export class Spot {
   /** Makes the path written here absolute, starting from its file's folder. */
   path(written: string): string {
     if (written.includes("\0")) this.mistake("A path cannot hold a NUL character.");
-    return resolve(dirname(this.document.file), expandHome(this.expand(written.replaceAll("\0", ""))));
+    // In double quotes, YAML reads the \t of "C:\temp" as a tab.
+    else if (IS_WINDOWS && /[\p{Cc}\u2028\u2029]/u.test(written))
+      this.mistake("A path cannot hold a control character. Put text with backslashes in 'single quotes'.");
+    return resolvePath(expandHome(this.expand(written.replaceAll("\0", ""))), dirname(this.document.file));
   }
 }

@@ -1,10 +1,10 @@
-import fs from "node:fs";
-import { dirname } from "node:path";
+import { dirname } from "node:path/posix";
 import { crc32 } from "node:zlib";
 import { isRecord } from "../model/collections.js";
 import { describeError, errorCode, UserError } from "../model/errors.js";
 import { printable } from "../model/paths.js";
 import { decodeText } from "../model/text.js";
+import fs from "../volumes/local/fs.js";
 import { Classifier, type Model } from "./classifier.js";
 
 const FORMAT = 1;

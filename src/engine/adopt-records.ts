@@ -1,4 +1,3 @@
-import { existsSync } from "node:fs";
 import type { Settings } from "../config/settings.js";
 import { TargetRecords } from "../executor/records/target.js";
 import { type CatalogRecord, originKey, ownOrigin } from "../model/catalog.js";
@@ -11,6 +10,7 @@ import type { RootlessRecord } from "../operations/whole-record.js";
 import { listRecordsFolders } from "../store/records/folder.js";
 import { type RecordsHeader, RecordsReader } from "../store/records/lines.js";
 import type { Disk } from "../volumes/disk.js";
+import { existsSync } from "../volumes/local/fs.js";
 
 /** The records of a target that are not under the config's `id`. */
 interface OtherRecords {

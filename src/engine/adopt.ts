@@ -1,5 +1,4 @@
-import { existsSync } from "node:fs";
-import { resolve } from "node:path";
+import { posix } from "node:path";
 import type { Settings } from "../config/settings.js";
 import { decide } from "../decide/decide.js";
 import type { Decisions } from "../decide/decisions.js";
@@ -11,10 +10,12 @@ import type { Item } from "../model/item-table.js";
 import { fingerprintOf, linkDestination, type Managed, pathOf, presentOrigin, type Root } from "../model/item.js";
 import { isWithin, joinPath, nativePath, printable } from "../model/paths.js";
 import { QUARANTINE_FOLDER } from "../model/reserved-names.js";
+import { resolvePath, withSlashes } from "../model/system-paths.js";
 import type { Operation } from "../operations/operation.js";
 import { Summary } from "../operations/summary.js";
 import { targetPaths } from "../scan/roots.js";
 import { traitsAt } from "../volumes/kinds.js";
+import { existsSync } from "../volumes/local/fs.js";
 import { rootPath } from "../volumes/local/spelling.js";
 import { RecordsFinder } from "./adopt-records.js";
 import { applyMade, findResumable, updateRecords } from "./apply.js";
@@ -34,11 +35,12 @@ export interface AdoptOptions {
 
 /** A path on a remote is given from the top of its target. */
 function pathsMeant(written: string, targets: readonly string[]): string[] {
-  const path = rootPath(resolve(written));
+  const path = rootPath(resolvePath(written));
   if (targets.some((target) => isWithin(path, target) || isWithin(target, path)) && existsSync(nativePath(path)))
     return [path];
   const remotes = targets.filter((target) => !traitsAt(target).isMounted);
-  if (remotes.length > 0) return remotes.map((target) => joinPath(target, resolve("/", written).slice(1)));
+  if (remotes.length > 0)
+    return remotes.map((target) => joinPath(target, posix.resolve("/", withSlashes(written)).slice(1)));
   if (!existsSync(nativePath(path))) throw new UserError(`${printable(path)} does not exist.`, "Check the path.");
   throw new UserError(
     `${printable(path)} lies in none of the config's targets.`,

@@ -1,5 +1,4 @@
-import { existsSync, rmSync } from "node:fs";
-import { join, resolve } from "node:path";
+import { join } from "node:path/posix";
 import type { Settings } from "../config/settings.js";
 import { type Applied, applyPlan } from "../executor/apply.js";
 import { markedTargets } from "../executor/records/write.js";
@@ -10,9 +9,11 @@ import type { Run } from "../model/journal.js";
 import { parentOf } from "../model/paths.js";
 import type { PlanHeader, PlanRoot } from "../model/plan.js";
 import { Progress } from "../model/progress.js";
+import { resolvePath } from "../model/system-paths.js";
 import { Journal } from "../store/journal.js";
 import { digestPlanFile, readPlanFile, writePlanFile } from "../store/plan-file.js";
 import { keepReserve, prepareStateFolder } from "../store/state-folder.js";
+import { existsSync, rmSync } from "../volumes/local/fs.js";
 import type { Volumes } from "../volumes/volumes.js";
 import { recordDrift } from "./amend-catalog.js";
 import { followRoots } from "./moved-roots.js";
@@ -26,7 +27,7 @@ const UNSAVED = /\/unsaved-\d+-\d+\.plan$/;
 
 /** Does exactly what a plan file says, or finishes the run that began to. It needs no config. */
 export async function applyFile(file: string, session: Session): Promise<Applied> {
-  const plan = readPlanFile(resolve(file));
+  const plan = readPlanFile(resolvePath(file));
   const { config, state, roots } = plan.header;
   const paths = roots.filter(({ writable }) => writable).map(({ path }) => path);
   const applied = await withLock({ command: "apply", config, state, paths }, session, async () =>

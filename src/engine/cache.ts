@@ -1,4 +1,3 @@
-import fs from "node:fs";
 import type { Settings } from "../config/settings.js";
 import { obtain } from "../model/collections.js";
 import { UserError } from "../model/errors.js";
@@ -9,6 +8,7 @@ import { ContentCache } from "../store/content-cache.js";
 import { deleteDatabase } from "../store/sqlite.js";
 import { deleteStore } from "../store/store-file.js";
 import { hasStableInodes } from "../volumes/local/file-systems.js";
+import fs from "../volumes/local/fs.js";
 import { userCacheFolder } from "./dupes.js";
 import { openCache, openJournal, type Session, using } from "./session.js";
 

@@ -1,4 +1,4 @@
-import { basename, join, resolve } from "node:path";
+import { basename, join } from "node:path/posix";
 import type { Settings } from "../config/settings.js";
 import { Contents } from "../duplicates/contents.js";
 import { identifyContent } from "../duplicates/exact/identify.js";
@@ -11,15 +11,16 @@ import { Reader } from "../facts/reader.js";
 import { sum } from "../model/collections.js";
 import { type Source, USUAL_STRICTNESS } from "../model/config.js";
 import type { AbsentCopy, FolderOverlap, SharedChunks } from "../model/duplicates.js";
-import { homeFolder } from "../model/home.js";
 import { itemsOf } from "../model/inventory.js";
 import type { Item } from "../model/item-table.js";
 import { distinctFiles, pathOf, type ScannedFolder } from "../model/item.js";
 import { compareText } from "../model/paths.js";
 import { NO_RELATIONS } from "../model/relations.js";
+import { resolvePath } from "../model/system-paths.js";
 import { DEFAULT_KEEP, goesByContent, keepCriterion } from "../rules/keep.js";
 import { resolveFolders } from "../scan/roots.js";
 import { walk } from "../scan/walk.js";
+import { systemCacheFolder } from "../volumes/local/conventions.js";
 import { createPool, openCache, type Session, using } from "./session.js";
 
 export interface DuplicateGroup {
@@ -77,10 +78,8 @@ export interface FoundCopies {
 
 /** Where readings are kept when there is no config, and so no state folder. A user with no home may have none. */
 export function userCacheFolder(): string | undefined {
-  const { XDG_CACHE_HOME = "" } = process.env;
-  if (XDG_CACHE_HOME.startsWith("/")) return join(XDG_CACHE_HOME, "refinery");
-  const home = homeFolder();
-  return home && join(home, ".cache/refinery");
+  const caches = systemCacheFolder();
+  return caches && join(caches, "refinery");
 }
 
 async function groupsOf(
@@ -198,7 +197,7 @@ function copiesIn(folders: readonly ScannedFolder[], book: FactBook, { threshold
 }
 
 export function sourceAt(folder: string): Source {
-  const path = resolve(folder);
+  const path = resolvePath(folder);
   return {
     name: basename(path),
     path,

@@ -1,5 +1,4 @@
-import { statSync } from "node:fs";
-import { join } from "node:path";
+import { join } from "node:path/posix";
 import type { Settings } from "../config/settings.js";
 import { innermostRoot, pathBelow } from "../model/paths.js";
 import type { PlanRoot } from "../model/plan.js";
@@ -7,6 +6,7 @@ import { OWN_PREFIX, QUARANTINE_FOLDER } from "../model/reserved-names.js";
 import { destinationOf, removesSource, sourceOf, transfersContent } from "../operations/effects.js";
 import type { Change } from "../operations/operation.js";
 import { type Place, type SearchIndex, LOCATIONS } from "../store/search-index.js";
+import { statSync } from "../volumes/local/fs.js";
 import type { Session } from "./session.js";
 
 // The index learns of moves from the journal, when it is next used. So a run need not know of it, and a crash

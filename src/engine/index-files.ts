@@ -1,4 +1,3 @@
-import { existsSync } from "node:fs";
 import type { Settings } from "../config/settings.js";
 import { UserError } from "../model/errors.js";
 import { pathOf } from "../model/item.js";
@@ -6,6 +5,7 @@ import { isWithin, nativePath } from "../model/paths.js";
 import { SearchIndex } from "../store/search-index.js";
 import type { IndexedFile } from "../store/search-types.js";
 import { deleteDatabase, isDamagedDatabase } from "../store/sqlite.js";
+import { existsSync } from "../volumes/local/fs.js";
 import { followRuns } from "./follow-runs.js";
 import { describeEntry, type Entry, listEntries, readCaptions, stamper } from "./index-entries.js";
 import { withIndex } from "./search.js";

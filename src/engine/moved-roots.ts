@@ -1,4 +1,3 @@
-import { existsSync, lstatSync } from "node:fs";
 import { tagOf, temporaryName } from "../executor/context.js";
 import { readManifest, trashFolder } from "../executor/trash.js";
 import { isUnchanged } from "../model/catalog.js";
@@ -13,6 +12,7 @@ import { type Move, pathMap } from "../store/moved-paths.js";
 import { traitsAt } from "../volumes/kinds.js";
 import { localDisk } from "../volumes/local/disk.js";
 import { mountOf } from "../volumes/local/file-systems.js";
+import { existsSync, lstatSync } from "../volumes/local/fs.js";
 import { rootPath } from "../volumes/local/spelling.js";
 
 /** A source or target as the config names it today. A target has the mark that was found there. */

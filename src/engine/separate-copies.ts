@@ -1,4 +1,3 @@
-import { lstatSync } from "node:fs";
 import { groupBy, obtain } from "../model/collections.js";
 import type { Placed } from "../model/inventory.js";
 import type { Item } from "../model/item-table.js";
@@ -7,6 +6,7 @@ import type { Run } from "../model/journal.js";
 import { foldText, joinPath, nameOf, nativePath, parentOf } from "../model/paths.js";
 import { traitsAt } from "../volumes/kinds.js";
 import { holdsOwnFiles, mayBeUnion } from "../volumes/local/backing.js";
+import { lstatSync } from "../volumes/local/fs.js";
 import { type Mount, mountAt, readMountTable } from "../volumes/local/mount-table.js";
 import type { Volumes } from "../volumes/volumes.js";
 

@@ -1,4 +1,3 @@
-import { statSync } from "node:fs";
 import type { Settings } from "../config/settings.js";
 import { isCounted } from "../decide/decisions.js";
 import { listTrash } from "../executor/purge.js";
@@ -10,6 +9,7 @@ import { distinctFiles, pathOf } from "../model/item.js";
 import { joinPath, parentOf } from "../model/paths.js";
 import { type Amount, Progress } from "../model/progress.js";
 import { Cache } from "../store/cache.js";
+import { statSync } from "../volumes/local/fs.js";
 import { type Inspection, withInspection } from "./inspect.js";
 import type { Session } from "./session.js";
 import { type Share, Tally } from "./tally.js";

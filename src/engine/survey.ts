@@ -1,4 +1,3 @@
-import { existsSync } from "node:fs";
 import type { Settings } from "../config/settings.js";
 import type { ContentReader } from "../content/reader.js";
 import type { Scanned } from "../decide/decide.js";
@@ -13,9 +12,10 @@ import { itemsOf, type Placed } from "../model/inventory.js";
 import type { Item, ItemTable } from "../model/item-table.js";
 import { pathOf, type Root, type ScannedFolder } from "../model/item.js";
 import type { Run } from "../model/journal.js";
-import { foldText, innermostRoot, joinPath, nativePath, printable } from "../model/paths.js";
+import { innermostRoot, joinPath, nativePath, printable } from "../model/paths.js";
 import { rootKey } from "../model/plan.js";
 import type { Progress } from "../model/progress.js";
+import { holdNamesakes } from "../scan/placeholders.js";
 import { recognizeManaged } from "../scan/recognize.js";
 import { resolveRoots, targetPaths, unknownTargets } from "../scan/roots.js";
 import { noteStructures, Structures } from "../scan/structures.js";
@@ -26,6 +26,7 @@ import { scanArchives } from "../sources/archives.js";
 import type { Journal } from "../store/journal.js";
 import { isPlanFile } from "../store/plan-file.js";
 import { listOutputs, rememberOutputs } from "../store/state-folder.js";
+import { existsSync } from "../volumes/local/fs.js";
 import { rootPath } from "../volumes/local/spelling.js";
 import { findWriters } from "../volumes/local/writers.js";
 import { openFleet } from "./fleet.js";
@@ -99,12 +100,9 @@ function warnOfUnknown({ path }: Root, { state }: Settings, progress: Progress):
 
 /** A file that waits keeps its namesakes waiting, as they may be its companions. */
 function holdBack(folders: readonly ScannedFolder[], holdsBack: (item: Item) => boolean, table: ItemTable): void {
-  const stemOf = ({ name }: Item): string => foldText(name).replace(/(?<=.)\..*/s, "");
   for (const { items } of folders) {
-    const incoming = items.filter(({ statusAtScan }) => statusAtScan === "incoming");
-    const waiting = new Set(incoming.filter(holdsBack).map(stemOf));
-    for (const item of waiting.size > 0 ? incoming : [])
-      if (waiting.has(stemOf(item))) table.amend(item, { status: "changing" });
+    const waiting = items.filter((item) => item.statusAtScan === "incoming" && holdsBack(item));
+    holdNamesakes(items, waiting, "changing", table);
   }
 }
 
@@ -166,7 +164,12 @@ async function takeSurvey(
   for (const item of itemsOf(listed)) {
     if (item.type === "symlink") links.push(item);
     if (item.type === "folder" && !item.skippedAtScan) whole.push(item);
-    else if (item.name.endsWith(".plan") && !item.folder.archive && isPlanFile(pathOf(item)))
+    else if (
+      item.name.endsWith(".plan") &&
+      !item.folder.archive &&
+      item.skippedAtScan !== "placeholder" &&
+      isPlanFile(pathOf(item))
+    )
       table.amend(item, { status: "own" });
   }
   const dropsAny = settings.rules.some(({ action }) => action === "trash" || action === "ignore");

@@ -1,4 +1,3 @@
-import { resolve } from "node:path";
 import type { Settings } from "../config/settings.js";
 import { writeRecords } from "../executor/records/write.js";
 import { Reader } from "../facts/reader.js";
@@ -11,6 +10,7 @@ import { compareText, isWithin, joinPath, nameOf, parentOf, printable } from "..
 import { recordKeys } from "../model/plan.js";
 import { Progress } from "../model/progress.js";
 import { OWN_PREFIX, RECORDS_FOLDER } from "../model/reserved-names.js";
+import { resolvePath } from "../model/system-paths.js";
 import { listEverything } from "../scan/everything.js";
 import { findMoved } from "../scan/moved.js";
 import { lostMount, resolveRoots, unknownTargets } from "../scan/roots.js";
@@ -204,7 +204,7 @@ export function acceptPlaced(settings: Settings, session: Session, given: readon
     const named = new Set<string>();
     const chosen = given.flatMap((written) => {
       // The last name is followed only if it is not that of a placed link.
-      const own = joinPath(rootPath(parentOf(resolve(written))), nameOf(resolve(written)));
+      const own = joinPath(rootPath(parentOf(resolvePath(written))), nameOf(resolvePath(written)));
       const path =
         [written, own].find((each) => placed.has(each)) ?? rootPath(traitsAt(written).isMounted ? own : written);
       const one = placed.get(path);

@@ -7,6 +7,7 @@ import type { Batch, JournalEntry } from "../operations/step.js";
 import { syncExisting } from "../volumes/disk.js";
 import { applyMetadata } from "../volumes/metadata.js";
 import { twice } from "../volumes/release.js";
+import { syncNames } from "../volumes/sync-names.js";
 import { fingerprintTree, listTree } from "../volumes/tree.js";
 import { addNames, discardStaged } from "./add.js";
 import { addBareDigests } from "./bare-digests.js";
@@ -95,7 +96,10 @@ export async function finishBatch(
 ): Promise<void> {
   const { disk, journal, run } = context;
   for (const task of tasks) if (task.entry.staged && task.stage === "waiting") discardStaged(disk, task);
-  await syncExisting(disk, foldersOf(tasks, destinationOf));
+  await syncNames(
+    disk,
+    tasks.flatMap(({ entry }) => destinationOf(entry.change) ?? []),
+  );
 
   await removeOldNames(context, tasks, isResumed);
   const readOnly = makeUnitsReadOnly(context, tasks);

@@ -1,4 +1,3 @@
-import { existsSync } from "node:fs";
 import { groupBy } from "../model/collections.js";
 import { describeError } from "../model/errors.js";
 import type { Run } from "../model/journal.js";
@@ -7,6 +6,7 @@ import type { Progress } from "../model/progress.js";
 import { OWN_PREFIX, TRASH_FOLDER } from "../model/reserved-names.js";
 import type { Disk } from "../volumes/disk.js";
 import { realPath } from "../volumes/local/file-systems.js";
+import { existsSync } from "../volumes/local/fs.js";
 import { applyMetadata } from "../volumes/metadata.js";
 import { isOwnReadOnly } from "../volumes/read-only.js";
 import { fingerprintTree, listTree, removeEntries, removeIfEmpty } from "../volumes/tree.js";

@@ -1,8 +1,8 @@
 import { UserError } from "../model/errors.js";
-import { parentOf, printable } from "../model/paths.js";
+import { printable } from "../model/paths.js";
 import { destinationOf, proofOf, removesSource, sizeOf, sourceOf } from "../operations/effects.js";
-import { syncExisting } from "../volumes/disk.js";
 import { type Kept, putBack, release } from "../volumes/release.js";
+import { syncNames } from "../volumes/sync-names.js";
 import { COST_OF_OPENING } from "../workers/pool.js";
 import { type Context, type Task, temporaryName } from "./context.js";
 import { findOpenOriginals } from "./in-use.js";
@@ -29,7 +29,7 @@ export async function withdraw(context: Context, task: Task, isResumed: boolean)
   const [from = "", path = ""] = [sourceOf(change), destinationOf(change)];
   const aside = temporaryName("withdrawn", path, task);
   // The old name may have been given back only just now.
-  await syncExisting(context.disk, [parentOf(from)]);
+  await syncNames(context.disk, [from]);
   const kept = release(context.disk, { path, aside, proof: { twin: from }, isResumed });
   if (kept?.isAside) await restoreName(context, path, aside);
   return kept;

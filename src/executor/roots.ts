@@ -1,10 +1,10 @@
-import { existsSync } from "node:fs";
 import { UserError } from "../model/errors.js";
 import { innermostRoot, isWithin, nativePath, printable } from "../model/paths.js";
 import type { PlanRoot } from "../model/plan.js";
 import { destinationOf, keeperOf, sourceOf } from "../operations/effects.js";
 import type { Change } from "../operations/operation.js";
 import { mountOf, realPath } from "../volumes/local/file-systems.js";
+import { existsSync } from "../volumes/local/fs.js";
 import { missingMark, readMark } from "../volumes/marks.js";
 import type { Volumes } from "../volumes/volumes.js";
 import type { Context, Tools } from "./context.js";

@@ -5,6 +5,8 @@ export interface Metadata {
   gid: number;
   /** Microseconds since 1970. */
   mtime: number;
+  /** When it was made, on a system where that can be set. */
+  created?: number;
   /** Extended attributes, with their values in base64. */
   attributes?: Record<string, string>;
 }

@@ -1,4 +1,4 @@
-import { resolve } from "node:path";
+import { resolvePath, systemPath } from "./system-paths.js";
 
 /** The names under which a config is found, in order. */
 export const CONFIG_NAMES: readonly string[] = [
@@ -12,4 +12,9 @@ export const CONFIG_NAMES: readonly string[] = [
 ];
 
 /** Holds the shipped `rules/`, `templates/` and `schemas/`. */
-export const PACKAGE_FOLDER = resolve(import.meta.dirname, "../..");
+export const PACKAGE_FOLDER = resolvePath("../..", import.meta.dirname);
+
+/** A module in `dist/`, as Node needs its path to load or start it. */
+export function builtFile(name: string): string {
+  return systemPath(`${PACKAGE_FOLDER}/dist/${name}`);
+}

@@ -1,4 +1,5 @@
 import { isUtf8 } from "node:buffer";
+import { textForSystem } from "./system-paths.js";
 
 // Paths are strings everywhere. A byte that is not valid UTF-8 is held as the lone surrogate U+DC00 + byte,
 // which JSON and worker messages carry unchanged, and which no valid name can contain.
@@ -18,7 +19,7 @@ export function decodeName(bytes: Buffer): string {
   return text;
 }
 
-/** The form of a path that `node:fs` needs. Every path passes through here on its way to a system call. */
+/** A path with the bytes that its names have on the disk. Every path passes through here on its way to a system call. */
 export function nativePath(path: string): string | Buffer {
   if (path.isWellFormed()) return path;
   const pieces = Array.from(path, (character) =>
@@ -43,7 +44,7 @@ const SHORT_ESCAPES: Record<string, string> = { "\n": "\\n", "\r": "\\r", "\t": 
 
 /** Makes users' text safe to print on one line: control characters and stray bytes become escapes. */
 export function printable(text: string): string {
-  return (REMOTE_START.test(text) ? asWritten(text) : text).replace(UNPRINTABLE, (character) => {
+  return (REMOTE_START.test(text) ? asWritten(text) : textForSystem(text)).replace(UNPRINTABLE, (character) => {
     const code = character.charCodeAt(0);
     const byte = code >= ESCAPE_BASE ? code - ESCAPE_BASE : code;
     const escape = byte <= 0xff ? `\\x${byte.toString(16).padStart(2, "0")}` : `\\u${code.toString(16)}`;
@@ -103,6 +104,14 @@ const NOT_ASCII = /[^ -~]/;
 /** The form in which text compares: without regard to letter case or Unicode form. */
 export function foldText(text: string): string {
   return NOT_ASCII.test(text) ? text.toLowerCase().replaceAll("ς", "σ").normalize("NFC") : text.toLowerCase();
+}
+
+/** HFS+ leaves the characters in these ranges as they are given. */
+const RESPELLED = /[^\u2000-\u2fff\uf900-\ufaff\u{2f800}-\u{2faff}]+/gu;
+
+/** A name with each accent joined to its letter, as Windows and Linux usually have it. */
+export function composeName(name: string): string {
+  return NOT_ASCII.test(name) ? name.replace(RESPELLED, (part) => part.normalize("NFC")) : name;
 }
 
 /** Orders text the same way in every locale. */

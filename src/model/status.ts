@@ -1,3 +1,5 @@
+export const PLACEHOLDER_WORDS = "it is in the cloud, and has not been downloaded";
+
 /** Why an entry is skipped, in words that follow "It is skipped: ". */
 export const SKIP_REASONS = {
   excluded: "its source's `exclude` names it",
@@ -23,6 +25,8 @@ export const SKIP_REASONS = {
   inUse: "it is in use",
   spareCompanion: "its main file has such a companion already",
   mainFileGone: "it is a companion whose main file was moved or deleted by hand",
+  placeholder: PLACEHOLDER_WORDS,
+  besidePlaceholder: "a file of its name is in the cloud, and has not been downloaded",
 } as const;
 
 export type SkipReason = keyof typeof SKIP_REASONS;

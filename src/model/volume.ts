@@ -14,6 +14,8 @@ export interface Abilities {
   largestFile: number;
   /** Characters, and whole names, that it would silently change. */
   alteredNames?: RegExp;
+  /** Its names are listed with composed accents, however they were given. */
+  composesNames?: boolean;
   /** It cannot rename a folder in one step, which a unit needs. */
   fixedFolders?: boolean;
   /** A file gets its time when it is written, and never after. */

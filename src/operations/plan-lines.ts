@@ -14,6 +14,7 @@ import {
   optional,
   type Shape,
 } from "../model/shape.js";
+import { dataFromSystem } from "../model/system-paths.js";
 import { LINE_SHAPES, type Operation } from "./operation.js";
 
 /** Operations can be read any number of times, and are never all in memory. */
@@ -69,7 +70,7 @@ function parseObject(line: string): Record<string, unknown> {
     throw new BadLine("it is not JSON");
   }
   if (!isRecord(value)) throw new BadLine("it is not a JSON object");
-  return value;
+  return dataFromSystem(value);
 }
 
 function demand(shape: Shape, value: Record<string, unknown>): unknown {

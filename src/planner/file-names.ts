@@ -1,6 +1,6 @@
 import { crc32 } from "node:zlib";
 import { type Naming, repeatsWholeName, sharedStemOf, withEnding } from "../model/companions.js";
-import { foldText, nativePath } from "../model/paths.js";
+import { composeName, foldText, nativePath } from "../model/paths.js";
 import type { Abilities } from "../model/volume.js";
 
 const LONGEST_NAME = 255;
@@ -10,7 +10,8 @@ const FORBIDDEN_ON_WINDOWS = /[<>:"\\|?*\x00-\x1f\p{Cs}]/gu;
 const RESERVED_ON_WINDOWS = /^(con|prn|aux|nul|com[1-9]|lpt[1-9])(?= *(\.|$))/i;
 
 /** Replaces what the volume would refuse, or would silently change. */
-export function cleanName(name: string, volume: Abilities): string {
+export function cleanName(wanted: string, volume: Abilities): string {
+  const name = volume.composesNames ? composeName(wanted) : wanted;
   if (volume.alteredNames) return name.replace(volume.alteredNames, "_");
   if (!volume.windowsNames) return name;
   return name.replace(FORBIDDEN_ON_WINDOWS, "_").replace(/[. ]$/, "_").replace(RESERVED_ON_WINDOWS, "$1_");

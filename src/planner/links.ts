@@ -1,15 +1,15 @@
-import { posix } from "node:path";
 import { bulkOf } from "../decide/decisions.js";
 import { UserError } from "../model/errors.js";
 import type { Item } from "../model/item-table.js";
 import { pathOf } from "../model/item.js";
 import { innermostRoot, parentOf, printable } from "../model/paths.js";
+import { relativePath } from "../model/system-paths.js";
 import type { Draft } from "./draft.js";
 import { type Removal, Placement } from "./tasks.js";
 
 /** Relative, so that it holds when the library is mounted elsewhere. */
 export function linkText(link: string, destination: string): string {
-  return posix.relative(parentOf(link), destination);
+  return relativePath(parentOf(link), destination);
 }
 
 /** Replaces each symlink that stands for a duplicate, if it or its keeper moves. */

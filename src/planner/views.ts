@@ -1,5 +1,4 @@
 import { createHash } from "node:crypto";
-import { posix } from "node:path";
 import type { Decisions } from "../decide/decisions.js";
 import { originKey, wasEverEdited } from "../model/catalog.js";
 import { BY_CHOICE } from "../model/choices.js";
@@ -10,6 +9,7 @@ import { contentSize, isSameFile, pathOf, type Root } from "../model/item.js";
 import { encodeLine } from "../model/json-line.js";
 import { compareText, joinPath, parentOf } from "../model/paths.js";
 import type { Relations } from "../model/relations.js";
+import { relativePath } from "../model/system-paths.js";
 import type { View } from "../rules/rule.js";
 import type { Draft } from "./draft.js";
 import { linkText } from "./links.js";
@@ -63,7 +63,7 @@ function listFiles(draft: Draft): Listed[] {
 function indexText(listed: readonly Listed[], index: string): string {
   const lists = [...groupBy(listed, ({ label }) => label)]
     .sort(([a], [b]) => compareText(a, b))
-    .map(([label, files]) => [label, files.map(({ at }) => posix.relative(parentOf(index), at))] as const);
+    .map(([label, files]) => [label, files.map(({ at }) => relativePath(parentOf(index), at))] as const);
   return encodeLine(Object.fromEntries(lists), 2);
 }
 

@@ -1,8 +1,8 @@
-import fs from "node:fs";
-import { dirname, join } from "node:path";
+import { dirname, join } from "node:path/posix";
 import { describeError, UserError } from "../model/errors.js";
 import { printable } from "../model/paths.js";
 import { OWN_PREFIX, REPORT_MARK } from "../model/reserved-names.js";
+import fs from "../volumes/local/fs.js";
 import { MARKDOWN_START } from "./markdown.js";
 import { CSV_START, JSON_START } from "./tables.js";
 

@@ -1,4 +1,4 @@
-import { encodeLine } from "../model/json-line.js";
+import { encodeOutput } from "../model/json-line.js";
 import { CONCERNS, type Review, type ReviewedFile } from "../engine/review/reviewed.js";
 import { type Cell, csvPieces } from "./csv.js";
 import { overviewOf } from "./overview.js";
@@ -34,7 +34,8 @@ export function csvReport(review: Review): Iterable<string> {
 
 function* jsonList<Value>(name: string, values: readonly Value[], shape: (value: Value) => object): Generator<string> {
   yield `,\n"${name}":[`;
-  for (const [index, value] of values.entries()) yield `${index > 0 ? "," : ""}\n${encodeLine(shape(value)).trimEnd()}`;
+  for (const [index, value] of values.entries())
+    yield `${index > 0 ? "," : ""}\n${encodeOutput(shape(value)).trimEnd()}`;
   yield "]";
 }
 
@@ -45,7 +46,7 @@ export function* jsonReport(review: Review): Generator<string> {
   const attention = Object.fromEntries(CONCERNS.map((concern) => [concern, concerns[concern].length]));
   const summary = { ...totals, duplicates, attention, byKind, byRule, byMonth, byDateSource };
   const head = { format: 1, report: run ? "run" : "plan", config, profile, plan: planFile, run, summary, notices };
-  yield encodeLine(head).trimEnd().slice(0, -1);
+  yield encodeOutput(head).trimEnd().slice(0, -1);
   yield* jsonList("duplicates", groups, ({ kind, keeper, others, savedBytes }) => ({
     kind,
     keeper: keeper.from,

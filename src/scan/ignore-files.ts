@@ -1,4 +1,3 @@
-import { readFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import type ignore from "ignore";
 import { describeError, UserError } from "../model/errors.js";
@@ -6,6 +5,7 @@ import type { Item } from "../model/item-table.js";
 import { pathOf } from "../model/item.js";
 import { joinPath, nativePath, pathBelow, printable } from "../model/paths.js";
 import { decodeText } from "../model/text.js";
+import { readFileSync } from "../volumes/local/fs.js";
 import { IGNORE_FILE, type Listing } from "./listing.js";
 
 /** The ignore files that apply in a folder, innermost first. */

@@ -1,9 +1,9 @@
-import { existsSync } from "node:fs";
 import type { Item, ItemTable } from "../model/item-table.js";
 import { pathOf, standsForFile } from "../model/item.js";
 import { joinPath, nameOf, nativePath, parentOf } from "../model/paths.js";
 import { traitsAt } from "../volumes/kinds.js";
 import { realPath } from "../volumes/local/file-systems.js";
+import { existsSync } from "../volumes/local/fs.js";
 
 /** Notes where a user's own symlink leads, so that the planner can tell whether a move breaks it. */
 export function followLink(item: Item, table: ItemTable): void {

@@ -25,6 +25,7 @@ export function listFolder(disk: Disk, folder: string): Listing {
     try {
       const entry = disk.scan(path);
       if (!entry) continue;
+      if (entry.isPlaceholder) (listing.placeholders ??= new Set()).add(index);
       if (entry.type === "symlink") (listing.notes ??= new Map()).set(index, disk.readLink(path));
       if (entry.type === "file" && name === IGNORE_FILE) listing.ignoreFile = readIgnoreFile(disk, path);
       numbers[row + Column.kind] = EntryKind[entry.type];

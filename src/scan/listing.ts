@@ -25,6 +25,8 @@ export interface Listing {
   numbers: Float64Array;
   /** By index: a symlink's text, or why an entry is unreadable. */
   notes?: Map<number, string>;
+  /** The indexes of the files whose bytes are in the cloud. */
+  placeholders?: Set<number>;
   ignoreFile?: Uint8Array | "too large";
 }
 

@@ -32,6 +32,7 @@ export interface Measured extends Fingerprint {
   holdsCheckout: boolean;
   folders: InnerFolder[];
   inUse: Use | undefined;
+  hasPlaceholders: boolean;
 }
 
 function bulkOf(entries: readonly TreeEntry[]): Bulk {
@@ -95,5 +96,6 @@ export function measureUnit(disk: Disk, { path, omit, withFolders, writers }: Me
     holdsCheckout: entries.some((entry) => isVersionControlData(nameOf(entry.path))),
     folders: withFolders ? innerFolders(entries) : [],
     inUse: uses.find(hindersCopy) ?? uses[0],
+    hasPlaceholders: entries.some(({ stat }) => stat.isPlaceholder),
   };
 }

@@ -22,7 +22,10 @@ function statusOfPlaced(item: Item, { role, pinned }: CatalogRecord): StatusOrRe
   if (role === "foreign" || role === "view" || role === "quarantined") return role;
   // A unit that was not measured cannot be told from a changed one.
   const isUnmeasured = item.type === "folder" && !item.details?.unit?.tree;
-  return (isUnmeasured ? item.skippedAtScan : undefined) ?? (pinned ? "foreign" : "managed");
+  return (
+    (isUnmeasured || item.skippedAtScan === "placeholder" ? item.skippedAtScan : undefined) ??
+    (pinned ? "foreign" : "managed")
+  );
 }
 
 /** Finds the file of each record. Where several records name one path, the newest that fits has it. */

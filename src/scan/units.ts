@@ -5,6 +5,7 @@ import { pathOf } from "../model/item.js";
 import { joinPath, nameOf, parentOf } from "../model/paths.js";
 import { MEASURE_JOB } from "./jobs.js";
 import type { InnerFolder, Measured } from "./measure-unit.js";
+import { warnOfPlaceholders } from "./placeholders.js";
 
 /** In the units of `Work.cost`: a unit is taken to hold a few hundred files. */
 export const COST_OF_MEASURING = 6 * 1024 * 1024;
@@ -42,6 +43,7 @@ export async function measureUnits(
     done(unit, measured) {
       takeMeasure(table, unit, measured);
       if (measured.inUse) table.amend(unit, { details: { inUse: measured.inUse } });
+      if (measured.hasPlaceholders) table.amend(unit, { status: "placeholder" });
       const inside = measured.folders
         .map((folder) => folderInside(table, unit, folder))
         .filter((folder) => isUnit?.(folder));
@@ -54,5 +56,7 @@ export async function measureUnits(
     },
   });
   reader.progress.signal?.throwIfAborted();
+  const inCloud = units.filter(({ skippedAtScan }) => skippedAtScan === "placeholder");
+  warnOfPlaceholders(inCloud, "unit", reader.progress);
   return nested;
 }

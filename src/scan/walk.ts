@@ -16,6 +16,7 @@ import { extendChain, type IgnoreChain, isIgnored } from "./ignore-files.js";
 import { LIST_JOB } from "./jobs.js";
 import { isNaturalUnit, isSystemFolder, isVersionControlData } from "./known-names.js";
 import { cell, Column, COST_OF_LISTING, EntryKind, IGNORE_FILE, type Listing, namesOf } from "./listing.js";
+import { notePlaceholders } from "./placeholders.js";
 
 export interface WalkOptions {
   /** Refinery's own files and folders, by absolute path. */
@@ -70,6 +71,7 @@ class Walk {
   readonly visits: Visit[] = [];
   /** The folders of which it is not yet known whether they are units. */
   readonly undecided: [Visit, Listing][] = [];
+  hasPlaceholders = false;
   readonly #options: WalkOptions;
   readonly #table: ItemTable;
   readonly #progress: Progress;
@@ -129,7 +131,8 @@ class Walk {
       if (kind !== EntryKind.folder) this.#skip(item, this.#whyLeftOut(item, ignores));
       else if (!isOwn && use?.kind !== "download" && this.#descend(scanned, item, ignores, listing, index)) continue;
       if (kind === EntryKind.special || kind === EntryKind.unreadable) this.#setAside(item, listing.notes?.get(index));
-      if (!item.skippedAtScan || folder.root.receives || item.details?.inUse?.kind === "download")
+      const isPlaceholder = listing.placeholders?.has(index) === true && this.#leaveInCloud(item, ignores);
+      if (!item.skippedAtScan || folder.root.receives || item.details?.inUse?.kind === "download" || isPlaceholder)
         scanned.items.push(item);
       else (scanned.skipped ??= []).push(item);
       if (kind === EntryKind.file) bytes += item.size;
@@ -148,6 +151,19 @@ class Walk {
   /** The first reason stands. */
   #skip(item: Item, reason: SkipReason | undefined): void {
     if (reason && !item.skippedAtScan) this.#table.amend(item, { status: reason });
+  }
+
+  /** Says whether the file would have been wanted. An old iCloud stub is judged by the name of its file. */
+  #leaveInCloud(item: Item, ignores: IgnoreChain | undefined): boolean {
+    const name = /^\.(.+)\.icloud$/.exec(item.name)?.[1];
+    const isLeftOut =
+      name === undefined
+        ? item.skippedAtScan
+        : this.#whyLeftOut({ folder: item.folder, name, type: "file", skippedAtScan: undefined }, ignores);
+    if (isLeftOut) this.#skip(item, isLeftOut);
+    else this.#table.amend(item, { status: "placeholder" });
+    this.hasPlaceholders ||= !isLeftOut;
+    return !isLeftOut;
   }
 
   /** Leaves a folder with all that is in it. Only its name counts. */
@@ -206,7 +222,10 @@ class Walk {
     }
   }
 
-  #whyLeftOut(item: Item, ignores: IgnoreChain | undefined): SkipReason | undefined {
+  #whyLeftOut(
+    item: Pick<Item, "folder" | "name" | "type" | "skippedAtScan">,
+    ignores: IgnoreChain | undefined,
+  ): SkipReason | undefined {
     const { source } = item.folder.root;
     if (!source || item.skippedAtScan) return undefined;
     const isFolder = item.type === "folder";
@@ -317,6 +336,7 @@ export async function walk(roots: readonly Root[], options: WalkOptions, reader:
     // Units are added as their listings come in.
     if (items.at(-1)?.type === "folder") items.sort((a, b) => compareText(a.name, b.name));
   }
+  if (state.hasPlaceholders) notePlaceholders(state.scanned, reader.table, progress);
   const place = ({ folder }: ScannedFolder): number => roots.indexOf(folder.root);
   return state.scanned.sort((a, b) => place(a) - place(b) || compareText(a.folder.path, b.folder.path));
 }

@@ -1,4 +1,3 @@
-import { statSync } from "node:fs";
 import type { Reader } from "../facts/reader.js";
 import type { ArchivedFile } from "../facts/readings.js";
 import { obtain, sum } from "../model/collections.js";
@@ -12,6 +11,7 @@ import type { SkipReason } from "../model/status.js";
 import { BadArchive } from "../volumes/archives/entries.js";
 import { isArchiveName } from "../volumes/archives/names.js";
 import { hasStableInodes } from "../volumes/local/file-systems.js";
+import { statSync } from "../volumes/local/fs.js";
 import { sourceTypeOf } from "./table.js";
 
 /** Whether a file that a scan found in a source is one of the archives that the source comes in. */

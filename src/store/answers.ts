@@ -1,4 +1,3 @@
-import fs from "node:fs";
 import { type Choice, isChoice } from "../model/choices.js";
 import { isRecord } from "../model/collections.js";
 import { describeError, errorCode, UserError } from "../model/errors.js";
@@ -8,6 +7,7 @@ import { type Answer, ANSWERS, SUBJECTS } from "../model/questions.js";
 import { OWN_PREFIX } from "../model/reserved-names.js";
 import { byteOrderMark, decoderForText } from "../model/text.js";
 import { realPath } from "../volumes/local/file-systems.js";
+import fs from "../volumes/local/fs.js";
 
 const FORMAT = 1;
 

@@ -1,7 +1,7 @@
-import { existsSync, statSync } from "node:fs";
-import { join } from "node:path";
+import { join } from "node:path/posix";
 import { crc32 } from "node:zlib";
 import type { Database } from "lmdb";
+import { existsSync, statSync } from "../volumes/local/fs.js";
 import { prepareStateFolder } from "./state-folder.js";
 import { DamagedStore, deleteStore, StoreFile } from "./store-file.js";
 import { openTable, statistic } from "./tables.js";

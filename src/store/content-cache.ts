@@ -1,4 +1,4 @@
-import { join } from "node:path";
+import { join } from "node:path/posix";
 import { describeError, UserError } from "../model/errors.js";
 import { printable } from "../model/paths.js";
 import type { Progress } from "../model/progress.js";

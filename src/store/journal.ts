@@ -1,5 +1,4 @@
-import { existsSync } from "node:fs";
-import { join } from "node:path";
+import { join } from "node:path/posix";
 import { setImmediate } from "node:timers/promises";
 import { deflateSync, inflateSync } from "node:zlib";
 import type { Database } from "lmdb";
@@ -10,6 +9,7 @@ import type { Run } from "../model/journal.js";
 import { printable } from "../model/paths.js";
 import type { PlanRoot } from "../model/plan.js";
 import type { Batch, JournalEntry } from "../operations/step.js";
+import { existsSync } from "../volumes/local/fs.js";
 import { mapBatch, type PathMap, pathMap } from "./moved-paths.js";
 import { Ledger } from "./records/ledger.js";
 import { prepareStateFolder } from "./state-folder.js";

@@ -1,7 +1,7 @@
 import { createHash } from "node:crypto";
-import fs from "node:fs";
-import { join } from "node:path";
+import { join } from "node:path/posix";
 import { isRecord } from "../model/collections.js";
+import fs from "../volumes/local/fs.js";
 import { prepareStateFolder } from "./state-folder.js";
 
 const FORMAT = 1;

@@ -1,7 +1,6 @@
 import { createHash } from "node:crypto";
-import fs from "node:fs";
 import { describeError, UserError } from "../model/errors.js";
-import { encodeLine } from "../model/json-line.js";
+import { encodeOutput } from "../model/json-line.js";
 import { joinPath, nativePath, parentOf, printable } from "../model/paths.js";
 import type { PlanHeader } from "../model/plan.js";
 import type { Progress } from "../model/progress.js";
@@ -9,6 +8,7 @@ import { OWN_PREFIX } from "../model/reserved-names.js";
 import { decoderForText } from "../model/text.js";
 import type { Operation } from "../operations/operation.js";
 import { BadLine, decodeHeader, decodeOperation, NewerFormat, type Plan } from "../operations/plan-lines.js";
+import fs from "../volumes/local/fs.js";
 
 const CHUNK_BYTES = 256 * 1024;
 const LONGEST_LINE = 400 * 1024 * 1024;
@@ -111,9 +111,9 @@ export function isPlanFile(path: string): boolean {
 
 /** The lines of a plan's file, in pieces of a size that is good to write. */
 export function* encodePlan(plan: Plan): Generator<string> {
-  let piece = encodeLine(plan.header);
+  let piece = encodeOutput(plan.header);
   for (const operation of plan.operations) {
-    piece += encodeLine(operation);
+    piece += encodeOutput(operation);
     if (piece.length < CHUNK_BYTES) continue;
     yield piece;
     piece = "";

@@ -1,7 +1,7 @@
-import { existsSync } from "node:fs";
-import { join } from "node:path";
+import { join } from "node:path/posix";
 import type { Kind } from "../model/kinds.js";
 import { nameOf, parentOf, stemOf } from "../model/paths.js";
+import { existsSync } from "../volumes/local/fs.js";
 import { type IndexedFile, type SearchFilter, type Snippet, spacedName } from "./search-types.js";
 import { forIndex, MATCH_MARKS, snippetOf } from "./search-text.js";
 import { Database } from "./sqlite.js";

@@ -1,8 +1,9 @@
-import fs from "node:fs";
-import { dirname } from "node:path";
+import { dirname } from "node:path/posix";
 import Sqlite from "libsql";
 import { errorCode, UserError } from "../model/errors.js";
 import { printable } from "../model/paths.js";
+import { systemPath } from "../model/system-paths.js";
+import fs from "../volumes/local/fs.js";
 import { prepareStateFolder } from "./state-folder.js";
 
 type Parameter = string | number | null;
@@ -31,7 +32,7 @@ export class Database {
       // Closing any descriptor of a file drops this process's locks on it, so one that exists is left alone.
       if (!fs.existsSync(file)) fs.writeFileSync(file, "", { mode: 0o600, flag: "a" });
     }
-    this.#connection = new Sqlite(file);
+    this.#connection = new Sqlite(systemPath(file));
     this.#connection.exec(`PRAGMA busy_timeout = ${BUSY_SECONDS * 1000}; PRAGMA synchronous = NORMAL`);
     const found = this.rows<[number]>("PRAGMA user_version")[0]?.[0] ?? 0;
     if (found > format)

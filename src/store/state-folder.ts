@@ -1,8 +1,8 @@
-import fs from "node:fs";
-import { basename, dirname, join } from "node:path";
+import { basename, dirname, join } from "node:path/posix";
 import { asList } from "../model/collections.js";
 import { errorCode } from "../model/errors.js";
 import { isWithin, nativePath, pathBelow } from "../model/paths.js";
+import fs from "../volumes/local/fs.js";
 
 const RESERVE_BYTES = 2 * 1024 * 1024;
 

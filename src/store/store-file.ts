@@ -1,10 +1,10 @@
 import { spawnSync } from "node:child_process";
-import fs from "node:fs";
-import { dirname, join } from "node:path";
+import { dirname } from "node:path/posix";
 import { crc32 } from "node:zlib";
 import type { RootDatabase } from "lmdb";
 import { isRecord } from "../model/collections.js";
-import { PACKAGE_FOLDER } from "../model/own-names.js";
+import { builtFile } from "../model/own-names.js";
+import fs from "../volumes/local/fs.js";
 import { openEnvironment, openTable, statistic, type StoreKind, TABLES } from "./tables.js";
 
 /** A store that must not be opened. */
@@ -49,7 +49,7 @@ function check(kind: StoreKind, file: string): boolean {
   const seal = readSeal(file);
   if (size === 0 || size < (seal?.size ?? 0)) throw new DamagedStore("it has been cut short");
   if (seal?.size === size && seal.crc === checksumOf(file)) return true;
-  const script = join(PACKAGE_FOLDER, "dist/store/check.js");
+  const script = builtFile("store/check.js");
   const { status, signal, error, stderr } = spawnSync(
     process.execPath,
     [script, kind, file, String(seal?.transaction ?? 0)],

@@ -1,4 +1,5 @@
 import { type Database, type Key, open, type RootDatabase } from "lmdb";
+import { systemPath } from "../model/system-paths.js";
 
 export const TABLES = {
   journal: ["meta", "runs", "batches", "catalog"],
@@ -11,7 +12,7 @@ export const PACKED_TABLE = "batches";
 
 export function openEnvironment(file: string): RootDatabase {
   // With overlappingSync, a commit could return before it is on the disk.
-  return open({ path: file, noSubdir: true, overlappingSync: false, maxDbs: 8, pageSize: 4096 });
+  return open({ path: systemPath(file), noSubdir: true, overlappingSync: false, maxDbs: 8, pageSize: 4096 });
 }
 
 export function openTable<Value = string>(environment: RootDatabase, name: string): Database<Value> {

@@ -1,7 +1,7 @@
-import fs from "node:fs";
 import { describeError, UserError } from "../model/errors.js";
-import { encodeLine } from "../model/json-line.js";
+import { encodeOutput } from "../model/json-line.js";
 import { printable } from "../model/paths.js";
+import fs from "../volumes/local/fs.js";
 
 /** Adds one line of JSON for each event to a file. */
 export class EventLog {
@@ -29,7 +29,7 @@ export class EventLog {
 
   write(event: object): void {
     if (this.#unwritten === "") setImmediate(() => this.#flush());
-    this.#unwritten += encodeLine({ time: new Date().toISOString(), ...event });
+    this.#unwritten += encodeOutput({ time: new Date().toISOString(), ...event });
   }
 
   /** Gives the reason why the log is not whole, if it is not. */

@@ -1,6 +1,6 @@
-import fs from "node:fs";
 import { Socket } from "node:net";
 import { describeError, errorCode, UserError } from "../model/errors.js";
+import fs from "../volumes/local/fs.js";
 
 const READER_HAS_GONE = ["EPIPE", "ECONNRESET"];
 

@@ -2,6 +2,7 @@ import { printable } from "../model/paths.js";
 import type { DiskForecast, LeftAlone, PlanHeader } from "../model/plan.js";
 import type { Progress } from "../model/progress.js";
 import { counted, formatCount, formatSize } from "../model/quantities.js";
+import { withOwnSlashes } from "../model/system-paths.js";
 import { type Change, kindOf, type Operation } from "../operations/operation.js";
 import type { OperationGroup, Summary } from "../operations/summary.js";
 import { shortPath, style, table, widthOf } from "./style.js";
@@ -20,7 +21,8 @@ const SIGNS = {
 } as const;
 
 function describeChange(change: Operation | Change): string {
-  const name = (path: string): string => shortPath(path) + ("type" in change && change.type === "folder" ? "/" : "");
+  const name = (path: string): string =>
+    shortPath(path) + ("type" in change && change.type === "folder" ? withOwnSlashes("/") : "");
   const { countedAs, describe } = kindOf(change);
   const [colour, sign] = SIGNS[countedAs];
   const { before, subject, after } = describe(change, name);

@@ -2,6 +2,7 @@ import { createRequire } from "node:module";
 import type stringWidth from "string-width";
 import { homeFolder } from "../model/home.js";
 import { isWithin, pathBelow, printable } from "../model/paths.js";
+import { withOwnSlashes, workingFolder } from "../model/system-paths.js";
 
 const CODES = {
   bold: [1, 22],
@@ -31,10 +32,10 @@ let home: string | undefined;
 
 /** A path as short as it can be typed from here, and safe to print. */
 export function shortPath(path: string): string {
-  const here = process.cwd();
-  if (here !== "/" && isWithin(path, here)) return printable(pathBelow(here, path) || ".");
+  const here = workingFolder();
+  if (here !== "/" && isWithin(path, here)) return printable(withOwnSlashes(pathBelow(here, path)) || ".");
   home ??= homeFolder() ?? "";
-  return printable(home.length > 1 && isWithin(path, home) ? `~${path.slice(home.length)}` : path);
+  return printable(home.length > 1 && isWithin(path, home) ? withOwnSlashes(`~${path.slice(home.length)}`) : path);
 }
 
 // eslint-disable-next-line no-control-regex -- these are the codes that `Style` adds

@@ -1,5 +1,5 @@
 import { UserError } from "../model/errors.js";
-import { encodeLine } from "../model/json-line.js";
+import { encodeOutput } from "../model/json-line.js";
 import type { Notice, ProgressEvent } from "../model/progress.js";
 import { counted } from "../model/quantities.js";
 import { writeOutput } from "./output.js";
@@ -47,7 +47,7 @@ export class Terminal {
   }
 
   async printJson(value: unknown): Promise<void> {
-    await this.write([encodeLine(value, process.stdout.isTTY ? 2 : undefined)]);
+    await this.write([encodeOutput(value, process.stdout.isTTY ? 2 : undefined)]);
   }
 
   /** Prints text as it is. It stops early if the reader has gone, as `head` does, and throws if a write fails. */

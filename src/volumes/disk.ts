@@ -11,12 +11,14 @@ export interface Stat extends Metadata {
   links: number;
   /** The bytes that its blocks take. Those of a sparse file are fewer than its size. */
   allocated: number;
+  /** Its bytes are in the cloud, and reading it would download them. */
+  isPlaceholder?: true;
 }
 
 /** What a scan notes of an entry. It is quicker to get than a `Stat`. What a volume does not tell is 0. */
 export interface ScannedEntry extends Pick<
   Stat,
-  "type" | "size" | "mtime" | "ctime" | "device" | "links" | "allocated"
+  "type" | "size" | "mtime" | "ctime" | "device" | "links" | "allocated" | "isPlaceholder"
 > {
   inode: number;
   created: number;

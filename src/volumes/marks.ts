@@ -5,6 +5,7 @@ import { MARK_FILE, TEMPORARY_PREFIXES } from "../model/reserved-names.js";
 import { decodeText } from "../model/text.js";
 import { type Disk, flushAll, syncExisting, withFile } from "./disk.js";
 import { publish } from "./publish.js";
+import { syncNames } from "./sync-names.js";
 import type { Volume } from "./volume.js";
 
 /** The id in a target's `.refinery-id`, if it has one. */
@@ -55,7 +56,7 @@ export async function ensureMark(disk: Disk, volume: Volume): Promise<string> {
     withFile(disk.create(staged, 0o644), (opened) => opened.write(Buffer.from(`${fresh}\n`), 0));
     await flushAll(disk, [staged]);
     if (publish(disk, staged, file, "file") === "linked") disk.unlink(staged);
-    await flushAll(disk, [root]);
+    await syncNames(disk, [file]);
     mark = fresh;
   }
   return mark;

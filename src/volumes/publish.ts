@@ -24,6 +24,7 @@ export function linkIfPossible(disk: Disk, from: string, to: string): boolean {
  * A failure can leave that at `to`, for `dropClaim`.
  */
 export function publish(disk: Disk, from: string, to: string, type: Stat["type"]): "linked" | "renamed" {
+  if (traitsAt(to).claimsWithFile) return renameOverFile(disk, from, to, type);
   if (type === "file" && linkIfPossible(disk, from, to)) return "linked";
   if (traitsAt(to).renameReplaces) {
     if (type === "folder") disk.makeFolder(to, 0);
@@ -33,8 +34,24 @@ export function publish(disk: Disk, from: string, to: string, type: Stat["type"]
   return "renamed";
 }
 
+/** A hard link is no better here: a file that is held can get a second name, and then lose neither. */
+function renameOverFile(disk: Disk, from: string, to: string, type: Stat["type"]): "renamed" {
+  disk.create(to, 0o666).close();
+  try {
+    disk.rename(from, to);
+  } catch (error) {
+    if (type === "file" || !["EPERM", "ENOTDIR", "EEXIST"].includes(errorCode(error) ?? "")) throw error;
+    // Some shares let a folder replace nothing. There the rename is a claim by itself.
+    dropClaim(disk, to);
+    if (disk.stat(to)) throw Object.assign(new Error("the name is taken"), { code: "EEXIST" });
+    disk.rename(from, to);
+  }
+  return "renamed";
+}
+
 /** The placeholder is empty and has no permissions, where the volume keeps any. */
 function isClaim(disk: Disk, path: string, stat: Stat): boolean {
+  if (traitsAt(path).claimsWithFile) return stat.type === "file" && stat.size === 0;
   const keepsNoModes = (): boolean =>
     (stat.mode & 0o111) !== 0 && stat.type === "file" && disk.stat(parentOf(path))?.mode === stat.mode;
   if (stat.type === "file") return stat.size === 0 && (stat.mode === 0 || keepsNoModes());

@@ -34,6 +34,12 @@ export interface Traits {
   isSlowToAsk: boolean;
   /** `rename` replaces what has the new name, so that name must be claimed first. */
   renameReplaces: boolean;
+  /** A folder can replace only a file, and nothing can replace a read-only one. So each claim is a plain empty file. */
+  claimsWithFile?: boolean;
+  /** `false` if the sync of a folder may do nothing. That of a file then makes its name last, and all older names. */
+  syncsFolders?: boolean;
+  /** What a file can have that Node can neither see nor copy. */
+  notCarried?: string | undefined;
   /** In bytes. */
   longestPath: number;
 }

@@ -1,6 +1,5 @@
-import { join } from "node:path";
 import { type MessagePort, Worker } from "node:worker_threads";
-import { PACKAGE_FOLDER } from "../model/own-names.js";
+import { builtFile } from "../model/own-names.js";
 import type { Answers, Request } from "./jobs.js";
 
 /** A worker thread that answers its batches in order. */
@@ -10,7 +9,7 @@ export class Thread {
   #death: Error | undefined;
 
   constructor(workerData: unknown, script = "thread.js", transferList: MessagePort[] = []) {
-    this.#worker = new Worker(join(PACKAGE_FOLDER, "dist/workers", script), {
+    this.#worker = new Worker(builtFile(`workers/${script}`), {
       workerData,
       transferList,
       execArgv: [],

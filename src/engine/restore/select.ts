@@ -1,4 +1,3 @@
-import { resolve } from "node:path";
 import { addTo, groupBy } from "../../model/collections.js";
 import { describeError, UserError } from "../../model/errors.js";
 import {
@@ -12,6 +11,7 @@ import {
   printable,
 } from "../../model/paths.js";
 import type { Progress } from "../../model/progress.js";
+import { resolvePath, withSlashes } from "../../model/system-paths.js";
 import { compileGlob } from "../../rules/glob.js";
 import { rootPath } from "../../volumes/local/spelling.js";
 import { givenPath } from "../find-file.js";
@@ -20,7 +20,8 @@ import type { ListedFile } from "../trash.js";
 const COMPANION = /^companion of (.*)$/s;
 
 /** The files that a path or a glob names. A path that one of them had is never taken for a glob. */
-function named(pattern: string, all: readonly ListedFile[]): ListedFile[] {
+function named(typed: string, all: readonly ListedFile[]): ListedFile[] {
+  const pattern = withSlashes(typed);
   if (pattern === "") return [];
   const given = givenPath(pattern);
   // A path on a remote is given as it is printed.
@@ -30,7 +31,7 @@ function named(pattern: string, all: readonly ListedFile[]): ListedFile[] {
   // The folders before the first wildcard are a path like any other. With no folder, a glob is one for names.
   const start = /^[^*?[{]*\//.exec(pattern)?.[0] ?? "";
   const [folder, glob] = pattern.includes("/")
-    ? [rootPath(resolve(start)), pattern.slice(start.length)]
+    ? [rootPath(resolvePath(start)), pattern.slice(start.length)]
     : ["/", `**/${pattern}`];
   try {
     const matches = compileGlob(glob);

@@ -1,12 +1,11 @@
-import { mkdtempSync, rmSync } from "node:fs";
-import { writeFile } from "node:fs/promises";
 import { tmpdir } from "node:os";
-import { join } from "node:path";
+import { join } from "node:path/posix";
 import { buffer } from "node:stream/consumers";
 import type { makePreview, Preview, PreviewOrder } from "../../formats/decoders/preview.js";
 import { groupBy, sum } from "../../model/collections.js";
 import { describeError, UserError } from "../../model/errors.js";
 import { printable } from "../../model/paths.js";
+import { mkdtempSync, rmSync, writeFile } from "../../volumes/local/fs.js";
 import type { Content } from "./reviewed.js";
 import { openArchive } from "../../volumes/archives/open.js";
 import type { Job } from "../../workers/jobs.js";

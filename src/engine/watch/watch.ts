@@ -1,4 +1,3 @@
-import { existsSync } from "node:fs";
 import type { Settings } from "../../config/settings.js";
 import type { Use } from "../../model/in-use.js";
 import type { Item } from "../../model/item-table.js";
@@ -8,6 +7,7 @@ import { Progress } from "../../model/progress.js";
 import type { Operation } from "../../operations/operation.js";
 import { targetPaths } from "../../scan/roots.js";
 import { traitsAt } from "../../volumes/kinds.js";
+import { existsSync } from "../../volumes/local/fs.js";
 import { rootPath } from "../../volumes/local/spelling.js";
 import { type Listener, Subscriptions } from "../../volumes/local/subscriptions.js";
 import { type Session, using } from "../session.js";

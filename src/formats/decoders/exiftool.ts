@@ -1,25 +1,27 @@
 import { spawn } from "node:child_process";
-import { existsSync } from "node:fs";
-import { delimiter, join } from "node:path";
+import { delimiter } from "node:path";
 import { text } from "node:stream/consumers";
 import { pipeline } from "node:stream/promises";
 import type { ByteSource } from "../../model/bytes.js";
 import { isRecord } from "../../model/collections.js";
 import { errorCode, UserError } from "../../model/errors.js";
+import { installCommand } from "../../volumes/local/conventions.js";
+import { existsSync } from "../../volumes/local/fs.js";
+import { SYSTEM } from "../../volumes/local/system.js";
 
-const NEEDS_PERL = process.platform !== "win32";
+const NEEDS_PERL = SYSTEM !== "windows";
 const TIMEOUT_MS = 60_000;
 const CHUNK_BYTES = 1024 * 1024;
 /** Some RAW formats have their directory at the end. A larger file is a video, with its header at the start. */
 const MOST_BYTES = 128 * CHUNK_BYTES;
 
-export const HOW_TO_INSTALL_PERL = "Install it with `apt install perl`, `dnf install perl` or `brew install perl`.";
+export const HOW_TO_INSTALL_PERL = `Install it with ${installCommand("perl")}.`;
 
 let hasPerl: boolean | undefined;
 
 export function canRunExiftool(): boolean {
   const folders = (): string[] => (process.env.PATH ?? "").split(delimiter).filter(Boolean);
-  return !NEEDS_PERL || (hasPerl ??= folders().some((folder) => existsSync(join(folder, "perl"))));
+  return !NEEDS_PERL || (hasPerl ??= folders().some((folder) => existsSync(`${folder}/perl`)));
 }
 
 /** Parts that are not at hand become zeros, so that the rest keeps its place. */

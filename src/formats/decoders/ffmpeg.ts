@@ -1,11 +1,12 @@
 // The only module that knows fluent-ffmpeg, which is archived and may have to be replaced.
 import type { ChildProcess } from "node:child_process";
-import { mkdtempSync, rmSync, symlinkSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { join } from "node:path";
+import { join } from "node:path/posix";
 import { PassThrough } from "node:stream";
 import ffmpeg from "fluent-ffmpeg";
 import { nativePath } from "../../model/paths.js";
+import { IS_WINDOWS, systemPath } from "../../model/system-paths.js";
+import { mkdtempSync, rmSync, symlinkSync } from "../../volumes/local/fs.js";
 import { asMissing, pathOfProgram, tooSlow } from "./programs.js";
 
 /** A video as ffmpeg is to be told of it. */
@@ -32,7 +33,8 @@ export async function withInput<Result>(
   limits: Omit<Input, "name">,
   use: (input: Input) => Promise<Result>,
 ): Promise<Result> {
-  if (path.isWellFormed() && !path.includes("%")) return use({ ...limits, name: path });
+  // On Windows few may make a link. A `%` counts only for picture formats, which are not let in.
+  if (IS_WINDOWS || (path.isWellFormed() && !path.includes("%"))) return use({ ...limits, name: systemPath(path) });
   const folder = mkdtempSync(join(tmpdir(), "refinery-"));
   try {
     symlinkSync(nativePath(path), join(folder, "video"));

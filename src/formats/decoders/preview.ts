@@ -1,7 +1,7 @@
-import { closeSync, fstatSync, readFileSync } from "node:fs";
 import sharp from "sharp";
 import { extensionOf } from "../../model/paths.js";
 import type { Disk } from "../../volumes/disk.js";
+import { closeSync, fstatSync, readFileSync } from "../../volumes/local/fs.js";
 import { openToRead } from "../../volumes/local/open.js";
 import { RAW } from "../file-types.js";
 import { readOrientation } from "../media/read-media.js";

@@ -1,11 +1,10 @@
 import { execFile } from "node:child_process";
 import { errorCode, UserError } from "../../model/errors.js";
+import { installCommand } from "../../volumes/local/conventions.js";
 
 type Program = "ffmpeg" | "ffprobe";
 
-export const HOW_TO_INSTALL =
-  "Install it with `apt install ffmpeg`, `dnf install ffmpeg` or `brew install ffmpeg`, " +
-  "or set FFMPEG_PATH and FFPROBE_PATH to the programs.";
+export const HOW_TO_INSTALL = `Install it with ${installCommand("ffmpeg")}, or set FFMPEG_PATH and FFPROBE_PATH to the programs.`;
 
 export function pathOfProgram(program: Program): string {
   const chosen = process.env[`${program.toUpperCase()}_PATH`];

@@ -1,8 +1,7 @@
 import { once } from "node:events";
-import { join } from "node:path";
 import { Worker } from "node:worker_threads";
 import { errorCode } from "../../model/errors.js";
-import { PACKAGE_FOLDER } from "../../model/own-names.js";
+import { builtFile } from "../../model/own-names.js";
 import { formatSize } from "../../model/quantities.js";
 import { NoText } from "./builder.js";
 import { TEXT_LIMITS } from "./limits.js";
@@ -18,7 +17,7 @@ export const tooSlow = (seconds: number): NoText =>
 const tooGreedy = (): NoText => new NoText(`it expands past ${formatSize(TEXT_LIMITS.memoryBytes)} of memory`);
 
 async function startParser(): Promise<Worker> {
-  const worker = new Worker(join(PACKAGE_FOLDER, "dist/formats/documents/parser-thread.js"), {
+  const worker = new Worker(builtFile("formats/documents/parser-thread.js"), {
     execArgv: [],
     resourceLimits: { maxOldGenerationSizeMb: TEXT_LIMITS.memoryBytes / 1e6 },
   });

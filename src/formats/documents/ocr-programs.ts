@@ -1,5 +1,6 @@
 import { execFile } from "node:child_process";
 import { errorCode, UserError } from "../../model/errors.js";
+import { installCommand, installLanguageCommand } from "../../volumes/local/conventions.js";
 import { NoText } from "./builder.js";
 import { tooSlow } from "./guarded.js";
 
@@ -10,20 +11,13 @@ export interface OcrSettings {
   maxPages: number;
 }
 
-const PACKAGES = {
-  tesseract: "`apt install tesseract-ocr` or `brew install tesseract`",
-  pdftoppm: "`apt install poppler-utils` or `brew install poppler`",
-};
+type Program = "tesseract" | "pdftoppm";
+
 const MOST_OUTPUT_BYTES = 128 * 1024 * 1024;
 const SECONDS_TO_ANSWER = 120;
 
 /** Files go in through stdin, so no name of a user's is ever an argument. */
-export function runOcrProgram(
-  program: keyof typeof PACKAGES,
-  args: string[],
-  seconds: number,
-  input?: Buffer,
-): Promise<Buffer> {
+export function runOcrProgram(program: Program, args: string[], seconds: number, input?: Buffer): Promise<Buffer> {
   const options = {
     encoding: "buffer",
     timeout: Math.ceil(seconds * 1000),
@@ -36,7 +30,7 @@ export function runOcrProgram(
     const child = execFile(program, args, options, (error, stdout) => {
       if (!error) resolve(stdout);
       else if (errorCode(error) === "ENOENT" || errorCode(error) === "EACCES") {
-        const nextStep = `Install it with ${PACKAGES[program]}, or take "ocr" out of the config.`;
+        const nextStep = `Install it with ${installCommand(program)}, or take "ocr" out of the config.`;
         reject(new UserError(`OCR needs the program ${program}, which was not found.`, nextStep));
       } else if (error.killed === true) reject(tooSlow(seconds));
       else if (typeof error.code === "number" || /SEGV|ABRT|FPE/.test(error.signal ?? ""))
@@ -49,7 +43,7 @@ export function runOcrProgram(
 
 /** Throws unless both programs and all languages are installed. */
 export async function requireOcr({ languages }: OcrSettings): Promise<void> {
-  const ask = (program: keyof typeof PACKAGES, flag: string): Promise<Buffer> =>
+  const ask = (program: Program, flag: string): Promise<Buffer> =>
     runOcrProgram(program, [flag], SECONDS_TO_ANSWER).catch((cause: unknown) => {
       if (!(cause instanceof NoText)) throw cause;
       throw new UserError(`OCR needs the program ${program}, which does not run.`, `Try \`${program} ${flag}\`.`);
@@ -60,6 +54,6 @@ export async function requireOcr({ languages }: OcrSettings): Promise<void> {
   if (missing === undefined) return;
   throw new UserError(
     `Tesseract has no data for the language "${missing}". It has ${installed.slice(1).join(" ").trim() || "none"}.`,
-    `Install it with \`apt install tesseract-ocr-${missing.toLowerCase().replace("_", "-")}\`, or change content.ocr.languages.`,
+    `Install it with ${installLanguageCommand(missing)}, or change content.ocr.languages.`,
   );
 }

@@ -1,12 +1,12 @@
 import { createHash } from "node:crypto";
-import { existsSync } from "node:fs";
-import { join } from "node:path";
+import { join } from "node:path/posix";
 import { makePreviews, type WantedPreview } from "../../engine/review/previews.js";
 import type { Session } from "../../engine/session.js";
 import { addTo, groupBy } from "../../model/collections.js";
 import { parentOf } from "../../model/paths.js";
 import { formatCount } from "../../model/quantities.js";
 import type { Review, ReviewedFile } from "../../engine/review/reviewed.js";
+import { existsSync } from "../../volumes/local/fs.js";
 import { writeWhole } from "../destination.js";
 import { isShot, placeOf } from "../overview.js";
 

@@ -1,10 +1,10 @@
-import fs from "node:fs";
-import { dirname, join } from "node:path";
+import { dirname, join } from "node:path/posix";
 import Handlebars from "handlebars";
 import type { Session } from "../../engine/session.js";
 import { PACKAGE_FOLDER } from "../../model/own-names.js";
 import { REPORT_MARK } from "../../model/reserved-names.js";
 import type { Review } from "../../engine/review/reviewed.js";
+import fs from "../../volumes/local/fs.js";
 import { writeWhole, writingTo } from "../destination.js";
 import { dashboard } from "./dashboard.js";
 import { partScripts } from "./parts.js";

@@ -1,9 +1,9 @@
 import { isUtf8 } from "node:buffer";
-import { constants } from "node:fs";
 import { crc32, createInflateRaw, inflateRawSync, constants as zlib } from "node:zlib";
 import yauzl from "yauzl";
 import { errorCode } from "../../model/errors.js";
 import type { OpenFile } from "../disk.js";
+import { constants } from "../local/fs.js";
 import { type Archive, BadArchive, BadEntry, CHUNK_BYTES, chunksOf, decompress, isDamage } from "./entries.js";
 
 const STORED = 0;

@@ -1,9 +1,9 @@
-import { closeSync, openSync } from "node:fs";
 import { createRequire } from "node:module";
 import { getSystemErrorName } from "node:util";
 import type * as Xattr from "@napi-rs/xattr";
 import { errorCode } from "../../model/errors.js";
 import { nameOf, nativePath, parentOf } from "../../model/paths.js";
+import { closeSync, openSync } from "./fs.js";
 
 let loaded: typeof Xattr | null | undefined;
 

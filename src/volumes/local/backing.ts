@@ -1,10 +1,11 @@
-import { existsSync, readdirSync, realpathSync } from "node:fs";
 import { nameOf, parentOf } from "../../model/paths.js";
+import { existsSync, readdirSync, realpathSync } from "./fs.js";
 import type { Mount } from "./mount-table.js";
+import { SYSTEM } from "./system.js";
 
 const IN_MEMORY = ["tmpfs", "ramfs"];
 /** These keep their own files, though their mount names no device. */
-const POOLED = ["zfs", "bcachefs"];
+const POOLED = ["zfs", "bcachefs", "ntfs"];
 
 /** Whether a volume keeps its files itself. A share, an overlay or a FUSE program may show those of another volume. */
 export function holdsOwnFiles({ type, source }: Mount): boolean {
@@ -28,6 +29,8 @@ function drivesBelow(folder: string): string[] {
 /** Names for what a volume is stored on. Wiping a drive takes each volume that shares a name with it. */
 export function drivesOf({ device, type, source }: Mount): string[] {
   if (type === "zfs") return [`zfs ${source.split("/")[0] ?? ""}`];
+  // macOS names the volumes of a drive, or of an APFS container, as disk4s1 and disk4s2.
+  if (SYSTEM !== "linux") return [/^\/dev\/disk\d+/.exec(source)?.[0] ?? device];
   const isDevice = source.startsWith("/dev/") && existsSync(source);
   const folder = isDevice ? `/sys/class/block/${nameOf(realpathSync(source))}` : `/sys/dev/block/${device}`;
   return [device, ...(existsSync(folder) ? drivesBelow(folder) : [])];

@@ -1,10 +1,16 @@
-import fs from "node:fs";
 import { errorCode } from "../../model/errors.js";
 import { decodeName, nativePath } from "../../model/paths.js";
 import type { Disk, OpenFile, ScannedEntry, Stat } from "../disk.js";
 import { readAttributes, setAttribute } from "./attributes.js";
 import { flush } from "./flush.js";
+import fs, { type BigIntStats, type Stats } from "./fs.js";
+import { JOURNALING, macDisk } from "./macos/disk.js";
+import { mountAt } from "./mount-table.js";
 import { listNames, openToRead, readFully } from "./open.js";
+import { SYSTEM } from "./system.js";
+import { windowsDisk } from "./windows/disk.js";
+import { createRetry, isHeld } from "./windows/held-files.js";
+import { readStreams, writeStream } from "./windows/streams.js";
 
 const { S_IFMT, S_IFREG, S_IFDIR, S_IFLNK } = fs.constants;
 
@@ -13,10 +19,10 @@ function typeOf(mode: number): Stat["type"] {
   return format === S_IFREG ? "file" : format === S_IFDIR ? "folder" : format === S_IFLNK ? "symlink" : "special";
 }
 
-function toStat(stats: fs.BigIntStats): Stat {
+function toStat(stats: BigIntStats): Stat {
   const mode = Number(stats.mode);
   const size = Number(stats.size);
-  return {
+  const stat: Stat = {
     type: typeOf(mode),
     size,
     mtime: Number(stats.mtimeNs / 1000n),
@@ -29,11 +35,13 @@ function toStat(stats: fs.BigIntStats): Stat {
     links: Number(stats.nlink),
     allocated: Number(stats.blocks) * 512,
   };
+  if (SYSTEM === "macos" && stats.birthtimeNs > 0n) stat.created = Number(stats.birthtimeNs / 1000n);
+  return stat;
 }
 
 const ownUid = process.getuid?.();
 
-function isSurelyReadable({ mode, uid }: fs.Stats): boolean {
+function isSurelyReadable({ mode, uid }: Stats): boolean {
   return ownUid === 0 || (uid === ownUid ? (mode & 0o400) !== 0 : (mode & 0o044) === 0o044);
 }
 
@@ -88,7 +96,14 @@ class LocalFile implements OpenFile {
   }
 }
 
-export const localDisk: Disk = {
+const { O_RDWR, O_WRONLY, O_APPEND, O_CREAT, O_EXCL, O_NOFOLLOW, O_SYNC } = fs.constants;
+
+/** On macOS, Node's only sync empties the drive's whole cache. Files that are written through can share one. */
+function writeThrough(path: string): number {
+  return SYSTEM === "macos" && JOURNALING.includes(mountAt(path)?.type ?? "") ? O_SYNC : 0;
+}
+
+const nodeDisk: Disk = {
   stat(path) {
     try {
       const stats = fs.lstatSync(nativePath(path), { bigint: true, throwIfNoEntry: false });
@@ -103,10 +118,10 @@ export const localDisk: Disk = {
   readLink: (path) => decodeName(fs.readlinkSync(nativePath(path), "buffer")),
   readAttributes,
   open: (path) => new LocalFile(openToRead(path)),
-  create: (path, mode) => new LocalFile(fs.openSync(nativePath(path), "wx+", mode)),
+  create: (path, mode) =>
+    new LocalFile(fs.openSync(nativePath(path), O_RDWR | O_CREAT | O_EXCL | writeThrough(path), mode)),
   append(path, text) {
-    const { O_WRONLY, O_APPEND, O_CREAT, O_NOFOLLOW } = fs.constants;
-    const descriptor = fs.openSync(nativePath(path), O_WRONLY | O_APPEND | O_CREAT | O_NOFOLLOW);
+    const descriptor = fs.openSync(nativePath(path), O_WRONLY | O_APPEND | O_CREAT | O_NOFOLLOW | writeThrough(path));
     try {
       fs.writeFileSync(descriptor, text);
     } finally {
@@ -133,3 +148,11 @@ export const localDisk: Disk = {
   setAttribute,
   flush,
 };
+
+function diskOfSystem(): Disk {
+  if (SYSTEM === "macos") return macDisk(nodeDisk, mountAt);
+  if (SYSTEM !== "windows") return nodeDisk;
+  return windowsDisk({ ...nodeDisk, readAttributes: readStreams, setAttribute: writeStream }, createRetry(), isHeld);
+}
+
+export const localDisk = diskOfSystem();

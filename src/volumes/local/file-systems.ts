@@ -1,9 +1,11 @@
-import { existsSync, readFileSync, realpathSync, statfsSync, statSync } from "node:fs";
 import { release } from "node:os";
 import { decodeName, innermostRoot, joinPath, nameOf, nativePath, parentOf } from "../../model/paths.js";
 import { traitsAt } from "../kinds.js";
 import type { Space } from "../volume.js";
-import { readMountTable } from "./mount-table.js";
+import { existsSync, readFileSync, realpathSync, statfsSync, statSync } from "./fs.js";
+import { mountAt, readMountTable } from "./mount-table.js";
+import { SYSTEM } from "./system.js";
+import { topOf } from "./windows/volumes.js";
 
 const TYPES_BY_MAGIC = new Map([
   [0xef53, "ext4"],
@@ -19,12 +21,14 @@ const TYPES_BY_MAGIC = new Map([
 ]);
 
 export function fileSystemOf(path: string): string {
-  if (process.platform !== "linux") return "other";
+  if (SYSTEM !== "linux") return mountAt(path)?.type ?? "other";
   return TYPES_BY_MAGIC.get(statfsSync(nativePath(path)).type >>> 0) ?? "other";
 }
 
 export function hasStableInodes(path: string): boolean {
-  return traitsAt(path).isMounted && !["fat", "exfat", "fuse", "smb"].includes(fileSystemOf(path));
+  if (!traitsAt(path).isMounted) return false;
+  const type = fileSystemOf(path);
+  return SYSTEM === "windows" ? type === "ntfs" : !["fat", "exfat", "fuse", "smb", "webdav", "afpfs"].includes(type);
 }
 
 /** Whether one sync of the whole volume makes every file durable, and reports their errors, as it does since Linux 5.8. */
@@ -46,11 +50,19 @@ export function nearestExisting(path: string): string {
 /** Resolves the symlinks in as much of a path as exists. */
 export function realPath(path: string): string {
   if (!existsSync(nativePath(path)) && path !== "/") return joinPath(realPath(parentOf(path)), nameOf(path));
-  return decodeName(realpathSync.native(nativePath(path), "buffer"));
+  if (path === "/") return path;
+  try {
+    return decodeName(realpathSync.native(nativePath(path), "buffer"));
+  } catch (error) {
+    // Some virtual drives of Windows cannot name a file's final path. Node's own way goes from link to link.
+    if (SYSTEM !== "windows") throw error;
+    return realpathSync(path);
+  }
 }
 
 /** The mount point of the volume that holds `path`, or would hold it. */
 export function mountOf(path: string): string {
+  if (SYSTEM === "windows") return topOf(path);
   const listed = innermostRoot(
     [...listMounts()].map((mount) => ({ path: mount })),
     path,

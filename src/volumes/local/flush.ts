@@ -1,9 +1,10 @@
-import { statSync } from "node:fs";
-import { access, constants, open } from "node:fs/promises";
 import { groupBy, obtain } from "../../model/collections.js";
 import { errorCode } from "../../model/errors.js";
 import { nativePath, parentOf } from "../../model/paths.js";
 import { isJournalingVolume, listMounts, mountOf } from "./file-systems.js";
+import { access, constants, open, statSync } from "./fs.js";
+import { SYSTEM } from "./system.js";
+import { syncOnWindows } from "./windows/flush.js";
 
 const AT_ONCE = 16;
 /** From this many files on, one sync of their whole volume is faster than a sync of each. */
@@ -69,11 +70,12 @@ async function syncVolumes(paths: readonly string[]): Promise<string[]> {
 
 export async function flush(paths: readonly string[]): Promise<Map<string, unknown>> {
   const failures = new Map<string, unknown>();
-  const waiting = paths.length < MANY ? [...paths] : await syncVolumes(paths).catch(() => [...paths]);
+  const waiting =
+    paths.length < MANY || SYSTEM !== "linux" ? [...paths] : await syncVolumes(paths).catch(() => [...paths]);
   const syncWaiting = async (): Promise<void> => {
     for (let path = waiting.pop(); path !== undefined; path = waiting.pop()) {
       try {
-        await syncOne(path);
+        await (SYSTEM === "windows" ? syncOnWindows(path) : syncOne(path));
       } catch (error) {
         // A folder that may be written but not read cannot be opened.
         const isSynced = errorCode(error) === "EACCES" && (await syncAround(path));

@@ -1,16 +1,24 @@
 import { randomBytes } from "node:crypto";
-import fs from "node:fs";
-import { hostname, userInfo } from "node:os";
-import { join } from "node:path";
+import { hostname, tmpdir, userInfo } from "node:os";
+import { join } from "node:path/posix";
 import { setTimeout as sleep } from "node:timers/promises";
 import { isRecord } from "../../model/collections.js";
-import { describeError, errorCode, UserError } from "../../model/errors.js";
+import { describeError, UserError } from "../../model/errors.js";
 import { isWithin, printable } from "../../model/paths.js";
 import type { Progress } from "../../model/progress.js";
+import { innerPath } from "../../model/system-paths.js";
+import fs from "./fs.js";
+import { birthOf, isAlive, showAlive } from "./processes.js";
+import { SYSTEM } from "./system.js";
+
+function folderOfAllUsers(): string {
+  if (SYSTEM === "windows") return innerPath(process.env.ProgramData ?? tmpdir());
+  return fs.existsSync("/dev/shm") ? "/dev/shm" : "/tmp";
+}
 
 // Roots can lie inside each other, so locks are kept in one place for the whole machine and compared by path.
 // That also works when the roots' own disks are full.
-const LOCK_FOLDER = join(fs.existsSync("/dev/shm") ? "/dev/shm" : "/tmp", ".refinery-locks");
+const LOCK_FOLDER = join(folderOfAllUsers(), ".refinery-locks");
 const RETRY_MS = 100;
 /** Two commands that start together each see the other. Both step back, and try again after a random time. */
 const QUICK_RETRIES = 6;
@@ -26,27 +34,11 @@ interface Holder {
   paths: string[];
 }
 
-/** `undefined` if the process is gone. */
-function birthOf(pid: number): string | undefined {
-  try {
-    process.kill(pid, 0);
-  } catch (error) {
-    if (errorCode(error) !== "EPERM") return undefined;
-  }
-  try {
-    const fields = fs.readFileSync(`/proc/${pid}/stat`, "utf8").split(") ").at(-1)?.split(" ") ?? [];
-    return fields[0] === "Z" ? undefined : fields[19];
-  } catch {
-    return "";
-  }
-}
-
 function readHolder(file: string): Holder | undefined {
   try {
     const holder: unknown = JSON.parse(fs.readFileSync(file, "utf8"));
     if (isRecord(holder) && typeof holder.pid === "number" && Array.isArray(holder.paths)) {
-      const birth = birthOf(holder.pid);
-      if (birth === "" || birth === holder.birth) return holder as unknown as Holder;
+      if (isAlive(file, holder.pid, holder.birth)) return holder as unknown as Holder;
     }
     fs.unlinkSync(file);
   } catch {
@@ -74,15 +66,23 @@ function currentUser(): string {
   }
 }
 
-function announce(file: string, holder: Holder): void {
+/** Gives the function that takes it back. */
+function announce(file: string, holder: Holder): () => void {
   try {
     if (fs.mkdirSync(LOCK_FOLDER, { recursive: true }) !== undefined) fs.chmodSync(LOCK_FOLDER, 0o1777);
     fs.writeFileSync(`${file}.new`, JSON.stringify(holder), { flag: "wx" });
     fs.chmodSync(`${file}.new`, 0o644);
+    const letGo = showAlive(file);
     fs.renameSync(`${file}.new`, file);
+    let isAnnounced = true;
+    return () => {
+      if (isAnnounced) letGo();
+      isAnnounced = false;
+      fs.rmSync(file, { force: true });
+    };
   } catch (cause) {
     throw new UserError(
-      `Cannot take a lock in ${LOCK_FOLDER}: ${describeError(cause)}.`,
+      `Cannot take a lock in ${printable(LOCK_FOLDER)}: ${describeError(cause)}.`,
       "Make that folder writable.",
       { cause },
     );
@@ -102,12 +102,11 @@ export async function acquireLock(
   progress: Progress,
 ): Promise<() => void> {
   const file = join(LOCK_FOLDER, `${process.pid}-${randomBytes(6).toString("hex")}.json`);
-  const release = (): void => fs.rmSync(file, { force: true });
   const deadline = Date.now() + timeoutSeconds * 1000;
   for (let attempt = 0; ; attempt++) {
     let holder = findHolder(request.paths);
     if (!holder) {
-      announce(file, {
+      const release = announce(file, {
         ...request,
         pid: process.pid,
         birth: birthOf(process.pid) ?? "",

@@ -1,10 +1,13 @@
-import { existsSync, readFileSync } from "node:fs";
 import { decodeName, innermostRoot } from "../../model/paths.js";
 import { traitsAt } from "../kinds.js";
+import { existsSync, readFileSync } from "./fs.js";
+import { readMacMounts } from "./macos/mounts.js";
+import { SYSTEM } from "./system.js";
+import { volumeAt } from "./windows/volumes.js";
 
 export interface Mount {
   path: string;
-  /** As "major:minor". */
+  /** On Linux, as "major:minor". */
   device: string;
   /** The kind of file system, such as "ext4" or "fuse.sshfs". */
   type: string;
@@ -19,6 +22,7 @@ const unescape = (field = ""): string =>
 
 /** All mounts, the latest first, as that hides others at its path. Empty where the system has no table to read. */
 export function readMountTable(): Mount[] {
+  if (SYSTEM === "macos") return readMacMounts();
   const lines = existsSync(TABLE) ? decodeName(readFileSync(TABLE)).trim().split("\n") : [];
   return lines.reverse().map((line) => {
     const fields = line.split(" ");
@@ -29,5 +33,6 @@ export function readMountTable(): Mount[] {
 
 /** The mount that holds `path`. A remote has none. */
 export function mountAt(path: string, table: readonly Mount[] = readMountTable()): Mount | undefined {
-  return traitsAt(path).isMounted ? innermostRoot(table, path) : undefined;
+  if (!traitsAt(path).isMounted) return undefined;
+  return SYSTEM === "windows" ? volumeAt(path) : innermostRoot(table, path);
 }

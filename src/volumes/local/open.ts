@@ -1,10 +1,11 @@
-import { constants, openSync, readdirSync, readSync } from "node:fs";
 import { errorCode } from "../../model/errors.js";
 import { decodeName, nativePath } from "../../model/paths.js";
+import { constants, openSync, readdirSync, readSync } from "./fs.js";
+import { SYSTEM } from "./system.js";
 
 // Without O_NONBLOCK, a file that has become a FIFO would hang the call.
 const READ = constants.O_RDONLY | constants.O_NOFOLLOW | constants.O_NONBLOCK;
-const KEEP_ATIME = process.platform === "linux" ? constants.O_NOATIME : 0;
+const KEEP_ATIME = SYSTEM === "linux" ? constants.O_NOATIME : 0;
 
 /** Opens a file for reading, without changing its access time where the system allows that. */
 export function openToRead(path: string): number {

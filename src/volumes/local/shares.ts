@@ -3,7 +3,21 @@ import { type Mount, mountAt } from "./mount-table.js";
 
 /** As the mount table names them, less any "fuse." in front. Other FUSE volumes, such as exFAT and NTFS, are local. */
 const SHARES = new Set([
-  ...["nfs", "nfs4", "cifs", "smb3", "smbnetfs", "afs", "9p", "virtiofs", "vboxsf", "vmhgfs-fuse"],
+  ...[
+    "nfs",
+    "nfs4",
+    "cifs",
+    "smb3",
+    "smbnetfs",
+    "smb",
+    "afpfs",
+    "webdav",
+    "afs",
+    "9p",
+    "virtiofs",
+    "vboxsf",
+    "vmhgfs-fuse",
+  ],
   ...["ceph", "ceph-fuse", "glusterfs", "lustre", "beegfs", "juicefs"],
   ...["sshfs", "rclone", "davfs", "curlftpfs", "gvfsd-fuse", "kio-fuse"],
   ...["s3fs", "gcsfuse", "goofys", "mountpoint-s3", "blobfuse", "blobfuse2", "google-drive-ocamlfuse", "onedriver"],

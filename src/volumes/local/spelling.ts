@@ -1,13 +1,14 @@
-import { existsSync } from "node:fs";
 import { foldText, joinPath, nameOf, nativePath, parentOf } from "../../model/paths.js";
+import { isTop } from "../../model/system-paths.js";
+import { localDisk } from "./disk.js";
 import { hasStableInodes, realPath } from "./file-systems.js";
-import { listNames } from "./open.js";
+import { existsSync } from "./fs.js";
 
 function asListed(path: string): string {
-  if (path === "/") return path;
+  if (isTop(path)) return path;
   const [folder, name] = [asListed(parentOf(path)), nameOf(path)];
   try {
-    const names = existsSync(nativePath(path)) && !hasStableInodes(folder) ? listNames(folder) : [name];
+    const names = existsSync(nativePath(path)) && !hasStableInodes(folder) ? localDisk.list(folder) : [name];
     const listed = names.includes(name) ? name : names.find((each) => foldText(each) === foldText(name));
     return joinPath(folder, listed ?? name);
   } catch {

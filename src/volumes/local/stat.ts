@@ -1,5 +1,5 @@
-import { lstatSync, type Stats } from "node:fs";
 import { nativePath } from "../../model/paths.js";
+import { lstatSync, type Stats } from "./fs.js";
 
 /** What lies at a local path, without following a link. An entry that cannot be reached counts as none. */
 export function statOf(path: string): Stats | undefined {

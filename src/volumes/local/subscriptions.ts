@@ -1,9 +1,13 @@
-import { statSync } from "node:fs";
 import { type AsyncSubscription, subscribe } from "@parcel/watcher";
 import { describeError } from "../../model/errors.js";
 import { nativePath, printable } from "../../model/paths.js";
 import type { Progress } from "../../model/progress.js";
 import { OWN_PREFIX } from "../../model/reserved-names.js";
+import { innerPath, systemPath } from "../../model/system-paths.js";
+import { statSync } from "./fs.js";
+import { SYSTEM } from "./system.js";
+
+const BACKENDS = { linux: "inotify", macos: "fs-events", windows: "windows" } as const;
 
 /** Changes when the folder goes away, is replaced, or has a disk mounted on it. */
 function identityOf(folder: string): string | undefined {
@@ -63,22 +67,23 @@ export class Subscriptions {
   async #subscribe(folder: string): Promise<AsyncSubscription | undefined> {
     try {
       return await subscribe(
-        folder,
+        systemPath(folder),
         (error, events) => {
           if (error) this.#listener.lostTrack();
-          for (const { path, type } of error ? [] : events) {
+          for (const { path: given, type } of error ? [] : events) {
+            const path = innerPath(given);
             if (type === "delete" || path.includes(`/${OWN_PREFIX}`, folder.length)) continue;
             if (type === "create" && identityOf(path) !== undefined) this.#grown.add(folder);
             this.#listener.changed(path);
           }
         },
         // Left to choose, it would start Watchman where that is installed.
-        { ignore: [...this.#ignored], ...(process.platform === "linux" && { backend: "inotify" }) },
+        { ignore: this.#ignored.map(systemPath), ...(SYSTEM !== "other" && { backend: BACKENDS[SYSTEM] }) },
       );
     } catch (error) {
       this.#progress.warn(
         printable(`Cannot listen for changes in ${folder}: ${describeError(error)}.`),
-        "They are found by the rescans. For a large tree, raise the sysctl fs.inotify.max_user_watches.",
+        `They are found by the rescans.${SYSTEM === "linux" ? " For a large tree, raise the sysctl fs.inotify.max_user_watches." : ""}`,
       );
       return undefined;
     }

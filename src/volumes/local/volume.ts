@@ -1,4 +1,3 @@
-import { readFileSync, statSync } from "node:fs";
 import { errorCode } from "../../model/errors.js";
 import { joinPath, nativePath } from "../../model/paths.js";
 import type { VolumeInfo } from "../../model/volume.js";
@@ -6,6 +5,7 @@ import type { Space, Volume } from "../volume.js";
 import { inspectVolume } from "./abilities.js";
 import { localDisk } from "./disk.js";
 import { hasStableInodes, nearestExisting, spaceAt } from "./file-systems.js";
+import { readFileSync, statSync } from "./fs.js";
 
 /** A folder on a file system that this computer has mounted. */
 export class LocalVolume implements Volume {

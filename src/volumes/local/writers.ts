@@ -1,6 +1,7 @@
-import fs from "node:fs";
 import { addTo, obtain } from "../../model/collections.js";
 import type { Writer, Writers } from "../../model/in-use.js";
+import fs from "./fs.js";
+import { SYSTEM } from "./system.js";
 
 /**
  * File systems on a local device, which answer at once. Any other may be a dead mount, on which a `stat` never returns,
@@ -87,7 +88,7 @@ function* mappedBy(home: string, mounts: Mounts): Generator<Identity> {
  */
 export function findWriters(pids?: Iterable<number>): Writers {
   const writers = new Map<number, Writer[]>();
-  if (process.platform !== "linux") return writers;
+  if (SYSTEM !== "linux") return writers;
   const mounts = new Mounts();
   const programs = new Map<number, string>();
   mounts.learnFrom("/proc/self");

@@ -1,7 +1,6 @@
 import { once } from "node:events";
-import { join } from "node:path";
 import { MessageChannel, receiveMessageOnPort, Worker } from "node:worker_threads";
-import { PACKAGE_FOLDER } from "../../model/own-names.js";
+import { builtFile } from "../../model/own-names.js";
 
 /**
  * Has a thread catch Ctrl-C for the whole process, and pass it on to the listeners for SIGINT.
@@ -9,7 +8,7 @@ import { PACKAGE_FOLDER } from "../../model/own-names.js";
  */
 export async function relayCtrlC(): Promise<() => void> {
   const { port1: own, port2: theirs } = new MessageChannel();
-  const thread = new Worker(join(PACKAGE_FOLDER, "dist/volumes/rclone/ctrl-c-thread.js"), {
+  const thread = new Worker(builtFile("volumes/rclone/ctrl-c-thread.js"), {
     workerData: theirs,
     transferList: [theirs],
     execArgv: [],

@@ -4,6 +4,7 @@ import { errorCode } from "../../model/errors.js";
 import { innermostRoot, joinPath, nameOf, parentOf, printable } from "../../model/paths.js";
 import type { Disk, OpenFile, RemoteDisk, ScannedEntry, Stat, UploadOptions } from "../disk.js";
 import { localDisk } from "../local/disk.js";
+import { SYSTEM } from "../local/system.js";
 import { missingError } from "../tree.js";
 import { remoteError } from "./errors.js";
 import type { RemoteEntry } from "./files.js";
@@ -121,7 +122,8 @@ export class RcloneDisk implements RemoteDisk {
     if (mayBeTaken && this.#statAnew(to)) throw remoteError("EEXIST", "the name is taken");
     return withScratchName(this.#channel, (scratch) => {
       // rclone gives a copy the time of its original. The link spares it a name that it could not spell.
-      if (!source.remoteAt?.(from) && source.stat(from)?.mtime === mtime) {
+      // On Windows few may make one.
+      if (SYSTEM !== "windows" && !source.remoteAt?.(from) && source.stat(from)?.mtime === mtime) {
         localDisk.symlink(from, scratch);
         return this.#send(from, scratch, to, isMoved);
       }

@@ -1,7 +1,6 @@
 import { once } from "node:events";
-import { join } from "node:path";
 import { type MessagePort, SHARE_ENV, Worker } from "node:worker_threads";
-import { PACKAGE_FOLDER } from "../../model/own-names.js";
+import { builtFile } from "../../model/own-names.js";
 import type { RemoteDisk } from "../disk.js";
 import type { Driver, Volume } from "../volume.js";
 import { relayCtrlC } from "./ctrl-c.js";
@@ -70,7 +69,7 @@ class RcloneDriver implements Driver {
 export async function startDriver(interrupt: AbortSignal | undefined): Promise<Driver> {
   const [own, theirs] = createChannelEnds();
   const channel = new Channel(own);
-  const gateway = new Worker(join(PACKAGE_FOLDER, "dist/volumes/rclone/gateway-thread.js"), {
+  const gateway = new Worker(builtFile("volumes/rclone/gateway-thread.js"), {
     workerData: theirs,
     transferList: [theirs.port],
     env: SHARE_ENV,

@@ -2,6 +2,7 @@ import { createHash, getHashes } from "node:crypto";
 import { describeError, errorCode } from "../../model/errors.js";
 import { isWithin, joinPath, nameOf, parentOf } from "../../model/paths.js";
 import { OWN_PREFIX } from "../../model/reserved-names.js";
+import { systemPath } from "../../model/system-paths.js";
 import { WITHHELD } from "../disk.js";
 import type { Space } from "../volume.js";
 import type { Connection, Remote } from "./connection.js";
@@ -74,13 +75,19 @@ async function unless<Result>(codes: readonly string[], result: Promise<Result>)
 /** Asked for both kinds, rclone would list the whole parent for each name that is free. */
 async function fileAt({ rclone, fs }: Remote, path: string, hash?: string): Promise<Listed | undefined> {
   const opt = { filesOnly: true, noMimeType: true, hashTypes: hash === undefined ? undefined : [hash] };
-  const answer = await unless(["ENOENT"], rclone.call<{ item: Listed | null }>("operations/stat", { fs, remote: path, opt }));
+  const answer = await unless(
+    ["ENOENT"],
+    rclone.call<{ item: Listed | null }>("operations/stat", { fs, remote: path, opt }),
+  );
   return answer?.item ?? undefined;
 }
 
 async function listing({ rclone, fs, features }: Remote, path: string): Promise<Listed[] | undefined> {
   const opt = { noMimeType: true };
-  const answer = await unless(["ENOENT"], rclone.call<{ list: Listed[] }>("operations/list", { fs, remote: path, opt }));
+  const answer = await unless(
+    ["ENOENT"],
+    rclone.call<{ list: Listed[] }>("operations/list", { fs, remote: path, opt }),
+  );
   // In a bucket, a folder is only the start of its files' names.
   const isThere = answer && (features.CanHaveEmptyDirectories === true || answer.list.length > 0);
   return isThere ? answer.list : path === "" ? [] : undefined;
@@ -198,7 +205,7 @@ export class RemoteFiles {
     return this.connection.use(async (remote) => {
       try {
         await remote.rclone.call("operations/copyfile", {
-          srcFs: `:local,copy_links:${parentOf(from)}`,
+          srcFs: `:local,copy_links:${systemPath(parentOf(from))}`,
           srcRemote: nameOf(from),
           dstFs: remote.fs,
           dstRemote: path,

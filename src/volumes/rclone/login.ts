@@ -1,5 +1,6 @@
-import { join } from "node:path";
+import { join } from "node:path/posix";
 import { homeFolder } from "../../model/home.js";
+import { systemPath } from "../../model/system-paths.js";
 import { Unreachable, withoutSecrets } from "./errors.js";
 import { askProgram } from "./programs.js";
 
@@ -45,7 +46,7 @@ function sftpUnder(sections: Sections, name: string): Sections[string] {
 /** rclone checks no host key unless it is given a file of them. Each remote keeps its own, and the rest get ssh's. */
 function knownHostsOf(sections: Sections, server: Sections[string]): NodeJS.ProcessEnv {
   const env: NodeJS.ProcessEnv = {
-    RCLONE_SFTP_KNOWN_HOSTS_FILE: server?.known_hosts_file || join(homeFolder() ?? "/", ".ssh/known_hosts"),
+    RCLONE_SFTP_KNOWN_HOSTS_FILE: server?.known_hosts_file || systemPath(join(homeFolder() ?? "/", ".ssh/known_hosts")),
   };
   for (const [name, section] of Object.entries(sections))
     if (section?.known_hosts_file)

@@ -1,7 +1,8 @@
-import { type ChildProcess, spawn } from "node:child_process";
+import type { ChildProcess } from "node:child_process";
 import { randomBytes } from "node:crypto";
 import { Agent, type IncomingMessage, type OutgoingHttpHeaders, request } from "node:http";
-import { describeError } from "../../model/errors.js";
+import { describeError, errorCode } from "../../model/errors.js";
+import { startServer, stopServer } from "../local/children.js";
 import { errorFromAnswer, remoteError, UNEXPLAINED, Unreachable, withoutSecrets } from "./errors.js";
 import type { Login } from "./login.js";
 import { lastLine, missingProgram } from "./programs.js";
@@ -17,8 +18,6 @@ const FLAGS = [
   "--rc-server-read-timeout=1000h",
   "--rc-server-write-timeout=1000h",
 ];
-/** An rclone that outlived a killed command could still rename files while the next one recovers. */
-const UNTIL_INPUT_ENDS = 'exec 3<&0; (read -r _ <&3; kill -s KILL 0) 2>/dev/null & exec rclone rcd "$@"';
 
 function portOf(child: ChildProcess, secrets: readonly string[]): Promise<number> {
   return new Promise((resolve, reject) => {
@@ -28,7 +27,8 @@ function portOf(child: ChildProcess, secrets: readonly string[]): Promise<number
       const port = /remote control on \[?http:\/\/127\.0\.0\.1:(\d+)\//.exec(log)?.[1];
       if (port !== undefined) resolve(Number(port));
     });
-    child.on("error", reject).on("close", (code) => {
+    child.on("error", (error) => reject(errorCode(error) === "ENOENT" ? missingProgram("rclone") : error));
+    child.on("close", (code) => {
       const message = `rclone did not start: ${withoutSecrets(lastLine(log), secrets)}.`;
       const nextStep = `Check that it is version 1.${OLDEST_MINOR_VERSION} or later, and the RCLONE_ variables.`;
       reject(code === NOT_FOUND_BY_SHELL ? missingProgram("rclone") : new Unreachable(message, nextStep));
@@ -49,12 +49,10 @@ export class Rclone {
     const password = randomBytes(24).toString("hex");
     this.#auth = `refinery:${password}`;
     this.#secrets = [...secrets, password];
-    // Other users can read a command line, but no environment. Detached, so that Ctrl-C does not reach it.
-    this.#child = spawn("/bin/sh", ["-c", UNTIL_INPUT_ENDS, "sh", ...FLAGS], {
-      env: { ...env, RCLONE_RC_USER: "refinery", RCLONE_RC_PASS: password },
-      stdio: ["pipe", "ignore", "pipe"],
-      detached: true,
-    });
+    // Other users can read a command line, but no environment.
+    const login = { ...env, RCLONE_RC_USER: "refinery", RCLONE_RC_PASS: password };
+    // An rclone that outlived a killed command could still rename files while the next one recovers.
+    this.#child = startServer("rclone", ["rcd", ...FLAGS], login);
     this.#port = portOf(this.#child, this.#secrets);
   }
 
@@ -77,7 +75,7 @@ export class Rclone {
   }
 
   stop(): void {
-    this.#child.stdin?.destroy();
+    stopServer(this.#child);
     this.#agent.destroy();
   }
 

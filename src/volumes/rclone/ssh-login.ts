@@ -1,8 +1,10 @@
 import { randomUUID } from "node:crypto";
-import { existsSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
+import { join } from "node:path/posix";
 import { addTo } from "../../model/collections.js";
 import { homeFolder } from "../../model/home.js";
+import { systemPath } from "../../model/system-paths.js";
+import { existsSync, writeFileSync } from "../local/fs.js";
+import { SYSTEM } from "../local/system.js";
 import { Unreachable } from "./errors.js";
 import { baseEnvironment, type Login } from "./login.js";
 import { askProgram } from "./programs.js";
@@ -14,7 +16,11 @@ const inHome = (path: string): string => path.replace(/^(~|%d)(?=\/)/, (written)
 /** What ssh itself would use for this host, with the user's config and its `Host` blocks worked out. */
 async function askSsh(user: string, host: string): Promise<SshSettings> {
   const file = process.env.REFINERY_SSH_CONFIG;
-  const { output, fault } = await askProgram("ssh", ["-G", ...(file ? ["-F", file] : []), "-l", user, host], process.env);
+  const { output, fault } = await askProgram(
+    "ssh",
+    ["-G", ...(file ? ["-F", file] : []), "-l", user, host],
+    process.env,
+  );
   if (fault !== undefined) throw new Unreachable(`ssh cannot read its config: ${fault}.`, "Correct that file.");
   const settings: SshSettings = new Map();
   for (const [, key = "", value = ""] of output.matchAll(/^(\w+) (.*)$/gm)) addTo(settings, key, value);
@@ -24,11 +30,11 @@ async function askSsh(user: string, host: string): Promise<SshSettings> {
 /** The lines of known_hosts for one host, each as its marker (such as `@revoked`), key type and key. */
 async function knownKeys(settings: SshSettings, listedAs: string): Promise<string[][]> {
   const files = ["userknownhostsfile", "globalknownhostsfile"]
-    .flatMap((key) => settings.get(key)?.[0]?.split(/ (?=[/~])/) ?? [])
+    .flatMap((key) => settings.get(key)?.[0]?.split(/ (?=[/~]|[a-z]:[\\/])/i) ?? [])
     .map(inHome)
     .filter((file) => existsSync(file));
   const found = await Promise.all(
-    files.map((file) => askProgram("ssh-keygen", ["-F", listedAs, "-f", file], process.env)),
+    files.map((file) => askProgram("ssh-keygen", ["-F", listedAs, "-f", systemPath(file)], process.env)),
   );
   return found.flatMap(({ output }) =>
     [...output.matchAll(/^(@\S+\s+)?[^#\s]\S*\s+(\S+)\s+(\S+)/gm)].map(([, marker = "", ...key]) => [marker, ...key]),
@@ -71,7 +77,10 @@ export async function sshLogins(name: string, scratch: string): Promise<Login[]>
   const agentSetting = settings.get("identityagent")?.[0] ?? "SSH_AUTH_SOCK";
   const agent = agentSetting.includes("/") ? inHome(agentSetting) : process.env[agentSetting.replace(/^\$/, "")];
   const keyFiles = (settings.get("identityfile") ?? []).map(inHome).filter((file) => existsSync(file));
-  const ways = [...keyFiles.map((file) => ({ key_file: file })), ...(agent ? [{ key_use_agent: "true" }] : [])];
+  const ways = [
+    ...keyFiles.map((file) => ({ key_file: systemPath(file) })),
+    ...(agent ? [{ key_use_agent: "true" }] : []),
+  ];
   if (ways.length === 0) {
     const nextStep = `Make one with \`ssh-keygen\`, and install it with \`ssh-copy-id ${user}@${alias}\`.`;
     throw new Unreachable(`There is no SSH key with which to log in to ${name}.`, nextStep);
@@ -82,13 +91,16 @@ export async function sshLogins(name: string, scratch: string): Promise<Login[]>
       host: host.includes(":") ? `[${host}]` : host,
       port,
       user,
-      known_hosts_file: knownHosts,
+      known_hosts_file: systemPath(knownHosts),
       host_key_algorithms: algorithmsFor(keys),
       ...way,
     };
     const variables = Object.entries(options).map(([key, value]) => [`RCLONE_CONFIG_SSH_${key.toUpperCase()}`, value]);
     // rclone notes in its config what it learns of a server, and this remote is not the user's to keep.
-    const own = { ...(Object.fromEntries(variables) as NodeJS.ProcessEnv), RCLONE_CONFIG: "/dev/null" };
+    const own = {
+      ...(Object.fromEntries(variables) as NodeJS.ProcessEnv),
+      RCLONE_CONFIG: SYSTEM === "windows" ? "NUL" : "/dev/null",
+    };
     return { remote: "ssh", env: { ...baseEnvironment(true), ...own, SSH_AUTH_SOCK: agent }, secrets: [] };
   });
 }

@@ -1,8 +1,8 @@
-import { statSync } from "node:fs";
 import { addTo, sum } from "../../model/collections.js";
 import { UserError } from "../../model/errors.js";
 import { isWithin, nativePath, printable } from "../../model/paths.js";
 import type { Progress } from "../../model/progress.js";
+import { statSync } from "../../volumes/local/fs.js";
 import type { Answers, Job, Request } from "../jobs.js";
 import type { Helpers } from "../pool.js";
 import { Dispatcher, OR_ALONE } from "./dispatcher.js";
