@@ -14,8 +14,6 @@ if (process.argv.includes("--prepare") && !existsSync(compiler)) {
 }
 // Types are checked by `npm run check`, which leaves this quick.
 run(process.execPath, compiler, "--noCheck");
-// The script of the HTML report runs in a browser, and has settings of its own.
-run(process.execPath, compiler, "--noCheck", "--project", "src/report/page");
 
 for (const name of readdirSync(join(root, "dist"), { recursive: true })) {
   const source = name.replace(/\.(d\.ts|js)$/, ".ts");

@@ -90,4 +90,9 @@ export async function bundle() {
       },
     });
   }
+  // A page that is opened from disk may load no modules.
+  await build({
+    input: fileOf("report/page/main"),
+    output: { file: join(root, "dist/report/page.js"), format: "iife", strict: true, comments: false },
+  });
 }

@@ -27,7 +27,8 @@ function requestOf({ keep, keepAll, leave, forget, to, taken, album }: Flags): C
 export async function run({ flags, args, terminal, session, loadSettings }: Invocation<Flags>): Promise<number> {
   const request = requestOf(flags);
   const settings = await loadSettings();
-  const { recorded, forgotten } = await recordChoice(settings, session, args, request);
+  const { recorded, dropped } = await recordChoice(settings, session, args, request);
+  const forgotten = dropped.length;
   if (flags.json) {
     const choices = recorded.map(({ path, choice: { choice, value } }) => ({ path, choice, value }));
     await terminal.printJson({ file: settings.answers, choices, forgotten });

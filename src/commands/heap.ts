@@ -15,6 +15,11 @@ function tighten(percent: number): void {
   if (percent < slack) setFlagsFromString(`--heap-growing-percent=${(slack = percent)}`);
 }
 
+/** For a command that plans over and over while somebody waits. It takes more memory. */
+export function leaveHeapLoose(): void {
+  slack = 0;
+}
+
 /**
  * V8 lets its heap grow to several times what is alive. Once it is large, collecting sooner saves more than it costs.
  * So it does while files are changed, as little is alive then.

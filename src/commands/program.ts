@@ -33,6 +33,10 @@ const positive = parsedBy(
   (text) => (/^[1-9]\d{0,5}$/.test(text) ? Number(text) : undefined),
   "Give a whole number from 1.",
 );
+const port = parsedBy(
+  (text) => (/^\d{1,5}$/.test(text) && Number(text) < 2 ** 16 ? Number(text) : undefined),
+  "Give a number up to 65535.",
+);
 const LONGEST_PAUSE = 7 * 24 * 3600;
 const pause = parsedBy((text) => {
   const seconds = parseSeconds(text) ?? 0;
@@ -147,6 +151,11 @@ export function createProgram(): Command {
     .option("-o, --out <path>", "a folder for html (default: refinery-report), else a file (default: stdout)")
     .option("--thumbnails <count>", 'make at most this many new ones, or "all"', thumbnailCount, USUAL_THUMBNAILS)
     .addOption(json());
+  add("review", "go through a plan in the browser, overrule it there, and apply it", () => import("./review.js"))
+    .argument("[plan]", "a file from `refinery plan --out` (default: a new plan)")
+    .option("--port <number>", "listen on this port of 127.0.0.1 (default: any that is free)", port)
+    .option("--no-open", "only print the address")
+    .addOption(lockTimeout());
   add("explain", "say what happens to one file, and why", () => import("./explain.js"))
     .argument("<file>", "a file in a source or a target, or a path that it once had")
     .addOption(json());

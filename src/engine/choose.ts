@@ -11,6 +11,7 @@ import { UserError } from "../model/errors.js";
 import { itemAt } from "../model/inventory.js";
 import type { Item } from "../model/item-table.js";
 import { contentSize, isFiled, linkDestination, pathOf, presentOrigin, standsForFile } from "../model/item.js";
+import { encodeLine } from "../model/json-line.js";
 import { startOf, timeOf } from "../model/moment.js";
 import { innermostRoot, isWithin, pathBelow, printable } from "../model/paths.js";
 import type { Progress } from "../model/progress.js";
@@ -32,8 +33,8 @@ export interface ChoiceRequest {
 
 export interface ChoicesChanged {
   recorded: { path: string; choice: Choice }[];
-  /** How many earlier choices and answers were taken out. */
-  forgotten: number;
+  /** The earlier choices and answers that were taken out. */
+  dropped: (Answer | Choice)[];
 }
 
 const NOTHING_RECORDED = "Nothing was recorded.";
@@ -183,6 +184,7 @@ async function choicesFor(
   decisions: Decisions,
   reader: Reader,
 ): Promise<Choice[]> {
+  if (all.length === 0) return [];
   const wanted = new Set(items);
   // A file that is in use keeps its choices.
   const holders = await findHolders(all, { ...decisions, statuses: decisions.imported.statuses }, reader);
@@ -215,7 +217,45 @@ async function forget(
   ]);
   const isAnswerOn = ({ about, content }: Answer | Choice): boolean =>
     about !== "choice" && content.some((digest) => digests.has(digest));
-  return { recorded: [], forgotten: file.add([], (entry) => held.has(entry) || isAnswerOn(entry)).length };
+  return { recorded: [], dropped: file.add([], (entry) => held.has(entry) || isAnswerOn(entry)) };
+}
+
+/** Like `recordChoice`, where the files are decided on already. The paths are as the scan has them. */
+export async function recordChoiceIn(
+  decisions: Decisions,
+  reader: Reader,
+  paths: readonly string[],
+  request: ChoiceRequest,
+  progress: Progress,
+): Promise<ChoicesChanged> {
+  const valueFor = readValue(request, paths.length, decisions.settings);
+  // It is read only now, as the scan can have taken long.
+  const file = new AnswersFile(decisions.settings.answers);
+  const kind = request.choice;
+  if (kind === "forget") return forget(paths, file, decisions, reader);
+  const items = [...new Set(paths.map((path) => fileAt(path, decisions)))];
+  for (const item of items) checkChoice(kind, item, decisions);
+  await reader.read(items, "sha256");
+  await reader.read(
+    items.filter(({ managed, name }) => !managed && mayHaveBareDigest(name)),
+    "digests",
+  );
+  const recorded = items.map((item) => ({
+    path: pathOf(item),
+    choice: choiceFor(item, kind, valueFor(item.name), decisions, reader),
+  }));
+  const isOnGroup = kind === "keep" || kind === "keep-all";
+  const rivals = file.choices.filter(
+    ({ choice, value }) => REPLACES[kind].includes(choice) && (kind !== "album" || value === valueFor("")),
+  );
+  const concerned = isOnGroup ? items.flatMap((item) => groupOf(item, decisions)) : items;
+  const replaced = new Set<Answer | Choice>(await choicesFor(concerned, rivals, decisions, reader));
+  const dropped = file.add(
+    recorded.map(({ choice }) => choice),
+    (entry) => replaced.has(entry),
+  );
+  for (const item of items) warnIfIdle(kind, item, decisions, progress);
+  return { recorded, dropped };
 }
 
 /** Records one choice for each of these files, or for none. It changes no user file: the next plan does. */
@@ -226,39 +266,19 @@ export async function recordChoice(
   request: ChoiceRequest,
 ): Promise<ChoicesChanged> {
   const paths = [...new Set(files.map(givenPath))];
-  const valueFor = readValue(request, paths.length, settings);
-  const { answers, file: opened } = rememberedAnswers(settings);
+  // A mistake in the request is told before the scan.
+  readValue(request, paths.length, settings);
+  const { answers, file } = rememberedAnswers(settings);
   // The other choices would hide the groups that this one is about.
-  const keepers = opened().choices.filter(({ choice }) => choice === "keep");
+  const keepers = file().choices.filter(({ choice }) => choice === "keep");
   return withQuietSurvey(settings, session, async (survey) => {
-    const { reader } = survey.book;
     const decisions = await decide(survey, answers, { reimport: false, copies: "library", choices: keepers });
-    // It is read again, as the scan can have taken long.
-    const file = new AnswersFile(settings.answers);
-    const kind = request.choice;
-    if (kind === "forget") return forget(paths, file, decisions, reader);
-    const items = [...new Set(paths.map((path) => fileAt(path, decisions)))];
-    for (const item of items) checkChoice(kind, item, decisions);
-    await reader.read(items, "sha256");
-    await reader.read(
-      items.filter(({ managed, name }) => !managed && mayHaveBareDigest(name)),
-      "digests",
-    );
-    const recorded = items.map((item) => ({
-      path: pathOf(item),
-      choice: choiceFor(item, kind, valueFor(item.name), decisions, reader),
-    }));
-    const isOnGroup = kind === "keep" || kind === "keep-all";
-    const rivals = file.choices.filter(
-      ({ choice, value }) => REPLACES[kind].includes(choice) && (kind !== "album" || value === valueFor("")),
-    );
-    const concerned = isOnGroup ? items.flatMap((item) => groupOf(item, decisions)) : items;
-    const replaced = new Set<Answer | Choice>(await choicesFor(concerned, rivals, decisions, reader));
-    const forgotten = file.add(
-      recorded.map(({ choice }) => choice),
-      (entry) => replaced.has(entry),
-    ).length;
-    for (const item of items) warnIfIdle(kind, item, decisions, session.progress);
-    return { recorded, forgotten };
+    return recordChoiceIn(decisions, survey.book.reader, paths, request, session.progress);
   });
+}
+
+/** Takes out the lines that a choice has added, and brings back those that it replaced. */
+export function takeBackChoice({ answers }: Settings, { recorded, dropped }: ChoicesChanged): void {
+  const added = new Set(recorded.map(({ choice }) => encodeLine(choice)));
+  new AnswersFile(answers).add(dropped, (entry) => added.has(encodeLine(entry)));
 }

@@ -11,6 +11,7 @@ import type { Item } from "../model/item-table.js";
 import { pathOf, type Root } from "../model/item.js";
 import { innermostRoot, printable } from "../model/paths.js";
 import { type LeftAlone, noteLeft, PLAN_FORMAT, type PlanHeader, type PlanRoot, recordKeys } from "../model/plan.js";
+import type { Notice } from "../model/progress.js";
 import type { Ask } from "../model/questions.js";
 import { changesSource, sourceOf } from "../operations/effects.js";
 import type { Operation } from "../operations/operation.js";
@@ -103,14 +104,17 @@ function unlessInDoubt(operations: Iterable<Operation>, { inDoubt, inventory, bo
 export interface DecidedPlan extends Plan {
   decisions: Decisions;
   leftItems: ReadonlyMap<keyof LeftAlone, readonly Item[]>;
+  /** What it has said of this plan, as opposed to the scan and the reading. */
+  remarks: readonly Notice[];
+}
+
+interface SurveyPlanOptions extends Omit<DecideOptions, "choices"> {
+  /** It will be planned again, and so its readings stay in memory. */
+  isRepeated?: boolean;
 }
 
 /** Decides and plans. With `ask`, it puts open questions to the user; those that stay open are reported as problems. */
-export async function planSurvey(
-  survey: Survey,
-  options: Omit<DecideOptions, "choices">,
-  ask?: Ask,
-): Promise<DecidedPlan> {
+export async function planSurvey(survey: Survey, options: SurveyPlanOptions, ask?: Ask): Promise<DecidedPlan> {
   const { inventory, book, lastRun } = survey;
   const { reader } = book;
   refuseMovesOutOfBundles(inventory.roots);
@@ -118,7 +122,7 @@ export async function planSurvey(
   const decided = await asker.until((answers) => decide(survey, answers, { ...options, choices: asker.choices }));
   for (const notice of decided.notices) reader.progress.notify(notice);
   // The reading is done, and planning needs its memory.
-  await reader.rest();
+  if (!options.isRepeated) await reader.rest();
   reader.progress.begin("Planning");
   await reader.progress.breathe();
   const { planned, ...decisions } = await asker.until((answers) => planWithAnswers(decided, reader, answers));
@@ -132,10 +136,12 @@ export async function planSurvey(
     leftItems.set(reason, items.concat(leftItems.get(reason) ?? []));
     for (const item of items) noteLeft(left, reason, pathOf(item));
   }
-  for (const notice of [...decisions.questions.map(unanswered), ...notices]) reader.progress.notify(notice);
+  const ofPlanning = [...decisions.questions.map(unanswered), ...notices];
+  for (const notice of ofPlanning) reader.progress.notify(notice);
+  const remarks = [...decided.notices, ...ofPlanning];
   const hasPool = [...inventory.targets.values()].some((pool) => pool.length > 1);
   const disks = hasPool ? forecastDisks(decisions, operations, reader.pool.volumes) : undefined;
-  return { header: { ...headerOf(decisions, lastRun, left), disks }, operations, decisions, leftItems };
+  return { header: { ...headerOf(decisions, lastRun, left), disks }, operations, decisions, leftItems, remarks };
 }
 
 function allLeft({ leftItems }: DecidedPlan): LeftAlone {

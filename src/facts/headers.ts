@@ -13,12 +13,17 @@ import { needsExiftool, rareMediaOf } from "./rare-formats.js";
 const PARSED_EXTENSIONS =
   /^(jpe?g|png|gif|webp|hei[cf]|avif|tiff?|cr[23]|nef|arw|dng|raf|rw2|orf|mp4|m4[av]|mov|3gp|mkv|webm|avi|m2ts|wmv|flv|flac|ogg|opus|xmp)$/;
 
+/** What is wrong with a file's headers, if anything. */
+export function damageIn(media: Media | false | undefined, name: string): string | undefined {
+  const extension = extensionOf(name);
+  const isMisnamed = media === false && PARSED_EXTENSIONS.test(extension);
+  return isMisnamed ? `it does not start as a .${extension} file does` : (media || undefined)?.damage;
+}
+
 export function mediaOf(source: FactSource, item = source.item): Media | undefined {
   if (contentSize(item) === 0) return undefined;
   const media = source.reading("media", item);
-  const extension = extensionOf(item.name);
-  const isMisnamed = media === false && PARSED_EXTENSIONS.test(extension);
-  const damage = isMisnamed ? `it does not start as a .${extension} file does` : (media || undefined)?.damage;
+  const damage = damageIn(media, item.name);
   if (damage !== undefined) source.reportDamage(item, damage);
   if (!needsExiftool(item.name, media)) return media || undefined;
   return { ...rareMediaOf(source, item), ...(media || undefined) };

@@ -5,6 +5,7 @@ import { CONCERNS, type Review, type ReviewedFile } from "../engine/review/revie
 import { pathLabeller } from "./labels.js";
 import { code, markdownTable } from "./markdown-text.js";
 import { CONCERN_WORDS, type Overview, overviewOf, placeOf } from "./overview.js";
+import { damageInWords, lossInWords, standingInWords } from "./words.js";
 
 export const MARKDOWN_START = "<!-- refinery report -->";
 
@@ -30,7 +31,9 @@ function firstFew<Value>(
   return [...values.slice(0, most).map(line), ...rest].map((text) => `${indent}- ${text}`);
 }
 
-function headLines({ totals, run, config, profile }: Review, { duplicates }: Overview): string[] {
+function headLines(review: Review, { duplicates }: Overview): string[] {
+  const { totals, run, config, profile } = review;
+  const standing = standingInWords(review);
   const [add, move, trash] = run ? ["added", "moved", "removed"] : ["to add", "to move", "to trash"];
   const changes = [
     `**${formatCount(totals.toAdd)}** ${add}, **${formatCount(totals.toMove)}** ${move}, **${formatCount(totals.toRemove)}** ${trash}.`,
@@ -42,6 +45,7 @@ function headLines({ totals, run, config, profile }: Review, { duplicates }: Ove
     MARKDOWN_START,
     `## Refinery ${run ? `run ${run.id} (${run.status})` : "plan"} of ${name}`,
     "",
+    ...(standing ? [`> **${standing.title}** ${standing.text}`, ""] : []),
     [...(totals.operations === 0 ? ["**No changes.**"] : changes), ...(duplicates.files > 0 ? [found] : [])].join(" "),
   ];
 }
@@ -51,6 +55,7 @@ export function markdownReport(review: Review): string[] {
   const overview = overviewOf(review);
   const label = pathLabeller(review.roots);
   const path = (file: ReviewedFile): string => short(label(placeOf(file)));
+  const damaged = (file: ReviewedFile): string => `${path(file)}: ${short(damageInWords(file.about.damage ?? ""))}`;
   const part = (heading: string, lines: string[]): string[] => (lines.length > 0 ? ["", heading, "", ...lines] : []);
 
   const rules = overview.byRule.slice(0, MOST_RULES);
@@ -61,7 +66,9 @@ export function markdownReport(review: Review): string[] {
   const attention = CONCERNS.flatMap((concern) => {
     const [files, { title, about }] = [overview.concerns[concern], CONCERN_WORDS[concern]];
     const heading = `- **${title}: ${formatCount(files.length)}** (${about})`;
-    return files.length === 0 ? [] : [heading, ...firstFew(files, MOST_EXAMPLES, path, "  ")];
+    return files.length === 0
+      ? []
+      : [heading, ...firstFew(files, MOST_EXAMPLES, concern === "broken" ? damaged : path, "  ")];
   });
   if (problems.length > 0) {
     const examples = firstFew(problems, MOST_EXAMPLES, ({ message }) => short(message), "  ");
@@ -69,7 +76,7 @@ export function markdownReport(review: Review): string[] {
   }
 
   const groups = firstFew(review.groups, MOST_EXAMPLES, ({ keeper, others, savedBytes }) => {
-    const why = others[0]?.lostBy ? ` (${short(others[0].lostBy)})` : "";
+    const why = others[0]?.lostBy ? ` (${short(lossInWords(others[0].lostBy))})` : "";
     return `${formatSize(savedBytes)}: ${path(keeper)} is kept over ${counted(others.length, "other file")}${why}`;
   });
 

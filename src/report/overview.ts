@@ -23,10 +23,11 @@ export const CONCERN_WORDS: Record<Concern, { title: string; about: string }> = 
   "in-use": { title: "In use", about: "being written or edited, and left where they are" },
   undated: { title: "Undated", about: "photos and videos with no date of their own" },
   unmatched: { title: "Unmatched", about: "taken by no rule, and left where they are" },
+  orphan: { title: "Lone sidecars", about: "with no main file to follow, and left where they are" },
 };
 
 export const isPlaced = ({ fate }: ReviewedFile): boolean => fate === "add" || fate === "move";
-export const isShot = ({ kind }: ReviewedFile): boolean => kind === "image" || kind === "video";
+export const isShot = ({ about: { kind } }: ReviewedFile): boolean => kind === "image" || kind === "video";
 
 export function titleOf({ run, planFile }: Review): string {
   if (run) return `Run ${run.id}${run.kind === "undo" ? ", an undo" : ""}`;
@@ -36,22 +37,23 @@ export function titleOf({ run, planFile }: Review): string {
 export function overviewOf({ files, groups }: Review): Overview {
   const counts = files.some(isPlaced) ? "placed" : "stay";
   const [kinds, months, dateSources, rules] = [new Tally(), new Tally(), new Tally(), new Tally()];
+  const concerns = Object.fromEntries(CONCERNS.map((each) => [each, [] as ReviewedFile[]])) as Overview["concerns"];
   for (const file of files) {
-    const { size, month } = file;
+    const { size, about } = file;
+    for (const concern of file.concerns) concerns[concern].push(file);
     if (file.op !== "none") rules.add(file.rule ?? "other", size);
     if (counts === "placed" ? !isPlaced(file) : file.fate !== "stay") continue;
-    kinds.add(file.kind, size);
-    if (month) months.add(month, size);
-    if (isShot(file)) dateSources.add(file.facts.takenFrom ?? "none", size);
+    kinds.add(about.kind, size);
+    if (about.month) months.add(about.month, size);
+    if (isShot(file)) dateSources.add(about.dateSource ?? "none", size);
   }
-  const concerns = CONCERNS.map((concern) => [concern, files.filter((file) => file.concerns.includes(concern))]);
   return {
     counts,
     byKind: kinds.largestFirst("files"),
     byMonth: months.byName(),
     byDateSource: dateSources.largestFirst("files"),
     byRule: rules.largestFirst("files"),
-    concerns: Object.fromEntries(concerns) as Overview["concerns"],
+    concerns,
     duplicates: {
       groups: groups.length,
       files: sum(groups, ({ others }) => others.length),

@@ -10,12 +10,12 @@ const COLUMNS: Record<string, (file: ReviewedFile) => Cell> = {
   size: ({ size }) => size,
   rule: ({ rule }) => rule,
   reason: ({ reason }) => reason,
-  kind: ({ kind }) => kind,
-  taken: ({ facts }) => facts.taken,
-  takenFrom: ({ facts }) => facts.takenFrom,
-  modified: ({ facts }) => facts.modified,
-  albums: ({ albums }) => albums?.join(", "),
-  description: ({ facts }) => facts.description,
+  kind: ({ about }) => about.kind,
+  taken: ({ about }) => about.facts.taken,
+  takenFrom: ({ about }) => about.facts.takenFrom,
+  modified: ({ about }) => about.facts.modified,
+  albums: ({ about }) => about.albums?.join(", "),
+  description: ({ about }) => about.facts.description,
   attention: ({ concerns }) => concerns.join(" ") || undefined,
 };
 
@@ -54,8 +54,9 @@ export function* jsonReport(review: Review): Generator<string> {
     savedBytes,
   }));
   yield* jsonList("files", listed(review), (file) => {
-    const { op, from, to, size, rule, reason, kind, albums, facts } = file;
-    return { op, from, to, size, rule, reason, kind, albums, facts, attention: file.concerns };
+    const { op, from, to, size, rule, reason } = file;
+    const { kind, albums, facts, damage } = file.about;
+    return { op, from, to, size, rule, reason, kind, albums, facts, attention: file.concerns, damage };
   });
   yield "}\n";
 }

@@ -102,12 +102,16 @@ export class Journal {
         : (decodeValue("meta", stored) as Meta);
   }
 
+  static fileIn(state: string): string {
+    return join(state, "journal.mdb");
+  }
+
   static async openIfPresent(state: string): Promise<Journal | undefined> {
-    return existsSync(join(state, "journal.mdb")) ? Journal.open(state) : undefined;
+    return existsSync(Journal.fileIn(state)) ? Journal.open(state) : undefined;
   }
 
   static async open(state: string): Promise<Journal> {
-    const file = join(state, "journal.mdb");
+    const file = Journal.fileIn(state);
     let journal: Journal;
     try {
       prepareStateFolder(state);

@@ -1,6 +1,8 @@
 import fs from "node:fs";
+import sharp from "sharp";
 import { expect, test } from "vitest";
 import { createSandbox } from "../support/sandbox.js";
+import { scene } from "../support/scenes.js";
 import { HOSTILE, messySandbox } from "./setup.js";
 
 test("a new plan, a saved plan and its run give the same summary, and a report changes no file", async () => {
@@ -91,3 +93,50 @@ test.each(["trash", "redirect", "symlink", "skip"])(
     expect(await groupsOf("1")).toEqual(own);
   },
 );
+
+test("a saved plan says whether it is incomplete, outdated, applied or undone", async () => {
+  const config = { sources: [{ path: "in", transfer: "move" }], target: "out", rules: [{ layout: "{{name}}" }] };
+  const sandbox = createSandbox({ tree: { "in/a.txt": "a", "in/a copy.txt": "a", "in/c.txt": "c" }, config });
+  await sandbox.run("plan", "--out", "saved.plan");
+  fs.utimesSync(sandbox.planFile, new Date("2024-03-04T05:06Z"), new Date("2024-03-04T05:06Z"));
+  const report = async () => (await sandbox.run("report", "saved.plan", "--format", "md")).stdout;
+  expect(await report()).not.toContain("> **");
+  sandbox.write({ "in/b.txt": "b" });
+  const incomplete = await report();
+  expect(incomplete).toContain("not complete.** It was made on 4 March 2024 at 05:06. A new one has 1 more change.");
+  // The plan itself does not say why a duplicate is passed over.
+  expect(incomplete).toContain("its name is not that of a copy");
+  sandbox.configure({ ...config, keep: ["oldest"] });
+  expect(await report()).toMatch(/outdated.*The config has changed/);
+  await sandbox.run("apply", "saved.plan");
+  expect(await report()).toMatch(/has been applied.*It was run 1/);
+  await sandbox.run("undo", "--yes");
+  expect(await report()).toContain("This plan has been undone.");
+});
+
+test("a broken file says what is wrong with it, before and after it is placed", async () => {
+  const whole = await sharp(await scene(1))
+    .jpeg()
+    .toBuffer();
+  const tree = { "in/half.jpg": whole.subarray(0, whole.length / 2), "in/text.mp4": "no video", "in/whole.jpg": whole };
+  const config = { sources: [{ path: "in", transfer: "move" }], target: "out", use: ["photos"] };
+  const sandbox = createSandbox({ tree, config: { ...config, duplicates: { similar: "report" } } });
+  const damage = async (...subject) =>
+    (await sandbox.json("report", ...subject)).files.flatMap((file) =>
+      file.attention.includes("broken") ? file.damage : [],
+    );
+  const before = await damage();
+  expect(before).toEqual([expect.stringMatching(/premature end|ends early/), expect.any(String)]);
+  await sandbox.run("apply", "--yes");
+  expect(await damage("1")).toEqual(before);
+});
+
+test("a date that a similar copy had in its name is not said to be from a sidecar", async () => {
+  const original = await sharp(await scene(2))
+    .jpeg({ quality: 95 })
+    .toBuffer();
+  const tree = { "in/lake.jpg": original, "in/IMG-20200102-WA0001.jpg": await sharp(original).resize(320).toBuffer() };
+  const config = { sources: ["in"], target: "out", use: ["photos"], duplicates: { similar: "skip" } };
+  const { summary } = await createSandbox({ tree, config }).json("report");
+  expect(summary.byDateSource.map(({ name }) => name)).toEqual(["copy-name"]);
+});

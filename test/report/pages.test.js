@@ -1,37 +1,16 @@
 import { execFileSync } from "node:child_process";
+import fs from "node:fs";
 import { pathToFileURL } from "node:url";
-import { chromium } from "playwright-core";
-import { afterAll, expect, onTestFinished, test } from "vitest";
-import { clip } from "../support/media.js";
+import { expect, test } from "vitest";
+import { clip, picture } from "../support/media.js";
 import { needProgram } from "../support/needs.js";
-import { createSandbox } from "../support/sandbox.js";
+import { CLI, createSandbox } from "../support/sandbox.js";
+import { misfits, openPage } from "./browser.js";
 import { HOSTILE, messySandbox } from "./setup.js";
-import { PHOTOS } from "../support/takeout.js";
 
-let launching;
-afterAll(async () => (await launching)?.close());
-
-/** Opens the sandbox's report. The test fails on any error in the page, and on any request that leaves the report. */
-async function open(context, sandbox, options = {}) {
-  needProgram(context, "chromium");
-  const executablePath = execFileSync("sh", ["-c", "command -v chromium"], { encoding: "utf8" }).trim();
-  const page = await (await (launching ??= chromium.launch({ executablePath }))).newPage(options);
+function open(context, sandbox, options) {
   const folder = `${pathToFileURL(sandbox.path("refinery-report")).href}/`;
-  const [faults, requests] = [[], []];
-  page.on("console", (message) => faults.push(message.text()));
-  page.on("pageerror", (error) => faults.push(error.message));
-  page.on("dialog", (dialog) => faults.push(dialog.message()));
-  page.on("requestfailed", (request) => faults.push(`failed: ${request.url()}`));
-  page.on("request", (request) => requests.push(request.url()));
-  onTestFinished(async () => {
-    const hacked = await page.evaluate("window.hacked");
-    await page.close();
-    expect([hacked, faults, requests.filter((url) => !url.startsWith(folder))]).toEqual([undefined, [], []]);
-  });
-  await page.goto(`${folder}index.html`);
-  const texts = (selector) => expect.poll(() => page.locator(selector).allTextContents(), { timeout: 10_000 });
-  const goTo = (name) => page.locator("#tabs").getByText(name).click();
-  return { page, requests, texts, goTo };
+  return openPage(context, folder, "index.html", options);
 }
 
 async function messyReport(context, options) {
@@ -47,7 +26,7 @@ test("the dashboard has the totals, and what needs attention leads to its files"
   await texts(".total.add strong, .total.move strong, .total.remove strong").toEqual(["2", "5", "1"]);
   await texts(".year > a").toEqual(expect.arrayContaining(["2020", "2021", "2022"]));
   await page.locator(".matter", { hasText: "Unmatched" }).click();
-  await texts(".row .name").toEqual(["in/mystery.xyz", `export/${PHOTOS}/Trip/metadata.json`]);
+  await texts(".row .name").toEqual(["in/mystery.xyz", expect.stringMatching(/metadata\.json$/)]);
 });
 
 test("thumbnails load, a video gets a frame, and a damaged picture gets a placeholder", async (context) => {
@@ -83,7 +62,7 @@ test("duplicates stand side by side, the largest saving first, with the keeper's
   const { texts, goTo } = await open(context, sandbox);
   await goTo("Duplicates");
   await texts(".group tbody tr:first-child td.keeper").toEqual(["essay.txt", "beach.jpg"]);
-  await texts(".group .why").toEqual(["clean-name", "clean-name"]);
+  await texts(".group .why").toEqual(Array(2).fill("Its name is not that of a copy"));
   await texts(".group tbody tr:first-child mark").toEqual([" (1)", " copy"]);
 });
 
@@ -121,17 +100,110 @@ test("a phone gets pages that fit, dark as its system is until the switch is pre
   for (const name of ["Folders", "Albums", "Duplicates", "Files", "Overview"]) {
     await goTo(name);
     await page.locator("main h1:visible").waitFor();
-    expect(await page.evaluate("document.documentElement.scrollWidth"), name).toBe(360);
+    expect(await misfits(page), name).toEqual([]);
   }
+  const [attention, totals] = await Promise.all(
+    [".attention", ".totals"].map((each) => page.locator(each).boundingBox()),
+  );
+  expect(attention.y).toBeLessThan(totals.y);
 });
 
-test("the first page loads no list of files, and a long list comes in pages", async (context) => {
-  const tree = Object.fromEntries(Array.from({ length: 300 }, (_, n) => [`in/${n}.txt`, `${n}`]));
+test("the first page loads no list of files, and of a long list only what is near the window", async (context) => {
+  const tree = Object.fromEntries(Array.from({ length: 300 }, (_, n) => [`in/${1000 + n}.txt`, `${n}`]));
   const sandbox = createSandbox({ tree, config: { sources: ["in"], target: "out", rules: [{ layout: "{{name}}" }] } });
   await sandbox.run("report");
   const { page, requests, texts, goTo } = await open(context, sandbox);
   expect(requests.map((url) => url.split("/").at(-1)).sort()).toEqual(["index.html", "report.css", "report.js"]);
+  for (const [name, entry] of [
+    ["Files", ".row"],
+    ["Folders", ".tile"],
+  ]) {
+    await goTo(name);
+    await texts(`${entry} .name`).toContainEqual(expect.stringContaining("1000.txt"));
+    await page.evaluate("scrollTo(0, 1e7)");
+    await texts(`${entry} .name`).toContainEqual(expect.stringContaining("1299.txt"));
+    const shown = (await page.locator(`${entry} .name`).allTextContents()).map((text) => parseInt(/\d+/.exec(text)));
+    expect(shown.length).toBeLessThan(60);
+    expect(shown).toEqual(shown.map((_, index) => 1300 - shown.length + index));
+    expect((await page.locator(entry).last().boundingBox()).y).toBeLessThan(720);
+  }
+});
+
+test("each figure opens a list of that many files, and the totals are those of the terminal", async (context) => {
+  const sandbox = await messySandbox({ "in/lost.xmp": "<x/>", "in/cat.xmp": "<y/>", "in/page.jpg": "no picture" });
+  const config = JSON.parse(fs.readFileSync(sandbox.configFile, "utf8"));
+  sandbox.configure({ ...config, views: [{ each: "album", layout: "Albums/{{name}}", as: "symlink" }] });
+  const { stdout } = await sandbox.run("plan");
+  await sandbox.run("report");
+  const { page, texts } = await open(context, sandbox);
+  await texts(".total:is(.add, .move, .remove) strong").toEqual(
+    /(\d+) to add, (\d+) to move, (\d+) to/.exec(stdout).slice(1),
+  );
+  await texts(".total.add .line").toEqual([expect.stringContaining("in views")]);
+  await texts(".matter:has-text('Unmatched') strong").toEqual([/(\d+) files? that no rule took\./.exec(stdout)[1]]);
+  const figures = await page
+    .locator(".total:is(.add, .move, .remove), .matter, .bar")
+    .evaluateAll((all) => all.map((link) => [link.hash, link.querySelector("strong, .count").textContent]));
+  expect(figures.length).toBeGreaterThan(12);
+  for (const [hash, figure] of figures) {
+    await page.evaluate(`location.hash = ${JSON.stringify(hash)}`);
+    await texts(".heading p", hash).toEqual([expect.stringMatching(new RegExp(`^${figure} files? `))]);
+  }
+});
+
+test("a sidecar is part of its photo's tile, a filter stays on its page, and a search leads further", async (context) => {
+  const sandbox = await messySandbox({ "in/cat.xmp": "<y/>" });
+  await sandbox.run("report");
+  const { page, texts, goTo } = await open(context, sandbox);
+  await page.locator(".total.remove").click();
+  await goTo("Folders");
+  await page.locator("a.stack", { hasText: "2022" }).click();
+  await page.locator("a.stack", { hasText: "01" }).click();
+  await texts(".tile .name, .tile .companions").toEqual(["+xmp", "cat.jpg"]);
+  await page.getByLabel("Search names").fill("B*H*.JP?");
+  await page.getByText("Look everywhere: 2 files").click();
+  await texts(".row .name").toEqual(["out/2021/07/beach.jpg", "in/old/beach copy.jpg"]);
+  await page.locator(".row").first().click();
+  await texts("#viewer-title").toEqual(["beach.jpg"]);
+  await page.goBack();
+  await texts("#viewer-title").toEqual([]);
+  await texts(".row:focus .name").toEqual(["out/2021/07/beach.jpg"]);
+});
+
+test("a report links to the original, and its command decides on that file, whatever it is called", async (context) => {
+  const name = "it's $(false)\n%41.jpg";
+  const sandbox = await messySandbox({ [`in/${name}`]: await picture(), "in/it's.html": "<script></script>" });
+  await sandbox.run("report");
+  const { page, goTo } = await open(context, sandbox);
   await goTo("Files");
-  await page.getByText("Next →").click();
-  await texts(".pager span").toEqual(["121–240 of 300"]);
+  await page.locator(".row", { hasText: "it's.html" }).click();
+  expect(await page.getByText("Open its folder").getAttribute("href")).toBe(`${pathToFileURL(sandbox.path("in"))}/`);
+  await page.keyboard.press("Escape");
+  await page.locator(".row", { hasText: "false" }).click();
+  expect(fs.existsSync(new URL(await page.getByText("Open the original").getAttribute("href")))).toBe(true);
+  await page.keyboard.press("m");
+  await page.keyboard.type("Ann's $HOME");
+  const command = await page.locator(".command").textContent();
+  execFileSync("bash", ["-c", `refinery() { "$0" "$CLI" "$@"; }; ${command}`, process.execPath], {
+    env: { CLI },
+    stdio: "ignore",
+  });
+  const moved = (await sandbox.operations()).find(({ from }) => from === `in/${name}`);
+  expect(moved.to).toMatch(/^out\/Ann's \$HOME\/it's/);
+});
+
+test("the report of a run that was undone says so, and where its removed files are", async (context) => {
+  const sandbox = await messySandbox();
+  await sandbox.run("apply", "--yes");
+  await sandbox.run("report", "1");
+  const { page, texts } = await open(context, sandbox);
+  await page.locator(".total.remove").click();
+  await texts(".row .line").toEqual([
+    expect.stringMatching(/now in the trash, at in\/\.refinery-trash\/.*beach copy\.jpg$/),
+  ]);
+  await sandbox.run("undo", "--yes");
+  await sandbox.run("report", "1");
+  await page.reload();
+  await texts(".row .line").toEqual([expect.stringContaining("now back in its old place")]);
+  await texts(".banner").toEqual([expect.stringMatching(/^This run has been undone\. It began on \d+ \w+ \d{4} at/)]);
 });

@@ -1,4 +1,5 @@
 import { picture } from "../support/media.js";
+import { follow } from "../support/running.js";
 import { createSandbox } from "../support/sandbox.js";
 import { PHOTOS, sidecar } from "../support/takeout.js";
 
@@ -42,4 +43,11 @@ export async function messySandbox(more = {}) {
       duplicates: { exact: "trash" },
     },
   });
+}
+
+/** Starts `refinery review`, which is ended with the test. Gives its address too. */
+export async function startReview(sandbox, ...args) {
+  const server = follow(sandbox.start("review", "--no-open", "--quiet", ...args));
+  await server.says("http://\\S+\\n");
+  return { ...server, home: /http:\S+/.exec(server.output())[0] };
 }

@@ -1,18 +1,20 @@
 import type { Verdicts } from "../../decide/verdicts.js";
 import type { FactBook } from "../../facts/book.js";
+import { describeChoice } from "../../model/choices.js";
 import { obtain, sum } from "../../model/collections.js";
+import { Column } from "../../model/column.js";
 import { itemsOf } from "../../model/inventory.js";
 import type { Item, ItemTable } from "../../model/item-table.js";
 import { contentSize, isSameFile, pathOf } from "../../model/item.js";
 import { joinPath, nameOf } from "../../model/paths.js";
 import type { LeftAlone, PlanRoot } from "../../model/plan.js";
 import { OWN_PREFIX } from "../../model/reserved-names.js";
-import { destinationOf, entryExtractedBy, sourceOf, weightOf } from "../../operations/effects.js";
+import { destinationOf, entryExtractedBy, goesToTrash, sourceOf, weightOf } from "../../operations/effects.js";
 import { kindOf } from "../../operations/operation.js";
 import { Summary } from "../../operations/summary.js";
 import type { Inspection } from "../inspect.js";
 import { WHY_LEFT } from "../left-words.js";
-import { describeFiles } from "./describe.js";
+import { type Descriptions, describeFiles, UNDESCRIBED } from "./describe.js";
 import { Locator, type Step } from "./locate.js";
 import { type Loss, PlannedGroups } from "./planned-groups.js";
 import type { Concern, Fate, Review, ReviewedFile, ReviewedGroup } from "./reviewed.js";
@@ -30,7 +32,7 @@ const CONCERN_OF_LEFT: Partial<Record<keyof LeftAlone, Concern>> = {
   conflict: "conflict",
   inUse: "in-use",
   unmatched: "unmatched",
-  orphan: "unmatched",
+  orphan: "orphan",
 };
 
 const isConflict = ({ group, reason }: Step): boolean => group === "conflicts" || /; .* is taken(;|$)/s.test(reason);
@@ -38,17 +40,19 @@ const isConflict = ({ group, reason }: Step): boolean => group === "conflicts" |
 /** Gathers the files and the groups of duplicates that a report shows. */
 export class Collector {
   readonly #inspection: Inspection | undefined;
+  readonly #isDone: boolean;
   readonly #locator: Locator;
   readonly #summary = new Summary(0);
   readonly #files: [ReviewedFile, Item][] = [];
   /** The row that stands for each item. A link or a view that is made from it has another. */
-  readonly #rows = new Map<Item, ReviewedFile>();
+  readonly #rows = new Column<ReviewedFile>();
   readonly #losers = new Map<Item, Loss>();
   readonly #planned: PlannedGroups;
   #verdicts: Verdicts | undefined;
 
   constructor(inspection: Inspection | undefined, isDone: boolean, table: ItemTable) {
     this.#inspection = inspection;
+    this.#isDone = isDone;
     this.#locator = new Locator(inspection?.decisions, isDone, table);
     this.#planned = new PlannedGroups(this.#locator);
   }
@@ -64,10 +68,12 @@ export class Collector {
       isConflict(step) && "conflict",
     );
     file.op = step.op;
+    ({ countedAs: file.countedAs, verb: file.verb } = kindOf(step));
     const extracted = entryExtractedBy(step);
     file.from = extracted ? joinPath(extracted.from, extracted.name) : sourceOf(step);
     file.to = destinationOf(step);
     file.size = weightOf(step);
+    if (this.#isDone && file.fate === "remove") file.now = this.#whereNow(step, item);
     this.#planned.add(step, item);
   }
 
@@ -80,7 +86,9 @@ export class Collector {
   addGroupsOfSteps(roots: readonly PlanRoot[]): void {
     for (const [item, loss] of this.#planned.losses(roots)) {
       this.#addLeft(item, "duplicate");
-      this.#losers.set(item, loss);
+      // No operation says why a duplicate is passed over. A new plan does, if it has the same keeper.
+      const now = this.#isDone ? undefined : this.#inspection?.decisions.duplicates.losers.get(item);
+      this.#losers.set(item, { ...loss, lostBy: loss.lostBy || (now?.keeper === loss.keeper ? now.why : "") });
     }
   }
 
@@ -110,16 +118,24 @@ export class Collector {
       if (!this.#losers.has(item)) this.#losers.set(item, { keeper, lostBy: why, isExact: false });
   }
 
-  async finish(book: FactBook): Promise<Pick<Review, "totals" | "files" | "groups">> {
+  async finish(book: FactBook, known?: Descriptions): Promise<Pick<Review, "totals" | "files" | "groups">> {
     const groups = this.#groups();
-    const { settings, notices = [] } = this.#inspection ?? {};
-    await describeFiles(this.#files, book, this.#locator, settings?.usedFacts.has("broken") === true);
-    const damaged = new Set(
-      notices.flatMap(({ message, path }) => (/^Cannot read the metadata/.test(message) ? path : [])),
-    );
-    for (const [item, { concerns }] of damaged.size > 0 ? this.#rows : [])
-      if (damaged.has(pathOf(item)) && !concerns.includes("broken")) concerns.push("broken");
+    const { settings, decisions } = this.#inspection ?? {};
+    await describeFiles(this.#files, book, this.#locator, settings?.usedFacts.has("broken") === true, known);
+    for (const [file, item] of this.#files) {
+      const main = file.fate === "view" ? undefined : this.#locator.relations.following(item)?.main;
+      if (main) file.main = this.#rows.get(main);
+    }
+    for (const [item, choices] of decisions?.choices ?? []) {
+      const file = this.#rows.get(item);
+      if (file) file.choices = choices.map(describeChoice);
+    }
     return { totals: this.#summary.totals, files: this.#files.map(([file]) => file), groups };
+  }
+
+  #whereNow(step: Step, item: Item): ReviewedFile["now"] {
+    if (goesToTrash(step) && this.#locator.holds(destinationOf(step))) return "in the trash";
+    return !this.#locator.isLost(item) && pathOf(item) === sourceOf(step) ? "back" : "gone";
   }
 
   #groups(): ReviewedGroup[] {
@@ -159,21 +175,23 @@ export class Collector {
   }
 
   #add(item: Item, fate: Fate, reason: string, rule: string | undefined, concern: Concern | false): ReviewedFile {
+    const path = pathOf(item);
     const file: ReviewedFile = {
       op: "none",
       fate,
-      from: pathOf(item),
+      countedAs: undefined,
+      verb: undefined,
+      path: item.skippedAtScan === "outside" ? undefined : path,
+      main: undefined,
+      choices: undefined,
+      now: undefined,
+      from: path,
       to: undefined,
       size: contentSize(item),
       reason,
       rule,
-      kind: "other",
-      month: undefined,
-      facts: {},
-      albums: undefined,
-      origin: undefined,
       concerns: concern ? [concern] : [],
-      content: undefined,
+      about: UNDESCRIBED,
     };
     this.#files.push([file, item]);
     if (fate !== "view" && !this.#rows.has(item)) this.#rows.set(item, file);

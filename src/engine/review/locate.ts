@@ -8,6 +8,7 @@ import { nameOf, parentOf } from "../../model/paths.js";
 import { RelationsDraft } from "../../model/relations.js";
 import { destinationOf, entryExtractedBy, sizeOf, sourceOf } from "../../operations/effects.js";
 import type { Change, Operation } from "../../operations/operation.js";
+import { traitsAt } from "../../volumes/kinds.js";
 import { inspectVolume } from "../../volumes/local/abilities.js";
 import { hasStableInodes } from "../../volumes/local/file-systems.js";
 import { statOf } from "../../volumes/local/stat.js";
@@ -48,6 +49,11 @@ export class Locator {
   /** Whether the item only stands in for a file that is nowhere to be found. */
   isLost(item: Item): boolean {
     return this.#lost.has(item);
+  }
+
+  /** Whether anything lies at a path that the scan does not reach. A remote is not asked, and is taken at its word. */
+  holds(path: string | undefined): boolean {
+    return path !== undefined && (!traitsAt(path).isMounted || statOf(path) !== undefined);
   }
 
   /** Call it for the operations in their order, as one can build on another. */

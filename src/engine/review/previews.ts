@@ -12,7 +12,10 @@ import type { Job } from "../../workers/jobs.js";
 import type { Pool } from "../../workers/pool.js";
 import { createPool, type Session, using } from "../session.js";
 
-const PREVIEW_JOB: Job<typeof makePreview> = { name: "preview", address: "formats/decoders/preview#makePreview" };
+export const PREVIEW_JOB: Job<typeof makePreview> = {
+  name: "preview",
+  address: "formats/decoders/preview#makePreview",
+};
 
 export interface WantedPreview extends Content {
   name: string;
@@ -21,7 +24,7 @@ export interface WantedPreview extends Content {
 
 /** Decoding takes about as long as reading this many bytes. */
 const COST_OF_DECODING = 6 * 1024 * 1024;
-const LARGEST_UNPACKED = 200 * 1024 * 1024;
+export const LARGEST_UNPACKED = 200 * 1024 * 1024;
 const UNPACKED_AT_ONCE = 64 * 1024 * 1024;
 
 type Order<Wanted> = readonly [Wanted, PreviewOrder];

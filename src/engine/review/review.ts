@@ -1,4 +1,3 @@
-import { isDeepStrictEqual } from "node:util";
 import type { Settings } from "../../config/settings.js";
 import { entriesInEffect, undoOf } from "../../executor/run-state.js";
 import { SpaceNeeds } from "../../executor/space.js";
@@ -9,24 +8,30 @@ import { UserError } from "../../model/errors.js";
 import type { PlanRoot } from "../../model/plan.js";
 import type { Notice } from "../../model/progress.js";
 import { counted } from "../../model/quantities.js";
-import type { Operation } from "../../operations/operation.js";
 import type { Plan } from "../../operations/plan-lines.js";
 import type { SavedPlan } from "../../store/plan-file.js";
 import type { Volumes } from "../../volumes/volumes.js";
+import { statSync } from "../../volumes/local/fs.js";
 import { describeRun } from "../history.js";
 import { type Inspection, withInspection } from "../inspect.js";
 import { createPool, openJournal, type Session, using, volumesOf } from "../session.js";
 import { Collector } from "./collect.js";
+import type { Descriptions } from "./describe.js";
 import type { Step } from "./locate.js";
 import type { Review } from "./reviewed.js";
+import { compareOperations, standingOfPlan, standingOfRun } from "./standing.js";
 
-type Findings = Pick<Review, "totals" | "files" | "groups" | "notices">;
+type Findings = Pick<Review, "totals" | "files" | "groups" | "notices" | "standing">;
+
+/** A plan that was made just now, or the way to the config that gives one. */
+type Present = Inspection | (() => Promise<Settings>);
 
 interface Scope {
   isDone: boolean;
   roots: readonly PlanRoot[];
-  /** Whether a plan made now would agree with the operations. Only then may its decisions fill in what they leave out. */
-  agreesWith(inspection: Inspection): boolean;
+  /** Only where a plan made now `agrees` with the operations may its decisions fill in what they leave out. */
+  compareWith(inspection: Inspection | undefined): Promise<Pick<Review, "standing"> & { agrees: boolean }>;
+  known?: Descriptions | undefined;
 }
 
 async function collect(
@@ -40,20 +45,13 @@ async function collect(
     collector.addStep(step);
     await book.reader.progress.breathe();
   }
-  const agrees = inspection !== undefined && scope.agreesWith(inspection);
+  const { agrees, standing } = await scope.compareWith(inspection);
   if (agrees) collector.addLeft();
   if (agrees && !scope.isDone) collector.addDecisions();
   else collector.addGroupsOfSteps(scope.roots);
   if (agrees && scope.isDone) collector.addDuplicatesOfPlaced();
-  return { ...(await collector.finish(book)), notices: agrees ? [...inspection.notices] : [] };
-}
-
-function areSameOperations(some: Iterable<Operation>, others: Iterable<Operation>): boolean {
-  // A line that was read from a file has its keys in another order, and none that are undefined.
-  const asSaved = (operation: unknown): unknown => JSON.parse(JSON.stringify(operation ?? null));
-  const rest = others[Symbol.iterator]();
-  for (const operation of some) if (!isDeepStrictEqual(asSaved(operation), asSaved(rest.next().value))) return false;
-  return rest.next().done === true;
+  const found = await collector.finish(book, scope.known);
+  return { ...found, standing, notices: agrees && inspection ? [...inspection.notices] : [] };
 }
 
 const asNotice = ({ message, nextStep }: UserError, level: Notice["level"]): Notice => ({ level, message, nextStep });
@@ -62,13 +60,14 @@ const asNotice = ({ message, nextStep }: UserError, level: Notice["level"]): Not
 async function collectLeniently(
   steps: Iterable<Step>,
   scope: Scope,
-  loadSettings: () => Promise<Settings>,
+  present: Present,
   session: Session,
 ): Promise<Findings> {
+  if (typeof present !== "function") return collect(steps, scope, present.book, present);
   const { progress } = session;
   const stage = { hasPlanned: false };
   try {
-    return await withInspection(await loadSettings(), session, { isLenient: true }, (inspection) => {
+    return await withInspection(await present(), session, { isLenient: true }, (inspection) => {
       stage.hasPlanned = true;
       return collect(steps, scope, inspection.book, inspection);
     });
@@ -97,43 +96,60 @@ function lackOfRoom({ header, operations }: Plan, volumes: Volumes): Notice[] {
   }
 }
 
+/** Reviews the plan of an inspection. `known` spares the work that was done for an earlier plan of the same scan. */
+export async function reviewInspection(
+  inspection: Inspection,
+  session: Session,
+  known?: Descriptions,
+): Promise<Review> {
+  const { config, profile, roots } = inspection.header;
+  const scope = { isDone: false, roots, compareWith: () => Promise.resolve({ agrees: true }), known };
+  const findings = await collect(inspection.operations, scope, inspection.book, inspection);
+  const notices = [...lackOfRoom(inspection, volumesOf(session)), ...findings.notices];
+  return { config, profile, roots, made: inspection.book.clock.now, ...findings, notices };
+}
+
 /** Reviews the plan that `refinery plan` would make now. */
 export async function reviewNewPlan(settings: Settings, session: Session): Promise<Review> {
-  return withInspection(settings, session, { isLenient: false }, async (inspection) => {
-    const scope = { isDone: false, roots: inspection.header.roots, agreesWith: () => true };
-    const findings = await collect(inspection.operations, scope, inspection.book, inspection);
-    const notices = [...lackOfRoom(inspection, volumesOf(session)), ...findings.notices];
-    return { config: settings.file, profile: settings.profile, roots: inspection.header.roots, ...findings, notices };
-  });
+  return withInspection(settings, session, { isLenient: false }, (inspection) => reviewInspection(inspection, session));
 }
 
-export async function reviewSavedPlan(
-  plan: SavedPlan,
-  loadSettings: () => Promise<Settings>,
-  session: Session,
-): Promise<Review> {
+export async function reviewSavedPlan(plan: SavedPlan, present: Present, session: Session): Promise<Review> {
   const { config, profile, roots } = plan.header;
-  const agreesWith = ({ header, operations }: Inspection): boolean =>
-    header.configDigest === plan.header.configDigest && areSameOperations(operations, plan.operations);
-  const findings = await collectLeniently(plan.operations, { isDone: false, roots, agreesWith }, loadSettings, session);
-  return { config, profile, roots, planFile: plan.file, ...findings };
+  const compareWith: Scope["compareWith"] = async (inspection) => {
+    const standing = await standingOfPlan(plan, inspection);
+    // A plan that was undone can be just what a new one would be.
+    const isAgain = standing?.is === "undone" && inspection !== undefined && isSamePlan(plan, inspection);
+    return { standing, agrees: standing === undefined || isAgain };
+  };
+  const findings = await collectLeniently(plan.operations, { isDone: false, roots, compareWith }, present, session);
+  return { config, profile, roots, planFile: plan.file, made: statSync(plan.file).mtimeMs, ...findings };
 }
 
-export async function reviewRun(settings: Settings, session: Session, id: number): Promise<Review> {
+export function isSamePlan(one: Plan, other: Plan): boolean {
+  const { lost, gained } = compareOperations(one.operations, other.operations);
+  return lost + gained === 0 && one.header.configDigest === other.header.configDigest;
+}
+
+export async function reviewRun(settings: Settings, session: Session, id: number, now?: Inspection): Promise<Review> {
   const { run, runs, steps } = await using(await openJournal(settings, session, false, "none"), (journal) => {
     const runs = journal?.runs() ?? [];
     const run = runs.find((each) => each.id === id);
     if (!journal || !run) throw new UserError(`There is no run ${id}.`, "`refinery history` lists the runs.");
     return { run, runs, steps: Array.from(entriesInEffect(journal, run), ([, { change }]) => change).reverse() };
   });
-  const agreesWith = ({ operations }: Inspection): boolean =>
-    run === runs.at(-1) && run.kind === "apply" && areSameOperations(operations, []);
-  const scope = { isDone: true, roots: run.roots, agreesWith };
-  const findings = await collectLeniently(steps, scope, () => Promise.resolve(settings), session);
+  const compareWith: Scope["compareWith"] = (inspection) => {
+    const isAllDone = inspection?.operations[Symbol.iterator]().next().done === true;
+    const agrees = run === runs.at(-1) && run.kind === "apply" && isAllDone;
+    return Promise.resolve({ agrees, standing: standingOfRun(run, runs) });
+  };
+  const scope = { isDone: true, roots: run.roots, compareWith };
+  const findings = await collectLeniently(steps, scope, now ?? (() => Promise.resolve(settings)), session);
   if (run.left > 0) {
     const message = `Run ${id} left ${counted(run.left, "operation")} undone.`;
     findings.notices.unshift({ level: "problem", message, nextStep: "`refinery plan` shows what is still to do." });
   }
   const info = describeRun(run, undoOf(runs, run));
-  return { config: settings.file, profile: settings.profile, roots: run.roots, run: info, ...findings };
+  const { file: config, profile } = settings;
+  return { config, profile, roots: run.roots, run: info, made: run.started, ...findings };
 }

@@ -9,7 +9,7 @@ let parsers: Promise<typeof import("../../formats/media/read-media.js")> | undef
 
 /** Gives `false` for a file in none of the formats of pictures, video and sound. */
 export const MEDIA_READER: ReaderDefinition<Media | false> = {
-  version: 4,
+  version: 5,
   phase: "Reading dates and tags",
   bytes: (size) => Math.min(size, 16 * 1024),
   effort: 64 * 1024,

@@ -38,6 +38,9 @@ const FIELDS = {
   make: { directory: "main", read: (tags) => tags.text(0x10f) },
   model: { directory: "main", read: (tags) => tags.text(0x110) },
   lens: { directory: "shot", read: (tags) => tags.text(0xa434).replace(/^[-\s]+$|^0\.0 ?mm.*/, "") },
+  /** Seconds. */
+  exposure: { directory: "shot", read: (tags) => tags.number(0x829a) },
+  aperture: { directory: "shot", read: (tags) => Math.round(Number(tags.number(0x829d)) * 10) / 10 },
   iso: { directory: "shot", read: (tags) => tags.number(0x8827) },
   focalLength: { directory: "shot", read: (tags) => Math.round(Number(tags.number(0x920a)) * 100) / 100 },
 } satisfies Record<string, Field>;

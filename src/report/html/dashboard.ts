@@ -1,26 +1,20 @@
-import { groupBy } from "../../model/collections.js";
+import { groupBy, sum } from "../../model/collections.js";
 import { compareText, nameOf, parentOf, printable } from "../../model/paths.js";
 import { counted, formatCount, formatSize } from "../../model/quantities.js";
 import { CONCERNS, type Review, type ReviewedFile } from "../../engine/review/reviewed.js";
 import type { Share } from "../../engine/tally.js";
 import { pathLabeller } from "../labels.js";
-import { CONCERN_WORDS, isPlaced, type Overview, overviewOf, placeOf, titleOf } from "../overview.js";
+import { CONCERN_WORDS, isPlaced, isShot, type Overview, overviewOf, placeOf, titleOf } from "../overview.js";
+import { DATE_SOURCE_WORDS } from "../page/date-words.js";
+import { timeInWords } from "../words.js";
 
 const MOST_BARS = 10;
 const MOST_NOTICES = 200;
 const MOST_PICTURES = 8;
+const PICTURES_TO_CHOOSE_FROM = 200;
 const MONTHS = "January February March April May June July August September October November December".split(" ");
 
-const DATE_SOURCE_WORDS: Record<string, string> = {
-  embedded: "in the file",
-  sidecar: "a sidecar",
-  filename: "the name",
-  folder: "the folder",
-  uploaded: "the upload time",
-  modified: "the file's time",
-  config: "the config",
-  none: "no date",
-};
+type ThumbnailOf = (file: ReviewedFile) => string | undefined;
 
 const link = (page: string, filters: Record<string, string>): string =>
   `#${page}?${new URLSearchParams(filters).toString()}`;
@@ -56,14 +50,22 @@ function years({ byMonth, counts }: Overview): object[] {
   );
 }
 
-function tiles({ totals, run }: Review, { duplicates }: Overview): object[] {
+function tiles({ totals, run, files }: Review, { duplicates }: Overview): object[] {
   const [add, move, trash] = run ? ["added", "moved", "removed"] : ["to add", "to move", "to trash"];
   const copied = `${formatSize(totals.bytesToCopy)} ${run ? "copied" : "to copy"}`;
-  const updated = totals.toUpdate > 0 ? `and ${formatCount(totals.toUpdate)} ${run ? "updated" : "to update"}` : "";
+  const inViews = sum(files, ({ fate, countedAs }) => Number(fate === "view" && countedAs === "toAdd"));
+  const updated = { tone: "update", value: formatCount(totals.toUpdate), label: run ? "updated" : "to update" };
   const show = (fate: string): string => link("files", { show: fate });
   return [
-    { tone: "add", value: formatCount(totals.toAdd), label: add, note: copied, link: show("add") },
-    { tone: "move", value: formatCount(totals.toMove), label: move, note: updated, link: show("move") },
+    {
+      tone: "add",
+      value: formatCount(totals.toAdd),
+      label: add,
+      note: copied + (inViews > 0 ? `, ${formatCount(inViews)} in views` : ""),
+      link: show("add"),
+    },
+    { tone: "move", value: formatCount(totals.toMove), label: move, note: "", link: show("move") },
+    ...(totals.toUpdate > 0 ? [{ ...updated, note: "", link: show("update") }] : []),
     { tone: "remove", value: formatCount(totals.toRemove), label: trash, note: "", link: show("remove") },
     {
       tone: "plain",
@@ -82,18 +84,22 @@ function tiles({ totals, run }: Review, { duplicates }: Overview): object[] {
   ];
 }
 
+function spread<Value>(values: readonly Value[], most: number): Value[] {
+  const count = Math.min(most, values.length);
+  return Array.from({ length: count }, (_, index) => values[Math.floor((index * values.length) / count)] as Value);
+}
+
 /** A few pictures from all through the years, each leading to its folder. */
-function pictures(review: Review, thumbnails: ReadonlyMap<ReviewedFile, string>): object[] {
+function pictures(review: Review, thumbnailOf: ThumbnailOf): object[] {
   const label = pathLabeller(review.roots);
-  const shown = [...thumbnails.keys()].filter((file) => isPlaced(file) || file.fate === "stay");
-  shown.sort((a, b) => compareText(a.month ?? "", b.month ?? ""));
-  const count = Math.min(MOST_PICTURES, shown.length);
-  return Array.from({ length: count }, (_, index) => shown[Math.floor((index * shown.length) / count)] ?? [])
-    .flat()
-    .map((file) => {
-      const path = printable(parentOf(label(placeOf(file))));
-      return { thumbnail: thumbnails.get(file), path, link: link("folders", { path }) };
-    });
+  const fits = (file: ReviewedFile): boolean =>
+    isShot(file) && (isPlaced(file) || file.fate === "stay") && !file.main && file.about.damage === undefined;
+  const some = spread(review.files.filter(fits), PICTURES_TO_CHOOSE_FROM).filter(thumbnailOf);
+  some.sort((a, b) => compareText(a.about.month ?? "", b.about.month ?? ""));
+  return spread(some, MOST_PICTURES).map((file) => {
+    const path = printable(parentOf(label(placeOf(file))));
+    return { thumbnail: thumbnailOf(file), path, link: link("folders", { path }) };
+  });
 }
 
 function headline({ run, totals }: Review): string {
@@ -101,8 +107,8 @@ function headline({ run, totals }: Review): string {
   return `${counted(totals.operations, "change")} ${run ? "made" : "to review"}`;
 }
 
-/** The values of templates/report/index.hbs. */
-export function dashboard(review: Review, thumbnails: ReadonlyMap<ReviewedFile, string>): object {
+/** The values of templates/report/dashboard.hbs. */
+export function dashboard(review: Review, thumbnailOf: ThumbnailOf): object {
   const overview = overviewOf(review);
   const { run, config, profile, notices, roots } = review;
   const noticesOf = (level: string, title: string): object[] => {
@@ -114,18 +120,15 @@ export function dashboard(review: Review, thumbnails: ReadonlyMap<ReviewedFile, 
   };
   const namesOf = (some: Review["roots"]): string =>
     printable([...new Set(some.map(({ path }) => nameOf(path)))].slice(0, 6).join(", "));
-  const when = new Date(run?.started ?? Date.now()).toLocaleString("en-GB", { dateStyle: "long", timeStyle: "short" });
   return {
     title: printable(titleOf(review)),
     headline: headline(review),
-    isRun: run !== undefined,
     status: run?.status,
-    when,
+    when: `${run ? "begun" : "made"} ${timeInWords(review.made)}`,
     config: printable(nameOf(config) + (profile === undefined ? "" : `, profile ${profile}`)),
     sources: namesOf(roots.filter(({ source }) => source !== undefined)),
     targets: namesOf(roots.filter(({ target }) => target)),
-    hasAlbums: review.files.some(({ albums }) => albums?.length),
-    pictures: pictures(review, thumbnails),
+    pictures: pictures(review, thumbnailOf),
     tiles: tiles(review, overview),
     concerns: CONCERNS.filter((concern) => overview.concerns[concern].length > 0).map((concern) => ({
       ...CONCERN_WORDS[concern],

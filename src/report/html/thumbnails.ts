@@ -5,7 +5,7 @@ import type { Session } from "../../engine/session.js";
 import { addTo, groupBy } from "../../model/collections.js";
 import { parentOf } from "../../model/paths.js";
 import { formatCount } from "../../model/quantities.js";
-import type { Review, ReviewedFile } from "../../engine/review/reviewed.js";
+import { markBroken, type Review, type ReviewedFile } from "../../engine/review/reviewed.js";
 import { existsSync } from "../../volumes/local/fs.js";
 import { writeWhole } from "../destination.js";
 import { isShot, placeOf } from "../overview.js";
@@ -41,11 +41,11 @@ export async function writeThumbnails(
 ): Promise<Map<ReviewedFile, string>> {
   const identical = new Map<ReviewedFile, ReviewedFile>();
   for (const { kind, keeper, others } of review.groups)
-    if (kind === "exact" && keeper.content) for (const { file } of others) identical.set(file, keeper);
+    if (kind === "exact" && keeper.about.content) for (const { file } of others) identical.set(file, keeper);
 
   const wanted = new Map<string, WantedPreview & { thumbnail: string; files: ReviewedFile[] }>();
   for (const file of new Set(most > 0 ? mostWantedFirst(review, most) : [])) {
-    const { content, kind } = identical.get(file) ?? file;
+    const { content, kind } = (identical.get(file) ?? file).about;
     if (!content || content.size === 0) continue;
     const thumbnail = `${createHash("sha256").update(JSON.stringify(content)).digest("hex").slice(0, 20)}.jpg`;
     const entry = wanted.get(thumbnail) ?? {
@@ -64,10 +64,10 @@ export async function writeThumbnails(
   for (const { files, thumbnail } of byPresence.get(true) ?? []) for (const file of files) names.set(file, thumbnail);
   const missing = byPresence.get(false) ?? [];
   await makePreviews(missing.slice(0, most), session, ({ files, thumbnail }, preview) => {
-    if (preview !== "damaged") writeWhole(join(folder, thumbnail), preview);
+    if (!("damage" in preview)) writeWhole(join(folder, thumbnail), preview);
     for (const file of files) {
-      if (preview !== "damaged") names.set(file, thumbnail);
-      else if (file.fate !== "view" && !file.concerns.includes("broken")) file.concerns.push("broken");
+      if ("damage" in preview) markBroken(file, preview.damage);
+      else names.set(file, thumbnail);
     }
   });
   if (missing.length > most) {

@@ -1,25 +1,12 @@
-import { dirname, join } from "node:path/posix";
-import Handlebars from "handlebars";
+import { join } from "node:path/posix";
 import type { Session } from "../../engine/session.js";
-import { PACKAGE_FOLDER } from "../../model/own-names.js";
 import { REPORT_MARK } from "../../model/reserved-names.js";
 import type { Review } from "../../engine/review/reviewed.js";
 import fs from "../../volumes/local/fs.js";
 import { writeWhole, writingTo } from "../destination.js";
-import { dashboard } from "./dashboard.js";
+import { PAGE_FILES, renderDashboard, renderPage } from "./page.js";
 import { partScripts } from "./parts.js";
 import { writeThumbnails } from "./thumbnails.js";
-
-const template = (name: string): string => fs.readFileSync(join(PACKAGE_FOLDER, "templates/report", name), "utf8");
-
-/** A page that is opened from disk may load no modules, so those of page/ are joined. Their names must not clash. */
-function joinModules(file: string, seen = new Set<string>()): string {
-  if (seen.size === seen.add(file).size) return "";
-  return fs
-    .readFileSync(file, "utf8")
-    .replace(/^export (\{\s*\};$)?/gm, "")
-    .replace(/^import [^;]*? from "(.+)";$/gm, (_, name: string) => joinModules(join(dirname(file), name), seen));
-}
 
 /** Removes what an earlier report wrote and this one did not. Whatever else lies there is the user's. */
 function removeStale(folder: string, isOurs: RegExp, current: ReadonlySet<string>): void {
@@ -46,11 +33,9 @@ export async function writeHtmlReport(
     parts.add(name);
     await session.progress.breathe();
   }
-  const script = joinModules(join(PACKAGE_FOLDER, "dist/report/page/main.js"));
-  writeWhole(join(folder, "report.js"), [`(() => {\n"use strict";\n${script}})();\n`]);
-  writeWhole(join(folder, "report.css"), [template("report.css")]);
-  const render = Handlebars.compile(template("index.hbs"));
-  writeWhole(join(folder, "index.html"), [render({ ...dashboard(review, thumbnails), parts: parts.size })]);
+  for (const [name, { read }] of Object.entries(PAGE_FILES)) writeWhole(join(folder, name), [read()]);
+  const dashboard = renderDashboard(review, (file) => thumbnails.get(file)?.replace(/^/, "thumbnails/"));
+  writeWhole(join(folder, "index.html"), [renderPage(review, dashboard, { parts: parts.size })]);
 
   writingTo(folder, () => {
     removeStale(join(folder, "data"), /^part-\d+\.js$/, parts);

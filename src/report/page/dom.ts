@@ -24,3 +24,15 @@ export function button(
 export function byId(id: string): HTMLElement {
   return document.getElementById(id) as HTMLElement;
 }
+
+/** A button with its text, and the key that does the same. */
+export function action(text: string, key: string | undefined, onClick: () => void, look = ""): HTMLElement {
+  const hint = key !== undefined && element("kbd", { "aria-hidden": "true" }, key);
+  return button(`button.button${look}`, key === undefined ? {} : { "aria-keyshortcuts": key }, onClick, text, hint);
+}
+
+/** Whether a key is meant for the page, and neither for the browser nor for a field or a question. */
+export function isShortcut({ target, altKey, ctrlKey, metaKey }: KeyboardEvent): boolean {
+  const isTyped = target instanceof Element && target.closest("input, select, textarea, #question, #job") !== null;
+  return !isTyped && !altKey && !ctrlKey && !metaKey;
+}

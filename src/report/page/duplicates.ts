@@ -1,70 +1,75 @@
 import { sum } from "../../model/collections.js";
 import { counted, formatCount, formatSize } from "../../model/quantities.js";
-import type { PageFile, PageGroup } from "./data.js";
-import { button, element } from "./dom.js";
-import { pageHeading } from "./galleries.js";
-import { nothingHere, paged, viewing } from "./lists.js";
-import type { Library } from "./load.js";
+import { choose, isDecidable } from "./choices.js";
+import type { PageFile } from "./data.js";
+import { differences } from "./differences.js";
+import { action, button, element } from "./dom.js";
+import { comparedFacts } from "./fact-table.js";
+import { type Group, library } from "./library.js";
+import { type Listing, nothingHere, openFile, pageHeading, paged } from "./lists.js";
 import { pictureOf } from "./pictures.js";
-import { FACT_LABELS, FATE_WORDS } from "./words.js";
+import { capitalized, fatePill } from "./words.js";
 
 const GROUPS_ON_A_PAGE = 30;
-const MOST_SIDE_BY_SIDE = 12;
+const MOST_SIDE_BY_SIDE = 4;
+const MOST_DIFFERENCES = 3;
 
-const COMPARED: [label: string, textOf: (file: PageFile) => string | undefined][] = [
-  ["Name", (file) => file.fromName ?? file.name],
-  ["Folder", (file) => file.fromFolder ?? file.folder],
-  ["Size", (file) => formatSize(file.size)],
-  ...FACT_LABELS.map(([fact, label]): (typeof COMPARED)[number] => [label, (file) => file[fact]?.toString()]),
-];
-
-/** The text with the words marked in which it differs from the keeper's. */
-function marked(text: string, keepers: string): (string | HTMLElement)[] {
-  if (text === keepers) return [text];
-  const [words = [], others = []] = [text, keepers].map((each) => each.match(/[\p{L}\p{M}\p{N}]+|./gsu) ?? []);
-  const shorter = Math.min(words.length, others.length);
-  let [start, end] = [0, 0];
-  while (start < shorter && words[start] === others[start]) start++;
-  while (start + end < shorter && words.at(-1 - end) === others.at(-1 - end)) end++;
-  // Where it only lacks something, there is no part to point at.
-  if (start + end === words.length) [start, end] = [0, 0];
-  const piece = (from: number, to?: number): string => words.slice(from, to).join("");
-  return [piece(0, start), element("mark", {}, piece(start, words.length - end)), piece(words.length - end)];
+/** What the keeper has over these files. */
+export function whyKept({ others }: Group, shown: readonly PageFile[]): string {
+  const lost = others.filter(([id]) => shown.some((file) => file.id === id));
+  const reasons = [...new Set(lost.map(([, lostBy]) => lostBy))].filter(Boolean);
+  return capitalized(reasons.slice(0, 3).join("; "));
 }
 
-function comparison({ kind, savedBytes, keeper, others }: PageGroup, all: readonly PageFile[]): HTMLElement {
-  const members = [keeper, ...others.map(([place]) => place)].flatMap((place) => all[place] ?? []);
-  const shown = members.slice(0, MOST_SIDE_BY_SIDE);
-  const reasons = [...new Set(others.map(([, lostBy]) => lostBy))].filter(Boolean).slice(0, 3).join("; ");
-  const heads = shown.map((file, index) =>
-    element(
-      index === 0 ? "th.keeper" : "th",
-      { scope: "col" },
-      button("button.frame", { "aria-label": `Open ${file.name}` }, viewing(members, index), pictureOf(file)),
-      index === 0
-        ? element("span.pill.keep", {}, "✓ Keeper")
-        : element(`span.pill.${file.fate}`, {}, FATE_WORDS[file.fate]),
-      index === 0 && element("span.why", {}, reasons),
+export const keeperPill = (): HTMLElement => element("span.pill.keep", {}, "✓ Keeper");
+
+function head(file: PageFile, number: number, group: Group, shown: readonly PageFile[]): HTMLElement {
+  const isKeeper = file.id === group.keeper;
+  return element(
+    isKeeper ? "th.keeper" : "th",
+    { scope: "col" },
+    button(
+      "button.frame",
+      { "aria-label": `Open ${file.name}` },
+      () => openFile(file),
+      pictureOf(file),
+      element("span.number", {}, String(number)),
     ),
+    isKeeper ? keeperPill() : fatePill(file),
+    isKeeper && element("span.why", {}, whyKept(group, shown)),
+    !isKeeper && isDecidable(file) && action("Keep this one", undefined, () => void choose([file], "keep")),
   );
-  const rows = COMPARED.flatMap(([label, textOf], row) => {
-    const texts = shown.map((file) => textOf(file) ?? "none");
-    if (row > 2 && texts.every((text) => text === texts[0])) return [];
-    const cells = texts.map((text, index) =>
-      element(index === 0 ? "td.keeper" : "td", {}, ...marked(text, texts[0] ?? "")),
-    );
-    return [element("tr", {}, element("th", { scope: "row" }, label), ...cells)];
-  });
-  const hidden = members.length - shown.length;
+}
+
+function comparison(group: Group): HTMLElement {
+  const { kind, savedBytes, keeper } = group;
+  const members = library.withIds(group.members);
+  const room = MOST_SIDE_BY_SIDE - Number(group.members.indexOf(keeper) >= MOST_SIDE_BY_SIDE);
+  const shown = members.filter(({ id }, index) => index < room || id === keeper);
+  const [first, second] = members;
+  const said = first && second && kind === "similar" ? differences([first, 1], [second, 2], false) : [];
+  const heads = shown.map((file) => head(file, members.indexOf(file) + 1, group, shown));
   return element(
     "section.card.group",
     {},
     element(
-      "h2",
+      "div.title",
       {},
-      `${formatCount(members.length)} ${kind === "exact" ? "identical" : "similar"} files`,
-      element("span.muted", {}, `saves ${formatSize(savedBytes)}`),
+      element(
+        "h2",
+        {},
+        `${formatCount(members.length)} ${kind === "exact" ? "identical" : "similar"} files`,
+        element("span.muted", {}, `saves ${formatSize(savedBytes)}`),
+      ),
+      first &&
+        action(
+          members.length > shown.length ? `Compare all ${formatCount(members.length)}` : "Compare",
+          undefined,
+          () => openFile(first),
+        ),
+      members.some(isDecidable) && action("Keep all", undefined, () => void choose(members, "keep-all")),
     ),
+    said.length > 0 && element("p.said", {}, said.slice(0, MOST_DIFFERENCES).join(" ")),
     element(
       "div.scroller",
       {},
@@ -72,23 +77,35 @@ function comparison({ kind, savedBytes, keeper, others }: PageGroup, all: readon
         "table",
         {},
         element("thead", {}, element("tr", {}, element("td"), ...heads)),
-        element("tbody", {}, ...rows),
+        comparedFacts(shown, keeper),
       ),
     ),
-    hidden > 0 &&
-      button("button.button", {}, viewing(members, shown.length), `Show the other ${counted(hidden, "file")}`),
   );
 }
 
-export function duplicatesPage({ files, groups }: Library, passes: (file: PageFile) => boolean): HTMLElement[] {
-  const fits = (place: number): boolean => files[place] !== undefined && passes(files[place]);
-  const found = groups.filter(({ keeper, others }) => fits(keeper) || others.some(([place]) => fits(place)));
-  const saved = formatSize(sum(found, ({ savedBytes }) => savedBytes));
-  const nothing = groups.length === 0 ? "There are no duplicates." : "No group fits the search and the filters.";
-  return [
-    pageHeading("Duplicates", `${counted(found.length, "group")} · ${saved} · the largest saving first`),
-    ...(found.length === 0
-      ? nothingHere(nothing)
-      : paged("div.groups", found, GROUPS_ON_A_PAGE, (group) => comparison(group, files))),
-  ];
+export function duplicatesPage(passing: readonly PageFile[]): Listing {
+  const ids = passing.length < library.files.length ? new Set(passing.map(({ id }) => id)) : undefined;
+  const fitting = ({ members }: Group): number => (ids ? members.filter((id) => ids.has(id)) : members).length;
+  const groups = library.groups.filter(fitting);
+  const saved = formatSize(sum(groups, ({ savedBytes }) => savedBytes));
+  const copies = counted(
+    sum(groups, ({ others }) => others.length),
+    "duplicate",
+  );
+  const nothing =
+    library.groups.length === 0 ? "There are no duplicates." : "No group fits the search and the filters.";
+  const [first] = library.withIds(groups[0]?.members ?? []);
+  const heading = pageHeading(
+    "Duplicates",
+    `${copies} in ${counted(groups.length, "group")} · ${saved} · the largest saving first`,
+    first !== undefined && action("Go through them", undefined, () => openFile(first)),
+  );
+  return {
+    elements: [
+      heading,
+      ...(first ? paged("div.groups", groups, GROUPS_ON_A_PAGE, comparison) : [nothingHere(nothing)]),
+    ],
+    found: sum(groups, fitting),
+    slides: () => groups.map(({ members }) => members),
+  };
 }

@@ -2,30 +2,22 @@ import { addTo, sum } from "../../model/collections.js";
 import { counted, formatSize } from "../../model/quantities.js";
 import type { PageFile } from "./data.js";
 import { element } from "./dom.js";
-import { fileRow, fileTile, nothingHere, paged, viewing } from "./lists.js";
+import { FileList, type Listing, pageHeading } from "./lists.js";
 import { pictureOf } from "./pictures.js";
-import { addressOf } from "./place.js";
+import { addressOfList } from "./place.js";
+import { withoutCompanions } from "./tiles.js";
 
-const TILES_ON_A_PAGE = 120;
-const NO_FILE = "No file fits the search and the filters.";
+const NO_FILE = "No file here fits the search and the filters.";
 const byName = new Intl.Collator(undefined, { numeric: true });
 
-const amountOf = (files: readonly PageFile[]): string =>
+export const amountOf = (files: readonly PageFile[]): string =>
   `${counted(files.length, "file")} · ${formatSize(sum(files, ({ size }) => size))}`;
-
-export function pageHeading(title: HTMLElement[] | string, note: string): HTMLElement {
-  const parts = typeof title === "string" ? [title] : title;
-  return element(
-    "div.heading",
-    {},
-    element("h1", { tabindex: "-1" }, ...parts),
-    element("p.muted", { role: "status" }, note),
-  );
-}
 
 /** A folder or an album, with up to three of its pictures on the cover. */
 function stackCard(name: string, files: readonly PageFile[], href: string): HTMLElement {
-  const pictures = files.filter(({ thumbnail }) => thumbnail !== undefined);
+  const pictures = files.filter(
+    ({ thumbnail, main, damage }) => thumbnail !== undefined && (main ?? damage) === undefined,
+  );
   const spread = new Set([0, 1, 2].flatMap((third) => pictures[Math.floor((third * pictures.length) / 3)] ?? []));
   const cover = pictures.length > 0 ? [...spread] : files.slice(0, 1);
   return element(
@@ -34,23 +26,26 @@ function stackCard(name: string, files: readonly PageFile[], href: string): HTML
     element("span.cover", { "data-count": String(cover.length) }, ...cover.map(pictureOf)),
     element("span.name", { title: name }, name),
     element("span.line", {}, amountOf(files)),
+    element("span.line"),
   );
 }
 
-/** Stacks first, then single files, as one list of pages. */
-function gallery(stacks: Map<string, PageFile[]>, hrefOf: (name: string) => string, files: PageFile[]): HTMLElement[] {
-  const names = [...stacks.keys()].sort(byName.compare);
-  return paged("div.grid", [...names, ...files], TILES_ON_A_PAGE, (entry, index) =>
-    typeof entry === "string"
-      ? stackCard(entry, stacks.get(entry) ?? [], hrefOf(entry))
-      : fileTile(entry, viewing(files, index - names.length)),
-  );
+/** Stacks first, then single files. */
+function gallery(stacks: Map<string, PageFile[]>, hrefOf: (name: string) => string, files: PageFile[]): FileList {
+  const cards = [...stacks]
+    .sort(([a], [b]) => byName.compare(a, b))
+    .map(
+      ([name, inside]) =>
+        () =>
+          stackCard(name, inside, hrefOf(name)),
+    );
+  return new FileList(withoutCompanions(files), "grid", cards);
 }
 
-function trail(page: string, first: string, steps: [name: string, changes: Record<string, string>][]): HTMLElement[] {
+function trail(first: string, steps: [name: string, changes: Record<string, string>][]): HTMLElement[] {
   const all: typeof steps = [[first, { path: "", album: "" }], ...steps];
   return all.map(([name, changes], index) =>
-    index === steps.length ? element("span", {}, name) : element("a.crumb", { href: addressOf(page, changes) }, name),
+    index === steps.length ? element("span", {}, name) : element("a.crumb", { href: addressOfList(changes) }, name),
   );
 }
 
@@ -70,7 +65,7 @@ function contentsOf(files: readonly PageFile[], path: string): { folders: Map<st
 }
 
 /** The folders as they are in the end. One that holds nothing but another is passed through. */
-export function foldersPage(passing: readonly PageFile[], asked: string): HTMLElement[] {
+export function foldersPage(passing: readonly PageFile[], asked: string): Listing {
   const files = passing.filter(({ fate }) => fate !== "remove" && fate !== "left");
   let path = asked;
   let { folders, own } = contentsOf(files, path);
@@ -83,33 +78,41 @@ export function foldersPage(passing: readonly PageFile[], asked: string): HTMLEl
     name,
     { path: names.slice(0, index + 1).join("/") },
   ]);
-  const inside = [own, ...folders.values()].flat();
+  const inside = own.concat(...folders.values());
   own.sort((a, b) => byName.compare(a.name, b.name));
-  return [
-    pageHeading(trail("folders", "Folders", steps), amountOf(inside)),
-    ...(inside.length === 0
-      ? nothingHere(NO_FILE)
-      : gallery(folders, (name) => addressOf("folders", { path: below(path, name) }), own)),
-  ];
+  const list = gallery(folders, (name) => addressOfList({ path: below(path, name) }), own);
+  return list.listing(
+    pageHeading(trail("Folders", steps), amountOf(inside), list.selectAllButton()),
+    inside.length,
+    NO_FILE,
+  );
 }
 
-export function albumsPage(passing: readonly PageFile[], asked: string): HTMLElement[] {
+export function albumsPage(passing: readonly PageFile[], asked: string): Listing {
   const albums = new Map<string, PageFile[]>();
-  for (const file of passing.filter(
-    ({ fate }) => fate === "add" || fate === "move" || fate === "stay" || fate === "update",
-  ))
-    for (const album of file.albums?.split("\n").filter(Boolean) ?? []) addTo(albums, album, file);
+  const inAlbums = passing.filter(({ fate, albums: own }) => own && ["add", "move", "stay", "update"].includes(fate));
+  for (const file of inAlbums) for (const album of file.albums?.split("\n") ?? []) addTo(albums, album, file);
   if (asked === "") {
-    const cards =
-      albums.size === 0 ? nothingHere(NO_FILE) : gallery(albums, (album) => addressOf("albums", { album }), []);
-    return [pageHeading("Albums", counted(albums.size, "album")), ...cards];
+    const list = gallery(albums, (album) => addressOfList({ album }), []);
+    return list.listing(pageHeading("Albums", counted(albums.size, "album")), inAlbums.length, NO_FILE);
   }
   const files = (albums.get(asked) ?? []).sort((a, b) => byName.compare(a.taken ?? "", b.taken ?? ""));
-  const tiles = files.length === 0 ? nothingHere(NO_FILE) : gallery(new Map(), String, files);
-  return [pageHeading(trail("albums", "Albums", [[asked, {}]]), amountOf(files)), ...tiles];
+  const list = gallery(new Map(), String, files);
+  return list.listing(
+    pageHeading(trail("Albums", [[asked, {}]]), amountOf(files), list.selectAllButton()),
+    files.length,
+    NO_FILE,
+  );
 }
 
-export function filesPage(files: readonly PageFile[]): HTMLElement[] {
-  const rows = paged("div.rows", files, TILES_ON_A_PAGE, (file, index) => fileRow(file, viewing(files, index)));
-  return [pageHeading("Files", amountOf(files)), ...(files.length === 0 ? nothingHere(NO_FILE) : rows)];
+/** Undated photos are told by eye, so they come as tiles unless the address says otherwise. */
+export function filesPage(files: readonly PageFile[], filters: URLSearchParams): Listing {
+  const asTiles = (filters.get("as") ?? (filters.get("concern") === "undated" ? "tiles" : "rows")) === "tiles";
+  const list = asTiles ? new FileList(withoutCompanions(files), "grid") : new FileList(files, "rows");
+  const other = element(
+    "a.button",
+    { href: addressOfList({ as: asTiles ? "rows" : "tiles" }) },
+    asTiles ? "As a list" : "As tiles",
+  );
+  return list.listing(pageHeading("Files", amountOf(files), list.selectAllButton(), other), files.length, NO_FILE);
 }

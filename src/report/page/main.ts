@@ -1,78 +1,124 @@
-import { byId, element } from "./dom.js";
-import { duplicatesPage } from "./duplicates.js";
-import { compileFilters, FILTER_KEYS, filterMenus } from "./filters.js";
-import { albumsPage, filesPage, foldersPage } from "./galleries.js";
-import { nothingHere } from "./lists.js";
-import { type Library, loadLibrary } from "./load.js";
-import { addressOf, currentPlace } from "./place.js";
+import { chooseForSelection, showBar } from "./bar.js";
+import { isListing, SEARCHED_PAGES, showListing } from "./browse.js";
+import { choiceByKey, choose } from "./choices.js";
+import { toastFault } from "./dialogs.js";
+import { byId, isShortcut } from "./dom.js";
+import { showBanners, showJob } from "./jobs.js";
+import { showKeys } from "./keys.js";
+import { library } from "./library.js";
+import type { Listing } from "./lists.js";
+import { live, poll, send } from "./live.js";
+import { IS_LIVE, OFFERS_CHOICES } from "./mode.js";
+import { addressOf, addressOfList, addressWith, currentPlace } from "./place.js";
+import { selection } from "./selection.js";
 import { offerThemes } from "./theme.js";
+import { Viewer } from "./viewer.js";
 
-const LISTING_PAGES = ["folders", "albums", "duplicates", "files"];
 const TYPING_PAUSE_MS = 120;
 const searchBox = byId("search") as HTMLInputElement;
-let loading: Promise<Library> | undefined;
+let listing: Listing | undefined;
+let viewer: Viewer | undefined;
+/** The address of what lies behind the viewer, and whether that still has to follow the plan. */
+const behind = { address: "", isStale: false };
 
-async function loadWithMenus(): Promise<Library> {
-  const meter = element("progress", { "aria-label": "Loading the files" }) as HTMLProgressElement;
-  byId("listing").replaceChildren(meter);
-  const library = await loadLibrary((share) => (meter.value = share));
-  byId("filters").prepend(...filterMenus(library.files));
-  return library;
+function takeBack(): void {
+  if (!IS_LIVE || !(live.status?.canTakeBack || live.pending > 0)) return;
+  viewer?.tookBack();
+  send("take-back").catch(toastFault);
 }
 
-function showListing(library: Library): void {
+async function showPage(): Promise<void> {
   const { page, filters } = currentPlace();
-  for (const menu of byId("filters").querySelectorAll("select")) {
-    menu.value = filters.get(menu.name) ?? "";
-    if (menu.selectedIndex < 0) menu.selectedIndex = 0;
-    menu.classList.toggle("active", filters.has(menu.name));
-  }
-  byId("clear").hidden = !FILTER_KEYS.some((key) => filters.has(key));
-  byId("clear").setAttribute("href", addressOf(page, Object.fromEntries(FILTER_KEYS.map((key) => [key, ""]))));
-  const passes = compileFilters(filters);
-  const content = (): HTMLElement[] => {
-    if (page === "duplicates") return duplicatesPage(library, passes);
-    const files = library.files.filter(passes);
-    if (page === "folders") return foldersPage(files, filters.get("path") ?? "");
-    return page === "albums" ? albumsPage(files, filters.get("album") ?? "") : filesPage(files);
-  };
-  byId("listing").replaceChildren(...content());
+  const focused = listing?.list?.focused;
+  const isSamePlace = behind.address === addressWith({ open: "" });
+  Object.assign(behind, { address: addressWith({ open: "" }), isStale: false });
+  byId("dashboard").hidden = isListing(page);
+  byId("browser").hidden = !isListing(page);
+  if (document.activeElement !== searchBox) searchBox.value = filters.get("q") ?? "";
+  for (const tab of byId("tabs").querySelectorAll("a"))
+    tab.setAttribute("aria-current", tab.dataset.page === (isListing(page) ? page : "overview") ? "page" : "false");
+  if (!isSamePlace) selection.clear();
+  if (!isSamePlace) scrollTo(0, 0);
+  listing = isListing(page) ? ((await showListing()) ?? listing) : undefined;
+  if (isSamePlace && focused !== undefined) listing?.list?.focus(focused, true);
+  // The link that was followed is gone, and the keyboard would start again from the top.
+  else if (!isSamePlace && (document.activeElement === document.body || !document.activeElement?.checkVisibility()))
+    document.querySelector<HTMLElement>("main > :not([hidden]) h1")?.focus({ preventScroll: true });
+}
+
+function coverPage(isCovered: boolean): void {
+  document.documentElement.classList.toggle("viewing", isCovered);
+  for (const part of document.querySelectorAll<HTMLElement>("header, main")) part.inert = isCovered;
 }
 
 async function showPlace(): Promise<void> {
-  const { page, filters } = currentPlace();
-  const isListing = LISTING_PAGES.includes(page);
-  byId("dashboard").hidden = isListing;
-  byId("browser").hidden = !isListing;
-  if (document.activeElement !== searchBox) searchBox.value = filters.get("q") ?? "";
-  for (const tab of byId("tabs").querySelectorAll("a")) {
-    const own = tab.dataset.page ?? "";
-    tab.href = own === "overview" ? "#overview" : addressOf(own, { path: "", album: "" });
-    tab.setAttribute("aria-current", own === (isListing ? page : "overview") ? "page" : "false");
-  }
-  if (!isListing) return;
-  try {
-    showListing(await (loading ??= loadWithMenus()));
-  } catch (error) {
-    byId("listing").replaceChildren(...nothingHere(error instanceof Error ? error.message : String(error)));
-  }
+  const open = currentPlace().filters.get("open");
+  const [last, isSamePlace] = [viewer?.id, behind.address === addressWith({ open: "" })];
+  viewer?.close();
+  viewer = undefined;
+  coverPage(false);
+  if (!isSamePlace || behind.isStale) await showPage();
+  if (last !== undefined && isSamePlace) listing?.list?.focusFile(last);
+  if (open === null || library.withIds([Number(open)]).length === 0 || currentPlace().filters.get("open") === null)
+    return;
+  // A viewer that a bookmark has opened has no page of this review before it.
+  const leave = (): void => (isSamePlace ? history.back() : location.replace(addressWith({ open: "" })));
+  selection.clear();
+  coverPage(true);
+  viewer = new Viewer(listing?.slides?.() ?? [], Number(open), leave);
 }
 
-async function followLink(): Promise<void> {
-  (byId("viewer") as HTMLDialogElement).close();
-  await showPlace();
-  // The link that was followed is gone, and the keyboard would start again from the top.
-  if (document.activeElement !== document.body && document.activeElement?.checkVisibility() === true) return;
-  document.querySelector<HTMLElement>("main > :not([hidden]) h1")?.focus({ preventScroll: true });
-  scrollTo(0, 0);
+function followPlan(): void {
+  byId("dashboard").innerHTML = library.update?.dashboard ?? "";
+  byId("albums-tab").hidden = !library.files.some(({ albums }) => albums);
+  showBar(takeBack);
+  viewer?.refresh();
+  if (viewer) behind.isStale = true;
+  else void showPage();
+}
+
+let lastOutcome: number | undefined;
+
+function followStatus(): void {
+  const { job, outcome: { number = 0 } = {} } = live.status ?? {};
+  showJob(live.fault ? undefined : job);
+  showBanners();
+  showBar(takeBack);
+  if (number > (lastOutcome ?? number)) {
+    selection.clear();
+    location.replace(addressWith({ open: "" }));
+    scrollTo(0, 0);
+  }
+  lastOutcome = Math.max(number, lastOutcome ?? 0);
 }
 
 function searchNow(): void {
-  const { page } = currentPlace();
-  const address = addressOf(LISTING_PAGES.includes(page) ? page : "files", { q: searchBox.value.trim() });
+  const q = searchBox.value.trim();
   // Back leads to where the search began, and not through each letter.
-  if (LISTING_PAGES.includes(page)) location.replace(address);
-  else location.assign(address);
+  if (SEARCHED_PAGES.includes(currentPlace().page)) location.replace(addressOfList({ q }));
+  else if (q !== "") location.assign(addressOf("files", { q }));
+}
+
+/** Says whether the key was taken. */
+function onKey(event: KeyboardEvent): boolean {
+  const { key, ctrlKey, metaKey } = event;
+  const list = viewer ? undefined : listing?.list;
+  const isTyped = event.target instanceof HTMLInputElement || document.querySelector(":modal") !== null;
+  const withCtrl = (letter: string): boolean => key === letter && (ctrlKey || metaKey) && !isTyped;
+  const [choice, focused] = [choiceByKey(key), list?.focusedFile];
+  if (withCtrl("a") && list && OFFERS_CHOICES) selection.set(list.files, true);
+  else if (withCtrl("z")) takeBack();
+  else if (!isShortcut(event) || isTyped) return false;
+  else if (key === "?") showKeys();
+  else if (key.toLowerCase() === "z") takeBack();
+  else if (viewer) return viewer.onKey(event);
+  else if (key === "/") searchBox.focus();
+  else if (key === "Escape") selection.clear();
+  else if (choice && selection.size > 0) void chooseForSelection(choice);
+  else if (choice && focused) void choose([focused], choice);
+  else if (key === "ArrowRight" && list && list.focused === undefined) list.focus(0);
+  else return false;
+  return true;
 }
 
 let typingTimer: number | undefined;
@@ -81,14 +127,28 @@ searchBox.addEventListener("input", () => {
   typingTimer = setTimeout(searchNow, TYPING_PAUSE_MS);
 });
 byId("filters").addEventListener("change", ({ target }) => {
-  if (target instanceof HTMLSelectElement)
-    location.assign(addressOf(currentPlace().page, { [target.name]: target.value }));
+  if (target instanceof HTMLSelectElement) location.assign(addressOfList({ [target.name]: target.value }));
 });
+byId("keys").addEventListener("click", showKeys);
+// A thumbnail of the dashboard can turn out to be of a broken file.
+byId("dashboard").addEventListener("error", ({ target }) => (target as Element).closest("a")?.remove(), true);
 addEventListener("keydown", (event) => {
-  if (event.key !== "/" || event.target === searchBox) return;
-  event.preventDefault();
-  searchBox.focus();
+  // A key that is held down must not decide on one file after another.
+  if (event.repeat && event.key.length === 1 && isShortcut(event)) return;
+  if (!event.defaultPrevented && onKey(event)) event.preventDefault();
 });
-addEventListener("hashchange", () => void followLink());
+addEventListener("hashchange", () => void showPlace());
+addEventListener("scroll", () => listing?.list?.window.follow(), { passive: true });
+addEventListener("resize", () => {
+  listing?.list?.window.follow();
+  showBar(takeBack);
+});
+selection.addEventListener("change", () => {
+  listing?.list?.showSelection();
+  showBar(takeBack);
+});
+live.addEventListener("plan", followPlan);
+live.addEventListener("status", followStatus);
 offerThemes();
 void showPlace();
+if (IS_LIVE) void poll();

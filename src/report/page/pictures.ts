@@ -1,19 +1,54 @@
 import type { PageFile } from "./data.js";
 import { element } from "./dom.js";
+import { HOME } from "./mode.js";
+import { servedAs } from "./original.js";
+import { endingOf } from "./words.js";
 
-function placeholder({ name, kind }: PageFile): HTMLElement {
-  const extension = /.\.(\w{1,5})$/.exec(name)?.[1];
-  return element(
-    "span.placeholder",
-    { "data-kind": kind },
-    element("span", {}, kind === "folder" ? "folder" : (extension ?? "file")),
-  );
+/** A browser has six connections to a server, and a choice must not wait for one. */
+const LOADED_AT_ONCE = HOME === undefined ? 12 : 4;
+
+const loaded = new Map<string, boolean>();
+let waiting: [image: HTMLImageElement, address: string][] = [];
+let loading = 0;
+let isDue = false;
+
+/** Leaves out those that have been scrolled away meanwhile. */
+function loadNext(): void {
+  isDue = false;
+  waiting = waiting.filter(([image]) => image.isConnected);
+  for (const [image, address] of waiting.splice(0, LOADED_AT_ONCE - loading)) {
+    loading++;
+    const end = ({ type }: Event): void => {
+      loading--;
+      loaded.set(address, type === "load");
+      loadNext();
+    };
+    for (const type of ["load", "error"]) image.addEventListener(type, end);
+    image.src = address;
+  }
+}
+
+export function placeholder({ name, kind }: PageFile): HTMLElement {
+  const text = kind === "folder" ? "folder" : (endingOf(name) ?? "file");
+  return element("span.placeholder", { "data-kind": kind }, element("span", {}, text));
+}
+
+export function thumbnailAddress(file: PageFile): string | undefined {
+  if (file.thumbnail === undefined) return undefined;
+  const address = HOME === undefined ? `thumbnails/${file.thumbnail}` : servedAs(file, "thumbnail");
+  return loaded.get(address) === false ? undefined : address;
 }
 
 /** A file's thumbnail, or a sheet with its extension where there is none or it does not load. */
 export function pictureOf(file: PageFile): HTMLElement {
-  if (file.thumbnail === undefined) return placeholder(file);
-  const image = element("img", { loading: "lazy", alt: "", src: `thumbnails/${file.thumbnail}` });
+  const address = thumbnailAddress(file);
+  if (address === undefined) return placeholder(file);
+  const image = element("img", { alt: "", draggable: "false" }) as HTMLImageElement;
   image.addEventListener("error", () => image.replaceWith(placeholder(file)));
+  if (loaded.has(address)) image.src = address;
+  else waiting.push([image, address]);
+  // By then it is part of the page.
+  if (!isDue) setTimeout(loadNext);
+  isDue = true;
   return image;
 }

@@ -1,8 +1,9 @@
-import type { PageFile } from "./data.js";
+import type { Fate, PageFile } from "./data.js";
+import { DATE_SOURCE_WORDS } from "./date-words.js";
+import { element } from "./dom.js";
+import { IS_RUN } from "./mode.js";
 
-const IS_RUN = document.body.dataset.report === "run";
-
-export const FATE_WORDS: Record<PageFile["fate"], string> = {
+export const FATE_WORDS: Record<Fate, string> = {
   add: IS_RUN ? "Added" : "To add",
   move: IS_RUN ? "Moved" : "To move",
   remove: IS_RUN ? "Removed" : "To trash",
@@ -12,7 +13,7 @@ export const FATE_WORDS: Record<PageFile["fate"], string> = {
   stay: "In place",
 };
 
-export const FATE_SIGNS: Record<PageFile["fate"], string> = {
+export const FATE_SIGNS: Record<Fate, string> = {
   add: "+",
   move: "→",
   remove: "−",
@@ -22,23 +23,45 @@ export const FATE_SIGNS: Record<PageFile["fate"], string> = {
   stay: "",
 };
 
+export const CONCERN_NAMES: Record<string, string> = { "in-use": "in use", orphan: "lone sidecar" };
+
+export const fateInWords = ({ fate, now }: PageFile): string =>
+  now?.startsWith("in the trash") ? "In the trash" : FATE_WORDS[fate];
+
+export const fatePill = (file: PageFile): HTMLElement => element(`span.pill.${file.fate}`, {}, fateInWords(file));
+
+/** What needs attention, and whether the user has decided on it. */
+export function markPills({ concerns, choices }: PageFile): HTMLElement[] {
+  return [
+    ...(concerns?.split(" ") ?? []).map((each) => element("span.pill.concern", {}, CONCERN_NAMES[each] ?? each)),
+    ...(choices === undefined ? [] : [element("span.pill.chosen", { title: choices }, "your choice")]),
+  ];
+}
+
 const joinFolder = (folder: string, name: string): string =>
   folder === "" ? name : `${folder.replace(/\/$/, "")}/${name}`;
 export const placeOfFile = ({ folder, name }: PageFile): string => joinFolder(folder, name);
 export const sourceOfFile = (file: PageFile): string =>
   joinFolder(file.fromFolder ?? file.folder, file.fromName ?? file.name);
 
-export const FACT_LABELS: [fact: keyof PageFile, label: string][] = [
-  ["pixels", "Pixels"],
-  ["duration", "Length"],
-  ["codec", "Codec"],
-  ["taken", "Taken"],
-  ["takenFrom", "Date from"],
-  ["modified", "Modified"],
-  ["camera", "Camera"],
-  ["music", "Music"],
-  ["albums", "Albums"],
-  ["people", "People"],
-  ["favorite", "Favorite"],
-  ["description", "Caption"],
+export const endingOf = (name: string): string | undefined => /.\.(\w{1,5})$/.exec(name)?.[1];
+export const capitalized = (text: string): string => text.charAt(0).toUpperCase() + text.slice(1);
+
+export type Fact = [label: string, textOf: (file: PageFile) => string | undefined];
+
+export const FACTS: Fact[] = [
+  ["Pixels", ({ pixels }) => pixels],
+  ["Length", ({ duration }) => duration],
+  ["Codec", ({ codec }) => codec],
+  ["Taken", ({ taken }) => taken],
+  ["Date from", ({ dateSource }) => dateSource && (DATE_SOURCE_WORDS[dateSource] ?? dateSource)],
+  ["Modified", ({ modified }) => modified],
+  ["Camera", ({ camera }) => camera],
+  ["Exposure", ({ exposure }) => exposure],
+  ["Place", ({ place, position }) => position && (place === undefined ? position : `${place}\n${position}`)],
+  ["Music", ({ music }) => music],
+  ["Albums", ({ albums }) => albums],
+  ["People", ({ people }) => people],
+  ["Favorite", ({ favorite }) => favorite],
+  ["Caption", ({ description }) => description],
 ];

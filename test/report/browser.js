@@ -1,0 +1,46 @@
+import { execFileSync } from "node:child_process";
+import { chromium } from "playwright-core";
+import { afterAll, expect, onTestFinished } from "vitest";
+import { needProgram } from "../support/needs.js";
+
+let launching;
+afterAll(async () => (await launching)?.close());
+
+/** Opens a page in Chromium. The test fails on any error in it, and on any request that leaves `home`. */
+export async function openPage(context, home, name = "", options = {}) {
+  needProgram(context, "chromium");
+  const executablePath = execFileSync("sh", ["-c", "command -v chromium"], { encoding: "utf8" }).trim();
+  const page = await (await (launching ??= chromium.launch({ executablePath }))).newPage(options);
+  const [faults, requests] = [[], []];
+  page.on("console", (message) => faults.push(message.text()));
+  page.on("pageerror", (error) => faults.push(error.message));
+  page.on("dialog", (dialog) => faults.push(dialog.message()));
+  // A page drops requests for what it no longer shows.
+  page.on("requestfailed", (request) => /ABORTED/.test(request.failure().errorText) || faults.push(request.url()));
+  page.on("request", (request) => requests.push(request.url()));
+  onTestFinished(async () => {
+    const hacked = page.isClosed() ? undefined : await page.evaluate("window.hacked");
+    await page.close();
+    const strays = requests.filter((url) => !url.startsWith(home) && !url.startsWith("data:"));
+    expect([hacked, faults, strays]).toEqual([undefined, [], []]);
+  });
+  await page.goto(home + name);
+  const texts = (selector, message) =>
+    expect.poll(() => page.locator(selector).allTextContents(), { timeout: 30_000, message });
+  const goTo = (tab) => page.locator("#tabs").getByText(tab).click();
+  return { page, faults, requests, texts, goTo };
+}
+
+/** The controls that stick out of a phone's window, or are too small to touch. */
+export function misfits(page) {
+  return page.locator("a, button, select, input, summary, td").evaluateAll((all) =>
+    all.flatMap((each) => {
+      const { left, right, width, height } = each.getBoundingClientRect();
+      if (!each.checkVisibility({ visibilityProperty: true }) || each.closest(".months, .strip, [inert]")) return [];
+      const isSmall = each.tagName !== "TD" && Math.min(width, height) < 40;
+      return isSmall || left < 0 || right > each.ownerDocument.documentElement.clientWidth
+        ? each.outerHTML.slice(0, 120)
+        : [];
+    }),
+  );
+}
