@@ -41,7 +41,10 @@ export const PRESETS: Record<string, Preset> = {
     target: () => "Library",
     transfer: "copy",
     sourceLines: ["type: takeout", NO_HIDDEN],
-    lines: ["use: [takeout] # `refinery rules` lists its rules; your own `rules` and `views` come first"],
+    lines: [
+      "use: [takeout] # `refinery rules` lists its rules; your own `rules` and `views` come first",
+      "metadata: { write: sidecar } # dates, places, captions and albums for your next app; or embed, or off",
+    ],
     packHasAlbums: true,
   },
   videos: {

@@ -126,7 +126,8 @@ class EntryCompiler {
     const newDate: Getter<Moment> = (subject) => {
       if (subject.facts("takenFrom") === "decision") return undefined;
       const date = setDate ? setDate(subject) : subject.facts("taken");
-      return isMoment(date) ? (move?.(date) ?? date) : undefined;
+      if (!isMoment(date)) return undefined;
+      return move && (setDate !== undefined || !subject.isShifted?.()) ? move(date) : date;
     };
     this.#replace("taken", newDate);
     this.#replace("takenFrom", (subject) => (newDate(subject) === undefined ? undefined : "config"));

@@ -174,6 +174,7 @@ function compileSettings(file: string, profile: string | undefined, mistakes: Mi
     zoneFrom: entriesOf(layers.setting("zoneFrom")).map(({ value }) => value),
     timezone: readTimezone(layers.setting("timezone")),
     setModified: layers.setting("setModified") !== undefined,
+    metadata: layers.setting("metadata")?.value.write ?? "off",
     views: compiler.views(layers),
     minFree: readMinFree(layers.setting("minFree")),
     ffmpegTimeout: readSeconds(layers.setting("ffmpegTimeout"), 0.1, 86_400) ?? USUAL_FFMPEG_TIMEOUT,

@@ -11,6 +11,7 @@ import {
   VIEW_FORMS,
 } from "../model/config.js";
 import { DATE_SOURCES, ZONE_SOURCES } from "../model/moment.js";
+import { WRITE_MODES } from "../model/tags.js";
 import { KEEP_CRITERIA } from "../rules/keep.js";
 import { OPERATORS } from "../rules/operators.js";
 import { SOURCE_TYPES } from "../sources/table.js";
@@ -168,6 +169,18 @@ const SETTINGS = {
   ),
   timezone: text("An IANA zone such as `Europe/Berlin`. Default: the system's."),
   setModified: choice(["taken"], "Gives placed files their `taken` date as modification time."),
+  metadata: {
+    ...map(
+      {
+        write: choice(
+          WRITE_MODES,
+          "`sidecar` writes `NAME.EXT.xmp`, and `embed` into the placed file. Default: `off`.",
+        ),
+      },
+      ["write"],
+    ),
+    description: "Writes the dates, places, captions, people and albums that files lack, for other programs to read.",
+  },
   minFree: amount("Space to leave on each target. Default: 1 GiB, or 1% if that is less."),
   ffmpegTimeout: amount("How long ffmpeg may go without an answer before it is ended. Default: 30 s."),
   records: {

@@ -4,6 +4,7 @@ import type { FactName } from "../facts/table.js";
 import type { CompanionRule } from "../formats/companion-table.js";
 import type { ConflictMode, ExactMode, KeeperName, SimilarMode, Source, Strictness, Target } from "../model/config.js";
 import type { DateSource, ZoneSource } from "../model/moment.js";
+import type { WriteMode } from "../model/tags.js";
 import type { Condition, KeepCriterion, Layout, Rule, View } from "../rules/rule.js";
 
 /** A config with its profile and packs merged in, checked and compiled. Paths are absolute. */
@@ -42,6 +43,7 @@ export interface Settings {
   zoneFrom: readonly ZoneSource[];
   timezone?: string;
   setModified: boolean;
+  metadata: WriteMode;
   views: View[];
   minFree?: number;
   checksums: boolean;

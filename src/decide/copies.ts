@@ -25,7 +25,8 @@ export function staysAmongPlaced(item: Item, { settings, statuses, relations }: 
 
 /** Whether a plan skips it, though it is one of the user's files and can be read. */
 function isPassedOver(item: Item, { statuses }: Ruled): boolean {
-  return !item.skippedAtScan && statuses.isSkipped(item) && statuses.whySkipped(item) !== "unreadable";
+  const reason = item.skippedAtScan ? undefined : statuses.whySkipped(item);
+  return reason !== undefined && reason !== "unreadable" && reason !== "written";
 }
 
 /** The files that have content to compare. `isWanted` narrows them, as a list of a whole library is large. */

@@ -16,6 +16,8 @@ import { trimUnits } from "./nested-units.js";
 import type { Answers } from "./questions.js";
 import { findReplacedLinks, inheritFromLinks } from "./replaced-links.js";
 import { tryRules } from "./rules.js";
+import { findOwnSidecars } from "./tags/own-sidecars.js";
+import { decideTags } from "./tags/tags.js";
 import { Verdicts } from "./verdicts.js";
 import { renderViews } from "./views.js";
 import { warnOfLeftBehind } from "./companions/left-behind.js";
@@ -49,13 +51,16 @@ type Grouped = Pick<
   | "replacedLinks"
   | "choices"
   | "notices"
->;
+> & { ownSidecars: readonly Item[] };
 
 /** Finds what was brought in before, which files belong together, what the user has chosen, and which must wait. */
 async function group({ settings, inventory, book }: Scanned, options: DecideOptions): Promise<Grouped> {
   const imported = await findImported(inventory, book.reader, options.reimport);
   const replacedLinks = findReplacedLinks(inventory);
-  const remaining = imported.statuses.skipping(replacedLinks.values(), () => "replacedLink");
+  const ownSidecars = findOwnSidecars(inventory);
+  const remaining = imported.statuses
+    .skipping(replacedLinks.values(), () => "replacedLink")
+    .skipping(ownSidecars, () => "written");
   const companions = await findCompanions(
     inventory,
     settings.companions,
@@ -67,7 +72,19 @@ async function group({ settings, inventory, book }: Scanned, options: DecideOpti
   const { statuses, relations, choices } = await applyChoices(options.choices, joined, book.reader);
   const inUse = findWaiting(inventory, statuses, relations);
   const ready = statuses.skipping(inUse.waiting, () => "inUse");
-  return { settings, inventory, statuses: ready, relations, imported, orphans, inUse, replacedLinks, choices, notices };
+  return {
+    settings,
+    inventory,
+    statuses: ready,
+    relations,
+    imported,
+    orphans,
+    inUse,
+    replacedLinks,
+    choices,
+    notices,
+    ownSidecars,
+  };
 }
 
 async function judge(grouped: Grouped, book: FactBook, answers: Answers, options: DecideOptions): Promise<Decisions> {
@@ -79,10 +96,12 @@ async function judge(grouped: Grouped, book: FactBook, answers: Answers, options
   const deleted = options.reimport ? [] : await findDeleted(ruled, book);
   const keepers = await chooseKeepers({ ...ruled, contents }, deleted, { book, answers, scope: options.copies });
   const views = await renderViews({ ...ruled, ...keepers }, keepers.duplicates, book);
+  const tagged = await decideTags({ ...ruled, ...keepers }, grouped.ownSidecars, book);
   const digestOf = (item: Item): string | undefined => reader.known(item, "sha256");
   return {
     ...ruled,
     ...keepers,
+    ...tagged,
     trimmed,
     contents,
     views,

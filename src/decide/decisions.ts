@@ -15,6 +15,7 @@ import type { Rule } from "../rules/rule.js";
 import type { Imported } from "./imported.js";
 import type { InUse } from "./in-use.js";
 import type { Question } from "./questions.js";
+import type { Tagging } from "./tags/tags.js";
 import type { Verdicts } from "./verdicts.js";
 
 /** What is known of each item once the rules have been tried. */
@@ -87,6 +88,7 @@ export interface Decisions extends Ruled {
   readonly contents: Contents;
   readonly duplicates: Duplicates;
   readonly views: ReadonlyColumn<readonly ViewEntry[]>;
+  readonly tagging: Tagging;
   /** The digest of a file, if it has been read. */
   readonly digestOf: (item: Item) => string | undefined;
   /** Whether two pictures, videos or sidecars of different sets may have one stem in one folder. */

@@ -1,5 +1,12 @@
 import type { Reader } from "../facts/reader.js";
-import { type CatalogRecord, isSameTime, isUnchanged, type Origin, ownOrigin } from "../model/catalog.js";
+import {
+  type CatalogRecord,
+  hasOnlyGainedTags,
+  isSameTime,
+  isUnchanged,
+  type Origin,
+  ownOrigin,
+} from "../model/catalog.js";
 import { addTo, obtain } from "../model/collections.js";
 import { Column, type ReadonlyColumn } from "../model/column.js";
 import type { Inventory, Placed } from "../model/inventory.js";
@@ -50,7 +57,7 @@ export interface Imported {
   records: ReadonlyColumn<Readonly<Placed>>;
   /** Those whose placed file the user has deleted. */
   deleted: readonly Item[];
-  /** Those, from any source, that are known only by their bytes: a placed file had them before it got other tags. */
+  /** Those, from any source, that are known only by their bytes: a placed file had them before another program tagged it. */
   originals: readonly Item[];
   /** All of them are skipped. */
   statuses: Statuses;
@@ -74,7 +81,7 @@ export async function findImported(inventory: Inventory, reader: Reader, reimpor
     if (!origin || record.role === "view") continue;
     const { linked } = placed;
     const isAsPlaced = item?.managed?.edited === false;
-    if (reimport && (!(isAsPlaced || linked) || record.original)) continue;
+    if (reimport && (!(isAsPlaced || linked) || (record.original && !hasOnlyGainedTags(placed)))) continue;
     // No digest leads from a unit that has changed since to the copies that it was kept for.
     const isChangedUnit = record.type === "folder" && !record.gone && !isAsPlaced;
     // A duplicate's link stands for each place that it was found in.
@@ -100,7 +107,12 @@ export async function findImported(inventory: Inventory, reader: Reader, reimpor
     if (reader.known(source, "sha256") === originalOf(placed.record).sha256) take(source, placed);
   }
   const isNew = (item: Item): boolean => item.statusAtScan === "incoming" && !records.has(item);
-  const originals = reimport ? new Map<Item, Placed>() : await findOriginals(inventory, isNew, reader);
+  const originals = await findOriginals(inventory, isNew, reader, reimport);
   for (const [source, placed] of originals) take(source, placed);
-  return { records, deleted, originals: [...originals.keys()], statuses: new Statuses(reasons) };
+  return {
+    records,
+    deleted,
+    originals: [...originals].flatMap(([source, placed]) => (hasOnlyGainedTags(placed) ? [] : source)),
+    statuses: new Statuses(reasons),
+  };
 }

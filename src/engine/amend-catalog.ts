@@ -44,7 +44,9 @@ function afterDrift(
   if (!now) return found;
   // A unit is not read for a plan, so its record must keep the digest that it has.
   if (now.type === "folder") return { ...found, seen: now };
-  return { ...withVersion(found, now), unaccepted: differenceOf(record, now) === "edited" ? true : record.unaccepted };
+  // Photo programs are meant to change a sidecar that was written in the library.
+  const isEdit = differenceOf(record, now) === "edited" && !(record.written && record.origins.length === 0);
+  return { ...withVersion(found, now), unaccepted: isEdit ? true : record.unaccepted };
 }
 
 /** Notes in the catalog what a plan has found done by hand. */

@@ -50,7 +50,7 @@ export function exampleSubject(
   const facts: Example["facts"] = given.taken === undefined ? given : { takenFrom: "embedded", ...given };
   const entered = factsAfter(
     settings.facts,
-    clock,
+    { clock },
     (name, others) => facts[name] ?? (NEVER_DERIVED.includes(name) ? undefined : FACTS[name].get(source, others)),
   );
   return { clock, extras: {}, facts: (name, member) => given[`my.${member ?? ""}`] ?? entered(name, member) };

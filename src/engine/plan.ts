@@ -5,6 +5,7 @@ import type { Decisions } from "../decide/decisions.js";
 import { type Answers, Questions } from "../decide/questions.js";
 import { SpaceNeeds } from "../executor/space.js";
 import type { Reader } from "../facts/reader.js";
+import { requireExiftool } from "../formats/decoders/exiftool.js";
 import { type Amendment, withFewExamples } from "../model/drift.js";
 import type { Use } from "../model/in-use.js";
 import type { Item } from "../model/item-table.js";
@@ -13,7 +14,7 @@ import { innermostRoot, printable } from "../model/paths.js";
 import { type LeftAlone, noteLeft, PLAN_FORMAT, type PlanHeader, type PlanRoot, recordKeys } from "../model/plan.js";
 import type { Notice } from "../model/progress.js";
 import type { Ask } from "../model/questions.js";
-import { changesSource, sourceOf } from "../operations/effects.js";
+import { changesSource, needsExiftool, sourceOf } from "../operations/effects.js";
 import type { Operation } from "../operations/operation.js";
 import type { Plan } from "../operations/plan-lines.js";
 import { Summary } from "../operations/summary.js";
@@ -164,6 +165,7 @@ export async function createPlan(settings: Settings, session: Session, options: 
   for (const operation of plan.operations) {
     summary.add(operation);
     space.add(operation);
+    if (needsExiftool(operation)) requireExiftool();
     if (summary.totals.operations % 4096 === 0) await session.progress.breathe();
   }
   space.check();

@@ -6,6 +6,7 @@ import { createClock } from "../facts/clock.js";
 import type { TextFacts } from "../facts/families/text.js";
 import { Reader } from "../facts/reader.js";
 import { isContentFact } from "../facts/table.js";
+import { datesSetIn } from "../facts/written.js";
 import { recordCompactor } from "../model/compact-record.js";
 import { UserError } from "../model/errors.js";
 import { itemsOf, type Placed } from "../model/inventory.js";
@@ -179,6 +180,7 @@ async function takeSurvey(
   for (const link of links) followLink(link, table);
   if (session.holdsBack) holdBack(listed.folders, session.holdsBack, table);
   table.finish();
+  if (book.setFacts.has("taken")) book.datesSet = datesSetIn(catalog);
   return { settings, inventory: { ...found, ...listed, catalog, links, nested }, book, ...known };
 }
 

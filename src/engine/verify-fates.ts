@@ -1,4 +1,5 @@
 import type { Reader } from "../facts/reader.js";
+import { hasOnlyGainedTags } from "../model/catalog.js";
 import { groupBy } from "../model/collections.js";
 import type { Placed } from "../model/inventory.js";
 import type { Item } from "../model/item-table.js";
@@ -17,6 +18,8 @@ function fateOf(original: Item, { record }: Placed, copy: Item | undefined, read
   const now = { ...fingerprintOf(copy), ...digests };
   const isDamaged = [record, record.seen].some((was) => was && differenceOf(was, now) === "damaged");
   if (isDamaged && now.sha256 !== record.sha256) return { state: "damaged" };
+  // A sidecar has no picture to compare. Refinery's tags only add to it.
+  if (now.sha256 === record.sha256 && hasOnlyGainedTags({ record, edited: false })) return { state: "tagged", copy };
   // An archive's entry cannot be opened, but has the very bytes of which the record has the digest.
   const bare = reader.known(original, "digests")?.bare ?? originalOf(record).bare;
   return hasSameMedia({ bare }, now) ? { state: "tagged", copy } : { state: "edited" };

@@ -8,7 +8,7 @@ import { type Context, problemFromWorker, problemOf, hasNoProblem, type Task, te
 import { leaveInUse } from "./in-use.js";
 import { PUBLISH_JOB } from "./jobs.js";
 import { TAKEN } from "./prepare.js";
-import { stagedName } from "./stage.js";
+import { stagedName, stagedNames } from "./stage.js";
 
 /** Whether the entry at `path` is the whole copy that the journal knows of. */
 export function isWholeCopy(disk: Disk, { entry }: Task, path: string): boolean {
@@ -28,8 +28,7 @@ export function isSymlinkTo(disk: Disk, path: string, link: string): boolean {
 
 /** Removes a temporary copy. What it was made from is still there. */
 export function discardStaged(disk: Disk, task: Task): void {
-  const staged = stagedName(task);
-  if (disk.stat(staged)) removeEntries(disk, staged, listTree(disk, staged));
+  for (const staged of stagedNames(task)) if (disk.stat(staged)) removeEntries(disk, staged, listTree(disk, staged));
 }
 
 /** Whether a task's whole copy still waits under its temporary name. */

@@ -1,8 +1,17 @@
+import { requireExiftool } from "../formats/decoders/exiftool.js";
 import { UserError } from "../model/errors.js";
 import type { Run } from "../model/journal.js";
 import { isWithin, parentOf, printable } from "../model/paths.js";
 import type { Amount } from "../model/progress.js";
-import { goesToTrash, sourceOf, weightOf, wholeRecordOf } from "../operations/effects.js";
+import {
+  comesFromBackup,
+  goesToTrash,
+  isBackup,
+  needsExiftool,
+  sourceOf,
+  weightOf,
+  wholeRecordOf,
+} from "../operations/effects.js";
 import type { Change, Operation } from "../operations/operation.js";
 import type { SavedPlan } from "../store/plan-file.js";
 import { syncExisting } from "../volumes/disk.js";
@@ -16,7 +25,7 @@ import { checkRoot } from "./roots.js";
 import { doneLines, type NumberSet, undoOf } from "./run-state.js";
 import { closeUnfinished, contextOf, newRun, performSteps, recording, tidyFolders, whileRunning } from "./runs.js";
 import { SpaceNeeds } from "./space.js";
-import { trashPath } from "./trash.js";
+import { backupPath, trashPath } from "./trash.js";
 
 const PART_OF_SET: Problem = { why: "it belongs with a line that is no longer in the plan" };
 
@@ -48,6 +57,7 @@ async function review(plan: SavedPlan, done: NumberSet, { progress, volumes }: T
     }
     if (line % 4096 === 0) await progress.breathe();
     if (done.has(line)) continue;
+    if (needsExiftool(operation)) requireExiftool();
     total.files++;
     total.bytes += weightOf(operation);
     space.add(operation);
@@ -57,7 +67,9 @@ async function review(plan: SavedPlan, done: NumberSet, { progress, volumes }: T
 
 /** A file bound for the trash gets its place there. */
 function changeOf(run: Run, operation: Operation): Change {
-  const to = goesToTrash(operation) ? trashPath(run, sourceOf(operation) ?? "") : undefined;
+  const from = sourceOf(operation) ?? "";
+  if (comesFromBackup(operation)) return { ...operation, from: backupPath(run, from) } as Change;
+  const to = goesToTrash(operation) ? (isBackup(operation) ? backupPath : trashPath)(run, from) : undefined;
   return (to === undefined ? operation : { ...operation, to }) as Change;
 }
 

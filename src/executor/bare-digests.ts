@@ -14,7 +14,8 @@ function nameAtHand(task: Task): string | undefined {
   return [staged && stagedName(task), from].find((path) => path !== undefined && traitsAt(path).isMounted);
 }
 
-function needsOne({ entry: { change, sha256, placed } }: Task): boolean {
+function needsOne({ entry: { change, sha256, placed, untagged } }: Task): boolean {
+  if (untagged) return false;
   const isHashedFile = sha256 !== undefined && placed !== undefined && placed.type === undefined;
   const isRemembered = change.record !== undefined && change.record.role !== "view";
   return isHashedFile && isRemembered && mayHaveBareDigest(destinationOf(change) ?? sourceOf(change) ?? "");

@@ -1,9 +1,10 @@
 import { type CatalogRecord, isUnchanged, originKey, ownOrigin, type Remembered } from "../model/catalog.js";
 import { innermostRoot, pathBelow } from "../model/paths.js";
 import { rootKey } from "../model/plan.js";
-import { destinationOf, sourceOf, wholeRecordOf } from "../operations/effects.js";
+import { comesFromBackup, destinationOf, sourceOf, tagsWrittenBy, wholeRecordOf } from "../operations/effects.js";
 import type { JournalEntry } from "../operations/step.js";
 import type { Context } from "./context.js";
+import { asFound, idPlacedAt, withWrittenTags } from "./tagged-records.js";
 
 function recordOf({ journal }: Context, { change }: JournalEntry): CatalogRecord | undefined {
   return change.id === undefined ? undefined : journal.record(change.id);
@@ -43,7 +44,7 @@ function newRecord(
 ): CatalogRecord | undefined {
   const { change, placed } = entry;
   if (!change.record) {
-    if (!previous || previous.role === "view") return undefined;
+    if (!previous || previous.role === "view" || previous.written?.isOwn) return undefined;
     return { ...previous, editedAt: timeOfEdit(previous, entry), gone: true };
   }
   const path = destinationOf(change) ?? sourceOf(change) ?? "";
@@ -62,6 +63,7 @@ function newRecord(
     bare: placed.type === undefined ? bare : undefined,
     unaccepted: previous?.unaccepted,
     passedOver: previous?.passedOver,
+    written: change.record.written ?? previous?.written,
     original:
       previous?.original ??
       (wasEdited ? { size: previous.size, sha256: previous.sha256 ?? "", bare: previous.bare } : undefined),
@@ -92,12 +94,19 @@ export function catalogChanges(
     } else if (catalog) {
       entry.wrote = { id: catalog.id, record: journal.record(catalog.id) };
       records.set(catalog.id, catalog.record && afterReturn(catalog.record, entry));
+    } else if (comesFromBackup(change) && !change.record) {
+      const id = change.id ?? idPlacedAt(context, destinationOf(change) ?? "");
+      const previous = id === undefined ? undefined : journal.record(id);
+      if (id === undefined || !previous) continue;
+      entry.wrote = { id, record: previous };
+      records.set(id, withWrittenTags(asFound(previous, entry), entry));
     } else if (change.record || change.id !== undefined) {
       const previous = recordOf(context, entry);
       const id = previous && change.id !== undefined ? change.id : journal.newRecordId();
       entry.wrote = { id, record: previous };
       // A file that gives way to its link has two entries, and the second builds on the first.
-      records.set(id, newRecord(context, entry, records.get(id) ?? previous));
+      const record = newRecord(context, entry, records.get(id) ?? previous);
+      records.set(id, record && tagsWrittenBy(change) ? withWrittenTags(record, entry) : record);
     }
   }
   return records;

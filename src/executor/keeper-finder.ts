@@ -1,6 +1,6 @@
 import { addTo } from "../model/collections.js";
 import { joinPath, parentOf, pathBelow } from "../model/paths.js";
-import { destinationOf, exactKeeperOf, goesToTrash, removesSource, sourceOf } from "../operations/effects.js";
+import { destinationOf, exactKeeperOf, goesToTrash, isBackup, removesSource, sourceOf } from "../operations/effects.js";
 import type { Change } from "../operations/operation.js";
 import type { Journal } from "../store/journal.js";
 import type { Disk } from "../volumes/disk.js";
@@ -12,7 +12,7 @@ const MOST_PLACES = 100;
 /** Where the content of `from` is once a change has taken that name away. */
 function successorOf(change: Change): string | undefined {
   if (!removesSource(change)) return undefined;
-  return exactKeeperOf(change) ?? (goesToTrash(change) ? undefined : destinationOf(change));
+  return exactKeeperOf(change) ?? (goesToTrash(change) && !isBackup(change) ? undefined : destinationOf(change));
 }
 
 /** Finds the places to which runs have moved a keeper, from the run `since` on. Only its content tells which one is right. */

@@ -13,7 +13,7 @@ import { canPublish, discardStaged, isSymlinkTo, isWholeCopy } from "./add.js";
 import { finishBatch } from "./batch.js";
 import { type Context, tagOf, type Task, temporaryName } from "./context.js";
 import { isAway, missedRoot } from "./roots.js";
-import { stagedName } from "./stage.js";
+import { stagedName, stagedNames } from "./stage.js";
 import { entriesInEffect } from "./run-state.js";
 
 // Recovery must see both `from` and `to` of a step. If one of their disks is gone, this clears the temporary names on
@@ -41,7 +41,7 @@ function temporaryNames(task: Task): string[] {
   const [from, to] = [sourceOf(task.entry.change), destinationOf(task.entry.change)];
   return [
     ...(from === undefined ? [] : [temporaryName("aside", from, task)]),
-    ...(to === undefined ? [] : [stagedName(task), temporaryName("withdrawn", to, task)]),
+    ...(to === undefined ? [] : [...stagedNames(task), temporaryName("withdrawn", to, task)]),
     ...(isParked(to) ? [to] : []),
   ];
 }
@@ -64,7 +64,7 @@ async function clearTemporaryNames(context: Clearing, task: Task): Promise<void>
   if (to !== undefined) {
     const [staged, withdrawn] = [stagedName(task), temporaryName("withdrawn", to, task)];
     if (changed.includes(withdrawn)) await giveName(context, task, to, withdrawn);
-    if (changed.includes(staged)) {
+    if (stagedNames(task).some((name) => changed.includes(name))) {
       // A whole copy is the only one if its original is lost.
       const isNeeded = canPublish(disk, task) && !(isThere(context, from) && covers(disk, from, staged));
       if (isNeeded) await giveName(context, task, to, staged);

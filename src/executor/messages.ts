@@ -2,14 +2,14 @@ import type { Run } from "../model/journal.js";
 import { joinPath, printable } from "../model/paths.js";
 import type { Notice, Progress } from "../model/progress.js";
 import { counted } from "../model/quantities.js";
-import { destinationOf, goesToTrash, removesSource, sourceOf } from "../operations/effects.js";
+import { comesFromBackup, destinationOf, goesToTrash, removesSource, sourceOf } from "../operations/effects.js";
 import { type Change, kindOf } from "../operations/operation.js";
 import type { JournalEntry } from "../operations/step.js";
 import { traitsAt } from "../volumes/kinds.js";
 import type { Problem } from "./context.js";
 
 export function describeProblem(run: Run, change: Change, { why, code, nextStep }: Problem): Notice {
-  const from = sourceOf(change);
+  const from = comesFromBackup(change) ? undefined : sourceOf(change);
   const to = goesToTrash(change) ? undefined : destinationOf(change);
   const what = [from, to].flatMap((path) => (path === undefined ? [] : printable(path))).join(" to ");
   const retry =

@@ -12,7 +12,7 @@ import { isOwnReadOnly } from "../volumes/read-only.js";
 import { fingerprintTree, listTree, removeEntries, removeIfEmpty } from "../volumes/tree.js";
 import { COST_OF_OPENING, type Pool } from "../workers/pool.js";
 import { EXAMINE_JOB } from "./jobs.js";
-import { dropEmptyTrash, MANIFEST, readManifest, type Trashed } from "./trash.js";
+import { dropEmptyTrash, isBackupPath, MANIFEST, readManifest, type Trashed } from "./trash.js";
 
 /** A folder gets this name before its entries are deleted. */
 const PURGING_PREFIX = `${OWN_PREFIX}-purging-`;
@@ -175,7 +175,7 @@ export async function purgeItems(
   };
 
   const isKeeper = (place: string): boolean =>
-    disk.stat(place) !== undefined && !realPath(place).includes(`/${TRASH_FOLDER}/`);
+    disk.stat(place) !== undefined && (isBackupPath(place) || !realPath(place).includes(`/${TRASH_FOLDER}/`));
   /** Similar files that may go. They go last, as each may be the keeper of others. */
   const replaced: Duplicate[] = [];
   /** Destroys the exact duplicates whose keeper it finds, and notes the similar ones. Gives those that have none. */
@@ -203,11 +203,14 @@ export async function purgeItems(
   };
 
   const duplicates: Duplicate[] = [];
+  /** They go last too. Each stands in for its file, which has got tags since it was a keeper. */
+  const backups: Pick<Duplicate, "item" | "path">[] = [];
   for (const item of items) {
     await progress.breathe();
     const path = locate(disk, item.folder, item, item.index);
     if (path === undefined) continue;
-    if (item.keeper === undefined) destroy(item, path);
+    if (isBackupPath(path)) backups.push({ item, path });
+    else if (item.keeper === undefined) destroy(item, path);
     else {
       const keeper = relocated(item, item.keeper);
       duplicates.push({ item, path, keeper, places: [keeper], why: `its keeper ${printable(keeper)} is gone` });
@@ -238,7 +241,7 @@ export async function purgeItems(
     }
     unconfirmed = await checkKeepers(unconfirmed, () => true);
   }
-  for (const { item, path } of replaced.reverse()) destroy(item, path);
+  for (const { item, path } of [...replaced.reverse(), ...backups]) destroy(item, path);
   for (const { item, path, why } of unconfirmed) {
     if (!force) keep(item, why);
     else {

@@ -1,5 +1,6 @@
 import { obtain } from "../model/collections.js";
 import { UserError } from "../model/errors.js";
+import { SIDECAR_ENDING } from "../model/tags.js";
 import {
   destinationOf,
   goesToTrash,
@@ -7,6 +8,7 @@ import {
   sourceOf,
   stagingOf,
   symlinkMadeBy,
+  tagsWrittenBy,
   transfersContent,
   weightOf,
 } from "../operations/effects.js";
@@ -34,11 +36,17 @@ const FULL = ["ENOSPC", "EDQUOT"];
 /** The file whose cached facts still hold under its new name or time. */
 function renamedBy({ entry: { change }, found, stage }: Task): Renamed | undefined {
   const from = sourceOf(change);
-  if (stage !== "done" || found?.type !== "file" || from === undefined) return undefined;
+  if (stage !== "done" || found?.type !== "file" || from === undefined || tagsWrittenBy(change)) return undefined;
   const keepsFacts = transfersContent(change)
     ? !goesToTrash(change) && symlinkMadeBy(change) === undefined
     : kindOf(change).source === "changed";
   return keepsFacts ? { from, was: found, to: destinationOf(change) ?? from } : undefined;
+}
+
+/** The sidecar that a line names for the case that its file takes no tags. After a crash, the next plan has it. */
+function sidecarInstead({ line, change }: JournalEntry): QueuedStep[] {
+  const [record, to] = [tagsWrittenBy(change)?.fallback, (destinationOf(change) ?? "") + SIDECAR_ENDING];
+  return record ? [{ line, change: { op: "sidecar", to, reason: "its file takes no tags", record } }] : [];
 }
 
 /** Takes steps through batches in a safe order, and keeps sets whole. */
@@ -99,6 +107,7 @@ export class Runner {
       if (task.stage === "done") this.#succeed(task, number++);
       else if (problem?.code === "EXDEV" && isMove && !entry.staged) again.push({ ...step, mustCopy: true });
       else if (problem) this.#fail(task, problem);
+      if (task.stage === "done" && entry.refusesTags) again.push(...sidecarInstead(entry));
     }
     await context.onRenamed?.(ready.map(renamedBy).filter((file) => file !== undefined));
     if (again.length > 0) await this.#runBatch(again);

@@ -4,17 +4,27 @@ import { isUnchanged } from "../model/catalog.js";
 import { describeError, errorCode } from "../model/errors.js";
 import type { MetadataPatch } from "../model/metadata.js";
 import { compareText, joinPath, parentOf, printable } from "../model/paths.js";
-import { destinationOf, removesSource, sizeOf, sourceOf, stagingOf, transfersContent } from "../operations/effects.js";
+import {
+  destinationOf,
+  removesSource,
+  sizeOf,
+  sourceOf,
+  stagingOf,
+  tagsWrittenBy,
+  transfersContent,
+} from "../operations/effects.js";
 import type { JournalEntry } from "../operations/step.js";
 import { type Copied, type CopyOrder, writeChecked } from "../volumes/copy.js";
 import { type Disk, withFile } from "../volumes/disk.js";
 import { RollingFlush } from "../volumes/rolling-flush.js";
 import { fingerprintTree, listTree } from "../volumes/tree.js";
 import { COST_OF_OPENING } from "../workers/pool.js";
+import { knownDigest } from "./catalog.js";
 import {
   type Context,
   guarded,
   hasNoProblem,
+  type Problem,
   problemFromWorker,
   problemOf,
   type Task,
@@ -23,8 +33,22 @@ import {
 import { COPY_JOB } from "./jobs.js";
 import { CHANGED, isAsExpected } from "./prepare.js";
 
+const DAMAGED: Problem = {
+  why: "it is damaged, as its bytes are not those that it came in with",
+  nextStep: "It is left as it is. Restore it from a backup, or run `refinery verify --accept` for it.",
+};
+
 export function stagedName(task: Task): string {
   return temporaryName("staged", destinationOf(task.entry.change) ?? "", task);
+}
+
+/** With the name under which its tags are written. */
+export function stagedNames(task: Task): string[] {
+  const { change } = task.entry;
+  return [
+    ...(tagsWrittenBy(change) ? [temporaryName("tagged", destinationOf(change) ?? "", task)] : []),
+    stagedName(task),
+  ];
 }
 
 /** The metadata that the placed entry gets in place of its own. */
@@ -81,6 +105,11 @@ export async function stageCopies(context: Context, tasks: readonly Task[]): Pro
   const { disk, pool, progress, mustFinish } = context;
   const made = new Map<Task, Copied>();
   const flush = new RollingFlush(disk);
+  const toTag = new Map<Task, Copied>();
+  const keep = (task: Task, copied: Copied): void => {
+    made.set(task, copied);
+    flush.add(writtenBy(task, copied), copied.placed.size);
+  };
   const accept = (task: Task, copied: Copied): void => {
     const { entry } = task;
     const isOther = entry.expect !== undefined && copied.sha256 !== entry.expect;
@@ -89,10 +118,10 @@ export async function stageCopies(context: Context, tasks: readonly Task[]): Pro
     const isAsPlanned = !transfersContent(entry.change) || isAsExpected(entry, copied.original);
     if (isOther) task.problem = { why: "its content is not what it was" };
     else if (hasChanged || !isAsPlanned) task.problem = CHANGED;
-    else {
-      made.set(task, copied);
-      flush.add(writtenBy(task, copied), copied.placed.size);
-    }
+    else if (!tagsWrittenBy(entry.change)) keep(task, copied);
+    // A new digest would hide damage.
+    else if ((knownDigest(context, entry) ?? copied.sha256) !== copied.sha256) task.problem = DAMAGED;
+    else toTag.set(task, copied);
     for (const path of copied.skipped) {
       const whole = joinPath(sourceOf(entry.change) ?? "", path);
       progress.warn(`${printable(whole)} is a FIFO, socket or device, and is not copied.`, undefined, whole);
@@ -106,7 +135,7 @@ export async function stageCopies(context: Context, tasks: readonly Task[]): Pro
     const staging = stagingOf(task.entry.change);
     switch (staging?.by) {
       case "text":
-        guarded(task, () => accept(task, writeText(disk, stagedName(task), staging.text)));
+        guarded(task, () => accept(task, writeText(disk, stagedName(task), staging.text())));
         break;
       case "extraction":
         extracts.push({ task, entry: staging.entry });
@@ -146,6 +175,9 @@ export async function stageCopies(context: Context, tasks: readonly Task[]): Pro
     done: ({ task }, copied) => accept(task, copied),
     failed: ({ task }, failure) => (task.problem = problemFromWorker(failure)),
   });
+
+  if (toTag.size > 0)
+    for (const [task, copied] of await (await import("./tags.js")).writeTags(context, toTag)) keep(task, copied);
 
   const failures = await flush.finish();
   for (const [task, copied] of made) {

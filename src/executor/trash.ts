@@ -46,6 +46,11 @@ export function otherTrashPath(run: Run, from: string, line: number): string {
   return joinPath(trashFolder(run, root), `${OWN_PREFIX}-${line}/${pathBelow(root, from)}`);
 }
 
+/** No line has the number 0, so the line that reads a backup knows where that lies. */
+export const backupPath = (run: Run, from: string): string => otherTrashPath(run, from, 0);
+
+export const isBackupPath = (path: string): boolean => path.includes(`/${OWN_PREFIX}-0/`);
+
 /** The run's folder that holds a path in the trash. A restore that is undone goes back to that of an earlier run. */
 function folderHolding(run: Run, path: string): string {
   const root = rootOf(run, path);

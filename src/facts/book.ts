@@ -1,10 +1,10 @@
 import type { Undecoded } from "../formats/decoders/undecoded.js";
-import type { Origin } from "../model/catalog.js";
+import { type Origin, originKey } from "../model/catalog.js";
 import { obtain } from "../model/collections.js";
 import type { Item } from "../model/item-table.js";
 import type { Relations } from "../model/relations.js";
 import type { Clock } from "./clock.js";
-import type { Dating } from "./dates/weigh.js";
+import { type Dating, datingOf } from "./dates/weigh.js";
 import type { FactSettings, FactSource, FactValue } from "./definition.js";
 import { factsAfter } from "./entries.js";
 import type { TextFacts } from "./families/text.js";
@@ -12,6 +12,7 @@ import type { Reader } from "./reader.js";
 import type { ReaderName, Readings } from "./readings.js";
 import { Surroundings } from "./surroundings.js";
 import { type FactName, FACTS, type Facts, referenceTo, type Subject } from "./table.js";
+import { isSameDate } from "./written.js";
 
 const QUESTIONS_BETWEEN_PAUSES = 2000;
 
@@ -52,8 +53,16 @@ class ItemFacts implements Subject, FactSource {
   }
 
   #afterEntries(name: FactName, member: string | undefined): FactValue | undefined {
-    this.#entered ??= factsAfter(this.settings.facts ?? [], this.clock, (own, facts) => FACTS[own].get(this, facts));
+    this.#entered ??= factsAfter(this.settings.facts ?? [], this, (own, facts) => FACTS[own].get(this, facts));
     return this.#entered(name, member);
+  }
+
+  isShifted(): boolean {
+    const { relations } = this;
+    const { datesSet } = this.#book;
+    const origins = datesSet.size === 0 ? [] : (relations.knownOrigins(relations.mainOf(this.item)) ?? []);
+    const written = origins.flatMap((origin) => datesSet.get(originKey(origin)) ?? []);
+    return written.some((date) => isSameDate(datingOf(this).moment, date));
   }
 
   get surroundings(): Surroundings {
@@ -106,6 +115,8 @@ export class FactBook {
   readonly content: TextFacts | undefined;
   /** The facts that the config's `facts` can change. */
   readonly setFacts: ReadonlySet<FactName | undefined>;
+  /** See `datesSetIn`. It is known once the catalog is. */
+  datesSet: ReadonlyMap<string, readonly string[]> = new Map();
   #requests = new Map<ReaderName, Set<Item>>();
   #tasks = new Set<() => Promise<void>>();
   #isIncomplete = false;
@@ -121,7 +132,7 @@ export class FactBook {
   }
 
   /** Facts that need reading are only right inside `resolve`. */
-  subject(item: Item, relations: Relations, origin = relations.knownOrigins(item)?.[0]): Subject {
+  subject(item: Item, relations: Relations, origin = relations.knownOrigins(item)?.[0]): Subject & FactSource {
     return new ItemFacts(this, item, relations, origin);
   }
 

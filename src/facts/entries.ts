@@ -1,4 +1,3 @@
-import type { Clock } from "./clock.js";
 import type { FactValue } from "./definition.js";
 import { type FactName, type Facts, referenceTo, type Subject } from "./table.js";
 
@@ -24,13 +23,18 @@ export function myFactsOf(entries: readonly FactEntry[]): string[] {
  */
 export function factsAfter(
   entries: readonly FactEntry[],
-  clock: Clock,
+  file: Pick<Subject, "clock" | "isShifted">,
   own: (name: FactName, facts: Facts) => FactValue | undefined,
 ): Facts {
   const matches = new Map<FactEntry, Subject | undefined>();
   const matchOf = (entry: FactEntry, index: number): Subject | undefined => {
     if (!matches.has(entry)) {
-      const subject: Subject = { facts: after(index), clock, extras: {} };
+      const subject: Subject = {
+        facts: after(index),
+        clock: file.clock,
+        extras: {},
+        isShifted: file.isShifted?.bind(file),
+      };
       matches.set(entry, entry.holds(subject) ? subject : undefined);
     }
     return matches.get(entry);

@@ -1,11 +1,12 @@
 import { isShotName } from "../formats/companion-names.js";
 import type { Media } from "../formats/media/findings.js";
-import type { Carried } from "../model/catalog.js";
+import { type Carried, isOwnSidecar } from "../model/catalog.js";
 import type { Item } from "../model/item-table.js";
 import { contentSize } from "../model/item.js";
 import { extensionOf } from "../model/paths.js";
 import type { FactSource } from "./definition.js";
 import { needsExiftool, rareMediaOf } from "./rare-formats.js";
+import { withoutWritten } from "./written.js";
 
 // What the headers of a file, and of the files that belong to it, say.
 
@@ -20,7 +21,13 @@ export function damageIn(media: Media | false | undefined, name: string): string
   return isMisnamed ? `it does not start as a .${extension} file does` : (media || undefined)?.damage;
 }
 
+/** What a file says by itself, without the tags that Refinery has written into it. */
 export function mediaOf(source: FactSource, item = source.item): Media | undefined {
+  const [media, written] = [headersAsTheyAre(source, item), item.managed?.record.written];
+  return media && written ? withoutWritten(media, written) : media;
+}
+
+export function headersAsTheyAre(source: FactSource, item: Item): Media | undefined {
   if (contentSize(item) === 0) return undefined;
   const media = source.reading("media", item);
   const damage = damageIn(media, item.name);
@@ -60,12 +67,17 @@ export const shotsOf = ({ item, relations }: FactSource): Item[] => [
   item,
   ...relations.companionsOf(item).filter(isShot),
 ];
-/** One that another program has written in the library is newer than one that came with the file. */
-export const sidecarsOf = ({ item, relations }: FactSource): Item[] =>
-  relations
+
+/** One that was written in the library is newer than one that came with the file. */
+export function sidecarsOf({ item, relations }: FactSource): Item[] {
+  const cameWithIt = (each: Item): boolean =>
+    !relations.following(each)?.isGuest && each.managed?.record.origins.length !== 0;
+  return relations
     .companionsOf(item)
-    .filter(isXmp)
-    .sort((a, b) => Number(!relations.following(a)?.isGuest) - Number(!relations.following(b)?.isGuest));
+    .filter((each) => isXmp(each) && !isOwnSidecar(each.managed))
+    .sort((a, b) => Number(cameWithIt(a)) - Number(cameWithIt(b)));
+}
+
 export const carriedOf = ({ item, relations }: FactSource): (Carried | undefined)[] =>
   [item, ...relations.companionsOf(item)].map((each) => relations.carriedBy(each));
 

@@ -44,6 +44,8 @@ export type Facts = (name: FactName, member?: string) => FactValue | undefined;
 export interface Subject {
   facts: Facts;
   clock: Clock;
+  /** Whether its own date is the result of a `shift`, which Refinery wrote and another program has copied. */
+  isShifted?(): boolean;
   /** Values that are not the file's own: `match.NAME` from a condition, `album` in a view. */
   extras: Record<string, string>;
   /** The place that gives it its `path` and `name`, if that is not where it lies. */

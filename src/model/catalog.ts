@@ -1,6 +1,7 @@
 import type { Head } from "./companions.js";
 import type { Moment } from "./moment.js";
 import type { Structure } from "./structure.js";
+import type { Written } from "./tags.js";
 
 export type EntryType = "file" | "symlink" | "folder";
 
@@ -76,6 +77,8 @@ export interface Remembered {
   carried?: Carried;
   /** The form of a view's entry. */
   view?: string;
+  /** The tags that Refinery has put into it. */
+  written?: Written | undefined;
 }
 
 /** A file that Refinery placed. The record outlives the file, so that what a user deleted stays deleted. */
@@ -83,7 +86,7 @@ export interface CatalogRecord extends Remembered, Version {
   /** The mark of its target, or the path of its source. */
   root: string;
   path: string;
-  /** The content as it was placed, once the file has been edited. */
+  /** The content as it was placed, once the file has been edited or given tags. */
   original?: { size: number; sha256: string; bare?: string | undefined };
   /** An edit that the record has not taken over, as it was last seen. `verify` goes on checking the file against it. */
   seen?: Version | undefined;
@@ -117,9 +120,25 @@ export function ownOrigin({
 
 /** Whether the user has edited a managed file, before or after its record was last written. */
 export function wasEverEdited(managed: { record: CatalogRecord; edited: boolean } | undefined): boolean {
-  return (
-    managed !== undefined && (managed.edited || (managed.record.editedAt ?? managed.record.original) !== undefined)
-  );
+  if (!managed) return false;
+  const { editedAt, original, written } = managed.record;
+  return managed.edited || editedAt !== undefined || (original !== undefined && !written);
+}
+
+/** Whether it is a sidecar that Refinery made, and that nobody has changed. */
+export function isOwnSidecar(managed: { record: CatalogRecord; edited: boolean } | undefined): boolean {
+  return managed?.record.written?.isOwn === true && !wasEverEdited(managed);
+}
+
+/** Whether Refinery's tags are all that it has gained since it came in. */
+export function hasOnlyGainedTags(managed: { record: CatalogRecord; edited: boolean } | undefined): boolean {
+  return managed?.record.original !== undefined && !wasEverEdited(managed);
+}
+
+/** Whether it was found to take no tags, and has not changed since. */
+export function isRefusing(managed: { record: CatalogRecord; edited: boolean } | undefined): boolean {
+  const refused = managed?.record.written?.refused;
+  return refused !== undefined && managed?.edited === false && refused === managed.record.sha256;
 }
 
 /** Whether a managed file lies where the user put it, which its record says from the next apply on. */

@@ -6,9 +6,10 @@ export const RECORDS_FOLDER = ".refinery-records";
 export const REPORT_MARK = ".refinery-report";
 export const QUARANTINE_FOLDER = "_Quarantine";
 
-/** A copy in the making, a file about to be removed, a new name that is taken back, and a file that waits during a swap. */
+/** A copy in the making, its version with tags, a file about to be removed, a new name that is taken back, and a file that waits during a swap. */
 export const TEMPORARY_PREFIXES = {
   staged: ".refinery-new-",
+  tagged: ".refinery-tags-",
   aside: ".refinery-old-",
   withdrawn: ".refinery-back-",
   parked: ".refinery-swap-",

@@ -11,6 +11,7 @@ export const SKIP_REASONS = {
   report: "it is a report that Refinery wrote",
   quarantined: "it lies in quarantine",
   view: "it is an entry of a view",
+  written: "it is a sidecar that Refinery wrote, and its file is no longer beside it or needs another",
   unreadable: "it cannot be read",
   special: "it is a FIFO, socket or device",
   download: "it is an unfinished download",

@@ -53,6 +53,15 @@ export class Statuses {
     return items.length === 0 ? this : new Statuses(this.#skipped, new Set(items), this.#guests);
   }
 
+  /** These statuses, with some skipped files of the catalog managed after all. */
+  managing(items: readonly Item[]): Statuses {
+    if (items.length === 0) return this;
+    const skipped = new Column(this.#skipped);
+    for (const item of items) skipped.delete(item);
+    const pinned = items.filter(({ statusAtScan }) => statusAtScan !== "managed");
+    return new Statuses(skipped, new Set([...(this.#unpinned ?? []), ...pinned]), this.#guests);
+  }
+
   /** These statuses, with the foreign sidecars that go where their placed main files go. */
   withGuests(guests: ReadonlySet<Item>): Statuses {
     return guests.size === 0 ? this : new Statuses(this.#skipped, this.#unpinned, guests);

@@ -4,6 +4,7 @@ import {
   type Fitting,
   hasShape,
   isCount,
+  isFlag,
   isNumber,
   isPlainPath,
   isText,
@@ -11,6 +12,7 @@ import {
   oneOf,
   optional,
 } from "../model/shape.js";
+import { isTags, isWritten, type Written } from "../model/tags.js";
 import type { DoneOperation, Reversal, SpaceUse } from "./kind.js";
 
 // The keys and the answers that several kinds share.
@@ -35,6 +37,7 @@ export const isRemembered = hasShape({
   pinned: oneOf(undefined, true),
   companion: optional(hasShape({ of: isText, tail: isPieceOfName, head: optional(isHead) })),
   carried: optional(hasShape({ albums: texts, people: texts, description: optional(isText), stem: optional(isText) })),
+  written: optional(isWritten),
 }) as Check<Remembered>;
 
 const isSet = (value: unknown): value is [id: number, size: number] =>
@@ -59,6 +62,8 @@ export const SOURCE_KEYS = {
   size: isCount,
   mtime: optional(isNumber),
   tree: optional(isText),
+  /** An earlier line writes tags into it, so not even its size is known. */
+  resized: optional(isFlag),
 };
 
 export const TRANSFER_KEYS = { ...COMMON_KEYS, ...SOURCE_KEYS, to: isPlainPath };
@@ -85,11 +90,22 @@ export const LISTED_KEY = {
   ),
 };
 
+/** An edit that is made in the staged copy, and what the record says of it. */
+export const isTagsOfLine = hasShape({
+  drop: isTags,
+  put: isTags,
+  written: isWritten as Check<Written>,
+  /** The record of the sidecar that the file gets if it cannot take the tags. */
+  fallback: optional(isRemembered),
+});
+export type TagsOfLine = NonNullable<Fitting<typeof TAGS_KEY>["tags"]>;
+export const TAGS_KEY = { tags: optional(isTagsOfLine) };
+
 export type LineOf<Name extends string, Keys> = { op: Name } & Fitting<Keys>;
 
 export function isAsPlanned(line: Fitting<typeof SOURCE_KEYS>, found: Fingerprint, asFound: boolean): boolean {
   if (line.type !== found.type) return false;
-  if (asFound) return true;
+  if (asFound || line.resized) return true;
   // Until a unit has been measured, only its type is known.
   if (found.type === "folder") return found.tree === undefined || line.tree === undefined || line.tree === found.tree;
   return line.size === found.size && (line.mtime === undefined || isSameTime(line.mtime, found.mtime));
@@ -103,4 +119,11 @@ export const noSpace = (): SpaceUse => ({});
 /** Takes back a copy or a hard link, as long as its original has the same bytes. */
 export function removeCopy({ change, type, size }: DoneOperation<{ from: string; to: string }>): Reversal {
   return { change: { op: "remove", from: change.to, type, size, twin: change.from }, ifMissing: "forget" };
+}
+
+/** Takes back a file that was made from `from`, as long as that is as it was and it can so be made again. */
+export function removeRemakable(done: DoneOperation<{ from: string; to: string }>): Reversal {
+  const { change, type, size, sha256, was } = done;
+  const archive = { path: change.from, size: was?.size ?? -1, mtime: was?.mtime ?? 0 };
+  return { change: { op: "remove", from: change.to, type, size, sha256, archive }, ifMissing: "forget" };
 }

@@ -1,4 +1,6 @@
 import type { ArchivedEntry } from "../model/archived-entry.js";
+import { SIDECAR_ENDING } from "../model/tags.js";
+import type { TagsOfLine } from "./common.js";
 import type { Keeper, Proof, SpaceUse, Staging } from "./kind.js";
 import { type Change, kindOf, type Operation } from "./operation.js";
 import type { RootlessRecord } from "./whole-record.js";
@@ -61,6 +63,27 @@ export function goesToTrash(line: AnyLine): boolean {
 export function comesFromTrash(line: AnyLine): boolean {
   const staging = stagingOf(line);
   return staging?.by === "rename" && staging.fromTrash === true;
+}
+
+/** Whether it takes a file to the trash only so that the next line can write it anew. */
+export function isBackup(line: AnyLine): boolean {
+  const staging = stagingOf(line);
+  return staging?.by === "rename" && staging.isBackup === true;
+}
+
+export function comesFromBackup(line: AnyLine): boolean {
+  const staging = stagingOf(line);
+  return staging?.by === "copy" && staging.fromBackup === true;
+}
+
+/** The tags that it writes into its staged copy. */
+export function tagsWrittenBy(line: AnyLine): TagsOfLine | undefined {
+  return "tags" in line ? line.tags : undefined;
+}
+
+/** Refinery edits a sidecar by itself. */
+export function needsExiftool(line: AnyLine): boolean {
+  return tagsWrittenBy(line) !== undefined && !destinationOf(line)?.toLowerCase().endsWith(SIDECAR_ENDING);
 }
 
 /** Whether it makes a user's own symlink, and asks no more of `from` than that it exists. */

@@ -8,6 +8,8 @@ interface Rename {
   by: "rename";
   /** The executor chooses `to`, in the run's trash, and lists the file in its manifest. */
   toTrash: boolean;
+  /** A later line reads it there, and brings a new version to its old place. */
+  isBackup?: true;
   /** `from` lies in the trash, which no other line may reach. */
   fromTrash?: true;
   /** Hard links to the same file. A move to another volume links to one that is there, and copies nothing. */
@@ -18,11 +20,11 @@ interface Rename {
 export type Staging =
   | Rename
   /** `omit` are paths inside a unit that are left out. */
-  | { by: "copy" | "reflink" | "hardlink"; omit: string[] | undefined }
+  | { by: "copy" | "reflink" | "hardlink"; omit: string[] | undefined; fromBackup?: true }
   /** A user's own link stands for no content, so nothing reads what it leads to. */
   | { by: "symlink"; link: string; isUsersOwn?: true }
   | { by: "extraction"; entry: ArchivedEntry }
-  | { by: "text"; text: string };
+  | { by: "text"; text: () => string };
 
 /**
  * What makes it safe to remove a file that gets no new name: it is a symlink with this text, `twin` has the same bytes,

@@ -29,7 +29,15 @@ export class NewerFormat extends Error {}
 
 // The executor reads these keys of any line, so one that its kind does not have must not slip past the checks.
 const absent = oneOf(undefined);
-const NO_FOREIGN_KEYS = { from: absent, to: absent, keeper: absent, modified: absent, omit: absent, whole: absent };
+const NO_FOREIGN_KEYS = {
+  from: absent,
+  to: absent,
+  keeper: absent,
+  modified: absent,
+  omit: absent,
+  whole: absent,
+  tags: absent,
+};
 const SHAPES = new Map([...LINE_SHAPES].map(([name, shape]) => [name, { ...NO_FOREIGN_KEYS, ...shape }]));
 
 const HEADER: Shape = {

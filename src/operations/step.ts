@@ -30,6 +30,9 @@ export interface JournalEntry extends Step {
   placed?: Fingerprint;
   sha256?: string;
   bare?: string | undefined;
+  /** The content before tags were written into it, or else that it took none. */
+  untagged?: { size: number; sha256: string; bare?: string | undefined };
+  refusesTags?: true;
   /** What the volume of `to` could not hold. */
   unheld?: MetadataPatch[];
   /** The catalog record that it wrote, and what that was before. */

@@ -1,6 +1,6 @@
 import { obtain } from "../model/collections.js";
 import type { Totals } from "../model/summary.js";
-import { spaceUseOf, weightOf } from "./effects.js";
+import { isBackup, spaceUseOf, weightOf } from "./effects.js";
 import { type Change, kindOf, type Operation } from "./operation.js";
 
 export interface OperationGroup {
@@ -32,7 +32,8 @@ export class Summary {
     const { totals } = this;
     const size = weightOf(operation);
     totals.operations++;
-    totals[kindOf(operation).countedAs]++;
+    // With the line after it, a backup is one update.
+    if (!isBackup(operation)) totals[kindOf(operation).countedAs]++;
     const { copied = 0, freed } = spaceUseOf(operation);
     totals.bytesToCopy += copied;
     if (freed === "after a purge") totals.bytesFreed += size;

@@ -3,7 +3,7 @@ import { leftBehindBy } from "../decide/decisions.js";
 import { isChosenCopy } from "../model/choices.js";
 import type { ConflictMode } from "../model/config.js";
 import { Item } from "../model/item-table.js";
-import { pathOf } from "../model/item.js";
+import { pathOf, type Root } from "../model/item.js";
 import { isWithin, joinPath, nameOf, parentOf, pathBelow, printable } from "../model/paths.js";
 import { AlreadyThere } from "./already-there.js";
 import type { Draft } from "./draft.js";
@@ -70,6 +70,14 @@ export class Assigner {
   /** Lets an entry that is there now give up its name. */
   release(item: Item): void {
     this.#tree.existing(item.folder.path, item.folder.root).setLeaving(item, true);
+  }
+
+  /** Says whether a name in the folder of a placed file is free, and keeps it from all that come later. */
+  reserve(path: string, root: Root): boolean {
+    const folder = this.#tree.wanted(root, parentOf(pathBelow(root.path, path)));
+    if (folder.occupant(nameOf(path))) return false;
+    folder.give(nameOf(path), folder);
+    return true;
   }
 
   #isChosen(item: Item): boolean {

@@ -22,6 +22,9 @@ export class Draft {
   readonly derived: Placement[] = [];
   /** The operations that give users' own symlinks new texts, in one set for each. */
   relinks: Operation[][] = [];
+  /** The files that get tags written into them, and the sets of operations for those in place and for new sidecars. */
+  readonly rewritten = new Set<Item>();
+  readonly tagOperations: (() => Operation[])[] = [];
   /** What becomes of each item for which anything is planned. */
   readonly tasks = new Column<Task>();
   readonly left: LeftAlone = {};

@@ -28,6 +28,8 @@ function byteLength(text: string): number {
   return Buffer.byteLength(nativePath(text));
 }
 
+export const fitsName = (name: string): boolean => byteLength(name) <= LONGEST_NAME;
+
 function cut(text: string, bytes: number): string {
   let kept = "";
   let room = bytes;

@@ -12,13 +12,14 @@ export function linkText(link: string, destination: string): string {
   return relativePath(parentOf(link), destination);
 }
 
-/** Replaces each symlink that stands for a duplicate, if it or its keeper moves. */
+/** Replaces each symlink that stands for a duplicate, if it or its keeper moves. Its record has the keeper's digest, too. */
 export function mendSymlinks(draft: Draft, linkedTo: ReadonlyMap<Item, Item>): void {
   for (const [item, keeper] of linkedTo) {
     const placement = draft.tasks.get(item);
     const destination = draft.finalPath(keeper);
     if (placement?.kind !== "placement" || placement.to === undefined || destination === undefined) continue;
-    if (placement.to === pathOf(item) && linkText(placement.to, destination) === item.details?.link) continue;
+    const isRight = placement.to === pathOf(item) && linkText(placement.to, destination) === item.details?.link;
+    if (isRight && !draft.rewritten.has(keeper)) continue;
     const label = { group: "duplicates", reason: `link to ${keeper.name}` };
     const replaces: Removal = draft.remove({ kind: "removal", item, label });
     const link = new Placement(item, placement.root, placement.wanted, "symlink", label, {

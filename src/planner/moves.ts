@@ -2,7 +2,7 @@ import { addTo } from "../model/collections.js";
 import type { Inventory } from "../model/inventory.js";
 import { pathOf } from "../model/item.js";
 import { isWithin, joinPath, parentOf, pathBelow } from "../model/paths.js";
-import { destinationOf, keeperOf, removesSource, sourceOf } from "../operations/effects.js";
+import { destinationOf, isBackup, keeperOf, removesSource, sourceOf } from "../operations/effects.js";
 import type { Operation } from "../operations/operation.js";
 
 export function withFoldersAbove(path: string): string[] {
@@ -33,7 +33,7 @@ export class Moves {
     for (const operation of operations) {
       const [from = "", to] = [sourceOf(operation), destinationOf(operation)];
       if (to !== undefined) this.#noteArrival(to, operation);
-      if (!removesSource(operation)) continue;
+      if (!removesSource(operation) || isBackup(operation)) continue;
       const isWatched = !this.#ends.has(from) && (watched.has(from) || this.#foldersAround(from).length > 0);
       const firsts = [...(held.get(from) ?? []), ...(isWatched ? [from] : [])];
       const end = to ?? keeperOf(operation)?.path;

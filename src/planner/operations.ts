@@ -65,11 +65,11 @@ function reasonOf({ item, label, more }: Placement, { duplicates, relations, ver
 }
 
 /** The time to set, unless that would also change another name of the file. */
-function timeToSet(
+export function timeToSet(
   { item, root, transfer, more }: Placement,
   { verdicts, inUse, relations }: Decisions,
 ): number | undefined {
-  if (relations.following(item)?.isGuest) return undefined;
+  if (relations.following(item)?.isGuest || item.managed?.record.origins.length === 0) return undefined;
   if (root.volume.fixedTimes && item.folder.root === root && transfer === "move") return undefined;
   const main = more?.main?.item ?? item;
   const time = inUse.uses.has(main) ? undefined : verdicts.timeToSet(main);

@@ -12,6 +12,7 @@ import { checkAgainstVolumes, mendSymlinks } from "./links.js";
 import { TaskMaker } from "./make-tasks.js";
 import { fillPools } from "./pools.js";
 import { Sequence } from "./sequence.js";
+import { removeOwnSidecars, TagPlanner } from "./tags.js";
 import { repointLinks } from "./users-links.js";
 import { planViews } from "./views.js";
 
@@ -33,6 +34,7 @@ function planAround(blocked: ReadonlySet<Item>, decisions: Decisions, choices: C
   const draft = new Draft(decisions);
   const taskMaker = new TaskMaker(draft, blocked);
   taskMaker.makeTasks();
+  removeOwnSidecars(draft);
   warnOfTrashedFiled(draft);
   joinHardLinks(draft);
   fillPools(draft);
@@ -46,6 +48,7 @@ function planAround(blocked: ReadonlySet<Item>, decisions: Decisions, choices: C
   checkAgainstVolumes(draft, draft.placements);
 
   assigner.assign(draft.derived);
+  new TagPlanner(draft, (path, root) => assigner.reserve(path, root)).plan();
   mendSymlinks(draft, taskMaker.linkedTo);
   checkAgainstVolumes(draft, draft.derived);
 

@@ -8,6 +8,7 @@ import { TEMPORARY_PREFIXES } from "../model/reserved-names.js";
 import type { Operation } from "../operations/operation.js";
 import type { Draft } from "./draft.js";
 import { deriving, placing, removing } from "./operations.js";
+import { withTags } from "./tags.js";
 import { type Placement, type Removal, type Task, withCompanions } from "./tasks.js";
 
 function temporaryPath(folder: string, path: string): string {
@@ -20,7 +21,7 @@ function temporaryMove(item: Item, from: string, to: string, reason: string): Op
 
 /**
  * Puts the draft's operations in an order in which each finds its name free: files first, then what goes to
- * the trash, then links and views. Operations are made one at a time, so that they need not all be in memory.
+ * the trash, then tags, then links and views. Operations are made one at a time, so that they need not all be in memory.
  */
 export class Sequence {
   readonly #draft: Draft;
@@ -61,6 +62,7 @@ export class Sequence {
     for (const removal of removals) {
       if (tasks.get(removal.item) === removal && !replaced.has(removal)) yield* this.#withPrerequisites(removal);
     }
+    for (const make of this.#draft.tagOperations) yield* this.#asSet(make());
     for (const placement of derived) if (placement.to !== undefined) yield* this.#withPrerequisites(placement);
     for (const set of this.#draft.relinks) yield* this.#asSet(set);
   }
@@ -147,14 +149,19 @@ export class Sequence {
       );
     }
     const { madeFrom, view } = task.more ?? {};
-    if (madeFrom ?? view)
-      return [deriving(task, madeFrom && this.#draft.finalPath(madeFrom), this.#decisions)].filter(
-        (operation) => operation !== undefined,
+    if (madeFrom ?? view) {
+      const operation = deriving(task, madeFrom && this.#draft.finalPath(madeFrom), this.#decisions);
+      const isResized = madeFrom !== undefined && this.#draft.rewritten.has(madeFrom);
+      return operation ? [isResized ? Object.assign(operation, { resized: true }) : operation] : [];
+    }
+    const operations = withCompanions(task).flatMap((placement) => {
+      const operation = placing(
+        placement,
+        this.#setAside.get(placement.item) ?? pathOf(placement.item),
+        this.#decisions,
       );
-    const operations = withCompanions(task).flatMap(
-      (placement) =>
-        placing(placement, this.#setAside.get(placement.item) ?? pathOf(placement.item), this.#decisions) ?? [],
-    );
+      return operation ? withTags(operation, placement) : [];
+    });
     return operations[0]?.op === "move" ? this.#aroundIgnored(task.item, operations) : operations;
   }
 

@@ -4,6 +4,7 @@ import type { TransferMode } from "../model/config.js";
 import type { Item } from "../model/item-table.js";
 import type { Root } from "../model/item.js";
 import { joinPath } from "../model/paths.js";
+import type { TagsOfLine } from "../operations/common.js";
 
 /** An entry that is to lie at some path. */
 export class Placement {
@@ -73,6 +74,8 @@ export interface PlacementDetails {
   waitsFor?: Item[];
   /** How a conflict was resolved, for the plan's reason. */
   note?: string;
+  /** The tags that its copy gets on the way. */
+  tags?: { tags: TagsOfLine; reason: string };
   /** An identical entry lies at `to` already. */
   isThere?: true;
 }

@@ -103,6 +103,13 @@ function gotContentOf(entry: Item, item: Item, { digestOf }: Decisions): boolean
 function matches(draft: Draft, entry: Item, { item, more }: Placement): boolean {
   const { form, text = "" } = more?.view ?? {};
   if (!entry.managed || entry.managed.record.view !== form) return false;
+  // Its record has the digest of the old bytes. One that may hold an edit of its own stays.
+  const isOld = draft.rewritten.has(item) && form !== "json";
+  if (
+    isOld &&
+    (form === "symlink" || isSameFile(entry, item) || !(entry.managed.edited || wasEverEdited(item.managed)))
+  )
+    return false;
   if (form === "symlink") return entry.details?.link === linkText(pathOf(entry), draft.finalPath(item) ?? "");
   // The entry of an edited file can hold any of its versions, and the catalog does not know them all.
   if (form !== "json")

@@ -9,6 +9,7 @@
 //   beforeUndo  changes the world between apply and undo; with `undoLeavesSome`, undo must then leave something
 // Keep trees small: the work grows with the square of their size.
 import fs from "node:fs";
+import { picture as jpeg, xmpPacket } from "../support/media.js";
 import { picture, PHOTOS, sidecar, tgzOf, under, zipOf } from "../support/takeout.js";
 
 const organize = (transfer, layout, more) => ({
@@ -46,6 +47,10 @@ const viewMoved = (as, kinds) => ({
   config: viewed(as, "new/{{name}}"),
   kinds,
 });
+
+const DATED = "in/IMG_20190412_101500.jpg";
+const writing = (write, album, transfer = "copy") =>
+  organize(transfer, "{{name}}", { metadata: { write }, facts: [{ set: { albums: album } }] });
 
 export const SCENARIOS = {
   copy: { tree: FILES, config: organize("copy", "x/{{name}}"), kinds: "copy" },
@@ -230,6 +235,28 @@ export const SCENARIOS = {
     earlier: organize("move", "{{name}}"),
     config: organize("move", "{{name}}", { setModified: "taken" }),
     kinds: "touch",
+  },
+  "sidecar written anew": {
+    tree: { [DATED]: picture("p") },
+    earlier: writing("sidecar", "Old"),
+    config: writing("sidecar", "New"),
+    kinds: "sidecar trash",
+  },
+  "sidecar given tags as it is copied": {
+    tree: { [DATED]: picture("p"), [`${DATED}.xmp`]: { ...TAGGED, content: xmpPacket('xmp:Rating="2"') } },
+    config: writing("sidecar", "Trip"),
+    kinds: "copy",
+  },
+  "sidecar given tags once it is moved": {
+    tree: { [DATED]: picture("p"), [`${DATED}.xmp`]: { ...TAGGED, content: xmpPacket('xmp:Rating="2"') } },
+    config: writing("sidecar", "Trip", "move"),
+    kinds: "backup embed move",
+  },
+  "placed picture given tags": {
+    tree: async () => ({ [DATED]: await jpeg() }),
+    earlier: writing("off", "Trip"),
+    config: writing("embed", "Trip"),
+    kinds: "backup embed",
   },
   "view of hard links made": { tree: { "in/a": "a" }, config: viewed("hardlink"), kinds: "copy hardlink" },
   "view of copies taken away": {

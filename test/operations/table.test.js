@@ -17,6 +17,9 @@ const LINES = {
   restore: [{ ...transfer, from: "/in/.refinery-trash/1/a" }, false],
   extract: [{ ...transfer, mtime: 1, entry: 0, name: "a", sha256: "0" }, true],
   write: [{ to: "/out/a", text: "" }, true],
+  sidecar: [{ to: "/out/a.xmp", record: { origins: [] } }, true],
+  embed: [{ ...transfer, tags: { drop: {}, put: {}, written: { tags: {} } } }, true],
+  backup: [file, false],
   note: [file, true],
   move: [transfer, false],
   trash: [file, false],
@@ -51,6 +54,7 @@ test("a plan can neither ask for a removal nor lend a kind the keys of another",
     ["note", { modified: 1 }],
     ["hardlink", { modified: 1 }],
     ["write", { from: "/in/a" }],
+    ["move", { tags: {} }],
     ["move", { keeper: "/in/b" }],
   ])
     expect(() => decode(op, more)).toThrow(`its "${Object.keys(more)[0]}" is not valid`);

@@ -7,6 +7,7 @@ import { extensionOf, joinPath, stemOf } from "../../model/paths.js";
 import type { Notice } from "../../model/progress.js";
 import { type Following, RelationsDraft } from "../../model/relations.js";
 import type { SkipReason, Status } from "../../model/status.js";
+import { originalOf } from "../../model/versions.js";
 import type { SidecarJoiner } from "../../sources/source-type.js";
 import type { Imported } from "../imported.js";
 import type { Pair } from "./by-name.js";
@@ -124,7 +125,10 @@ export class Joiner implements SidecarJoiner {
     );
     for (const [companion, { main, tail, head, isPart, role }] of this.#late) {
       const extension = extensionOf(companion.name);
-      const isSame = (other: Item): boolean => reader.known(other, "sha256") === reader.known(companion, "sha256");
+      const digest = reader.known(companion, "sha256");
+      const isSame = (other: Item): boolean =>
+        reader.known(other, "sha256") === digest ||
+        (other.managed?.record.written !== undefined && originalOf(other.managed.record).sha256 === digest);
       if (!relations.companionAt(main, tail, head)) relations.attach(main, companion, tail, { head, isPart });
       // Each export counts an item's views anew, and what else its sidecar says is in the catalog by now.
       else if (extension === "json") this.skipSpare(companion);

@@ -1,4 +1,4 @@
-import { isPinned, type Origin, originKey } from "../../model/catalog.js";
+import { isOwnSidecar, isPinned, type Origin, originKey } from "../../model/catalog.js";
 import { groupBy, obtain } from "../../model/collections.js";
 import type { Head, Naming } from "../../model/companions.js";
 import type { Inventory } from "../../model/inventory.js";
@@ -46,7 +46,8 @@ function rejoinWithin(
 ): void {
   const { relations } = joiner;
   const companions = items.filter(
-    ({ statusAtScan, managed }) => (statusAtScan === "managed" || isPinned(managed)) && managed?.record.companion,
+    ({ statusAtScan, managed }) =>
+      (statusAtScan === "managed" || isPinned(managed)) && managed?.record.companion && !isOwnSidecar(managed),
   );
   if (companions.length === 0) return;
   const mains = items.filter((item) => isMain(item, joiner));

@@ -52,7 +52,14 @@ const OFFSETS: Record<ZoneSource, (main: FactSource, instant: number) => number 
   },
 };
 
-function withOffset(instant: number, minutes: number): Moment {
+/** The offset of the zone in which a file was shot, if `zoneFrom` allows to go by its place. */
+export function offsetAtPlace(main: FactSource, moment: Moment): number | undefined {
+  if (!main.settings.zoneFrom?.includes("gps")) return undefined;
+  const near = OFFSETS.gps(main, timeOf(moment));
+  return typeof moment === "number" || near === undefined ? near : OFFSETS.gps(main, timeOf(moment) - near * 60_000);
+}
+
+export function withOffset(instant: number, minutes: number): string {
   const local = new Date(instant + minutes * 60_000).toISOString().slice(0, WALL_TIME_LENGTH);
   return `${local}${minutes < 0 ? "-" : "+"}${new Date(Math.abs(minutes) * 60_000).toISOString().slice(11, 16)}`;
 }

@@ -1,5 +1,6 @@
 import { mayHaveBareDigest } from "../../formats/bare/names.js";
 import { sampleDigest } from "../../formats/fingerprints/sample.js";
+import { hasOnlyGainedTags } from "../../model/catalog.js";
 import { hashFile, withRegularFile } from "../../volumes/content.js";
 import { Cost, type FactFamily, type ReaderDefinition } from "../definition.js";
 
@@ -24,7 +25,7 @@ export const SHA256_READER: ReaderDefinition<string> = {
 
 /** The two digests by which the catalog knows a file. */
 export const DIGESTS_READER: ReaderDefinition<{ sha256: string; bare?: string | undefined }> = {
-  version: 1,
+  version: 2,
   phase: "Hashing changed files",
   bytes: (size) => size,
   effort: 0,
@@ -50,6 +51,8 @@ export const DIGEST_FACTS = {
     type: "text",
     cost: Cost.wholeFile,
     about: "The SHA-256 of the content, in hex.",
-    get: (source) => source.reading("sha256"),
+    // A name that is made of it must not change with the tags that Refinery writes.
+    get: (source) =>
+      hasOnlyGainedTags(source.item.managed) ? source.item.managed?.record.original?.sha256 : source.reading("sha256"),
   },
 } satisfies FactFamily;

@@ -6,7 +6,7 @@ import { localDisk } from "../../volumes/local/disk.js";
 import { fingerprintStat } from "../../volumes/tree.js";
 import { Damage, NotAtHand, Region } from "../media/region.js";
 import { boxedStreams } from "./boxed.js";
-import { jpegParts, pngParts } from "./pictures.js";
+import { jpegParts, pngParts, webpParts } from "./pictures.js";
 import { soundParts } from "./sound.js";
 import type { Part, Stream } from "./stream.js";
 
@@ -16,6 +16,7 @@ import type { Part, Stream } from "./stream.js";
 const FORMATS: [signature: RegExp, streamsOf: (file: Region) => Stream[]][] = [
   [/^\xff\xd8\xff/, (file) => [jpegParts(file)]],
   [/^\x89PNG\r\n/, (file) => [pngParts(file)]],
+  [/^RIFF....WEBP/s, (file) => [webpParts(file)]],
   [/^(....ftyp|\0...(moov|mdat|wide|free|skip|pnot))/s, boxedStreams],
   [/^(ID3[\x02-\x04]|fLaC|\xff[\xe2\xe3\xf2\xf3\xfa\xfb])/, (file) => [soundParts(file)]],
 ];
@@ -55,7 +56,7 @@ export function bareDigest(disk: Disk, path: string): string | undefined {
 function digestOfFile(disk: Disk, path: string): string | undefined {
   return withRegularFile(disk, path, (file, size) => {
     const whole = Region.of(bytesOf(file, size));
-    const start = whole.ascii(0, 8);
+    const start = whole.ascii(0, 12);
     try {
       const streams = FORMATS.find(([signature]) => signature.test(start))?.[1](whole) ?? [];
       const digests = streams.map((stream) => digestOf(stream, file));

@@ -46,3 +46,18 @@ export function* pngParts(file: Region): Generator<Part> {
     at += length;
   }
 }
+
+/** A picture without tags needs no VP8X. Of an animation, that also has the size of the canvas. */
+const WEBP_METADATA = /^(VP8X|ICCP|EXIF|XMP )$/;
+
+export function* webpParts(file: Region): Generator<Part> {
+  const end = 8 + file.little(4, 4);
+  for (let at = 12; at < end;) {
+    const [type, length] = [file.ascii(at, 4), 8 + file.little(at + 4, 4)];
+    const isAnimated = type === "VP8X" && (file.little(at + 8, 1) & 2) !== 0;
+    if (isAnimated) yield file.part(at + 12, 6);
+    if (!WEBP_METADATA.test(type)) yield file.part(at, length);
+    at += length + (length % 2);
+  }
+  yield file.part(end);
+}

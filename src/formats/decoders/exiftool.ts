@@ -1,4 +1,4 @@
-import { spawn } from "node:child_process";
+import { type ChildProcessWithoutNullStreams, spawn } from "node:child_process";
 import { delimiter } from "node:path";
 import { text } from "node:stream/consumers";
 import { pipeline } from "node:stream/promises";
@@ -24,6 +24,30 @@ export function canRunExiftool(): boolean {
   return !NEEDS_PERL || (hasPerl ??= folders().some((folder) => existsSync(`${folder}/perl`)));
 }
 
+/** Throws unless tags can be written into files. */
+export function requireExiftool(): void {
+  if (canRunExiftool()) return;
+  throw new UserError(
+    "`metadata: { write: embed }` needs Perl, which was not found.",
+    `Nothing was changed. ${HOW_TO_INSTALL_PERL} \`write: sidecar\` needs no other program.`,
+  );
+}
+
+export async function startExiftool(
+  args: readonly string[],
+  options: { timeout?: number; signal?: AbortSignal | undefined },
+): Promise<ChildProcessWithoutNullStreams> {
+  const program = await (await import("exiftool-vendored")).exiftoolPath();
+  // The empty config keeps the user's own from running.
+  const all = ["-config", "", ...args];
+  return spawn(NEEDS_PERL ? "perl" : program, NEEDS_PERL ? [program, ...all] : all, {
+    env: { ...process.env, TZ: "UTC" },
+    killSignal: "SIGKILL",
+    windowsHide: true,
+    ...options,
+  });
+}
+
 /** Parts that are not at hand become zeros, so that the rest keeps its place. */
 function* chunksOf(source: ByteSource): Generator<Buffer> {
   const size = Math.min(source.size, MOST_BYTES);
@@ -40,15 +64,9 @@ function* chunksOf(source: ByteSource): Generator<Buffer> {
 export async function askExiftool(source: ByteSource, tags: readonly string[]): Promise<Record<string, unknown>> {
   if (!canRunExiftool())
     throw new UserError("Reading rare formats needs Perl, which was not found.", HOW_TO_INSTALL_PERL);
-  const program = await (await import("exiftool-vendored")).exiftoolPath();
-  // The empty config keeps the user's own from running.
-  const args = ["-config", "", "-json", "-n", "-q", "-q", ...tags.map((tag) => `-${tag}`), "-"];
-  const child = spawn(NEEDS_PERL ? "perl" : program, NEEDS_PERL ? [program, ...args] : args, {
-    env: { ...process.env, TZ: "UTC" },
-    stdio: ["pipe", "pipe", "ignore"],
-    timeout: TIMEOUT_MS,
-    killSignal: "SIGKILL",
-  });
+  const args = ["-json", "-n", "-q", "-q", ...tags.map((tag) => `-${tag}`), "-"];
+  const child = await startExiftool(args, { timeout: TIMEOUT_MS });
+  child.stderr.resume();
   const ended = new Promise<number | null>((resolve, reject) => child.on("error", reject).on("close", resolve));
   const fed = pipeline(chunksOf(source), child.stdin).catch((error: unknown) => {
     // It stops reading once it has found the end of the headers.

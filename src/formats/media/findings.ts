@@ -29,6 +29,8 @@ export interface Media extends ExifFields {
   /** Stars, or -1 for rejected. */
   rating?: number;
   keywords?: string[];
+  /** It lists its keywords as paths in a tree, too. */
+  hasTagPaths?: true;
   caption?: string;
   screenshot?: true;
   lat?: number;
@@ -64,12 +66,12 @@ export function fieldText(bytes: Buffer): string {
 }
 
 const DECIMALS = { duration: 3, bitrate: 0, fps: 2, bitDepth: 0 };
-const LONGEST_TEXT = 256;
-const LONGEST_CAPTION = 2000;
+export const LONGEST_TEXT = 256;
+export const LONGEST_CAPTION = 2000;
 const MOST_KEYWORDS = 200;
 /** What cameras write where a caption belongs. */
 const NO_CAPTION =
-  /^(\W*|default|dav|cof|oznor|mde|sdr|hdr|rbt|ptr|btr|bty|smart|<?\w*( \w+)? ?digital (still )?camera>?|sony dsc|samsung|(dcim|exif_jpeg).*|created with gimp)$/i;
+  /^([\0-/:-@[-^`{-~]*|default|dav|cof|oznor|mde|sdr|hdr|rbt|ptr|btr|bty|smart|<?\w*( \w+)? ?digital (still )?camera>?|sony dsc|samsung|(dcim|exif_jpeg).*|created with gimp)$/i;
 const SCREEN_GRABBERS =
   /^(screenshot$|ReplayKitRecording|(gnome|mate|xfce4)-screensho|spectacle|flameshot|greenshot|sharex|snipaste|shutter$)/i;
 const positive = (value: number | undefined): value is number => Number.isFinite(value) && Number(value) > 0;
@@ -143,6 +145,10 @@ export class Findings {
     if (keyword === "") return;
     const keywords = (this.#media.keywords ??= []);
     if (keywords.length < MOST_KEYWORDS && !keywords.includes(keyword)) keywords.push(keyword);
+  }
+
+  tagPaths(): void {
+    this.#media.hasTagPaths = true;
   }
 
   /** Cameras write 0 for a shot that nobody has rated. */

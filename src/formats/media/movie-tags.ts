@@ -20,7 +20,7 @@ const NIKON = { make: 0x01, model: 0x02, original: 0x12, typeBytes: [0, 1, 1, 2,
 function readTag(name: string, text: string, found: Findings): void {
   const short = name.replace(/^com\.(apple\.quicktime|android)\./, "");
   if (short === "creationdate") found.date("appleLocal", parseMoment(text));
-  if (short.endsWith(".utc_offset")) found.offset(parseOffset(text));
+  if (short === "creationdate" || short.endsWith(".utc_offset")) found.offset(parseOffset(text));
   if (short === "date") found.date(text.length > 10 ? "original" : "comment", parseMoment(text));
   // With a year or a day alone, this is when a film was released.
   if (short === "©day" && text.length > 10) found.date("comment", parseMoment(text));

@@ -94,6 +94,7 @@ export function readXmpText(packet: string, found: Findings): void {
     const text = get(namespace, name) ?? "";
     found.date(kind, parseMoment(text) ?? (namespace === "xmp" ? undefined : parseRoughDate(text)));
   }
+  if (/:(TagsList|hierarchicalSubject)>/.test(own)) found.tagPaths();
   found.offset(parseOffset(get("exif", "DateTimeOriginal") ?? ""));
   found.text("make", get("tiff", "Make"));
   found.text("model", get("tiff", "Model"));

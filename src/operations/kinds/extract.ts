@@ -1,12 +1,22 @@
 import type { Fingerprint } from "../../model/catalog.js";
 import { printable } from "../../model/paths.js";
 import { isCount, isNumber, isText, oneOf } from "../../model/shape.js";
-import { isRegularFile, type LineOf, MODIFIED_KEY, noKeeper, noOtherPaths, TRANSFER_KEYS } from "../common.js";
+import {
+  isRegularFile,
+  type LineOf,
+  MODIFIED_KEY,
+  noKeeper,
+  noOtherPaths,
+  removeRemakable,
+  TAGS_KEY,
+  TRANSFER_KEYS,
+} from "../common.js";
 import type { OperationKind } from "../kind.js";
 
 const LINE = {
   ...TRANSFER_KEYS,
   ...MODIFIED_KEY,
+  ...TAGS_KEY,
   type: oneOf<Fingerprint["type"]>(undefined),
   mtime: isNumber,
   entry: isCount,
@@ -24,10 +34,7 @@ export const extract: OperationKind<LineOf<"extract", typeof LINE>> = {
   space: ({ size }) => ({ taken: size, copied: size }),
   staging: (entry) => ({ by: "extraction", entry }),
   recovery: "new name",
-  reverse({ change, type, size, sha256, was }) {
-    const archive = { path: change.from, size: was?.size ?? -1, mtime: was?.mtime ?? 0 };
-    return { change: { op: "remove", from: change.to, type, size, sha256, archive }, ifMissing: "forget" };
-  },
+  reverse: removeRemakable,
   mapOtherPaths: noOtherPaths,
   verb: "extract",
   countedAs: "toAdd",

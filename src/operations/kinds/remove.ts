@@ -10,7 +10,7 @@ export interface Remove extends LineOf<"remove", typeof COMMON_KEYS> {
   twin?: string;
   /** Instead of a keeper: the digest of content that can be had again. */
   sha256?: string;
-  /** The archive that holds that content, which must still be as it was. */
+  /** The archive or the file that it was made from, which must still be as it was. */
   archive?: Fingerprint & { path: string };
 }
 

@@ -15,7 +15,7 @@ export const write: OperationKind<LineOf<"write", typeof LINE>> = {
     const bytes = Buffer.byteLength(text);
     return { taken: bytes, copied: bytes };
   },
-  staging: ({ text }) => ({ by: "text", text }),
+  staging: ({ text }) => ({ by: "text", text: () => text }),
   recovery: "new name",
   reverse: ({ change, type, size, sha256 }) => ({
     change: { op: "remove", from: change.to, type, size, sha256 },
