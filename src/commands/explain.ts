@@ -59,7 +59,19 @@ function explanationLines(explanation: Explanation): string[] {
   ];
 }
 
-export async function run({ flags, args: [file = ""], terminal, session, loadSettings }: Invocation): Promise<number> {
+export async function run({
+  flags,
+  args: [file = ""],
+  terminal,
+  session,
+  loadSettings,
+}: Invocation<{ text?: boolean }>): Promise<number> {
+  if (flags.text) {
+    const read = await (await import("../engine/file-text.js")).readFileText(await loadSettings(), session, file);
+    if (flags.json) await terminal.printJson(read);
+    else await terminal.print([read.text.replace(/[^\t\n]+/g, printable)]);
+    return 0;
+  }
   const explanation = await explainFile(await loadSettings(), session, file);
   if (flags.json) await terminal.printJson(explanation);
   else await terminal.print(explanationLines(explanation));

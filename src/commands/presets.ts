@@ -73,6 +73,21 @@ export const PRESETS: Record<string, Preset> = {
       "  exact: trash # or skip, to leave copies where they are",
     ],
   },
+  documents: {
+    about: "Files invoices, statements, contracts and letters by what they say, and by their date of issue.",
+    source: "~/Scans",
+    target: () => "Paperwork",
+    transfer: "move",
+    sourceLines: [NO_HIDDEN],
+    lines: [
+      "use: [documents, letters] # `refinery rules` lists their rules; `refinery explain FILE --text` shows what they see",
+      "# content: { ocr: true } # reads scans; needs tesseract and poppler",
+      "# facts:",
+      "#   - { when: { text: { contains: Stadtwerke } }, set: { my.sender: Utilities } }",
+      "# rules:",
+      `#   - layout: '{{my.sender}}/{{date document.date "YYYY-MM-DD"}} {{my.sender}}.{{ext}}'`,
+    ],
+  },
   disks: {
     about: "Empties old disks into those that you keep, with one copy of everything.",
     source: USUAL_FOLDERS.oldDisk,

@@ -158,6 +158,11 @@ export function createProgram(): Command {
     .addOption(lockTimeout());
   add("explain", "say what happens to one file, and why", () => import("./explain.js"))
     .argument("<file>", "a file in a source or a target, or a path that it once had")
+    .option("--text", "instead, print the text that rules see, with personal values masked")
+    .addOption(json());
+  add("list", "list the files that meet a condition", () => import("./list.js"))
+    .option("--where <condition>", "as in a rule, such as '{ kind: video, size: { gt: 1GB } }'")
+    .option("--format <template>", "a line for each file, such as '{{size}} {{file}}' (default: its path)")
     .addOption(json());
   add("decide", "overrule the config for some files; the next plan follows it", () => import("./decide.js"))
     .argument("<files...>", "files or units in a source or a target")

@@ -1,9 +1,12 @@
 import { once } from "node:events";
 import type { IncomingMessage } from "node:http";
 import { setTimeout as sleep } from "node:timers/promises";
+import type { Reader } from "../facts/reader.js";
 import { isRecord } from "../model/collections.js";
 import type { Endpoint } from "./settings.js";
 import { errorCode, UserError } from "../model/errors.js";
+import type { Item } from "../model/item-table.js";
+import { contentPath } from "../model/item.js";
 import { printable } from "../model/paths.js";
 import type { Progress } from "../model/progress.js";
 import { counted } from "../model/quantities.js";
@@ -19,6 +22,19 @@ const NOTHING_LOST = "Nothing was changed, and the answers so far are kept.";
 /** The server would not take one file, or made no sense of it. The message fits after a colon. */
 export class BadReply extends Error {}
 export class Refusal extends BadReply {}
+
+/** The server fails on one file, and answers for others. */
+export class Unanswered extends Error {}
+
+/** No try got an answer. That may be the fault of the server, or of what it was sent. */
+class NoAnswer extends UserError {
+  why = "";
+}
+
+export function setAside(reader: Reader, item: Item, { message }: Unanswered): void {
+  const path = printable(contentPath(item));
+  reader.setAside(item, `The model gave no answer for ${path}: ${message}.`, "The next plan asks again.");
+}
 
 export interface Payload {
   type: string;
@@ -94,24 +110,38 @@ export class EndpointClient {
       const asked = typeof reply === "string" ? undefined : secondsAskedFor(reply.retryAfter);
       if (asked !== undefined && asked > LONGEST_RETRY_AFTER_SECONDS)
         throw this.#error(`asks to be left alone for ${Math.ceil(asked)} s: ${why}`, "Try again then.");
-      if (tries > this.#endpoint.retries)
-        throw this.#error(`gave no answer in ${counted(tries, "try", "tries")}: ${why}`, "Check that it runs.");
+      if (tries > this.#endpoint.retries) {
+        const error = this.#error(`gave no answer in ${counted(tries, "try", "tries")}: ${why}`, "Check that it runs.");
+        const isBusy = typeof reply !== "string" && reply.status === 429;
+        throw isBusy ? error : Object.assign(new NoAnswer(error.message, error.nextStep), { why });
+      }
       const pause = asked ?? Math.min(LONGEST_PAUSE_SECONDS, FIRST_PAUSE_SECONDS * 2 ** (tries - 1));
       await sleep(pause * 1000, undefined, { signal });
     }
   }
 
-  /** Does one file's requests. A `BadReply` rises, until so many files have had one that the server must be unfit. */
-  async forFile<Result>(work: () => Promise<Result>): Promise<Result> {
+  /**
+   * Does one file's requests. If they fail, `trial` is a request without any of the file, which shows whether the server
+   * works: then `Unanswered` rises. A `BadReply` rises until so many files have had one that the server must be unfit.
+   */
+  async forFile<Result>(work: () => Promise<Result>, trial: () => Payload | Promise<Payload>): Promise<Result> {
     try {
       const result = await work();
       this.#failedFiles = 0;
       return result;
     } catch (error) {
+      if ((error instanceof NoAnswer || error instanceof Refusal) && (await this.#answers(await trial())))
+        throw new Unanswered(error instanceof NoAnswer ? error.why : error.message);
       if (!(error instanceof BadReply) || ++this.#failedFiles < MOST_FAILED_FILES) throw error;
       const what = `failed for ${MOST_FAILED_FILES} files in a row: ${error.message}`;
       throw this.#error(what, `Check the url and model in ${this.#setting}, and the server's log.`);
     }
+  }
+
+  async #answers(payload: Payload): Promise<boolean> {
+    const reply = await this.#send(payload).catch(() => undefined);
+    this.#progress.signal?.throwIfAborted();
+    return reply !== undefined && reply.status < 300;
   }
 
   #error(what: string, nextStep: string): UserError {

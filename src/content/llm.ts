@@ -5,11 +5,12 @@ import { isRecord } from "../model/collections.js";
 import type { LlmSettings } from "./settings.js";
 import { foldText } from "../model/paths.js";
 import type { Progress } from "../model/progress.js";
-import { BadReply, EndpointClient, parseJson, Refusal } from "./endpoint.js";
+import { BadReply, EndpointClient, parseJson, type Payload, Refusal } from "./endpoint.js";
 import { LONGEST_SUMMARY, MOST_TOPICS, shortLine } from "./insight.js";
 import { maskPii } from "./pii/find.js";
 
 const ROUTE = { path: "chat/completions", whole: /\/chat\/completions$/ };
+const TRIAL_TEXT = "A short note about the weather.";
 const LONGEST_TOPIC = 40;
 
 function instructions(labels: readonly string[]): string {
@@ -78,28 +79,32 @@ export class Llm {
 
   describe(text: string): Promise<Insight> {
     const ask = async (): Promise<Insight | undefined> => validate(await this.#ask(text), this.settings.labels);
-    return this.#client.forFile(async () => {
-      const insight = (await ask()) ?? (await ask());
-      if (!insight) throw new BadReply("the model twice gave a reply that is not the JSON it was asked for");
-      return insight;
-    });
+    return this.#client.forFile(
+      async () => {
+        const insight = (await ask()) ?? (await ask());
+        if (!insight) throw new BadReply("the model twice gave a reply that is not the JSON it was asked for");
+        return insight;
+      },
+      () => this.#request(TRIAL_TEXT, {}),
+    );
   }
 
   #excerpt(text: string): string {
     return text.slice(0, this.settings.maxCharacters).toWellFormed();
   }
 
-  async #ask(text: string): Promise<unknown> {
+  #request(text: string, options: object): Payload {
     const { model, labels } = this.settings;
     const messages = [
       { role: "system", content: instructions(labels) },
       { role: "user", content: this.#excerpt(text) },
     ];
-    const post = (options: object): Promise<unknown> =>
-      this.#client.post({
-        type: "application/json",
-        body: Buffer.from(JSON.stringify({ model, messages, ...options })),
-      });
+    return { type: "application/json", body: Buffer.from(JSON.stringify({ model, messages, ...options })) };
+  }
+
+  async #ask(text: string): Promise<unknown> {
+    const { labels } = this.settings;
+    const post = (options: object): Promise<unknown> => this.#client.post(this.#request(text, options));
     try {
       if (!this.#wantsPlainRequests) return await post({ temperature: 0, response_format: responseFormat(labels) });
     } catch (error) {

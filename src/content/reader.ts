@@ -1,20 +1,26 @@
 import type { FactSource } from "../facts/definition.js";
 import { FILE_FACTS } from "../facts/families/file.js";
-import type { Insight, TextFacts } from "../facts/families/text.js";
+import type { Insight, TextFacts, TextTraits } from "../facts/families/text.js";
 import type { PiiKind } from "../facts/pii-kinds.js";
 import type { Reader } from "../facts/reader.js";
 import type { FactName } from "../facts/table.js";
+import type { DocumentInfo } from "../formats/documents/notes.js";
 import { UserError } from "../model/errors.js";
 import type { Item } from "../model/item-table.js";
 import { counted } from "../model/quantities.js";
 import { ContentCache } from "../store/content-cache.js";
 import { type Classifier, featuresOf } from "./classifier.js";
-import { BadReply } from "./endpoint.js";
+import { BadReply, setAside, Unanswered } from "./endpoint.js";
 import { INSIGHT_VERSION, localInsight } from "./insight.js";
+import { dayOfCreation } from "./issue-date.js";
 import { readLearned } from "./learned-file.js";
 import { Llm } from "./llm.js";
 import type { ContentSettings } from "./settings.js";
 import { type KnownText, Texts } from "./texts.js";
+import type { traitsOf } from "./traits.js";
+
+/** Raise it when `traitsOf` would give another answer. */
+const TRAITS_VERSION = 1;
 
 /** The part of a config's settings that decides how texts are read. */
 interface ContentNeeds {
@@ -40,6 +46,7 @@ export class ContentReader implements TextFacts {
   /** The texts that the model is yet to see, by the key of its answer. They are not held in memory meanwhile. */
   readonly #questions = new Map<string, { items: Item[]; textKey: string }>();
   readonly #heldBack = new Set<Item>();
+  #traitsOf: typeof traitsOf | undefined;
   #lastLabel: { source: FactSource; label: string | undefined } | undefined;
 
   private constructor(settings: ContentNeeds, reader: Reader, parts: Parts) {
@@ -77,8 +84,31 @@ export class ContentReader implements TextFacts {
   }
 
   pii(source: FactSource): readonly PiiKind[] | undefined {
+    this.#parts.texts.warnOfUnread(source);
     return this.#parts.texts.of(source)?.pii;
   }
+
+  info(source: FactSource): DocumentInfo | undefined {
+    return this.#parts.texts.infoOf(source);
+  }
+
+  traits(source: FactSource): TextTraits | undefined {
+    const { texts, cache } = this.#parts;
+    const [text, info] = [texts.of(source), texts.infoOf(source)];
+    if (!text) return info && { date: dayOfCreation(info) };
+    const key = `${text.key}:traits:${TRAITS_VERSION}`;
+    const known = cache.get(key) as TextTraits | undefined;
+    if (known) return known;
+    const traits = this.#traitsOf?.(text.load(), info);
+    if (traits) cache.put(key, traits);
+    else source.postpone?.(this.#loadTraits);
+    return traits;
+  }
+
+  /** Its tables of languages take longer to load than a plan takes whose answers are all cached. */
+  readonly #loadTraits = async (): Promise<void> => {
+    this.#traitsOf = (await import("./traits.js")).traitsOf;
+  };
 
   insight(source: FactSource): Insight | undefined {
     const { texts, cache } = this.#parts;
@@ -151,8 +181,9 @@ export class ContentReader implements TextFacts {
         replies?.put(key, await llm?.describe(texts.load(textKey)));
         replies?.save();
       } catch (error) {
-        if (!(error instanceof BadReply)) throw error;
-        for (const item of items) this.#reader.giveUp(item, error.message, "Try again, or with another model.");
+        if (error instanceof Unanswered) for (const item of items) setAside(this.#reader, item, error);
+        else if (!(error instanceof BadReply)) throw error;
+        else for (const item of items) this.#reader.giveUp(item, error.message, "Try again, or with another model.");
       }
       progress.advance(1, 0);
     }

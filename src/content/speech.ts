@@ -89,21 +89,23 @@ export class Transcriber {
   /** What is wrong with the recording rises as a `NoText`. */
   transcribe(path: string): Promise<string> {
     const limits = { timeout: this.#ffmpegTimeout, isStopped: () => this.#progress.signal?.aborted === true };
-    return this.#client.forFile(() =>
-      withInput(path, limits, async (input) => {
-        const decoding = decodeSound(input, RATE, RATE / RECORDS_PER_SECOND);
-        const said: string[] = [];
-        try {
-          for await (const piece of piecesOf(decoding, this.settings.maxDuration))
-            said.push(piece.some((record) => peakOf(record) > SILENCE) ? await this.#ask(asWav(piece)) : "");
-        } finally {
-          decoding.close();
-        }
-        if (said.length > 0 || /^$|matches no streams/.test(decoding.complaints)) return said.join("\n");
-        const error = errorFrom(decoding.complaints, input);
-        if (!(error instanceof DecodeError)) throw error;
-        throw error.undecoded.failure === "damaged" ? damaged() : new NoText("ffmpeg has no decoder for it");
-      }),
+    return this.#client.forFile(
+      () =>
+        withInput(path, limits, async (input) => {
+          const decoding = decodeSound(input, RATE, RATE / RECORDS_PER_SECOND);
+          const said: string[] = [];
+          try {
+            for await (const piece of piecesOf(decoding, this.settings.maxDuration))
+              said.push(piece.some((record) => peakOf(record) > SILENCE) ? await this.#ask(asWav(piece)) : "");
+          } finally {
+            decoding.close();
+          }
+          if (said.length > 0 || /^$|matches no streams/.test(decoding.complaints)) return said.join("\n");
+          const error = errorFrom(decoding.complaints, input);
+          if (!(error instanceof DecodeError)) throw error;
+          throw error.undecoded.failure === "damaged" ? damaged() : new NoText("ffmpeg has no decoder for it");
+        }),
+      () => this.#form(asWav([Buffer.alloc(2 * RATE)])),
     );
   }
 

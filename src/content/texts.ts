@@ -5,6 +5,7 @@ import type { PiiKind } from "../facts/pii-kinds.js";
 import type { Reader } from "../facts/reader.js";
 import { NoText } from "../formats/documents/builder.js";
 import { type TextFormat, textFormatOf } from "../formats/documents/formats.js";
+import type { DocumentInfo } from "../formats/documents/notes.js";
 import { sum } from "../model/collections.js";
 import { describeError, UserError } from "../model/errors.js";
 import type { Item } from "../model/item-table.js";
@@ -13,6 +14,7 @@ import { extensionOf, printable } from "../model/paths.js";
 import { formatSize } from "../model/quantities.js";
 import type { ContentCache } from "../store/content-cache.js";
 import { COST_OF_OPENING } from "../workers/pool.js";
+import { setAside, Unanswered } from "./endpoint.js";
 import { asExtracted, type Extracted, TEXT_VERSION } from "./extract.js";
 import { EXTRACT_JOB } from "./jobs.js";
 import type { ContentSettings } from "./settings.js";
@@ -28,10 +30,13 @@ interface Wanted {
 }
 
 /** What is cached beside a text, so that `pii` needs no loading of it. A fault holds only under its `limits`. */
-interface Head {
-  pii?: PiiKind[] | undefined;
-  fault?: string | undefined;
+interface Head extends Omit<Extracted, "text"> {
   limits?: string | undefined;
+}
+
+interface Found {
+  head?: Head;
+  text?: KnownText | undefined;
 }
 
 /** A text that has been read, and can be loaded. */
@@ -54,7 +59,7 @@ export class Texts {
   readonly #wanted = new Map<string, Wanted>();
   readonly #warned = new Set<Item>();
   /** Rule after rule asks about the same file. */
-  #last: { source: FactSource; text: KnownText | undefined } | undefined;
+  #last: (Found & { source: FactSource }) | undefined;
 
   constructor(
     settings: ContentSettings,
@@ -71,23 +76,45 @@ export class Texts {
 
   /** `undefined` if the file has no text, or if the question has been put off. */
   of(source: FactSource): KnownText | undefined {
-    if (this.#last?.source !== source) this.#last = { source, text: this.#find(source) };
-    return this.#last.text;
+    return this.#found(source).text;
   }
 
-  #find(source: FactSource): KnownText | undefined {
+  /** What a document says of itself. One without any text can have that, too. */
+  infoOf(source: FactSource): DocumentInfo | undefined {
+    return this.#found(source).head?.info;
+  }
+
+  /** No `pii` must not pass for a sign that a file is harmless, where some of it was never looked at. */
+  warnOfUnread(source: FactSource): void {
+    const { head } = this.#found(source);
+    const { item } = source;
+    if (isWaiting(source) || item.managed || !this.#reader.canRead(item) || contentSize(item) === 0) return;
+    const isOpaque = !head && ["document", "archive"].includes(typeOf(source).kind) && !this.#warned.has(item);
+    const part = isOpaque ? "all of it, as its format cannot be read" : head?.unread;
+    if (part === undefined) return;
+    const path = contentPath(item);
+    const nextStep = "Personal values in there do not count for `pii`. Look at the file before you share it.";
+    this.#reader.warnOnce(`In ${printable(path)}, this went unread: ${part}.`, nextStep, path);
+  }
+
+  #found(source: FactSource): Found {
+    if (this.#last?.source !== source) this.#last = { source, ...this.#find(source) };
+    return this.#last;
+  }
+
+  #find(source: FactSource): Found {
     const wanted = this.#wantedFor(source);
-    if (!wanted) return undefined;
+    if (!wanted) return {};
     const { key } = wanted;
     const head = this.#cache.get(key) as Head | undefined;
     if (!head || (head.fault !== undefined && head.limits !== this.#limits)) {
       if (!this.#wanted.has(key)) this.#wanted.set(key, wanted);
       source.postpone?.(this.#readWanted);
-      return undefined;
+      return {};
     }
     if (head.fault !== undefined) this.#warn(source.item, head.fault);
     let text: string | undefined;
-    return head.pii && { key, pii: head.pii, load: () => (text ??= this.load(key)) };
+    return { head, text: head.pii && { key, pii: head.pii, load: () => (text ??= this.load(key)) } };
   }
 
   /** The text of a `KnownText`, by its key. */
@@ -128,9 +155,9 @@ export class Texts {
     this.#reader.progress.warn(`Cannot read the text of ${printable(path)}: ${why}.`, nextStep, path);
   }
 
-  #keep(key: string, { text, pii, fault }: Extracted): void {
+  #keep(key: string, { text, ...head }: Extracted): void {
     if (text !== undefined) this.#cache.put(`${key}:text`, text);
-    this.#cache.put(key, { pii, fault, limits: fault && this.#limits } satisfies Head);
+    this.#cache.put(key, { ...head, limits: head.fault && this.#limits } satisfies Head);
   }
 
   readonly #readWanted = async (): Promise<void> => {
@@ -189,6 +216,7 @@ export class Texts {
         progress.signal?.throwIfAborted();
         if (error instanceof UserError) throw error;
         if (error instanceof NoText) this.#keep(key, { fault: error.message });
+        else if (error instanceof Unanswered) setAside(this.#reader, item, error);
         else this.#reader.giveUp(item, describeError(error));
       }
       progress.advance(1, contentSize(item));

@@ -54,7 +54,10 @@ type Grouped = Pick<
 > & { ownSidecars: readonly Item[] };
 
 /** Finds what was brought in before, which files belong together, what the user has chosen, and which must wait. */
-async function group({ settings, inventory, book }: Scanned, options: DecideOptions): Promise<Grouped> {
+export async function groupFiles(
+  { settings, inventory, book }: Scanned,
+  options: Omit<DecideOptions, "copies">,
+): Promise<Grouped> {
   const imported = await findImported(inventory, book.reader, options.reimport);
   const replacedLinks = findReplacedLinks(inventory);
   const ownSidecars = findOwnSidecars(inventory);
@@ -118,7 +121,7 @@ async function judge(grouped: Grouped, book: FactBook, answers: Answers, options
 export async function decide(scanned: Scanned, answers: Answers, options: DecideOptions): Promise<Decisions> {
   const { book } = scanned;
   const { reader } = book;
-  const grouped = await group(scanned, options);
+  const grouped = await groupFiles(scanned, options);
   // The files inside units are listed anew each time, and are never keepers.
   const unreadable = (): Item[] => [...reader.unreadable].filter((item) => reader.table.isFromScan(item));
   // A file that turns out to be unreadable may have been made a keeper by then, so all is judged again without it.

@@ -184,6 +184,23 @@ async function takeSurvey(
   return { settings, inventory: { ...found, ...listed, catalog, links, nested }, book, ...known };
 }
 
+/** Hands `use` the means to read facts as this config has them read. */
+export async function withReaders<Result>(
+  settings: Settings,
+  session: Session,
+  useCache: boolean,
+  use: (reader: Reader, content: TextFacts | undefined) => Promise<Result>,
+): Promise<Result> {
+  return using(await openFleet(settings, session), async (fleet) =>
+    using(useCache ? await openCache(settings.state, session) : undefined, (cache) =>
+      using(createPool(session, settings, fleet), async (pool) => {
+        const reader = new Reader(pool, cache, session.progress);
+        return using(await openContent(settings, reader), (content) => use(reader, content));
+      }),
+    ),
+  );
+}
+
 /** Scans all that a config names, and hands it to `use`, which may read files for as long as it lasts. */
 export async function withSurvey<Result>(
   settings: Settings,
@@ -193,16 +210,9 @@ export async function withSurvey<Result>(
 ): Promise<Result> {
   warnIfOnShare(settings.state, session.progress);
   await volumesOf(session).open(targetPaths(settings), session.progress);
-  return using(await openFleet(settings, session), async (fleet) =>
-    using(useCache ? await openCache(settings.state, session) : undefined, (cache) =>
-      using(createPool(session, settings, fleet), async (pool) => {
-        const reader = new Reader(pool, cache, session.progress);
-        return using(await openContent(settings, reader), async (content) => {
-          const survey = await takeSurvey(settings, session, reader, content, moreRecords);
-          if (!settings.sources.some(({ optional }) => optional)) return use(survey);
-          return (await import("./absent-sources.js")).notingOptionalSources(survey, use);
-        });
-      }),
-    ),
-  );
+  return withReaders(settings, session, useCache, async (reader, content) => {
+    const survey = await takeSurvey(settings, session, reader, content, moreRecords);
+    if (!settings.sources.some(({ optional }) => optional)) return use(survey);
+    return (await import("./absent-sources.js")).notingOptionalSources(survey, use);
+  });
 }

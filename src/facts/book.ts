@@ -1,6 +1,7 @@
 import type { Undecoded } from "../formats/decoders/undecoded.js";
 import { type Origin, originKey } from "../model/catalog.js";
 import { obtain } from "../model/collections.js";
+import type { UserError } from "../model/errors.js";
 import type { Item } from "../model/item-table.js";
 import type { Relations } from "../model/relations.js";
 import type { Clock } from "./clock.js";
@@ -15,6 +16,7 @@ import { type FactName, FACTS, type Facts, referenceTo, type Subject } from "./t
 import { isSameDate } from "./written.js";
 
 const QUESTIONS_BETWEEN_PAUSES = 2000;
+const MOST_FILES_GIVEN_UP = 10;
 
 class ItemFacts implements Subject, FactSource {
   extras: Record<string, string> = {};
@@ -63,6 +65,10 @@ class ItemFacts implements Subject, FactSource {
     const origins = datesSet.size === 0 ? [] : (relations.knownOrigins(relations.mainOf(this.item)) ?? []);
     const written = origins.flatMap((origin) => datesSet.get(originKey(origin)) ?? []);
     return written.some((date) => isSameDate(datingOf(this).moment, date));
+  }
+
+  get giveUp(): (error: UserError) => void {
+    return (error) => this.#book.giveUp(this.item, error);
   }
 
   get surroundings(): Surroundings {
@@ -120,6 +126,7 @@ export class FactBook {
   #requests = new Map<ReaderName, Set<Item>>();
   #tasks = new Set<() => Promise<void>>();
   #isIncomplete = false;
+  readonly #givenUp = new Set<Item>();
 
   constructor(reader: Reader, clock: Clock, settings: FactSettings, content?: TextFacts) {
     this.reader = reader;
@@ -134,6 +141,12 @@ export class FactBook {
   /** Facts that need reading are only right inside `resolve`. */
   subject(item: Item, relations: Relations, origin = relations.knownOrigins(item)?.[0]): Subject & FactSource {
     return new ItemFacts(this, item, relations, origin);
+  }
+
+  /** One file is left out with a warning. If many are, it is the test that is at fault, and waiting for each is no use. */
+  giveUp(item: Item, error: UserError): void {
+    if (this.#givenUp.add(item).size > MOST_FILES_GIVEN_UP) throw error;
+    this.reader.setAside(item, error.message, error.nextStep);
   }
 
   request(name: ReaderName, item: Item): void {

@@ -23,7 +23,7 @@ export function myFactsOf(entries: readonly FactEntry[]): string[] {
  */
 export function factsAfter(
   entries: readonly FactEntry[],
-  file: Pick<Subject, "clock" | "isShifted">,
+  file: Pick<Subject, "clock" | "isShifted" | "giveUp">,
   own: (name: FactName, facts: Facts) => FactValue | undefined,
 ): Facts {
   const matches = new Map<FactEntry, Subject | undefined>();
@@ -33,6 +33,7 @@ export function factsAfter(
         facts: after(index),
         clock: file.clock,
         extras: {},
+        giveUp: file.giveUp,
         isShifted: file.isShifted?.bind(file),
       };
       matches.set(entry, entry.holds(subject) ? subject : undefined);

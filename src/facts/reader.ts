@@ -260,6 +260,13 @@ export class Reader {
     this.#warnedOf.add(subject);
   }
 
+  /** Leaves a file out of the plan, as the rules cannot be tried on it. There is nothing wrong with the file. */
+  setAside(item: Item, message: string, nextStep: string): void {
+    if (!this.#unreadable.has(item))
+      this.progress.warnOfUnchecked(message, `It is left as it is. ${nextStep}`, contentPath(item));
+    this.#unreadable.add(item);
+  }
+
   giveUp(item: Item, why: string, nextStep = "Check the file and its permissions, or exclude it."): void {
     const path = contentPath(item);
     // A file inside a unit gets a new item each time that the unit is listed.

@@ -1,9 +1,11 @@
 import type { Origin } from "../model/catalog.js";
+import type { UserError } from "../model/errors.js";
 import type { Clock } from "./clock.js";
 import { Cost, type FactDefinition, type FactValue } from "./definition.js";
 import { BROKEN_FACTS } from "./families/broken.js";
 import { DATE_FACTS } from "./families/dates.js";
 import { DIGEST_FACTS } from "./families/digest.js";
+import { DOCUMENT_FACTS } from "./families/document.js";
 import { FILE_FACTS } from "./families/file.js";
 import { FOLDER_FACTS } from "./families/folder.js";
 import { MEDIA_FACTS, TAG_FACTS } from "./families/media.js";
@@ -25,6 +27,7 @@ const FAMILIES = {
   ...PLACE_FACTS,
   ...TAKEOUT_FACTS,
   ...TEXT_FACTS,
+  ...DOCUMENT_FACTS,
   ...MY_FACTS,
 };
 
@@ -50,6 +53,8 @@ export interface Subject {
   extras: Record<string, string>;
   /** The place that gives it its `path` and `name`, if that is not where it lies. */
   readonly origin?: Origin | undefined;
+  /** Leaves the file out of the plan, as a test of it has run into a limit. Without it, that error is thrown. */
+  readonly giveUp?: ((error: UserError) => void) | undefined;
 }
 
 /** Where each part lies in a `WallTime`. */

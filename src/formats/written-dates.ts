@@ -10,7 +10,7 @@ export interface WrittenDate extends Partial<Record<DateOrder, WallTime | undefi
   start: number;
   end: number;
   /** With the year first, both readings are the same. */
-  form: "yearFirst" | "words" | "dots" | "figures";
+  form: "yearFirst" | "words" | "dots" | "dashes" | "slashes";
   /** Its year has two digits, as the last part of a version or a sort code has. */
   isShort: boolean;
 }
@@ -69,7 +69,7 @@ function readMatch(match: RegExpExecArray): WrittenDate | undefined {
     date = { ...place, form: "yearFirst", dayFirst: time, monthFirst: time };
   } else {
     const [dayFirst, monthFirst] = [wallTime([year, second, first]), wallTime([year, first, second])];
-    date = { ...place, form: gap === "." ? "dots" : "figures", dayFirst, monthFirst };
+    date = { ...place, form: gap === "." ? "dots" : gap === "-" ? "dashes" : "slashes", dayFirst, monthFirst };
   }
   return (date.dayFirst ?? date.monthFirst) === undefined ? undefined : date;
 }

@@ -20,7 +20,11 @@ function renamed(subject: Subject, dir: string, stem: string): Subject {
   const own = String(subject.facts("name"));
   const name = stem + own.slice(stemOf(own).length);
   const given: Partial<Record<FactName, string>> = { dir, stem, name, path: joinPath(dir, name) };
-  return { clock: subject.clock, extras: subject.extras, facts: (fact) => given[fact] ?? subject.facts(fact) };
+  return {
+    clock: subject.clock,
+    extras: subject.extras,
+    facts: (fact, member) => given[fact] ?? subject.facts(fact, member),
+  };
 }
 
 /** What comes before and after `word` in a text; nothing if it is not there. */

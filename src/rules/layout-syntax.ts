@@ -45,9 +45,11 @@ function writtenAs(expression: Expression | undefined): string {
 export class LayoutRewriter {
   readonly #scope: LayoutScope;
   readonly #openPartials: string[] = [];
+  readonly #keepsSlashes: boolean;
   #partialsUsed = 0;
 
-  constructor(scope: LayoutScope) {
+  constructor(scope: LayoutScope, keepsSlashes = false) {
+    this.#keepsSlashes = keepsSlashes;
     this.#scope = scope;
   }
 
@@ -136,7 +138,7 @@ export class LayoutRewriter {
     const { type, loc } = expression;
     if (type === "SubExpression") return this.#helper(expression as hbs.AST.SubExpression);
     const name = writtenAs(expression);
-    if (type !== "PathExpression") return literal(name.replaceAll("/", "_"), loc);
+    if (type !== "PathExpression") return literal(this.#keepsSlashes ? name : name.replaceAll("/", "_"), loc);
     const reference = factNamed(name, this.#scope);
     if (name === "text")
       this.#mistake(

@@ -79,6 +79,12 @@ export function compileTemplate(text: string, scope: LayoutScope, isPath = false
   };
 }
 
+/** Compiles a template for a line of output, in which a fact that the file lacks leaves a gap. */
+export function compileLine(text: string, scope: LayoutScope): Layout["render"] {
+  const template = handlebars.compile<Rendering>(new LayoutRewriter(scope, true).rewrite(text), COMPILE_OPTIONS);
+  return (subject) => template({ subject, isPath: false, lacksFact: false }, AS_PARTIAL);
+}
+
 export function compileLayout(written: string, scope: LayoutScope): Layout {
   const text = written.trim().replace(/^\.\//, "");
   if (/^(\/|~\/)|(^|\/)\.\.(\/|$)/.test(text)) {

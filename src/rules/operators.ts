@@ -85,10 +85,11 @@ export const OPERATORS: Record<string, Operator> = {
       );
       for (const name of pattern.groups) captures.add(`match.${name}`);
       if (fact === "text") return anyText((text, subject) => matchText(pattern, text, subject));
-      return anyText((text, { extras, facts }) => {
-        const found = pattern.exec(text.normalize("NFC"), () => `the ${fact} of ${String(facts("path"))}`);
+      return anyText((text, subject) => {
+        const found = pattern.exec(text.normalize("NFC"), fact, subject);
         const groups: Record<string, string | undefined> = found?.groups ?? {};
-        for (const [name, value] of Object.entries(groups)) if (value !== undefined) extras[`match.${name}`] = value;
+        for (const [name, value] of Object.entries(groups))
+          if (value !== undefined) subject.extras[`match.${name}`] = value;
         return found !== null;
       });
     },

@@ -1,4 +1,5 @@
 import { createContext, Script } from "node:vm";
+import type { Subject } from "../facts/table.js";
 import { errorCode, UserError } from "../model/errors.js";
 import { printable } from "../model/paths.js";
 
@@ -54,21 +55,24 @@ export class Pattern {
     this.groups = Array.from(source.matchAll(/\(\?<([^=!>][^>]*)>/g), ([, name = ""]) => name);
   }
 
-  /** `where` names the text, for the error. */
-  exec(text: string, where: () => string): RegExpExecArray | null {
+  /** `text` is the fact of this name of `subject`, which is given up on if the match runs away. */
+  exec(text: string, fact: string, { facts, giveUp }: Subject): RegExpExecArray | null {
     if (text.length <= this.#harmlessLength) return this.#expression.exec(text);
     try {
       return withinTime(() => this.#expression.exec(text));
     } catch (error) {
       const isSlow = errorCode(error) === "ERR_SCRIPT_EXECUTION_TIMEOUT";
       if (!isSlow && !(error instanceof RangeError)) throw error;
-      throw new RunawayPattern(
+      const runaway = new RunawayPattern(
         printable(
-          `The regular expression /${this.#expression.source}/ was stopped on ${where()}: ` +
+          `The regular expression /${this.#expression.source}/ was stopped on the ${fact} of ${String(facts("path"))}: ` +
             `it ${isSlow ? `ran for ${MOST_SECONDS} s` : "ran out of memory"}.`,
         ),
-        "Nothing was changed. Avoid a repeat inside a repeat, such as (a+)+, and bound wide ones: .{0,80} for .*",
+        "Avoid a repeat inside a repeat, such as (a+)+, and bound wide ones: .{0,80} for .*",
       );
+      if (!giveUp) throw runaway;
+      giveUp(runaway);
+      return null;
     }
   }
 }

@@ -19,13 +19,13 @@ export function containsWords(text: string, wanted: string): boolean {
 }
 
 /** A group becomes part of a path. So it is one short line, and each personal value that it touches is masked. */
-export function matchText(pattern: Pattern, text: string, { extras, facts }: Subject): boolean {
-  const found = pattern.exec(text, () => `the text of ${String(facts("path"))}`);
+export function matchText(pattern: Pattern, text: string, subject: Subject): boolean {
+  const found = pattern.exec(text, "text", subject);
   const groups: Record<string, [number, number] | undefined> = found?.indices?.groups ?? {};
   for (const [name, [start, end] = [0, 0]] of Object.entries(groups)) {
     if (start === end) continue;
     const masked = maskedPart(text, start, Math.min(end, start + LONGEST_GROUP));
-    extras[`match.${name}`] = masked.replace(/\s+/g, " ").trim().toWellFormed();
+    subject.extras[`match.${name}`] = masked.replace(/\s+/g, " ").trim().toWellFormed();
   }
   return found !== null;
 }

@@ -43,8 +43,8 @@ function failedTest(when: unknown, subject: Subject): string | undefined {
 }
 
 /** Says why a rule passes a file by, or gives `undefined` if it would take it. */
-export function whyNot(rule: Rule, { facts, clock }: Subject): string | undefined {
-  const subject: Subject = { facts, clock, extras: {} };
+export function whyNot(rule: Rule, { facts, clock, giveUp }: Subject): string | undefined {
+  const subject: Subject = { facts, clock, giveUp, extras: {} };
   if (!rule.matches(subject)) return failedTest(rule.when, subject) ?? "its condition does not hold";
   const missing = new Set<string>();
   const watched: Subject["facts"] = (name, member) => {

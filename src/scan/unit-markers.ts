@@ -86,8 +86,8 @@ export function unitFinder({ units }: Settings, book: FactBook, structures?: Str
     try {
       return units.some((holds) => holds({ facts, clock: subject.clock, extras: {} }));
     } catch (error) {
-      if (error instanceof RunawayPattern) throw error;
-      // A folder that cannot be measured stays whole. Measuring it again reports why.
+      if (error instanceof RunawayPattern) book.giveUp(folder, error);
+      // A folder that cannot be judged stays whole. Measuring it again reports why.
       return true;
     }
   };

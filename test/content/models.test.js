@@ -74,7 +74,7 @@ test("a server that knows no schemas is asked without one", async () => {
 });
 
 test.for([
-  ["stays down", { status: 500 }, /gave no answer in 2 tries: HTTP 500/, 2],
+  ["stays down", { status: 500 }, /gave no answer in 2 tries: HTTP 500/, 3],
   ["denies the key", { status: 401, json: { error: { message: "the-key is wrong" } } }, /denies access/, 1],
   ["redirects", { status: 307, headers: { location: "/elsewhere" } }, /redirects/, 1],
   ["is not there", undefined, /ECONNREFUSED/, 0],
@@ -86,6 +86,18 @@ test.for([
   expect(stderr).not.toContain("the-key");
   expect(Object.keys(sandbox.readTree())).toEqual(["in/a.txt"]);
 });
+
+test.for([500, 400])(
+  "files that always draw %i get a warning, also when no others are left to ask about",
+  async (status) => {
+    const server = await modelServer(({ body }) => (body.includes("awkward") ? { status } : described()));
+    const odd = Object.fromEntries([1, 2, 3, 4, 5, 6].map((number) => [`odd${number}.txt`, `awkward ${number}`]));
+    const sandbox = withModel(server, { ...odd, "z.txt": "Rye bread" }, { retries: 0 });
+    expect(await sandbox.places()).toEqual({ "z.txt": "Bills/bread/z.txt" });
+    const { stderr } = await sandbox.run("plan");
+    expect(stderr.match(/(?<=Warning: The model gave no answer for .*)odd\d\.txt/g)).toEqual(Object.keys(odd));
+  },
+);
 
 test("speech is sent as a form with a WAV file, tried again, and transcribed once", async (context) => {
   needProgram(context, "ffmpeg");

@@ -2,14 +2,13 @@ import { execFileSync } from "node:child_process";
 import fs from "node:fs";
 import { join } from "node:path";
 import iconv from "iconv-lite";
-import sharp from "sharp";
 import { expect, test } from "vitest";
 import { findPii, kindsOf, maskPii } from "../../dist/content/pii/find.js";
 import { need, needProgram, needShared } from "../support/needs.js";
 import { scratchFolder } from "../support/sandbox.js";
 import { zipOf } from "../support/takeout.js";
 import { PII_SET, scorePii } from "./pii-set.js";
-import { CARD, documents, fixture } from "./setup.js";
+import { CARD, documents, fixture, pdfOfPicture } from "./setup.js";
 
 const FORENSICS = "/usr/share/forensics-samples/original-files/text1";
 const byWords = (matches) => ({ rules: [{ when: { text: { matches } }, layout: "{{match.words}}/{{name}}" }] });
@@ -88,30 +87,6 @@ test("OCR reads a scanned page and a PDF of one, and only when it is switched on
   });
 });
 
-/** What a scanner writes: one page that is one JPEG. */
-async function pdfOfPicture(path) {
-  const { data, info } = await sharp(path)
-    .greyscale()
-    .toColourspace("b-w")
-    .jpeg({ quality: 90 })
-    .toBuffer({ resolveWithObject: true });
-  const stream = (head, bytes) => `<<${head}/Length ${bytes.length}>>\nstream\n${bytes}\nendstream`;
-  const picture = `/Subtype/Image/Width ${info.width}/Height ${info.height}/ColorSpace/DeviceGray/BitsPerComponent 8/Filter/DCTDecode`;
-  const objects = [
-    "<</Type/Catalog/Pages 2 0 R>>",
-    "<</Type/Pages/Kids[3 0 R]/Count 1>>",
-    "<</Type/Page/Parent 2 0 R/MediaBox[0 0 595 842]/Contents 4 0 R/Resources<</XObject<</Scan 5 0 R>>>>>>",
-    stream("", "595 0 0 842 0 0 cm /Scan Do"),
-    stream(picture, data.toString("latin1")),
-  ];
-  let [body, table] = ["%PDF-1.4\n", "xref\n0 6\n0000000000 65535 f \n"];
-  for (const [index, object] of objects.entries()) {
-    table += `${String(body.length).padStart(10, "0")} 00000 n \n`;
-    body += `${index + 1} 0 obj\n${object}\nendobj\n`;
-  }
-  return Buffer.from(`${body}${table}trailer\n<</Size 6/Root 1 0 R>>\nstartxref\n${body.length}\n%%EOF\n`, "latin1");
-}
-
 test("a missing OCR program is named before the scan", async () => {
   const sandbox = documents(
     { "a.txt": "a" },
@@ -122,11 +97,11 @@ test("a missing OCR program is named before the scan", async () => {
   expect([code, stderr.includes("tesseract"), stderr.includes("Scanning")]).toEqual([1, true, false]);
 });
 
-test("a regular expression that runs away is stopped, and named with its file", async () => {
-  const { code, stderr } = await documents({ "a.txt": `${"a".repeat(60)}!` }, byWords("^(?<words>a+)+$")).attempt(
-    "plan",
-  );
-  expect([code, stderr]).toEqual([1, expect.stringMatching(/\(\?<words>a\+\)\+\$\/ was stopped on .*a\.txt/)]);
+test("a regular expression that runs away leaves its file to no later rule, and the rest is planned", async () => {
+  const rules = [...byWords("^(?<words>a+)+$").rules, { layout: "Rest/{{name}}" }];
+  const { stdout, stderr } = await documents({ "a.txt": `${"a".repeat(60)}!`, "b.txt": "aa" }, { rules }).run("plan");
+  expect(stderr).toMatch(/Warning: .*\(\?<words>a\+\)\+\$\/ was stopped on the text of a\.txt/);
+  expect(stdout.match(/out\/\S+/g)).toEqual(["out/aa/b.txt"]);
 });
 
 test("a personal value reaches no plan, log, report, explanation or search result", async () => {
@@ -146,6 +121,8 @@ test("a personal value reaches no plan, log, report, explanation or search resul
     ["plan", "--out", "saved.plan"],
     ["report", "--format", "json"],
     ["explain", "in/note.txt"],
+    ["explain", "in/note.txt", "--text"],
+    ["list", "--where", "{ text: { contains: tennis } }", "--format", "{{summary}}", "--json"],
     ["index"],
     ["search", "tennis"],
   ];

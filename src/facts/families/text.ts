@@ -1,3 +1,5 @@
+import type { DocumentInfo } from "../../formats/documents/notes.js";
+import type { WallTime } from "../../model/moment.js";
 import { PII_KINDS, type PiiKind } from "../pii-kinds.js";
 import { Cost, type FactFamily, type FactSource } from "../definition.js";
 
@@ -8,10 +10,19 @@ export interface Insight {
   label?: string | undefined;
 }
 
+/** What is worked out from a document's words. */
+export interface TextTraits {
+  date?: WallTime | undefined;
+  words?: number;
+  language?: string | undefined;
+}
+
 /** Gives the facts that come from what a file says. content/ implements it, and has their caches and versions. */
 export interface TextFacts {
   text(source: FactSource): string | undefined;
   pii(source: FactSource): readonly PiiKind[] | undefined;
+  info(source: FactSource): DocumentInfo | undefined;
+  traits(source: FactSource): TextTraits | undefined;
   insight(source: FactSource): Insight | undefined;
   label(source: FactSource): string | undefined;
 }

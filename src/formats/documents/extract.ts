@@ -3,6 +3,7 @@ import { changedWhileRead, withRegularFile } from "../../volumes/content.js";
 import type { Disk } from "../../volumes/disk.js";
 import type { TextFormat } from "./formats.js";
 import { parseGuarded } from "./guarded.js";
+import { type Parsed, SCANNED_PAGES } from "./notes.js";
 import type { OcrSettings } from "./ocr-programs.js";
 import { plainText } from "./plain.js";
 
@@ -24,12 +25,17 @@ function readWhole(disk: Disk, { path, sha256, size }: ExtractOrder): Buffer {
   return bytes;
 }
 
-/** The text of each page. What is wrong with the content rises as `NoText`. */
-export async function readPages(disk: Disk, order: ExtractOrder): Promise<string[]> {
+/** What is wrong with the content rises as `NoText`. */
+export async function readDocument(disk: Disk, order: ExtractOrder): Promise<Parsed> {
   const { format, timeout, ocr } = order;
   const bytes = readWhole(disk, order);
-  if (format === "plain") return [await plainText(bytes)];
-  if (format === "image") return ocr ? (await import("./ocr.js")).readPicture(bytes, ocr, timeout) : [];
-  const pages = await parseGuarded({ format, bytes }, timeout);
-  return format === "pdf" && ocr ? (await import("./ocr.js")).readScannedPages(bytes, pages, ocr, timeout) : pages;
+  if (format === "plain") return { texts: [await plainText(bytes)], unread: new Set() };
+  if (format === "image") {
+    const texts = ocr ? await (await import("./ocr.js")).readPicture(bytes, ocr, timeout) : [];
+    return { texts, pages: texts.length, unread: new Set() };
+  }
+  const parsed = await parseGuarded({ format, bytes }, timeout);
+  if (format !== "pdf" || !ocr) return parsed;
+  parsed.unread.delete(SCANNED_PAGES);
+  return { ...parsed, texts: await (await import("./ocr.js")).readScannedPages(bytes, parsed.texts, ocr, timeout) };
 }

@@ -5,6 +5,7 @@ import { builtFile } from "../../model/own-names.js";
 import { formatSize } from "../../model/quantities.js";
 import { NoText } from "./builder.js";
 import { TEXT_LIMITS } from "./limits.js";
+import type { Parsed } from "./notes.js";
 import type { ParseAnswer, ParseOrder } from "./parser-thread.js";
 
 const WATCH_INTERVAL_MS = 100;
@@ -54,10 +55,10 @@ async function ask(order: ParseOrder, seconds: number): Promise<ParseAnswer> {
 }
 
 /** Parses a document in a thread of its own, as only ending that thread can stop a parser that runs away. */
-export async function parseGuarded(order: ParseOrder, seconds: number): Promise<string[]> {
+export async function parseGuarded(order: ParseOrder, seconds: number): Promise<Parsed> {
   const turn = lastTurn.then(() => ask(order, seconds));
   lastTurn = turn.catch(() => undefined);
   const answer = await turn;
-  if ("pages" in answer) return answer.pages;
+  if ("texts" in answer) return answer;
   throw "fault" in answer ? new NoText(answer.fault) : new Error(answer.failure);
 }

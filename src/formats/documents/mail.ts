@@ -2,9 +2,8 @@ import PostalMime, { type Address, type Attachment } from "postal-mime";
 import { byteOrderMark } from "../../model/text.js";
 import { TextBuilder } from "./builder.js";
 import { htmlText } from "./html.js";
-
-/** Gives the text of an attached file, or "" if it has none that can be read. */
-type AttachmentReader = (name: string, bytes: Buffer) => Promise<string>;
+import type { Notes } from "./notes.js";
+import type { InnerReader } from "./parse.js";
 
 function addressText({ name, address, group }: Address): string {
   return group ? group.map(addressText).join(", ") : `${name} <${address}>`.trim();
@@ -22,10 +21,12 @@ const bytesOf = ({ content }: Attachment): Buffer =>
   typeof content === "string" ? Buffer.from(content) : Buffer.from(new Uint8Array(content));
 
 /** The subject, the people, the date and the body of each message, and the names and text of what is attached. */
-export async function mailText(bytes: Buffer, readAttachment: AttachmentReader): Promise<string> {
+export async function mailText(bytes: Buffer, notes: Notes, readAttachment: InnerReader): Promise<string> {
   const text = new TextBuilder();
   for (const message of messagesIn(bytes)) {
     const mail = await PostalMime.parse(message);
+    notes.title ??= mail.subject;
+    notes.author ??= mail.from?.name;
     const people = (addresses: Address[] | undefined): string | undefined => addresses?.map(addressText).join(", ");
     const headers = {
       Subject: mail.subject,
@@ -39,6 +40,8 @@ export async function mailText(bytes: Buffer, readAttachment: AttachmentReader):
     text.add(`\n${mail.html === undefined ? (mail.text ?? "") : longer(htmlText(mail.html), mail.text ?? "")}\n`);
     for (const attachment of mail.attachments) {
       const name = attachment.filename ?? "";
+      // A picture that the body shows, such as a logo, is as little a part of the text as one in a letter.
+      if (attachment.related === true && attachment.mimeType.startsWith("image/")) continue;
       text.add(`\n${name}\n${await readAttachment(name, bytesOf(attachment))}\n`);
     }
   }

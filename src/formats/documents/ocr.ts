@@ -1,14 +1,13 @@
 import { counted } from "../../model/quantities.js";
 import { DecodeError } from "../decoders/undecoded.js";
 import { damaged, NoText } from "./builder.js";
+import { seemsScanned } from "./notes.js";
 import { type OcrSettings, runOcrProgram } from "./ocr-programs.js";
 
 /** The long side of an A4 page at 300 dots an inch, which tesseract reads best. */
 const PAGE_PIXELS = 3508;
 const MOST_PIXELS = 16_000_000;
 const LONGEST_SIDE = 30_000;
-/** Less than this on a page is a page number or a scanner's stamp, not the page's text. */
-const FEWEST_LETTERS = 32;
 
 /** It is only ever given a PNM picture. What it does not know as a picture, it takes for a list of files to open. */
 async function recognize(picture: Buffer, { languages }: OcrSettings, seconds: number): Promise<string> {
@@ -32,11 +31,10 @@ export async function readScannedPages(
   ocr: OcrSettings,
   seconds: number,
 ): Promise<string[]> {
-  const isScanned = (text: string): boolean => text.replace(/[^\p{L}]+/gu, "").length < FEWEST_LETTERS;
-  requireFewPages(pages.filter(isScanned).length, ocr);
+  requireFewPages(pages.filter(seemsScanned).length, ocr);
   const read = [...pages];
   for (const [index, text] of pages.entries()) {
-    if (!isScanned(text)) continue;
+    if (!seemsScanned(text)) continue;
     const page = String(index + 1);
     const args = ["-f", page, "-l", page, "-gray", "-scale-to", String(PAGE_PIXELS), "-"];
     const seen = await recognize(await runOcrProgram("pdftoppm", args, seconds, pdf), ocr, seconds);

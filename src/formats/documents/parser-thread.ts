@@ -1,13 +1,14 @@
 import { parentPort } from "node:worker_threads";
 import { errorCode } from "../../model/errors.js";
 import { damaged, NoText } from "./builder.js";
+import type { Parsed } from "./notes.js";
 import { type ParsedFormat, parseDocument } from "./parse.js";
 
 export interface ParseOrder {
   format: ParsedFormat;
   bytes: Uint8Array;
 }
-export type ParseAnswer = { pages: string[] } | { fault: string } | { failure: string };
+export type ParseAnswer = Parsed | { fault: string } | { failure: string };
 
 // What a parser prints or throws can quote the document.
 for (const level of ["log", "info", "warn", "error"] as const) console[level] = () => undefined;
@@ -21,7 +22,7 @@ function explain(error: unknown): ParseAnswer {
 
 parentPort?.on("message", ({ format, bytes }: ParseOrder) => {
   void parseDocument(format, Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length))
-    .then((pages) => ({ pages }), explain)
+    .catch(explain)
     .then((answer) => parentPort?.postMessage(answer));
 });
 parentPort?.postMessage("ready");

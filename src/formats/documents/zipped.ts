@@ -41,6 +41,24 @@ export class ZippedDocument {
     return [...this.#parts.keys()].filter((name) => pattern.test(name)).sort((a, b) => inNumberOrder.compare(a, b));
   }
 
+  /** The text of the first element of each name in a part, and the last value of each @attribute. A part that is no XML has none. */
+  async fields(name: string): Promise<Map<string, string>> {
+    const fields = new Map<string, string>();
+    let text = "";
+    await this.visit(name, {
+      open(_element, attributes) {
+        text = "";
+        for (const [key, value = ""] of Object.entries(attributes)) fields.set(`@${localName(key)}`, value);
+      },
+      text: (piece) => (text += piece),
+      close(element) {
+        if (text.trim() !== "" && !fields.has(element)) fields.set(element, text.trim());
+        text = "";
+      },
+    }).catch(() => undefined);
+    return fields;
+  }
+
   async bytesOf(name: string): Promise<Buffer> {
     const chunks: Buffer[] = [];
     for await (const chunk of this.#chunks(name)) chunks.push(chunk);
