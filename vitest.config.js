@@ -1,7 +1,9 @@
 import { availableParallelism } from "node:os";
 import { defineConfig } from "vitest/config";
+import { skipLinuxOnly } from "./test/support/linux-only.js";
 
 export default defineConfig({
+  plugins: process.platform === "linux" ? [] : [skipLinuxOnly],
   test: {
     include: ["test/**/*.test.js"],
     testTimeout: 180_000,

@@ -6,12 +6,13 @@ import {
   findDuplicatesOf,
 } from "../engine/dupes.js";
 import { counted, formatCount, formatSize } from "../model/quantities.js";
+import { withOwnSlashes } from "../model/system-paths.js";
 import { absentLines, overlapLines, versionLines } from "../terminal/overlap-view.js";
 import { shortPath, style } from "../terminal/style.js";
 import type { Invocation } from "./invocation.js";
 
 function* groupLines({ kind, keeper, files, size, wastedBytes, reasons }: DuplicateGroup): Generator<string> {
-  const [copies, slash] = kind === "folder" ? ["identical folders", "/"] : ["copies", ""];
+  const [copies, slash] = kind === "folder" ? ["identical folders", withOwnSlashes("/")] : ["copies", ""];
   const what = kind === "similar" ? "similar files" : `${copies} of ${formatSize(size)}`;
   yield `${style.bold(`${formatCount(files.length)} ${what}`)} ${style.dim(`(${formatSize(wastedBytes)} wasted)`)}`;
   for (const path of files) {

@@ -17,6 +17,7 @@ import { innermostRoot, isWithin, pathBelow, printable } from "../model/paths.js
 import type { Progress } from "../model/progress.js";
 import type { Answer } from "../model/questions.js";
 import { SKIP_REASONS } from "../model/status.js";
+import { withSlashes } from "../model/system-paths.js";
 import { BadOperand, readDate } from "../rules/operands.js";
 import { AnswersFile } from "../store/answers.js";
 import { statOf } from "../volumes/local/stat.js";
@@ -76,9 +77,10 @@ function readValue(
   if (choice !== "to") return () => value?.trim();
   if (!settings.target && !settings.rules.some(({ target }) => target))
     throw new UserError("--to names a path below the target, and this config has none.", "Give the config a `target`.");
-  const isFolder = value?.endsWith("/") === true;
-  const pathFor = (name: string): string => `${value ?? ""}${isFolder ? name : ""}`.replace(/^\.\//, "");
-  if (!takesValue(choice, pathFor("name")) || value?.startsWith("~/")) {
+  const path = withSlashes(value ?? "");
+  const isFolder = path.endsWith("/");
+  const pathFor = (name: string): string => `${path}${isFolder ? name : ""}`.replace(/^\.\//, "");
+  if (!takesValue(choice, pathFor("name")) || path.startsWith("~/")) {
     const nextStep = `${NOTHING_RECORDED} Write it like Tax/2024/ for a folder, or Tax/return.pdf for a file.`;
     throw new UserError(`"${printable(value ?? "")}" is not a path below the target that a file can have.`, nextStep);
   }

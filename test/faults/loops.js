@@ -26,9 +26,11 @@ export class Trial {
   #starts = {};
   #ends = {};
   #runId;
+  #scenario;
 
   static async of(scenario) {
     const trial = new Trial();
+    trial.#scenario = scenario;
     await trial.#rehearse(scenario);
     return trial;
   }
@@ -65,6 +67,24 @@ export class Trial {
     }
   }
 
+  /**
+   * A weaker demand, for a disk on which a removal may be lost after the journal has it as done. An old name may then
+   * be back, but once the run has been closed no content may lie under a temporary name alone.
+   */
+  async loseNothingAtEachCut(command, { picks = (cuts) => cuts } = {}) {
+    for (const { state, model, story } of picks(await this.#cutPoints(command, this.#starts[command]))) {
+      for (const kept of model.waysToCut()) {
+        this.counts.states++;
+        const image = model.afterCut(kept);
+        this.#checkContent(image, command, story);
+        this.#world.restore({ ...state, image });
+        await this.#world.run(command);
+        const isLasting = (path) => !/\/\.refinery-(new|old|back|swap)-/.test(path);
+        this.#checkContent(readImage(this.#world.root), command, `${story}, then ${command}`, isLasting);
+      }
+    }
+  }
+
   /** Kills `command` at `crashes` points, and runs both loops on each command that then goes on from there. */
   async disturbRecovery(command, { crashes, each }) {
     // After the last point the command is over, and there is nothing to recover.
@@ -94,7 +114,8 @@ export class Trial {
   /** The points after each call that changes anything. So there is one before each commit, too. */
   async #cutPoints(command, from) {
     const world = this.#world;
-    const model = from.model?.copy() ?? new PowerModel(world.root, from.image);
+    const { Model = PowerModel, volumes = {} } = this.#scenario;
+    const model = from.model?.copy() ?? Model.of(world.root, from.image, Object.keys(volumes));
     const points = [];
     world.restore(from);
     await world.run(command, (call, proceed) => {
@@ -148,10 +169,10 @@ export class Trial {
     for (const goal of ["apply", "undo"]) this.#checkContent(this.#ends[goal].image, goal, `a clean ${goal}`);
   }
 
-  #checkContent(image, goal, story) {
+  #checkContent(image, goal, story, counts) {
     const start = contentsOf(this.#starts[goal === "undo" ? "undo" : "apply"].image);
     const [before, applied] = [this.#starts.apply, this.#ends.apply].map((each) => contentsOf(each.image));
-    const present = contentsOf(image);
+    const present = contentsOf(image, counts);
     // What the run itself wrote or extracted can be had again.
     const lost = [...start].filter(
       (content) => !present.has(content) && (before.has(content) || !applied.has(content)),

@@ -1,4 +1,4 @@
-import { nameOf, parentOf } from "../../dist/model/paths.js";
+import { isWithin, nameOf, parentOf } from "../../dist/model/paths.js";
 import { localDisk } from "../../dist/volumes/local/disk.js";
 import { readNode } from "./image.js";
 
@@ -27,6 +27,10 @@ export class PowerModel {
     this.#durable = new Map(durable);
     this.#current = new Map(current);
     this.#pending = [...pending];
+  }
+
+  static of(root, image) {
+    return new PowerModel(root, image);
   }
 
   copy() {
@@ -128,5 +132,55 @@ export class PowerModel {
     const synced = this.#withPrerequisites(this.#pending.filter(({ syncedBy }) => syncedBy.includes(id)));
     for (const change of synced) change.apply(this.#durable);
     this.#pending = this.#pending.filter((change) => !synced.includes(change));
+  }
+}
+
+/**
+ * What NTFS promises even if the sync of a folder does nothing. Each volume logs its changes in order, and the sync of
+ * a file takes that volume's log to the drive. So a cut leaves the changes of each volume up to some point. The bytes of a
+ * file are in no log, and last only once that file is synced.
+ */
+export class LogModel {
+  #root;
+  #volumes;
+  /** It is never told of a sync, so it holds every change. */
+  #all;
+  /** For each of those: `{ volume, path, isBytes, isDurable }`. */
+  #changes;
+
+  constructor(root, volumes, all, changes) {
+    [this.#root, this.#volumes, this.#all, this.#changes] = [root, volumes, all, changes];
+  }
+
+  static of(root, image, volumes) {
+    return new LogModel(root, volumes, new PowerModel(root, image), []);
+  }
+
+  copy() {
+    return new LogModel(this.#root, this.#volumes, this.#all.copy(), structuredClone(this.#changes));
+  }
+
+  record(call) {
+    const path = call.paths.at(-1);
+    const volume = this.#volumes.find((folder) => isWithin(path, `${this.#root}/${folder}`)) ?? "";
+    if (call.name !== "flush") this.#all.record(call);
+    else if (localDisk.stat(path)?.type === "file") {
+      for (const change of this.#changes)
+        change.isDurable ||= change.isBytes ? change.path === path : change.volume === volume;
+    }
+    const isBytes = call.name === "file.write" || call.name === "file.truncate";
+    while (this.#changes.length < this.#all.unsynced) this.#changes.push({ volume, path, isBytes, isDurable: false });
+  }
+
+  /** No volume keeps what it has not synced, or one keeps its whole log. */
+  waysToCut() {
+    return [undefined, "", ...this.#volumes].map((keeper) => (index) => {
+      const { volume, isBytes, isDurable } = this.#changes[index];
+      return isDurable || (!isBytes && volume === keeper);
+    });
+  }
+
+  afterCut(survives) {
+    return this.#all.afterCut(survives);
   }
 }

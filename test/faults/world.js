@@ -53,11 +53,11 @@ export class World {
     return world;
   }
 
-  constructor({ volumes, sabotage }) {
+  constructor({ volumes, sabotage, system = (disk) => disk }) {
     const base = scratchFolder(IN_MEMORY);
     this.root = join(base, "files");
     this.planFile = join(base, "saved.plan");
-    this.disk = withVolumes(this.root, volumes);
+    this.disk = system(withVolumes(this.root, volumes));
     this.#sabotage = sabotage ?? passThrough;
   }
 

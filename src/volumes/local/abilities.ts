@@ -93,7 +93,7 @@ function probe(folder: string): Abilities | undefined {
 /** What the volume that holds `path`, or would hold it, can do. With `mayProbe` false nothing is ever written. */
 export function inspectVolume(path: string, mayProbe: boolean): VolumeInfo {
   const existing = nearestExisting(path);
-  if (SYSTEM === "windows" && existing === "/")
+  if (SYSTEM === "windows" && existing === "/" && path !== "/")
     throw new UserError(`The drive or share of ${printable(path)} is not there.`, "Connect it, or correct the path.");
   const stats = fs.statSync(nativePath(existing));
   const folder = stats.isDirectory() ? existing : parentOf(existing);

@@ -1,0 +1,19 @@
+// Stands in for the package `lmdb` under wine, which cannot make a mapped file grow. Each store gets its full size first.
+const fs = require("node:fs");
+const lmdb = require("lmdb-itself");
+
+const STORE_BYTES = 16 * 1024 * 1024;
+
+exports.ABORT = lmdb.ABORT;
+exports.open = (given) => {
+  const options = { ...given, mapSize: STORE_BYTES };
+  if (!fs.existsSync(options.path)) {
+    try {
+      lmdb.open(options);
+    } catch {
+      // It fails at mapping the file, after it has written the header.
+    }
+    fs.truncateSync(options.path, STORE_BYTES);
+  }
+  return lmdb.open(options);
+};
