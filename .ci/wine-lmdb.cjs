@@ -13,7 +13,7 @@ exports.open = (given) => {
     } catch {
       // It fails at mapping the file, after it has written the header.
     }
-    fs.truncateSync(options.path, STORE_BYTES);
   }
+  if (fs.statSync(options.path).size < STORE_BYTES) fs.truncateSync(options.path, STORE_BYTES);
   return lmdb.open(options);
 };

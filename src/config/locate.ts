@@ -5,7 +5,7 @@ import { UserError } from "../model/errors.js";
 import { printable } from "../model/paths.js";
 import { OWN_PREFIX } from "../model/reserved-names.js";
 import { resolvePath, workingFolder } from "../model/system-paths.js";
-import { realpathSync } from "../volumes/local/fs.js";
+import { filePath } from "../volumes/local/spelling.js";
 import { ConfigDocument } from "./document.js";
 import { findConfigFile } from "./find.js";
 import type { Mistake } from "./mistakes.js";
@@ -23,7 +23,7 @@ export function locate(given: string | undefined): string {
     throw new UserError(`${printable(file)} is code, and a config never runs code.`, "Write it as YAML or JSON.");
   }
   try {
-    return join(realpathSync(dirname(file)), basename(file));
+    return filePath(file);
   } catch {
     // Reading it will say what is wrong.
     return file;

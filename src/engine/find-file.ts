@@ -2,13 +2,14 @@ import type { Origin } from "../model/catalog.js";
 import { itemAt } from "../model/inventory.js";
 import type { Item } from "../model/item-table.js";
 import { innermostRoot, joinPath, nameOf, parentOf, pathBelow } from "../model/paths.js";
-import { resolvePath } from "../model/system-paths.js";
-import { rootPath } from "../volumes/local/spelling.js";
+import { IS_WINDOWS, resolvePath } from "../model/system-paths.js";
+import { filePath, rootPath } from "../volumes/local/spelling.js";
 import type { Survey } from "./survey.js";
 
 /** A path as the user gave it, in the form in which scans and the journal have it. A symlink at its end is not followed. */
 export function givenPath(file: string): string {
-  return joinPath(rootPath(parentOf(resolvePath(file))), nameOf(resolvePath(file)));
+  const path = resolvePath(file);
+  return IS_WINDOWS ? filePath(path) : joinPath(rootPath(parentOf(path)), nameOf(path));
 }
 
 /** The item at a path, the unit that holds it, or an entry of an archive. */

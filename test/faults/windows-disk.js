@@ -1,7 +1,7 @@
 // A stand-in for the calls of Windows, as Microsoft's documents and libuv's source describe them.
 import { parentOf } from "../../dist/model/paths.js";
 import { windowsDisk } from "../../dist/volumes/local/windows/disk.js";
-import { createRetry } from "../../dist/volumes/local/windows/held-files.js";
+import { createRetry } from "../../dist/volumes/local/windows/retry.js";
 import { intercepted, systemError } from "./disks.js";
 
 export const WINDOWS_TRAITS = { claimsWithFile: true, syncsFolders: false };

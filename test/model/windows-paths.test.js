@@ -27,7 +27,10 @@ test.each([
 });
 
 test.each([
-  ["Did not move /C:/a b/c to /D:/e/f: input/output error.", "Did not move C:\\a b\\c to D:\\e\\f: input/output error."],
+  [
+    "Did not move /C:/a b/c to /D:/e/f: input/output error.",
+    "Did not move C:\\a b\\c to D:\\e\\f: input/output error.",
+  ],
   ["/D: is locked (config /\\\\nas\\photos/a.yaml)", "D:\\ is locked (config \\\\nas\\photos\\a.yaml)"],
   ["Open file:///C:/report/index.html", "Open file:///C:/report/index.html"],
   ["{{year}}/{{name}}", "{{year}}/{{name}}"],

@@ -57,7 +57,10 @@ test("the library does so too", async (context) => {
   assert.equal(config.file, join(root, "refinery.config.yaml"));
   const made = await plan(config);
   const paths = [[join(root, "in", "a.txt"), join(root, "lib", "txt", "a.txt")]];
-  assert.deepEqual([...made.operations].map(({ from, to }) => [from, to]), paths);
+  assert.deepEqual(
+    [...made.operations].map(({ from, to }) => [from, to]),
+    paths,
+  );
   const told = [];
   await apply(made, { onEvent: ({ operation }) => operation && told.push([operation.from, operation.to]) });
   assert.deepEqual(told, paths);

@@ -10,7 +10,10 @@ const moving = (from, to) => ({
   rules: [{ name: "all", layout: "{{path}}" }],
 });
 
-for (const [where, variable] of [["another drive", "REFINERY_OTHER_DRIVE"], ["a share", "REFINERY_SHARE"]]) {
+for (const [where, variable] of [
+  ["another drive", "REFINERY_OTHER_DRIVE"],
+  ["a share", "REFINERY_SHARE"],
+]) {
   test(`files and units move to ${where}, and come back`, async (context) => {
     const other = folderNamedBy(context, variable);
     if (other === undefined) return;
@@ -39,7 +42,10 @@ test("after each of several kills, the next command goes on, and nothing is lost
   configure(root, moving(from, to));
   await run(root, "plan", "--out", "a.plan");
   const killAt = async (moment, ...args) => {
-    const env = { KILL_AT: moment, NODE_OPTIONS: `--require ${JSON.stringify(join(import.meta.dirname, "kill-at.cjs"))}` };
+    const env = {
+      KILL_AT: moment,
+      NODE_OPTIONS: `--require ${JSON.stringify(join(import.meta.dirname, "kill-at.cjs"))}`,
+    };
     const { code, stdout, stderr } = await start(root, args, env).ended;
     assert.ok(code !== 0 && !/Error|Problem/.test(stderr), `It was not killed at ${moment}.\n${stderr}${stdout}`);
     const digests = [from, to].flatMap((folder) => Object.values(filesIn(folder)).map((line) => line.slice(0, 64)));

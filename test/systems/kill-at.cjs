@@ -7,6 +7,7 @@ const call = fs[name];
 let calls = 0;
 fs[name] = (...args) => {
   const result = call(...args);
-  if (args.some((path) => new RegExp(pattern).test(String(path))) && ++calls === 3) process.kill(process.pid, "SIGKILL");
+  if (args.some((path) => new RegExp(pattern).test(String(path))) && ++calls === 3)
+    process.kill(process.pid, "SIGKILL");
   return result;
 };

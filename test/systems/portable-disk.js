@@ -18,7 +18,10 @@ try {
   const kinds = (await planned(root)).map(({ op }) => op).sort();
   assert.deepEqual(kinds, ["copy", ...names.slice(1).map(() => "move")]);
   await run(root, "apply", "--yes");
-  assert.deepEqual(namesIn(library), names.map((name) => `${visit}/${name}`));
+  assert.deepEqual(
+    namesIn(library),
+    names.map((name) => `${visit}/${name}`),
+  );
   assert.match((await run(root, "verify")).stdout, new RegExp(`^${names.length} files? intact`));
   console.log(`The ${visit} visit of the disk, on ${process.platform}, found all its records.`);
 } finally {

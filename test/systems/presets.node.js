@@ -64,7 +64,11 @@ for (const [preset, { tree, prepare, source = "in", placed, gone }] of Object.en
       const names = namesIn(to);
       const isAsListed = names.length === placed.length && placed.every((each) => names.some((n) => each.test(n)));
       assert.ok(isAsListed, `The target has ${names.join(", ")}`);
-    } else assert.deepEqual(namesIn(from), Object.keys(before).filter((name) => !gone.includes(name)));
+    } else
+      assert.deepEqual(
+        namesIn(from),
+        Object.keys(before).filter((name) => !gone.includes(name)),
+      );
     assert.deepEqual(await planned(root), []);
     await run(root, "verify");
     await run(root, "undo", "--yes");

@@ -22,7 +22,9 @@ describe("on Windows", { skip: process.platform !== "win32" && "needs Windows" }
     configure(root, moving(source, `\\\\?\\${join(root, "Lib")}\\`));
     const config = ["--config", join(root, "refinery.config.yaml").toUpperCase()];
     await run(top, "apply", "--yes", ...config);
-    const { operations } = await json(top, "history", "1", "--config", join(root, "refinery.config.yaml"));
+    const { config: spelled } = await json(top, "validate", ...config);
+    assert.equal(spelled, join(root, "refinery.config.yaml"));
+    const { operations } = await json(top, "history", "1", "--config", spelled);
     assert.deepEqual(
       operations.map(({ from, to }) => [from, to]),
       [[join(root, "Inbox", "a.txt"), join(root, "Lib", "a.txt")]],
@@ -31,9 +33,13 @@ describe("on Windows", { skip: process.platform !== "win32" && "needs Windows" }
 
   test("a config and a plan that PowerShell has saved are read", async (context) => {
     const root = scratch(context);
-    const save = (name, text) => fs.writeFileSync(join(root, name), `\ufeff${text.replaceAll("\n", "\r\n")}`, "utf16le");
+    const save = (name, text) =>
+      fs.writeFileSync(join(root, name), `\ufeff${text.replaceAll("\n", "\r\n")}`, "utf16le");
     write(root, { "in/Köln 東京.txt": "a" });
-    save("refinery.config.yaml", "version: 1\nsources: [.\\in\\]\ntarget: lib\nrules: [{ name: all, layout: '{{name}}' }]\n");
+    save(
+      "refinery.config.yaml",
+      "version: 1\nsources: [.\\in\\]\ntarget: lib\nrules: [{ name: all, layout: '{{name}}' }]\n",
+    );
     const { stdout } = await run(root, "plan", "--json");
     // Only ASCII is the same in every code page.
     assert.match(stdout, /^[ -~\n]+$/);

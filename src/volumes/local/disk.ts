@@ -3,13 +3,14 @@ import { decodeName, nativePath } from "../../model/paths.js";
 import type { Disk, OpenFile, ScannedEntry, Stat } from "../disk.js";
 import { readAttributes, setAttribute } from "./attributes.js";
 import { flush } from "./flush.js";
-import fs, { type BigIntStats, type Stats } from "./fs.js";
+import fs, { renameOnce, type BigIntStats, type Stats } from "./fs.js";
 import { JOURNALING, macDisk } from "./macos/disk.js";
 import { mountAt } from "./mount-table.js";
 import { listNames, openToRead, readFully } from "./open.js";
 import { SYSTEM } from "./system.js";
 import { windowsDisk } from "./windows/disk.js";
-import { createRetry, isHeld } from "./windows/held-files.js";
+import { isHeld } from "./windows/held-files.js";
+import { createRetry } from "./windows/retry.js";
 import { readStreams, writeStream } from "./windows/streams.js";
 
 const { S_IFMT, S_IFREG, S_IFDIR, S_IFLNK } = fs.constants;
@@ -133,7 +134,7 @@ const nodeDisk: Disk = {
   },
   link: (from, to) => fs.linkSync(nativePath(from), nativePath(to)),
   symlink: (text, to) => fs.symlinkSync(nativePath(text), nativePath(to)),
-  rename: (from, to) => fs.renameSync(nativePath(from), nativePath(to)),
+  rename: (from, to) => renameOnce(nativePath(from), nativePath(to)),
   unlink: (path) => fs.unlinkSync(nativePath(path)),
   makeFolder: (path, mode) => fs.mkdirSync(nativePath(path), { mode }),
   removeFolder: (path) => fs.rmdirSync(nativePath(path)),

@@ -1,7 +1,8 @@
 // `node:fs` for paths in the inner form. No other module imports it. Except on Windows, these are Node's own functions.
 import nodeFs from "node:fs";
-import { IS_WINDOWS } from "../../model/system-paths.js";
+import { IS_WINDOWS, isTop } from "../../model/system-paths.js";
 import { fromWindows, toWindows } from "../../model/windows-paths.js";
+import { createRetry, HELD_OR_DENIED } from "./windows/retry.js";
 
 export type { BigIntStats, Stats } from "node:fs";
 export type { FileHandle } from "node:fs/promises";
@@ -31,7 +32,25 @@ function forWindows<Module extends object>(module: Module): Module {
   return Object.fromEntries(members) as Module;
 }
 
-const fs = IS_WINDOWS ? forWindows(nodeFs) : nodeFs;
+const plain = IS_WINDOWS ? forWindows(nodeFs) : nodeFs;
+
+function withWindowsQuirks(): typeof nodeFs {
+  const retry = createRetry();
+  return {
+    ...plain,
+    renameSync: (from, to) => retry(HELD_OR_DENIED, () => plain.renameSync(from, to)),
+    // Windows refuses to make a drive's top folder, even where nothing is to be done.
+    mkdirSync: ((path: nodeFs.PathLike, options?: nodeFs.MakeDirectoryOptions) =>
+      typeof path === "string" && isTop(path) && plain.existsSync(path)
+        ? undefined
+        : plain.mkdirSync(path, options)) as typeof plain.mkdirSync,
+  };
+}
+
+const fs = IS_WINDOWS ? withWindowsQuirks() : plain;
+
+/** For a caller that tries again by itself. */
+export const renameOnce = (from: string | Buffer, to: string | Buffer): void => plain.renameSync(from, to);
 
 export default fs;
 export const {

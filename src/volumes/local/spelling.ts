@@ -2,7 +2,8 @@ import { foldText, joinPath, nameOf, nativePath, parentOf } from "../../model/pa
 import { isTop } from "../../model/system-paths.js";
 import { localDisk } from "./disk.js";
 import { hasStableInodes, realPath } from "./file-systems.js";
-import { existsSync } from "./fs.js";
+import { existsSync, realpathSync } from "./fs.js";
+import { SYSTEM } from "./system.js";
 
 function asListed(path: string): string {
   if (isTop(path)) return path;
@@ -22,4 +23,11 @@ function asListed(path: string): string {
  */
 export function rootPath(path: string): string {
   return asListed(realPath(path));
+}
+
+/** The one path of a file that is not followed if it is a symlink. Windows takes it in any letter case. */
+export function filePath(path: string): string {
+  if (SYSTEM !== "windows") return joinPath(realpathSync(parentOf(path)), nameOf(path));
+  const listed = nameOf(rootPath(path));
+  return joinPath(rootPath(parentOf(path)), foldText(listed) === foldText(nameOf(path)) ? listed : nameOf(path));
 }

@@ -51,7 +51,11 @@ test("each volume is judged by its true type", () => {
 
 test("on HFS+, a placed file is listed under the name that it was given", () => {
   // HFS+ leaves the Ohm sign alone, which Unicode would change.
-  const respell = (name) => name.split("\u2126").map((part) => part.normalize("NFD")).join("\u2126");
+  const respell = (name) =>
+    name
+      .split("\u2126")
+      .map((part) => part.normalize("NFD"))
+      .join("\u2126");
   const volume = inspectVolume(mountAs("hfs"), false);
   const names = ["Cafe\u0301.jpg", "Zo\u00eb \u2126.jpg", "\ud55c.jpg"].map((name) => cleanName(name, volume));
   const stored = names.map(respell);

@@ -4,7 +4,7 @@ import { expect, test } from "vitest";
 import { isSameInode } from "../../../dist/volumes/disk.js";
 import { localDisk } from "../../../dist/volumes/local/disk.js";
 import { windowsDisk } from "../../../dist/volumes/local/windows/disk.js";
-import { createRetry } from "../../../dist/volumes/local/windows/held-files.js";
+import { createRetry } from "../../../dist/volumes/local/windows/retry.js";
 import { systemError } from "../../faults/disks.js";
 import { onWindows } from "../../faults/windows-disk.js";
 import { createSandbox } from "../../support/sandbox.js";

@@ -5,12 +5,9 @@ import { TEMPORARY_PREFIXES } from "../../../model/reserved-names.js";
 import { fromWindows, isInner } from "../../../model/windows-paths.js";
 import type { Disk, Stat } from "../../disk.js";
 import { withPlaceholders } from "../placeholders.js";
-import type { Retry } from "./held-files.js";
+import { HELD, HELD_OR_DENIED, type Retry } from "./retry.js";
 import { isOnShare, recordNumber } from "./volumes.js";
 
-const HELD = ["EBUSY"];
-/** For a folder with an open file in it, or a name whose file is open, Windows says only that access is denied. */
-const HELD_OR_DENIED = ["EBUSY", "EPERM"];
 const WRITABLE = 0o200;
 /** A smaller file can lie in its record, and so have no blocks. */
 const SMALLEST_PLACEHOLDER = 1024;
@@ -71,7 +68,7 @@ export function windowsDisk(disk: Disk, retry: Retry, isHeld: (path: string) => 
     },
     rename(from, to) {
       // A program may allow its file to be removed, and what it wrote after that would be lost.
-      const isRemoval = nameOf(to).startsWith(TEMPORARY_PREFIXES.aside);
+      const isRemoval = nameOf(to).startsWith(TEMPORARY_PREFIXES.aside) && disk.stat(from)?.type === "file";
       retry(HELD_OR_DENIED, () => {
         if (isRemoval && isHeld(from)) throw failure("EBUSY", "it is in use");
         disk.rename(from, to);

@@ -2,7 +2,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { errorCode } from "../../../model/errors.js";
 import { nativePath } from "../../../model/paths.js";
 import fs, { type FileHandle } from "../fs.js";
-import { PAUSES_MS } from "./held-files.js";
+import { PAUSES_MS } from "./retry.js";
 
 const WRITABLE = 0o200;
 /** How a volume says that it cannot flush a folder, or that this user may not. */
