@@ -59,6 +59,8 @@ const RECIPES = {
     "at a lower bitrate": ["master", "mp4", h264("-crf 20")],
     "as HEVC at a lower bitrate": ["master", "mp4", h264("-c:v libx265 -x265-params log-level=none -crf 22")],
     "shrunk to 50%, with Lanczos": ["clip", "mp4", h264(`${scaled(0.5, "lanczos")} -crf 12`)],
+    "shrunk to 50%": ["clip", "mp4", h264(scaled(0.5))],
+    "shrunk to 67%": ["master", "mp4", h264(`${scaled(0.67)} -crf 18`)],
     "shrunk to 80%, at a high bitrate": ["master", "mp4", h264(`${scaled(0.8)} -crf 8`)],
   },
 }[medium];

@@ -62,6 +62,17 @@ export function detailAdvantage(a: Float32Array, b: Float32Array): number {
   return (detailIn(a) - detailIn(b)) / Math.max(1e-6, detailIn(differenceOf(a, b)));
 }
 
+/** A codec's noise alone seldom makes fine patterns this many times as strong. */
+const REAL_DETAIL = 1.7;
+
+/** Whether `large` has patterns that are too fine for `small`, which was enlarged from `scale` times the side. */
+export function hasFinerPatterns(large: Float32Array, small: Float32Array, scale: number): boolean {
+  const first = Math.min(BLOCK_SIDE - 1, BLOCK_SIDE * scale);
+  const isFine = (_: number, at: number): boolean =>
+    Math.max(at % BLOCK_SIDE, Math.floor(at / BLOCK_SIDE) % BLOCK_SIDE) >= first;
+  return spread(large.filter(isFine), 0) > REAL_DETAIL * spread(small.filter(isFine), 0);
+}
+
 /** The coarse and the middling patterns, by the sum of their waves across and down. */
 const BANDS = [
   [1, 2],

@@ -1,14 +1,13 @@
 import type { Picture } from "../../../formats/decoders/pictures.js";
 import {
-  BLOCK_SIDE,
   detailAdvantage,
+  hasFinerPatterns,
   LEAST_STRENGTH,
   strengthAdvantage,
 } from "../../../formats/fingerprints/blocks.js";
 import type { Lead } from "../../../formats/fingerprints/fingerprint.js";
-import { spread } from "../../../formats/fingerprints/planes.js";
 import { leadBy, leadBySize, type Leads } from "./difference.js";
-import { type Blocks, overlay, type Overlay } from "./overlay.js";
+import { overlay, type Overlay } from "./overlay.js";
 import { type Rounding, roundingOf } from "./rounding.js";
 
 /** Pictures that are closer than this many levels have the same pixels, or the same but for a decoder's rounding. */
@@ -55,22 +54,14 @@ function leadAtOneSize(a: Side, b: Side): Leads {
   return isClear ? leadBy("detail", advantage) : leadBySize(a.picture.bytes.length, b.picture.bytes.length);
 }
 
-/** How many times as strong the patterns that are too fine for the smaller picture are in the larger one. */
-function finestRatio({ own, other }: Blocks, scale: number): number {
-  const first = Math.min(BLOCK_SIDE - 1, BLOCK_SIDE * scale);
-  const isFine = (_: number, at: number): boolean =>
-    Math.max(at % BLOCK_SIDE, Math.floor(at / BLOCK_SIDE) % BLOCK_SIDE) >= first;
-  return spread(own.filter(isFine), 0) / spread(other.filter(isFine), 0);
-}
-
 /** An enlarged copy is softer than the best that can be made of its source, and has no finer patterns. */
-const ENLARGED = { advantage: -0.1, finest: 1.7, missed: 0.33 };
+const ENLARGED = { advantage: -0.1, missed: 0.33 };
 
 /** The lead of the smaller picture, if the larger is only an enlarged copy. If in doubt, it is not. */
 function leadOfSmaller(small: Side, large: Side, scale: number): Lead | undefined {
   if (isCrowded(small)) return "origin";
   if (isRoundedOther(small) || isCrowded(large)) return undefined;
-  if (finestRatio(large.onGrid, scale) > ENLARGED.finest && large.distance > DECODED) return undefined;
+  if (hasFinerPatterns(large.onGrid.own, large.onGrid.other, scale) && large.distance > DECODED) return undefined;
   const isSofter =
     detailAdvantage(large.offGrid.own, large.offGrid.other) < ENLARGED.advantage &&
     (large.rounding?.missed ?? 0) < ENLARGED.missed;

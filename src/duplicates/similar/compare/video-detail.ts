@@ -2,8 +2,8 @@ import { decodeFrames, eachRecord, type Input } from "../../../formats/decoders/
 import {
   BLOCK_SIDE,
   blockStarts,
-  detailAdvantage,
   differenceOf,
+  hasFinerPatterns,
   LEAST_STRENGTH,
   patternsOf,
   strengthAdvantage,
@@ -89,8 +89,6 @@ const joined = (parts: Float32Array[]): Float32Array => {
   return all;
 };
 
-/** A larger video with this much more detail is no enlarged copy, however sharp the smaller one was made. */
-const PLAIN_ADVANTAGE = 0.5;
 /** Sizes and frame rates that are closer than this factor are equal. */
 const SLACK = 1.1;
 
@@ -100,7 +98,9 @@ function leadOfPatterns(a: Float32Array, b: Float32Array, scale: number, sizes: 
   if (scale < SLACK && scale > 1 / SLACK)
     return Math.abs(strength) > LEAST_STRENGTH ? leadBy("detail", strength) : leadBySize(...sizes);
   const larger = Math.sign(scale - 1);
-  const isEnlarged = larger * strength < -LEAST_STRENGTH && larger * detailAdvantage(a, b) < PLAIN_ADVANTAGE;
+  // Shrinking can strengthen coarse patterns too, so they count only if the larger video has no finer ones.
+  const hasMore = larger > 0 ? hasFinerPatterns(a, b, scale ** -0.5) : hasFinerPatterns(b, a, scale ** 0.5);
+  const isEnlarged = !hasMore && larger * strength < 0;
   return isEnlarged ? leadBy("size", -larger) : leadBy("detail", larger);
 }
 
