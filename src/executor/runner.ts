@@ -5,6 +5,7 @@ import {
   destinationOf,
   goesToTrash,
   keeperOf,
+  removesSource,
   sourceOf,
   stagingOf,
   symlinkMadeBy,
@@ -18,7 +19,7 @@ import { runBatch } from "./batch.js";
 import { type Context, type Problem, hasNoProblem, type QueuedStep, type Renamed, type Task } from "./context.js";
 import { BatchFolders } from "./folders.js";
 import { describeProblem, UnheldTally } from "./messages.js";
-import { prepare } from "./prepare.js";
+import { prepare, TAKEN } from "./prepare.js";
 import { reverse } from "./reverse.js";
 import { batchesOf, portionsOf } from "./schedule.js";
 
@@ -31,6 +32,7 @@ interface SetState {
 }
 
 const SET_FAILED: Problem = { why: "it belongs with another file, which could not be dealt with" };
+const ANOTHER_FILE: Problem = { why: "another file lies there, in the place of the one to take back" };
 const FULL = ["ENOSPC", "EDQUOT"];
 
 /** The file whose cached facts still hold under its new name or time. */
@@ -57,6 +59,8 @@ export class Runner {
   readonly #unheld = new UnheldTally();
   /** Duplicates that went to the trash, and turned out to be their own keepers. */
   #toTakeBack: Numbered[] = [];
+  /** The paths to which an undo could not bring a file back, as they were taken. */
+  readonly #taken = new Set<string>();
   #isDiskFull = false;
 
   constructor(context: Context) {
@@ -91,6 +95,9 @@ export class Runner {
   async #runBatch(steps: readonly QueuedStep[]): Promise<void> {
     const context = this.#context;
     const folders = new BatchFolders(context.disk, context.run.roots, context.folders);
+    if (this.#taken.size > 0)
+      for (const step of steps)
+        if (removesSource(step.change) && this.#taken.has(sourceOf(step.change) ?? "")) step.blocked ??= ANOTHER_FILE;
     const tasks = await prepare(context, folders, steps);
     for (const task of tasks) if (task.problem) this.#fail(task, task.problem);
     for (const task of tasks)
@@ -153,6 +160,7 @@ export class Runner {
   #fail({ entry }: Task, problem: Problem): void {
     const { run, progress } = this.#context;
     this.#noteInSet(entry, (state) => (problem.leavesSetIntact ? state.missing++ : (state.hasFailed = true)));
+    if (problem === TAKEN && entry.asFound) this.#taken.add(destinationOf(entry.change) ?? "");
     run.left++;
     if (problem.code !== undefined) run.failed++;
     if (problem.code !== undefined && entry.takesBack !== undefined) this.#context.hasHalfSet = true;
