@@ -113,7 +113,7 @@ test("a read error inside one of two equal units is reported once, and both are 
       return read(items, name);
     };
     for (let call = 0; call < 2; call++) {
-      const { duplicates } = await decide(survey, () => undefined, { reimport: false, copies: "needed" });
+      const { duplicates } = await decide(survey, () => undefined, { choices: [], reimport: false, copies: "needed" });
       expect(duplicates.losers.size).toBe(0);
     }
   });

@@ -141,7 +141,8 @@ export class KillRounds {
       if (!TEMPORARY.test(path)) found.whole.set(name, content);
       found.lines.add(`${name} ${stats.mode} ${stats.mtimeNs / 1000n}`);
     };
-    for (const root of [join(this.#home, "files"), this.#far]) eachEntry(root, visit, () => false);
+    for (const root of [join(this.#home, "files"), this.#far])
+      eachEntry(root, visit, (name) => name === ".refinery-records");
     return found;
   }
 

@@ -18,5 +18,6 @@ export function recordsIn(target) {
     const lines = fs.readFileSync(file, "utf8").trimEnd().split("\n").map(JSON.parse);
     for (const { key, record } of lines.slice(1, -1)) records.set(key, record);
   }
-  return [...records.values()].filter(Boolean);
+  // The order of the lines has no meaning, and a key starts with its record's number.
+  return [...records].sort(([a], [b]) => parseInt(a) - parseInt(b)).flatMap(([, record]) => record ?? []);
 }
