@@ -51,6 +51,7 @@ const RECIPES = {
     clip: ["sample", "mp4", ffmpeg("-t 3 -c copy")],
     master: ["clip", "mp4", h264(`${scaled(0.6)} -crf 12`)],
     "at a higher bitrate": ["clip", "mp4", h264("-crf 14")],
+    "at a far higher bitrate": ["clip", "mp4", h264("-crf 9")],
     "at a higher bitrate, in haste": ["clip", "mp4", h264("-preset ultrafast -crf 20")],
     "as MPEG-4 at a higher bitrate": ["clip", "mp4", ffmpeg("-c:v mpeg4 -q:v 2 -c:a copy")],
     "enlarged to 150%": ["clip", "mp4", h264(`${scaled(1.5)} -crf 18`)],

@@ -4,13 +4,13 @@ import { basename, join } from "node:path";
 import sharp from "sharp";
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { comparePictures } from "../../../dist/duplicates/similar/compare/compare-pictures.js";
-import { needProgram, needShared } from "../../support/needs.js";
+import { needProgram } from "../../support/needs.js";
 import { createSandbox, removeTree } from "../../support/sandbox.js";
 import { jpeg, scene, studio } from "../../support/scenes.js";
 
 const folder = fs.mkdtempSync(join(tmpdir(), "refinery-test-"));
 afterAll(() => removeTree(folder));
-const { encode } = studio(folder);
+const { encode, footage } = studio(folder);
 
 const made = {};
 beforeAll(async () => {
@@ -58,10 +58,9 @@ test("the original picture is found among all its copies", async (context) => {
 
 test("the original video beats copies that are larger, fatter or leaner", async (context) => {
   needProgram(context, "ffmpeg", "ffprobe");
-  const sample = fs.readFileSync(join(needShared(context, "samples"), "videos/cube-on-desk.mp4"));
-  const original = await encode(sample, "mp4", "-t 2 -c copy");
+  const original = await footage(6, 2);
   const files = {
-    "enlarged.mp4": encode(original, "mp4", "-vf scale=iw*3/2:ih*3/2 -crf 16"),
+    "enlarged.mp4": encode(original, "mp4", "-vf scale=480:270 -crf 16"),
     "fat.mp4": encode(original, "mp4", "-crf 10"),
     "lean.mp4": encode(original, "mp4", "-crf 28"),
     "zz (1).mp4": original,

@@ -9,6 +9,7 @@ import {
   strengthAdvantage,
 } from "../../../formats/fingerprints/blocks.js";
 import type { Box, Likeness, VideoFingerprint } from "../../../formats/fingerprints/fingerprint.js";
+import { spread } from "../../../formats/fingerprints/planes.js";
 import { sum } from "../../../model/collections.js";
 import { leadBy, leadBySize, type Leads } from "./difference.js";
 
@@ -91,12 +92,15 @@ const joined = (parts: Float32Array[]): Float32Array => {
 
 /** Sizes and frame rates that are closer than this factor are equal. */
 const SLACK = 1.1;
+/** Frames that are closer than this many levels differ only by rounding, which is noise and no detail. */
+const ROUNDED = 0.5;
 
 function leadOfPatterns(a: Float32Array, b: Float32Array, scale: number, sizes: [number, number]): Leads {
-  if (differenceOf(a, b).every((difference) => difference === 0)) return {};
+  const difference = spread(differenceOf(a, b), 0);
+  if (difference === 0) return {};
   const strength = strengthAdvantage(a, b);
-  if (scale < SLACK && scale > 1 / SLACK)
-    return Math.abs(strength) > LEAST_STRENGTH ? leadBy("detail", strength) : leadBySize(...sizes);
+  const isClear = difference > ROUNDED && Math.abs(strength) > LEAST_STRENGTH;
+  if (scale < SLACK && scale > 1 / SLACK) return isClear ? leadBy("detail", strength) : leadBySize(...sizes);
   const larger = Math.sign(scale - 1);
   // Shrinking can strengthen coarse patterns too, so they count only if the larger video has no finer ones.
   const hasMore = larger > 0 ? hasFinerPatterns(a, b, scale ** -0.5) : hasFinerPatterns(b, a, scale ** 0.5);
