@@ -1,14 +1,22 @@
 import { applyFile } from "../engine/apply.js";
 import { describeRun } from "../engine/history.js";
+import type { PartOptions } from "../engine/part.js";
 import type { Session } from "../engine/session.js";
 import { UserError } from "../model/errors.js";
 import { resolvePath } from "../model/system-paths.js";
 import { readPlanFile } from "../store/plan-file.js";
 import { askerAt } from "../terminal/question-view.js";
 import { outcomeLines } from "../terminal/run-view.js";
+import { runAfter } from "./after.js";
 import type { Invocation } from "./invocation.js";
 
-type Flags = { yes?: boolean; autoApprove?: boolean; reimport?: boolean; giveUp?: boolean };
+type Flags = PartOptions & {
+  after?: string;
+  yes?: boolean;
+  autoApprove?: boolean;
+  reimport?: boolean;
+  giveUp?: boolean;
+};
 type Applied = Awaited<ReturnType<typeof applyFile>>;
 
 async function applySaved(file: string, session: Session): Promise<Applied> {
@@ -38,11 +46,12 @@ async function planAndApply({ flags, terminal, session, loadSettings }: Invocati
 
   const showsAll = flags.verbose === true;
   const plan = await createPlan(settings, session, {
-    reimport: flags.reimport,
+    ...flags,
     keptOfEach: showsAll ? Infinity : SHOWN_WHOLE,
   });
   const hasChanges = plan.summary.totals.operations > 0;
   if (resumed && !hasChanges) return resumed;
+  if (resumed) await runAfter(flags, resumed, session);
   const lines = planLines(plan.summary, plan.shown, showsAll, session.progress);
   if (!flags.json) await terminal.print(lines);
   else if (!isApproved) process.stderr.write(`${[...lines].join("\n")}\n`);
@@ -56,14 +65,16 @@ export async function run(invocation: Invocation<Flags>): Promise<number> {
   const [file] = args;
   if (file !== undefined && flags.giveUp)
     throw new UserError("--give-up goes on with a new plan, not a saved one.", "Leave out the plan file.");
-  if (file !== undefined && flags.reimport) {
-    throw new UserError("--reimport cannot change a saved plan.", "Give it to `refinery plan` instead.");
-  }
-  const { run: done, wasDone } = file === undefined ? await planAndApply(invocation) : await applySaved(file, session);
+  const planning = (["reimport", "only", "source", "rule"] as const).find((flag) => flags[flag] !== undefined);
+  if (file !== undefined && planning)
+    throw new UserError(`--${planning} cannot change a saved plan.`, "Give it to `refinery plan` instead.");
+  const applied = file === undefined ? await planAndApply(invocation) : await applySaved(file, session);
+  const { run: done, wasDone } = applied;
   if (flags.json)
     await terminal.printJson({ run: done ? describeRun(done) : null, problems: session.progress.problems });
   else if (done && wasDone) await terminal.print([`Nothing to do: run ${done.id} has applied this plan.`]);
   else if (done) await terminal.print(outcomeLines(describeRun(done)));
   else if (file !== undefined) await terminal.print(["Nothing to do: the plan has no changes."]);
+  await runAfter(flags, applied, session);
   return done && done.left > 0 ? 1 : 0;
 }

@@ -1,15 +1,14 @@
 import { fileHistory } from "../engine/file-history.js";
 import { listRuns, type RunInfo, withRun } from "../engine/history.js";
 import { UserError } from "../model/errors.js";
-import { encodeOutput } from "../model/json-line.js";
 import { formatCount, formatSize } from "../model/quantities.js";
-import { destinationOf, sourceOf, weightOf } from "../operations/effects.js";
 import type { Change } from "../operations/operation.js";
 import type { JournalEntry } from "../operations/step.js";
 import { changeLines } from "../terminal/plan-view.js";
 import { historyLines, localTime } from "../terminal/run-view.js";
 import { shortPath, style, table } from "../terminal/style.js";
 import type { Invocation } from "./invocation.js";
+import { entriesAsJson } from "./run-json.js";
 import { parseRunNumber } from "./run-number.js";
 
 const ALIGNED_TOGETHER = 200;
@@ -32,27 +31,6 @@ function* entryLines(info: RunInfo, entries: Iterable<JournalEntry>): Generator<
   for (const { change } of entries)
     if (changes.push(change) === ALIGNED_TOGETHER) yield* changeLines(changes.splice(0));
   yield* changeLines(changes);
-}
-
-function* entriesAsJson(info: RunInfo, entries: Iterable<JournalEntry>): Generator<string> {
-  yield `{"run":${encodeOutput(info).trimEnd()},"operations":[`;
-  let comma = "";
-  for (const { change, sha256 } of entries) {
-    const { op, reason } = change;
-    yield (
-      comma +
-      encodeOutput({
-        op,
-        from: sourceOf(change),
-        to: destinationOf(change),
-        size: weightOf(change),
-        reason,
-        sha256,
-      }).trimEnd()
-    );
-    comma = ",";
-  }
-  yield "]}";
 }
 
 export async function run({

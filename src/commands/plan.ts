@@ -1,3 +1,4 @@
+import type { PartOptions } from "../engine/part.js";
 import { createPlan } from "../engine/plan.js";
 import { resolvePath } from "../model/system-paths.js";
 import { checkPlanDestination, encodePlan, writePlanFile } from "../store/plan-file.js";
@@ -13,13 +14,13 @@ export async function run({
   terminal,
   session,
   loadSettings,
-}: Invocation<{ detailedExitcode?: boolean; reimport?: boolean }>): Promise<number> {
+}: Invocation<{ detailedExitcode?: boolean; reimport?: boolean } & PartOptions>): Promise<number> {
   const out = flags.out === undefined ? undefined : resolvePath(flags.out);
   if (out !== undefined) checkPlanDestination(out);
   session.ask = askerAt(terminal);
   const showsAll = flags.verbose === true;
   const plan = await createPlan(await loadSettings(), session, {
-    reimport: flags.reimport,
+    ...flags,
     keptOfEach: showsAll && !flags.json ? Infinity : SHOWN_WHOLE,
   });
   const hasChanges = plan.summary.totals.operations > 0;

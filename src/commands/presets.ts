@@ -69,6 +69,7 @@ export const PRESETS: Record<string, Preset> = {
     sourceLines: [NO_HIDDEN],
     lines: [
       "use: [downloads] # `refinery rules` lists its rules; your own `rules` come first",
+      "watch: { delay: 10min } # `refinery watch` leaves a new download alone this long; `refinery apply` takes all",
       "duplicates:",
       "  exact: trash # or skip, to leave copies where they are",
     ],

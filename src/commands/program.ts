@@ -55,6 +55,13 @@ const format = (...formats: string[]): Option =>
 const yes = (): Option => new Option("-y, --yes", "do not ask");
 const reimport = (): Option =>
   new Option("--reimport", "bring in again what you deleted from the target, or edited there");
+const partOptions = (command: Command): Command =>
+  command
+    .option("--only <glob>", "only for the files with this name or path; can be given several times", collect)
+    .option("--source <name>", "only for the files of this source; can be given several times", collect)
+    .option("--rule <name>", "only for the files that this rule takes; can be given several times", collect);
+const after = (): Option =>
+  new Option("--after <command>", "run this after each run that changed something, with the run as JSON on its input");
 const lockTimeout = (): Option =>
   new Option("--lock-timeout <time>", "wait this long for another run in the same folders").argParser(
     parsedBy(parseSeconds, "Write it like 30s or 10m."),
@@ -92,7 +99,7 @@ export function createProgram(): Command {
   add("validate", "check the config, its packs and its templates", () => import("./validate.js")).addOption(json());
   add("test", "try the examples of the rules", () => import("./test.js")).addOption(json());
   add("rules", "list the rules in the order in which they are tried", () => import("./rules.js")).addOption(json());
-  add("plan", "show what would change, and why", () => import("./plan.js"))
+  partOptions(add("plan", "show what would change, and why", () => import("./plan.js")))
     .option("-o, --out <file>", "save the plan, for `refinery apply FILE`")
     .option("--json", "print the lines of the plan file")
     .option("--detailed-exitcode", "exit with 2 if there are changes")
@@ -103,11 +110,12 @@ export function createProgram(): Command {
     .option("--rule <name>", 'only those of this rule, or of a heading such as "duplicates"', collect)
     .option("--path <glob>", "only those with a path that holds this text or matches this glob", collect)
     .option("--json", "print the lines of the plan file");
-  add("apply", "make the changes of a saved plan; or plan, ask and make them", () => import("./apply.js"))
+  partOptions(add("apply", "make the changes of a saved plan; or plan, ask and make them", () => import("./apply.js")))
     .argument("[plan]", "a file from `refinery plan --out`")
     .addOption(yes())
     .option("--auto-approve", "the same as --yes")
     .option("--give-up", "first close an interrupted run that cannot be finished, whatever fails")
+    .addOption(after())
     .addOption(reimport())
     .addOption(lockTimeout())
     .addOption(json());
@@ -204,6 +212,7 @@ export function createProgram(): Command {
     .addOption(json());
   add("watch", "plan whenever a source changes", () => import("./watch.js"))
     .option("-y, --yes", "also apply each plan")
+    .addOption(after())
     .addOption(new Option("--settle <time>", "how long a file must stay the same").argParser(pause).default(5, "5s"))
     .addOption(new Option("--rescan <time>", "how often to scan without an event").argParser(pause).default(3600, "1h"))
     .addOption(lockTimeout());

@@ -7,15 +7,20 @@ import type { Session } from "../engine/session.js";
 import { type Round, watchSources } from "../engine/watch/watch.js";
 import { describeError, UserError } from "../model/errors.js";
 import { printable } from "../model/paths.js";
+import { counted } from "../model/quantities.js";
 import type { Operation } from "../operations/operation.js";
 import { readPlanFile } from "../store/plan-file.js";
 import { planLines, SHOWN_WHOLE } from "../terminal/plan-view.js";
 import { outcomeLines } from "../terminal/run-view.js";
 import { shortPath, style } from "../terminal/style.js";
+import { runAfter } from "./after.js";
 import type { Invocation } from "./invocation.js";
 import { WatchedConfig } from "./watched-config.js";
 
-type Flags = { yes?: boolean; settle: number; rescan: number };
+type Flags = { yes?: boolean; after?: string; settle: number; rescan: number };
+
+const formatDelay = (seconds: number): string =>
+  seconds % 60 === 0 ? counted(seconds / 60, "minute") : `${seconds} s`;
 
 function digestOf(operations: Iterable<Operation>): string {
   const hash = createHash("sha256");
@@ -58,7 +63,8 @@ class Rounds {
     const interrupted = flags.yes ? await findResumable(settings, session) : undefined;
     const file = interrupted?.plan?.file;
     // The rest of a plan that an earlier config made is not wanted any more.
-    if (file !== undefined && !changeSince(readPlanFile(file))) await this.#tell(await applyFile(file, session));
+    if (file !== undefined && !changeSince(readPlanFile(file)))
+      await this.#tell(await applyFile(file, session), session);
     else if (interrupted) await closeInterrupted(settings, session);
 
     const showsAll = flags.verbose === true;
@@ -78,27 +84,32 @@ class Rounds {
     if (flags.yes && !hasChanges) await applyMade(plan, session);
     if (!flags.yes || !hasChanges) return { applied: [], uses };
     const applied = await applyMade(plan, session);
-    await this.#tell(applied);
+    await this.#tell(applied, session);
     return { applied: applied.run?.left ? undefined : plan.operations, uses };
   }
 
-  async #tell({ run }: Awaited<ReturnType<typeof applyFile>>): Promise<void> {
-    if (run) await this.#invocation.terminal.print(outcomeLines(describeRun(run)));
+  async #tell(applied: Awaited<ReturnType<typeof applyFile>>, session: Session): Promise<void> {
+    if (applied.run) await this.#invocation.terminal.print(outcomeLines(describeRun(applied.run)));
+    await runAfter(this.#invocation.flags, applied, session);
   }
 }
 
 export async function run(invocation: Invocation<Flags>): Promise<number> {
   const { flags, terminal, session, loadSettings } = invocation;
+  if (flags.after !== undefined && !flags.yes)
+    throw new UserError("--after follows a run, and without --yes a watch only plans.", "Add --yes.");
   const config = new WatchedConfig(await loadSettings());
   const doing = flags.yes ? "Each change is applied." : "Changes are only planned: --yes applies them.";
   for (;;) {
     const { settings, isOutdated } = config;
     session.workers = flags.workers ?? settings.workers;
+    const waiting = settings.watchDelay > 0 ? ` A new file is left alone for ${formatDelay(settings.watchDelay)}.` : "";
     await watchSources(settings, session, {
       settle: flags.settle,
       rescan: flags.rescan,
       isOutdated,
-      onReady: (folders) => terminal.print([`Watching ${folders.map(shortPath).join(", ")}. ${doing} Ctrl-C stops.`]),
+      onReady: (folders) =>
+        terminal.print([`Watching ${folders.map(shortPath).join(", ")}. ${doing}${waiting} Ctrl-C stops.`]),
       round: new Rounds(invocation, config).play,
     });
     await terminal.print(["", "The config has changed, and is read again."]);

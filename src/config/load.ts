@@ -55,6 +55,12 @@ function readSeconds(found: Found<string | number> | undefined, least: number, m
   return seconds;
 }
 
+function readWatchDelay(layers: Layers): number {
+  const { value, spot } = layers.setting("watch") ?? {};
+  const found = spot && value?.delay !== undefined ? { value: value.delay, spot: spot.below("delay") } : undefined;
+  return readSeconds(found, 0, 30 * 86_400) ?? 0;
+}
+
 const LONGEST_SUFFIX = 48;
 const SUFFIX = /^([^/{}\0]*)\{\{?\s*(?:n|(pad)\s+n(?:\s+([1-9]))?)\s*\}\}?([^/{}\0]*)$/;
 
@@ -178,6 +184,7 @@ function compileSettings(file: string, profile: string | undefined, mistakes: Mi
     views: compiler.views(layers),
     minFree: readMinFree(layers.setting("minFree")),
     ffmpegTimeout: readSeconds(layers.setting("ffmpegTimeout"), 0.1, 86_400) ?? USUAL_FFMPEG_TIMEOUT,
+    watchDelay: readWatchDelay(layers),
     checksums: layers.setting("checksums")?.value ?? true,
     ...readWorkers(layers),
     content,

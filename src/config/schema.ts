@@ -201,6 +201,10 @@ const SETTINGS = {
     maximum: 256,
     description: "Threads that read files. Default: one for each core.",
   },
+  watch: {
+    ...map({ delay: amount("How long `watch` leaves a new arrival alone, such as `10min`. Default: 0.") }),
+    description: "Settings of `refinery watch`. A plan or an apply ignores them.",
+  },
   content: CONTENT,
   state: text("The folder for the journal, catalog and cache. Default: `.refinery` beside the config."),
 } as const;

@@ -49,6 +49,8 @@ export interface Settings {
   checksums: boolean;
   /** Seconds. */
   ffmpegTimeout: number;
+  /** Seconds for which a watch leaves a new arrival alone. */
+  watchDelay: number;
   workers?: number;
   /** The address of the fleet's Redis. It may hold a password. */
   redis?: string | undefined;

@@ -13,6 +13,7 @@ import { findImported } from "./imported.js";
 import { findWaiting } from "./in-use.js";
 import { chooseKeepers } from "./keepers/choose.js";
 import { trimUnits } from "./nested-units.js";
+import { filesOfPart, keepersWithin, outsiders, type Part, withoutUnrelated } from "./part.js";
 import type { Answers } from "./questions.js";
 import { findReplacedLinks, inheritFromLinks } from "./replaced-links.js";
 import { tryRules } from "./rules.js";
@@ -36,6 +37,7 @@ export interface DecideOptions {
   copies: CopyScope;
   /** What the user has decided for single files. */
   choices: readonly Choice[];
+  part?: Part | undefined;
 }
 
 /** What the stages know before any rule is tried. */
@@ -97,14 +99,17 @@ async function judge(grouped: Grouped, book: FactBook, answers: Answers, options
   const trimmed = await trimUnits(ruled, book);
   const contents = await findCopies(ruled, trimmed, reader, options.copies);
   const deleted = options.reimport ? [] : await findDeleted(ruled, book);
-  const keepers = await chooseKeepers({ ...ruled, contents }, deleted, { book, answers, scope: options.copies });
+  const all = await chooseKeepers({ ...ruled, contents }, deleted, { book, answers, scope: options.copies });
+  const part = options.part && filesOfPart({ ...ruled, ...all, trimmed }, options.part);
+  const keepers = part ? keepersWithin(all, part) : all;
   const views = await renderViews({ ...ruled, ...keepers }, keepers.duplicates, book);
-  const tagged = await decideTags({ ...ruled, ...keepers }, grouped.ownSidecars, book);
+  const tagged = await decideTags({ ...ruled, ...keepers, part }, grouped.ownSidecars, book);
   const digestOf = (item: Item): string | undefined => reader.known(item, "sha256");
   return {
     ...ruled,
     ...keepers,
     ...tagged,
+    part,
     trimmed,
     contents,
     views,
@@ -125,9 +130,11 @@ export async function decide(scanned: Scanned, answers: Answers, options: Decide
   // The files inside units are listed anew each time, and are never keepers.
   const unreadable = (): Item[] => [...reader.unreadable].filter((item) => reader.table.isFromScan(item));
   // A file that turns out to be unreadable may have been made a keeper by then, so all is judged again without it.
-  for (let { statuses } = grouped; ;) {
+  for (let statuses = options.part ? withoutUnrelated(grouped, options.part) : grouped.statuses; ;) {
     statuses = statuses.skipping(unreadable(), () => "unreadable");
     const decisions = await judge({ ...grouped, statuses }, book, answers, options);
-    if (unreadable().every((item) => statuses.isSkipped(item))) return decisions;
+    const outside = outsiders(decisions);
+    if (outside.length === 0 && unreadable().every((item) => statuses.isSkipped(item))) return decisions;
+    statuses = statuses.skipping(outside, () => "notAsked");
   }
 }

@@ -76,6 +76,8 @@ export interface ViewEntry {
 
 /** What is to become of each item, but for the names that conflicts decide. The planner makes operations of it. */
 export interface Decisions extends Ruled {
+  /** The main files that a partial plan is for. All others stay as they are. */
+  readonly part?: ReadonlySet<Item> | undefined;
   readonly imported: Imported;
   /** The sidecars whose main file was not found. */
   readonly orphans: ReadonlySet<Item>;
@@ -112,6 +114,11 @@ export function targetOf(item: Item, ruled: Ruled): Root | undefined {
 /** Whether a rule gives it a path in a target. */
 export function hasPlace(item: Item, ruled: Ruled): boolean {
   return ruled.verdicts.wantedBy(item) !== undefined && targetOf(item, ruled) !== undefined;
+}
+
+/** Whether the plan is for it. */
+export function isInPart(item: Item, { part, relations }: Pick<Decisions, "part" | "relations">): boolean {
+  return part?.has(relations.mainOf(item)) ?? true;
 }
 
 /** Whether its content counts. An imported file counts as the file that was placed for it. */

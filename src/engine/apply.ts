@@ -26,7 +26,7 @@ import { claimOf, namedPaths, withLock, withTools } from "./writer.js";
 const UNSAVED = /\/unsaved-\d+-\d+\.plan$/;
 
 /** Does exactly what a plan file says, or finishes the run that began to. It needs no config. */
-export async function applyFile(file: string, session: Session): Promise<Applied> {
+export async function applyFile(file: string, session: Session): Promise<Applied & { state: string }> {
   const plan = readPlanFile(resolvePath(file));
   const { config, state, roots } = plan.header;
   const paths = roots.filter(({ writable }) => writable).map(({ path }) => path);
@@ -52,7 +52,7 @@ export async function applyFile(file: string, session: Session): Promise<Applied
     }),
   );
   if (parentOf(plan.file) === state && UNSAVED.test(plan.file)) rmSync(plan.file, { force: true });
-  return applied;
+  return { ...applied, state };
 }
 
 /** Brings the targets' records up to date without a run, as when they are damaged or an earlier release kept none. */
@@ -69,13 +69,13 @@ export async function updateRecords(header: PlanHeader, session: Session, accept
 }
 
 /** Applies a plan that has just been made. It is kept with the state until it is done, so that a crash can be resumed. */
-export async function applyMade(plan: MadePlan, session: Session): Promise<Applied> {
+export async function applyMade(plan: MadePlan, session: Session): ReturnType<typeof applyFile> {
   const { passedOver = [] } = plan;
   let { drift } = plan.header;
   if (passedOver.length > 0) drift = { ...drift, amendments: passedOver.concat(drift?.amendments ?? []) };
   if (plan.summary.totals.operations === 0 && !drift) {
     await updateRecords(plan.header, session);
-    return { run: undefined, wasDone: false };
+    return { run: undefined, wasDone: false, state: plan.header.state };
   }
   const { state, after } = plan.header;
   const file = join(state, `unsaved-${after + 1}-${process.pid}.plan`);

@@ -3,6 +3,7 @@ import { isUnfinished, undoOf } from "../executor/run-state.js";
 import { UserError } from "../model/errors.js";
 import type { Run } from "../model/journal.js";
 import type { JournalEntry } from "../operations/step.js";
+import type { Journal } from "../store/journal.js";
 import { findHolder } from "../volumes/local/locks.js";
 import { openJournal, type Session, using } from "./session.js";
 
@@ -53,7 +54,16 @@ export async function listRuns(settings: Settings, session: Session): Promise<Ru
   );
 }
 
-/** Hands a run and its entries, first to last, to `use`. The entries are read as they are asked for. */
+/** The entries of a run, first to last. They are read as they are asked for. */
+export function entriesOf(journal: Journal, run: Run): Iterable<JournalEntry> {
+  return {
+    *[Symbol.iterator]() {
+      for (const { entries } of journal.batches(run)) yield* entries;
+    },
+  };
+}
+
+/** Hands a run and its entries to `use`. */
 export async function withRun<Result>(
   settings: Settings,
   session: Session,
@@ -65,10 +75,6 @@ export async function withRun<Result>(
     const run = runs.find((each) => each.id === id);
     const info = describeAll(runs, settings).find((each) => each.id === id);
     if (!journal || !run || !info) throw new UserError(`There is no run ${id}.`, "`refinery history` lists the runs.");
-    return use(info, {
-      *[Symbol.iterator]() {
-        for (const { entries } of journal.batches(run)) yield* entries;
-      },
-    });
+    return use(info, entriesOf(journal, run));
   });
 }

@@ -24,10 +24,11 @@ import { refuseMovesOutOfBundles } from "../scan/bundles.js";
 import { Asker, unanswered } from "./ask.js";
 import { findDrift, findPassedOver } from "./drift.js";
 import { forecastDisks } from "./forecast.js";
+import { compilePart, type PartOptions } from "./part.js";
 import { type Session, volumesOf } from "./session.js";
 import { type Survey, withSurvey } from "./survey.js";
 
-export interface PlanOptions {
+export interface PlanOptions extends PartOptions {
   /** Brings in again what the user has deleted from the target, or edited there. */
   reimport?: boolean | undefined;
   /** How many operations of each group the summary holds. */
@@ -44,7 +45,7 @@ export interface MadePlan extends Plan {
 
 interface NewPlan extends MadePlan {
   /** Its header as it is shown: with `keptOfEach: Infinity`, that names each file which it counts. */
-  shown: PlanHeader;
+  shown: PlanHeader & { isPartial?: boolean };
 }
 
 export function planRoot({ path, source, isTarget, isArchive, mark, volume }: Root): PlanRoot {
@@ -129,11 +130,12 @@ export async function planSurvey(survey: Survey, options: SurveyPlanOptions, ask
   const { planned, ...decisions } = await asker.until((answers) => planWithAnswers(decided, reader, answers));
   const { left, leftItems, notices } = planned;
   const operations = unlessInDoubt(planned.operations, survey);
-  for (const [reason, items] of [
+  for (const [reason, all] of [
     ["deleted", decisions.imported.deleted],
     ["inUse", decisions.inUse.waiting],
     ["tagged", decisions.imported.originals],
   ] as const) {
+    const items = options.part ? all.filter((item) => options.part?.isNamed(item)) : all;
     leftItems.set(reason, items.concat(leftItems.get(reason) ?? []));
     for (const item of items) noteLeft(left, reason, pathOf(item));
   }
@@ -154,12 +156,18 @@ function allLeft({ leftItems }: DecidedPlan): LeftAlone {
 
 /** Works out what a config would change. It changes no user file, and fails if the targets have too little room. */
 export async function createPlan(settings: Settings, session: Session, options: PlanOptions = {}): Promise<NewPlan> {
+  const part = compilePart(settings, options);
   const plan = await withSurvey(settings, session, { useCache: true }, async (survey) => {
     // Against records that are out of date, the runs of another computer would pass for changes by hand.
     const drift = survey.inDoubt.length > 0 ? undefined : await findDrift(survey);
-    const made = await planSurvey(survey, { reimport: options.reimport === true, copies: "needed" }, session.ask);
+    const made = await planSurvey(survey, { reimport: options.reimport === true, copies: "needed", part }, session.ask);
     return { ...made, drift, header: { ...made.header, drift: drift && withFewExamples(drift) } };
   });
+  if (plan.decisions.part?.size === 0)
+    session.progress.warn(
+      "No file is in the part that you asked for.",
+      "`refinery list` shows the files and their paths.",
+    );
   const summary = new Summary(options.keptOfEach ?? 0);
   const space = new SpaceNeeds(plan.header, volumesOf(session));
   for (const operation of plan.operations) {
@@ -170,9 +178,10 @@ export async function createPlan(settings: Settings, session: Session, options: 
   }
   space.check();
   const uses = plan.leftItems.get("inUse")?.flatMap((item) => plan.decisions.inUse.uses.get(item) ?? []) ?? [];
+  const whole = options.keptOfEach === Infinity ? { left: allLeft(plan), drift: plan.drift } : {};
   return {
     header: plan.header,
-    shown: options.keptOfEach === Infinity ? { ...plan.header, left: allLeft(plan), drift: plan.drift } : plan.header,
+    shown: { ...plan.header, ...whole, isPartial: part !== undefined },
     operations: plan.operations,
     summary,
     uses,

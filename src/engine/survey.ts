@@ -127,7 +127,8 @@ async function takeSurvey(
   const structures = settings.usedFacts.has("structure") ? new Structures() : undefined;
   const units = unitFinder(settings, book, structures);
   const keepsTimes = settings.usedFacts.has("created") || settings.usedFacts.has("accessed");
-  const keepsArrival = settings.usedFacts.has("arrived");
+  const keepsArrival =
+    settings.usedFacts.has("arrived") || (session.holdsBack !== undefined && settings.watchDelay > 0);
   const writers = findWriters();
   const { found, folders, catalog, ...known } = await using(await openJournal(settings, session), async (journal) => {
     const found = resolveRoots(settings, journal?.marks ?? {}, progress, volumesOf(session));

@@ -24,6 +24,7 @@ export const SKIP_REASONS = {
   outside: "it lies in none of the config's sources and targets",
   imported: "it was brought in before",
   inUse: "it is in use",
+  notAsked: "it lies outside the part that is planned",
   spareCompanion: "its main file has such a companion already",
   mainFileGone: "it is a companion whose main file was moved or deleted by hand",
   placeholder: PLACEHOLDER_WORDS,

@@ -1,4 +1,4 @@
-import { type Decisions, type Duplicate, poolOf, targetOf } from "../decide/decisions.js";
+import { type Decisions, type Duplicate, isInPart, poolOf, targetOf } from "../decide/decisions.js";
 import { isPinned } from "../model/catalog.js";
 import { BY_CHOICE, isChosenCopy } from "../model/choices.js";
 import { obtain } from "../model/collections.js";
@@ -102,6 +102,7 @@ export class TaskMaker {
     const { statuses, verdicts, duplicates, inUse, trimmed, orphans } = this.#decisions;
     const rule = verdicts.ruleOf(item);
     if (statuses.of(item) === "foreign") return this.#stay(item);
+    if (!isInPart(item, this.#decisions)) return statuses.of(item) === "managed" ? this.#stay(item) : undefined;
     if (rule?.isChoice && rule.action) return draft.leave(item, "chosen");
     if (rule?.action === "ignore") return;
     if (rule?.action === "protect") {

@@ -147,6 +147,21 @@ function libraryByOrigin(draft: Draft): Map<string, Item[]> {
   return byOrigin;
 }
 
+/** A partial plan changes the entries of its own files, and of the keepers that they give albums to, and each index. */
+function scopeOf({ decisions }: Draft): { isAtStake: (entry: Placement) => boolean; mayGo: (entry: Item) => boolean } {
+  const { part, relations, duplicates } = decisions;
+  if (!part) return { isAtStake: () => true, mayGo: () => true };
+  const mains = new Set([...part, ...[...duplicates.losers.values()].map(({ keeper }) => keeper)]);
+  const files = [...mains].flatMap((main) => [main, ...relations.companionsOf(main)]);
+  const origins = new Set(files.flatMap((item) => relations.originsOf(item).map(originKey)));
+  return {
+    isAtStake: ({ item, more }) => more?.view?.form === "json" || mains.has(relations.mainOf(item)),
+    mayGo: ({ managed }) =>
+      managed?.record.view === "json" ||
+      (managed?.record.origins.some((each) => origins.has(originKey(each))) ?? false),
+  };
+}
+
 /**
  * Compares the views that the library calls for with the entries that earlier runs made. It gives the placements for
  * those that are missing, and hands those that must go to `release`. All files must have their places by now.
@@ -160,18 +175,20 @@ export function planViews(draft: Draft, release: (entry: Item) => void): Placeme
   const { views } = draft.settings;
   const byView = groupBy(views.length === 0 ? [] : listFiles(draft), ({ view }) => view);
   const kept = new Set<Item>();
+  const { isAtStake, mayGo } = scopeOf(draft);
   const missing = views
     .flatMap((view, index) => placementsFor(view, byView.get(index) ?? [], draft.decisions.relations))
     .filter((placement) => {
       const rivals = existing.get(joinPath(placement.root.path, placement.wanted));
       const entry = rivals?.find((each) => !kept.has(each) && matches(draft, each, placement));
       if (entry) kept.add(entry);
-      return !entry;
+      return !entry && isAtStake(placement);
     });
 
   let byOrigin: Map<string, Item[]> | undefined;
   for (const entry of [...existing.values()].flat()) {
-    if (!kept.has(entry) && retire(draft, entry, () => (byOrigin ??= libraryByOrigin(draft)))) release(entry);
+    if (!kept.has(entry) && mayGo(entry) && retire(draft, entry, () => (byOrigin ??= libraryByOrigin(draft))))
+      release(entry);
   }
   return missing;
 }

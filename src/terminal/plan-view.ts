@@ -116,19 +116,22 @@ const LEFT_AS_WANTED: readonly string[] = [
 ];
 
 /** The last line of an empty plan. It says that the files match only if all were looked at, and do. */
-function verdictLine(left: LeftAlone, doubts: Doubts | undefined): string {
+function verdictLine(left: LeftAlone, doubts: Doubts | undefined, isPartial = false): string {
   const but = (rest: string): string => `${style.yellow(style.bold("No changes,"))} but ${rest}.`;
   if (doubts?.problems.length) return but("the files with problems were left out");
   if (doubts?.hasUnchecked) return but("not all could be checked, as the warnings say");
   if (!Object.keys(left).every((reason) => LEFT_AS_WANTED.includes(reason)))
     return but("some files had to be left where they are");
   // A saved plan does not say what went wrong while it was made.
-  return style.green(style.bold("No changes.")) + (doubts ? " The files match the config." : "");
+  return (
+    style.green(style.bold("No changes.")) +
+    (doubts ? ` The files ${isPartial ? "of this part " : ""}match the config.` : "")
+  );
 }
 
 export function* planLines(
   summary: Summary,
-  { left, disks, drift }: Pick<PlanHeader, "left" | "disks" | "drift">,
+  { left, disks, drift, isPartial }: Pick<PlanHeader, "left" | "disks" | "drift"> & { isPartial?: boolean },
   showsAll: boolean,
   doubts?: Doubts,
 ): Generator<string> {
@@ -140,6 +143,6 @@ export function* planLines(
   yield* leftLines(left, showsAll);
   if (disks && totals.operations > 0) yield* diskLines(disks);
   if (totals.operations > 0) yield* totalLines(summary, left);
-  else yield verdictLine(left, doubts);
+  else yield verdictLine(left, doubts, isPartial);
   if (!isWhole) yield style.dim("      Add -v to see every line.");
 }

@@ -154,3 +154,13 @@ test("changed answers call for a new plan", async () => {
   await watch.says("No changes", 2);
   expect(watch.count("The config has changed")).toBe(1);
 });
+
+test("with a delay, a new arrival is taken only once that is over, whatever its date, and --after is told", async () => {
+  const sandbox = await watching({ watch: { delay: "3s" } }, "--yes", "--after", "cat; echo ' told'");
+  const came = Date.now();
+  sandbox.write({ "in/a.txt": { content: "a", mtime: "2020-01-01" } });
+  await sandbox.watch.says("a\\.txt.* told");
+  const { runs } = await sandbox.json("history");
+  expect(Date.parse(runs[0].started) - came).toBeGreaterThan(2950);
+  expect(sandbox.readTree("out")).toEqual({ "Filed/a.txt": "a" });
+});

@@ -8,7 +8,7 @@ import { contentSize, hasUnitContent, standsForFile } from "../../model/item.js"
 import { RelationsDraft } from "../../model/relations.js";
 import type { Tags } from "../../model/tags.js";
 import { traitsAt } from "../../volumes/kinds.js";
-import { type Decisions, hasPlace, poolOf, type Ruled } from "../decisions.js";
+import { type Decisions, hasPlace, isInPart, poolOf, type Ruled } from "../decisions.js";
 import { areSameTags, type TagChange } from "./change.js";
 import { tagsFor } from "./for-shot.js";
 import { namingOfSidecar, shotOf } from "./own-sidecars.js";
@@ -24,7 +24,7 @@ export interface Tagging {
   readonly strays: readonly Item[];
 }
 
-type Known = Ruled & Pick<Decisions, "duplicates" | "inUse">;
+type Known = Ruled & Pick<Decisions, "duplicates" | "inUse" | "part">;
 
 /** Whether it is one of the library's own files once the plan is done, and may be changed now. */
 function isInLibrary(item: Item, known: Known): boolean {
@@ -68,7 +68,7 @@ export async function decideTags(
   await book.resolve(
     settings.metadata === "off" ? [] : itemsOf(inventory),
     (item) =>
-      isShot(item) && isInLibrary(item, known)
+      isShot(item) && isInPart(item, known) && isInLibrary(item, known)
         ? tagsFor(book.subject(item, relations), takesEmbedding(item, known))
         : undefined,
     (item, tags) => {

@@ -47,10 +47,13 @@ function foldersOf({ sources }: Settings): string[] {
   return [...new Set(folders)];
 }
 
+const lastChangeOf = ({ ctime, details }: Item): number => Math.max(ctime, details?.unit?.bulk?.changed ?? 0);
+
 class Watch implements Listener {
   readonly #session: Session;
   readonly #options: WatchOptions;
   readonly #settleMs: number;
+  readonly #delayMs: number;
   /** When each path last changed, since the last round began. */
   readonly #changes = new Map<string, number>();
   #ownChanges: OwnChanges | undefined;
@@ -62,7 +65,8 @@ class Watch implements Listener {
   #retryMs = FIRST_RETRY_MS;
   #wake = (): void => undefined;
 
-  constructor(session: Session, options: WatchOptions) {
+  constructor(session: Session, options: WatchOptions, delay: number) {
+    this.#delayMs = delay * 1000;
     this.#session = session;
     this.#options = options;
     this.#settleMs = options.settle * 1000;
@@ -116,11 +120,17 @@ class Watch implements Listener {
     [this.#burst, this.#ownChanges] = [undefined, undefined];
     const lapses = this.#lapses;
     const held: Item[] = [];
+    let firstRipe = Infinity;
+    const isNew = (item: Item): boolean => {
+      const wait = this.#waitOf(item);
+      if (wait > 0) firstRipe = Math.min(firstRipe, performance.now() + wait);
+      return wait > 0;
+    };
     const { signal, emit } = this.#session.progress;
     const { applied, uses = [] } = await this.#options.round({
       ...this.#session,
       progress: new Progress({ signal, onEvent: emit }),
-      holdsBack: (item) => this.#isChanging(item) && held.push(item) > 0,
+      holdsBack: (item) => isNew(item) || (this.#isChanging(item) && held.push(item) > 0),
     });
     this.#uses = uses;
     const own = (this.#ownChanges = applied && new OwnChanges(applied));
@@ -128,14 +138,21 @@ class Watch implements Listener {
     if (this.#changes.size === 0 && this.#lapses === lapses) this.#burst = undefined;
     if (held.length > 0 || this.#changes.size > 0) this.#callForRound();
     this.#nextRescan = performance.now() + Math.min(this.#options.rescan * 1000, applied ? Infinity : this.#retryMs);
+    // No event tells that a file has waited long enough.
+    this.#nextRescan = Math.min(this.#nextRescan, firstRipe + this.#settleMs);
     this.#retryMs = applied ? FIRST_RETRY_MS : 2 * this.#retryMs;
+  }
+
+  /** The milliseconds for which a new arrival is still to be left alone. A time far in the future says nothing. */
+  #waitOf(item: Item): number {
+    const age = Date.now() - Math.max(lastChangeOf(item), item.details?.arrived ?? 0) / 1000;
+    return item.folder.archive === undefined && Math.abs(age) < this.#delayMs ? this.#delayMs - age : 0;
   }
 
   /** Its change time also shows a writer of whom no event tells, such as another machine on a share. */
   #isChanging(item: Item): boolean {
     if (item.folder.archive) return false;
-    const changed = Math.max(item.ctime, item.details?.unit?.bulk?.changed ?? 0);
-    if (Math.abs(Date.now() - changed / 1000) < this.#settleMs) return true;
+    if (Math.abs(Date.now() - lastChangeOf(item) / 1000) < this.#settleMs) return true;
     const path = pathOf(item);
     if (item.type !== "folder") return this.#changes.has(path);
     for (const inside of this.#changes.keys()) if (isWithin(inside, path)) return true;
@@ -151,7 +168,7 @@ export function watchSources(settings: Settings, session: Session, options: Watc
     .map(rootPath);
   const apart = targets.filter((target) => !folders.some((folder) => isWithin(folder, target)));
   const ignored = [...apart, ...[settings.state, ...(session.outputs ?? [])].map(rootPath)];
-  const watch = new Watch(session, options);
+  const watch = new Watch(session, options, settings.watchDelay);
   return using(new Subscriptions(folders, ignored, watch, session.progress), async (subscriptions) => {
     await subscriptions.renew();
     await options.onReady(folders);
