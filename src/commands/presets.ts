@@ -89,6 +89,14 @@ export const PRESETS: Record<string, Preset> = {
       `#   - layout: '{{my.sender}}/{{date document.date "YYYY-MM-DD"}} {{my.sender}}.{{ext}}'`,
     ],
   },
+  music: {
+    about: "Sorts music by artist and album, each album with its cover, cue sheet and playlist.",
+    source: "~/Music",
+    target: () => "Library",
+    transfer: "copy",
+    sourceLines: [NO_HIDDEN],
+    lines: ["use: [music] # `refinery rules` lists its rules; your own `rules` come first"],
+  },
   disks: {
     about: "Empties old disks into those that you keep, with one copy of everything.",
     source: USUAL_FOLDERS.oldDisk,

@@ -51,7 +51,7 @@ export class RuleCompiler {
     const used = new Set<FactName>();
     const layout = compileLayout(value, this.#scope(spot, used, extras));
     for (const fact of used) this.usedFacts.add(fact);
-    return { ...layout, isDated: used.has("taken") };
+    return { ...layout, isDated: used.has("taken"), isByAlbum: used.has("album.artist") || used.has("album.title") };
   }
 
   /** All rules in the order in which they are tried: file by file, and by priority within each. */

@@ -17,6 +17,7 @@ import { filesOfPart, keepersWithin, outsiders, type Part, withoutUnrelated } fr
 import type { Answers } from "./questions.js";
 import { findReplacedLinks, inheritFromLinks } from "./replaced-links.js";
 import { tryRules } from "./rules.js";
+import { unifySpellings } from "./spellings.js";
 import { findOwnSidecars } from "./tags/own-sidecars.js";
 import { decideTags } from "./tags/tags.js";
 import { Verdicts } from "./verdicts.js";
@@ -99,7 +100,8 @@ async function judge(grouped: Grouped, book: FactBook, answers: Answers, options
   const trimmed = await trimUnits(ruled, book);
   const contents = await findCopies(ruled, trimmed, reader, options.copies);
   const deleted = options.reimport ? [] : await findDeleted(ruled, book);
-  const all = await chooseKeepers({ ...ruled, contents }, deleted, { book, answers, scope: options.copies });
+  const chosen = await chooseKeepers({ ...ruled, contents }, deleted, { book, answers, scope: options.copies });
+  const all = { ...chosen, verdicts: unifySpellings({ ...ruled, ...chosen }) };
   const part = options.part && filesOfPart({ ...ruled, ...all, trimmed }, options.part);
   const keepers = part ? keepersWithin(all, part) : all;
   const views = await renderViews({ ...ruled, ...keepers }, keepers.duplicates, book);

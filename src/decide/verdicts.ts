@@ -63,6 +63,10 @@ export class Verdicts {
 
 /** A copy of some verdicts for one stage to change. */
 export class VerdictsDraft extends Verdicts {
+  respell(item: Item, wanted: string): void {
+    this.wanted.set(item, wanted);
+  }
+
   set(item: Item, verdict: Verdict | undefined): void {
     // Of two equal strings, the one that is held anyway.
     const placed = item.managed?.record.path;

@@ -1,6 +1,7 @@
 import type { Settings } from "../config/settings.js";
 import type { ContentReader } from "../content/reader.js";
 import type { Scanned } from "../decide/decide.js";
+import { Albums } from "../facts/albums/albums.js";
 import { FactBook } from "../facts/book.js";
 import { createClock } from "../facts/clock.js";
 import type { TextFacts } from "../facts/families/text.js";
@@ -17,6 +18,8 @@ import { innermostRoot, joinPath, nativePath, printable } from "../model/paths.j
 import { rootKey } from "../model/plan.js";
 import type { Progress } from "../model/progress.js";
 import { holdNamesakes } from "../scan/placeholders.js";
+import { listBelow } from "../scan/everything.js";
+import { isVersionControlData } from "../scan/known-names.js";
 import { recognizeManaged } from "../scan/recognize.js";
 import { resolveRoots, targetPaths, unknownTargets } from "../scan/roots.js";
 import { noteStructures, Structures } from "../scan/structures.js";
@@ -181,6 +184,11 @@ async function takeSurvey(
   for (const link of links) followLink(link, table);
   if (session.holdsBack) holdBack(listed.folders, session.holdsBack, table);
   table.finish();
+  book.albums = new Albums(
+    listed,
+    reader,
+    async (tops) => (await listBelow(tops, { reader, skips: (_, name) => isVersionControlData(name) })).items,
+  );
   if (book.setFacts.has("taken")) book.datesSet = datesSetIn(catalog);
   return { settings, inventory: { ...found, ...listed, catalog, links, nested }, book, ...known };
 }

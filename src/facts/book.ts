@@ -4,6 +4,7 @@ import { obtain } from "../model/collections.js";
 import type { UserError } from "../model/errors.js";
 import type { Item } from "../model/item-table.js";
 import type { Relations } from "../model/relations.js";
+import type { Albums } from "./albums/albums.js";
 import type { Clock } from "./clock.js";
 import { type Dating, datingOf } from "./dates/weigh.js";
 import type { FactSettings, FactSource, FactValue } from "./definition.js";
@@ -71,6 +72,10 @@ class ItemFacts implements Subject, FactSource {
     return (error) => this.#book.giveUp(this.item, error);
   }
 
+  get albums(): Albums | undefined {
+    return this.#book.albums;
+  }
+
   get surroundings(): Surroundings {
     return this.#book.surroundings;
   }
@@ -123,6 +128,7 @@ export class FactBook {
   readonly setFacts: ReadonlySet<FactName | undefined>;
   /** See `datesSetIn`. It is known once the catalog is. */
   datesSet: ReadonlyMap<string, readonly string[]> = new Map();
+  albums: Albums | undefined;
   #requests = new Map<ReaderName, Set<Item>>();
   #tasks = new Set<() => Promise<void>>();
   #isIncomplete = false;

@@ -5,6 +5,7 @@ import type { Item } from "../model/item-table.js";
 import type { DateSource, Moment, ZoneSource } from "../model/moment.js";
 import type { Relations } from "../model/relations.js";
 import type { Disk } from "../volumes/disk.js";
+import type { Albums } from "./albums/albums.js";
 import type { Clock } from "./clock.js";
 import type { Dating } from "./dates/weigh.js";
 import type { FactEntry } from "./entries.js";
@@ -54,6 +55,8 @@ export interface FactSource {
   dating?: Dating | undefined;
   /** A made-up file has none. */
   readonly surroundings?: Surroundings;
+  /** It is there once the scan is over. */
+  readonly albums?: Albums | undefined;
   /** `undefined` if the item has no such reading, or none yet: the question is then asked again once it has. */
   reading<Name extends ReaderName>(name: Name, of?: Item): Readings[Name] | undefined;
   /** A reading has been asked for and is not there yet, so the answer will be thrown away. */

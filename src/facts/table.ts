@@ -2,6 +2,7 @@ import type { Origin } from "../model/catalog.js";
 import type { UserError } from "../model/errors.js";
 import type { Clock } from "./clock.js";
 import { Cost, type FactDefinition, type FactValue } from "./definition.js";
+import { ALBUM_FACTS } from "./families/album.js";
 import { BROKEN_FACTS } from "./families/broken.js";
 import { DATE_FACTS } from "./families/dates.js";
 import { DIGEST_FACTS } from "./families/digest.js";
@@ -24,6 +25,7 @@ const FAMILIES = {
   ...MEDIA_FACTS,
   ...BROKEN_FACTS,
   ...TAG_FACTS,
+  ...ALBUM_FACTS,
   ...PLACE_FACTS,
   ...TAKEOUT_FACTS,
   ...TEXT_FACTS,

@@ -14,12 +14,12 @@ interface Rendering {
   lacksFact: boolean;
 }
 
-/** A fact as text. In a path, only `path` and `dir` keep their slashes. */
+/** A fact as text. In a path, only paths keep their slashes. */
 function factText(name: string, { subject, isPath }: Rendering): string | undefined {
   const reference = referenceTo(name);
   const value = reference ? factValue(reference, subject) : subject.extras[name];
   if (value === undefined) return undefined;
-  if (name === "path" || name === "dir") return String(value);
+  if (name === "path" || name === "dir" || name === "album.path") return String(value);
   if (reference?.type === "date" && isMoment(value)) return subject.clock.wallTime(value);
   const text = typeof value === "object" ? value.join(", ") : String(value);
   return text === "" ? undefined : isPath ? text.replaceAll("/", "_") : text;

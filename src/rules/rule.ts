@@ -8,6 +8,8 @@ export interface Layout {
   text: string;
   /** It goes by `taken`. */
   isDated?: boolean;
+  /** It goes by `album.artist` or `album.title`. */
+  isByAlbum?: boolean;
   /** The path below the target, or `undefined` if the file lacks a fact that it needs. */
   render(subject: Subject): string | undefined;
 }

@@ -1,4 +1,5 @@
 import type { Settings } from "../config/settings.js";
+import { isAlbumFolder } from "../facts/albums/names.js";
 import type { FactBook } from "../facts/book.js";
 import { isDisc } from "../facts/discs.js";
 import type { FactName } from "../facts/table.js";
@@ -70,13 +71,14 @@ class OpenedFolders {
 }
 
 /** Decides which folders are units, beside checkouts and bundles. It must be asked about the sources first. */
-export function unitFinder({ units }: Settings, book: FactBook, structures?: Structures): UnitFinder {
+export function unitFinder({ units, usedFacts }: Settings, book: FactBook, structures?: Structures): UnitFinder {
   const placedUnits = new Set<string>();
   let opened: OpenedFolders | undefined;
 
   const fitsCondition = (folder: Item): boolean => {
     const subject = book.subject(folder, NO_RELATIONS);
     const facts: typeof subject.facts = (name) => {
+      if (name === "album.folder" && opened?.wasReadFrom(folder)) return false;
       if (!folder.folder.root.source && POSITION.includes(name)) return undefined;
       if ((name === "size" || name === "modified") && folder.details?.unit?.holdsCheckout === undefined) {
         takeMeasure(book.reader.table, folder, measureUnit(book.reader.pool.disk, { path: pathOf(folder) }));
@@ -107,7 +109,8 @@ export function unitFinder({ units }: Settings, book: FactBook, structures?: Str
       if (!folder.folder.root.source) return isSet || sourceUnits.has(signature(folder)) || fitsCondition(folder);
       const structure = structures?.of(folder);
       const isWhole = isSet || (structure ?? "heap") !== "heap";
-      if (isWhole && !opened) return undefined;
+      const mayBeAlbum = usedFacts.has("album.folder") && isAlbumFolder(folder.name, namesIn(folder));
+      if ((isWhole || mayBeAlbum) && !opened) return undefined;
       const staysOpen = isWhole && opened?.wasReadFrom(folder) === true;
       if (structure) book.reader.table.amend(folder, { details: { structure: staysOpen ? "heap" : structure } });
       if ((!isSet || staysOpen) && !fitsCondition(folder)) return false;

@@ -1,13 +1,14 @@
 import type { Ranking } from "../../duplicates/rank.js";
 import { liesInTrash } from "../../duplicates/trash-cans.js";
+import { isTrack } from "../../facts/albums/names.js";
 import type { FactBook } from "../../facts/book.js";
 import { originKey } from "../../model/catalog.js";
 import { BY_CHOICE, isChosenCopy } from "../../model/choices.js";
-import { addTo } from "../../model/collections.js";
+import { addTo, groupBy } from "../../model/collections.js";
 import type { ExactMode } from "../../model/config.js";
 import type { Item } from "../../model/item-table.js";
 import { contentPath, isSameFile, pathOf, presentOrigin } from "../../model/item.js";
-import { joinPath } from "../../model/paths.js";
+import { foldText, joinPath, parentOf } from "../../model/paths.js";
 import { goesByName } from "../../rules/keep.js";
 import { staysAmongPlaced } from "../copies.js";
 import { type Duplicate, hasPlace, isContender, targetOf } from "../decisions.js";
@@ -47,6 +48,7 @@ export class ExactKeepers {
     const groups = splitDatabases(known.contents, known.relations)
       .filter((set) => !set.every((item) => staysAmongPlaced(item, known)))
       .filter((set) => !set.some((item) => known.relations.chosen.get(item)?.keepAll))
+      .flatMap((set) => this.#splitCovers(set))
       .map((set) => this.#contenders(set))
       .filter((group) => group.length > 1);
     const mode = known.settings.duplicates.exact;
@@ -93,6 +95,15 @@ export class ExactKeepers {
       if (!keeper || isSameFile(item, keeper)) return false;
       return this.#known.statuses.isMovable(item) || hasPlace(item, this.#known);
     });
+  }
+
+  /** Two albums can have the same cover, and each keeps its own. */
+  #splitCovers(set: readonly Item[]): (readonly Item[])[] {
+    const { verdicts } = this.#known;
+    const isCover = (item: Item): boolean =>
+      verdicts.ruleOf(item)?.layout?.isByAlbum === true && item.type !== "folder" && !isTrack(item.name);
+    const albumOf = (item: Item): string => (isCover(item) ? foldText(parentOf(verdicts.wantedBy(item) ?? "")) : "");
+    return set.some(isCover) ? [...groupBy(set, albumOf).values()] : [set];
   }
 
   #contenders(set: readonly Item[]): Item[] {

@@ -1,4 +1,5 @@
 import type { Media } from "../../formats/media/findings.js";
+import { hasUnitContent } from "../../model/item.js";
 import { withBytes } from "../../volumes/content.js";
 import { Cost, type FactFamily, type FactSource, type ReaderDefinition } from "../definition.js";
 import { headersOf, mediaOf, positionOf, sidecarsOf } from "../headers.js";
@@ -9,7 +10,7 @@ let parsers: Promise<typeof import("../../formats/media/read-media.js")> | undef
 
 /** Gives `false` for a file in none of the formats of pictures, video and sound. */
 export const MEDIA_READER: ReaderDefinition<Media | false> = {
-  version: 5,
+  version: 6,
   phase: "Reading dates and tags",
   bytes: (size) => Math.min(size, 16 * 1024),
   effort: 64 * 1024,
@@ -25,6 +26,11 @@ function taggedWith<Tag extends keyof Media>(source: FactSource, tag: Tag): Medi
   for (const media of headersOf(source, [...sidecarsOf(source), source.item]))
     if (media[tag] !== undefined) return media[tag];
   return undefined;
+}
+
+/** A unit has those that its tracks share. */
+function tagsOf(source: FactSource): Media["tags"] {
+  return hasUnitContent(source.item) ? source.albums?.tagsOfUnit(source) : mediaOf(source)?.tags;
 }
 
 function isScreenshot(source: FactSource): boolean {
@@ -166,48 +172,60 @@ export const TAG_FACTS = {
     type: "text",
     cost: Cost.headers,
     about: "The track's artist.",
-    get: (source) => mediaOf(source)?.tags?.artist,
+    get: (source) => tagsOf(source)?.artist,
   },
   "audio.albumArtist": {
     type: "text",
     cost: Cost.headers,
     about: "The album's artist.",
-    get: (source) => mediaOf(source)?.tags?.albumArtist,
+    get: (source) => tagsOf(source)?.albumArtist,
   },
   "audio.album": {
     type: "text",
     cost: Cost.headers,
     about: "The album's title.",
-    get: (source) => mediaOf(source)?.tags?.album,
+    get: (source) => tagsOf(source)?.album,
   },
   "audio.title": {
     type: "text",
     cost: Cost.headers,
     about: "The track's title.",
-    get: (source) => mediaOf(source)?.tags?.title,
+    get: (source) => tagsOf(source)?.title,
   },
   "audio.track": {
     type: "number",
     cost: Cost.headers,
     about: "The track's number.",
-    get: (source) => mediaOf(source)?.tags?.track,
+    get: (source) => tagsOf(source)?.track,
   },
   "audio.disc": {
     type: "number",
     cost: Cost.headers,
     about: "The disc's number.",
-    get: (source) => mediaOf(source)?.tags?.disc,
+    get: (source) => tagsOf(source)?.disc,
   },
   "audio.year": {
     type: "number",
     cost: Cost.headers,
     about: "The year of release.",
-    get: (source) => mediaOf(source)?.tags?.year,
+    get: (source) => tagsOf(source)?.year,
   },
   "audio.genre": {
     type: "text",
     cost: Cost.headers,
     about: "The genre.",
-    get: (source) => mediaOf(source)?.tags?.genre,
+    get: (source) => tagsOf(source)?.genre,
+  },
+  "audio.sampleRate": {
+    type: "number",
+    cost: Cost.headers,
+    about: "Samples a second of a sound file.",
+    get: (source) => tagsOf(source)?.sampleRate,
+  },
+  "audio.channels": {
+    type: "number",
+    cost: Cost.headers,
+    about: "The channels of a sound file: 2 for stereo.",
+    get: (source) => tagsOf(source)?.channels,
   },
 } satisfies FactFamily;

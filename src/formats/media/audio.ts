@@ -13,6 +13,8 @@ export interface MusicTags {
   disc?: number;
   year?: number;
   genre?: string;
+  sampleRate?: number;
+  channels?: number;
 }
 
 /** From music-metadata's descriptions to ffmpeg's names. */
@@ -103,6 +105,9 @@ export async function readAudio(file: Region, found: Findings, mime: string): Pr
     disc: common.disk.no ?? undefined,
     year: common.year,
     genre: clean(common.genre?.[0]),
+    // Opus states the rate of what it was made from, and always plays at its own.
+    sampleRate: codec === "opus" ? OPUS_RATE : format.sampleRate,
+    channels: format.numberOfChannels,
   });
 }
 
