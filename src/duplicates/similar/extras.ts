@@ -4,6 +4,8 @@ import { wasEverEdited } from "../../model/catalog.js";
 import type { Item } from "../../model/item-table.js";
 import type { Belongings, Shot } from "./shots.js";
 
+type KindName = Exclude<keyof Belongings, "at">;
+
 interface Kind {
   /** What a plan calls it, with the amount. */
   says: string | ((amount: number) => string);
@@ -23,7 +25,7 @@ interface Kind {
 const several = (one: string, many: string) => (amount: number) => (amount === 1 ? one : `${amount} ${many}`);
 
 /** A similar file is retired only for a keeper that has as much of each. */
-const KINDS: Record<keyof Belongings, Kind> = {
+const KINDS: Record<KindName, Kind> = {
   hdr: { says: "HDR", is: "recorded" },
   dolbyVision: { says: "Dolby Vision", is: "recorded" },
   gainMap: { says: "an HDR gain map", is: "recorded" },
@@ -48,18 +50,23 @@ const KINDS: Record<keyof Belongings, Kind> = {
   keywords: { says: "keywords", is: "added" },
   rating: { says: "a rating", is: "added" },
   adjustments: { says: "an editor's settings", is: "added" },
+  credits: { says: "an author or copyright", is: "added" },
+  marks: { says: "a label or flag", is: "added" },
+  drawing: { says: "an editor's shapes", is: "added" },
+  mapPosition: { says: "a position on a map", is: "added" },
+  unknownData: { says: "data of an unknown kind", is: "added" },
   edits: { says: "your edits", is: "added" },
 };
 
 export interface Surplus {
-  name: keyof Belongings;
+  name: KindName;
   says: string;
   is: Kind["is"];
 }
 
 /** What `one` has and `other` lacks. Each file's edits are its own. */
 function surplusOf(one: Belongings, other: Belongings): Surplus[] {
-  return (Object.entries(KINDS) as [keyof Belongings, Kind][]).flatMap(([name, { says, is, usual, tolerance }]) => {
+  return (Object.entries(KINDS) as [KindName, Kind][]).flatMap(([name, { says, is, usual, tolerance }]) => {
     const [own, rival] = [one[name], name === "edits" ? undefined : other[name]];
     const isMore = Array.isArray(own)
       ? own.some((each) => !(Array.isArray(rival) && rival.includes(each)))
@@ -70,13 +77,14 @@ function surplusOf(one: Belongings, other: Belongings): Surplus[] {
 
 /** What the headers of a shot and the catalog say that it has. Its media and its digest must have been read. */
 export function statedOf({ copies }: Shot, reader: Reader): Belongings {
-  const { lat, rating, keywords, caption, bitDepth } = reader.known(copies[0], "media") || {};
+  const { lat, lon, rating, keywords, caption, bitDepth } = reader.known(copies[0], "media") || {};
   const digest = reader.known(copies[0], "sha256");
   // A file whose time alone has changed still has the bytes that it was placed with.
   const isEdited = ({ managed }: Item): boolean =>
     wasEverEdited(managed) && (managed?.record.original ?? managed?.record)?.sha256 !== digest;
   return {
     place: Number(lat !== undefined),
+    ...(lat !== undefined && lon !== undefined && { at: [lat, lon] }),
     rating: rating ? [String(rating)] : [],
     keywords: keywords ?? [],
     captions: caption === undefined ? [] : [caption],
@@ -91,12 +99,22 @@ const belongingsOf = ({ fingerprint, stated }: Shot): Belongings => ({
   captions: [...(fingerprint.extras?.captions ?? []), ...(stated?.captions ?? [])],
 });
 
+/** Degrees, of about 100 m. Formats round a place, but by less. */
+const SAME_PLACE = 0.001;
+
+function isElsewhere({ at: one }: Belongings, { at: other }: Belongings): boolean {
+  return one !== undefined && other !== undefined && Math.hypot(one[0] - other[0], one[1] - other[1]) > SAME_PLACE;
+}
+
 /** What would be lost with `shot`, though `other` shows the same. `likeness` is how it compares with that. */
 export function whatOnlyItHas(shot: Shot, other: Shot, likeness?: Likeness): Surplus[] {
   const own = belongingsOf(shot);
   // Keywords are among the texts that are read as captions.
   own.captions = own.captions?.filter((text) => !own.keywords?.includes(text)) ?? [];
-  return surplusOf(own, belongingsOf(other)).filter(
+  const rival = belongingsOf(other);
+  // One of two places has been corrected, and nothing tells which.
+  if (isElsewhere(own, rival)) rival.place = 0;
+  return surplusOf(own, rival).filter(
     ({ name }) =>
       !(name === "frameRate" && likeness?.repeatsFrames) && !(name === "bitDepth" && likeness?.trails === "origin"),
   );

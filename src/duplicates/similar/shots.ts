@@ -16,6 +16,8 @@ export type Copies = readonly [Item, ...Item[]];
 /** All that a file can have beside the picture or footage that is compared. */
 export interface Belongings extends Extras {
   place?: number;
+  /** The latitude and longitude of that place. */
+  at?: [number, number];
   rating?: string[];
   keywords?: string[];
   edits?: number;

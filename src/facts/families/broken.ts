@@ -8,7 +8,7 @@ import { typeOf } from "./type.js";
 
 // These decode a file. Their fingerprints also serve the search for similar files.
 export const PICTURE_READER: ReaderDefinition<Fingerprinted<PictureFingerprint>> = {
-  version: 2,
+  version: 3,
   phase: "Fingerprinting pictures",
   bytes: (size) => size,
   effort: 4 * 1024 * 1024,
@@ -18,7 +18,7 @@ export const PICTURE_READER: ReaderDefinition<Fingerprinted<PictureFingerprint>>
 };
 
 export const VIDEO_READER: ReaderDefinition<Fingerprinted<VideoFingerprint>> = {
-  version: 2,
+  version: 3,
   phase: "Fingerprinting videos",
   bytes: (size) => Math.min(size, 1024 * 1024),
   effort: 24 * 1024 * 1024,

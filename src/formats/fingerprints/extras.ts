@@ -28,7 +28,17 @@ export interface Extras {
   sensorData?: number;
   /** The settings of an editor that leaves the pixels as they are. */
   adjustments?: number;
+  /** What an editor needs to change it again, such as a diagram's shapes or a clipping path. */
+  drawing?: number;
+  /** Where a map or an aerial picture lies. */
+  mapPosition?: number;
+  /** More than a few fields of a kind that is not known here. */
+  unknownData?: number;
   captions?: string[];
+  /** Its author and its copyright. */
+  credits?: string[];
+  /** Colour labels, flags, and ratings in a program's own fields. */
+  marks?: string[];
 }
 
 export function withoutLacking(extras: { [Name in keyof Extras]: Extras[Name] | boolean | undefined }): Extras {

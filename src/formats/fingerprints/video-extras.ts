@@ -1,12 +1,23 @@
 import type { ByteSource } from "../../model/bytes.js";
 import type { Listing, Probed, Stream } from "../decoders/ffprobe.js";
 import { sampleTablesOf } from "../decoders/holes.js";
-import { boxAt } from "../media/boxes.js";
+import { boxAt, boxes } from "../media/boxes.js";
+import { XMP_BOX } from "../media/movie.js";
 import { Damage, Region } from "../media/region.js";
+import { MOST_XMP_BYTES } from "../media/xmp.js";
+import { type Annotation, annotationsInXmp, extrasOfAnnotations, unlessDamaged } from "./annotations.js";
 import { type Extras, withoutLacking } from "./extras.js";
 
 const HDR_CURVES = ["smpte2084", "arib-std-b67"];
-const CAPTION_TAGS = /(^|[./])(title|description|comment|synopsis|keywords|subject|category|rating(\.user)?)$/i;
+const TAGS: [Annotation[0], RegExp][] = [
+  [
+    "captions",
+    /(^|[./])(title|displayname|description|comments?|synopsis|summary|keywords|subject|category|genre|album|show|lyrics|actor|location\.name|rating(\.user)?)$/i,
+  ],
+  ["credits", /(^|[./])(artist|author|director|producer|composer|copyright)$/i],
+];
+/** Windows states each value as its length, its type and its bytes. */
+const WINDOWS = { text: 8, fields: /^WM\/(Category|SubTitle|SharedUserRating|Director|Producer|Writer)$/ };
 /** A timecode, the titles of chapters, and hints for streaming. */
 const NO_SENSOR_DATA = ["tmcd", "text", "rtp "];
 /** Insta360 cameras append their movements and lens data, and end the file with this. */
@@ -20,6 +31,36 @@ function hasSecondLayer(source: ByteSource): boolean {
     if (error instanceof Damage) return false;
     throw error;
   }
+}
+
+/** The tags and stars that Windows Explorer gives to an MP4 or MOV. */
+function annotationsOfWindows(list: Region | undefined): Annotation[] {
+  const found: Annotation[] = [];
+  for (let at = 0; list && at + 8 <= list.length; at += Math.max(8, list.big(at, 4))) {
+    const field = list.part(at, list.big(at, 4));
+    const name = field.ascii(8, field.big(4, 4));
+    if (!WINDOWS.fields.test(name)) continue;
+    for (let next = 12 + name.length; next + 6 <= field.length; next += Math.max(6, field.big(next, 4))) {
+      const value = field.upTo(next + 6, Math.max(0, field.big(next, 4) - 6));
+      if (field.big(next + 4, 2) === WINDOWS.text)
+        found.push(["captions", value.toString("utf16le").replaceAll("\0", "")]);
+      else if (value.some(Boolean)) found.push(["marks", `${name} ${value.toString("hex")}`]);
+    }
+  }
+  return found;
+}
+
+/** What ffprobe does not list of an MP4 or MOV. */
+function annotationsInBoxes(source: ByteSource): Annotation[] {
+  const file = Region.of(source);
+  if (!/^(ftyp|moov|mdat|wide|free)$/.test(file.ascii(4, 4))) return [];
+  const inPacket = ([type, body]: [string, Region]): Annotation[] =>
+    type === XMP_BOX || type === "XMP_" ? annotationsInXmp(body.upTo(0, MOST_XMP_BYTES).toString()) : [];
+  return [
+    () => [...boxes(file)].flatMap(inPacket),
+    () => [...boxes(boxAt(file, "moov", "udta"))].flatMap(inPacket),
+    () => annotationsOfWindows(boxAt(file, "moov", "udta", "Xtra")),
+  ].flatMap(unlessDamaged);
 }
 
 export function extrasOfVideo(
@@ -60,8 +101,11 @@ export function extrasOfVideo(
       Number(
         source.read(Math.max(0, source.size - INSTA360_MARK.length), INSTA360_MARK.length).includes(INSTA360_MARK),
       ),
-    captions: Object.entries(format?.tags ?? {}).flatMap(([name, text]) =>
-      CAPTION_TAGS.test(name) && text.trim() !== "" ? text.trim() : [],
-    ),
+    ...extrasOfAnnotations([
+      ...Object.entries(format?.tags ?? {}).flatMap(([name, text]) =>
+        TAGS.flatMap(([kind, names]): Annotation[] => (names.test(name) ? [[kind, text.trim()]] : [])),
+      ),
+      ...annotationsInBoxes(source),
+    ]),
   });
 }

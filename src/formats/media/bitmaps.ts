@@ -37,12 +37,16 @@ export function readPhotoshop(file: Region, found: Findings): void {
   }
 }
 
-/** Reads an IPTC block that stands alone or among Photoshop's resources, with or without the mark of a JPEG segment. */
-export function readIptcResource(block: Region, found: Findings): void {
+/** Yields an IPTC block that stands alone or among Photoshop's resources, with or without the mark of a JPEG segment. */
+export function* iptcBlocksIn(block: Region): Generator<Region> {
   const resources =
     block.ascii(0, PHOTOSHOP_MARK.length) === PHOTOSHOP_MARK ? block.part(PHOTOSHOP_MARK.length) : block;
-  if (resources.ascii(0, 4) !== "8BIM") return readIptc(resources, found);
-  for (const [id, body] of photoshopResources(resources)) if (id === PHOTOSHOP.iptc) readIptc(body, found);
+  if (resources.ascii(0, 4) !== "8BIM") yield resources;
+  for (const [id, body] of photoshopResources(resources)) if (id === PHOTOSHOP.iptc) yield body;
+}
+
+export function readIptcResource(block: Region, found: Findings): void {
+  for (const iptc of iptcBlocksIn(block)) readIptc(iptc, found);
 }
 
 /** Yields the blocks of metadata that Photoshop keeps in its own files, and in a segment of a JPEG. */

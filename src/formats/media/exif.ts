@@ -117,7 +117,7 @@ export function readMainDirectory(main: Directory, found: Findings): void {
 }
 
 /** The first directory of an EXIF block, with or without the mark that it has in a JPEG. */
-function mainDirectoryOf(block: Region): Directory {
+export function mainDirectoryOf(block: Region): Directory {
   return Directory.first(block.ascii(0, 4) === "Exif" ? block.part(EXIF_MARK.length) : block);
 }
 

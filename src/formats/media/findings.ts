@@ -72,6 +72,7 @@ const MOST_KEYWORDS = 200;
 /** What cameras write where a caption belongs. */
 const NO_CAPTION =
   /^([\0-/:-@[-^`{-~]*|default|dav|cof|oznor|mde|sdr|hdr|rbt|ptr|btr|bty|smart|<?\w*( \w+)? ?digital (still )?camera>?|sony dsc|samsung|(dcim|exif_jpeg).*|created with gimp)$/i;
+export const isCaption = (text: string): boolean => !NO_CAPTION.test(text.trim());
 const SCREEN_GRABBERS =
   /^(screenshot$|ReplayKitRecording|(gnome|mate|xfce4)-screensho|spectacle|flameshot|greenshot|sharex|snipaste|shutter$)/i;
 const positive = (value: number | undefined): value is number => Number.isFinite(value) && Number(value) > 0;
@@ -137,7 +138,7 @@ export class Findings {
 
   /** The caption itself, as opposed to titles and other words. */
   description(text: string): void {
-    if (!NO_CAPTION.test(text.trim())) this.#media.caption ??= text.trim().slice(0, LONGEST_CAPTION);
+    if (isCaption(text)) this.#media.caption ??= text.trim().slice(0, LONGEST_CAPTION);
   }
 
   keyword(text: string): void {

@@ -9,7 +9,7 @@ import { readCanonBox } from "./raw.js";
 import { Damage, type Region } from "./region.js";
 import { readXmp } from "./xmp.js";
 
-const XMP_BOX = "be7acfcb97a942e89c71999491e3afac";
+export const XMP_BOX = "be7acfcb97a942e89c71999491e3afac";
 const CANON_BOX = "85c0b687820f11e08111f4ce462b6a48";
 const HEIF_BRANDS = /^(....)*(mif1|heic|heix|avif)/s;
 const VIDEO_ENTRY_BYTES = 78;

@@ -8,7 +8,7 @@ import { MOST_XMP_BYTES, readXmpText } from "./xmp.js";
 
 const METADATA_CHUNKS = ["eXIf", "iTXt", "zTXt", "tEXt"];
 /** Length and type before the data, a checksum after it. */
-const CHUNK_FRAME = 12;
+export const CHUNK_FRAME = 12;
 const WITH_PALETTE = 3;
 const TAIL_BYTES = 160 * 1024;
 
@@ -21,7 +21,7 @@ function inflate(bytes: Buffer): Buffer {
 }
 
 /** The text of a chunk, from the bytes after its keyword. */
-function textOf(type: string, rest: Region): string {
+export function textOf(type: string, rest: Region): string {
   const bytes = rest.upTo(0, MOST_XMP_BYTES);
   if (type === "tEXt") return bytes.toString();
   if (type === "zTXt") return inflate(bytes.subarray(1)).toString();

@@ -45,6 +45,10 @@ export class Directory {
     return new Directory(layout, unsigned(layout, layout.word, layout.word));
   }
 
+  get isLittle(): boolean {
+    return this.#layout.isLittle;
+  }
+
   /** The directories that a field points to. */
   children(tag: number): Directory[] {
     return this.numbers(tag).flatMap((at) => (at > 0 ? [new Directory(this.#layout, at)] : []));

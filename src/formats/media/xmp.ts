@@ -26,7 +26,7 @@ const DATES: [Namespace, string, DateKind][] = [
 const DECLARATION = /xmlns:([\w.-]{1,64})\s{0,8}=\s{0,8}["']([^"'<]{1,128})["']/g;
 
 /** Matches the start of the properties with these names. Each is written as an attribute or as an element. */
-const propertyPattern = (names: string): RegExp =>
+export const propertyPattern = (names: string): RegExp =>
   new RegExp(
     String.raw`[<\s]([\w.-]{1,64}):(${names})(?:\s{0,8}=\s{0,8}(?:"([^"<]*)"|'([^'<]*)')|(?:\s[^<>]{0,256})?>([^<]*))`,
     "g",
@@ -50,7 +50,10 @@ function unescaped(text: string): string {
 }
 
 /** Yields each value of the properties that match. Packets in files are often not well-formed, so no XML parser is used. */
-function* propertiesOf(packet: string, pattern: RegExp): Generator<[prefix: string, name: string, value: string]> {
+export function* propertiesOf(
+  packet: string,
+  pattern: RegExp,
+): Generator<[prefix: string, name: string, value: string]> {
   let readUpTo = 0;
   for (const match of packet.matchAll(pattern)) {
     const [all, prefix = "", name = "", double, single, content] = match;
@@ -67,7 +70,7 @@ function* propertiesOf(packet: string, pattern: RegExp): Generator<[prefix: stri
 }
 
 /** Leaves out what the packet says of other files: those that were placed in this one, or that it was made from. */
-function ownPart(packet: string): string {
+export function ownPart(packet: string): string {
   return packet
     .split(/<\/?(?:xmp|xap)MM:(?:Pantry|Ingredients)>/)
     .filter((_, index) => index % 2 === 0)

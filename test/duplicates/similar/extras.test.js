@@ -1,6 +1,7 @@
 import fs from "node:fs";
 import { tmpdir } from "node:os";
 import { basename, join } from "node:path";
+import { crc32 } from "node:zlib";
 import sharp from "sharp";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { openPicture } from "../../../dist/formats/decoders/pictures.js";
@@ -46,6 +47,14 @@ function withSecond(first, second, kind) {
   ]);
 }
 const withXmp = (bytes, attributes) => sharp(bytes).withXmp(xmpPacket(attributes)).jpeg().toBuffer();
+/** A PNG with one more chunk, after its pixels. */
+async function withChunk(type, text) {
+  const png = await sharp(small).png().toBuffer();
+  const chunk = Buffer.from(`\0\0\0\0${type}${text}\0\0\0\0`, "latin1");
+  chunk.writeUInt32BE(text.length);
+  chunk.writeUInt32BE(crc32(chunk.subarray(4, -4)), chunk.length - 4);
+  return Buffer.concat([png.subarray(0, -12), chunk, png.subarray(-12)]);
+}
 const CLIP = Buffer.from("\0\0\0\x18ftypmp42\0\0\0\0isommp42");
 const extrasOf = async (bytes) => extrasOfPicture(await openPicture(await bytes));
 
@@ -67,10 +76,45 @@ describe("a picture is seen to have", () => {
     ["the name of a face", () => withXmp(large, 'mwg-rs:Name="Ada"'), { captions: ["Ada"] }],
     ["a comment", () => withSegment(large, 0xfe, Buffer.from("At the lake")), { captions: ["At the lake"] }],
     ["nothing in an encoder's name", () => withSegment(large, 0xfe, Buffer.from("Lavc59.37.100")), {}],
+    ["a text after the pixels", () => withChunk("tEXt", "Notes\0At the lake"), { captions: ["At the lake"] }],
+    ["nothing in a time of saving", () => withChunk("tEXt", "date:modify\x002020-01-01"), {}],
+    ["a diagram", () => withChunk("tEXt", "mxfile\0<a/>"), { drawing: 1, captions: ["<a/>"] }],
+    ["Fireworks' layers", () => withChunk("mkTS", "x"), { drawing: 1 }],
+    [
+      "a clipping path",
+      () => withSegment(large, 0xed, Buffer.from("Photoshop 3.0\x008BIM\x07\xd0\0\0\0\0\0\0", "latin1")),
+      { drawing: 1 },
+    ],
+    ["a voice note", () => withSegment(large, 0xe2, Buffer.from("FPXR\0RIFF\0\0\0\0WAVE")), { sounds: 1 }],
+    ["a drone's temperatures", () => withSegment(large, 0xe3, Buffer.alloc(40_000, 7)), { unknownData: 1 }],
+    ["something appended", () => Buffer.concat([large, Buffer.alloc(4000, 7)]), { unknownData: 1 }],
+    ["nothing in padding", () => Buffer.concat([large, Buffer.alloc(40_000)]), {}],
+    ["nothing in a label that is not set", () => withXmp(large, 'digiKam:ColorLabel="0" xmpDM:good="False"'), {}],
     ["transparency", () => sharp(large).ensureAlpha(0.9).png().toBuffer(), { alpha: 1 }],
     ["nothing in a channel that hides nothing", () => sharp(large).ensureAlpha(1).png().toBuffer(), {}],
   ])("%s", async ([, make, extras]) => {
     expect(await extrasOf(make())).toEqual(extras);
+  });
+
+  test.for([
+    ["EXIF:UserComment=At the lake", { captions: ["At the lake"] }],
+    ["EXIF:UserComment=На озере", { captions: ["На озере"] }],
+    ["EXIF:XPSubject=Lake", { captions: ["Lake"] }],
+    ["EXIF:Artist=Ann", { credits: ["Ann"] }],
+    ["EXIF:ImageDescription=OLYMPUS DIGITAL CAMERA", {}],
+    ["IPTC:ObjectName=Lake", { captions: ["Lake"] }],
+    ["IPTC:By-line=Ann", { credits: ["Ann"] }],
+    ["XMP:Rights=Ann", { credits: ["Ann"] }],
+    ["XMP-digiKam:TagsList=People/Ann", { captions: ["People/Ann"] }],
+    ["XMP-digiKam:PickLabel=3", { marks: ["PickLabel 3"] }],
+    ["XMP-acdsee:Rating=4", { marks: ["rating 4"] }],
+    ["Comment=Lake", { captions: ["Lake"] }, "gif"],
+    ["ModelTiePoint=0 0 0 1 2 0", { mapPosition: 1 }, "tiff"],
+  ])("%s", async ([tag, extras, format = "jpeg"], context) => {
+    needProgram(context, "exiftool");
+    expect(await extrasOf(withTags(await sharp(small).toFormat(format).toBuffer(), `a.${format}`, tag))).toEqual(
+      extras,
+    );
   });
 
   test.for([
@@ -96,6 +140,27 @@ test("a video is seen to have HDR, depth, tracks, channels, subtitles and a titl
     ...{ hdr: 1, bitDepth: 10, frameRate: 50, views: 1, sounds: 1, channels: 6, subtitles: 1 },
     ...{ languages: ["subtitle deu"], captions: ["Lake"] },
   });
+});
+
+test("a video is seen to have the tags of Windows and of XMP", async (context) => {
+  needProgram(context, "ffmpeg", "ffprobe", "exiftool");
+  const tags = ["Microsoft:Category=Lake", "Microsoft:SharedUserRating=75", "XMP:Title=Boat", "ItemList:Artist=Ann"];
+  const bytes = withTags(await encode(["testsrc=s=64x48"], "mp4", "-t 0.5 -pix_fmt yuv420p"), "a.mp4", ...tags);
+  const path = join(folder, "tagged.mp4");
+  fs.writeFileSync(path, bytes);
+  const source = { path, size: bytes.length, read: (at, length) => bytes.subarray(at, at + length) };
+  expect((await fingerprintVideo(source, { timeout: 60, isStopped: () => false })).extras).toMatchObject({
+    captions: ["Boat", "Lake"],
+    credits: ["Ann"],
+    marks: [expect.stringContaining("Rating")],
+  });
+});
+
+test("a copy with another place stays, and one whose place is only rounded does not", async (context) => {
+  needProgram(context, "exiftool");
+  const at = (bytes, lat) => withTags(bytes, "a.jpg", `XMP:GPSLatitude=${lat}`, "XMP:GPSLongitude=8");
+  const files = { "large.jpg": at(large, 47.12345), "rounded.jpg": at(small, 47.1235), "moved.jpg": at(small, 46) };
+  expect(Object.keys((await planFor(files)).trashed)).toEqual(["rounded.jpg"]);
 });
 
 test("if neither has all, both stay, and the plan says what each has", async (context) => {
