@@ -57,6 +57,40 @@ describe("the disks pack", () => {
     expect(sandbox.readTree("old")).toEqual(before);
   });
 
+  const frames = (name) => Array.from({ length: 24 }, (_, at) => [name(String(at + 1).padStart(4, "0")), "same"]);
+  test.for([
+    ["a playlist in Latin-1", { "l.m3u": Buffer.from("Bj\xf6rk/J\xf3ga.mp3", "latin1"), "Björk/Jóga.mp3": "a" }],
+    ["a playlist of Windows", { "l.wpl": '<media src="QUEEN\\A.MP3"/>', "Queen/a.mp3": "a" }],
+    ["a path with entities", { "l.xspf": "<location>S &amp; G/it&apos;s.mp3</location>", "S & G/it's.mp3": "a" }],
+    ["a page in UTF-16", { "p.htm": Buffer.from('\ufeff<img src="a.png">', "utf16le"), "a.png": "a" }],
+    ["a path from the top of a site", { "p.html": '<img src="/pics/a.png">', "pics/a.png": "a" }],
+    ["a script's own folder", { "a.sh": 'cat "$DIR/a.txt" "$(dirname "$0")/b.txt"', "a.txt": "a", "b.txt": "b" }],
+    ["a table of pictures", { "labels.csv": "pics/a.jpg,cat", "pics/a.jpg": "a" }],
+    ["data that names a picture", { "data/a.json": '["../pics/a.png"]', "pics/a.png": "a" }],
+    ["a map", { "m.kml": "<href>a.png</href>", "a.png": "a" }],
+    ["two Python projects", { "a/setup.py": "", "a/requirements.txt": "-e ../b", "b/setup.py": "#" }],
+    ["a catalog with its data", { "c.lrcat": "a", "c.lrcat-data/a.blob": "b", "c Previews.lrdata/p.db": "c" }],
+    ["a vault of notes", { ".obsidian/app.json": "{}", "n.md": "![[a.png]]", "files/a.png": "a" }],
+    ["an installer", { "x/setup.msi": "a", "x/data1.cab": "b" }],
+    ["the frames of a film", Object.fromEntries(frames((number) => `x/frame_${number}.png`))],
+  ])("keeps together %s", async ([, files]) => {
+    const places = Object.entries(await moves(createSandbox({ tree: under("old", files), config: disks() })));
+    expect(places.map(([, to]) => to)).toEqual(places.map(([from]) => `new/Folders/old/${from}`));
+    expect(places).not.toEqual([]);
+  });
+
+  test("takes no closing tag for a path", async () => {
+    const tree = under("old", { "p.html": "<video></video>", "video/a.mp4": "a" });
+    expect((await moves(createSandbox({ tree, config: disks() })))["video/a.mp4"]).toBe("new/Media/old/video/a.mp4");
+  });
+
+  test("takes numbered photos, and those that a sidecar names, for a heap", async () => {
+    const files = Object.fromEntries(frames((number) => `IMG_${number}.png`));
+    const tree = under("old/x", { ...files, "IMG_0001.png.json": '{ "title": "IMG_0001.png" }' });
+    const places = Object.values(await moves(createSandbox({ tree, config: disks() })));
+    expect(places.filter((to) => to === "trash")).toHaveLength(23);
+  });
+
   test("leaves what is excluded in a working folder, and keeps the rest side by side", async () => {
     const tree = under("old/tool", { "m.c": "code", "a.jpg": "same", "doc/b.jpg": "same", "doc/secret.txt": "s" });
     const config = { ...disks(), sources: [{ path: "old", transfer: "move", exclude: "**/secret.txt" }] };
