@@ -38,7 +38,9 @@ type Extras = Partial<CompanionRule>;
 const anyFile: MainTest = () => true;
 const media: MainTest = (name) => mediaKindOf(name) !== undefined;
 const picture: MainTest = (name) => mediaKindOf(name) === "image";
-const video: MainTest = (name) => mediaKindOf(name) === "video";
+/** Footage of Insta360, GoPro MAX, DJI Osmo 360, Blackmagic, Canon and Nikon, whose extensions give it no kind. */
+const FOOTAGE = /\.(insv|360|osv|braw|crm|nev)$/i;
+const video: MainTest = (name) => mediaKindOf(name) === "video" || FOOTAGE.test(name);
 const sound: MainTest = (name) => mediaKindOf(name) === "audio";
 const raw: MainTest = (name) => RAW.has(extensionOf(name));
 const shot: MainTest = (name, tail) => picture(name, tail) || video(name, tail);
@@ -115,13 +117,18 @@ export const COMPANION_TABLE: readonly CompanionRule[] = [
   row("sidecar", anyFile, "", EDITS, WHOLE),
   row("sidecar", media, "", EDITS),
   row("sidecar", shot, "", "aae", APPLE_EDIT),
+  // Apple Photos exports the edits of an original as IMG_0001O.aae.
+  row("sidecar", shot, "O", "aae"),
+  row("sidecar", shot, "", "exv mie"),
   // darktable's further versions of a picture, and those that Refinery has numbered.
   row("sidecar", withOwnExtension(shot), "_\\d\\d\\.\\w+", "xmp"),
   row("sidecar", withOwnExtension(media), "\\.\\w+\\.\\d{1,2}", EDITS),
   row("sidecar", media, "\\.\\d{1,2}", EDITS),
-  row("sidecar", picture, "\\.out", "pp3 arp", WHOLE),
+  row("sidecar", picture, "(?:\\.out|-\\d{1,2})", "pp3 arp", WHOLE),
   row("sidecar", shot, "", "ya?ml", WHOLE),
   row("sidecar", shot, "", "yml"),
+  // gThumb
+  row("sidecar", shot, "", "xml", { ...WHOLE, folders: ["\\.comments"] }),
   row("sidecar", shot, "", "nksc", { ...WHOLE, folders: ["NKSC_PARAM"] }),
   row("sidecar", shot, "", "cos comask icm lcc", { ...WHOLE, folders: ["CaptureOne", "Settings\\d*"] }),
   row("sidecar", picture, "(?:\\.\\d+)?", "sp[dfi]", { ...WHOLE, folders: ["SILKYPIX_DS"] }),
@@ -132,12 +139,13 @@ export const COMPANION_TABLE: readonly CompanionRule[] = [
 
   // Cameras, camcorders and drones
   row("sidecar", (name, tail) => video(name, tail) || raw(name, tail), "", "thm"),
-  row("sidecar", named(FROM_CAMERA, shot), "", "wav aac m4a"),
-  row("sidecar", video, "", "lrv lrf scr moi modd moff cpi cif cpf rmd sidecar gyroflow gcsv gpx nmea"),
+  row("sidecar", named(FROM_CAMERA, shot), "", "wav aac m4a mp3"),
+  row("sidecar", video, "", "lrv lrf scr moi modd moff cpi cif cpf rmd sidecar gyroflow gcsv gpx nmea gps 3gf insprj"),
+  row("sidecar", named(/\.mod$/i), "", "moi"),
   row("sidecar", shot, "", "modd moff", WHOLE),
   row("sidecar", named(/\.(mp4|360)$/i), "", "lrv", GOPRO_PROXY),
   row("sidecar", named(/\.(insv|mp4)$/i), "", "lrv insv mp4", INSTA360_PROXY),
-  row("sidecar", video, "(?:M\\d\\d)?", "xml"),
+  row("sidecar", video, "(?:M\\d\\d)?", "xml klv"),
   row("sidecar", video, "R\\d\\d", "bim"),
   row("sidecar", video, "T\\d\\d", "jpg", { folders: ["..", "THMBNL"] }),
   row("sidecar", video, "S\\d\\d", "mp4", { folders: ["..", "SUB"] }),
@@ -156,12 +164,26 @@ export const COMPANION_TABLE: readonly CompanionRule[] = [
   row("part", anyFile, "", "wal", WHOLE),
   row("part", named(/\.mdf$/i), "(?:_log)?", "ldf"),
 
+  // A shapefile
+  row("part", named(/\.shp$/i), "", "shx dbf prj cpg sbn sbx qix qmd qml"),
+  row("sidecar", named(/\.shp$/i), "", "xml", WHOLE),
+
   // Split archives and disc images
   row("part", named(/\.00[01]$/), "", "(?!000)\\d{3}"),
   row("part", named(/\.zipx?$/i), "", "zx?\\d{2,3}"),
   row("part", named(/\.rar$/i), "", "[r-v]\\d\\d"),
   row("part", named(/\.part0*1\.(rar|exe)$/i), "\\.part\\d+", "rar rev"),
-  row("part", named(/\.(part)?aa$/), "", "(?:part)?[a-c][a-z]"),
+  row("part", named(/\.(part[-_]?)?aa$/), "", "(?:part[-_]?)?[a-c][a-z]"),
+  row(
+    "part",
+    named(/\.(tar|t?gz|bz2|xz|zst|zip|7z|iso|img)\.(0[01]|part0*[01])$/i),
+    "",
+    "(?!00$|part0+$)(?:\\d\\d|part\\d+)",
+  ),
+  row("part", named(/\.dmg$/i), "\\.\\d{3}", "dmgpart"),
+  row("part", named(/\.arj$/i), "", "a\\d\\d"),
+  row("part", named(/\.e01$/i), "", "e\\d\\d"),
+  row("sidecar", named(/\.(rar|zip|7z)$/i), "(?:\\.vol\\d+[+-]\\d+)?", "par2"),
   row("part", named(/\.cue$/i), "(?: \\(Track \\d+\\))?", "bin", { keepsName: true }),
   row("part", named(/\.mds$/i), "", "mdf"),
   row("part", named(/\.ccd$/i), "", "img sub"),
