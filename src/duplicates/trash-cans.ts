@@ -4,9 +4,12 @@ import type { Folder } from "../model/item.js";
 // A name in these lists only costs a file its turn as the keeper, so they can be wider than those that the scan skips.
 const FOLDERS = [
   // Desktops and phones: .Trash-1000, Xiaomi's .globalTrash and .trashBin, OnePlus's .oprecyclebin, and their like.
-  String.raw`\.[\w$-]*(trash|recycle)[\w$ -]*`,
+  String.raw`\.[\w$@-]*(trash|recycle)[\w$ -]*`,
   String.raw`[$#@_]?(trash(es|ed|[ _-]?(bin|box|can))?|recycle([rd]|[ ._-]?bin)?)`,
-  String.raw`\.?(recently[ _-]?deleted|deleted([ _-](items|files|photos))?)`,
+  String.raw`\.?(recently[ _-]?)?deleted([ _-](items|files|photos|pictures|videos))?`,
+  "gelöschte (elemente|dateien|objekte)|zuletzt gelöscht|kosz|koš|papirkurv|roskakori|lomtár|çöp kutusu|ごみ箱|垃圾桶|資源回收筒",
+  // Google Photos in British English, MEGA, GoodSync and tinyMediaManager.
+  String.raw`google photos/bin|rubbish( bin)?|_gsdata_|\.deletedbytmm`,
   "papierkorb|corbeille|papelera|cestino|prullenbak|lixeira|papperskorg|корзина|ゴミ箱|回收站|휴지통",
   // Nextcloud and ownCloud, Syncthing, Resilio, FreeFileSync, Dropbox, MEGA, Synology Drive and AFP.
   "files_trashbin|files_versions|__groupfolders/versions",
@@ -20,7 +23,7 @@ const DELETED_FOLDER = /\/\.trashed-\d+-/;
 
 const known = new WeakMap<Folder, boolean>();
 
-export const isTrashPath = (path: string): boolean => IN_TRASH.test(path) || DELETED_FOLDER.test(path);
+export const isTrashPath = (path: string): boolean => IN_TRASH.test(path.normalize("NFC")) || DELETED_FOLDER.test(path);
 
 /** Whether some program has deleted it, and will remove it for good without asking. */
 export function liesInTrash({ folder, name, type }: Item): boolean {

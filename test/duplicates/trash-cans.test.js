@@ -19,14 +19,21 @@ test.for([
   "Recently Deleted/a.txt",
   "@Recycle/a.txt",
   "Trash/a.txt",
+  "Takeout/Google Photos/Bin/a.txt",
+  "Zuletzt gelo\u0308scht/a.txt",
+  "_gsdata_/_saved_/a.txt",
+  "Deleted Pictures/a.txt",
 ])("%s is not the keeper", async (path) => {
   const keep = [{ prefer: { not: { dir: "z" } } }];
   expect(await linesFor({ [`in/${path}`]: "x", [LIVE]: "x" }, { keep })).toContain(`trash in/${path}`);
 });
 
-test.for(["Trash talk/a.txt", "Recycled art/a.txt", "trashed-car.txt"])("%s is in no trash", async (path) => {
-  expect(await linesFor({ [`in/${path}`]: "x", [LIVE]: "x" })).toContain(`trash ${LIVE}`);
-});
+test.for(["usr/bin/a.txt", "Trash talk/a.txt", "Recycled art/a.txt", "trashed-car.txt"])(
+  "%s is in no trash",
+  async (path) => {
+    expect(await linesFor({ [`in/${path}`]: "x", [LIVE]: "x" })).toContain(`trash ${LIVE}`);
+  },
+);
 
 test("a deleted copy in the target does not keep a file out", async () => {
   expect(await linesFor({ "out/.trashed-1-a.txt": "x", "in/a.txt": "x" })).toEqual(["move in/a.txt out/a.txt"]);
