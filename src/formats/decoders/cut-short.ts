@@ -1,6 +1,6 @@
 import type { ByteSource } from "../../model/bytes.js";
 import { boxAt, boxes, insideMeta } from "../media/boxes.js";
-import { locateItems } from "../media/heif.js";
+import { listItems, locateItems } from "../media/heif.js";
 import { Damage, Region } from "../media/region.js";
 
 // Players show what there is of a truncated video without complaint. But each container says how long its parts are.
@@ -77,13 +77,23 @@ export function isCutShort(file: ByteSource): boolean {
   return stamp !== undefined && file.size % (188 + stamp) !== 0;
 }
 
-// Decoders also show the tiles or the frames that are left of a picture.
+// Decoders also show the tiles or the frames that are left of a picture. A copy or download that has reserved its
+// space and then stopped has the full size, and ends in zeros.
+
+/** HEVC never has even three zeros in a row. */
+const ZEROS = Buffer.alloc(32);
 
 /** HEIC and AVIF, whose last box may say that it goes on to the end of the file. */
 function itemsRunPastEnd(file: Region): boolean {
   const meta = boxAt(file, "meta");
   try {
-    return meta !== undefined && [...locateItems(file, insideMeta(meta)).values()].flat().some(({ isCut }) => isCut);
+    if (meta === undefined) return false;
+    const places = locateItems(file, insideMeta(meta));
+    if ([...places.values()].flat().some(({ isCut }) => isCut)) return true;
+    return [...listItems(insideMeta(meta))].some(
+      ({ id, description }) =>
+        description.startsWith("hvc1") && places.get(id)?.at(-1)?.tail(ZEROS.length).equals(ZEROS),
+    );
   } catch (error) {
     if (error instanceof Damage) return false;
     throw error;
@@ -99,7 +109,7 @@ function endsInsideBlock(bytes: Buffer): boolean {
     at += bytes[at] === IMAGE ? 11 + paletteBytes(bytes[at + 9]) : 2;
     for (let length; (length = bytes[at++]);) at += length;
   }
-  return at > bytes.length;
+  return at > bytes.length || bytes.subarray(at, at + ZEROS.length).equals(ZEROS);
 }
 
 /** An animated PNG states how many frames it has. */
@@ -111,7 +121,7 @@ function lacksFrames(bytes: Buffer): boolean {
     if (type === "acTL") missing = bytes.readUInt32BE(at + 8);
     if (type === "fcTL" && missing !== undefined) missing--;
   }
-  return missing !== undefined && type !== "IEND" && (missing > 0 || at > bytes.length || type === "fcTL");
+  return missing !== undefined && type !== "IEND" && (missing > 0 || at > bytes.length || /^(fcTL|\0+)$/.test(type));
 }
 
 /** Whether a picture or an animation ends before it says it does. */

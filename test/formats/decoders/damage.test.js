@@ -3,6 +3,7 @@ import fs from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { afterAll, beforeEach, expect, test } from "vitest";
+import { isPictureCutShort } from "../../../dist/formats/decoders/cut-short.js";
 import { fingerprintPicture } from "../../../dist/formats/fingerprints/picture.js";
 import { fingerprintVideo } from "../../../dist/formats/fingerprints/video.js";
 import { needProgram, needShared } from "../../support/needs.js";
@@ -32,6 +33,17 @@ test.for([
 ])("an animated %s that is cut short is damaged", async ([extension, flags]) => {
   const whole = await encode("testsrc2=s=64x64:r=10:d=1", extension, flags);
   expect([await ofPicture(whole), await ofPicture(cut(whole))]).toEqual([undefined, "damaged"]);
+});
+
+test.for(["gif", "apng"])("an animated %s whose end was never written is damaged", async (extension) => {
+  const whole = await encode("testsrc2=s=64x64:r=2:d=1", extension);
+  expect(await ofPicture(Buffer.from(whole).fill(0, whole.length - 200))).toBe("damaged");
+});
+
+test("so is such a HEIC", async (context) => {
+  const whole = fs.readFileSync(needShared(context, "samples/metadata/elodie/photo.heic"));
+  const unfinished = Buffer.from(whole).fill(0, Math.floor(whole.length * 0.7));
+  expect([whole, unfinished].map(isPictureCutShort)).toEqual([false, true]);
 });
 
 test("a GIF without the mark of its end is whole", async () => {
