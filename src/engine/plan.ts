@@ -10,12 +10,10 @@ import { type Amendment, withFewExamples } from "../model/drift.js";
 import type { Use } from "../model/in-use.js";
 import type { Item } from "../model/item-table.js";
 import { pathOf, type Root } from "../model/item.js";
-import { innermostRoot, printable } from "../model/paths.js";
 import { type LeftAlone, noteLeft, PLAN_FORMAT, type PlanHeader, type PlanRoot, recordKeys } from "../model/plan.js";
 import type { Notice } from "../model/progress.js";
 import type { Ask } from "../model/questions.js";
-import { changesSource, needsExiftool, sourceOf } from "../operations/effects.js";
-import type { Operation } from "../operations/operation.js";
+import { needsExiftool } from "../operations/effects.js";
 import type { Plan } from "../operations/plan-lines.js";
 import { Summary } from "../operations/summary.js";
 import { planChanges, type Planned } from "../planner/planner.js";
@@ -25,6 +23,7 @@ import { Asker, unanswered } from "./ask.js";
 import { findDrift, findPassedOver } from "./drift.js";
 import { forecastDisks } from "./forecast.js";
 import { compilePart, type PartOptions } from "./part.js";
+import { unlessInDoubt } from "./plan-in-doubt.js";
 import { type Session, volumesOf } from "./session.js";
 import { type Survey, withSurvey } from "./survey.js";
 
@@ -85,21 +84,6 @@ async function planWithAnswers(
       return { ...decisions, planned, questions: [...decisions.questions, ...questions.open] };
     choices = await chooseInConflicts(planned.conflicts, questions, choices);
   }
-}
-
-/** With records lacking, the wrong files could move or go. A plan that only adds to their target does no harm. */
-function unlessInDoubt(operations: Iterable<Operation>, { inDoubt, inventory, book }: Survey): Iterable<Operation> {
-  for (const operation of inDoubt.length > 0 ? operations : []) {
-    const root = changesSource(operation) ? innermostRoot(inventory.roots, sourceOf(operation) ?? "") : undefined;
-    if (!root || !inDoubt.includes(root.path)) continue;
-    book.reader.progress.problem(
-      `Nothing is planned, as files in ${printable(root.path)} would change while some of its records cannot be read.`,
-      "See to the records first, as the warning says.",
-      root.path,
-    );
-    return [];
-  }
-  return operations;
 }
 
 /** A plan, with the decisions behind it. */

@@ -34,7 +34,9 @@ function warnOfDamage(records: TargetRecords, progress: Progress): void {
   for (const { path, why, isKnown, isLater } of damage) {
     const message = `The records ${printable(path)} cannot be used: ${why}.`;
     const held = "No file in that target moves or goes until then.";
-    const mend = "Restore that file, apply on the computer that wrote it, or run `refinery adopt` to go on without it.";
+    const mend =
+      "Restore that file, run `refinery verify` and `refinery apply` on the computer that wrote it, " +
+      "or run `refinery adopt` to go on without it.";
     if (isLater) progress.warnOfUnchecked(message, `Upgrade Refinery. ${held}`, path);
     else if (isKnown) progress.warn(message, "Nothing is lost: the next apply writes them anew from the state.", path);
     else progress.warnOfUnchecked(message, `${mend} ${held}`, path);

@@ -264,6 +264,24 @@ test("with a file of records missing, new files still come in, and the file coun
   expect([await b.plan(), b.said(), await b.verify()]).toEqual([[], "", { intact: 23, findings: [] }]);
 });
 
+test("a file whose record cannot be read gets no second one, and no duplicate goes for it meanwhile", async () => {
+  const { root, lib, a, b } = setUp({ sources: [{ path: "../card" }] }, { ...TREE, "card/x/one.txt": "one" });
+  await a.apply();
+  const [file] = recordsFiles(lib);
+  fs.writeFileSync(file, DAMAGE["with a wrong letter"](fs.readFileSync(file, "utf8")));
+  // It would inherit an album from the file on the card, which this computer takes for a new one.
+  const facts = [{ when: { source: "card" }, set: { albums: "Trip" } }];
+  b.configure("{{albums}}/{{name}}", { facts });
+  writeTree(root, { "card/new.txt": "new" });
+  expect(await b.plan()).toEqual(["copy card/new.txt lib/Trip/new.txt"]);
+  b.configure("{{albums}}/{{name}}", {
+    facts,
+    sources: [{ path: "../card", transfer: "move" }],
+    duplicates: { exact: "trash" },
+  });
+  expect([await b.plan(), b.said()]).toEqual([[], expect.stringContaining("Nothing is planned")]);
+});
+
 test("verify finds damage that has kept the size and time of the records, and the next apply mends it", async () => {
   const { lib, a, b } = setUp();
   await a.apply();
