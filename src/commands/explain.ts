@@ -6,7 +6,12 @@ import { happeningCells, historyLines } from "../terminal/run-view.js";
 import { section, shortPath, style, table } from "../terminal/style.js";
 import type { Invocation } from "./invocation.js";
 
-const LIKENESS = { exact: "identical", similar: "similar", original: "as it was before its edit" };
+const LIKENESS = {
+  exact: "identical",
+  similar: "similar",
+  original: "as it was before its edit",
+  edited: "edited since",
+};
 
 const LONGEST_FACT = 200;
 const cutShort = (text: string): string => (text.length > LONGEST_FACT ? `${text.slice(0, LONGEST_FACT)}…` : text);

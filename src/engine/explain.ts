@@ -57,7 +57,7 @@ export interface Explanation {
   /** Its whole group, the keeper first. An `original` has the bytes that it had before it was edited. */
   duplicates: {
     path: string;
-    kind: "exact" | "similar" | "original";
+    kind: "exact" | "similar" | "original" | "edited";
     isKeeper: boolean;
     lostBy?: string | undefined;
   }[];
@@ -254,6 +254,9 @@ export async function explainFile(settings: Settings, session: Session, file: st
     const history = await traceFile(settings, quiet, item ? pathOf(item) : path, item?.managed?.id);
     if (item) {
       const explanation = { path, ...(await explainItem(inspection, item)), history };
+      // The kinds were told from the placed file's side, and its original is not identical to it.
+      if (explanation.duplicates.some((each) => each.path === path && each.kind === "original"))
+        for (const each of explanation.duplicates) if (each.kind === "exact") each.kind = "edited";
       if (placed) explanation.status = `It was brought in, and is now ${pathOf(placed)}.`;
       else if (records.has(item)) explanation.status = "It was brought in, but the placed file is gone.";
       else if (pathOf(item) !== path) explanation.status = `It is part of the unit ${pathOf(item)}, which stays whole.`;

@@ -278,6 +278,10 @@ describe("the original of a tagged file", () => {
     const kinds = [];
     for (const name of ["a", "b", "c"]) kinds.push((await sandbox.explain(`out/all/${name}.jpg`)).duplicates[1].kind);
     expect(kinds).toEqual(["original", "original", "exact"]);
+    const seenFromSource = [];
+    for (const name of ["a", "b", "c"])
+      seenFromSource.push((await sandbox.explain(`in/${name}.jpg`)).duplicates[0].kind);
+    expect(seenFromSource).toEqual(["edited", "edited", "exact"]);
   });
 
   test("hands it the albums of a later export, wherever it has been moved", async () => {
