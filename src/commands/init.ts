@@ -11,6 +11,7 @@ import { pathForConfig, relativePath, resolvePath, systemPath, withSlashes } fro
 import { shortPath, style } from "../terminal/style.js";
 import { existsSync, mkdirSync, writeFileSync } from "../volumes/local/fs.js";
 import { withWorkingAlbums } from "./init-albums.js";
+import { addMergeLine, isInCheckout, MERGE_LINE } from "./init-git.js";
 import { askForMissing, type InitFlags } from "./init-questions.js";
 import type { Invocation } from "./invocation.js";
 import { type Preset, PRESETS } from "./presets.js";
@@ -98,9 +99,20 @@ export async function run({ flags, terminal, session }: Invocation<InitFlags>): 
   for (const target of targets.filter((each) => !hasHost(each)))
     create(absolute(target), () => mkdirSync(absolute(target), { recursive: true }));
   create(file, () => writeFileSync(file, configText({ preset, sources, targets }, dirname(file)), { flag: "wx" }));
+  const [attributes, aboutGit] = [join(dirname(file), ".gitattributes"), [] as string[]];
+  try {
+    if (isInCheckout(dirname(file)) && addMergeLine(attributes))
+      aboutGit.push(`Added a line to ${shortPath(attributes)}, so that git merges your choices.`);
+  } catch (error) {
+    session.progress.warn(
+      `Cannot write ${printable(attributes)}: ${describeError(error)}.`,
+      `Add the line "${MERGE_LINE}" to it, so that git merges your choices.`,
+    );
+  }
   const next = flags.config === undefined ? "refinery plan" : `refinery plan -c ${shortPath(file)}`;
   await terminal.print([
     `${style.green("Wrote")} ${shortPath(file)}. ${preset.about}`,
+    ...aboutGit,
     `Next, see what would change: ${style.bold(next)}`,
   ]);
   return 0;

@@ -1,6 +1,7 @@
 import { createHash } from "node:crypto";
 import { dirname, join } from "node:path/posix";
 import { USUAL_FFMPEG_TIMEOUT } from "../formats/decoders/undecoded.js";
+import { ANSWERS_NAME } from "../model/own-names.js";
 import { type Source, USUAL_STRICTNESS } from "../model/config.js";
 import type { DateSource } from "../model/moment.js";
 import { parseSeconds, parseSize } from "../model/quantities.js";
@@ -141,7 +142,7 @@ function compileSettings(file: string, profile: string | undefined, mistakes: Mi
   const state = stateFolder(file, profile, stateHome);
   const content = readContent(layers.setting("content"), state);
   const dates = layers.setting("dates");
-  const answers = join(dirname(file), "refinery.answers.jsonl");
+  const answers = join(dirname(file), ANSWERS_NAME);
   const settings: Settings = {
     file,
     profile,

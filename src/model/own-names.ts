@@ -18,3 +18,6 @@ export const PACKAGE_FOLDER = resolvePath("../..", import.meta.dirname);
 export function builtFile(name: string): string {
   return systemPath(`${PACKAGE_FOLDER}/dist/${name}`);
 }
+
+/** The file of answers and choices, beside the config. */
+export const ANSWERS_NAME = "refinery.answers.jsonl";

@@ -7,6 +7,7 @@ import { Progress } from "../../dist/model/progress.js";
 import { withTags } from "../support/media.js";
 import { needProgram } from "../support/needs.js";
 import { createStagedSandbox, sorting } from "../support/stages.js";
+import { jpegOf } from "../support/tags.js";
 
 const ANSWERS = "refinery.answers.jsonl";
 
@@ -44,7 +45,7 @@ test("a place is recorded as one line, shown by explain, lasts through edits and
   await sandbox.apply();
   sandbox.write({ "out/Other/name.txt": "edited again" });
   expect(await sandbox.plan()).toEqual([]);
-  expect((await sandbox.decide("out/Other/name.txt", "forget")).forgotten).toBe(1);
+  expect((await sandbox.decide("out/Other/name.txt", "forget")).dropped).toHaveLength(1);
   expect(await sandbox.plan()).toEqual(["move out/Other/name.txt out/new/a.txt"]);
 });
 
@@ -97,6 +98,27 @@ test("a choice lasts when the photo is tagged in its source, and after it is pla
   expect(await sandbox.plan()).toEqual(["move in/p.jpg out/Best/p.jpg", "move in/x/p.jpg out/p.jpg"]);
   await sandbox.apply();
   expect(await sandbox.plan()).toEqual([]);
+});
+
+test("a choice lasts when the photo is both tagged and renamed before it is placed", async () => {
+  const tree = { "in/scan.jpg": jpegOf("granny"), "in/other.jpg": jpegOf("auntie") };
+  const sandbox = createDecidingSandbox({ tree, config: sorting("move") });
+  await sandbox.decide("in/scan.jpg", "to", "Best/1.jpg");
+  fs.rmSync(sandbox.path("in/scan.jpg"));
+  sandbox.write({ "in/granny.jpg": jpegOf("granny", "five stars") });
+  expect(await sandbox.plan()).toEqual(["move in/granny.jpg out/Best/1.jpg", "move in/other.jpg out/other.jpg"]);
+  await sandbox.apply();
+  expect(await sandbox.plan()).toEqual([]);
+});
+
+test("a photo that was left and then deleted does not hold back the placed one with its picture", async () => {
+  const tree = { "in/a.jpg": jpegOf("granny"), "in/b.jpg": jpegOf("granny", "five stars") };
+  const sandbox = createDecidingSandbox({ tree, config: sorting("move") });
+  await sandbox.decide("in/b.jpg", "leave");
+  await sandbox.apply();
+  fs.rmSync(sandbox.path("in/b.jpg"));
+  sandbox.configure(sorting("move", "new/{{name}}"));
+  expect(await sandbox.plan()).toEqual(["move out/a.jpg out/new/a.jpg"]);
 });
 
 test("a unit and an empty file are known by where they were found", async () => {

@@ -16,6 +16,18 @@ test.each(Object.keys(PRESETS))(
   },
 );
 
+test.each([
+  [{}, undefined],
+  [{ ".git": null }, "refinery.answers.jsonl merge=union\n"],
+  [{ ".git": null, ".gitattributes": "*.jpg binary" }, "*.jpg binary\nrefinery.answers.jsonl merge=union\n"],
+  [{ ".git": null, ".gitattributes": "refinery.answers.jsonl -merge\n" }, "refinery.answers.jsonl -merge\n"],
+])("init tells git how to merge the choices, in a checkout that does not say: %j", async (tree, attributes) => {
+  const sandbox = createSandbox({ tree: { in: null, ...tree } });
+  await sandbox.run("init", "--source", "in", "--target", "out");
+  const file = sandbox.path(".gitattributes");
+  expect(fs.existsSync(file) ? fs.readFileSync(file, "utf8") : undefined).toBe(attributes);
+});
+
 test("init never overwrites a config", async () => {
   const sandbox = createSandbox({ config: "mine" });
   expect(await sandbox.attempt("init", "--source", ".")).toMatchObject({

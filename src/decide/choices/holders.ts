@@ -5,7 +5,7 @@ import { addTo, flatten, groupBy } from "../../model/collections.js";
 import { itemsOf } from "../../model/inventory.js";
 import type { Item } from "../../model/item-table.js";
 import { contentSize, hasUnitContent, isFiled, presentOrigin, standsForFile } from "../../model/item.js";
-import { nameOf, parentOf } from "../../model/paths.js";
+import { extensionOf, nameOf, parentOf } from "../../model/paths.js";
 import { originalOf } from "../../model/versions.js";
 import type { Ruled } from "../decisions.js";
 
@@ -62,6 +62,32 @@ async function findTagged(choices: readonly Choice[], items: Item[], reader: Rea
   return found;
 }
 
+/** How much new tags may change the size of a file that has a new name too. */
+const MOST_BYTES_OF_TAGS = 256 * 1024;
+
+/**
+ * For choices that have found no file: those with their picture or sound under another name. Of the files that have no
+ * record, only those are read that have the same extension and about the same size.
+ */
+async function findRenamed(choices: readonly Choice[], items: Item[], reader: Reader): Promise<Map<string, Item[]>> {
+  const byExtension = groupBy(choices, ({ path }) => extensionOf(path));
+  const isSuspect = ({ type, name, size }: Item): boolean =>
+    type === "file" &&
+    byExtension.get(extensionOf(name))?.some((choice) => Math.abs(choice.size - size) <= MOST_BYTES_OF_TAGS) === true;
+  const suspects =
+    choices.length === 0 ? [] : items.filter((item) => (item.managed ? hasDigest(item) : isSuspect(item)));
+  await reader.read(
+    suspects.filter(({ managed }) => !managed),
+    "digests",
+  );
+  const [wanted, found] = [new Set(choices.map(({ bare }) => bare)), new Map<string, Item[]>()];
+  for (const item of suspects) {
+    const bare = bareDigestOf(item, reader);
+    if (bare !== undefined && wanted.has(bare)) addTo(found, bare, item);
+  }
+  return found;
+}
+
 const placeKey = ({ source, path }: Place): string => `${source}\0${path}`;
 
 /** Finds what was found at each choice's place. A restored folder may be no unit any more, so what lies in it counts. */
@@ -85,11 +111,15 @@ export interface Holders {
   areNamed: boolean;
 }
 
+/** A file that stays where it is never becomes a placed one. */
+function possibleFor({ choice, placed }: Choice, copies: Item[]): Item[] {
+  return choice === "leave" && !placed ? copies.filter((item) => !isFiled(item)) : copies;
+}
+
 /** Which of some identical files a choice was made for. If that has been moved or renamed, those that are most like it. */
 function namedAmong(copies: Item[], choice: Choice): Holders {
   const isLeft = choice.choice === "leave";
-  // A file that stays where it is never becomes a placed one.
-  const possible = isLeft && !choice.placed ? copies.filter((item) => !isFiled(item)) : copies;
+  const possible = possibleFor(choice, copies);
   const likenesses: ((origin: Origin, item: Item) => boolean)[] = [
     (origin, item) => [origin, presentOrigin(item)].some((each) => placeKey(each) === placeKey(choice)),
     ({ path }) => path === choice.path,
@@ -123,11 +153,16 @@ export async function findHolders(
     choices.filter(({ content }) => content.length === 0),
     items,
   );
+  const copiesOf = (choice: Choice): Item[] => [
+    ...(byContent.get(choice.content[0] ?? "") ?? []),
+    ...(tagged.get(choice) ?? []),
+  ];
+  const lost = new Set(choices.filter((choice) => choice.bare !== undefined && copiesOf(choice).length === 0));
+  const renamed = await findRenamed([...lost], items, reader);
   return new Map(
     choices.map((choice): [Choice, Holders] => {
-      const [digest] = choice.content;
-      if (digest === undefined) return [choice, { items: byPlace.get(choice) ?? [], areNamed: true }];
-      const copies = [...(byContent.get(digest) ?? []), ...(tagged.get(choice) ?? [])];
+      if (choice.content.length === 0) return [choice, { items: byPlace.get(choice) ?? [], areNamed: true }];
+      const copies = lost.has(choice) ? possibleFor(choice, renamed.get(choice.bare ?? "") ?? []) : copiesOf(choice);
       return [choice, isForOneCopy(choice) ? namedAmong(copies, choice) : { items: copies, areNamed: false }];
     }),
   );
