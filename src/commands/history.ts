@@ -47,7 +47,7 @@ export async function run({
     const history = await fileHistory(settings, session, flags.path);
     if (flags.json) await terminal.printJson(history);
     else if (history.operations.length > 0) await terminal.print(historyLines(history.operations));
-    else await terminal.print([`No run has touched ${shortPath(history.path)}.`]);
+    else await terminal.print([`No run on this computer has touched ${shortPath(history.path)}.`]);
     return 0;
   }
   if (id !== undefined) {

@@ -33,7 +33,7 @@ export function readTrash(
   const query = { roots, config: settings.file, profile: settings.profile, before: Infinity, openRuns: [] };
   const runs = new Map(journal?.runs().map(({ name, id }) => [name, id]));
   return (
-    listTrash(disk, query, session.progress.withoutNotices())
+    listTrash(disk, query, session.progress)
       .map((item) => {
         const { folder, reason, size, when } = item;
         const path = joinPath(rootOfTrashed(item), oldPathOf(item));

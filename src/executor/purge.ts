@@ -71,7 +71,7 @@ export function listTrash(disk: Disk, query: TrashQuery, progress: Progress): Tr
       if (isOthers)
         progress.warn(
           `${printable(folder)} stays: it belongs to ${printable(first.config)}.`,
-          "Purge with that config and profile.",
+          "List, restore or purge it with that config and profile.",
         );
       const isOpen = query.openRuns.some(({ name }) => name === nameOf(folder));
       if (isOpen)
@@ -145,7 +145,8 @@ export async function purgeItems(
     const path = joinPath(item.folder, item.path);
     progress.problem(
       `${printable(path)} stays in the trash: ${why}.`,
-      "It may be the last copy. Take it out, or destroy it with `refinery purge --force`.",
+      "It may be the last copy. Take it out, or destroy it with `refinery purge --force`. " +
+        "If you have only moved its keeper, run `refinery apply` first.",
       path,
     );
   };

@@ -19,6 +19,7 @@ import { recover } from "./recover.js";
 import { reverse } from "./reverse.js";
 import { isAway } from "./roots.js";
 import { entriesInEffect, hasDoneNothing, isUnfinished, undoOf } from "./run-state.js";
+import { Runner } from "./runner.js";
 import {
   checkRootsOf,
   closeUnfinished,
@@ -32,6 +33,7 @@ import {
   tidyFolders,
   whileRunning,
 } from "./runs.js";
+import { stepsForSidecars } from "./sidecars-left.js";
 
 /** Coarse volumes can date a change this much after it happened. */
 const TIME_SLACK_MS = 2000;
@@ -92,10 +94,24 @@ function halfSets(journal: Journal, run: Run): Map<number, number> {
   return sizes;
 }
 
+const restoredBy = (id: number): string => `restored by run ${id}`;
+
+/** The files of a restore whose trashing has been undone since. Nothing is left to say that they belong in the trash. */
+function noLongerTrashed(journal: Journal, run: Run): Set<string | undefined> {
+  const paths = new Set<string | undefined>();
+  for (const undo of run.command === "restore" ? journal.runs() : []) {
+    if (undo.undoes === undefined || undo.undoes >= run.id || (undo.finished ?? Infinity) < run.started) continue;
+    for (const [, { change }] of entriesInEffect(journal, undo))
+      if (change.reason === restoredBy(run.id)) paths.add(sourceOf(change));
+  }
+  return paths;
+}
+
 function* stepsToUndo(context: Context, run: Run): Generator<QueuedStep> {
   const { journal } = context;
   const uses = laterUses(journal, run);
   const blockedElsewhere = changesElsewhere(context, run);
+  const staying = noLongerTrashed(journal, run);
   const keepers = new KeeperFinder(journal, context.disk, run.id);
   const halves = run.status === "done" ? undefined : halfSets(journal, run);
   for (const [number, entry] of entriesInEffect(journal, run, context.run)) {
@@ -108,14 +124,19 @@ function* stepsToUndo(context: Context, run: Run): Generator<QueuedStep> {
     if (step.giveBack && record?.sha256 !== undefined && record.sha256 === entry.sha256)
       step.giveBack.ifUnchanged = { size: record.size, mtime: record.mtime };
     const user = uses.get(sourceOf(step.change) ?? "");
-    // Only a restore reaches into the trash, so the file is back already. It still counts for its set.
+    // A file that is where it should be still counts for its set.
+    const asItIs = (from: string | undefined, reason: string): QueuedStep => ({
+      line: number,
+      asFound: true,
+      change: { op: "note", from: from ?? "", size: 0, set, reason },
+    });
+    // Only a restore reaches into the trash, so the file is back already.
     if (user !== undefined && goesToTrash(entry.change)) {
-      const from = sourceOf(entry.change) ?? "";
-      yield {
-        line: number,
-        asFound: true,
-        change: { op: "note", from, size: 0, set, reason: `restored by run ${user}` },
-      };
+      yield asItIs(sourceOf(entry.change), restoredBy(user));
+      continue;
+    }
+    if (staying.has(destinationOf(entry.change))) {
+      yield asItIs(destinationOf(entry.change), "the run that trashed it has been undone");
       continue;
     }
     if (user !== undefined)
@@ -202,7 +223,10 @@ export async function undoRun(tools: Tools, id: number, keys: RecordKeys): Promi
 
     progress.begin("Undoing", { files: run.done - undo.done, bytes: Math.max(0, run.bytes - undo.bytes) });
     // Records that still name what is gone would mislead another computer, so the undo is not done without them.
-    const behind = await recording(context, keys, () => performSteps(context, stepsToUndo(context, run)));
+    const behind = await recording(context, keys, async () => {
+      await performSteps(context, stepsToUndo(context, run));
+      await new Runner(context).perform(await stepsForSidecars(context, run));
+    });
     Object.assign(undo, { left: undo.left + behind, failed: undo.failed + behind });
     await tidyFolders(context);
     await dropTrashOf(context, run);

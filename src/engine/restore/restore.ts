@@ -8,7 +8,6 @@ import type { Run } from "../../model/journal.js";
 import { compareText, printable } from "../../model/paths.js";
 import { PLAN_FORMAT, type PlanHeader, recordKeys } from "../../model/plan.js";
 import type { Progress } from "../../model/progress.js";
-import { destinationOf } from "../../operations/effects.js";
 import type { Operation } from "../../operations/operation.js";
 import { Summary } from "../../operations/summary.js";
 import type { Journal } from "../../store/journal.js";
@@ -20,28 +19,12 @@ import { rootsWithTrash } from "../purge.js";
 import { createPool, openJournal, type Session, using, volumesOf } from "../session.js";
 import { type ListedFile, readTrash } from "../trash.js";
 import { forgetUnrestored, leaveRestored, type Restoring } from "./choices.js";
+import { addRecordsOfOthers, findRecords } from "./records.js";
 import { selectTrashed } from "./select.js";
 
 /** A plan that brings files back from the trash. */
 export interface RestorePlan extends MadePlan {
   files: Restoring[];
-}
-
-/** The records that the trashed files had, by their paths in the trash. */
-function findRecords(files: readonly ListedFile[], journal: Journal | undefined): Map<string, Restoring["managed"]> {
-  const [places, runs] = [new Set(files.map(({ at }) => at)), new Set(files.map(({ run }) => run))];
-  const records = new Map<string, Restoring["managed"]>();
-  for (const run of journal?.runs().filter(({ id }) => runs.has(id)) ?? []) {
-    for (const { entries } of journal?.batches(run) ?? []) {
-      for (const { change, wrote } of entries) {
-        const at = destinationOf(change) ?? "";
-        const record = wrote && places.has(at) ? journal?.record(wrote.id) : undefined;
-        // A link that took the file's place has its record now.
-        if (wrote && record?.gone) records.set(at, { id: wrote.id, record });
-      }
-    }
-  }
-  return records;
 }
 
 function isFree(set: readonly ListedFile[], disk: Disk, progress: Progress): boolean {
@@ -161,12 +144,13 @@ export async function planRestore(
       // A folder must be back before what was trashed from inside it.
       free.sort((a, b) => compareText(a[0]?.path ?? "", b[0]?.path ?? ""));
       const sets = await examineSets(free, journal, pool, progress);
+      const files = flatten(sets);
+      await addRecordsOfOthers(files, journal, rootsWithTrash(settings, journal, volumesOf(session)));
       const operations = sets.flatMap((set, index) =>
         set.map((file) => operationFor(file, set.length > 1 ? [index + 1, set.length] : undefined)),
       );
       const summary = new Summary(Infinity);
       for (const operation of operations) summary.add(operation);
-      const files = flatten(sets);
       return { header: headerFor(settings, files, journal, session), operations, summary, uses: [], files };
     }),
   );
