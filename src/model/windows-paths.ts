@@ -4,9 +4,13 @@
 import { win32 } from "node:path";
 
 const INNER = /^\/(?:[A-Z]:|\\\\[^/\\]+\\[^/\\]+)(?:\/|$)/;
-const ABSOLUTE = /^(?:\\\\[?.]\\(?=[a-z]:))?([a-z]:)(?:\\|$)|^\\\\(?:\?\\UNC\\)?([^\\]+\\[^\\]+)(?:\\|$)/i;
+const ABSOLUTE = /^(?:([a-z]:)|\\\\([^\\]+\\[^\\]+))(?:\\|$)/i;
+const LONG_SHARE = /^\\\\\?\\UNC\\/i;
+const LONG_DRIVE = /^\\\\[?.]\\(?=[a-z]:)/i;
 /** A path in a sentence reaches to a character that no name can have, or to the next path. */
 const IN_TEXT = /(?<![^\s"'`(])\/(?:[A-Z]:|\\\\)(?:(?!\s\/(?:[A-Z]:|\\\\))[^"`<>|:\n])*/g;
+
+const inShortForm = (path: string): string => path.replace(LONG_SHARE, "\\\\").replace(LONG_DRIVE, "");
 
 export const isInner = (path: string): boolean => INNER.test(path);
 
@@ -18,9 +22,10 @@ export function toWindows(path: string): string {
 }
 
 /** The inner form of an absolute path that Windows gave. Any other stays as it is. */
-export function fromWindows(path: string): string {
+export function fromWindows(given: string): string {
+  const path = inShortForm(given);
   const [start, drive, share = ""] = ABSOLUTE.exec(path) ?? [];
-  if (start === undefined) return path;
+  if (start === undefined) return given;
   // Windows can be asked how a folder is spelled, but not a server or a share.
   const first = drive?.toUpperCase() ?? `\\\\${share.toLowerCase()}`;
   const rest = path.slice(start.length).replaceAll("\\", "/").replace(/\/$/, "");
@@ -31,9 +36,7 @@ export function fromWindows(path: string): string {
 export function resolveOnWindows(typed: string, folder: string): string {
   // In "D:\My Photos\" the last backslash makes the quote a part of the argument.
   const path = toWindows(typed.replace(/"$/, "")).replaceAll("/", "\\");
-  return fromWindows(
-    win32.resolve(toWindows(folder), toWindows(fromWindows(path.startsWith("\\\\") ? path : "")) || path),
-  );
+  return fromWindows(win32.resolve(toWindows(folder), inShortForm(path)));
 }
 
 /** A sentence with each path in it as Windows writes it. */

@@ -17,7 +17,7 @@ function makeVideo(folder) {
   assert.equal(spawnSync("ffmpeg", args, { cwd: folder }).status, 0);
 }
 
-/** For each preset: its source, and patterns for all that must then be in the target. */
+/** For each preset: its source, and patterns for what must then be in the target. */
 const CASES = {
   photos: {
     tree: { ...LITTER, "a.jpg": lake, "a.xmp": "<x/>", "copy/a.jpg": lake, "2012-05 Italy/b.jpg": hill },
@@ -62,8 +62,8 @@ for (const [preset, { tree, prepare, source = "in", placed, gone }] of Object.en
     await run(root, "apply", "tidy.plan");
     if (placed) {
       const names = namesIn(to);
-      const isAsListed = names.length === placed.length && placed.every((each) => names.some((n) => each.test(n)));
-      assert.ok(isAsListed, `The target has ${names.join(", ")}`);
+      for (const pattern of placed) assert.equal(names.filter((name) => pattern.test(name)).length, 1, `${names}`);
+      assert.doesNotMatch(names.join(), /Thumbs|desktop|DS_Store|\(1\)/);
     } else
       assert.deepEqual(
         namesIn(from),

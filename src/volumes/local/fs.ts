@@ -1,5 +1,6 @@
 // `node:fs` for paths in the inner form. No other module imports it. Except on Windows, these are Node's own functions.
 import nodeFs from "node:fs";
+import { decodeName, nativePath } from "../../model/paths.js";
 import { IS_WINDOWS, isTop } from "../../model/system-paths.js";
 import { fromWindows, toWindows } from "../../model/windows-paths.js";
 import { createRetry, HELD_OR_DENIED } from "./windows/retry.js";
@@ -12,7 +13,7 @@ const GIVES_A_PATH = /^(realpath|native|mkdtemp|mkdir)(Sync)?$/;
 
 function converted(value: unknown, convert: (path: string) => string): unknown {
   if (typeof value === "string") return convert(value);
-  if (Buffer.isBuffer(value)) return Buffer.from(convert(value.toString("latin1")), "latin1");
+  if (Buffer.isBuffer(value)) return Buffer.from(nativePath(convert(decodeName(value))));
   return value instanceof Promise ? value.then((given) => converted(given, convert)) : value;
 }
 
