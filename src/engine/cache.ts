@@ -1,12 +1,13 @@
 import type { Settings } from "../config/settings.js";
 import { obtain } from "../model/collections.js";
 import { UserError } from "../model/errors.js";
-import { isWithin, nativePath, parentOf } from "../model/paths.js";
+import { isWithin, parentOf } from "../model/paths.js";
 import { targetPaths } from "../scan/roots.js";
 import { Cache, type FileState } from "../store/cache.js";
 import { ContentCache } from "../store/content-cache.js";
 import { deleteDatabase } from "../store/sqlite.js";
 import { deleteStore } from "../store/store-file.js";
+import { localDisk } from "../volumes/local/disk.js";
 import { hasStableInodes } from "../volumes/local/file-systems.js";
 import fs from "../volumes/local/fs.js";
 import { userCacheFolder } from "./dupes.js";
@@ -35,10 +36,11 @@ function stateReader(): (path: string) => FileState | undefined {
   const stable = new Map<number, boolean>();
   return (path) => {
     try {
-      const { dev, ino, size, mtimeMs, ctimeMs } = fs.lstatSync(nativePath(path));
-      const isStable = obtain(stable, dev, () => hasStableInodes(parentOf(path)));
-      const [mtime, ctime] = [Math.round(mtimeMs * 1000), Math.round(ctimeMs * 1000)];
-      return { path, inode: isStable ? ino : undefined, size, mtime, ctime };
+      const entry = localDisk.scan(path);
+      if (!entry) return undefined;
+      const { device, inode, size, mtime, ctime } = entry;
+      const isStable = obtain(stable, device, () => hasStableInodes(parentOf(path)));
+      return { path, inode: isStable ? inode : undefined, size, mtime, ctime };
     } catch {
       return undefined;
     }

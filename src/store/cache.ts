@@ -1,6 +1,7 @@
 import { join } from "node:path/posix";
 import { crc32 } from "node:zlib";
 import type { Database } from "lmdb";
+import { systemPath } from "../model/system-paths.js";
 import { existsSync, statSync } from "../volumes/local/fs.js";
 import { prepareStateFolder } from "./state-folder.js";
 import { DamagedStore, deleteStore, StoreFile } from "./store-file.js";
@@ -153,7 +154,7 @@ export class Cache {
   /** Writes a copy without free pages. */
   async compactInto(file: string): Promise<void> {
     this.#save();
-    await this.#store.environment.backup(file, true);
+    await this.#store.environment.backup(systemPath(file), true);
   }
 
   /** Gives back the memory of the pages that have been read. Nothing may use the cache until it is done. */
