@@ -22,7 +22,7 @@ for (const [where, variable] of [
     write(from, { "a.txt": "a", "empty.txt": "", "locked.txt": "locked", "repo/.git/HEAD": "head", "repo/b": "b" });
     for (const name of ["locked.txt", "repo/.git/HEAD"]) fs.chmodSync(join(from, name), 0o444);
     const before = filesIn(from);
-    configure(root, moving(from, to));
+    configure(root, moving(from, join(other, basename(to))));
     const { stderr } = await run(root, "apply", "--yes");
     if (process.platform === "win32") assert.match(stderr, /cannot carry the creation time/);
     assert.deepEqual([filesIn(from), filesIn(to)], [{}, before]);
