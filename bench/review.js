@@ -11,7 +11,7 @@ import sharp from "sharp";
 import { describeMachine, refinery, requirePrograms } from "./measure.js";
 import { madeOnce } from "./trees.js";
 
-const CHOICES = 7;
+const CHOICES = 5;
 const FRAMES = 300;
 const PIXELS_A_FRAME = 60;
 const CONFIG = {
@@ -40,6 +40,12 @@ function writePhotos(count, home) {
 }
 
 const quantile = (values, share) => values.toSorted((a, b) => a - b)[Math.floor(share * (values.length - 1))];
+
+/** The hundredths of a second that its main thread has had the processor. */
+function ticksOf({ pid }) {
+  const [user, system] = fs.readFileSync(`/proc/${pid}/task/${pid}/stat`, "utf8").split(") ")[1].split(" ").slice(11);
+  return Number(user) + Number(system);
+}
 
 /** Presses a key, and gives the milliseconds until the totals at the foot have another text. */
 async function timeChoice(page, key) {
@@ -83,8 +89,9 @@ async function run(count, browser) {
     const start = (performance.now() - started) / 1000;
 
     await page.getByText("Go through them").click();
-    const choices = [];
+    const [choices, ticksBefore] = [[], ticksOf(server)];
     for (let round = 0; round < CHOICES; round++) choices.push(await timeChoice(page, "a"));
+    const onProcessor = (10 * (ticksOf(server) - ticksBefore)) / CHOICES;
     assert.equal(await page.locator("#sums .remove strong").textContent(), (count / 10 - CHOICES).toLocaleString("en"));
 
     await page.goto(`${address}#folders`);
@@ -101,7 +108,7 @@ async function run(count, browser) {
     const times = (all, unit) => [0.5, 0.95].map((share) => quantile(all, share).toFixed(0)).join(", ") + unit;
     console.log(
       `${count} photos: ready in ${start.toFixed(1)} s, ${megabytes.toFixed(0)} MB. Median and 95th percentile of ` +
-        `a choice on a group: ${times(choices, " ms")}; on a tile: ${times(inFolder, " ms")}; a frame: ${times(frames, " ms")}`,
+        `a choice on a group: ${times(choices, " ms")} (the server computes for ${onProcessor.toFixed(0)} ms); on a tile: ${times(inFolder, " ms")}; a frame: ${times(frames, " ms")}`,
     );
   } finally {
     server.kill("SIGINT");

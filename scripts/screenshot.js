@@ -1,19 +1,33 @@
-// Takes docs/report.png from the demo: node scripts/screenshot.js [CHROMIUM]
-import { execFileSync } from "node:child_process";
+// Takes docs/review.png from the demo: node scripts/screenshot.js [CHROMIUM]
+import { execFileSync, spawn } from "node:child_process";
+import { once } from "node:events";
 import { join } from "node:path";
-import { pathToFileURL } from "node:url";
 import { chromium } from "playwright-core";
 import sharp from "sharp";
 
 const root = join(import.meta.dirname, "..");
-const node = (...args) => execFileSync(process.execPath, args, { cwd: root, stdio: "inherit" });
+const [WIDTH, HEIGHT, GAP] = [1200, 680, 12];
 
-node("scripts/demo.js");
-node("dist/cli.js", "report", "--quiet", "--out", "demo/report");
+execFileSync(process.execPath, ["scripts/demo.js"], { cwd: root, stdio: "inherit" });
+const args = ["dist/cli.js", "review", "--quiet", "--no-open"];
+const server = spawn(process.execPath, args, { cwd: root, stdio: ["ignore", "pipe", "inherit"] });
 const browser = await chromium.launch({ executablePath: process.argv[2] ?? "/usr/bin/chromium" });
-const page = await browser.newPage({ viewport: { width: 1200, height: 860 } });
-await page.goto(pathToFileURL(join(root, "demo/report/index.html")).href);
-await sharp(await page.screenshot())
-  .png({ palette: true })
-  .toFile(join(root, "docs/report.png"));
-await browser.close();
+try {
+  const [address] = String(await once(server.stdout, "data")).split("\n");
+  const page = await browser.newPage({ viewport: { width: WIDTH, height: HEIGHT } });
+  await page.goto(address);
+  await page.locator("#sums").waitFor();
+  const overview = await page.screenshot();
+  await page.emulateMedia({ colorScheme: "dark" });
+  await page.goto(`${address}#duplicates`);
+  await page.getByText("Go through them").click();
+  await page.locator("img.full").nth(1).waitFor();
+  const shots = [overview, await page.screenshot()];
+  await sharp({ create: { width: WIDTH, height: 2 * HEIGHT + GAP, channels: 4, background: "#0000" } })
+    .composite(shots.map((input, index) => ({ input, left: 0, top: index * (HEIGHT + GAP) })))
+    .png({ palette: true })
+    .toFile(join(root, "docs/review.png"));
+} finally {
+  await browser.close();
+  server.kill("SIGINT");
+}

@@ -7,7 +7,7 @@ import { applyChoices } from "./choices/apply.js";
 import { findCompanions } from "./companions/find.js";
 import { releaseCompanions } from "./companions/release.js";
 import { type CopyScope, findCopies } from "./copies.js";
-import type { Decisions } from "./decisions.js";
+import type { Decisions, Ruled } from "./decisions.js";
 import { findDeleted } from "./deleted.js";
 import { findImported } from "./imported.js";
 import { findWaiting } from "./in-use.js";
@@ -16,7 +16,7 @@ import { trimUnits } from "./nested-units.js";
 import { filesOfPart, keepersWithin, outsiders, type Part, withoutUnrelated } from "./part.js";
 import type { Answers } from "./questions.js";
 import { findReplacedLinks, inheritFromLinks } from "./replaced-links.js";
-import { tryRules } from "./rules.js";
+import { openAgain, tryRules } from "./rules.js";
 import { unifySpellings } from "./spellings.js";
 import { findOwnSidecars } from "./tags/own-sidecars.js";
 import { decideTags } from "./tags/tags.js";
@@ -39,6 +39,7 @@ export interface DecideOptions {
   /** What the user has decided for single files. */
   choices: readonly Choice[];
   part?: Part | undefined;
+  memory?: Memory | undefined;
 }
 
 /** What the stages know before any rule is tried. */
@@ -56,12 +57,18 @@ type Grouped = Pick<
   | "notices"
 > & { ownSidecars: readonly Item[] };
 
-/** Finds what was brought in before, which files belong together, what the user has chosen, and which must wait. */
-export async function groupFiles(
-  { settings, inventory, book }: Scanned,
-  options: Omit<DecideOptions, "copies">,
-): Promise<Grouped> {
-  const imported = await findImported(inventory, book.reader, options.reimport);
+/** What no choice has a part in. */
+type Joined = Omit<Grouped, "choices" | "inUse">;
+
+/** What one `decide` leaves for the next on the same scan, with the same `reimport`. It starts empty. */
+export interface Memory {
+  joined?: Joined;
+  /** The first verdicts, before any keeper has inherited. */
+  ruled?: Ruled;
+}
+
+async function joinFiles({ settings, inventory, book }: Scanned, reimport: boolean): Promise<Joined> {
+  const imported = await findImported(inventory, book.reader, reimport);
   const replacedLinks = findReplacedLinks(inventory);
   const ownSidecars = findOwnSidecars(inventory);
   const remaining = imported.statuses
@@ -73,29 +80,27 @@ export async function groupFiles(
     { ...imported, statuses: remaining },
     book.reader,
   );
-  const { orphans, notices } = companions;
-  const joined = { ...companions, inventory, relations: inheritFromLinks(replacedLinks, companions.relations) };
-  const { statuses, relations, choices } = await applyChoices(options.choices, joined, book.reader);
-  const inUse = findWaiting(inventory, statuses, relations);
-  const ready = statuses.skipping(inUse.waiting, () => "inUse");
-  return {
-    settings,
-    inventory,
-    statuses: ready,
-    relations,
-    imported,
-    orphans,
-    inUse,
-    replacedLinks,
-    choices,
-    notices,
-    ownSidecars,
-  };
+  const { statuses, orphans, notices } = companions;
+  const relations = inheritFromLinks(replacedLinks, companions.relations);
+  return { settings, inventory, statuses, relations, imported, orphans, replacedLinks, notices, ownSidecars };
+}
+
+/** Finds what was brought in before, which files belong together, what the user has chosen, and which must wait. */
+export async function groupFiles(scanned: Scanned, options: Omit<DecideOptions, "copies">): Promise<Grouped> {
+  const { memory = {} } = options;
+  const joined = (memory.joined ??= await joinFiles(scanned, options.reimport));
+  const { statuses, relations, choices } = await applyChoices(options.choices, joined, scanned.book.reader);
+  const inUse = findWaiting(joined.inventory, statuses, relations);
+  return { ...joined, statuses: statuses.skipping(inUse.waiting, () => "inUse"), relations, inUse, choices };
 }
 
 async function judge(grouped: Grouped, book: FactBook, answers: Answers, options: DecideOptions): Promise<Decisions> {
   const { reader } = book;
-  const verdicts = await tryRules(itemsOf(grouped.inventory), { ...grouped, verdicts: new Verdicts() }, book);
+  const { memory = {} } = options;
+  const earlier = memory.ruled;
+  const open = earlier ? openAgain(earlier, grouped) : itemsOf(grouped.inventory);
+  const verdicts = await tryRules(open, { ...grouped, verdicts: earlier?.verdicts ?? new Verdicts() }, book);
+  if (options.memory) memory.ruled = { ...grouped, verdicts };
   const ruled = { ...grouped, ...(await releaseCompanions({ ...grouped, verdicts }, book)) };
   const trimmed = await trimUnits(ruled, book);
   const contents = await findCopies(ruled, trimmed, reader, options.copies);

@@ -3,6 +3,7 @@ import type { FactBook } from "../facts/book.js";
 import { isMoment } from "../facts/definition.js";
 import type { Subject } from "../facts/table.js";
 import { BY_CHOICE, type Chosen, isChosenCopy } from "../model/choices.js";
+import { itemsOf } from "../model/inventory.js";
 import type { Item } from "../model/item-table.js";
 import type { Rule } from "../rules/rule.js";
 import type { Ruled } from "./decisions.js";
@@ -64,6 +65,22 @@ function verdictWith(chosen: Chosen, subject: Subject, settings: Settings): Verd
 /** Whether the rules decide on it. A companion follows its main file instead. */
 export function isRuled(item: Item, { statuses, relations }: Pick<Ruled, "statuses" | "relations">): boolean {
   return statuses.isOrganized(item) && !relations.following(item);
+}
+
+/** The items whose earlier verdicts may not hold now, where only choices and statuses have changed. */
+export function openAgain(earlier: Ruled, now: Omit<Ruled, "verdicts">): Set<Item> {
+  const open = new Set<Item>();
+  for (const item of itemsOf(now.inventory)) {
+    const [main, earlierMain] = [now.relations.mainOf(item), earlier.relations.mainOf(item)];
+    // A main file has some of its facts from its companions.
+    if (main !== earlierMain) open.add(main).add(earlierMain);
+    if (isRuled(item, earlier) !== isRuled(item, now)) open.add(item);
+  }
+  for (const { relations } of [earlier, now])
+    for (const item of relations.chosen.keys()) open.add(item).add(now.relations.mainOf(item));
+  // The parts of units get their verdicts later.
+  for (const parts of now.inventory.nested.values()) for (const part of parts) open.delete(part);
+  return open;
 }
 
 /** The verdicts of `ruled`, with new ones for these items. It reads only the facts that are needed for them. */

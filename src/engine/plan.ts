@@ -94,21 +94,20 @@ export interface DecidedPlan extends Plan {
   remarks: readonly Notice[];
 }
 
-interface SurveyPlanOptions extends Omit<DecideOptions, "choices"> {
-  /** It will be planned again, and so its readings stay in memory. */
-  isRepeated?: boolean;
-}
-
 /** Decides and plans. With `ask`, it puts open questions to the user; those that stay open are reported as problems. */
-export async function planSurvey(survey: Survey, options: SurveyPlanOptions, ask?: Ask): Promise<DecidedPlan> {
+export async function planSurvey(
+  survey: Survey,
+  options: Omit<DecideOptions, "choices">,
+  ask?: Ask,
+): Promise<DecidedPlan> {
   const { inventory, book, lastRun } = survey;
   const { reader } = book;
   refuseMovesOutOfBundles(inventory.roots);
   const asker = new Asker(survey, ask);
   const decided = await asker.until((answers) => decide(survey, answers, { ...options, choices: asker.choices }));
   for (const notice of decided.notices) reader.progress.notify(notice);
-  // The reading is done, and planning needs its memory.
-  if (!options.isRepeated) await reader.rest();
+  // The reading is done, and planning needs its memory. A scan that is planned again keeps its readings at hand.
+  if (!options.memory) await reader.rest();
   reader.progress.begin("Planning");
   await reader.progress.breathe();
   const { planned, ...decisions } = await asker.until((answers) => planWithAnswers(decided, reader, answers));

@@ -157,7 +157,7 @@ test("a file is restored from the trash, on a phone, where every page fits", asy
   const { page, texts, goTo, confirm, says } = await openReview(context, sandbox, phone);
   await goTo("Duplicates");
   await page.getByText("Go through them").click();
-  await page.locator(".verdict").waitFor();
+  await page.getByText("Flip").click();
   expect(await misfits(page)).toEqual([]);
   await confirm(/^Apply/, "Apply");
   await says("Applied as run 1");

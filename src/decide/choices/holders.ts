@@ -52,7 +52,8 @@ async function findTagged(choices: readonly Choice[], items: Item[], reader: Rea
     ({ path }) => nameOf(path),
   );
   const pairs = (byName.size === 0 ? [] : items).flatMap((item) => {
-    const namesakes = byName.get(nameOf(foundAt(item).path)) ?? [];
+    const namesakes = byName.get(item.managed ? nameOf(foundAt(item).path) : item.name);
+    if (!namesakes) return [];
     const isOther = ({ content: [digest = ""] }: Choice): boolean => !digestsOfFile(item, reader).includes(digest);
     return namesakes.filter(isOther).map((choice) => ({ item, choice }));
   });

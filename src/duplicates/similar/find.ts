@@ -7,6 +7,7 @@ import type { KeepCriterion } from "../../rules/rule.js";
 import { reversed, UNLIKE } from "./compare/difference.js";
 import { groupAroundKeepers } from "./compare/grouping.js";
 import { clustersOf, type Shortlist, shortlistPictures, shortlistVideos } from "./compare/shortlist.js";
+import { clustersAmong } from "./clusters.js";
 import { Comparer } from "./comparer.js";
 import { statedOf, whatOnlyItHas } from "./extras.js";
 import { type Contestant, type Merit, meritsFor } from "./merits.js";
@@ -147,12 +148,9 @@ export async function findSimilar(
 
   reader.progress.begin("Matching fingerprints");
   await reader.progress.breathe();
-  const suspects = (["picture", "video"] as const).flatMap((medium) => {
-    const some = shots.filter((shot) => shot.medium === medium);
-    return clustersOf(shortlistOf(some, strictness))
-      .map((cluster) => cluster.flatMap((index) => some[index] ?? []))
-      .filter((cluster) => cluster.some(matters));
-  });
+  const suspects = clustersAmong(shots, reader, (some) => clustersOf(shortlistOf(some, strictness)), strictness).filter(
+    (cluster) => cluster.some(matters),
+  );
   const items = suspects.flat().map(({ copies }) => copies[0]);
   await reader.read(items, "sha256");
   await reader.read(items, "media");

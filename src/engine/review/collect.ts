@@ -41,6 +41,7 @@ const isConflict = ({ group, reason }: Step): boolean => group === "conflicts" |
 export class Collector {
   readonly #inspection: Inspection | undefined;
   readonly #isDone: boolean;
+  readonly #known: Descriptions | undefined;
   readonly #locator: Locator;
   readonly #summary = new Summary(0);
   readonly #files: [ReviewedFile, Item][] = [];
@@ -50,10 +51,11 @@ export class Collector {
   readonly #planned: PlannedGroups;
   #verdicts: Verdicts | undefined;
 
-  constructor(inspection: Inspection | undefined, isDone: boolean, table: ItemTable) {
+  constructor(inspection: Inspection | undefined, isDone: boolean, table: ItemTable, known?: Descriptions) {
+    this.#known = known;
     this.#inspection = inspection;
     this.#isDone = isDone;
-    this.#locator = new Locator(inspection?.decisions, isDone, table);
+    this.#locator = new Locator(inspection?.decisions, isDone, table, known?.toWrite);
     this.#planned = new PlannedGroups(this.#locator);
   }
 
@@ -67,6 +69,11 @@ export class Collector {
       step.group?.replace(/^rule /, ""),
       isConflict(step) && "conflict",
     );
+    // A backup is followed by the operation that writes the file anew.
+    if (file.fate === "update" && goesToTrash(step) && !file.isFurther) {
+      file.isFurther = true;
+      this.#rows.delete(item);
+    }
     file.op = step.op;
     ({ countedAs: file.countedAs, verb: file.verb } = kindOf(step));
     const extracted = entryExtractedBy(step);
@@ -109,21 +116,24 @@ export class Collector {
     const { inventory, statuses, relations, contents, duplicates, verdicts } = this.#inspection.decisions;
     this.#verdicts = verdicts;
     for (const item of itemsOf(inventory)) if (statuses.of(item) === "managed") this.#rowOf(item);
-    for (const [item, loss] of this.#planned.trashed) this.#losers.set(item, loss);
     for (const [item, { keeper, why }] of duplicates.losers) {
       const isExact = contents.areSame(item, keeper);
       if (this.#rows.has(item) && !relations.following(item)) this.#losers.set(item, { keeper, lostBy: why, isExact });
     }
+    for (const [item, loss] of this.#planned.trashed((each) => this.#losers.has(each))) this.#losers.set(item, loss);
     for (const [item, { keeper, why }] of duplicates.lookalikes)
       if (!this.#losers.has(item)) this.#losers.set(item, { keeper, lostBy: why, isExact: false });
   }
 
-  async finish(book: FactBook, known?: Descriptions): Promise<Pick<Review, "totals" | "files" | "groups">> {
+  async finish(book: FactBook): Promise<Pick<Review, "totals" | "files" | "groups">> {
     const groups = this.#groups();
     const { settings, decisions } = this.#inspection ?? {};
-    await describeFiles(this.#files, book, this.#locator, settings?.usedFacts.has("broken") === true, known);
+    await describeFiles(this.#files, book, this.#locator, settings?.usedFacts.has("broken") === true, this.#known);
     for (const [file, item] of this.#files) {
-      const main = file.fate === "view" ? undefined : this.#locator.relations.following(item)?.main;
+      if (file.fate === "view" || file.isFurther) continue;
+      const written =
+        file.from === undefined && file.to?.endsWith(".xmp") ? this.#locator.mainOfWritten(file.to) : undefined;
+      const main = written ?? this.#locator.relations.following(item)?.main;
       if (main) file.main = this.#rows.get(main);
     }
     for (const [item, choices] of decisions?.choices ?? []) {
@@ -175,13 +185,15 @@ export class Collector {
   }
 
   #add(item: Item, fate: Fate, reason: string, rule: string | undefined, concern: Concern | false): ReviewedFile {
-    const path = pathOf(item);
+    // A text that has been compared before is quicker to compare again.
+    const path = this.#known?.get(item)?.path ?? pathOf(item);
     const file: ReviewedFile = {
       op: "none",
       fate,
       countedAs: undefined,
       verb: undefined,
       path: item.skippedAtScan === "outside" ? undefined : path,
+      isFurther: fate === "update" && this.#rows.has(item),
       main: undefined,
       choices: undefined,
       now: undefined,

@@ -6,7 +6,7 @@ import { damageIn } from "../../facts/headers.js";
 import type { Reader } from "../../facts/reader.js";
 import type { FactName } from "../../facts/table.js";
 import type { Media } from "../../formats/media/findings.js";
-import type { Column } from "../../model/column.js";
+import { Column } from "../../model/column.js";
 import type { Item } from "../../model/item-table.js";
 import { contentPath, contentSize, standsForFile } from "../../model/item.js";
 import { extensionOf, nameOf, stemOf } from "../../model/paths.js";
@@ -35,8 +35,16 @@ export const UNDESCRIBED: Description = {
   damage: undefined,
 };
 
-/** The descriptions from an earlier plan of the same scan. Each holds while its `basis` is the same. */
-export type Descriptions = Column<{ basis: string; about: Description }>;
+/** What earlier plans of the same scan have worked out. */
+export class Descriptions extends Column<{
+  /** The description holds while this is the same. */
+  basis: string;
+  about: Description;
+  path: string | undefined;
+}> {
+  /** The stand-ins for files that are yet to be written, by path. */
+  readonly toWrite = new Map<string, Item>();
+}
 
 /** All that a file's facts follow from, apart from the file itself. */
 function basisOf(item: Item, relations: Relations): string {
@@ -128,7 +136,7 @@ export async function describeFiles(
 ): Promise<void> {
   const fillIn = (file: ReviewedFile, item: Item, about: Description): void => {
     file.about = about;
-    if (file.fate === "view") return;
+    if (file.fate === "view" || file.isFurther) return;
     if (about.damage !== undefined) file.concerns.push("broken");
     const isShot = (about.kind === "image" || about.kind === "video") && !locator.isLost(item);
     const isKept = file.fate !== "remove" && file.rule !== "duplicates";
@@ -150,7 +158,7 @@ export async function describeFiles(
   for (const [[file, item, basis], about] of described) {
     // Only now, as a sidecar is read for the sake of its main file.
     if (!locator.isLost(item)) about.damage = damageOf(item, about.kind, book.reader);
-    known?.set(item, { basis, about });
+    known?.set(item, { basis, about, path: file.path });
     fillIn(file, item, about);
   }
 }

@@ -1,12 +1,12 @@
 import type { Ruled } from "../../decide/decisions.js";
 import { originKey } from "../../model/catalog.js";
-import { groupBy } from "../../model/collections.js";
+import { groupBy, obtain } from "../../model/collections.js";
 import { type Inventory, itemAt, itemsOf } from "../../model/inventory.js";
 import type { Item, ItemStat, ItemTable } from "../../model/item-table.js";
-import { contentSize, type Root } from "../../model/item.js";
-import { nameOf, parentOf } from "../../model/paths.js";
+import { contentSize, pathOf, type Root } from "../../model/item.js";
+import { joinPath, nameOf, parentOf, stemOf } from "../../model/paths.js";
 import { RelationsDraft } from "../../model/relations.js";
-import { destinationOf, entryExtractedBy, sizeOf, sourceOf } from "../../operations/effects.js";
+import { comesFromBackup, destinationOf, entryExtractedBy, sizeOf, sourceOf } from "../../operations/effects.js";
 import type { Change, Operation } from "../../operations/operation.js";
 import { traitsAt } from "../../volumes/kinds.js";
 import { inspectVolume } from "../../volumes/local/abilities.js";
@@ -27,11 +27,17 @@ export class Locator {
   /** Managed files by their origin, and the entries of archives. */
   readonly #byKey = new Map<string, Item>();
   readonly #placedAt = new Map<string, Item>();
+  /** The places that are not in `#placedAt` yet. Most plans never ask for one. */
+  readonly #placed: [path: string, Item][] = [];
+  /** The stand-ins for files that are yet to be written, which later plans of one scan use again. */
+  readonly #toWrite: Map<string, Item>;
   readonly #lost = new Set<Item>();
   readonly #nowhere: Root;
+  #last: { items: readonly Item[]; index: number } = { items: [], index: 0 };
   #byName: Map<string, Item[]> | undefined;
 
-  constructor(ruled: Ruled | undefined, isDone: boolean, table: ItemTable) {
+  constructor(ruled: Ruled | undefined, isDone: boolean, table: ItemTable, toWrite = new Map<string, Item>()) {
+    this.#toWrite = toWrite;
     this.relations = new RelationsDraft(ruled?.relations);
     this.#inventory = ruled?.inventory;
     this.#table = table;
@@ -59,19 +65,34 @@ export class Locator {
   /** Call it for the operations in their order, as one can build on another. */
   subjectOf(step: Step): Item {
     const [from, to] = [sourceOf(step), destinationOf(step)];
-    const item = this.#find(step, from, to) ?? this.#standIn(to ?? from ?? "", sizeOf(step));
-    if (item.folder.root === this.#nowhere && step.record) {
+    const item =
+      from === undefined && to !== undefined
+        ? this.#written(to, sizeOf(step))
+        : (this.#find(step, from, to) ?? this.placedAt(from) ?? this.#standIn(to ?? from ?? "", sizeOf(step)));
+    if (item.skippedAtScan === "outside" && step.record) {
       const { origins, carried } = step.record;
       if (origins.length > 0) this.relations.setOrigins(item, origins);
       if (carried) this.relations.setCarried(item, carried);
     }
-    if (to !== undefined) this.#placedAt.set(to, item);
+    if (to !== undefined) this.#placed.push([to, item]);
     return item;
+  }
+
+  /** The file that the operations so far have brought to a path. */
+  placedAt(path: string | undefined): Item | undefined {
+    for (const [place, placed] of this.#placed.splice(0)) this.#placedAt.set(place, placed);
+    return path === undefined ? undefined : this.#placedAt.get(path);
+  }
+
+  /** The file for which Refinery writes the sidecar at this path. */
+  mainOfWritten(path: string): Item | undefined {
+    const main = joinPath(parentOf(path), stemOf(nameOf(path)));
+    return this.placedAt(main) ?? this.#scannedAt(main);
   }
 
   /** The file that has this path once the operations so far are done. */
   at(path: string, size = 0): Item {
-    const item = this.#placedAt.get(path) ?? this.#lyingAt(path) ?? this.#standIn(path, size);
+    const item = this.placedAt(path) ?? this.#lyingAt(path) ?? this.#standIn(path, size);
     this.#placedAt.set(path, item);
     return item;
   }
@@ -88,6 +109,14 @@ export class Locator {
     return keeper && !another ? keeper : this.#standIn(name, 0);
   }
 
+  #written(path: string, size: number): Item {
+    const found = this.#isDone ? this.#lyingAt(path) : undefined;
+    if (found) return found;
+    const item = obtain(this.#toWrite, path, () => this.#standIn(path, size));
+    this.#lost.add(item);
+    return item;
+  }
+
   #find(step: Step, from: string | undefined, to: string | undefined): Item | undefined {
     const ofItsSize = (item: Item | undefined): Item | undefined =>
       item && (item.type !== "file" || item.size === sizeOf(step)) ? item : undefined;
@@ -95,16 +124,30 @@ export class Locator {
       path === undefined ? undefined : ofItsSize(this.#lyingAt(path));
     const isDerived = step.record?.role === "view" || step.record?.role === "link";
     if (isDerived && from !== undefined) return this.at(from);
+    // In a run it is read from the trash, but it is about the file that it writes anew.
+    if (comesFromBackup(step) && to !== undefined) return this.placedAt(to) ?? this.#lyingAt(to);
     const [origin] = step.record?.origins ?? [];
-    const managed = origin && this.#byKey.get(originKey(origin));
+    const managed = origin && this.#byKey.size > 0 && this.#byKey.get(originKey(origin));
     if (managed) return managed;
     const extracted = entryExtractedBy(step);
     if (extracted) return ofItsSize(this.#byKey.get(entryKey(extracted.from, extracted.entry))) ?? lyingAt(to);
     return this.#isDone ? (lyingAt(to) ?? lyingAt(from)) : (lyingAt(from) ?? lyingAt(to));
   }
 
+  /** Operations mostly come in the order of the scan, so the neighbour of the last file is tried first. */
+  #scannedAt(path: string): Item | undefined {
+    const { items, index } = this.#last;
+    const next = items[index + 1];
+    if (next && pathOf(next) === path) return items[++this.#last.index];
+    const item = this.#inventory && itemAt(this.#inventory, path);
+    const around = item && this.#inventory?.foldersByPath.get(item.folder.path)?.items;
+    // The items of a folder have numbers in a row.
+    if (item && around?.[0]) this.#last = { items: around, index: item.id - around[0].id };
+    return item;
+  }
+
   #lyingAt(path: string): Item | undefined {
-    const scanned = this.#inventory && itemAt(this.#inventory, path);
+    const scanned = this.#scannedAt(path);
     const stats = scanned ? undefined : statOf(path);
     if (!stats?.isFile()) return scanned;
     const [mtime, ctime] = [Math.round(stats.mtimeMs * 1000), Math.round(stats.ctimeMs * 1000)];

@@ -1,16 +1,17 @@
 import type { Settings } from "../../config/settings.js";
-import { Column } from "../../model/column.js";
+import type { Memory } from "../../decide/decide.js";
 import { type Notice, Progress } from "../../model/progress.js";
 import type { Inspection } from "../inspect.js";
 import { planSurvey } from "../plan.js";
 import type { Session } from "../session.js";
 import { type Survey, withSurvey } from "../survey.js";
-import type { Descriptions } from "./describe.js";
+import { Descriptions } from "./describe.js";
 
 /** A scan that stays at hand, so that a choice is planned without another. It must be closed. */
 export class OpenScan {
-  readonly descriptions: Descriptions = new Column();
+  readonly descriptions = new Descriptions();
   readonly #survey: Survey;
+  readonly #memory: Memory = {};
   readonly close: () => Promise<void>;
   /** What the scan and the reading have said. That is said once, and holds for each plan. */
   readonly #lasting = new Map<string, Notice>();
@@ -41,7 +42,7 @@ export class OpenScan {
   /** Plans with the choices as they are now. */
   async plan(): Promise<Inspection> {
     const survey = this.#survey;
-    const plan = await planSurvey(survey, { reimport: false, copies: "library", isRepeated: true });
+    const plan = await planSurvey(survey, { reimport: false, copies: "library", memory: this.#memory });
     const remarks = new Set(plan.remarks);
     for (const notice of survey.book.reader.progress.notices.splice(0))
       if (!remarks.has(notice)) this.#lasting.set(notice.message, notice);

@@ -17,7 +17,8 @@ const LOSS = /^(duplicate of|similar to) (.*) \(([^()]*)\)(?:; |$)/s;
 
 /** Reads the groups of duplicates from the operations of a plan or a run, whatever the config says by now. */
 export class PlannedGroups {
-  readonly trashed = new Map<Item, Loss>();
+  /** Each with the path of its keeper. */
+  readonly #trashed: [Item, keeper: string, Omit<Loss, "keeper">][] = [];
   readonly #locator: Locator;
   readonly #kept: [Item, Step][] = [];
   /** The keeper that has inherited each origin. */
@@ -36,7 +37,7 @@ export class PlannedGroups {
     const keeper = goesToTrash(step) ? keeperOf(step) : undefined;
     if (keeper && !step.reason.startsWith("companion of ")) {
       const lostBy = LOSS.exec(step.reason)?.[3] ?? "";
-      this.trashed.set(item, { keeper: this.#locator.at(keeper.path), lostBy, isExact: keeper.similar === undefined });
+      this.#trashed.push([item, keeper.path, { lostBy, isExact: keeper.similar === undefined }]);
     }
     const from = sourceOf(step);
     if (from !== undefined && goesToTrash(step)) this.#handled.add(from);
@@ -50,9 +51,15 @@ export class PlannedGroups {
     }
   }
 
+  /** The duplicates that are trashed. Looking for a keeper takes time, so those that `isKnown` are left out. */
+  trashed(isKnown?: (item: Item) => boolean): Map<Item, Loss> {
+    const open = this.#trashed.filter(([item]) => !isKnown?.(item));
+    return new Map(open.map(([item, keeper, loss]) => [item, { ...loss, keeper: this.#locator.at(keeper) }]));
+  }
+
   /** Each duplicate: those that are trashed, redirected or linked, and those that stay in their sources. */
   losses(roots: readonly PlanRoot[]): Map<Item, Loss> {
-    const losses = new Map(this.trashed);
+    const losses = this.trashed();
     const handled = new Set(this.#handled);
     for (const [item, step] of this.#kept) {
       const [, relation, name = "", lostBy = ""] = LOSS.exec(step.reason) ?? [];

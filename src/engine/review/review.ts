@@ -40,7 +40,7 @@ async function collect(
   book: FactBook,
   inspection?: Inspection,
 ): Promise<Findings> {
-  const collector = new Collector(inspection, scope.isDone, book.reader.table);
+  const collector = new Collector(inspection, scope.isDone, book.reader.table, scope.known);
   for (const step of steps) {
     collector.addStep(step);
     await book.reader.progress.breathe();
@@ -50,7 +50,7 @@ async function collect(
   if (agrees && !scope.isDone) collector.addDecisions();
   else collector.addGroupsOfSteps(scope.roots);
   if (agrees && scope.isDone) collector.addDuplicatesOfPlaced();
-  const found = await collector.finish(book, scope.known);
+  const found = await collector.finish(book);
   return { ...found, standing, notices: agrees && inspection ? [...inspection.notices] : [] };
 }
 

@@ -48,6 +48,8 @@ export interface ReviewedFile {
   verb: string | undefined;
   /** Where the scan found it, which is the path to give to `decide`. A file in the trash has none. */
   path: string | undefined;
+  /** It only updates a file that has another row, which stands for it. */
+  isFurther: boolean;
   /** The file that it follows as a companion. */
   main: ReviewedFile | undefined;
   /** What the user has decided for it, in words. */
@@ -67,7 +69,7 @@ export interface ReviewedFile {
 
 /** Notes what decoding a file has shown. */
 export function markBroken(file: ReviewedFile, damage: string): void {
-  if (file.fate === "view" || file.concerns.includes("broken")) return;
+  if (file.fate === "view" || file.isFurther || file.concerns.includes("broken")) return;
   file.concerns.push("broken");
   file.about = { ...file.about, damage };
 }

@@ -13,7 +13,9 @@ import type { Standing } from "./reviewed.js";
 function essenceOf(operation: Operation): string {
   const mtime = "mtime" in operation ? operation.mtime : undefined;
   const paths = [sourceOf(operation), destinationOf(operation), keeperOf(operation)?.path];
-  return [operation.op, ...paths, sizeOf(operation), mtime].join("\0");
+  const written =
+    "tags" in operation ? operation.tags : "text" in operation ? operation.text : operation.record?.written?.tags;
+  return [operation.op, ...paths, sizeOf(operation), mtime, JSON.stringify(written)].join("\0");
 }
 
 /** How many operations of a plan a later one lacks, and how many it has in addition. */

@@ -23,6 +23,7 @@ export async function reviewTrash(settings: Settings, session: Session): Promise
       size,
       reason,
       rule: undefined,
+      isFurther: false,
       main: undefined,
       choices: undefined,
       concerns: [],

@@ -57,7 +57,7 @@ const FORMATS: [signature: RegExp, Parser][] = [
 function readSidecar(file: Region, found: Findings): void {
   const bytes = file.upTo(0, MOST_XMP_BYTES);
   const text = decoderForText(bytes).decode(bytes);
-  if (file.length === bytes.length && !/<\/(\w+:)?(RDF|x[ma]pmeta)>|<\w+:RDF[^<>]*\/>/.test(text))
+  if (file.length === bytes.length && !/<\/(\w+:)?(RDF|x[ma]pmeta)>|<\w+:(RDF|x[ma]pmeta)[^<>]*\/>/.test(text))
     throw new Damage("it is cut short");
   readXmpText(text, found);
 }

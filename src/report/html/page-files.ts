@@ -53,6 +53,7 @@ export function pageFile(file: ReviewedFile, label: (path: string) => string, ow
   return {
     id: own.id,
     main: own.main,
+    isFurther: file.isFurther ? 1 : undefined,
     thumbnail: own.thumbnail,
     urlFolder: own.urlFolder,
     urlName: own.urlName,

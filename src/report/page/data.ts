@@ -7,6 +7,8 @@ export interface PageFile {
   id: number;
   /** The file that it follows as a companion. */
   main?: number;
+  /** It is one more operation on a file that has its own entry. */
+  isFurther?: 1;
   name: string;
   folder: string;
   /** Where it lies before, if that is elsewhere. */

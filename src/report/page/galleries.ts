@@ -66,7 +66,7 @@ function contentsOf(files: readonly PageFile[], path: string): { folders: Map<st
 
 /** The folders as they are in the end. One that holds nothing but another is passed through. */
 export function foldersPage(passing: readonly PageFile[], asked: string): Listing {
-  const files = passing.filter(({ fate }) => fate !== "remove" && fate !== "left");
+  const files = passing.filter(({ fate, isFurther }) => fate !== "remove" && fate !== "left" && !isFurther);
   let path = asked;
   let { folders, own } = contentsOf(files, path);
   while (asked === "" && folders.size === 1 && own.length === 0) {
@@ -90,7 +90,9 @@ export function foldersPage(passing: readonly PageFile[], asked: string): Listin
 
 export function albumsPage(passing: readonly PageFile[], asked: string): Listing {
   const albums = new Map<string, PageFile[]>();
-  const inAlbums = passing.filter(({ fate, albums: own }) => own && ["add", "move", "stay", "update"].includes(fate));
+  const inAlbums = passing.filter(
+    ({ fate, isFurther, albums: own }) => own && !isFurther && ["add", "move", "stay", "update"].includes(fate),
+  );
   for (const file of inAlbums) for (const album of file.albums?.split("\n") ?? []) addTo(albums, album, file);
   if (asked === "") {
     const list = gallery(albums, (album) => addressOfList({ album }), []);
