@@ -44,7 +44,9 @@ function newRecord(
 ): CatalogRecord | undefined {
   const { change, placed } = entry;
   if (!change.record) {
-    if (!previous || previous.role === "view" || previous.written?.isOwn) return undefined;
+    // A sidecar that goes with its file may be restored with it.
+    const isOutdated = previous?.written?.isOwn === true && !change.set;
+    if (!previous || previous.role === "view" || isOutdated) return undefined;
     return { ...previous, editedAt: timeOfEdit(previous, entry), gone: true };
   }
   const path = destinationOf(change) ?? sourceOf(change) ?? "";

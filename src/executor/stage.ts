@@ -126,7 +126,7 @@ export async function stageCopies(context: Context, tasks: readonly Task[]): Pro
       const whole = joinPath(sourceOf(entry.change) ?? "", path);
       progress.warn(`${printable(whole)} is a FIFO, socket or device, and is not copied.`, undefined, whole);
     }
-    progress.advance(0, sizeOf(entry.change));
+    if (!toTag.has(task)) progress.advance(0, sizeOf(entry.change));
   };
 
   const extracts: { task: Task; entry: ArchivedEntry }[] = [];
@@ -176,8 +176,7 @@ export async function stageCopies(context: Context, tasks: readonly Task[]): Pro
     failed: ({ task }, failure) => (task.problem = problemFromWorker(failure)),
   });
 
-  if (toTag.size > 0)
-    for (const [task, copied] of await (await import("./tags.js")).writeTags(context, toTag)) keep(task, copied);
+  if (toTag.size > 0) await (await import("./tags.js")).writeTags(context, toTag, keep);
 
   const failures = await flush.finish();
   for (const [task, copied] of made) {

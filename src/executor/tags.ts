@@ -30,7 +30,8 @@ const inspect = <Result>(disk: Disk, path: string, look: (file: Region) => Resul
 /** A staged copy on its way to having tags. They go into a second file, which takes its place if all is well. */
 class Tagged {
   readonly task: Task;
-  copied: Copied;
+  readonly #copied: Copied;
+  readonly #ready: (copied: Copied) => void;
   readonly #context: Context;
   readonly #edit: TagEdit;
   readonly #staged: string;
@@ -40,9 +41,9 @@ class Tagged {
   #size = 0;
   isOver = false;
 
-  constructor(context: Context, task: Task, copied: Copied) {
+  constructor(context: Context, task: Task, copied: Copied, ready: (copied: Copied) => void) {
     const { change } = task.entry;
-    [this.#context, this.task, this.copied] = [context, task, copied];
+    [this.#context, this.task, this.#copied, this.#ready] = [context, task, copied, ready];
     this.#edit = tagsWrittenBy(change) ?? { drop: {}, put: {} };
     this.#staged = temporaryName("staged", destinationOf(change) ?? "", task);
     this.#path = temporaryName("tagged", destinationOf(change) ?? "", task);
@@ -50,7 +51,7 @@ class Tagged {
 
   editSidecar(): void {
     const { disk } = this.#context;
-    const { size } = this.copied.placed;
+    const { size } = this.#copied.placed;
     if (size > LARGEST_SIDECAR) return this.#refuse("it is too large for a sidecar");
     const before = withRegularFile(disk, this.#staged, (file) => bytesOf(file, size).read(0, size));
     let after: Buffer;
@@ -118,7 +119,7 @@ class Tagged {
 
   #newTime(size: number): number {
     const { change, was } = this.task.entry;
-    const { mtime } = this.copied.placed;
+    const { mtime } = this.#copied.placed;
     if (!comesFromBackup(change)) return mtime;
     if (!("modified" in change) || change.modified === undefined) return Date.now() * 1000;
     return was?.size === size && was.mtime === mtime ? mtime + ONE_SECOND : mtime;
@@ -126,15 +127,20 @@ class Tagged {
 
   #takeOver(mtime: number, bare: string | undefined): void {
     const { disk } = this.#context;
-    const [{ entry }, { placed, sha256 = "" }, old] = [this.task, this.copied, disk.stat(this.#staged)];
+    const [{ entry }, { placed, sha256 = "" }, old] = [this.task, this.#copied, disk.stat(this.#staged)];
     if (!old) throw missingError();
     const { stat } = applyMetadata(disk, this.#path, { ...metadataOf(old, disk.readAttributes(this.#staged)), mtime });
     disk.unlink(this.#staged);
     disk.rename(this.#path, this.#staged);
     entry.untagged = { size: placed.size, sha256, bare };
     entry.bare = bare;
-    this.copied = { ...this.copied, placed: { size: stat.size, mtime: stat.mtime }, sha256: this.#hash.digest("hex") };
+    this.#finish({ ...this.#copied, placed: { size: stat.size, mtime: stat.mtime }, sha256: this.#hash.digest("hex") });
+  }
+
+  #finish(copied: Copied): void {
     this.isOver = true;
+    this.#ready(copied);
+    this.#context.progress.advance(0, this.#copied.placed.size);
   }
 
   /** The file is placed as it came, and its record says that it was tried. */
@@ -143,7 +149,7 @@ class Tagged {
     const { change } = this.task.entry;
     if (disk.stat(this.#path)) disk.unlink(this.#path);
     this.task.entry.refusesTags = true;
-    this.isOver = true;
+    this.#finish(this.#copied);
     const to = destinationOf(change) ?? "";
     const instead = tagsWrittenBy(change)?.fallback ? "They go into a sidecar." : "The next apply gives it a sidecar.";
     progress.warn(
@@ -154,10 +160,14 @@ class Tagged {
   }
 }
 
-/** Writes tags into staged copies, and gives those that are ready. The signal stops it, and leaves the rest not begun. */
-export async function writeTags(context: Context, copies: ReadonlyMap<Task, Copied>): Promise<Map<Task, Copied>> {
+/** Writes tags into staged copies, and hands on each that is ready. The signal stops it, and leaves the rest not begun. */
+export async function writeTags(
+  context: Context,
+  copies: ReadonlyMap<Task, Copied>,
+  ready: (task: Task, copied: Copied) => void,
+): Promise<void> {
   const { progress, mustFinish } = context;
-  const all = [...copies].map(([task, copied]) => new Tagged(context, task, copied));
+  const all = [...copies].map(([task, copied]) => new Tagged(context, task, copied, (tagged) => ready(task, tagged)));
   const rewrites: Rewrite[] = [];
   for (const each of all) {
     guarded(each.task, () => {
@@ -174,5 +184,4 @@ export async function writeTags(context: Context, copies: ReadonlyMap<Task, Copi
     each.close();
     if (failure) each.task.problem ??= problemOf(failure.reason);
   }
-  return new Map(all.filter(({ isOver }) => isOver).map(({ task, copied }) => [task, copied]));
 }

@@ -8,7 +8,7 @@ import { mediaKindOf } from "../../formats/companion-names.js";
 import type { Media } from "../../formats/media/findings.js";
 import { isRough, type Moment, timeOf, WALL_TIME_LENGTH, type WallTime } from "../../model/moment.js";
 
-type Shot = Subject & FactSource;
+export type Shot = Subject & FactSource;
 
 /** A container and a sidecar are stamped a moment apart. */
 const SAME_MOMENT_MS = 5000;

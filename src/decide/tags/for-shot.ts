@@ -4,7 +4,8 @@ import { isRefusing } from "../../model/catalog.js";
 import type { Item } from "../../model/item-table.js";
 import { compact, isEmpty, SINGLE_TAGS, type Tags, wordsOf } from "../../model/tags.js";
 import { changeOf, type Holder, type TagChange } from "./change.js";
-import { asTags, keywordsIn, lackingIn, type Shot } from "./lacking.js";
+import type { Shot } from "./date.js";
+import { asTags, keywordsIn, lackingIn } from "./lacking.js";
 import { namingOfSidecar } from "./own-sidecars.js";
 
 /** What is to be written for one picture or video. */

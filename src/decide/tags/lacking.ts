@@ -1,12 +1,8 @@
-import type { FactSource } from "../../facts/definition.js";
-import type { Subject } from "../../facts/table.js";
 import { asKeyword, holds, states } from "../../facts/written.js";
 import type { Media } from "../../formats/media/findings.js";
 import { asXmlText } from "../../formats/tags/xmp-properties.js";
 import { compact, type Covered, SINGLE_TAGS, type Tags, wordsOf } from "../../model/tags.js";
-import { dateLackingIn, spelled } from "./date.js";
-
-export type Shot = Subject & FactSource;
+import { dateLackingIn, type Shot, spelled } from "./date.js";
 
 export const keywordsIn = (all: readonly Media[]): string[] => all.flatMap(({ keywords }) => keywords ?? []);
 

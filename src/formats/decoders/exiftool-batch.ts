@@ -1,21 +1,32 @@
 import { randomBytes } from "node:crypto";
+import { MessageChannel } from "node:worker_threads";
 import { nameOf, nativePath } from "../../model/paths.js";
 import { systemPath } from "../../model/system-paths.js";
 import { startExiftool } from "./exiftool.js";
 
 /** It reads a whole file before it writes the first byte of some formats. */
 const SILENCE_MS = 300_000;
+const BUFFER_BYTES = 256 * 1024;
 
 /** One file for exiftool to write anew. It only reads `path`, and hands the new bytes to `write`. */
 export interface Rewrite {
   path: string;
   /** None may hold a line break. */
   arguments: string[];
+  /** Neither this nor `end` may throw, or keep the bytes. */
   write(bytes: Buffer): void;
   /** `refusal` is exiftool's reason, if the bytes are of no use. */
   end(refusal: string | undefined): void;
   /** Comes in the place of `end` if exiftool stopped at this file. */
   fail(why: string): void;
+}
+
+const nowhere = new MessageChannel().port1;
+nowhere.close();
+
+/** Handing a buffer to a closed port frees it at once. Left to the garbage collector, the chunks take a third of the time. */
+function free({ buffer, length }: Buffer): void {
+  if (buffer instanceof ArrayBuffer && buffer.byteLength === length) nowhere.postMessage(undefined, [buffer]);
 }
 
 function commandFor({ path, arguments: own }: Rewrite, mark: string): Buffer {
@@ -41,27 +52,34 @@ async function rewriteSome(rewrites: readonly Rewrite[], signal: AbortSignal | u
   child.stdin.on("error", () => undefined).end(Buffer.concat(rewrites.map((each) => commandFor(each, mark))));
 
   const refused: Rewrite[] = [];
-  let [index, rest] = [0, Buffer.alloc(0)];
-  try {
-    for await (const chunk of child.stdout as AsyncIterable<Buffer>) {
-      rest = Buffer.concat([rest, chunk]);
-      for (let at; (at = rest.indexOf(mark)) >= 0 && rest.includes("\n", at); index++) {
-        const rewrite = rewrites[index];
-        rewrite?.write(rest.subarray(0, at));
-        if (rest.toString("latin1", at + mark.length, at + mark.length + 1) === "0") rewrite?.end(undefined);
-        else if (rewrite) refused.push(rewrite);
-        rest = rest.subarray(rest.indexOf("\n", at) + 1);
-      }
-      const sure = Math.max(0, rest.length - markBytes);
-      if (sure > 0) rewrites[index]?.write(rest.subarray(0, sure));
-      rest = rest.subarray(sure);
-      timer.refresh();
+  const buffer = Buffer.allocUnsafeSlow(BUFFER_BYTES);
+  let [index, filled] = [0, 0];
+  const handOn = (upTo: number, dropUpTo = upTo): void => {
+    rewrites[index]?.write(buffer.subarray(0, upTo));
+    filled = buffer.copy(buffer, 0, dropUpTo, filled);
+  };
+  const take = (piece: Buffer): void => {
+    if (filled + piece.length > buffer.length) handOn(filled - markBytes);
+    let from = Math.max(0, filled - markBytes);
+    filled += piece.copy(buffer, filled);
+    for (; ; index++, from = 0) {
+      const held = buffer.subarray(0, filled);
+      const at = held.indexOf(mark, from);
+      const end = at < 0 ? -1 : held.indexOf("\n", at);
+      if (end < 0) return;
+      const [rewrite, isWritten] = [rewrites[index], held.toString("latin1", at + mark.length, end).trim() === "0"];
+      handOn(at, end + 1);
+      if (isWritten) rewrite?.end(undefined);
+      else if (rewrite) refused.push(rewrite);
     }
-  } finally {
-    clearTimeout(timer);
-    if (index < rewrites.length) child.kill("SIGKILL");
-    await ended;
-  }
+  };
+  child.stdout.on("data", (chunk: Buffer) => {
+    for (let at = 0; at < chunk.length; at += BUFFER_BYTES / 2) take(chunk.subarray(at, at + BUFFER_BYTES / 2));
+    free(chunk);
+    timer.refresh();
+  });
+  await ended;
+  clearTimeout(timer);
   const errors = messages.split(/\r?\n/).filter((line) => line.startsWith("Error: "));
   for (const rewrite of refused) {
     const line = errors.find((each) => each.endsWith(nameOf(rewrite.path)));
