@@ -51,13 +51,17 @@ function sharesEdit({ mtime }: Item, { editedAt }: CatalogRecord, origin: Origin
   return editedAt !== undefined && isSameTime(mtime, editedAt) && !isSameTime(mtime, origin.mtime);
 }
 
+/** An export's further copies of a file with Refinery's tags are not. One that stays in an inbox is. */
+const isWorthAWord = (source: Item, placed: Placed): boolean =>
+  !hasOnlyGainedTags(placed) || AS_SCANNED.isMovable(source);
+
 /** The files of read-only sources that an earlier run has brought in. */
 export interface Imported {
   /** The record of what was made of each. */
   records: ReadonlyColumn<Readonly<Placed>>;
   /** Those whose placed file the user has deleted. */
   deleted: readonly Item[];
-  /** Those, from any source, that are known only by their bytes: a placed file had them before another program tagged it. */
+  /** Those, from any source, that are known only by their bytes: a placed file had them before it got other tags. */
   originals: readonly Item[];
   /** All of them are skipped. */
   statuses: Statuses;
@@ -112,7 +116,7 @@ export async function findImported(inventory: Inventory, reader: Reader, reimpor
   return {
     records,
     deleted,
-    originals: [...originals].flatMap(([source, placed]) => (hasOnlyGainedTags(placed) ? [] : source)),
+    originals: [...originals].flatMap(([source, placed]) => (isWorthAWord(source, placed) ? source : [])),
     statuses: new Statuses(reasons),
   };
 }
