@@ -5,7 +5,7 @@ import type { WallTime } from "../model/moment.js";
 import { headingsIn, type Label, labelIn, quotesInvoice, withoutAccents } from "./date-labels.js";
 
 /** A date of issue stands on the first page, or by the signature. In characters. */
-const PART = { start: 6000, end: 1500, letterhead: 1500, label: 90 };
+const PART = { start: 6000, end: 1500, letterhead: 1500, firstLines: 150, label: 90 };
 /** A date without a label that lies this many years before all others is more likely a birthday. */
 const A_CHILDHOOD = 12;
 
@@ -37,6 +37,7 @@ const PLACE_AFTER_LABEL = new RegExp(String.raw`(?<=: ?)${PLACE}$`);
 const BESIDE_LETTERHEAD = new RegExp(
   String.raw`(?:\d\S*(?: [A-Z][\w-]*){0,3}|\b(?:Ltd|LLC|Inc|GmbH|AG|SARL|SAS|S\.?[AL])\.?|[-–—]) $| ${PLACE}$`,
 );
+const NAME_OF_SENDER = /^(?:[A-Z][\w.&'-]* ){2,5}$/;
 const TIME = /^[\s,T-]*(?:(?:at|um|a|a las) )?\d\d?[:h]\d\d/;
 const LONGEST_LABEL = 20;
 const MOST_HEADINGS_IN_A_ROW = 14;
@@ -122,6 +123,7 @@ function roleOf({ date, before, after, label }: Sighting, isReminder: boolean): 
   if (mayBeCode(date) && !hasTime) return undefined;
   const endsField = /^[\s.,*_)|]*$|^(?:\t| {3}| ?[|·•])(?!.*\d[.,]\d\d\b)/.test(after);
   if (DATELINE.test(before) && (endsField || hasTime)) return isAtTop ? "dateline" : "signed";
+  if (date.start < PART.firstLines && endsField && NAME_OF_SENDER.test(before)) return "loose";
   const isOfTill = hasTime && !/[a-z]{2} $|[a-z]: ?$/.test(before.replace(/\b[A-Z][a-z]+ $/, ""));
   return isOfTill || (isAtTop && endsField && BESIDE_LETTERHEAD.test(before)) ? "loose" : undefined;
 }

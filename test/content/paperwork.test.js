@@ -20,6 +20,7 @@ test("the dates and languages of the letters are found as well as the docs say",
 test.each([
   ["no date in the text", "Rye bread", "2020-01-02", "2020-01-02"],
   ["only a due date", "Due date: 1 May 2021", "2020-01-02", "2020-01-02"],
+  ["a date beside the sender's name", "Northgate Energy 24.08.2023", "2020-01-02", "2023-08-24"],
   ["a date in the text", "Date: 1 May 2021", "2020-01-02", "2021-05-01"],
   ["two readings, of which it has one", "Date: 03/04/2023", "2023-04-03", "2023-04-03"],
   ["two readings, of which it has none", "Date: 03/04/2023", "2024-01-01", undefined],
