@@ -70,9 +70,14 @@ class Tagged {
   rewrite(): Rewrite | undefined {
     const { disk } = this.#context;
     const bare = bareDigest(disk, this.#staged);
-    if (bare === undefined) return void this.#refuse("it is damaged, or in a format whose picture cannot be checked");
-    if (/[\r\n]/.test(this.#staged))
-      return void this.#refuse("exiftool cannot open a folder with a line break in its name");
+    if (bare === undefined || /[\r\n]/.test(this.#staged)) {
+      this.#refuse(
+        bare === undefined
+          ? "it is damaged, or in a format whose picture cannot be checked"
+          : "exiftool cannot open a folder with a line break in its name",
+      );
+      return undefined;
+    }
     return {
       path: this.#staged,
       arguments: argumentsFor(this.#edit, inspect(disk, this.#staged, isMovie)),

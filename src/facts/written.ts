@@ -47,7 +47,7 @@ export function withoutWritten(media: Media, { tags, covered = {} }: Written): M
     ...(holds(media, tags, "rating") && { rating: undefined }),
     ...(added.size > 0 && { hasTagPaths }),
     keywords: media.keywords?.filter((keyword) => !added.has(keyword) || keywords.includes(keyword)),
-  }) as Media;
+  });
 }
 
 /** The dates that the config's `facts` gave and Refinery wrote, by the `originKey` of the main file. */

@@ -12,7 +12,7 @@ import {
   oneOf,
   optional,
 } from "../model/shape.js";
-import { isTags, isWritten, type Written } from "../model/tags.js";
+import { isTags, isWritten } from "../model/tags.js";
 import type { DoneOperation, Reversal, SpaceUse } from "./kind.js";
 
 // The keys and the answers that several kinds share.
@@ -94,7 +94,7 @@ export const LISTED_KEY = {
 export const isTagsOfLine = hasShape({
   drop: isTags,
   put: isTags,
-  written: isWritten as Check<Written>,
+  written: isWritten,
   /** The record of the sidecar that the file gets if it cannot take the tags. */
   fallback: optional(isRemembered),
 });
