@@ -140,7 +140,7 @@ export class Locator {
     const next = items[index + 1];
     if (next && pathOf(next) === path) return items[++this.#last.index];
     const item = this.#inventory && itemAt(this.#inventory, path);
-    const around = item && this.#inventory?.foldersByPath.get(item.folder.path)?.items;
+    const around = item && this.#inventory.foldersByPath.get(item.folder.path)?.items;
     // The items of a folder have numbers in a row.
     if (item && around?.[0]) this.#last = { items: around, index: item.id - around[0].id };
     return item;
