@@ -23,11 +23,16 @@ export class Neighbourhoods {
     this.#counts = counts;
   }
 
-  /** Those with such a name in them, and all of an export. It is quick, so that other folders cost next to nothing. */
-  withNames(hints: RegExp): Neighbourhood[] {
+  /**
+   * Those with such a name in them, unless all their files are settled, and all of an export. It is quick, so that other
+   * folders cost next to nothing.
+   */
+  withNames(hints: RegExp, isSettled: (item: Item) => boolean): Neighbourhood[] {
     for (const scanned of this.#inventory.folders) {
       const { sidecars } = sourceTypeOf(scanned.folder.root.source);
-      if (sidecars !== undefined || scanned.items.some(({ name }) => hints.test(name))) this.#add(scanned);
+      const { items } = scanned;
+      if (sidecars !== undefined || (!items.every(isSettled) && items.some(({ name }) => hints.test(name))))
+        this.#add(scanned);
     }
     return [...this.#known.values()];
   }
