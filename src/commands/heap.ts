@@ -3,6 +3,7 @@ import { getHeapStatistics, setFlagsFromString } from "node:v8";
 const LOOK_EVERY_MS = 100;
 /** By how many percent the heap may outgrow what is alive. Each step keeps it from leaping past the next. */
 const SLACK_BY_SIZE = [
+  { bytes: 300e6, percent: 4 },
   { bytes: 260e6, percent: 7 },
   { bytes: 160e6, percent: 15 },
   { bytes: 100e6, percent: 50 },

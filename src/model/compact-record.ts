@@ -2,18 +2,20 @@ import type { CatalogRecord, Origin } from "./catalog.js";
 import { obtain } from "./collections.js";
 import { packDigest, type PackedDigest } from "./digest.js";
 
-/** A row holds a record's digests and times. As fields, they would take twice the memory. */
-const ROW = { digest: 0, mtime: 32, arrived: 40, bare: 48, bytes: 64 } as const;
-const NO_BARE_DIGEST = "0".repeat(32);
-const ROWS_IN_PAGE = 1024;
+/** A row holds a record's digests and time. As fields, they would take twice the memory. Only media have the last part. */
+const ROW = { digest: 0, mtime: 32, bare: 40, end: 56 } as const;
+const PAGE_BYTES = 64 * 1024;
 
 /** What records that follow each other mostly share. */
 interface Shared {
   root: string;
   source: string;
+  arrived: number;
   hasDigest: boolean;
   page: Buffer;
 }
+
+const startOf = (row: number): number => row & ~1;
 
 /** The record of a file that came from one place, as it was, with no more to remember. Most of a library has such. */
 class PlainRecord implements CatalogRecord {
@@ -21,23 +23,18 @@ class PlainRecord implements CatalogRecord {
   readonly size: number;
   readonly #from: string;
   readonly #shared: Shared;
+  /** Where its row starts in the page. Rows are of even length, so an odd number marks one that has a bare digest. */
   readonly #row: number;
 
-  constructor(
-    { path, size, mtime, arrived, sha256, bare }: CatalogRecord,
-    origin: Origin,
-    shared: Shared,
-    row: number,
-  ) {
+  constructor({ path, size, mtime, sha256, bare }: CatalogRecord, origin: Origin, shared: Shared, row: number) {
     this.path = path;
     this.size = size;
     this.#from = origin.path;
     this.#shared = shared;
-    this.#row = row;
+    this.#row = row + Number(bare !== undefined);
     if (sha256 !== undefined) shared.page.write(sha256, row + ROW.digest, ROW.mtime, "hex");
-    if (bare !== undefined) shared.page.write(bare, row + ROW.bare, ROW.bytes - ROW.bare, "hex");
+    if (bare !== undefined) shared.page.write(bare, row + ROW.bare, ROW.end - ROW.bare, "hex");
     shared.page.writeDoubleLE(mtime, row + ROW.mtime);
-    shared.page.writeDoubleLE(arrived, row + ROW.arrived);
   }
 
   get root(): string {
@@ -45,11 +42,11 @@ class PlainRecord implements CatalogRecord {
   }
 
   get arrived(): number {
-    return this.#shared.page.readDoubleLE(this.#row + ROW.arrived);
+    return this.#shared.arrived;
   }
 
   get mtime(): number {
-    return this.#shared.page.readDoubleLE(this.#row + ROW.mtime);
+    return this.#shared.page.readDoubleLE(startOf(this.#row) + ROW.mtime);
   }
 
   get sha256(): string | undefined {
@@ -57,8 +54,8 @@ class PlainRecord implements CatalogRecord {
   }
 
   get bare(): string | undefined {
-    const bare = this.#shared.page.toString("hex", this.#row + ROW.bare, this.#row + ROW.bytes);
-    return bare === NO_BARE_DIGEST ? undefined : bare;
+    const start = startOf(this.#row);
+    return start === this.#row ? undefined : this.#shared.page.toString("hex", start + ROW.bare, start + ROW.end);
   }
 
   get origins(): Origin[] {
@@ -67,7 +64,8 @@ class PlainRecord implements CatalogRecord {
 
   digest(encoding: "hex" | "latin1"): string | undefined {
     const { hasDigest, page } = this.#shared;
-    return hasDigest ? page.toString(encoding, this.#row + ROW.digest, this.#row + ROW.mtime) : undefined;
+    const start = startOf(this.#row);
+    return hasDigest ? page.toString(encoding, start + ROW.digest, start + ROW.mtime) : undefined;
   }
 }
 
@@ -90,7 +88,7 @@ export function recordCompactor(): (record: CatalogRecord) => CatalogRecord {
   const texts = new Map<string, string>();
   const once = (text: string): string => obtain(texts, text, String);
   let shared: Shared | undefined;
-  let [page, row] = [Buffer.alloc(0), 0];
+  let [page, used] = [Buffer.alloc(0), 0];
   return (record) => {
     for (const origin of record.origins) if (origin.path === record.path) origin.path = record.path;
     const [first] = record.origins;
@@ -99,11 +97,12 @@ export function recordCompactor(): (record: CatalogRecord) => CatalogRecord {
       for (const origin of record.origins) origin.source = once(origin.source);
       return record;
     }
-    row += ROW.bytes;
-    if (row >= page.length) [page, row] = [Buffer.alloc(ROWS_IN_PAGE * ROW.bytes), 0];
-    const [{ root }, { source }, hasDigest] = [record, first, record.sha256 !== undefined];
-    const fits = shared?.page === page && shared.hasDigest === hasDigest;
-    if (!fits || shared?.root !== root || shared.source !== source) shared = { root, source, hasDigest, page };
+    if (used + ROW.end > page.length) [page, used] = [Buffer.alloc(PAGE_BYTES), 0];
+    const row = used;
+    used += record.bare === undefined ? ROW.bare : ROW.end;
+    const [{ root, arrived }, { source }, hasDigest] = [record, first, record.sha256 !== undefined];
+    const fits = shared?.page === page && shared.hasDigest === hasDigest && shared.arrived === arrived;
+    if (!fits || shared?.root !== root || shared.source !== source) shared = { root, source, arrived, hasDigest, page };
     return new PlainRecord(record, first, shared, row);
   };
 }
