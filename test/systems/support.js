@@ -12,10 +12,13 @@ import sharp from "sharp";
 const CLI = join(import.meta.dirname, "../../dist/cli.js");
 const LONG_AGO = new Date("2020-06-15T12:00:00Z");
 
+/** On Windows a process that has ended can hold its files a moment longer. A leftover fails no test. */
+const remove = (folder) => fs.promises.rm(folder, { recursive: true, maxRetries: 5 }).catch(() => undefined);
+
 /** A folder that is removed when the test ends. */
 export function scratch(test, parent = tmpdir()) {
   const folder = fs.realpathSync.native(fs.mkdtempSync(join(parent, "refinery-")));
-  test.after(() => fs.rmSync(folder, { recursive: true, force: true, maxRetries: 5 }));
+  test.after(() => remove(folder));
   return folder;
 }
 
@@ -69,9 +72,9 @@ export function start(cwd, args, more = {}) {
   const descriptors = files.map((file) => fs.openSync(file, "w"));
   const child = spawn(process.execPath, [CLI, ...args], { cwd, env, stdio: ["ignore", ...descriptors] });
   for (const descriptor of descriptors) fs.closeSync(descriptor);
-  const ended = once(child, "exit").then(([code]) => {
+  const ended = once(child, "exit").then(async ([code]) => {
     const [stdout, stderr] = files.map((file) => fs.readFileSync(file, "utf8"));
-    fs.rmSync(folder, { recursive: true, maxRetries: 5 });
+    await remove(folder);
     return { code, stdout, stderr };
   });
   return { child, ended };
