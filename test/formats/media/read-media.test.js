@@ -129,6 +129,8 @@ test("a phone's video gives its local time first, its camera, its place and its 
   });
 });
 
+const SOUND = { channels: expect.any(Number), sampleRate: expect.any(Number) };
+
 test.for([
   ["mp3", "mp3"],
   ["flac", "flac"],
@@ -140,7 +142,7 @@ test.for([
   const tags = { artist: "Björk", album: "坂", title: "A/B", genre: "Pop" };
   const written = { ...tags, ...CREATED, album_artist: "Both", track: "3/12", disc: "2/2", date: "1997" };
   expect(await read(song(`a.${extension}`, written))).toEqual({
-    tags: { ...tags, albumArtist: "Both", track: 3, disc: 2, year: 1997 },
+    tags: { ...tags, albumArtist: "Both", track: 3, disc: 2, year: 1997, ...SOUND },
     codec,
     duration: expect.closeTo(2, 0),
     bitrate: expect.any(Number),
@@ -149,7 +151,7 @@ test.for([
 
 test("UTF-8 in a Latin-1 tag is read as it was meant", async (context) => {
   needProgram(context, "ffmpeg");
-  expect((await read(song("a.wav", { artist: "Björk" }))).tags).toEqual({ artist: "Björk" });
+  expect((await read(song("a.wav", { artist: "Björk" }))).tags).toEqual({ artist: "Björk", ...SOUND });
 });
 
 test("other files are not media, and an error of the disk is not damage", async () => {

@@ -90,7 +90,9 @@ test("the preset imports an export, and verify --source names what has no copy",
   const sandbox = createSandbox({ tree: await zips(FIRST, SECOND) });
   await sandbox.run("init", "--preset", "takeout", "--source", "takeout-*.zip", "--target", "out");
   await sandbox.run("apply", "--yes");
-  expect(sandbox.readTree("out")).toEqual(LIBRARY);
+  const written = Object.entries(sandbox.readTree("out"));
+  expect(Object.fromEntries(written.filter(([path]) => !path.endsWith(".xmp")))).toEqual(LIBRARY);
+  expect(sandbox.readTree("out")["2019/04/pier.jpg.xmp"]).toContain("2019-04-12T15:30:00");
   const { code, stdout } = await sandbox.attempt("verify", "--source", "takeout", "--json");
   const uncovered = JSON.parse(stdout).uncovered.map(({ path }) => path.split(`${PHOTOS}/`)[1]);
   expect([code, uncovered]).toEqual([1, ["Trash/blurry.jpg", "Trip/metadata.json", "Trash/blurry.jpg.json"]]);
