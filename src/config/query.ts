@@ -37,10 +37,12 @@ function parseCondition(text: string): unknown {
 export function compileQuery(settings: Settings, where = "{}", format?: string): Query {
   const usedFacts = new Set<FactName>();
   const myFacts = new Set(myFactsOf(settings.facts).map((member) => `my.${member}`));
+  // A layout that catches the refusal reports it as a second mistake, which would bury the first.
+  let firstMistake: string | undefined;
   const compilerFor = (flag: keyof typeof EXAMPLES): Compiler => ({
     usedFacts,
     myFacts,
-    mistake: (_at, message) => refuse(flag, message),
+    mistake: (_at, message) => refuse(flag, (firstMistake ??= message)),
   });
   const { holds, captures } = compileCondition(parseCondition(where), compilerFor("--where"));
   const partials = { names: () => [], read: () => undefined };

@@ -35,6 +35,7 @@ test.each([
   ["--where", "{ knd: video }", 'Unknown fact "knd"'],
   ["--where", "{ kind: video", "--where cannot be used"],
   ["--where", "video", "A condition is a map"],
+  ["--format", "{{document.dat}}", 'Error: --format cannot be used: Unknown fact "document.dat"'],
   ["--format", "{{text}}", "cannot hold a file's text"],
 ])("list %s %j is refused", async (flag, value, message) => {
   const { code, stderr } = await createSandbox({ tree: { in: null }, config: CONFIG }).attempt("list", flag, value);
