@@ -16,6 +16,8 @@ const INVOICES =
   "invoice|inv\\.?|bill|billing|rechnung|rech\\.|re\\.|rg\\.|facture|facturation|factura|facturacion|fra\\.";
 const OTHER_PAPERS =
   "statement|receipt|letter|notice|document|quote|quotation|estimate|report|credit note|certificate|reminder|" +
+  "remittance|advice|notification|confirmation|decision|mailing|lieferschein|bescheinigung|bestatigung|mitteilung|" +
+  "compte rendu|attestation|quittance|certificat|lettre|notificacion|aviso|certificado|albaran|resolucion|" +
   "beleg|brief|schreiben|bescheid|angebot|auszug|kontoauszug|gutschrift|quittung|dokument|abrechnung|mahnung|mahn|" +
   "avis|avoir|devis|releve|recu|courrier|relance|recibo|extracto|presupuesto|documento|carta|informe";
 
@@ -28,12 +30,13 @@ const WORDS = {
     `${dateOf(OTHER_PAPERS)}|issu(?:e|ed|ing|ance) date|date of issu(?:e|ance)|date issued|issued(?: on| at)?|` +
     "(?:ausstell|erstell)(?:ungs)?(?:datum|tag)|(?:ausgestellt|erstellt)(?: am)?|" +
     "date d'(?:emission|edition|etablissement)|(?:emise?|etablie?|editee?|delivree?)(?: le)?|fait(?: (?:a|en) [a-z\\d', -]{2,60})? le|" +
-    "(?:fecha(?: y hora)?|f\\.) ?(?:de )?(?:emision|expedicion)(?: de (?:la )?factura)?|(?:emitid|expedid)[oa](?: el)?",
+    "(?:fecha(?: y hora)?|f\\.) ?(?:de )?(?:emision|expedicion|corte)(?: de (?:la )?factura)?|(?:emitid|expedid)[oa](?: el)?",
   event:
     "(?:order|p\\.?o\\.?|purchase|transaction|payment|pay|sale|closing|print) date|date (?:paid|of (?:purchase|sale|payment|order))|" +
-    "(?:paid|ordered|placed|purchased|printed|typed|written|generated|created|prepared|signed|published|made|entered into)(?: on| as of| this)?|" +
+    "(?:paid|ordered|placed|purchased|printed|typed|written|generated|created|prepared|signed|published|sent on|mailed|made|entered into)(?: on| as of| this)?|dated this|" +
     "(?:kauf|bestell|druck|auftrags)datum|(?:gedruckt|bezahlt|gekauft) am|" +
-    "date (?:d'achat|de (?:la )?(?:commande|vente))|(?:imprimee?|payee?|signee?) le|" +
+    "date (?:d'achat|de (?:la )?(?:commande|vente))|(?:imprimee?|payee?|signee?|envoyee?) le|date d'envoi|arrete (?:au|le)|" +
+    "(?:extiende|expide|firma)(?: [a-z,]+){0,8} a los|" +
     "fecha de(?:l| la)? (?:compra|pedido|impresion)|(?:firmad|pagad|impres)[oa] el|(?:firman?|firmo|firmad[oa]|expid[eo]|dad[oa])(?: [a-z]+){0,3} en [a-z ]{2,30},? (?:a|el)",
   plain:
     "date|dated|datum|fecha|sent|gesendet|date(?: and | ?[&/] ?)time|datum ?/ ?(?:uhr)?zeit|date et heure|fecha y hora",
@@ -43,7 +46,7 @@ const OF_SOMETHING_ELSE =
   "born|birth\\w*|d\\.?o\\.?b|due|payable|deadline|expir\\w+|valid\\w*|until|till|thru|through|since|before|after|by|from|" +
   "deliver\\w+|ship(?:ped|ping|ment)?|dispatch\\w*|period|effective|renew\\w*|start(?:s|ing)?|end(?:s|ing)?|appointment|" +
   "service|supply|arrival|departure|check-?(?:in|out)|admi(?:tted|ssion)|discharged?|visit|registered|founded|revised|" +
-  "updated|rev|version|v|release|build|firmware|sort code|tel|phone|fax|" +
+  "updated|rev|version|v(?!\\. ?[a-z])|release|build|firmware|sort code|tel|phone|fax|" +
   "geb|geboren|geburts\\w+|\\w*fallig\\w*|zahlbar|zahlungsziel|\\w*frist|bis|ab|seit|zum|gultig\\w*|liefer\\w+|leistungs\\w+|" +
   "\\w*zeitraum|\\w*beginn|(?:vertrags|miet)ende|\\w*termin|anreise|abreise|eintritt\\w*|valuta|stand|" +
   "nee?|naissance|echeance|limite|avant|jusqu'au|depuis|compter|partir|livr\\w+|periode|valable|vigueur|tard|effet|debut|fin|" +
@@ -65,6 +68,10 @@ const ENDINGS = Object.entries(WORDS).map(([label, words]) => [label as Label, e
 const SOMETHING_ELSE = word(OF_SOMETHING_ELSE);
 const ANOTHER = word(OF_ANOTHER);
 const QUOTED = word(`${OF_ANOTHER}|${YOURS}`);
+/** "Your invoice of" can head a bill, but "Your letter of" names what is being answered. */
+const ANSWERED = word(
+  `(?:${YOURS}) (?:letter|quote|quotation|estimate|brief|schreiben|angebot|lettre|courrier|devis|carta|presupuesto)`,
+);
 const SOME_DATE = "[a-z]+-?datum|(?:date|fecha|datum) (?:of |de la |de |du |del |der |des |d')[a-z]+";
 const ANY_OTHER_DATE = endingIn(SOME_DATE);
 const TITLE = new RegExp(
@@ -95,14 +102,14 @@ function plainLabel(lead: string, found: string): Label {
 /** What the words before a date say of it. They have no accents. */
 export function labelIn(before: string): Label | undefined {
   const field = before.replace(EARLIER_FIELDS, "").replace(/\s+/g, " ");
-  const isTitle = TITLE.test(before) && /^\W*[A-Z]/.test(before) && !ANOTHER.test(before);
+  const isTitle = TITLE.test(before) && /^\W*[A-Z]/.test(before) && !ANOTHER.test(before) && !ANSWERED.test(before);
   for (const [label, ending] of ENDINGS) {
     const found = ending.exec(field);
     if (!found || (isTitle && /^(dated|fecha)/.test(found[0]))) continue;
     const lead = lastWords(field.slice(0, found.index), 2);
     if (label === "issue" || label === "invoice") return ANOTHER.test(lead) ? "other" : label;
     if (SOMETHING_ELSE.test(lastWords(lead, 1)) || ANOTHER.test(lead) || /\b(be|sera)\b/.test(lead)) return "other";
-    if (/^dated/.test(found[0]) && !/^(this|is) /i.test(lead)) return "other";
+    if (label === "plain" && /^dated/.test(found[0]) && !/^(this|is) /i.test(lead)) return "other";
     return label === "plain" ? plainLabel(lead, found[0]) : label;
   }
   if (isTitle) return "title";
@@ -140,16 +147,27 @@ export function headingsIn(lines: string, dates: number): Label[] {
   const readings = HEADINGS.map((headings) =>
     [...bare.matchAll(headings)].flatMap(([heading]): Label[] => {
       if (PERIOD.test(heading)) return ["other", "other"];
-      const label = labelIn(heading) ?? "other";
-      return [label === "plain" && LIST_COLUMNS.test(bare) ? "other" : label];
+      return [labelOfColumn(heading, bare)];
     }),
   );
   return readings.find(({ length }) => length >= dates) ?? readings[0] ?? [];
 }
 
+/** What the heading of one column in `row` says of the date below it. */
+export function labelOfColumn(heading: string, row: string): Label {
+  const label = labelIn(heading) ?? "other";
+  return label === "plain" && LIST_COLUMNS.test(row) ? "other" : label;
+}
+
+const GREETING =
+  /^[ \t]*(?:Dear|Hello|Sehr geehrte[rs]?|Liebe[rs]?|Guten Tag|Hallo|Madame|Monsieur|Mesdames|Messieurs|Ch[eè]re?s?|Bonjour|(?:Estimad|Querid|Distinguid)[oa]s?|Hola)\b.{0,60}[,:!][ \t]*$/m;
+
+/** Where a letter's greeting begins, or 0 if it has none. */
+export const endOfLetterhead = (text: string): number => GREETING.exec(text)?.index ?? 0;
+
 const REMINDER = word(
   "reminder|overdue notice|final notice|credit note|[a-z]*mahnung|zahlungserinnerung|gutschrift|relance|lettre de rappel|" +
-    "mise en demeure|recordatorio|rectificativa",
+    "mise en demeure|recordatorio|(?:aviso|requerimiento|reclamacion) de (?:pago|impago|deuda)|rectificativa",
 );
 const LONGEST_HEADING = 50;
 

@@ -2,7 +2,15 @@ import { wallTime } from "../formats/calendar.js";
 import type { DocumentInfo } from "../formats/documents/notes.js";
 import { type DateOrder, dayOf, findWrittenDates, type WrittenDate } from "../formats/written-dates.js";
 import type { WallTime } from "../model/moment.js";
-import { headingsIn, type Label, labelIn, quotesInvoice, withoutAccents } from "./date-labels.js";
+import {
+  endOfLetterhead,
+  headingsIn,
+  type Label,
+  labelIn,
+  labelOfColumn,
+  quotesInvoice,
+  withoutAccents,
+} from "./date-labels.js";
 
 /** A date of issue stands on the first page, or by the signature. In characters. */
 const PART = { start: 6000, end: 1500, letterhead: 1500, firstLines: 150, label: 90 };
@@ -27,8 +35,8 @@ const WEEKDAY =
   /\b(?:(?:mon|tues?|wed(?:nes)?|thu(?:rs)?|fri|sat(?:ur)?|sun)(?:day)?|(?:mon|diens|donners|frei|sams|sonn)tag|mittwoch|(?:lun|mar|mercre|jeu|vendre|same)di|dimanche|lunes|martes|miercoles|jueves|viernes|sabado|domingo)\.?,? *$/i;
 const UP_TO = /^ ?(?:[-–—]|to|until|through|thru|bis(?: zum)?|au|al?|hasta(?: el)?|and|und|et|y) ?$/i;
 /** Such as "Frankfurt am Main" or "Saint-Etienne-du-Bois". */
-const TOWN = String.raw`[A-Z][\w.'/-]*(?: (?:[A-Z(][\w.'/()-]*|am|an|der|im|de|del|la|sur|en|upon|on|[aid]\.|\d{1,2})){0,4}`;
-const ARTICLE = String.raw`(?:(?:[Dd]en|d\.|[Ll]e|am?|A|[Ee]l|[Tt]he|LE|DEN) )`;
+const TOWN = String.raw`[A-Z][\w.'/-]*(?: (?:[A-Z(][\w.'/()-]*|am|an|der|im|de|del|la|sur|en|upon|on|[abdiv]\.|\d{1,2})){0,4}`;
+const ARTICLE = String.raw`(?:(?:[Dd]en|d\.|[LlCc]e|am?|A|[Ee]l|[Tt]he|LE|DEN) )`;
 /** "Berlin, den", "A Paris le" or "En Madrid, a". */
 const PLACE = String.raw`(?:(?:A|En|\d{4,5}) )?${TOWN}(?:, ?${ARTICLE}?| (?:den|le|a) )`;
 const DATELINE = new RegExp(String.raw`(?:^|\t| {3}|[|·•])\W*(?:${PLACE}|${ARTICLE})?$`);
@@ -39,6 +47,12 @@ const BESIDE_LETTERHEAD = new RegExp(
 );
 const NAME_OF_SENDER = /^(?:[A-Z][\w.&'-]* ){2,5}$/;
 const TIME = /^[\s,T-]*(?:(?:at|um|a|a las) )?\d\d?[:h]\d\d/;
+const SIGNATURE = /^[\s.,_]*(?:unterschrift|gez\.|signature|signed|firma\b|fdo\b)/i;
+/** "Your invoice of 3 May has been paid" is no heading. */
+const GOES_ON_AS_SENTENCE = /^,? (?:has|is|was|remains|ist|wurde|haben|a ete|est|reste|ha|esta|fue|sigue)\b/;
+/** The typist's initials, as in "6. Mai 2020 / mk". */
+const INITIALS = /^ ?\/ ?[A-Za-z/]{2,7}$/;
+const WIDE_GAP = / {2,}|\s*[\t|]\s*/;
 const LONGEST_LABEL = 20;
 const MOST_HEADINGS_IN_A_ROW = 14;
 
@@ -69,6 +83,20 @@ class Headings {
     return this.#values < reach ? this.#labels.shift() : undefined;
   }
 
+  /** The label straight above a place in `line`, if wide gaps part it and the one row of headings into as many columns. */
+  above(line: string, at: number): Label | undefined {
+    const [row, ...more] = this.#lines;
+    if (row === undefined || more.length > 0 || this.#values > 0) return undefined;
+    const columns = row.trim().split(WIDE_GAP);
+    if (columns.length < 2 || columns.length !== line.trim().split(WIDE_GAP).length) return undefined;
+    const column =
+      line
+        .slice(0, at + 1)
+        .trimStart()
+        .split(WIDE_GAP).length - 1;
+    return labelOfColumn(columns[column] ?? "", row);
+  }
+
   /** For each line of values. */
   skip(): void {
     this.#values++;
@@ -94,7 +122,7 @@ function sightingsIn(text: string): Sighting[] {
         !previous && (before.startsWith("/") || (before.trim() === "" && /(?:\S+ ){4}[a-z]+$/.test(above)));
       const words = (runsOn ? `${above} ${before}` : before).replace(PLACE_AFTER_LABEL, "");
       const heading = /^[A-Z][^\d:]*, /.test(before) ? undefined : headings.take(own.length);
-      const label = labelIn(words) ?? heading;
+      const label = labelIn(words) ?? headings.above(line, date.start - start) ?? heading;
       sightings.push({
         date,
         before: previous ? `0${before}` : before,
@@ -118,11 +146,13 @@ function roleOf({ date, before, after, label }: Sighting, isReminder: boolean): 
   if (label === "other") return undefined;
   if (label === "invoice") return isReminder ? "quoted" : "issue";
   if (label === "plain") return date.start < PART.start / 2 ? label : "signed";
+  if (label === "title" && GOES_ON_AS_SENTENCE.test(after)) return undefined;
   if (label) return label;
   const [isAtTop, hasTime] = [date.start < PART.letterhead, TIME.test(after)];
   if (mayBeCode(date) && !hasTime) return undefined;
-  const endsField = /^[\s.,*_)|]*$|^(?:\t| {3}| ?[|·•])(?!.*\d[.,]\d\d\b)/.test(after);
-  if (DATELINE.test(before) && (endsField || hasTime)) return isAtTop ? "dateline" : "signed";
+  const endsField = /^[\s.,*_)|]*$|^\.-\s*$|^(?:\t| {3}| ?[|·•])(?!.*\d[.,]\d\d\b)/.test(after);
+  if (DATELINE.test(before) && (endsField || hasTime || INITIALS.test(after))) return isAtTop ? "dateline" : "signed";
+  if (DATELINE.test(before) && SIGNATURE.test(after)) return "signed";
   if (date.start < PART.firstLines && endsField && NAME_OF_SENDER.test(before)) return "loose";
   const isOfTill = hasTime && !/[a-z]{2} $|[a-z]: ?$/.test(before.replace(/\b[A-Z][a-z]+ $/, ""));
   return isOfTill || (isAtTop && endsField && BESIDE_LETTERHEAD.test(before)) ? "loose" : undefined;
@@ -167,6 +197,8 @@ function orderOf(chosen: Sighting, all: readonly Sighting[], text: string, langu
 export const dayOfCreation = (info: DocumentInfo | undefined): WallTime | undefined =>
   info?.created === undefined ? undefined : wallTime(info.created.split("-"));
 
+const isInProse = ({ before }: Sighting): boolean => /(?:\S+ ){2}[a-z]+ $/.test(before);
+
 const yearOf = ({ date }: Sighting): number => Number((date.dayFirst ?? date.monthFirst)?.slice(0, 4));
 
 /** The day on which a document was issued. Where its text leaves that open, there is none rather than a guess. */
@@ -175,15 +207,22 @@ export function dateOfIssue(whole: string, language?: string, info?: DocumentInf
   const text = isLong ? `${whole.slice(0, PART.start)}\n${whole.slice(-PART.end)}` : whole;
   const isReminder = quotesInvoice(withoutAccents(text.slice(0, PART.letterhead)));
   const sightings = sightingsIn(text);
-  const candidates = sightings.flatMap((sighting) => {
-    const role = roleOf(sighting, isReminder);
-    return role ? { sighting, rank: ROLES.indexOf(role) } : [];
-  });
   const isBirthday = (sighting: Sighting): boolean =>
     sighting.label === undefined &&
     sightings.length > 1 &&
     sightings.every((other) => other === sighting || yearOf(other) >= yearOf(sighting) + A_CHILDHOOD);
-  const [best] = candidates.filter(({ sighting }) => !isBirthday(sighting)).sort((a, b) => a.rank - b.rank);
+  const candidates = sightings.flatMap((sighting) => {
+    const role = roleOf(sighting, isReminder);
+    return role && !isBirthday(sighting) ? { sighting, role } : [];
+  });
+  // Below the greeting of a dated letter, a plain "Date" is that of a meeting, and "issued on" speaks of another paper.
+  const body = endOfLetterhead(text);
+  const isDated = candidates.some(({ sighting, role }) => role === "dateline" && sighting.date.start < body);
+  const [best] = candidates
+    .filter(
+      ({ sighting, role }) => !(isDated && sighting.date.start > body && (role === "plain" || isInProse(sighting))),
+    )
+    .sort((a, b) => ROLES.indexOf(a.role) - ROLES.indexOf(b.role));
   const created = dayOfCreation(info);
   if (!best) return created;
   const { date } = best.sighting;

@@ -20,7 +20,7 @@ import { type KnownText, Texts } from "./texts.js";
 import type { traitsOf } from "./traits.js";
 
 /** Raise it when `traitsOf` would give another answer. */
-const TRAITS_VERSION = 1;
+const TRAITS_VERSION = 2;
 
 /** The part of a config's settings that decides how texts are read. */
 interface ContentNeeds {

@@ -6,10 +6,18 @@ import { parseDocument } from "../../dist/formats/documents/parse.js";
 import { needShared } from "../support/needs.js";
 import { createSandbox } from "../support/sandbox.js";
 import { zipOf } from "../support/takeout.js";
-import { LETTERS, scoreDates } from "./letters.js";
+import { DATE_LETTERS, LETTERS, scoreDates, UNSEEN_LETTERS } from "./letters.js";
 import { CARD, documents, fixture, pdfOfPicture } from "./setup.js";
 
-test("the dates and languages of the letters are found as well as the docs say", () => {
+const daysOf = (letters) => letters.map(({ text }) => traitsOf(text).date?.slice(0, 10));
+
+test("the dates of unseen letters are found as well as the docs say", () => {
+  const { right, missed, wrong } = scoreDates(UNSEEN_LETTERS, daysOf(UNSEEN_LETTERS));
+  expect([right, missed.length, wrong]).toEqual([39, 1, []]);
+});
+
+test("the dates and languages of the letters that the rules were made for are found", () => {
+  expect(scoreDates(DATE_LETTERS, daysOf(DATE_LETTERS))).toEqual({ right: 140, missed: [], wrong: [] });
   const traits = LETTERS.map(({ text }) => traitsOf(text));
   const days = traits.map(({ date }) => date?.slice(0, 10));
   expect(scoreDates(LETTERS, days)).toEqual({ right: 148, missed: [], wrong: [] });
