@@ -3,7 +3,7 @@ import { availableParallelism } from "node:os";
 import { bareDigest } from "../formats/bare/digest.js";
 import { type Rewrite, rewriteAll } from "../formats/decoders/exiftool-batch.js";
 import { Damage, Region } from "../formats/media/region.js";
-import { isMovie, placeOfIndex } from "../formats/tags/containers.js";
+import { isMovie, placeOfIndex, wouldLoseExtendedXmp } from "../formats/tags/containers.js";
 import { editXmp } from "../formats/tags/edit-xmp.js";
 import { argumentsFor } from "../formats/tags/exiftool-arguments.js";
 import { describeError } from "../model/errors.js";
@@ -76,6 +76,10 @@ class Tagged {
           ? "it is damaged, or in a format whose picture cannot be checked"
           : "exiftool cannot open a folder with a line break in its name",
       );
+      return undefined;
+    }
+    if (inspect(disk, this.#staged, wouldLoseExtendedXmp)) {
+      this.#refuse("a part of its own XMP could be lost");
       return undefined;
     }
     return {

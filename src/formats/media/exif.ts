@@ -1,6 +1,6 @@
 import { timeOf } from "../../model/moment.js";
 import { offsetBetween, parseOffset, parseRoughDate, parseWallTime } from "../calendar.js";
-import type { Findings } from "./findings.js";
+import { type Findings, MOST_CAPTION_BYTES } from "./findings.js";
 import { readIptc } from "./iptc.js";
 import { Damage, Region } from "./region.js";
 import { Directory } from "./tiff-directory.js";
@@ -24,7 +24,6 @@ const RATING = 0x4746;
 const MAKER_NOTE = 0x927c;
 const USER_COMMENT = 0x9286;
 const IPTC = 0x83bb;
-const MOST_CAPTION_BYTES = 64 * 1024;
 const EXIF_BLOCK = "EXIF block";
 
 interface Field {

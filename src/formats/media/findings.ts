@@ -68,6 +68,7 @@ export function fieldText(bytes: Buffer): string {
 const DECIMALS = { duration: 3, bitrate: 0, fps: 2, bitDepth: 0 };
 export const LONGEST_TEXT = 256;
 export const LONGEST_CAPTION = 2000;
+export const MOST_CAPTION_BYTES = 64 * 1024;
 const MOST_KEYWORDS = 200;
 /** What cameras write where a caption belongs. */
 const NO_CAPTION =

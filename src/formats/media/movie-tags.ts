@@ -1,12 +1,13 @@
 import { parseMoment, parseOffset } from "../calendar.js";
 import { boxAt, boxes, insideMeta } from "./boxes.js";
 import { findExif } from "./exif.js";
-import { fieldText, type Findings } from "./findings.js";
+import { fieldText, type Findings, MOST_CAPTION_BYTES } from "./findings.js";
 import type { Region } from "./region.js";
 import { readXmp } from "./xmp.js";
 
 const MOST_TEXT_BYTES = 256;
 const textIn = (body: Region): string => fieldText(body.upTo(0, MOST_TEXT_BYTES));
+const CAPTION_TAGS = /^((com\.(apple\.quicktime|android)\.)?description|desc|©des)$/;
 
 /** Boxes in which Canon and Panasonic cameras keep a thumbnail, whose EXIF has the local time. */
 const THUMBNAIL_BOXES = ["CNTH", "PANA"];
@@ -17,7 +18,10 @@ const EARLY_GOPROS = /^(HD\d|H1\d|H2[01]|FS1)\./;
 const NIKON = { make: 0x01, model: 0x02, original: 0x12, typeBytes: [0, 1, 1, 2, 4, 8, 1, 1, 2, 4, 8, 4, 8] };
 
 /** Takes the tags of QuickTime's keys, of iTunes lists and of user data alike. */
-function readTag(name: string, text: string, found: Findings): void {
+function readTag(name: string, value: Region, found: Findings): void {
+  // A caption that was cut off would not be known for the one that Refinery wrote.
+  if (CAPTION_TAGS.test(name)) return found.description(fieldText(value.upTo(0, MOST_CAPTION_BYTES)));
+  const text = textIn(value);
   const short = name.replace(/^com\.(apple\.quicktime|android)\./, "");
   if (short === "creationdate") found.date("appleLocal", parseMoment(text));
   if (short === "creationdate" || short.endsWith(".utc_offset")) found.offset(parseOffset(text));
@@ -26,7 +30,6 @@ function readTag(name: string, text: string, found: Findings): void {
   if (short === "©day" && text.length > 10) found.date("comment", parseMoment(text));
   if (["make", "manufacturer", "©mak", "manu"].includes(short)) found.text("make", text);
   if (["model", "©mod", "©mdl", "modl"].includes(short)) found.text("model", text);
-  if (["description", "desc", "©des"].includes(short)) found.description(text);
   if (["keywords", "keyw"].includes(short)) for (const keyword of text.split(",")) found.keyword(keyword);
   if (["author", "©aut"].includes(short)) found.madeBy(text);
   if (["location.ISO6709", "location", "©xyz"].includes(short)) {
@@ -45,7 +48,7 @@ export function readMetaTags(box: Region, found: Findings): void {
     // Where there are keys, an entry's type is its key's number.
     const name = (type.length === 4 ? keys[Buffer.from(type, "latin1").readUInt32BE() - 1] : undefined) ?? type;
     const data = boxAt(entry, "data");
-    if (data) readTag(name, textIn(data.part(8)), found);
+    if (data) readTag(name, data.part(8), found);
   }
 }
 
@@ -77,12 +80,12 @@ export function readUserData(userData: Region, found: Findings): void {
     else if (type === "loci") readLocation(body, found);
     else if (type === "NCDT") readNikonTags(boxAt(body, "NCTG") ?? body.part(0, 0), found);
     else if (THUMBNAIL_BOXES.includes(type)) findExif(body, found);
-    else if (type === "date") readTag(type, textIn(body), found);
-    else if (type === "manu" || type === "modl") readTag(type, textIn(body.part(6)), found);
+    else if (type === "date") readTag(type, body, found);
+    else if (type === "manu" || type === "modl") readTag(type, body.part(6), found);
     else if (type.startsWith("©") && body.length > 4) {
       // Most writers put a length and a language before the text.
       const length = body.big(0, 2);
-      readTag(type, textIn(length <= body.length ? body.part(4, length) : body), found);
+      readTag(type, length <= body.length ? body.part(4, length) : body, found);
     }
   }
 }

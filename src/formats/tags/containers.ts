@@ -14,3 +14,27 @@ export function placeOfIndex(file: Region): number | undefined {
   for (const [, body] of segments(file)) if (body.ascii(0, 4) === "MPF\0") return file.length - body.start;
   return undefined;
 }
+
+const XMP = "http://ns.adobe.com/xap/1.0/\0";
+const EXTENSION = "http://ns.adobe.com/xmp/extension/\0";
+/** Each piece of an extension starts with its id, its whole length and the place of the piece. */
+const [ID_BYTES, PIECE_HEADER] = [32, 40];
+const SINGLE_VALUES = /:(description|DateTimeOriginal|DateCreated|GPSLatitude|Rating)[\s=>]/;
+
+/**
+ * XMP that does not fit into one segment of a JPEG goes on in an extension. Refinery reads no facts there, so it would
+ * write over them. And exiftool drops an extension that the first segment does not name.
+ */
+export function wouldLoseExtendedXmp(file: Region): boolean {
+  if (file.big(0, 2) !== 0xffd8) return false;
+  const bodies = [...segments(file)].map(([, body]) => body);
+  const textsAfter = (mark: string): string[] =>
+    bodies.filter((body) => body.ascii(0, mark.length) === mark).map((body) => body.ascii(mark.length, body.length));
+  const pieces = textsAfter(EXTENSION);
+  if (pieces.length === 0) return false;
+  const first = textsAfter(XMP).join("");
+  return (
+    pieces.some((piece) => !first.includes(piece.slice(0, ID_BYTES))) ||
+    SINGLE_VALUES.test(pieces.map((piece) => piece.slice(PIECE_HEADER)).join(""))
+  );
+}

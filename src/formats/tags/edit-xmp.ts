@@ -86,6 +86,8 @@ export function editXmp(text: string, { drop, put }: TagEdit): string {
       valuesIn(added, key),
     ];
     if (!isList(property) && present.length > 0 && leaving.length === 0) continue;
+    // Somebody has translated it, and so made it their own.
+    if (property.form === "Alt" && new Set(present).size > 1) continue;
     const staying = isList(property) ? present.filter((value) => !leaving.includes(value)) : [];
     const values = [...new Set([...staying, ...coming])];
     cuts.push(...found);

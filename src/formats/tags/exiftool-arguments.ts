@@ -46,8 +46,10 @@ function xmpOf(tags: Tags): Assignment[] {
   const singles = propertiesOf({ ...tags, taken: tags.taken && asExifDate(tags.taken) }).filter(
     (each) => !isList(each),
   );
-  // With "#", exiftool takes a rough date as it is.
-  return singles.map((each) => [nameOf(each) + (each.name.startsWith("Date") ? "#" : ""), each.values[0] ?? ""]);
+  // With "#", exiftool takes a rough date as it is. Unless a language is named, it deletes the text in all others.
+  const endingOf = ({ name, form }: Property): string =>
+    form === "Alt" ? "-x-default" : name.startsWith("Date") ? "#" : "";
+  return singles.map((each) => [nameOf(each) + endingOf(each), each.values[0] ?? ""]);
 }
 
 /** With `-E`, exiftool reads HTML's entities. So no text can end its line, or mean anything to exiftool. */

@@ -59,6 +59,44 @@ test("a date that another program changes in the file is not written over, and a
   expect(library.tagsOf("2001/a.jpg.xmp")["XMP:Description"]).toBe("Ours");
 });
 
+test("a caption in another language stays when the default one is written, changed and taken out", async () => {
+  const bytes = withTags(await shot(), "a.jpg", "XMP:Description=SONY DSC", "XMP:Description-de=Meins");
+  const library = createLibrary({ "in/a.jpg": bytes }, EMBED);
+  for (const description of ["One", "Two", undefined]) {
+    await library.settle({ facts: description ? [{ set: { description } }] : [] });
+    const tags = library.tagsOf("2008/a.jpg");
+    expect([tags["XMP:Description"], tags["XMP:Description-de"]]).toEqual([description, "Meins"]);
+  }
+});
+
+test("a long caption is known again, and taken out again", async (context) => {
+  needProgram(context, "ffmpeg");
+  const tree = { "in/a.jpg": await shot(), "in/b.mp4": clip("b.mp4", { creation_time: "2008-05-01T10:00:00Z" }) };
+  const library = createLibrary(tree, EMBED);
+  for (const description of [`a${"日本語".repeat(1000)}`, undefined]) {
+    await library.settle({ facts: description ? [{ set: { description } }] : [] });
+    expect(library.files()).toEqual(["2008/a.jpg", "2008/b.mp4"]);
+    for (const name of library.files()) expect(library.tagsOf(name)["XMP:Description"]).toBe(description);
+  }
+});
+
+test("extended XMP is neither written over nor dropped", async () => {
+  const long = "word ".repeat(14_000);
+  const [caption, other] = [
+    withTags(await shot(), "a.jpg", `XMP:Description=${long}`),
+    withTags(await shot(), "b.jpg", `XMP:Source=${long}`),
+  ];
+  const unnamed = Buffer.from(other.toString("latin1").replace(/(?<=HasExtendedXMP>)\w/, "x"), "latin1");
+  const tree = { "in/caption.jpg": caption, "in/other.jpg": other, "in/unnamed.jpg": unnamed };
+  const library = createLibrary(tree, { ...EMBED, facts: [{ set: { description: "Ours" } }] });
+  await library.settle();
+  for (const name of ["caption.jpg", "unnamed.jpg"]) {
+    expect(digestOf(library.path(`lib/2008/${name}`))).toBe(digestOf(library.path(`in/${name}`)));
+    expect(library.tagsOf(`2008/${name}.xmp`)["XMP:Description"]).toBe("Ours");
+  }
+  expect(library.tagsOf("2008/other.jpg")).toMatchObject({ "XMP:Description": "Ours", "XMP:Source": long });
+});
+
 test("a moved file's bytes go to the trash, and its duplicate can be purged with them", async () => {
   const bytes = await shot();
   const library = createLibrary(

@@ -44,3 +44,9 @@ test.each(["", " \n", packet(""), `<?xml version="1.0" encoding="UTF-16"?><rdf:R
 test.each(["text", "<svg/>", packet("<a>"), described("", "<o:a>&undefined;</o:a>")])("%j is refused", (text) => {
   expect(() => put(text, { rating: 5 })).toThrow();
 });
+
+test("a caption that was translated since it was written stays", () => {
+  const items = '<r:li xml:lang="x-default">Old</r:li><r:li xml:lang="de">Alt</r:li>';
+  const before = described("", `<d:description><r:Alt>${items}</r:Alt></d:description>`);
+  expect(put(before, { description: "New" }, { description: "Old" })).toBe(before);
+});
