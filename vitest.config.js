@@ -2,10 +2,20 @@ import { availableParallelism } from "node:os";
 import { defineConfig } from "vitest/config";
 import { skipLinuxOnly } from "./test/support/linux-only.js";
 
+const ALL = ["test/**/*.test.js"];
+/** These swap modules of the build, which works only if Vitest loads it. For all others Node does, which is much quicker. */
+const WITH_MOCKS = ["test/volumes/local/macos.test.js"];
+
 export default defineConfig({
   plugins: process.platform === "linux" ? [] : [skipLinuxOnly],
   test: {
-    include: ["test/**/*.test.js"],
+    projects: [
+      {
+        extends: true,
+        test: { include: ALL, exclude: WITH_MOCKS, name: "built", server: { deps: { external: [/\/dist\//] } } },
+      },
+      { extends: true, test: { include: WITH_MOCKS, name: "mocked" } },
+    ],
     testTimeout: 180_000,
     hookTimeout: 180_000,
     pool: "forks",
