@@ -97,7 +97,8 @@ export async function groupFiles(scanned: Scanned, options: Omit<DecideOptions, 
 async function judge(grouped: Grouped, book: FactBook, answers: Answers, options: DecideOptions): Promise<Decisions> {
   const { reader } = book;
   const { memory = {} } = options;
-  const earlier = memory.ruled;
+  // Without rules, all verdicts come from choices, and `tryRules` would keep them after the last choice is gone.
+  const earlier = grouped.settings.rules.length > 0 ? memory.ruled : undefined;
   const open = earlier ? openAgain(earlier, grouped) : itemsOf(grouped.inventory);
   const verdicts = await tryRules(open, { ...grouped, verdicts: earlier?.verdicts ?? new Verdicts() }, book);
   if (options.memory) memory.ruled = { ...grouped, verdicts };

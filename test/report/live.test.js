@@ -68,6 +68,24 @@ test("after each choice, and each taking back, the review is the one that a new 
   }
 });
 
+test("in a config without rules, nothing stays of the only choice once it is taken back", async () => {
+  const sandbox = createSandbox({
+    tree: { "in/a.txt": "same", "in/a copy.txt": "same" },
+    config: { sources: [{ path: "in", transfer: "move" }], duplicates: { exact: "trash" } },
+  });
+  const live = new LiveReview(async () => loadSettings({ file: sandbox.configFile }), session());
+  onTestFinished(() => live.close());
+  await live.scan();
+  const before = essenceOf(live.review);
+  await live.choose([sandbox.path("in/a copy.txt")], { choice: "leave" }, new Progress({}));
+  await live.follow();
+  expect([before.totals.toRemove, live.review.totals.toRemove]).toEqual([1, 0]);
+  live.takeBack();
+  await live.follow();
+  expect(essenceOf(live.review)).toEqual(before);
+  expect((await live.apply(new Progress({}))).done).toBe(1);
+});
+
 test.each(["sidecar", "embed"])(
   "under `metadata: %s`, a photo stands once, and the plan that was shown is applied",
   async (write) => {
