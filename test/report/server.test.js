@@ -7,8 +7,8 @@ import { Progress } from "../../dist/model/progress.js";
 import { ReviewServer } from "../../dist/report/server/server.js";
 import { readPlanFile } from "../../dist/store/plan-file.js";
 import { acquireLock } from "../../dist/volumes/local/locks.js";
-import { picture } from "../support/media.js";
-import { needShared } from "../support/needs.js";
+import { clip, picture } from "../support/media.js";
+import { needProgram, needShared } from "../support/needs.js";
 import { follow } from "../support/running.js";
 import { contents, createSandbox } from "../support/sandbox.js";
 import { jpeg, scene } from "../support/scenes.js";
@@ -206,6 +206,18 @@ test("a picture in an archive is shown and decided on, and one that does not dec
   await ask("choose", { body: { ids: [id], choice: "leave" } });
   const { totals, part } = await update();
   expect([totals.toAdd, part.values]).toEqual([1, expect.arrayContaining(["undated broken", "it ends early"])]);
+});
+
+test("a video whose headers are whole, and of which no frame decodes, becomes broken", async (context) => {
+  needProgram(context, "ffmpeg");
+  const whole = clip("film.mp4", {}, "-movflags +faststart");
+  const tree = { "in/cut.mp4": Buffer.from(whole).fill(0xff, whole.indexOf("mdat") + 4), "in/whole.mp4": whole };
+  const { ask, idOf, update } = await serve(createSandbox({ tree, config: CONFIG }));
+  const concerns = async () => (await update()).part.values.filter((value) => /^undated/.test(value));
+  const thumbnail = async (name) => (await ask(`files/${await idOf(name)}/thumbnail`)).status;
+  expect(await concerns()).toEqual(["undated"]);
+  expect([await thumbnail("cut.mp4"), await thumbnail("whole.mp4")]).toEqual([204, 200]);
+  expect(await concerns()).toEqual(["undated broken", "undated"]);
 });
 
 test("a HEIC is shown with all its pixels, and a RAW by the largest preview in it", async (context) => {

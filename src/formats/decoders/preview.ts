@@ -64,7 +64,7 @@ async function rawPreview(raw: Buffer, longSide: number): Promise<{ pixels: Pixe
 }
 
 async function videoPixels(path: string, timeout: number, longSide: number): Promise<Pixels> {
-  const [{ decodeFrames, eachRecord, withInput }, { probeVideo }] = await Promise.all([
+  const [{ decodeFrames, eachRecord, withInput }, { errorFrom, probeVideo }] = await Promise.all([
     import("./ffmpeg.js"),
     import("./ffprobe.js"),
   ]);
@@ -74,13 +74,14 @@ async function videoPixels(path: string, timeout: number, longSide: number): Pro
     const [width, height] = fitted(video, longSide);
     const filters = [`scale=${width}:${height}`, "format=rgb24"];
     const frames: Buffer[] = [];
+    let complaints = "";
     // The very first frame is often black.
     for (const from of [video.seconds / 5, 0]) {
       const order = { stream: video.stream, from, count: 1, filters, bytes: 3 * width * height };
-      await eachRecord(decodeFrames(input, order), (frame) => frames.push(frame));
+      complaints = await eachRecord(decodeFrames(input, order), (frame) => frames.push(frame));
       if (frames[0]) return { width, height, data: frames[0] };
     }
-    throw new Error("no frame decodes");
+    throw complaints ? errorFrom(complaints, input) : new Error("no frame decodes");
   });
 }
 
