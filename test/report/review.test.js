@@ -225,6 +225,48 @@ test("copies are shown at full size, zoom in step, flip, and say what differs", 
   }
 });
 
+test("slow pictures leave connections free, and those that were stepped past are not asked for", async (context) => {
+  const tree = {};
+  for (let number = 0; number < 9; number++) tree[`in/${number}.jpg`] = await picture();
+  const { page, texts, goTo } = await openReview(context, createSandbox({ tree, config: PHOTOS }));
+  const shown = () =>
+    page.locator(".prints img").evaluateAll((all) => all.length > 4 && all.every((each) => each.naturalWidth > 0));
+  await expect.poll(shown, { timeout: 30_000 }).toBe(true);
+
+  const [asked, gate] = [[], {}];
+  const opened = new Promise((resolve) => (gate.open = resolve));
+  await page.route(/\/files\//, async (route) => {
+    asked.push(route.request().url());
+    await opened;
+    await route.continue();
+  });
+  await page.reload({ waitUntil: "domcontentloaded" });
+  await texts("#sums .move").toEqual(["9 to move"]);
+  await goTo("Files");
+  await page.locator(".row").first().click();
+  await texts(".position").toEqual(["1 of 9"]);
+  for (let step = 0; step < 8; step++) await page.keyboard.press("ArrowRight");
+  await texts(".position").toEqual(["9 of 9"]);
+  expect(asked).toHaveLength(4);
+
+  gate.open();
+  await page.locator('img.full[alt="8.jpg"]').waitFor();
+  expect(asked.filter((url) => url.includes("/picture"))).toHaveLength(1);
+});
+
+test("while the trash loads, the files of the page before it are not shown", async (context) => {
+  const { page, texts, goTo } = await openReview(context, createSandbox({ tree: { "in/a.txt": "a" }, config: PHOTOS }));
+  await goTo("Files");
+  await texts(".row .name").toEqual(["in/a.txt"]);
+  const held = [];
+  await page.route("**/trash", (route) => void held.push(route));
+  await goTo("Trash");
+  await expect.poll(() => held.length, { timeout: 30_000 }).toBe(1);
+  expect(await page.locator(".row").count()).toBe(0);
+  await held[0].continue();
+  await texts(".nothing").toContain("The trash is empty.");
+});
+
 test("a video that the browser does not know plays from a converted piece", async (context) => {
   needProgram(context, "ffmpeg");
   const sandbox = createSandbox({ tree: { "in/film.avi": clip("film.avi") }, config: PHOTOS });

@@ -48,13 +48,17 @@ async function listingOf(page: string, filters: URLSearchParams): Promise<[Listi
 }
 
 let lastAsked = 0;
+let lastPage = "";
 
 /** Fills the page that the address names. It gives nothing if a later call has taken over. */
 export async function showListing(): Promise<Listing | undefined> {
   const [asked, area] = [++lastAsked, byId("listing")];
   const { page, filters } = currentPlace();
   const meter = element("progress", { "aria-label": "Loading the files" }) as HTMLProgressElement;
-  if (library.files.length === 0) area.replaceChildren(meter);
+  // While the server is asked, the files of another page must not pass for those in the trash.
+  if (library.files.length === 0 || page !== lastPage) area.replaceChildren(meter);
+  if (page !== lastPage) byId("filters").replaceChildren();
+  lastPage = page;
   const [listing, tools] = await library
     .load((share) => (meter.value = share))
     .then(() => listingOf(page, filters))

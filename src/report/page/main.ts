@@ -9,6 +9,7 @@ import { library } from "./library.js";
 import type { Listing } from "./lists.js";
 import { live, poll, send } from "./live.js";
 import { IS_LIVE, OFFERS_CHOICES } from "./mode.js";
+import { loadPicturesIn } from "./pictures.js";
 import { addressOf, addressOfList, addressWith, currentPlace } from "./place.js";
 import { selection } from "./selection.js";
 import { offerThemes } from "./theme.js";
@@ -34,6 +35,7 @@ async function showPage(): Promise<void> {
   Object.assign(behind, { address: addressWith({ open: "" }), isStale: false });
   byId("dashboard").hidden = isListing(page);
   byId("browser").hidden = !isListing(page);
+  loadPicturesIn(byId("dashboard"));
   if (document.activeElement !== searchBox) searchBox.value = filters.get("q") ?? "";
   for (const tab of byId("tabs").querySelectorAll("a"))
     tab.setAttribute("aria-current", tab.dataset.page === (isListing(page) ? page : "overview") ? "page" : "false");
@@ -140,6 +142,7 @@ addEventListener("keydown", (event) => {
 addEventListener("hashchange", () => void showPlace());
 addEventListener("scroll", () => listing?.list?.window.follow(), { passive: true });
 addEventListener("resize", () => {
+  loadPicturesIn(byId("dashboard"));
   listing?.list?.window.follow();
   showBar(takeBack);
 });

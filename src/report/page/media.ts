@@ -2,7 +2,7 @@ import type { PageFile } from "./data.js";
 import { element } from "./dom.js";
 import { HOME } from "./mode.js";
 import { addressOnDisk, servedAs } from "./original.js";
-import { pictureOf, placeholder, thumbnailAddress } from "./pictures.js";
+import { loadInTurn, pictureOf, placeholder, thumbnailAddress } from "./pictures.js";
 import { get, inWords } from "./server.js";
 
 const SHOWN_AS_IS = /^image\/(jpeg|png|gif|webp|avif)$/;
@@ -26,20 +26,21 @@ function picture(file: PageFile, onLoad: () => void): Media {
   const note = element("span.note", {}, HOME === undefined ? "Thumbnail" : "Loading the full picture…");
   const view = element("div.canvas", {}, pictureOf(file));
   const load = (src: string): void => {
-    const image = element("img.full", { src, alt: file.name, draggable: "false" }) as HTMLImageElement;
-    image.decode().then(
-      () => {
-        const [stated, shown] = [
-          (file.pixels ?? "0").split(" × ").map(Number),
-          [image.naturalWidth, image.naturalHeight],
-        ];
-        // A RAW is shown by the preview that its camera put into it.
-        note.textContent = Math.max(...shown) < 0.9 * Math.max(...stated) ? `A preview of ${shown.join(" × ")}` : "";
-        view.replaceChildren(image);
-        onLoad();
-      },
-      () => explain(src, note, "Thumbnail. The original cannot be shown."),
-    );
+    const image = element("img.full", { alt: file.name, draggable: "false" }) as HTMLImageElement;
+    const fail = (): void => explain(src, note, "Thumbnail. The original cannot be shown.");
+    const show = (): void => {
+      const [stated, shown] = [
+        (file.pixels ?? "0").split(" × ").map(Number),
+        [image.naturalWidth, image.naturalHeight],
+      ];
+      // A RAW is shown by the preview that its camera put into it.
+      note.textContent = Math.max(...shown) < 0.9 * Math.max(...stated) ? `A preview of ${shown.join(" × ")}` : "";
+      view.replaceChildren(image);
+      onLoad();
+    };
+    image.addEventListener("load", () => void image.decode().then(show, fail));
+    image.addEventListener("error", fail);
+    loadInTurn({ image, address: src, holder: view }, "first");
   };
   const pane = element("div.media.zoomable", {}, view, note);
   if (HOME !== undefined) load(servedAs(file, "picture"));
@@ -90,8 +91,8 @@ export function mediaOf(file: PageFile, onLoad: () => void): Media {
   return { element: element("div.media", {}, element("div.canvas", {}, placeholder(file)), sound) };
 }
 
-/** Has the server get a picture ready, so that the next step takes no time. */
-export function prepare(file: PageFile): void {
+/** Has the server get a picture ready, so that the next step takes no time. That is dropped once `holder` is gone. */
+export function prepare(file: PageFile, holder: Element): void {
   if (HOME !== undefined && file.kind === "image" && file.access && !file.damage)
-    new Image().src = servedAs(file, "picture");
+    loadInTurn({ image: new Image(), address: servedAs(file, "picture"), holder }, "last");
 }

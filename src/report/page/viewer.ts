@@ -154,13 +154,14 @@ export class Viewer {
     this.#ids = ids;
     this.#pair = ids.length > 2 ? [keeper, other] : [0, 1];
     this.#build();
-    for (const file of library.withIds(this.#slides[this.#index + 1]?.slice(0, 2) ?? [])) prepare(file);
   }
 
   #build(): void {
     const [members, files] = [library.withIds(this.#ids), this.#copies.map(([file]) => file)];
     this.#stage?.close();
     this.#stage = new Stage(files);
+    const next = library.withIds(this.#slides[this.#index + 1]?.slice(0, 2) ?? []);
+    for (const file of next) prepare(file, this.#stage.element);
     const first = members[0] && library.groupOf(members[0]);
     const title =
       members.length > 1
