@@ -94,7 +94,9 @@ export function covers(disk: Disk, whole: string, part: string, entries = listTr
     const twin = disk.stat(twinPath);
     if (twin?.type !== stat.type || stat.type === "special") return false;
     if (stat.type === "symlink") return disk.readLink(twinPath) === link;
-    return stat.type === "folder" || isSameInode(twin, stat) || hasSameBytes(disk, twinPath, joinPath(part, path));
+    // An id alone is no proof: on Windows a disk and its clone have the same ones.
+    const isLinked = isSameInode(twin, stat) && twin.size === stat.size && twin.mtime === stat.mtime;
+    return stat.type === "folder" || isLinked || hasSameBytes(disk, twinPath, joinPath(part, path));
   });
 }
 

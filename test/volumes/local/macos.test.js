@@ -1,6 +1,7 @@
 // A stand-in for macOS, from Apple's manual pages.
 import { spawn } from "node:child_process";
 import { once } from "node:events";
+import fs from "node:fs";
 import { expect, test, vi } from "vitest";
 import { cleanName } from "../../../dist/planner/file-names.js";
 import { drivesOf } from "../../../dist/volumes/local/backing.js";
@@ -13,6 +14,7 @@ import { parseMounts, readMacMounts } from "../../../dist/volumes/local/macos/mo
 import { birthOf, isAlive } from "../../../dist/volumes/local/processes.js";
 import { networkShareAt } from "../../../dist/volumes/local/shares.js";
 import { applyMetadata } from "../../../dist/volumes/metadata.js";
+import { release } from "../../../dist/volumes/release.js";
 import { needProgram } from "../../support/needs.js";
 import { createSandbox, scratchFolder } from "../../support/sandbox.js";
 
@@ -78,6 +80,20 @@ test("the files of a journaling volume share one flush, and its failure", async 
   const failures = await macDisk(calls, mountAt).flush(paths);
   expect(flushed.sort()).toEqual(["/a/1", "/a/folder", "/a/gone", "/b/1", "/x/1", "/x/2"]);
   expect(Object.fromEntries(failures)).toEqual({ "/b/1": "EIO", "/b/2": "EIO" });
+});
+
+test("a unit leaves exFAT, though each of its files takes its ._ file along", () => {
+  const unitAt = (top) =>
+    Object.fromEntries(["a", "._a", "b", "._b", "c", "._c"].map((name) => [`${top}/${name}`, name]));
+  const { path, readTree } = createSandbox({ tree: { ...unitAt("old"), ...unitAt("new") } });
+  const unlink = (file) => {
+    localDisk.unlink(file);
+    fs.rmSync(file.replace(/[^/]+$/, "._$&"), { force: true });
+  };
+  const disk = macDisk({ ...localDisk, unlink }, () => ({ type: "exfat" }));
+  expect(release(disk, { path: path("old"), aside: path("aside"), proof: { twin: path("new") } })).toBeUndefined();
+  expect(readTree()).toEqual(unitAt("new"));
+  expect(() => disk.unlink(path("missing"))).toThrow("ENOENT");
 });
 
 test("a copy gets the creation time, and a volume that does not take it is found out", () => {

@@ -5,6 +5,7 @@ import { isSameInode } from "../../../dist/volumes/disk.js";
 import { localDisk } from "../../../dist/volumes/local/disk.js";
 import { windowsDisk } from "../../../dist/volumes/local/windows/disk.js";
 import { createRetry } from "../../../dist/volumes/local/windows/retry.js";
+import { covers } from "../../../dist/volumes/tree.js";
 import { systemError } from "../../faults/disks.js";
 import { onWindows } from "../../faults/windows-disk.js";
 import { createSandbox } from "../../support/sandbox.js";
@@ -62,4 +63,12 @@ test.each([0n, -1n])("files of a share that all have the id %d are not one file"
   const disk = over({ stat: () => ({ inode, device: 1 }) });
   expect(isSameInode(disk.stat("/Z:/a"), disk.stat("/Z:/b"))).toBe(false);
   expect(isSameInode(disk.stat("/Z:/a"), disk.stat("/Z:/A"))).toBe(true);
+});
+
+test("an edited file on a cloned disk does not pass for its original, though their ids are the same", () => {
+  const { path } = createSandbox({ tree: { original: "old", same: "old", edited: "new", emptied: "" } });
+  fs.utimesSync(path("edited"), 1, 1);
+  const disk = over({ stat: (file) => ({ ...localDisk.stat(file), inode: 40n, device: 1 }) });
+  const isHeldBy = (name) => covers(disk, path(name), path("original"));
+  expect(["same", "edited", "emptied"].map(isHeldBy)).toEqual([true, false, false]);
 });

@@ -1,5 +1,6 @@
 import { groupBy } from "../../../model/collections.js";
-import { composeName, joinPath } from "../../../model/paths.js";
+import { errorCode } from "../../../model/errors.js";
+import { composeName, joinPath, nameOf } from "../../../model/paths.js";
 import type { Disk } from "../../disk.js";
 import type { Mount } from "../mount-table.js";
 import { withPlaceholders } from "../placeholders.js";
@@ -28,6 +29,14 @@ export function macDisk(disk: Disk, mountAt: (path: string) => Mount | undefined
     scan(path) {
       const entry = disk.scan(path);
       return entry?.type === "file" && STUB.test(path) ? { ...entry, isPlaceholder: true } : entry;
+    },
+    unlink(path) {
+      try {
+        disk.unlink(path);
+      } catch (error) {
+        // On exFAT and FAT, "._a" holds the attributes of "a". It is listed, but the system removes it with "a".
+        if (errorCode(error) !== "ENOENT" || !nameOf(path).startsWith("._")) throw error;
+      }
     },
     /** Each sync empties the whole cache of the drive. The files' bytes are in it already, so one does for all. */
     async flush(paths) {
