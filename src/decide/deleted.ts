@@ -68,7 +68,7 @@ async function findWorseCopies(
   );
   return groups
     .filter(({ keeper }) => gone.has(keeper.copies[0]))
-    .flatMap(({ keeper, others }) => others.flatMap(({ shot, has }) => (has.length > 0 ? [] : shot.copies)))
+    .flatMap(({ others }) => others.flatMap(({ shot, has }) => (has.length > 0 ? [] : shot.copies)))
     .filter((item) => !gone.has(item));
 }
 

@@ -77,5 +77,8 @@ test("a container with only sound is audio, and a slash is part of an artist's n
   const file = join(scratchFolder(), "a.mp3");
   const tags = ["-id3v2_version", "3", "-metadata", "artist=AC/DC", "-metadata", "album_artist=Au/Ra"];
   execFileSync("ffmpeg", ["-v", "error", "-f", "lavfi", "-i", "sine=duration=1", ...tags, file]);
-  expect((await readMedia(sourceOf(fs.readFileSync(file)))).tags).toMatchObject({ artist: "AC/DC", albumArtist: "Au/Ra" });
+  expect((await readMedia(sourceOf(fs.readFileSync(file)))).tags).toMatchObject({
+    artist: "AC/DC",
+    albumArtist: "Au/Ra",
+  });
 });

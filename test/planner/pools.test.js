@@ -166,11 +166,7 @@ test("an old disk is emptied into two that are each too small, and undo restores
   for (const sparse of [`${shop}/data.img`, placed("Machines/old/vm/disk.qcow2")])
     expect(fs.statSync(sparse).blocks * 512).toBeLessThan(300 * KIB);
   expect(placed("Databases/old/shop.db-wal")).toBe(`${placed("Databases/old/shop.db")}-wal`);
-  for (const name of [
-    "Folders/old/letters/latest.txt",
-    "Media/old/papers/trip/beach.jpg",
-    "Models/old/llm/small.gguf",
-  ])
+  for (const name of ["Folders/old/letters/latest.txt", "Media/old/papers/trip/beach.jpg", "Models/old/llm/small.gguf"])
     placed(name);
   expect(Object.keys(sandbox.readTree(placed("Backups").slice(sandbox.root.length)))).toEqual([
     "old/Backup 2019/papers/deleted since.txt",

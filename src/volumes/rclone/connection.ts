@@ -59,7 +59,9 @@ export class Connection {
       for (let attempt = 1; ; attempt++) {
         await this.#waiting;
         this.#checkLoss();
-        const remote = await (this.#remote ??= this.#open().catch((error: unknown) => this.#giveUp(error, "Cannot reach")));
+        const remote = await (this.#remote ??= this.#open().catch((error: unknown) =>
+          this.#giveUp(error, "Cannot reach"),
+        ));
         try {
           return await work(remote, attempt > 1);
         } catch (error) {
