@@ -61,10 +61,18 @@ async function showPlace(): Promise<void> {
   coverPage(false);
   if (!isSamePlace || behind.isStale) await showPage();
   if (last !== undefined && isSamePlace) listing?.list?.focusFile(last);
-  if (open === null || library.withIds([Number(open)]).length === 0 || currentPlace().filters.get("open") === null)
-    return;
-  // A viewer that a bookmark has opened has no page of this review before it.
-  const leave = (): void => (isSamePlace ? history.back() : location.replace(addressWith({ open: "" })));
+  // The address can have changed while the page loaded.
+  if (open === null || currentPlace().filters.get("open") !== open) return;
+  if (library.withIds([Number(open)]).length === 0) return;
+  let isLeaving = false;
+  const leave = (): void => {
+    // Going back takes a moment, in which a second Escape would go back further.
+    if (isLeaving) return;
+    isLeaving = true;
+    // A viewer that a bookmark has opened has no page of this review before it.
+    if (isSamePlace) history.back();
+    else location.replace(addressWith({ open: "" }));
+  };
   selection.clear();
   coverPage(true);
   viewer = new Viewer(listing?.slides?.() ?? [], Number(open), leave);
