@@ -29,6 +29,7 @@ export default defineConfig({
     ],
     testTimeout: 180_000,
     hookTimeout: 180_000,
+    expect: { poll: { timeout: 60_000 } },
     pool: "forks",
     sequence: { sequencer: SlowFirst },
     // Each Node process would load these certificates as it starts, which takes longer than most commands.

@@ -1,13 +1,10 @@
 import fs from "node:fs";
-import { setTimeout as wait } from "node:timers/promises";
 import { expect, test } from "vitest";
 import { createSandbox } from "../support/sandbox.js";
+import { letFilesAge } from "../support/time.js";
 
 const twins = (folder, count) =>
   Object.fromEntries(Array.from({ length: count }, (_, number) => [`${folder}/${number}`, `${folder} ${number >> 1}`]));
-
-/** Readings of a file that was written just now are not kept. */
-const letFilesAge = () => wait(100);
 
 test("the cache shows its size, forgets files that are gone but not a disk that is away, and can be cleared", async () => {
   const sandbox = createSandbox({

@@ -1,10 +1,10 @@
 import { spawnSync } from "node:child_process";
 import fs from "node:fs";
-import { setTimeout as wait } from "node:timers/promises";
 import { expect, test } from "vitest";
 import { findDuplicates, loadConfig } from "../../dist/index.js";
 import { needProgram } from "../support/needs.js";
 import { CLI, createSandbox } from "../support/sandbox.js";
+import { letFilesAge } from "../support/time.js";
 
 /** The files, not folders, that the real command opens. */
 function filesOpenedBy(sandbox, ...args) {
@@ -49,7 +49,7 @@ test("a plan with nothing changed opens no file of the user's", async (context) 
     config: { sources: [{ path: "in" }], target: "out", rules: [{ when: { kind: "document" }, layout: "{{name}}" }] },
   });
   const userFiles = (...args) => filesOpenedBy(sandbox, ...args).filter((path) => /\/(in|out)\/\w/.test(path));
-  await wait(100);
+  await letFilesAge();
   expect(userFiles("plan")).not.toEqual([]);
   await sandbox.run("apply", "--yes");
   expect(userFiles("plan", "--detailed-exitcode")).toEqual([]);
@@ -61,7 +61,7 @@ test("an interrupted search goes on where it was", async () => {
     tree: Object.fromEntries(Array.from({ length: count }, (_, number) => [`in/${number}`, `${1e4 + number}`])),
     config: { sources: [{ path: "in" }] },
   });
-  await wait(100);
+  await letFilesAge();
   const config = await loadConfig({ file: sandbox.configFile });
   const interrupt = new AbortController();
   const stopEarly = ({ type, phase }) => type === "progress" && phase === "Hashing" && interrupt.abort();

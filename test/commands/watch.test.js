@@ -1,8 +1,9 @@
 import fs from "node:fs";
-import { setTimeout as sleep } from "node:timers/promises";
 import { expect, test } from "vitest";
 import { follow } from "../support/running.js";
 import { createSandbox } from "../support/sandbox.js";
+import { until } from "../support/servers.js";
+import { expectNoChange } from "../support/time.js";
 
 async function watching({ tree = { in: null }, target = "out", transfer = "move", ...more } = {}, ...flags) {
   const config = { sources: [{ path: "in", transfer }], target, rules: [{ layout: "Filed/{{name}}" }], ...more };
@@ -10,6 +11,25 @@ async function watching({ tree = { in: null }, target = "out", transfer = "move"
   const watch = follow(sandbox.start("watch", "--settle", "0.4s", ...flags));
   await watch.says("No changes|Plan:");
   return { ...sandbox, watch };
+}
+
+/** A file grows only while this process runs. If a busy machine holds that up, the test has shown nothing, and starts anew. */
+const WHILE_NOT_HELD_UP = { retry: { count: 5, condition: /held up/ } };
+
+/** Writes the tree, and lets these files of it grow until a run is applied. Gives what they then hold, and the target. */
+async function growUntilRun(run, sandbox, tree, names) {
+  let [written, last, target] = ["", performance.now(), undefined];
+  sandbox.write(tree);
+  await until(() => {
+    if (sandbox.watch.count(`Applied as run ${run}`) > 0) target = sandbox.readTree("out");
+    if (performance.now() - last > 800) throw new Error("The test was held up for most of the settling time.");
+    if (target) return true;
+    last = performance.now();
+    for (const name of names) fs.appendFileSync(sandbox.path(name), "x");
+    written += "x";
+    return false;
+  });
+  return { written, target };
 }
 
 test("without --yes it shows each new plan, changes nothing, and ends with Ctrl-C", async () => {
@@ -29,9 +49,7 @@ test.for([
   const { watch } = sandbox;
   sandbox.write({ "in/new/a.txt": "a" });
   await watch.says("Applied as run 1");
-  const scans = countScans();
-  await sleep(1800);
-  expect(countScans()).toBe(scans);
+  await expectNoChange(countScans, 1800);
   sandbox.write({ "in/b.txt": "b" });
   await watch.says("Applied as run 2");
   watch.child.kill("SIGTERM");
@@ -41,41 +59,38 @@ test.for([
   expect(sandbox.readTree()).toEqual({ "in/b.txt": "b", "in/new/a.txt": "a" });
 });
 
-test("a file or checkout that still grows waits, and holds up no other", async () => {
+test("a file or checkout that still grows waits, and holds up no other", WHILE_NOT_HELD_UP, async () => {
   const sandbox = await watching({}, "--yes", "--settle", "1s");
-  sandbox.write({ "in/done.txt": "done", "in/film": "", "in/repo/.git/objects/pack": "" });
-  let written = "";
-  while (sandbox.watch.count("Applied") === 0) {
-    for (const name of ["in/film", "in/repo/.git/objects/pack"]) fs.appendFileSync(sandbox.path(name), "x");
-    written += "x";
-    await sleep(40);
-  }
-  expect(sandbox.readTree("out")).toEqual({ "Filed/done.txt": "done" });
+  const tree = { "in/done.txt": "done", "in/film": "", "in/repo/.git/objects/pack": "" };
+  const { written, target } = await growUntilRun(1, sandbox, tree, ["in/film", "in/repo/.git/objects/pack"]);
+  expect(target).toEqual({ "Filed/done.txt": "done" });
   await sandbox.watch.says("Applied as run 2");
-  expect(sandbox.readTree("out")).toEqual({
-    "Filed/done.txt": "done",
-    "Filed/film": written,
-    "Filed/repo/.git/objects/pack": written,
-  });
+  await expect
+    .poll(() => sandbox.readTree("out"))
+    .toEqual({
+      "Filed/done.txt": "done",
+      "Filed/film": written,
+      "Filed/repo/.git/objects/pack": written,
+    });
 });
 
-test("folders that arrive are watched to their depths, and a sidecar waits for its photo", async () => {
-  const sandbox = await watching(
-    { tree: { in: null, "new/a/b/first.txt": "first" }, transfer: "copy" },
-    "--yes",
-    "--settle",
-    "1s",
-  );
-  fs.renameSync(sandbox.path("new"), sandbox.path("in/new"));
-  await sandbox.watch.says("Applied as run 1");
-  sandbox.write({ "in/new/a/b/p.xmp": "sidecar", "in/new/a/b/p.jpg": "", "in/new/a/b/done.txt": "done" });
-  const deadline = Date.now() + 60_000;
-  while (sandbox.watch.count("Applied as run 2") === 0 && Date.now() < deadline) {
-    fs.appendFileSync(sandbox.path("in/new/a/b/p.jpg"), "x");
-    await sleep(40);
-  }
-  expect(Object.keys(sandbox.readTree("out"))).toEqual(["Filed/done.txt", "Filed/first.txt"]);
-});
+test(
+  "folders that arrive are watched to their depths, and a sidecar waits for its photo",
+  WHILE_NOT_HELD_UP,
+  async () => {
+    const sandbox = await watching(
+      { tree: { in: null, "new/a/b/first.txt": "first" }, transfer: "copy" },
+      "--yes",
+      "--settle",
+      "1s",
+    );
+    fs.renameSync(sandbox.path("new"), sandbox.path("in/new"));
+    await sandbox.watch.says("Applied as run 1");
+    const tree = { "in/new/a/b/p.xmp": "sidecar", "in/new/a/b/p.jpg": "", "in/new/a/b/done.txt": "done" };
+    const { target } = await growUntilRun(2, sandbox, tree, ["in/new/a/b/p.jpg"]);
+    expect(Object.keys(target)).toEqual(["Filed/done.txt", "Filed/first.txt"]);
+  },
+);
 
 test("a source that goes away is named once, and watched again when it is back", async () => {
   const sandbox = await watching({}, "--yes");
@@ -103,14 +118,17 @@ test("a stalled download and a locked document are picked up once they are free,
   fs.writeSync(descriptor, "whole");
   sandbox.write({ "in/.~lock.a.odt#": "me", "in/a.odt": "a", "in/done.txt": "done" });
   await sandbox.watch.says("Applied as run 1");
-  await sleep(1200);
-  expect(sandbox.readTree("out")).toEqual({ "Filed/done.txt": "done" });
-  fs.closeSync(descriptor);
+  // They are left by a later round too, when they have long settled.
+  sandbox.write({ "in/later.txt": "later" });
   await sandbox.watch.says("Applied as run 2");
-  expect(Object.keys(sandbox.readTree("out"))).toEqual(["Filed/big.iso", "Filed/done.txt"]);
-  sandbox.remove("in/.~lock.a.odt#");
+  const others = { "Filed/done.txt": "done", "Filed/later.txt": "later" };
+  expect(sandbox.readTree("out")).toEqual(others);
+  fs.closeSync(descriptor);
   await sandbox.watch.says("Applied as run 3");
-  expect(sandbox.readTree("out")).toEqual({ "Filed/a.odt": "a", "Filed/big.iso": "whole", "Filed/done.txt": "done" });
+  expect(sandbox.readTree("out")).toEqual({ ...others, "Filed/big.iso": "whole" });
+  sandbox.remove("in/.~lock.a.odt#");
+  await sandbox.watch.says("Applied as run 4");
+  expect(sandbox.readTree("out")).toEqual({ ...others, "Filed/a.odt": "a", "Filed/big.iso": "whole" });
 });
 
 test("a changed template, pack or source takes effect", async () => {
@@ -140,8 +158,9 @@ test("while the config is broken nothing is done, and the watch goes on once it 
   sandbox.configure(config.replace("layout", "lyaout"));
   sandbox.write({ "in/a.txt": "a" });
   await sandbox.watch.says("until the config is mended");
-  await sleep(1200);
-  expect([sandbox.readTree(), sandbox.watch.count("until the config is mended")]).toEqual([{ "in/a.txt": "a" }, 1]);
+  const state = () => [sandbox.readTree(), sandbox.watch.count("until the config is mended")];
+  expect(state()).toEqual([{ "in/a.txt": "a" }, 1]);
+  await expectNoChange(state, 1200);
   sandbox.configure(config.replace("Filed", "Mended"));
   await sandbox.watch.says("Applied as run 1");
   expect(sandbox.readTree("out")).toEqual({ "Mended/a.txt": "a" });

@@ -13,6 +13,7 @@ import { Journal } from "../../dist/store/journal.js";
 import { createLibrarySandbox } from "../support/library.js";
 import { jpegOf, retagged } from "../support/tags.js";
 import { PHOTOS, sidecar, STAMP, under, zipOf } from "../support/takeout.js";
+import { letFilesAge } from "../support/time.js";
 
 const configWith = (more, transfer = "copy") => ({
   sources: [{ path: "in", transfer }],
@@ -21,12 +22,11 @@ const configWith = (more, transfer = "copy") => ({
   ...more,
 });
 const photos = (...names) => Object.fromEntries(names.map((name) => [`in/${name}.jpg`, jpegOf(`picture ${name}`)]));
-const later = () => new Promise((resolve) => setTimeout(resolve, 25));
 
 async function library(tree, more, transfer) {
   const sandbox = createLibrarySandbox({ tree, config: configWith(more, transfer) });
   await sandbox.apply();
-  await later();
+  await letFilesAge();
   const run = async (work, ...args) => {
     const result = await work(
       await loadSettings({ file: sandbox.configFile }),

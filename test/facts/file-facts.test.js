@@ -2,6 +2,7 @@ import fs from "node:fs";
 import { expect, onTestFinished, test, vi } from "vitest";
 import { inMemory } from "../support/in-memory.js";
 import { createStagedSandbox, sorting } from "../support/stages.js";
+import { letFilesAge } from "../support/time.js";
 
 const DAY_MS = 86_400_000;
 const trashing = (when) => [
@@ -52,11 +53,10 @@ test("a file arrives with the folder that holds it, and keeps that time once it 
     config: sorting("move", "{{arrived}}/{{name}}", { timezone: "UTC" }),
   });
   // A layout shows whole seconds.
-  const nextSecond = () => new Promise((resolve) => setTimeout(resolve, 1100));
-  await nextSecond();
+  await letFilesAge(1000);
   fs.renameSync(sandbox.path("elsewhere/box"), sandbox.path("in/box"));
   const moved = new Date(Math.floor(fs.statSync(sandbox.path("in/box")).ctimeMs)).toISOString().slice(0, 19);
-  await nextSecond();
+  await letFilesAge(1000);
   await sandbox.apply();
   expect(sandbox.readTree("out")).toEqual({ [`${moved}/a`]: "a" });
   expect(await sandbox.plan()).toEqual([]);

@@ -1,11 +1,11 @@
 import fs from "node:fs";
-import { setTimeout as sleep } from "node:timers/promises";
 import { describe, expect, test } from "vitest";
 import { findDuplicates } from "../../dist/index.js";
 import { localDisk } from "../../dist/volumes/local/disk.js";
 import { intercepted, systemError } from "../faults/disks.js";
 import { createStagedSandbox, deduping, sorting } from "../support/stages.js";
 import { mount } from "../support/volumes.js";
+import { letFilesAge } from "../support/time.js";
 
 const DUPLICATES = { "in/f": "X", "in/g": "X" };
 const MODES = ["trash", "hardlink", "symlink"];
@@ -142,8 +142,7 @@ describe("no false or stale duplicate is retired", () => {
     const tree = { "in/f": { content: bytes, mtime: 1e12 }, "in/g": { content: bytes, mtime: 1e12 } };
     const rules = [{ when: { sha256: "0" }, action: "ignore" }];
     const sandbox = createStagedSandbox({ tree, config: deduping(["in"], "trash", { rules }) });
-    // The cache takes no file that has only just been written.
-    await sleep(2100);
+    await letFilesAge();
     expect(await sandbox.plan()).toEqual(["trash in/g"]);
     sandbox.rewriteUnseen("in/g", other);
     expect([await sandbox.groups(), await sandbox.plan()]).toEqual([[], []]);

@@ -1,6 +1,6 @@
 // The files are sparse, and so large that no test could wait for their end.
 import fs from "node:fs";
-import { expect, onTestFinished, test, vi } from "vitest";
+import { expect, onTestFinished, test } from "vitest";
 import { createSandbox } from "../support/sandbox.js";
 
 const SIZE = 2 ** 40;
@@ -17,7 +17,7 @@ function sandboxWith(...names) {
 async function interruptWhileReading({ child, result }) {
   onTestFinished(() => child.kill("SIGKILL"));
   const bytesRead = () => Number(/^rchar: (\d+)/m.exec(fs.readFileSync(`/proc/${child.pid}/io`, "utf8"))[1]);
-  await vi.waitUntil(() => bytesRead() > 50e6, { timeout: 20_000 });
+  await expect.poll(bytesRead).toBeGreaterThan(50e6);
   child.kill("SIGINT");
   return result;
 }

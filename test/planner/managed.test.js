@@ -2,6 +2,7 @@ import fs from "node:fs";
 import { expect, test } from "vitest";
 import { createLibrarySandbox } from "../support/library.js";
 import { createSandbox } from "../support/sandbox.js";
+import { letFilesAge } from "../support/time.js";
 
 const configWith = (more) => ({
   sources: [{ path: "in", optional: true }],
@@ -44,7 +45,7 @@ test("what the user deleted, edited or moved stays so, until --reimport", async 
 
 test("a source file that has changed comes in beside its earlier version, even with its time put back", async () => {
   const sandbox = await library({ "in/a": { content: "old", mtime: 1e12 } });
-  await new Promise((resolve) => setTimeout(resolve, 20));
+  await letFilesAge();
   sandbox.write({ "in/a": { content: "new", mtime: 1e12 } });
   await sandbox.apply();
   expect(sandbox.readTree("out")).toEqual({ a: "old", a_2: "new" });

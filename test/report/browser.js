@@ -11,6 +11,7 @@ export async function openPage(context, home, name = "", options = {}) {
   needProgram(context, "chromium");
   const executablePath = execFileSync("sh", ["-c", "command -v chromium"], { encoding: "utf8" }).trim();
   const page = await (await (launching ??= chromium.launch({ executablePath }))).newPage(options);
+  page.setDefaultTimeout(60_000);
   const [faults, requests] = [[], []];
   page.on("console", (message) => faults.push(message.text()));
   page.on("pageerror", (error) => faults.push(error.message));
@@ -25,14 +26,26 @@ export async function openPage(context, home, name = "", options = {}) {
     expect([hacked, faults, strays]).toEqual([undefined, [], []]);
   });
   await page.goto(home + name);
-  const texts = (selector, message) =>
-    expect.poll(() => page.locator(selector).allTextContents(), { timeout: 30_000, message });
-  const goTo = (tab) => page.locator("#tabs").getByText(tab).click();
-  return { page, faults, requests, texts, goTo };
+  const texts = (selector, message) => expect.poll(() => page.locator(selector).allTextContents(), { message });
+  // The page follows its address a moment after the click or the key, so each of these waits for that.
+  const goTo = async (tab) => {
+    await page.locator("#tabs").getByText(tab).click();
+    await page.locator("#tabs [aria-current=page]", { hasText: tab }).waitFor();
+  };
+  const view = async (entry) => {
+    await entry.click();
+    await page.locator("#viewer").waitFor();
+  };
+  const closeViewer = async () => {
+    await page.keyboard.press("Escape");
+    await page.locator("#viewer").waitFor({ state: "hidden" });
+  };
+  const expectFit = (message) => expect.poll(() => misfits(page), { message }).toEqual([]);
+  return { page, faults, requests, texts, goTo, view, closeViewer, expectFit };
 }
 
 /** The controls that stick out of a phone's window, or are too small to touch. */
-export function misfits(page) {
+function misfits(page) {
   return page.locator("a, button, select, input, summary, td").evaluateAll((all) =>
     all.flatMap((each) => {
       const { left, right, width, height } = each.getBoundingClientRect();

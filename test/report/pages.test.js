@@ -5,7 +5,7 @@ import { expect, test } from "vitest";
 import { clip, picture } from "../support/media.js";
 import { needProgram } from "../support/needs.js";
 import { CLI, createSandbox } from "../support/sandbox.js";
-import { misfits, openPage } from "./browser.js";
+import { openPage } from "./browser.js";
 import { HOSTILE, messySandbox } from "./setup.js";
 
 function open(context, sandbox, options) {
@@ -38,7 +38,7 @@ test("thumbnails load, a video gets a frame, and a damaged picture gets a placeh
   await page.locator("a.stack", { hasText: "Undated" }).click();
   await texts(".tile .name").toEqual(["damaged.jpg", "film.mp4", "undated.jpg"]);
   await expect.poll(async () => (await widthsOf(page.locator(".tile img"))).map(Boolean)).toEqual([true, true]);
-  expect(await page.locator(".tile", { hasText: "damaged.jpg" }).locator("img").count()).toBe(0);
+  await expect.poll(() => page.locator(".tile", { hasText: "damaged.jpg" }).locator("img").count()).toBe(0);
 });
 
 test("search and filters narrow the files, and Back undoes a filter", async (context) => {
@@ -73,34 +73,53 @@ test("a name, an album and a caption that look like code stay text", async (cont
   await page.locator("a.stack").click();
   await page.locator(".tile", { hasText: "onerror" }).first().click();
   await texts("#viewer-title").toEqual([HOSTILE.name]);
-  expect(await page.locator("#viewer").textContent()).toContain('=HYPERLINK("http://localhost/") [link]');
+  await texts("#viewer").toEqual([expect.stringContaining('=HYPERLINK("http://localhost/") [link]')]);
   expect(await page.locator('img[src="x"], body script').count()).toBe(0);
 });
 
 test("the keyboard searches, opens a file, steps to the next and closes it", async (context) => {
-  const { page, texts } = await messyReport(context);
+  const { page, texts, closeViewer } = await messyReport(context);
   await page.keyboard.press("/");
-  await page.keyboard.type("beach");
+  // Letters that come one by one can start several searches, and the last would close the file.
+  await page.keyboard.insertText("beach");
   await texts(".row .name").toHaveLength(2);
   while (!(await page.locator(".row:focus").count())) await page.keyboard.press("Tab");
   await page.keyboard.press("Enter");
   await texts("#viewer-title").toEqual(["beach.jpg"]);
   await page.keyboard.press("ArrowRight");
   await texts("#viewer-title").toEqual(["beach copy.jpg"]);
-  await page.keyboard.press("Escape");
-  expect(await page.locator("#viewer").isVisible()).toBe(false);
+  await closeViewer();
+  await texts(".row:focus .name").toEqual(["in/old/beach copy.jpg"]);
+});
+
+test("two quick presses of Escape go back one step", async (context) => {
+  const { page, goTo, view } = await messyReport(context);
+  await goTo("Files");
+  await view(page.locator(".row").first());
+  const steps = await page.evaluate(`{
+    let steps = 0;
+    const back = history.back.bind(history);
+    history.back = () => (steps++, back());
+    for (const key of ["Escape", "Escape"]) dispatchEvent(new KeyboardEvent("keydown", { key }));
+    steps;
+  }`);
+  await page.locator("#viewer").waitFor({ state: "hidden" });
+  expect([steps, new URL(page.url()).hash]).toEqual([1, "#files"]);
 });
 
 test("a phone gets pages that fit, dark as its system is until the switch is pressed", async (context) => {
-  const { page, goTo } = await messyReport(context, { viewport: { width: 360, height: 700 }, colorScheme: "dark" });
+  const { page, goTo, expectFit } = await messyReport(context, {
+    viewport: { width: 360, height: 700 },
+    colorScheme: "dark",
+  });
   const brightness = async () => Number(/\d+/.exec(await page.evaluate("getComputedStyle(document.body).color")));
-  expect(await brightness()).toBeGreaterThan(180);
+  await expect.poll(brightness).toBeGreaterThan(180);
   await page.locator("#theme").click();
-  expect(await brightness()).toBeLessThan(80);
+  await expect.poll(brightness).toBeLessThan(80);
   for (const name of ["Folders", "Albums", "Duplicates", "Files", "Overview"]) {
     await goTo(name);
     await page.locator("main h1:visible").waitFor();
-    expect(await misfits(page), name).toEqual([]);
+    await expectFit(name);
   }
   const [attention, totals] = await Promise.all(
     [".attention", ".totals"].map((each) => page.locator(each).boundingBox()),
@@ -125,7 +144,7 @@ test("the first page loads no list of files, and of a long list only what is nea
     const shown = (await page.locator(`${entry} .name`).allTextContents()).map((text) => parseInt(/\d+/.exec(text)));
     expect(shown.length).toBeLessThan(60);
     expect(shown).toEqual(shown.map((_, index) => 1300 - shown.length + index));
-    expect((await page.locator(entry).last().boundingBox()).y).toBeLessThan(720);
+    await expect.poll(async () => (await page.locator(entry).last().boundingBox()).y).toBeLessThan(720);
   }
 });
 
@@ -158,6 +177,7 @@ test("a sidecar is part of its photo's tile, a filter stays on its page, and a s
   await page.locator(".total.remove").click();
   await goTo("Folders");
   await page.locator("a.stack", { hasText: "2022" }).click();
+  await page.locator("a.stack", { hasText: "2021" }).waitFor({ state: "detached" });
   await page.locator("a.stack", { hasText: "01" }).click();
   await texts(".tile .name, .tile .companions").toEqual(["+xmp", "cat.jpg"]);
   await page.getByLabel("Search names").fill("B*H*.JP?");
@@ -174,15 +194,16 @@ test("a report links to the original, and its command decides on that file, what
   const name = "it's $(false)\n%41.jpg";
   const sandbox = await messySandbox({ [`in/${name}`]: await picture(), "in/it's.html": "<script></script>" });
   await sandbox.run("report");
-  const { page, goTo } = await open(context, sandbox);
+  const { page, texts, goTo, view, closeViewer } = await open(context, sandbox);
   await goTo("Files");
-  await page.locator(".row", { hasText: "it's.html" }).click();
+  await view(page.locator(".row", { hasText: "it's.html" }));
   expect(await page.getByText("Open its folder").getAttribute("href")).toBe(`${pathToFileURL(sandbox.path("in"))}/`);
-  await page.keyboard.press("Escape");
-  await page.locator(".row", { hasText: "false" }).click();
+  await closeViewer();
+  await view(page.locator(".row", { hasText: "false" }));
   expect(fs.existsSync(new URL(await page.getByText("Open the original").getAttribute("href")))).toBe(true);
   await page.keyboard.press("m");
-  await page.keyboard.type("Ann's $HOME");
+  await page.locator("#question input").fill("Ann's $HOME");
+  await texts(".command").toEqual([expect.stringContaining("$HOME")]);
   const command = await page.locator(".command").textContent();
   execFileSync("bash", ["-c", `refinery() { "$0" "$CLI" "$@"; }; ${command}`, process.execPath], {
     env: { CLI },

@@ -5,7 +5,7 @@ import { clip, picture } from "../support/media.js";
 import { needProgram } from "../support/needs.js";
 import { createSandbox } from "../support/sandbox.js";
 import { scene } from "../support/scenes.js";
-import { misfits, openPage } from "./browser.js";
+import { openPage } from "./browser.js";
 import { HOSTILE, messySandbox, startReview } from "./setup.js";
 
 const PHOTOS = { sources: [{ path: "in", transfer: "move" }], target: "out", use: ["photos"] };
@@ -32,16 +32,16 @@ const filesIn = (sandbox, folder) =>
 test("a keeper, a place and a date are changed, applied and undone", async (context) => {
   const sandbox = await messySandbox();
   const before = sandbox.readTree("in");
-  const { page, texts, goTo, confirm, answer, says } = await openReview(context, sandbox);
+  const { page, texts, goTo, view, closeViewer, confirm, answer, says } = await openReview(context, sandbox);
   await goTo("Duplicates");
   await page.getByText("Keep this one").click();
   await texts(".group tbody tr:first-child td.keeper").toEqual(["beach copy.jpg"]);
 
   await goTo("Files");
-  await page.locator(".row", { hasText: "mystery.xyz" }).click();
+  await view(page.locator(".row", { hasText: "mystery.xyz" }));
   await answer("m", "Odds/Ends");
   await texts("#sums .move").toEqual(["6 to move"]);
-  await page.keyboard.press("Escape");
+  await closeViewer();
   await page.getByLabel("Select undated.jpg").click();
   await answer("d", "1974-06-15");
   await texts(".row .name").toContain("out/1974/06/undated.jpg");
@@ -78,7 +78,7 @@ test("groups are gone through by keyboard, and each choice can be taken back", a
   const answers = () => fs.readFileSync(sandbox.path("refinery.answers.jsonl"), "utf8");
   const trashed = async () =>
     (await sandbox.operations()).flatMap(({ op, from }) => (op === "trash" ? from : [])).sort();
-  const { page, texts, goTo } = await openReview(context, sandbox);
+  const { page, texts, goTo, closeViewer } = await openReview(context, sandbox);
   await goTo("Duplicates");
   await page.getByText("Go through them").click();
   await texts(".position").toEqual(["1 of 3"]);
@@ -98,7 +98,7 @@ test("groups are gone through by keyboard, and each choice can be taken back", a
   await texts("#sums .remove").toEqual(["3 to trash"]);
   await texts(".position").toEqual(["2 of 3"]);
 
-  await page.keyboard.press("Escape");
+  await closeViewer();
   await goTo("Files");
   await page.getByLabel("What happens").selectOption("chosen");
   await texts(".row .name").toEqual(["out/aaaa copy.txt"]);
@@ -116,11 +116,13 @@ test("a selection gets one date and one album, and a bad date is refused with it
     createSandbox({ tree, config: { ...PHOTOS, views } }),
   );
   await page.locator(".matter", { hasText: "Undated" }).click();
+  await texts(".tile .name").toEqual(["a.jpg", "b.jpg", "c.jpg"]);
   await page.locator(".tile").first().focus();
   await page.keyboard.press("Shift+ArrowRight");
   await answer("d", "1974-13");
   await texts(".fault").toEqual([expect.stringContaining("is not a date")]);
-  expect(faults.splice(0)).toEqual([expect.stringContaining("422")]);
+  await expect.poll(() => faults).toEqual([expect.stringContaining("422")]);
+  faults.length = 0;
   await page.locator("#question input").fill("1974");
   await page.keyboard.press("Enter");
   await texts(".tile .name").toEqual(["c.jpg"]);
@@ -135,6 +137,7 @@ test("a plan is not applied once files or the config have changed, and the new o
   const sandbox = createSandbox({ tree: { "in/a.txt": "a" }, config });
   await sandbox.run("plan", "--out", "saved.plan");
   const { page, texts, confirm, says } = await openReview(context, sandbox, { args: ["saved.plan"] });
+  await texts("#sums .move").toEqual(["1 to move"]);
   sandbox.write({ "in/a.txt": "edited" });
   await confirm("Apply 1 change", "Apply");
   await says("Nothing was applied. Files or choices have changed");
@@ -154,17 +157,17 @@ test("a plan is not applied once files or the config have changed, and the new o
 test("a file is restored from the trash, on a phone, where every page fits", async (context) => {
   const sandbox = await messySandbox();
   const phone = { viewport: { width: 360, height: 700 }, hasTouch: true, isMobile: true };
-  const { page, texts, goTo, confirm, says } = await openReview(context, sandbox, phone);
+  const { page, texts, goTo, confirm, says, expectFit } = await openReview(context, sandbox, phone);
   await goTo("Duplicates");
   await page.getByText("Go through them").click();
   await page.getByText("Flip").click();
-  expect(await misfits(page)).toEqual([]);
+  await expectFit();
   await confirm(/^Apply/, "Apply");
   await says("Applied as run 1");
   for (const name of ["History", "Trash"]) {
     await goTo(name);
     await texts("main h1:visible").toEqual([name]);
-    expect(await misfits(page), name).toEqual([]);
+    await expectFit(name);
   }
   await page.locator(".row", { hasText: "beach copy.jpg" }).click();
   await page.locator("img.full").waitFor();
@@ -194,7 +197,7 @@ test("copies are shown at full size, zoom in step, flip, and say what differs", 
   await page.getByText("Go through them").click();
   const pictures = page.locator("img.full");
   await expect
-    .poll(() => pictures.evaluateAll((all) => all.map((each) => each.naturalWidth).sort()), { timeout: 30_000 })
+    .poll(() => pictures.evaluateAll((all) => all.map((each) => each.naturalWidth).sort()))
     .toEqual([1200, 600]);
   await texts(".said li").toEqual(
     expect.arrayContaining(
@@ -213,12 +216,13 @@ test("copies are shown at full size, zoom in step, flip, and say what differs", 
       }),
     );
   await page.keyboard.type("++");
+  await expect.poll(inPanes).toEqual(Array(2).fill([expect.any(Number), 4]));
   const [zoomed] = await inPanes();
   await page.mouse.move(200, 300);
   await page.mouse.down();
   await page.mouse.move(260, 300);
   await page.mouse.up();
-  expect(await inPanes()).toEqual(Array(2).fill([expect.closeTo(zoomed[0] + 60, 0), 4]));
+  await expect.poll(inPanes).toEqual(Array(2).fill([expect.closeTo(zoomed[0] + 60, 0), 4]));
   for (const number of ["2", "1"]) {
     await page.keyboard.press("f");
     await texts(".who:visible .number").toEqual([number]);
@@ -231,7 +235,7 @@ test("slow pictures leave connections free, and those that were stepped past are
   const { page, texts, goTo } = await openReview(context, createSandbox({ tree, config: PHOTOS }));
   const shown = () =>
     page.locator(".prints img").evaluateAll((all) => all.length > 4 && all.every((each) => each.naturalWidth > 0));
-  await expect.poll(shown, { timeout: 30_000 }).toBe(true);
+  await expect.poll(shown).toBe(true);
 
   const [asked, gate] = [[], {}];
   const opened = new Promise((resolve) => (gate.open = resolve));
@@ -247,11 +251,11 @@ test("slow pictures leave connections free, and those that were stepped past are
   await texts(".position").toEqual(["1 of 9"]);
   for (let step = 0; step < 8; step++) await page.keyboard.press("ArrowRight");
   await texts(".position").toEqual(["9 of 9"]);
-  expect(asked).toHaveLength(4);
+  await expect.poll(() => asked).toHaveLength(4);
 
   gate.open();
   await page.locator('img.full[alt="8.jpg"]').waitFor();
-  expect(asked.filter((url) => url.includes("/picture"))).toHaveLength(1);
+  await expect.poll(() => asked.filter((url) => url.includes("/picture"))).toHaveLength(1);
 });
 
 test("while the trash loads, the files of the page before it are not shown", async (context) => {
@@ -261,8 +265,8 @@ test("while the trash loads, the files of the page before it are not shown", asy
   const held = [];
   await page.route("**/trash", (route) => void held.push(route));
   await goTo("Trash");
-  await expect.poll(() => held.length, { timeout: 30_000 }).toBe(1);
-  expect(await page.locator(".row").count()).toBe(0);
+  await expect.poll(() => held.length).toBe(1);
+  await texts(".row").toEqual([]);
   await held[0].continue();
   await texts(".nothing").toContain("The trash is empty.");
 });
@@ -274,7 +278,6 @@ test("a video that the browser does not know plays from a converted piece", asyn
   await goTo("Files");
   await page.locator(".row").click();
   await texts(".note").toEqual([expect.stringContaining("converted for the browser")]);
-  expect(await page.locator("video").evaluate((video) => [video.videoWidth, Math.round(video.duration)])).toEqual([
-    322, 2,
-  ]);
+  const measures = () => page.locator("video").evaluate((video) => [video.videoWidth, Math.round(video.duration)]);
+  await expect.poll(measures).toEqual([322, 2]);
 });

@@ -204,8 +204,9 @@ test("a picture in an archive is shown and decided on, and one that does not dec
   expect((await sharp((await ask(`files/${id}/picture`)).bytes).metadata()).width).toBe(48);
   expect((await ask(`files/${await idOf("half.jpg")}/thumbnail`)).status).toBe(204);
   await ask("choose", { body: { ids: [id], choice: "leave" } });
-  const { totals, part } = await update();
-  expect([totals.toAdd, part.values]).toEqual([1, expect.arrayContaining(["undated broken", "it ends early"])]);
+  await expect
+    .poll(() => update().then(({ totals, part }) => [totals.toAdd, part.values]))
+    .toEqual([1, expect.arrayContaining(["undated broken", "it ends early"])]);
 });
 
 test("a video whose headers are whole, and of which no frame decodes, becomes broken", async (context) => {
@@ -217,7 +218,7 @@ test("a video whose headers are whole, and of which no frame decodes, becomes br
   const thumbnail = async (name) => (await ask(`files/${await idOf(name)}/thumbnail`)).status;
   expect(await concerns()).toEqual(["undated"]);
   expect([await thumbnail("cut.mp4"), await thumbnail("whole.mp4")]).toEqual([204, 200]);
-  expect(await concerns()).toEqual(["undated broken", "undated"]);
+  await expect.poll(concerns).toEqual(["undated broken", "undated"]);
 });
 
 test("a HEIC is shown with all its pixels, and a RAW by the largest preview in it", async (context) => {
@@ -244,10 +245,12 @@ test("an apply is refused for a plan that is no longer shown, and while another 
   release();
   expect(sandbox.readTree("in")).toEqual({ "a.txt": "a", "b.txt": "b" });
   await sandbox.run("apply", "--yes");
-  expect((await ask("status")).json()).toMatchObject({
-    canApply: false,
-    standing: { text: expect.stringContaining("Run 1 has") },
-  });
+  await expect
+    .poll(async () => (await ask("status")).json())
+    .toMatchObject({
+      canApply: false,
+      standing: { text: expect.stringContaining("Run 1 has") },
+    });
 });
 
 test("it listens on loopback only, prints its address first, opens it, and ends at Ctrl-C", async () => {

@@ -1,6 +1,5 @@
 import fs from "node:fs";
 import { join } from "node:path";
-import { setTimeout as sleep } from "node:timers/promises";
 import { expect, test } from "vitest";
 import { READERS } from "../../dist/facts/readings.js";
 import { Cache } from "../../dist/store/cache.js";
@@ -9,6 +8,7 @@ import { encodeValue } from "../../dist/store/values.js";
 import { seededRandom } from "../support/random.js";
 import { scratchFolder } from "../support/sandbox.js";
 import { createStagedSandbox, sorting } from "../support/stages.js";
+import { letFilesAge } from "../support/time.js";
 
 const PAGE = 4096;
 const tree = Object.fromEntries(
@@ -48,8 +48,7 @@ async function eachDamage(file, check) {
 test("a damaged cache is rebuilt, and the plan is the same", async () => {
   const rules = [{ layout: "{{sha256}}" }];
   const sandbox = createStagedSandbox({ tree, config: sorting("copy", "", { rules }) });
-  // The cache takes no file that has only just been written.
-  await sleep(2100);
+  await letFilesAge();
   const planned = await sandbox.plan();
   await eachDamage(join((await sandbox.settings()).state, "cache.mdb"), async (name) => {
     expect(await sandbox.tryPlan(), name).toBe("warning: The cache was damaged, and is being rebuilt.");

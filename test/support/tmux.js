@@ -4,8 +4,6 @@ import { expect, onTestFinished } from "vitest";
 import { needProgram } from "./needs.js";
 import { CLI, scratchFolder } from "./sandbox.js";
 
-const PATIENCE = { timeout: 30_000, interval: 100 };
-
 /** Runs a program in a real terminal, on a tmux server of its own. */
 export function openTerminal(context, cwd, ...command) {
   needProgram(context, "tmux");
@@ -22,7 +20,7 @@ export function openTerminal(context, cwd, ...command) {
     screen,
     press: (...keys) => tmux("send-keys", ...keys),
     type: (text) => tmux("send-keys", "-l", text),
-    waitFor: (pattern) => expect.poll(screen, PATIENCE).toMatch(pattern),
+    waitFor: (pattern) => expect.poll(screen, { interval: 100 }).toMatch(pattern),
     /** Waits until the screen ends in a prompt that `pattern` matches, and answers it. */
     async answer(pattern, text) {
       await terminal.waitFor(new RegExp(`${pattern.source}$`, "s"));

@@ -106,7 +106,7 @@ test("with one of two workers killed, and Redis restarted, the plan is that of o
   await sandbox.redis.start();
   survivor.child.kill("SIGCONT");
   expect(await planning).toEqual(expected);
-  expect(survivor.count("done")).toBeGreaterThan(doneBefore + 1);
+  await expect.poll(() => survivor.count("done")).toBeGreaterThan(doneBefore + 1);
 });
 
 test("the batch that a killed worker holds goes to another", async (context) => {
@@ -122,7 +122,7 @@ test("the batch that a killed worker holds goes to another", async (context) => 
       }
     });
   const planning = sandbox.operations();
-  await expect.poll(isReading, { interval: 5, timeout: 60_000 }).toBe(true);
+  await expect.poll(isReading, { interval: 5 }).toBe(true);
   doomed.child.kill("SIGKILL");
   const survivor = await sandbox.worker();
   expect((await planning).map(({ to }) => to)).toEqual([expect.stringMatching(/^out\/bc17f06f9d9b5f6f.*\.bin$/)]);

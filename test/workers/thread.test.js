@@ -1,6 +1,5 @@
 import { join } from "node:path";
-import { setTimeout as wait } from "node:timers/promises";
-import { expect, onTestFinished, test } from "vitest";
+import { expect, onTestFinished, test, vi } from "vitest";
 import { READ_JOB } from "../../dist/facts/jobs.js";
 import { Handover } from "../../dist/workers/handover.js";
 import { Thread } from "../../dist/workers/threads.js";
@@ -28,6 +27,8 @@ test("threads take over once the work is large, or has proved slow", async () =>
   expect(after(Array(1000).fill(MB)).isDue).toBe(true);
   expect(after([100 * MB]).isDue).toBe(true);
   const slow = after([MB]);
-  await slow.timed(() => wait(1050));
+  vi.useFakeTimers({ toFake: ["performance"] });
+  onTestFinished(() => vi.useRealTimers());
+  await slow.timed(async () => vi.advanceTimersByTime(1050));
   expect(slow.isDue).toBe(true);
 });

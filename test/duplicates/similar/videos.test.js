@@ -204,9 +204,7 @@ describe("broken", () => {
       expect({ code, stdout }).toEqual({ code: 1, stdout: expect.not.stringContaining("_Quarantine") });
       expect(stderr).toMatch(/slow\.mp4: ff\w+ gave no answer for 4 s/);
       const status = `/proc/${fs.readFileSync(`${program}.pid`, "utf8").trim()}/status`;
-      await expect
-        .poll(() => !fs.existsSync(status) || fs.readFileSync(status, "utf8").includes("zombie"), { timeout: 20_000 })
-        .toBe(true);
+      await expect.poll(() => !fs.existsSync(status) || fs.readFileSync(status, "utf8").includes("zombie")).toBe(true);
     },
   );
 });

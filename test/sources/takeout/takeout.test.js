@@ -1,7 +1,6 @@
 import { execFileSync } from "node:child_process";
 import { randomBytes } from "node:crypto";
 import fs from "node:fs";
-import { setTimeout as sleep } from "node:timers/promises";
 import { describe, expect, test } from "vitest";
 import { apply, loadConfig, undo } from "../../../dist/index.js";
 import { needProgram } from "../../support/needs.js";
@@ -19,6 +18,7 @@ import {
   undoIn,
   zipOf,
 } from "../../support/takeout.js";
+import { letFilesAge } from "../../support/time.js";
 
 const PIER = sidecar("pier.jpg", "2019-04-12T15:30Z", { favorited: true, people: [{ name: "Ada" }] });
 const FIRST = under(PHOTOS, {
@@ -243,8 +243,7 @@ describe("importing again", () => {
       });
       return totals[0]?.files ?? 0;
     };
-    // The cache does not trust a file that was written in the instant before.
-    await sleep(50);
+    await letFilesAge();
     expect([await archivesRead(), await archivesRead()]).toEqual([2, 0]);
     sandbox.write({ [`in/${part(1)}`]: await zipOf({ ...FIRST, "more.jpg": "" }) });
     expect(await archivesRead()).toBe(1);

@@ -2,7 +2,6 @@
 import { once } from "node:events";
 import fs from "node:fs";
 import { createServer, request } from "node:http";
-import { setTimeout as sleep } from "node:timers/promises";
 import { expect, onTestFinished, test } from "vitest";
 import { follow } from "../../support/running.js";
 import { contents, createSandbox } from "../../support/sandbox.js";
@@ -90,8 +89,12 @@ test("a second Ctrl-C quits without waiting, also while the main thread waits", 
   await sandbox.run("apply", "--yes");
   const { child, result } = await stalledIn(sandbox, "plan", at("GET", /refinery-id/, "stall"));
   child.kill("SIGINT");
-  // Two signals that come at once count as one.
-  await sleep(500);
+  // Two signals that come at once count as one. The first is dealt with when it is not pending and no thread is busy.
+  const threads = `/proc/${child.pid}/task`;
+  const isAtRest = (id) => /^State:\tS.*^ShdPnd:\t0+$/ms.test(fs.readFileSync(`${threads}/${id}/status`, "utf8"));
+  const areAtRest = () => fs.readdirSync(threads).every(isAtRest);
+  // A thread can wake another that has just been looked at.
+  await expect.poll(() => areAtRest() && areAtRest()).toBe(true);
   child.kill("SIGINT");
   expect(await result).toMatchObject({ code: 130, stderr: expect.not.stringContaining("Stopped waiting") });
   await until(() => sandbox.processes().length === 0);
