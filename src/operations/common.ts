@@ -121,6 +121,11 @@ export function removeCopy({ change, type, size }: DoneOperation<{ from: string;
   return { change: { op: "remove", from: change.to, type, size, twin: change.from }, ifMissing: "forget" };
 }
 
+/** Takes back a file that was written from the plan's own text, as long as it has the same bytes. */
+export function removeWritten({ change, type, size, sha256 }: DoneOperation<{ to: string }>): Reversal {
+  return { change: { op: "remove", from: change.to, type, size, sha256 }, ifMissing: "forget" };
+}
+
 /** Takes back a file that was made from `from`, as long as that is as it was and it can so be made again. */
 export function removeRemakable(done: DoneOperation<{ from: string; to: string }>): Reversal {
   const { change, type, size, sha256, was } = done;

@@ -1,6 +1,14 @@
 import { sidecarText } from "../../formats/tags/xmp-properties.js";
 import { isPlainPath } from "../../model/shape.js";
-import { COMMON_KEYS, isRegularFile, isRemembered, type LineOf, noKeeper, noOtherPaths } from "../common.js";
+import {
+  COMMON_KEYS,
+  isRegularFile,
+  isRemembered,
+  type LineOf,
+  noKeeper,
+  noOtherPaths,
+  removeWritten,
+} from "../common.js";
 import type { OperationKind } from "../kind.js";
 
 const LINE = { ...COMMON_KEYS, to: isPlainPath, record: isRemembered };
@@ -18,10 +26,7 @@ export const sidecar: OperationKind<LineOf<"sidecar", typeof LINE>> = {
   space: ({ record }) => ({ taken: USUAL_BYTES + (record.written?.tags.description?.length ?? 0) }),
   staging: ({ record }) => ({ by: "text", text: () => sidecarText(record.written?.tags ?? {}) }),
   recovery: "new name",
-  reverse: ({ change, type, size, sha256 }) => ({
-    change: { op: "remove", from: change.to, type, size, sha256 },
-    ifMissing: "forget",
-  }),
+  reverse: removeWritten,
   mapOtherPaths: noOtherPaths,
   verb: "write",
   countedAs: "toAdd",

@@ -1,5 +1,5 @@
 import { isPlainPath, isText } from "../../model/shape.js";
-import { COMMON_KEYS, isRegularFile, type LineOf, noKeeper, noOtherPaths } from "../common.js";
+import { COMMON_KEYS, isRegularFile, type LineOf, noKeeper, noOtherPaths, removeWritten } from "../common.js";
 import type { OperationKind } from "../kind.js";
 
 const LINE = { ...COMMON_KEYS, to: isPlainPath, text: isText };
@@ -17,10 +17,7 @@ export const write: OperationKind<LineOf<"write", typeof LINE>> = {
   },
   staging: ({ text }) => ({ by: "text", text: () => text }),
   recovery: "new name",
-  reverse: ({ change, type, size, sha256 }) => ({
-    change: { op: "remove", from: change.to, type, size, sha256 },
-    ifMissing: "forget",
-  }),
+  reverse: removeWritten,
   mapOtherPaths: noOtherPaths,
   verb: "write",
   countedAs: "toAdd",
