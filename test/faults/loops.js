@@ -1,3 +1,4 @@
+import fs from "node:fs";
 import { dirname } from "node:path";
 import { recordsIn } from "../support/records.js";
 import { failing, FAULTS, GARBLED_WRITE } from "./disks.js";
@@ -164,6 +165,8 @@ export class Trial {
     await scenario.beforeUndo?.(world);
     this.#starts.undo = { ...world.save(), story: "" };
     await world.run("undo");
+    for (const [name, text] of Object.entries(scenario.afterUndo ?? {}))
+      if (fs.readFileSync(world.path(name), "utf8") !== text) throw new Error(`A clean undo left ${name} wrong.`);
     this.#ends.undo = scenario.undoLeavesSome ? await this.#outcome() : before;
     await this.#expect("undo", "a clean undo");
     for (const goal of ["apply", "undo"]) this.#checkContent(this.#ends[goal].image, goal, `a clean ${goal}`);

@@ -7,6 +7,7 @@
 //   restores    old paths, for a plan that brings back what `earlier` has trashed
 //   editPlan    gives the operations to run in place of the planned ones
 //   beforeUndo  changes the world between apply and undo; with `undoLeavesSome`, undo must then leave something
+//   afterUndo   paths that an undo without faults must leave, each with its text
 // Keep trees small: the work grows with the square of their size.
 import fs from "node:fs";
 import { picture as jpeg, xmpPacket } from "../support/media.js";
@@ -51,6 +52,16 @@ const viewMoved = (as, kinds) => ({
 const DATED = "in/IMG_20190412_101500.jpg";
 const writing = (write, album, transfer = "copy") =>
   organize(transfer, "{{name}}", { metadata: { write }, facts: [{ set: { albums: album } }] });
+
+/** Another program writes sidecars beside a placed picture, by its name and by its stem. */
+const sidecarsSince = {
+  tree: { "in/p.jpg": "picture", lib: null },
+  config: organize("move", "x/q.jpg"),
+  beforeUndo: (world) => world.write({ "lib/x/q.jpg.xmp": "by name", "lib/x/q.xmp": "by stem" }),
+  undoLeavesSome: true,
+  afterUndo: { "in/p.jpg": "picture", "in/p.jpg.xmp": "by name", "in/p.xmp": "by stem" },
+  kinds: "move",
+};
 
 export const SCENARIOS = {
   copy: { tree: FILES, config: organize("copy", "x/{{name}}"), kinds: "copy" },
@@ -214,6 +225,8 @@ export const SCENARIOS = {
     undoLeavesSome: true,
     kinds: "copy",
   },
+  "newer sidecars follow an undo": sidecarsSince,
+  "newer sidecars follow an undo to another device": { ...sidecarsSince, volumes: FAR },
   "set moved to another device": {
     tree: { ...SET, lib: null },
     config: organize("move", "{{name}}"),
