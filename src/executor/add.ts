@@ -1,14 +1,14 @@
 import { isUnchanged } from "../model/catalog.js";
-import { destinationOf, removesSource, sourceOf, stagingOf, symlinkMadeBy } from "../operations/effects.js";
-import { type Disk, isSameInode } from "../volumes/disk.js";
-import { dropClaim, type NameOrder } from "../volumes/publish.js";
-import { fingerprintTree, hashTree, listTree, removeEntries } from "../volumes/tree.js";
-import { COST_OF_OPENING } from "../workers/pool.js";
+import { destinationOf, removesSource, sizeOf, sourceOf, stagingOf, symlinkMadeBy } from "../operations/effects.js";
+import { type Disk, isInBucket, isSameInode } from "../volumes/disk.js";
+import { type addName, dropClaim, type NameOrder } from "../volumes/publish.js";
+import { covers, fingerprintTree, hashTree, listTree, removeEntries } from "../volumes/tree.js";
+import { COST_OF_OPENING, type Work } from "../workers/pool.js";
 import { type Context, problemFromWorker, problemOf, hasNoProblem, type Task, temporaryName } from "./context.js";
 import { leaveInUse } from "./in-use.js";
 import { PUBLISH_JOB } from "./jobs.js";
 import { TAKEN } from "./prepare.js";
-import { stagedName, stagedNames } from "./stage.js";
+import { isSentWithName, stagedName, stagedNames } from "./stage.js";
 
 /** Whether the entry at `path` is the whole copy that the journal knows of. */
 export function isWholeCopy(disk: Disk, { entry }: Task, path: string): boolean {
@@ -57,9 +57,28 @@ export function hasNewName(disk: Disk, task: Task): boolean {
   if (staged) return !origin && isWholeCopy(disk, task, to);
   if (!removesSource(change) || !was) return false;
   if (!origin) return true;
+  // A bucket renames by a copy and a deletion, and it has come as far as the copy.
+  if (isInBucket(disk, to) && covers(disk, to, from)) return true;
   // The file was moved, and another has come to its old name since.
   const isIt = (path: string): boolean => isUnchanged(was, fingerprintTree(listTree(disk, path)));
   return isIt(to) && !isIt(from);
+}
+
+/** Like naming, but it takes long. The signal stops it, and leaves the rest not begun. */
+function send(
+  { pool, progress, mustFinish }: Context,
+  tasks: Task[],
+  naming: Work<typeof addName, Task>,
+): Promise<void> {
+  return pool.run(PUBLISH_JOB, tasks, {
+    ...naming,
+    mustFinish,
+    cost: ({ entry }) => 2 * COST_OF_OPENING + sizeOf(entry.change),
+    done(task, isStillThere) {
+      naming.done(task, isStillThere);
+      progress.advance(0, sizeOf(task.entry.change));
+    },
+  });
 }
 
 /** Gives each task whose file is not in use its new name, by a call that fails if the name is taken. */
@@ -68,11 +87,12 @@ export async function addNames(context: Context, tasks: readonly Task[]): Promis
   leaveInUse(context, tasks);
   const failed: Task[] = [];
   const named: Task[] = [];
+  const sent: Task[] = [];
   for (const task of tasks.filter(hasNoProblem)) {
     const { change } = task.entry;
     const [to, link] = [destinationOf(change), symlinkMadeBy(change)];
     if (to === undefined) task.stage = "added";
-    else if (link === undefined) named.push(task);
+    else if (link === undefined) (isSentWithName(disk, task) ? sent : named).push(task);
     else {
       try {
         disk.symlink(link, to);
@@ -82,7 +102,7 @@ export async function addNames(context: Context, tasks: readonly Task[]): Promis
       }
     }
   }
-  await pool.run(PUBLISH_JOB, named, {
+  const naming: Work<typeof addName, Task> = {
     mustFinish: true,
     input(task): NameOrder {
       const { change, staged, placed, was } = task.entry;
@@ -101,7 +121,9 @@ export async function addNames(context: Context, tasks: readonly Task[]): Promis
       task.problem = problemFromWorker(failure);
       if (failure.code !== "EEXIST") failed.push(task);
     },
-  });
+  };
+  await pool.run(PUBLISH_JOB, named, naming);
+  if (sent.length > 0) await send(context, sent, naming);
   for (const task of failed) {
     if (!hasNewName(disk, task)) continue;
     if (task.entry.staged) discardStaged(disk, task);

@@ -4,11 +4,11 @@ import { joinPath, parentOf } from "../model/paths.js";
 import { destinationOf, proofOf, removesSource, sourceOf, symlinkMadeBy, weightOf } from "../operations/effects.js";
 import { kindOf } from "../operations/operation.js";
 import type { Batch, JournalEntry } from "../operations/step.js";
-import { syncExisting } from "../volumes/disk.js";
+import { isInBucket, syncExisting } from "../volumes/disk.js";
 import { applyMetadata } from "../volumes/metadata.js";
 import { twice } from "../volumes/release.js";
 import { syncNames } from "../volumes/sync-names.js";
-import { fingerprintTree, listTree } from "../volumes/tree.js";
+import { fingerprintStat, fingerprintTree, listTree } from "../volumes/tree.js";
 import { addNames, discardStaged } from "./add.js";
 import { addBareDigests } from "./bare-digests.js";
 import { catalogChanges } from "./catalog.js";
@@ -79,6 +79,16 @@ function finishInPlace({ disk }: Context, task: Task): string[] {
   return entry.placed?.type === "symlink" ? [parentOf(top)] : patches.map(({ path }) => joinPath(top, path));
 }
 
+/** An object gets its time only with its name: a bucket may round that of an upload, or give a renamed one a new one. */
+function noteTimeInBucket({ disk }: Context, { entry, stage }: Task): void {
+  const [to, before] = [destinationOf(entry.change), entry.placed ?? entry.was];
+  if (stage !== "done" || to === undefined || !before || !isInBucket(disk, to)) return;
+  const now = disk.stat(to);
+  if (now?.type !== "file" || now.size !== before.size || isSameTime(now.mtime, before.mtime)) return;
+  entry.placed = fingerprintStat(now);
+  entry.unheld = [{ path: "", mtime: before.mtime, ...entry.unheld?.[0] }];
+}
+
 function foldersOf(tasks: readonly Task[], pathOf: (change: JournalEntry["change"]) => string | undefined): string[] {
   return tasks.flatMap(({ entry }) => pathOf(entry.change) ?? []).map(parentOf);
 }
@@ -102,6 +112,7 @@ export async function finishBatch(
   );
 
   await removeOldNames(context, tasks, isResumed);
+  if (disk.remoteAt) for (const task of tasks) noteTimeInBucket(context, task);
   const readOnly = makeUnitsReadOnly(context, tasks);
   const patched = tasks.flatMap((task) => (task.stage === "done" ? finishInPlace(context, task) : []));
   const done = tasks.filter(({ stage }) => stage === "done").concat(alsoDone);

@@ -77,7 +77,7 @@ export async function removeOldNames(context: Context, tasks: readonly Task[], i
       const { change } = task.entry;
       const path = sourceOf(change) ?? "";
       const proof = proofOf(change) ?? { twin: destinationOf(change) ?? "" };
-      return { path, aside: temporaryName("aside", path, task), proof, isResumed };
+      return { path, aside: temporaryName("aside", path, task), proof, isResumed, isMove: !proofOf(change) };
     },
     cost: ({ entry: { change, staged } }) => COST_OF_OPENING + (staged || proofOf(change) ? sizeOf(change) : 0),
     done(task, stayed) {

@@ -15,7 +15,7 @@ import {
 } from "../operations/effects.js";
 import type { JournalEntry } from "../operations/step.js";
 import { type Copied, type CopyOrder, writeChecked } from "../volumes/copy.js";
-import { type Disk, withFile } from "../volumes/disk.js";
+import { type Disk, isInBucket, withFile } from "../volumes/disk.js";
 import { RollingFlush } from "../volumes/rolling-flush.js";
 import { fingerprintTree, listTree } from "../volumes/tree.js";
 import { COST_OF_OPENING } from "../workers/pool.js";
@@ -49,6 +49,11 @@ export function stagedNames(task: Task): string[] {
     ...(tagsWrittenBy(change) ? [temporaryName("tagged", destinationOf(change) ?? "", task)] : []),
     stagedName(task),
   ];
+}
+
+/** Whether its copy waits on this computer, and is uploaded when it gets its name. */
+export function isSentWithName(disk: Disk, { entry }: Task): boolean {
+  return disk.remoteAt !== undefined && entry.staged === true && isInBucket(disk, destinationOf(entry.change) ?? "");
 }
 
 /** The metadata that the placed entry gets in place of its own. */
@@ -126,7 +131,7 @@ export async function stageCopies(context: Context, tasks: readonly Task[]): Pro
       const whole = joinPath(sourceOf(entry.change) ?? "", path);
       progress.warn(`${printable(whole)} is a FIFO, socket or device, and is not copied.`, undefined, whole);
     }
-    if (!toTag.has(task)) progress.advance(0, sizeOf(entry.change));
+    if (!toTag.has(task) && !isSentWithName(disk, task)) progress.advance(0, sizeOf(entry.change));
   };
 
   const extracts: { task: Task; entry: ArchivedEntry }[] = [];

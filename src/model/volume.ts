@@ -12,6 +12,8 @@ export interface Abilities {
   /** The holes of a sparse file take no room. */
   holes: boolean;
   largestFile: number;
+  /** In bytes, if it is less than the usual 255. */
+  longestName?: number | undefined;
   /** Characters, and whole names, that it would silently change. */
   alteredNames?: RegExp;
   /** Its names are listed with composed accents, however they were given. */

@@ -28,7 +28,9 @@ function byteLength(text: string): number {
   return Buffer.byteLength(nativePath(text));
 }
 
-export const fitsName = (name: string): boolean => byteLength(name) <= LONGEST_NAME;
+export function fitsName(name: string, { longestName = LONGEST_NAME }: Abilities): boolean {
+  return byteLength(name) <= longestName;
+}
 
 function cut(text: string, bytes: number): string {
   let kept = "";
@@ -73,10 +75,15 @@ export function companionName(stem: string, ending: string, former: string, nami
 }
 
 /** `stem` and `suffix`, shortened on a character boundary so that each of `endings` fits behind them. */
-export function fitStem(stem: string, suffix: string, endings: readonly string[]): string {
+export function fitStem(
+  stem: string,
+  suffix: string,
+  endings: readonly string[],
+  { longestName = LONGEST_NAME }: Abilities,
+): string {
   const whole = stem + suffix;
-  if (endings.every((ending) => (whole.length + ending.length) * 3 <= LONGEST_NAME)) return whole;
-  const room = LONGEST_NAME - Math.max(...endings.map(byteLength));
+  if (endings.every((ending) => (whole.length + ending.length) * 3 <= longestName)) return whole;
+  const room = longestName - Math.max(...endings.map(byteLength));
   if (byteLength(whole) <= room) return whole;
   // Names that differ only in what is cut off stay distinct.
   const mark = byteLength(stem) > room ? `~${crc32(nativePath(stem)).toString(36)}` : "";

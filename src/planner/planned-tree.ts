@@ -85,7 +85,7 @@ export class PlannedFolder {
   subfolder(wanted: string): PlannedFolder {
     const stem = cleanName(wanted, this.root.volume);
     for (let number = 1; ; number++) {
-      const name = fitStem(stem, number === 1 ? "" : this.#context.suffix(number), [""]);
+      const name = fitStem(stem, number === 1 ? "" : this.#context.suffix(number), [""], this.root.volume);
       const occupant = this.occupant(name);
       if (occupant instanceof PlannedFolder) return occupant;
       if (occupant) continue;

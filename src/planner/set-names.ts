@@ -70,7 +70,7 @@ export class SetNamer {
     const nameAfter = (start: string, companion: Placement): string =>
       cleanName(nameOfCompanion(start, ending, companion, relations), volume);
     const additions = companions.filter((each) => !keepsName(each)).map((each) => nameAfter("_", each).slice(1));
-    const fitted = fitStem(stem, suffix, [ending, ...additions]);
+    const fitted = fitStem(stem, suffix, [ending, ...additions], volume);
     return [
       { folder: this.#tree.wanted(root, dir), name: fitted + ending },
       ...companions.map((companion) => ({

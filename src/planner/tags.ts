@@ -78,7 +78,7 @@ export class TagPlanner {
       const end = endOf(item, draft);
       if (!end || end.placement?.transfer === "symlink") continue;
       const { drop, put, written, fallback } = change;
-      const hasFallback = fallback && fitsName(nameOf(end.path) + SIDECAR_ENDING);
+      const hasFallback = fallback && fitsName(nameOf(end.path) + SIDECAR_ENDING, end.root.volume);
       const tags = { drop, put, written, fallback: hasFallback ? this.#recordOfSidecar(item, fallback) : undefined };
       const isCopied = end.placement?.transfer === "copy" || end.placement?.transfer === "reflink";
       draft.rewritten.add(item);
@@ -104,7 +104,7 @@ export class TagPlanner {
     const end = endOf(shot, this.#draft);
     if (!end) return;
     const to = end.path + SIDECAR_ENDING;
-    const why = !fitsName(nameOf(to)) ? "too long" : this.#claim(to, end.root) ? undefined : "taken";
+    const why = !fitsName(nameOf(to), end.root.volume) ? "too long" : this.#claim(to, end.root) ? undefined : "taken";
     if (why === undefined) {
       const reason = reasonFor({ put: tags, drop: {} });
       const record = (): Remembered => this.#recordOfSidecar(shot, tags);

@@ -77,6 +77,14 @@ export function hasSameBytes(disk: Disk, path: string, other: string, hash?: Has
   );
 }
 
+/** Whether `twin` has the bytes of the remote file `path`. That is not downloaded if the remote has a hash that says so. */
+export function holdsRemoteFile(disk: Disk, twin: string, path: string): boolean {
+  if (disk.stat(twin)?.size !== disk.stat(path)?.size) return false;
+  if (!disk.remoteAt?.(twin) && disk.remoteAt?.(path)?.hasHashOf(path, twin) === true) return true;
+  const digestOf = (file: string): string => disk.remoteAt?.(file)?.digest(file) ?? hashFile(disk, file);
+  return digestOf(twin) === digestOf(path);
+}
+
 export function bytesOf(file: OpenFile, size: number): ByteSource {
   return {
     size,

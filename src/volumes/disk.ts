@@ -78,6 +78,16 @@ export interface RemoteDisk extends Disk {
   download(path: string): string;
   /** A file's SHA-256. */
   digest(path: string): string;
+  /**
+   * Whether its hash of a file is that of the local file `copy`, or `undefined` if it has none. Given the copy's
+   * SHA-256, it spares the next `digest` a download.
+   */
+  hasHashOf(path: string, copy: string, sha256?: string): boolean | undefined;
+  /**
+   * Whether a path lies in a bucket. There a staged file is uploaded only by its `rename`, and any other `rename`
+   * copies the file and then deletes it.
+   */
+  isBucket(path: string): boolean;
 }
 
 export interface UploadOptions {
@@ -87,6 +97,10 @@ export interface UploadOptions {
   isMoved: boolean;
   /** Asks first whether the name is taken, and fails if it is. */
   mayBeTaken: boolean;
+}
+
+export function isInBucket(disk: Disk, path: string): boolean {
+  return disk.remoteAt?.(path)?.isBucket(path) === true;
 }
 
 export function isSameInode(a: Stat, b: Stat): boolean {

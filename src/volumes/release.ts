@@ -1,8 +1,19 @@
+import { isUnchanged } from "../model/catalog.js";
 import { describeError, errorCode } from "../model/errors.js";
 import { joinPath, parentOf } from "../model/paths.js";
-import { type Disk, flushAll, isSameInode } from "./disk.js";
+import { holdsRemoteFile } from "./content.js";
+import { type Disk, flushAll, isInBucket, isSameInode, type RemoteDisk } from "./disk.js";
 import { dropClaim, publish } from "./publish.js";
-import { covers, digestTree, hashTree, listTree, mayRemoveEntries, removeEntries, type TreeEntry } from "./tree.js";
+import {
+  covers,
+  digestTree,
+  fingerprintStat,
+  hashTree,
+  listTree,
+  mayRemoveEntries,
+  removeEntries,
+  type TreeEntry,
+} from "./tree.js";
 
 export interface ReleaseOrder {
   path: string;
@@ -12,6 +23,8 @@ export interface ReleaseOrder {
   proof: { twin: string } | { sha256: string } | { link: string };
   /** An earlier attempt may have stopped at any point. */
   isResumed: boolean;
+  /** The twin has just got a name that was free, and so is not this very entry under another path. */
+  isMove?: boolean;
 }
 
 /** Why an entry has stayed. */
@@ -34,7 +47,8 @@ export function twice<Result>(attempt: () => Result): Result {
 
 function isProven(disk: Disk, { aside, proof }: ReleaseOrder, entries: TreeEntry[]): boolean {
   if ("link" in proof) return entries[0]?.link === proof.link;
-  return "twin" in proof ? covers(disk, proof.twin, aside, entries) : hashTree(disk, aside, entries) === proof.sha256;
+  if ("sha256" in proof) return hashTree(disk, aside, entries) === proof.sha256;
+  return covers(disk, proof.twin, aside, entries, disk.remoteAt?.(aside) ? holdsRemoteFile : undefined);
 }
 
 type Names = Pick<ReleaseOrder, "path" | "aside">;
@@ -71,6 +85,30 @@ function refused(isAside: boolean, error: unknown): Kept {
   return { isAside, why: describeError(error), code: errorCode(error) ?? "EIO" };
 }
 
+/** A bucket renames by a copy and a deletion. One that is cut short in between leaves the file under both names. */
+function dropSecondCopy(disk: Disk, { path, aside }: Names): void {
+  if (isInBucket(disk, path) && disk.stat(aside) && covers(disk, path, aside)) disk.unlink(aside);
+}
+
+/** Checks an object under its own name. A rename would store it a second time, and keep no other writer out. */
+function releaseInPlace(disk: Disk, remote: RemoteDisk, order: ReleaseOrder): Kept | undefined {
+  const { path } = order;
+  try {
+    const before = disk.stat(path);
+    if (!before) return undefined;
+    if (before.type !== "file") return refused(false, new Error("a unit cannot leave a bucket in one step"));
+    const isHeld = isProven(disk, { ...order, aside: path }, [{ path: "", stat: before }]);
+    remote.forget();
+    const after = disk.stat(path);
+    if (!after) return undefined;
+    if (!isHeld || !isUnchanged(fingerprintStat(before), after)) return { ...NOT_HELD, isAside: false };
+    disk.unlink(path);
+    return undefined;
+  } catch (error) {
+    return refused(false, error);
+  }
+}
+
 /**
  * Removes a name whose content is held elsewhere. It is the only way in which a run takes bytes off a disk.
  * The proof is checked after the entry is renamed, so a `twin` that is only another path to the same entry fails it.
@@ -78,6 +116,7 @@ function refused(isAside: boolean, error: unknown): Kept {
  */
 export function release(disk: Disk, order: ReleaseOrder): Kept | undefined {
   const { path, aside } = order;
+  if (order.isResumed) dropSecondCopy(disk, order);
   const waiting = order.isResumed ? disk.stat(aside) : undefined;
   if (waiting && hasBothNames(disk, order)) return NOT_HELD;
   if (waiting) dropClaim(disk, path);
@@ -87,6 +126,7 @@ export function release(disk: Disk, order: ReleaseOrder): Kept | undefined {
     } catch (error) {
       // A failing disk may not say ENOENT for a name that an earlier attempt has removed.
       const isGone = errorCode(error) === "ENOENT" || (order.isResumed && !disk.stat(path) && !disk.stat(aside));
+      if (!isGone) dropSecondCopy(disk, order);
       return isGone ? undefined : refused(false, error);
     }
   }
@@ -110,7 +150,10 @@ export function release(disk: Disk, order: ReleaseOrder): Kept | undefined {
 /** Like `release`, but a local file keeps its name until a remote has answered for its copy, however long that takes. */
 export function releaseOriginal(disk: Disk, order: ReleaseOrder): Kept | undefined {
   const { path, proof, isResumed } = order;
-  if (!("twin" in proof) || disk.remoteAt?.(path)) return release(disk, order);
+  const own = disk.remoteAt?.(path);
+  if (order.isMove && own?.isBucket(path) && !(isResumed && disk.stat(order.aside)))
+    return releaseInPlace(disk, own, order);
+  if (!("twin" in proof) || own) return release(disk, order);
   const remote = disk.remoteAt?.(proof.twin);
   // Half a unit has no digest to match, so recovery compares file by file.
   if (!remote || (isResumed && disk.stat(order.aside))) return release(disk, order);

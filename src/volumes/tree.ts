@@ -88,7 +88,13 @@ export function hashTree(disk: Disk, top: string, entries = listTree(disk, top))
 }
 
 /** Whether each of `entries`, which lie at `part`, has a file with the same bytes under the same name at `whole`. */
-export function covers(disk: Disk, whole: string, part: string, entries = listTree(disk, part)): boolean {
+export function covers(
+  disk: Disk,
+  whole: string,
+  part: string,
+  entries = listTree(disk, part),
+  holds = hasSameBytes,
+): boolean {
   return entries.every(({ path, stat, link }) => {
     const twinPath = joinPath(whole, path);
     const twin = disk.stat(twinPath);
@@ -96,7 +102,7 @@ export function covers(disk: Disk, whole: string, part: string, entries = listTr
     if (stat.type === "symlink") return disk.readLink(twinPath) === link;
     // An id alone is no proof: on Windows a disk and its clone have the same ones.
     const isLinked = isSameInode(twin, stat) && twin.size === stat.size && twin.mtime === stat.mtime;
-    return stat.type === "folder" || isLinked || hasSameBytes(disk, twinPath, joinPath(part, path));
+    return stat.type === "folder" || isLinked || holds(disk, twinPath, joinPath(part, path));
   });
 }
 

@@ -45,6 +45,12 @@ export const HOW_TO_DOWNLOAD =
     ? 'To bring them in, choose "Always keep on this device" or "Make available offline" for their folder in Explorer.'
     : 'To bring them in, choose "Download Now" or "Make available offline" for their folder in the Finder.';
 
+/** Where the times of the objects in buckets are kept. */
+export function objectTimesFolder(): string | undefined {
+  const caches = systemCacheFolder();
+  return caches && joinPath(caches, "refinery/object-times");
+}
+
 /** The folder of all programs' caches. A user with no home may have none. */
 export function systemCacheFolder(): string | undefined {
   const { XDG_CACHE_HOME = "", LOCALAPPDATA = "" } = process.env;

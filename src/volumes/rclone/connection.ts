@@ -2,7 +2,8 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { describeError, errorCode } from "../../model/errors.js";
 import { joinPath } from "../../model/paths.js";
 import { MARK_FILE } from "../../model/reserved-names.js";
-import { isRefusedLogin, lastingFault, UNEXPLAINED, Unreachable } from "./errors.js";
+import { systemPath } from "../../model/system-paths.js";
+import { isRefusedLogin, isThrottling, lastingFault, UNEXPLAINED, Unreachable } from "./errors.js";
 import { type Login, namedLogin } from "./login.js";
 import type { Address } from "./paths.js";
 import { Rclone } from "./rclone.js";
@@ -13,8 +14,39 @@ export interface Remote {
   rclone: Rclone;
   /** What rclone calls the folder at which the remote's paths start. */
   fs: string;
-  features: Partial<Record<"Move" | "Copy" | "DirMove" | "CanHaveEmptyDirectories" | "About", boolean>>;
+  features: Partial<Record<Feature, boolean>>;
   hashes: string[];
+  /** It keeps objects in buckets, as S3, B2, Azure and Google Cloud Storage do. */
+  isBucket: boolean;
+  /** The first name of each path is that of a bucket. */
+  startsAtBuckets: boolean;
+  /** A bucket that keeps modification times in its objects' metadata. So may one behind `crypt`, which does not say. */
+  isS3: boolean;
+  /** A private local folder, as the system writes it. */
+  scratch: string;
+}
+
+type Feature =
+  | "About"
+  | "BucketBased"
+  | "BucketBasedRootOK"
+  | "CanHaveEmptyDirectories"
+  | "Copy"
+  | "DirMove"
+  | "Move"
+  | "ReadMetadata"
+  | "SlowModTime"
+  | "UnWrap";
+
+async function describeRemote(rclone: Rclone, fs: string, scratch: string): Promise<Remote> {
+  type Info = { Features: Remote["features"]; Hashes: string[] | null; Root: string };
+  const { Features: features, Hashes, Root } = await rclone.call<Info>("operations/fsinfo", { fs });
+  const { BucketBased: isBucket = false, BucketBasedRootOK, ReadMetadata, SlowModTime, UnWrap } = features;
+  const isS3 = isBucket && ReadMetadata === true && (SlowModTime === true || UnWrap === true);
+  // Else rclone would ask for the time of each object in each listing.
+  if (isS3) await rclone.call("options/set", { main: { UseServerModTime: true } });
+  const startsAtBuckets = isBucket && BucketBasedRootOK === true && Root === "";
+  return { rclone, fs, features, hashes: Hashes ?? [], isBucket, startsAtBuckets, isS3, scratch: systemPath(scratch) };
 }
 
 const USUAL_PATIENCE_SECONDS = 30;
@@ -23,6 +55,9 @@ const LONGEST_PAUSE_MS = 2000;
 /** How often one call is tried while the remote answers in between. */
 const ATTEMPTS = { dropped: 8, unexplained: 2 };
 const DROPPED = /connect|broke off|broken pipe|EOF|timeout|closed|handshake|\b50[234]\b/i;
+
+const IF_THROTTLED =
+  "Try again later. RCLONE_TPSLIMIT sets the requests for each second, and REFINERY_REMOTE_PATIENCE the seconds to wait.";
 
 function patienceMs(): number {
   const seconds = Number.parseFloat(process.env.REFINERY_REMOTE_PATIENCE ?? "");
@@ -59,11 +94,11 @@ export class Connection {
       for (let attempt = 1; ; attempt++) {
         await this.#waiting;
         this.#checkLoss();
-        const remote = await (this.#remote ??= this.#open().catch((error: unknown) =>
+        const remote = await (this.#remote ??= this.#unthrottled(() => this.#open()).catch((error: unknown) =>
           this.#giveUp(error, "Cannot reach"),
         ));
         try {
-          return await work(remote, attempt > 1);
+          return await this.#unthrottled((isRepeat) => work(remote, isRepeat || attempt > 1));
         } catch (error) {
           if (errorCode(error) !== UNEXPLAINED) throw error;
           await (this.#waiting ??= this.#reconnect(remote).finally(() => (this.#waiting = undefined)));
@@ -103,6 +138,22 @@ export class Connection {
     if (this.loss) throw this.loss;
   }
 
+  /** Tries `work` again, after ever longer pauses, for as long as the remote asks to slow down and patience lasts. */
+  async #unthrottled<Result>(work: (isRepeat: boolean) => Promise<Result>): Promise<Result> {
+    let deadline: number | undefined;
+    for (let pause = 250; ; pause = Math.min(2 * pause, LONGEST_PAUSE_MS)) {
+      try {
+        return await work(deadline !== undefined);
+      } catch (error) {
+        if (!isThrottling(error)) throw error;
+        deadline ??= Date.now() + patienceMs();
+        if (Date.now() >= deadline) this.#giveUp(error, "Stopped waiting for");
+        await sleep(pause);
+        this.#checkLoss();
+      }
+    }
+  }
+
   #faultOf(error: unknown): Unreachable | undefined {
     if (error instanceof Unreachable) return error;
     return error instanceof Error ? lastingFault(this.#address.name, error) : undefined;
@@ -110,9 +161,12 @@ export class Connection {
 
   #giveUp(cause: unknown, what: string): never {
     this.close();
-    const message = `${what} ${this.#address.name}: ${describeError(cause)}.`;
+    const { name } = this.#address;
+    const [message, nextStep] = isThrottling(cause)
+      ? [`${name} keeps asking to slow down`, IF_THROTTLED]
+      : [`${what} ${name}`, "Check the server and the network."];
     throw (this.loss ??=
-      this.#faultOf(cause) ?? new Unreachable(message, "Check the server and the network.", { cause }));
+      this.#faultOf(cause) ?? new Unreachable(`${message}: ${describeError(cause)}.`, nextStep, { cause }));
   }
 
   async #open(): Promise<Remote> {
@@ -134,14 +188,9 @@ export class Connection {
     const rclone = (this.#rclone = await Rclone.start(login));
     const fs = `${login.remote}:${this.#address.isFromRoot ? "/" : ""}`;
     try {
-      const info = await rclone.call<{ Features: Remote["features"]; Hashes: string[] | null }>("operations/fsinfo", {
-        fs,
-      });
-      const remote = { rclone, fs, features: info.Features, hashes: info.Hashes ?? [] };
+      const remote = await describeRemote(rclone, fs, this.#scratch);
       await this.#ping(remote);
-      if (remote.features.Move === true || remote.features.Copy === true) return remote;
-      const message = `${this.#address.name} cannot rename a file, so no upload could be checked before it gets its name.`;
-      throw new Unreachable(message, "Choose another kind of remote.");
+      return remote;
     } catch (error) {
       rclone.stop();
       throw error;
@@ -149,12 +198,20 @@ export class Connection {
   }
 
   /** Asks something small. Any clear answer shows that the remote is there. */
-  async #ping({ rclone, fs }: Remote): Promise<void> {
+  async #ping({ rclone, fs, isBucket }: Remote): Promise<void> {
     try {
       await rclone.call("operations/stat", { fs, remote: joinPath(this.#target, MARK_FILE), opt: { filesOnly: true } });
     } catch (error) {
       if (errorCode(error) === UNEXPLAINED) throw error;
+      if (isBucket && errorCode(error) === "EACCES") await this.#checkKeys(rclone, fs);
     }
+  }
+
+  /** A bucket says why it refuses only when it is asked for a listing. */
+  async #checkKeys(rclone: Rclone, fs: string): Promise<void> {
+    await rclone.call("operations/list", { fs, remote: this.#target }).catch((error: unknown) => {
+      if (error instanceof Error && isRefusedLogin(error)) throw error;
+    });
   }
 
   async #reconnect(failed: Remote): Promise<void> {

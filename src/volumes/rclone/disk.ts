@@ -1,5 +1,6 @@
 import { createHash } from "node:crypto";
 import { crc32 } from "node:zlib";
+import { obtain } from "../../model/collections.js";
 import { errorCode } from "../../model/errors.js";
 import { innermostRoot, joinPath, nameOf, parentOf, printable } from "../../model/paths.js";
 import type { Disk, OpenFile, RemoteDisk, ScannedEntry, Stat, UploadOptions } from "../disk.js";
@@ -7,7 +8,7 @@ import { localDisk } from "../local/disk.js";
 import { SYSTEM } from "../local/system.js";
 import { missingError } from "../tree.js";
 import { remoteError } from "./errors.js";
-import type { RemoteEntry } from "./files.js";
+import type { RemoteEntry } from "./entries.js";
 import type { Channel } from "./channel.js";
 import { createInScratch, openRemote } from "./open-files.js";
 import { ALTERED_BY_REMOTES, splitRemote } from "./paths.js";
@@ -47,6 +48,7 @@ export class RcloneDisk implements RemoteDisk {
   readonly #listsFolders: boolean;
   readonly #listings = new Map<string, Map<string, RemoteEntry>>();
   readonly #singles = new Map<string, RemoteEntry | undefined>();
+  readonly #areBuckets = new Map<string, boolean>();
 
   constructor(channel: Channel, roots: readonly RemoteRoot[], { listsFolders = false } = {}) {
     this.#channel = channel;
@@ -98,6 +100,8 @@ export class RcloneDisk implements RemoteDisk {
   }
 
   open(path: string): OpenFile {
+    const waitsAt = this.#entryAt(path)?.waitsAt;
+    if (waitsAt !== undefined) return localDisk.open(waitsAt);
     return openRemote(this.#channel, path, this.#existing(path), () => this.#statAnew(path) ?? this.#existing(path));
   }
 
@@ -147,6 +151,14 @@ export class RcloneDisk implements RemoteDisk {
   digest(path: string): string {
     const { size, mtime } = this.#existing(path);
     return this.#channel.call("digest", path, { size, mtime });
+  }
+
+  hasHashOf(path: string, copy: string, sha256?: string): boolean | undefined {
+    return this.#channel.call("hasHashOf", path, copy, sha256);
+  }
+
+  isBucket(path: string): boolean {
+    return obtain(this.#areBuckets, splitRemote(path)[0], () => this.#channel.call("features", path).isBucket);
   }
 
   clone(): void {

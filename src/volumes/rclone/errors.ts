@@ -1,4 +1,4 @@
-import { UserError } from "../../model/errors.js";
+import { describeError, errorCode, UserError } from "../../model/errors.js";
 
 /** An error with the `errno` name that a local disk would give. */
 export function remoteError(code: string, message: string): Error {
@@ -19,18 +19,29 @@ export function withoutSecrets(text: string, known: readonly string[]): string {
   return known.reduce((rest, secret) => rest.replaceAll(secret, "***"), cleaned);
 }
 
+/** How S3, WebDAV, Dropbox, Google Drive and OneDrive ask to slow down. */
+const THROTTLING =
+  /status ?code: (429|503),|429 Too Many Requests|too_many_(requests|write_operations)|rateLimitExceeded|activityLimitReached/i;
+
+export function isThrottling(error: unknown): boolean {
+  return errorCode(error) === UNEXPLAINED && THROTTLING.test(describeError(error));
+}
+
 /** rclone gives a status only for what is not found. Its text can hold file names, so only the end is matched. */
 export function errorFromAnswer(status: number, text: string): Error {
+  if (THROTTLING.test(text)) return remoteError(UNEXPLAINED, text);
   if (status === 404 || /(not found|does not exist|no such file or directory)$/.test(text))
     return remoteError("ENOENT", text);
-  if (/(permission denied|403 Forbidden)$/i.test(text)) return remoteError("EACCES", text);
+  if (/(permission denied|403 Forbidden)$|status ?code: 403,/i.test(text)) return remoteError("EACCES", text);
   if (/(no space left on device|507 Insufficient Storage)$/.test(text)) return remoteError("ENOSPC", text);
   if (/(is a directory not a file|is not a regular file)$/.test(text)) return remoteError("EISDIR", text);
   return remoteError(UNEXPLAINED, text);
 }
 
 export function isRefusedLogin({ message }: Error): boolean {
-  return /unable to authenticate|private key|ssh.agent|401 Unauthorized/.test(message);
+  return /unable to authenticate|private key|ssh.agent|401 Unauthorized|InvalidAccessKeyId|SignatureDoesNotMatch/.test(
+    message,
+  );
 }
 
 /** The error for a failure to connect that no waiting mends, if it is one. */

@@ -21,7 +21,7 @@ function remoteAt(base: string, below: string): RemoteFiles {
   return obtain(remotes, base, () => {
     const address = addressOf(base);
     if (!address) throw new Unreachable(`${printable(base)} is not the name of a remote.`, "Make the plan again.");
-    return new RemoteFiles(new Connection(address, below, scratch.path));
+    return new RemoteFiles(new Connection(address, below, scratch.path), base);
   });
 }
 

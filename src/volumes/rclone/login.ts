@@ -20,14 +20,19 @@ const SECRET_KEY = /pass|secret|token|key|sas_url|credentials|auth|cookie|header
 /** A shorter value would blank out parts of ordinary words. */
 const SHORTEST_SECRET = 6;
 
-export function baseEnvironment(isSftp: boolean): NodeJS.ProcessEnv {
+/**
+ * How often rclone tries a request, by type of remote. Others need its usual ten tries for their rate limits. On SFTP
+ * those would only delay each refusal, and on S3 their pauses grow to minutes.
+ */
+const TRIES: Partial<Record<string, string>> = { sftp: "1", s3: "2" };
+
+export function baseEnvironment(type = ""): NodeJS.ProcessEnv {
   return {
     RCLONE_CONTIMEOUT: "20s",
     RCLONE_TIMEOUT: "2m",
     // Renaming a folder opens connections of its own, which would pile up.
     RCLONE_SFTP_IDLE_TIMEOUT: "15s",
-    // Other remotes need their retries for rate limits. Here they would only delay each refusal.
-    RCLONE_LOW_LEVEL_RETRIES: isSftp ? "1" : undefined,
+    RCLONE_LOW_LEVEL_RETRIES: TRIES[type],
     ...Object.fromEntries(Object.entries(process.env).filter(([name]) => !MEDDLING.test(name))),
     RCLONE_ASK_PASSWORD: "false",
     RCLONE_SFTP_SKIP_LINKS: "true",
@@ -36,11 +41,11 @@ export function baseEnvironment(isSftp: boolean): NodeJS.ProcessEnv {
 
 type Sections = Record<string, Record<string, string> | undefined>;
 
-/** The SFTP server that the remote is, or that it wraps, as `crypt` and `alias` can. */
-function sftpUnder(sections: Sections, name: string): Sections[string] {
+/** The server that the remote is, or that it wraps, as `crypt` and `alias` can. */
+function serverUnder(sections: Sections, name: string): Sections[string] {
   const chain = new Set([name]);
   for (const each of chain) chain.add(sections[each]?.remote?.split(":")[0] ?? name);
-  return [...chain].map((each) => sections[each]).find((section) => section?.type === "sftp");
+  return [...chain].map((each) => sections[each]).findLast((section) => section !== undefined);
 }
 
 /** rclone checks no host key unless it is given a file of them. Each remote keeps its own, and the rest get ssh's. */
@@ -56,7 +61,7 @@ function knownHostsOf(sections: Sections, server: Sections[string]): NodeJS.Proc
 
 /** For a remote of the user's own rclone config. */
 export async function namedLogin(name: string): Promise<Login> {
-  const { output, fault } = await askProgram("rclone", ["config", "dump"], baseEnvironment(false));
+  const { output, fault } = await askProgram("rclone", ["config", "dump"], baseEnvironment());
   if (fault !== undefined) {
     throw new Unreachable(
       `rclone cannot read its config: ${withoutSecrets(fault.replace(/(?<=could not parse line).*/, ""), [])}.`,
@@ -71,10 +76,11 @@ export async function namedLogin(name: string): Promise<Login> {
   const secrets = settings.flatMap(([key, value = ""]) =>
     SECRET_KEY.test(key) && !/_file$/i.test(key) && value.length >= SHORTEST_SECRET ? [value] : [],
   );
-  const server = sftpUnder(sections, name);
+  const server = serverUnder(sections, name);
+  const type = server?.type ?? process.env[`RCLONE_CONFIG_${name.toUpperCase()}_TYPE`];
   return {
     remote: name,
-    env: { ...knownHostsOf(sections, server), ...baseEnvironment(server !== undefined) },
+    env: { ...knownHostsOf(sections, server), ...baseEnvironment(type) },
     secrets,
   };
 }

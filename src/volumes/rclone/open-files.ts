@@ -51,7 +51,7 @@ export function createInScratch(path: string, finish: () => void): OpenFile {
         file.close();
         finish();
       } finally {
-        localDisk.unlink(path);
+        if (localDisk.stat(path)) localDisk.unlink(path);
       }
     },
   };

@@ -10,7 +10,7 @@ type Program = "rclone" | "ssh" | "ssh-keygen";
 
 export function missingProgram(program: Program): Unreachable {
   return new Unreachable(
-    `A remote target needs ${program}, which is not on the PATH.`,
+    `A remote needs ${program}, which is not on the PATH.`,
     `Install it with ${installCommand(program === "rclone" ? program : "ssh")}.`,
   );
 }

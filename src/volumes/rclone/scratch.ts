@@ -3,10 +3,10 @@ import { extensionOf, joinPath } from "../../model/paths.js";
 import { changedWhileRead, eachChunk, withRegularFile } from "../content.js";
 import { type Disk, type OpenFile, withFile } from "../disk.js";
 import { localDisk } from "../local/disk.js";
-import type { RemoteEntry } from "./files.js";
+import type { RemoteEntry } from "./entries.js";
 import type { Channel } from "./channel.js";
 
-/** Below this, reading a file back is quicker than having the server start a program to hash it. */
+/** Below this, reading a file back is quicker than having the server start a program to hash it. A bucket has the hash at hand. */
 const WORTH_A_HASH = 256 * 1024;
 
 /** Hands `use` a free name in the scratch folder, and removes what lies there afterwards. */
@@ -49,14 +49,16 @@ export interface Sent {
 export function send(channel: Channel, order: { content: string; from: string; to: string; isMoved: boolean }): Sent {
   const { content, from, to, isMoved } = order;
   const upload = withRegularFile(localDisk, content, (file: OpenFile, size) => {
-    const kind = size < WORTH_A_HASH ? undefined : channel.call("features", to).hash;
+    const { hash, isBucket } = channel.call("features", to);
+    const kind = size < WORTH_A_HASH && !isBucket ? undefined : hash;
+    const { mtime } = file.stat();
     const [own, theirs] = [createHash("sha256"), kind === undefined ? undefined : createHash(kind)];
     eachChunk(file, size, (chunk) => {
       own.update(chunk);
       theirs?.update(chunk);
       return true;
     });
-    return { from, size, sha256: own.digest("hex"), hash: theirs?.digest("hex"), isMoved };
+    return { from, content, size, mtime, sha256: own.digest("hex"), hash: theirs?.digest("hex"), isMoved };
   });
   return { entry: channel.call("upload", to, upload), sha256: upload.sha256 };
 }

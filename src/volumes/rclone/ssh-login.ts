@@ -101,6 +101,6 @@ export async function sshLogins(name: string, scratch: string): Promise<Login[]>
       ...(Object.fromEntries(variables) as NodeJS.ProcessEnv),
       RCLONE_CONFIG: SYSTEM === "windows" ? "NUL" : "/dev/null",
     };
-    return { remote: "ssh", env: { ...baseEnvironment(true), ...own, SSH_AUTH_SOCK: agent }, secrets: [] };
+    return { remote: "ssh", env: { ...baseEnvironment("sftp"), ...own, SSH_AUTH_SOCK: agent }, secrets: [] };
   });
 }

@@ -1,4 +1,5 @@
-import { joinPath } from "../../model/paths.js";
+import { UserError } from "../../model/errors.js";
+import { joinPath, printable } from "../../model/paths.js";
 import type { VolumeInfo } from "../../model/volume.js";
 import type { Disk } from "../disk.js";
 import { mountOf } from "../local/file-systems.js";
@@ -44,7 +45,12 @@ export class RcloneVolume implements Volume {
   }
 
   /** A plan writes nothing to find out how names compare, so the careful guess is that they collide. */
-  inspect(): VolumeInfo {
+  inspect(isToChange: boolean): VolumeInfo {
+    const { movesFiles, movesFolders } = this.#channel.call("features", this.root);
+    if (isToChange && !movesFiles) {
+      const message = `${printable(this.root)} cannot rename a file, so none could be checked before it gets or loses its name.`;
+      throw new UserError(message, "Choose another kind of remote. This one can only be a source that is copied.");
+    }
     return {
       foldsCase: true,
       foldsUnicode: true,
@@ -54,8 +60,9 @@ export class RcloneVolume implements Volume {
       reflinks: false,
       holes: false,
       largestFile: Infinity,
+      longestName: this.#channel.call("longestName", this.root),
       alteredNames: ALTERED_BY_REMOTES,
-      fixedFolders: !this.#channel.call("features", this.root).movesFolders,
+      fixedFolders: !movesFolders,
       fixedTimes: true,
       unlinkable: true,
       device: this.device(),

@@ -1,0 +1,121 @@
+// The questions that rclone answers about files, and its answers in our own terms.
+import { createHash } from "node:crypto";
+import { errorCode } from "../../model/errors.js";
+import { nameOf } from "../../model/paths.js";
+import { WITHHELD } from "../disk.js";
+import type { Remote } from "./connection.js";
+import { isThrottling, remoteError } from "./errors.js";
+
+/** All that a remote says of a file or folder. The size of a file that has no bytes to fetch is negative. */
+export interface RemoteEntry {
+  name: string;
+  isFolder: boolean;
+  size: number;
+  mtime: number;
+  /** The local file that has its bytes, while it waits for its upload. */
+  waitsAt?: string;
+}
+
+export interface Listed {
+  Name: string;
+  IsDir: boolean;
+  Size: number;
+  ModTime: string;
+  Hashes?: Record<string, string>;
+  Metadata?: { mtime?: string };
+}
+
+export const folderNamed = (name: string): RemoteEntry => ({ name, isFolder: true, size: 0, mtime: 0 });
+export const taken = (): Error => remoteError("EEXIST", "the name is taken");
+
+export function microseconds(time: string): number {
+  const [fraction = ""] = /\.\d+/.exec(time) ?? [];
+  return (Date.parse(time.replace(fraction, "")) || 0) * 1000 + Number(fraction.slice(1, 7).padEnd(6, "0"));
+}
+
+export function entryOf({ Name, IsDir, Size, ModTime, Metadata }: Listed): RemoteEntry {
+  // Most remotes keep no time for a folder, and rclone makes one up.
+  if (IsDir) return folderNamed(Name);
+  return { name: Name, isFolder: false, size: Size, mtime: microseconds(Metadata?.mtime ?? ModTime) };
+}
+
+/** Gives `undefined` for an error with one of `codes`. */
+export async function unless<Result>(codes: readonly string[], result: Promise<Result>): Promise<Result | undefined> {
+  try {
+    return await result;
+  } catch (error) {
+    if (codes.includes(errorCode(error) ?? "") && !isThrottling(error)) return undefined;
+    throw error;
+  }
+}
+
+/** Whether a path is that of a bucket itself, and not of something in one. */
+export function namesBucket({ startsAtBuckets }: Remote, path: string): boolean {
+  return startsAtBuckets && path !== "" && !path.includes("/");
+}
+
+/** Asked for both kinds, rclone would list the whole parent for each name that is free. */
+export async function fileAt(remote: Remote, path: string, hash?: string): Promise<Listed | undefined> {
+  if (path === "" || namesBucket(remote, path)) return undefined;
+  const { rclone, fs, isS3 } = remote;
+  const opt = { filesOnly: true, noMimeType: true, metadata: isS3, hashTypes: hash === undefined ? undefined : [hash] };
+  const answer = await unless(
+    ["ENOENT"],
+    rclone.call<{ item: Listed | null }>("operations/stat", { fs, remote: path, opt }),
+  );
+  return answer?.item ?? undefined;
+}
+
+/** `undefined` if there is no such folder. */
+export async function listing(remote: Remote, path: string): Promise<Listed[] | undefined> {
+  const { rclone, fs, features } = remote;
+  const answer = await unless(
+    ["ENOENT"],
+    rclone.call<{ list: Listed[] }>("operations/list", { fs, remote: path, opt: { noMimeType: true } }),
+  );
+  // In a bucket, a folder is only the start of its files' names.
+  const mayBeEmpty = features.CanHaveEmptyDirectories === true || namesBucket(remote, path);
+  return answer && (mayBeEmpty || answer.list.length > 0) ? answer.list : path === "" ? [] : undefined;
+}
+
+export async function entryAt(remote: Remote, path: string): Promise<RemoteEntry | undefined> {
+  const file = await fileAt(remote, path);
+  if (file) return entryOf(file);
+  const list = await unless(
+    ["EACCES"],
+    listing(remote, path).then((entries) => entries ?? "absent"),
+  );
+  return list === "absent" ? undefined : folderNamed(nameOf(path));
+}
+
+/** Throws if the remote has turned a download away only to slow us down. Just a copy gives the server's reason. */
+async function checkForThrottling({ rclone, fs, scratch }: Remote, path: string): Promise<void> {
+  const copy = { srcFs: fs, srcRemote: path, dstFs: `:local:${scratch}`, dstRemote: "first-byte" };
+  // The copy fails in any case, as it is too short, and rclone removes it.
+  const _config = { DownloadHeaders: [{ Key: "Range", Value: "bytes=0-0" }], LowLevelRetries: 1, NoCheckDest: true };
+  await rclone.call("operations/copyfile", { ...copy, _config }).catch((error: unknown) => {
+    if (isThrottling(error)) throw error;
+  });
+}
+
+/** rclone says "not found" of any file that it cannot open, so only more questions show whether it is gone. */
+export async function download(
+  remote: Remote,
+  path: string,
+  take: (chunk: Buffer) => unknown,
+  range?: [number, number],
+): Promise<void> {
+  try {
+    await remote.rclone.fetch(remote.fs, path, take, range);
+  } catch (error) {
+    if (errorCode(error) !== "ENOENT" || !(await fileAt(remote, path))) throw error;
+    await checkForThrottling(remote, path);
+    throw remoteError(WITHHELD.code, WITHHELD.message);
+  }
+}
+
+export async function readDigest(remote: Remote, path: string): Promise<string> {
+  const hash = createHash("sha256");
+  await download(remote, path, (chunk) => hash.update(chunk));
+  return hash.digest("hex");
+}
