@@ -47,6 +47,19 @@ export const PRESETS: Record<string, Preset> = {
     ],
     packHasAlbums: true,
   },
+  icloud: {
+    about: "Turns Apple's export of iCloud Photos, zipped or unpacked, into a library by date, with its albums.",
+    source: "~/Downloads/iCloud*",
+    target: () => "Library",
+    transfer: "copy",
+    sourceLines: ["type: icloud", NO_HIDDEN],
+    lines: [
+      "use: [icloud] # `refinery rules` lists its rules; your own `rules` and `views` come first",
+      "metadata: { write: sidecar } # dates, favorites and albums for your next app; or embed, or off",
+      "# duplicates: { similar: skip } # keeps the best copy only, as shared albums hold smaller ones",
+    ],
+    packHasAlbums: true,
+  },
   videos: {
     about: "Sorts videos by resolution, keeps the best copy of each, and quarantines broken ones.",
     source: USUAL_FOLDERS.videos,

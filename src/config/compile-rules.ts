@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from "node:util";
 import type { FactName } from "../facts/table.js";
 import { obtain } from "../model/collections.js";
 import { UserError } from "../model/errors.js";
@@ -69,18 +70,24 @@ export class RuleCompiler {
   views(layers: Layers): View[] {
     // A config's own `views` replace those of its packs, so that it can choose another form, or none.
     const lists = layers.lists("views");
-    return (lists[0]?.pack === undefined ? lists.slice(0, 1) : lists).flatMap(entriesOf).map(({ value, spot }) => {
-      const { each, as = "symlink" } = value;
-      const layoutSpot = spot.below("layout");
-      if (as === "json" && value.layout.includes("{{")) {
-        layoutSpot.mistake('With "as: json" the layout names one index file, such as "albums.json".');
-      }
-      return {
-        each,
-        as,
-        layout: this.layout({ value: value.layout, spot: layoutSpot }, each === "album" ? ["album"] : []),
-      };
-    });
+    const all = (lists[0]?.pack === undefined ? lists.slice(0, 1) : lists).flatMap(entriesOf);
+    // The packs of two exports have the same albums.
+    const isRepeat = ({ value, pack }: (typeof all)[number], index: number): boolean =>
+      all.slice(0, index).some((other) => other.pack !== pack && isDeepStrictEqual(other.value, value));
+    return all
+      .filter((view, index) => !isRepeat(view, index))
+      .map(({ value, spot }) => {
+        const { each, as = "symlink" } = value;
+        const layoutSpot = spot.below("layout");
+        if (as === "json" && value.layout.includes("{{")) {
+          layoutSpot.mistake('With "as: json" the layout names one index file, such as "albums.json".');
+        }
+        return {
+          each,
+          as,
+          layout: this.layout({ value: value.layout, spot: layoutSpot }, each === "album" ? ["album"] : []),
+        };
+      });
   }
 
   #rule({ value, spot, pack }: Found<WrittenRule>, index: number, among: readonly Rule[]): Rule {

@@ -85,7 +85,8 @@ function statusOf(item: Item, { statuses, relations }: Decisions): string {
 }
 
 function statusOfPart({ source }: Root): string {
-  return `It is a part of a ${sourceTypeOf(source).title} export. It is never changed, and each file in it has its own fate.`;
+  const { title, signs } = sourceTypeOf(source);
+  return `It is ${signs ? "a part of " : ""}${title}. It is never changed, and each file in it has its own fate.`;
 }
 
 /** The skipped entry at a path, or the skipped folder above it. */

@@ -18,6 +18,7 @@ import type { Plan } from "../operations/plan-lines.js";
 import { Summary } from "../operations/summary.js";
 import { planChanges, type Planned } from "../planner/planner.js";
 import { protectedPaths } from "../planner/protection.js";
+import { findWrongTypes } from "../sources/wrong-type.js";
 import { refuseMovesOutOfBundles } from "../scan/bundles.js";
 import { Asker, unanswered } from "./ask.js";
 import { findDrift, findPassedOver } from "./drift.js";
@@ -144,6 +145,11 @@ export async function createPlan(settings: Settings, session: Session, options: 
     // Against records that are out of date, the runs of another computer would pass for changes by hand.
     const drift = survey.inDoubt.length > 0 ? undefined : await findDrift(survey);
     const made = await planSurvey(survey, { reimport: options.reimport === true, copies: "needed", part }, session.ask);
+    const { statuses, verdicts } = made.decisions;
+    const isNew = (item: Item): boolean => statuses.of(item) === "incoming";
+    const isTaken = (item: Item): boolean => verdicts.ruleOf(item) !== undefined;
+    for (const notice of await findWrongTypes(survey.inventory, isNew, isTaken, survey.book.reader.pool.disk))
+      session.progress.notify(notice);
     return { ...made, drift, header: { ...made.header, drift: drift && withFewExamples(drift) } };
   });
   if (plan.decisions.part?.size === 0)

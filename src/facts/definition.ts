@@ -1,4 +1,5 @@
 import type { Undecoded } from "../formats/decoders/undecoded.js";
+import type { Packed } from "../model/archived-entry.js";
 import type { ByteSource } from "../model/bytes.js";
 import type { Origin } from "../model/catalog.js";
 import type { Item } from "../model/item-table.js";
@@ -76,6 +77,8 @@ export interface FactSource {
 /** The file that a reader is to read. */
 export interface FileToRead {
   path: string;
+  /** If `path` is a zip: the entry. Only the reader of pictures is given one. */
+  packed?: Packed | undefined;
   /** Seconds that ffmpeg may go without an answer. */
   timeout?: number | undefined;
 }
@@ -95,7 +98,7 @@ export interface ReaderDefinition<Reading> {
   /** Runs in any thread. Loading a config loads all families, so it imports a large parser only when it is called. */
   read(disk: Disk, file: FileToRead, isStopped: () => boolean): Reading | Promise<Reading>;
   /** For a reader of sidecars: how to read those in an archive, whose entries go by only once. */
-  inArchive?: { names: RegExp; read(bytes: ByteSource): Reading };
+  inArchive?: { names: RegExp; read(bytes: ByteSource, name: string): Reading | Promise<Reading> };
 }
 
 export function isMoment(value: FactValue | undefined): value is Moment {

@@ -5,7 +5,7 @@ import { digestOfRecord } from "../model/compact-record.js";
 import { packDigest, type PackedDigest, unpackDigest } from "../model/digest.js";
 import { UserError } from "../model/errors.js";
 import { type Item, ItemTable } from "../model/item-table.js";
-import { contentPath, contentSize, pathOf, standsForFile } from "../model/item.js";
+import { contentPath, contentPlace, contentSize, pathOf, standsForFile } from "../model/item.js";
 import { printable } from "../model/paths.js";
 import type { Progress } from "../model/progress.js";
 import type { Cache, FileState } from "../store/cache.js";
@@ -41,6 +41,9 @@ const CONTENTS_VERSION = [
 ]
   .map(({ version }) => version)
   .join();
+
+/** The list of an archive's files also depends on which archives in it were opened. */
+const contentsVersion = (inner: RegExp | undefined): string => CONTENTS_VERSION + (inner?.source ?? "");
 
 /** A file changed this shortly before it was read could change again, and keep its times. */
 const CLOCK_STEP_MS = { fine: 20, coarse: 2000 };
@@ -105,6 +108,11 @@ export class Reader {
     );
   }
 
+  /** Whether it lies in a zip, from which a picture can be read by itself. */
+  canUnpack(item: Item): boolean {
+    return item.details?.entry?.packed !== undefined && !this.#unreadable.has(item);
+  }
+
   /** What is known without opening the file. */
   known<Name extends ReaderName>(item: Item, name: Name): Readings[Name] | undefined {
     const digest = name === "sha256" ? catalogDigest(item) : undefined;
@@ -138,7 +146,7 @@ export class Reader {
     const [traits, started] = [READERS[reader], Date.now()];
     await this.pool.run({ ...READ_JOB, usesOnlyDisk: traits.usesOnlyDisk }, unread, {
       input: (item) => ({
-        path: contentPath(item),
+        ...contentPlace(item),
         reader,
         timeout: reader === "video" ? this.ffmpegTimeout : undefined,
       }),
@@ -172,7 +180,7 @@ export class Reader {
     this.#cache.put(stateOf(item), all, READERS);
   }
 
-  /** Takes the readings of an item that cannot be cached, such as an archive's entry. */
+  /** Takes the readings of an item that the cache does not have by itself, such as an archive's entry. */
   adopt(item: Item, readings: Partial<Readings>): void {
     this.#readings.uncached.set(item, compact(readings));
   }
@@ -208,13 +216,21 @@ export class Reader {
     return found;
   }
 
+  /** Adds what was read from an entry after its archive was listed. An archive can have two of one name. */
+  #recallEntry(item: Item): void {
+    const cached = this.#cache?.get<Readings>(stateOf(item), READERS);
+    if (cached && cached.sha256 === item.details?.entry?.sha256) this.adopt(item, cached);
+  }
+
   /** In the order of inodes, which is that of the cache, and close to that on the disk. */
   async #withoutReading(items: readonly Item[], reader: ReaderName): Promise<Item[]> {
-    const open = items.filter((item) => !this.#isAtHand(item, reader) && this.canRead(item));
+    const canOpen = (item: Item): boolean => this.canRead(item) || (reader === "picture" && this.canUnpack(item));
+    const open = items.filter((item) => !this.#isAtHand(item, reader) && canOpen(item));
     open.sort((a, b) => a.inode - b.inode);
     const unread: Item[] = [];
     for (const item of open) {
-      this.#recall(item);
+      if (item.folder.archive === undefined) this.#recall(item);
+      else this.#recallEntry(item);
       if (!this.#isAtHand(item, reader)) unread.push(item);
       if (this.#cache?.holdsManyPages) await this.#cache.releasePages();
     }
@@ -222,12 +238,12 @@ export class Reader {
   }
 
   /** The files in an archive, if it has been read through in its present state. */
-  knownContents(archive: Item): ArchivedFile[] | undefined {
-    return this.#cache?.getContents(stateOf(archive), CONTENTS_VERSION) as ArchivedFile[] | undefined;
+  knownContents(archive: Item, inner: RegExp | undefined): ArchivedFile[] | undefined {
+    return this.#cache?.getContents(stateOf(archive), contentsVersion(inner)) as ArchivedFile[] | undefined;
   }
 
-  keepContents(archive: Item, files: ArchivedFile[], readAt: number): void {
-    if (isCacheable(archive, readAt)) this.#cache?.putContents(stateOf(archive), files, CONTENTS_VERSION);
+  keepContents(archive: Item, inner: RegExp | undefined, files: ArchivedFile[], readAt: number): void {
+    if (isCacheable(archive, readAt)) this.#cache?.putContents(stateOf(archive), files, contentsVersion(inner));
   }
 
   /** Warns once of a file that is about to be judged without some facts. One that is placed already had its warning. */

@@ -1,9 +1,10 @@
+import type { Packed } from "../model/archived-entry.js";
 import type { Disk } from "../volumes/disk.js";
 import type { FileToRead } from "./definition.js";
 import { PICTURE_READER, VIDEO_READER } from "./families/broken.js";
 import { CHUNKS_READER, DIGESTS_READER, SAMPLE_READER, SHA256_READER } from "./families/digest.js";
 import { MEDIA_READER } from "./families/media.js";
-import { TAKEOUT_READER } from "./families/takeout.js";
+import { ICLOUD_READER, META_READER, TAKEOUT_READER } from "./families/exports.js";
 import { TYPE_READER } from "./families/type.js";
 import { RARE_READER } from "./rare-formats.js";
 
@@ -19,6 +20,8 @@ export const READERS = {
   picture: PICTURE_READER,
   video: VIDEO_READER,
   takeout: TAKEOUT_READER,
+  icloud: ICLOUD_READER,
+  meta: META_READER,
 };
 
 export type ReaderName = keyof typeof READERS;
@@ -36,9 +39,11 @@ export function runReader(
 
 /** An entry of an archive, with what was read from it or else why it is unusable. */
 export interface ArchivedFile {
+  index: number;
   name: string;
   size: number;
   mtime: number;
+  packed?: Packed | undefined;
   readings?: Partial<Readings>;
   fault?: string | undefined;
 }

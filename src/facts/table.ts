@@ -12,7 +12,7 @@ import { FOLDER_FACTS } from "./families/folder.js";
 import { MEDIA_FACTS, TAG_FACTS } from "./families/media.js";
 import { MY_FACTS } from "./families/my.js";
 import { PLACE_FACTS } from "./families/place.js";
-import { TAKEOUT_FACTS } from "./families/takeout.js";
+import { EXPORT_FACTS } from "./families/exports.js";
 import { TEXT_FACTS } from "./families/text.js";
 import { TYPE_FACTS } from "./families/type.js";
 
@@ -27,7 +27,7 @@ const FAMILIES = {
   ...TAG_FACTS,
   ...ALBUM_FACTS,
   ...PLACE_FACTS,
-  ...TAKEOUT_FACTS,
+  ...EXPORT_FACTS,
   ...TEXT_FACTS,
   ...DOCUMENT_FACTS,
   ...MY_FACTS,

@@ -82,7 +82,7 @@ export function parseRoughDate(text: string): WallTime | undefined {
 const NUMERIC = /^(\d{4})[-:/.] ?(\d\d?)[-:/.] ?(\d\d?)(?!\d)(?:[T :/]+(\d\d?)[:.] ?(\d\d?)(?:[:.] ?(\d\d?))?)?/;
 const C_STYLE = /^\w{3} +(\w{3}) +(\d\d?) +(\d\d?):(\d\d):(\d\d) +(\d{4})/;
 const MAIL_STYLE = /^(?:\w{3},? +)?(\d\d?) (\w{3}) (\d{4}) (\d\d):(\d\d):(\d\d)(?! [AP]M)/;
-const monthNumber = (name = ""): number => MONTHS.indexOf(name.toLowerCase()) + 1;
+export const monthNumber = (name = ""): number => MONTHS.indexOf(name.toLowerCase()) + 1;
 
 /** The date and time as they are written, in the forms that metadata uses. An offset is dropped. */
 export function parseWallTime(text: string): WallTime | undefined {

@@ -8,3 +8,12 @@ export interface ArchivedEntry {
   sha256: string;
   modified?: number | undefined;
 }
+
+/** Where an entry lies in its zip, so that it can be read without the table of contents. */
+export interface Packed {
+  start: number;
+  compressedSize: number;
+  uncompressedSize: number;
+  compressionMethod: number;
+  crc32: number;
+}

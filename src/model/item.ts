@@ -1,4 +1,5 @@
 import { posix } from "node:path";
+import type { Packed } from "./archived-entry.js";
 import type { CatalogRecord, Fingerprint, Origin } from "./catalog.js";
 import type { Source } from "./config.js";
 import type { Use } from "./in-use.js";
@@ -59,8 +60,8 @@ export interface Details {
   accessed?: number;
   /** When it came into its source, if a rule asks and the volume tells. */
   arrived?: number;
-  /** Its place in an archive, its full name there, and its digest. */
-  entry?: { index: number; name: string; sha256: string };
+  /** Its place in an archive, its full name there, and its digest. A picture in a zip can be read by itself. */
+  entry?: { index: number; name: string; sha256: string; packed?: Packed | undefined };
   /** The file has other hard links. */
   linked?: true;
   /** The bytes that a sparse file takes. */
@@ -150,6 +151,13 @@ export function linkDestination(item: Item): string {
 /** The path from which its content is read. */
 export function contentPath(item: Item): string {
   return standsForFile(item) ? linkDestination(item) : pathOf(item);
+}
+
+/** Like `contentPath`, for readers that can also take a picture out of a zip. */
+export function contentPlace(item: Item): { path: string; packed?: Packed } {
+  const { archive } = item.folder;
+  const packed = archive === undefined ? undefined : item.details?.entry?.packed;
+  return archive !== undefined && packed ? { path: archive, packed } : { path: contentPath(item) };
 }
 
 /** The items of one folder, in the order of their names. */

@@ -9,6 +9,7 @@ import { foldText, isWithin, joinPath, nameOf, parentOf, printable } from "../mo
 import type { Progress } from "../model/progress.js";
 import { compileGlob } from "../rules/glob.js";
 import { SOURCE_TYPES, sourceTypeOf } from "../sources/table.js";
+import { typeByName } from "../sources/wrong-type.js";
 import { rootPath } from "../volumes/local/spelling.js";
 import { missingMark, readMark } from "../volumes/marks.js";
 import { usableSpace } from "../volumes/space.js";
@@ -34,10 +35,10 @@ function expand(source: Source, volumes: Volumes): string[] {
   const takesArchives = sourceTypeOf(source).archives !== undefined;
   const found = whatIsAt(volumes.at(path));
   if (found === "file" && !takesArchives) {
-    const hints = Object.entries(SOURCE_TYPES)
-      .filter(([, { archives }]) => archives)
-      .map(([name, { title }]) => `For a ${title} archive, add "type: ${name}".`);
-    throw new UserError(`The source ${printable(path)} is not a folder.`, `Name its folder. ${hints.join(" ")}`);
+    const type = typeByName(nameOf(path));
+    const types = Object.entries(SOURCE_TYPES).filter(([name, { archives }]) => archives && name === (type ?? name));
+    const hints = types.map(([name, { title }]) => `For ${title}, add "type: ${name}".`).join(" ");
+    throw new UserError(`The source ${printable(path)} is not a folder.`, type ? hints : `Name its folder. ${hints}`);
   }
   if (found !== "nothing") return [path];
   const folder = parentOf(path);

@@ -37,13 +37,15 @@ export function rootAsPart(root: Root, table: ItemTable): Item {
   return table.add(folder, nameOf(root.path), "file", stat, "exportPart");
 }
 
+const innerOf = (part: Item): RegExp | undefined => sourceTypeOf(part.folder.root.source).archives?.inner;
+
 async function readPart(part: Item, reader: Reader): Promise<ArchivedFile[]> {
   const { readContents } = await import("../facts/archive-contents.js");
   const path = pathOf(part);
   const started = Date.now();
   try {
-    const files = await readContents(reader.pool.disk, path, reader.progress);
-    reader.keepContents(part, files, started);
+    const files = await readContents(reader.pool.disk, path, reader.progress, innerOf(part));
+    reader.keepContents(part, innerOf(part), files, started);
     reader.progress.advance(1, 0);
     return files;
   } catch (cause) {
@@ -76,7 +78,7 @@ function foldersOf(
   const archive = pathOf(part);
   const { root, device } = part.folder;
   const folders = new Map<string, { folder: Folder; items: Item[] }>();
-  for (const [index, { name, size, mtime, fault, readings }] of files.entries()) {
+  for (const { index, name, size, mtime, fault, readings, packed } of files) {
     if (fault !== undefined) {
       refuse({ archive, name, size, fault });
       continue;
@@ -86,7 +88,7 @@ function foldersOf(
       return { folder: { root, path: joinPath(archive, dir), dir, device, stableInodes: false, archive }, items: [] };
     });
     const stat = { size, mtime, ctime: part.ctime, inode: 0 };
-    const entry = { index, name, sha256: readings?.sha256 ?? "" };
+    const entry = { index, name, sha256: readings?.sha256 ?? "", packed };
     const item = reader.table.add(folder, nameOf(path), "file", stat, "incoming", { entry });
     if (readings) reader.adopt(item, readings);
     items.push(item);
@@ -101,7 +103,7 @@ export async function listParts(
   reader: Reader,
   refuse: (entry: RefusedEntry) => void,
 ): Promise<ScannedFolder[]> {
-  const known = parts.map((part) => reader.knownContents(part));
+  const known = parts.map((part) => reader.knownContents(part, innerOf(part)));
   const unread = parts.filter((_, index) => !known[index]);
   if (unread.length > 0)
     reader.progress.begin("Reading archives", { files: unread.length, bytes: sum(unread, ({ size }) => size) });
@@ -130,9 +132,12 @@ export async function scanArchives(
   const exports = roots.filter(({ source }) => sourceTypeOf(source).archives);
   if (exports.length === 0) return [];
   const folders = scanned.filter(({ folder }) => exports.includes(folder.root));
+  const named = exports.filter(({ isArchive }) => isArchive);
+  const isFree = (item: Item): boolean =>
+    item.statusAtScan === "incoming" && !named.some(({ path }) => path === pathOf(item));
   const parts = [
-    ...exports.filter(({ isArchive }) => isArchive).map((root) => rootAsPart(root, reader.table)),
-    ...folders.flatMap(({ items }) => items.filter((item) => item.statusAtScan === "incoming" && isPart(item))),
+    ...named.map((root) => rootAsPart(root, reader.table)),
+    ...folders.flatMap(({ items }) => items.filter((item) => isPart(item) && isFree(item))),
   ];
   for (const part of parts) {
     // An archive that one source names can also lie in the folder of another.

@@ -1,23 +1,37 @@
 import type { Reader } from "../facts/reader.js";
 import type { Carried } from "../model/catalog.js";
+import type { Inventory } from "../model/inventory.js";
 import type { Item } from "../model/item-table.js";
 import type { Folder, ScannedFolder } from "../model/item.js";
 import type { Progress } from "../model/progress.js";
 
 /** How one kind of source is read. Without its optional parts, it is a folder of ordinary files. */
 export interface SourceType {
-  /** What messages call it. */
+  /** What messages call it, with its article. */
   title: string;
   /** What it reads, for the manual and the schema. */
   about: string;
+  signs?: ExportSigns;
   archives?: ArchiveRules;
   sidecars?: SidecarRules;
+}
+
+/** How to know its export in a source of another type. */
+export interface ExportSigns {
+  /** Matches the names of its archives. */
+  name: RegExp;
+  /** Matches the paths that only it has. */
+  path: RegExp;
+  /** Whether a folder has a file that only it has. */
+  isIn?(folder: ScannedFolder): boolean;
 }
 
 /** For a source that comes as zips or tars, its parts. They are read in place, and never changed. */
 export interface ArchiveRules {
   /** Whether an archive in the source's folder is a part, and not one of the user's own files. */
   isPart(archive: Item): boolean;
+  /** Matches the archives inside a part that are read too. Any other is a file. */
+  inner?: RegExp;
   /** Warns or throws if parts are missing. It is called before any is opened. */
   checkParts?(found: FoundParts, progress: Progress): void;
 }
@@ -34,9 +48,9 @@ export interface FoundParts {
 /** For a source in which some files describe others. */
 export interface SidecarRules {
   /** Folders with the same key count as one, as when a folder is spread over several parts. */
-  folderKey(path: string): string;
+  folderKey?(path: string): string;
   /** The same for a folder's path below its source, in this export and in any later one. */
-  lastingKey(dir: string): string;
+  lastingKey?(dir: string): string;
   /**
    * Gives files their sidecars, and the facts in those. It gets the folders of its own type and the ordinary ones, where
    * an export may have been unpacked. It returns the files that must not be taken for another's companion by their name.
@@ -59,6 +73,7 @@ export interface Neighbourhood {
 }
 
 export interface SidecarTools {
+  inventory: Inventory;
   reader: Reader;
   joiner: SidecarJoiner;
   /** The managed files that came from a folder, for sidecars that arrive after their main file has left. */

@@ -1,7 +1,7 @@
 import fs from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { readTakeoutJson } from "../../dist/formats/takeout-json.js";
+import { readTakeoutJson } from "../../dist/formats/exports/takeout-json.js";
 import { decodeText } from "../../dist/model/text.js";
 import { AnswersFile } from "../../dist/store/answers.js";
 import { scratchFolder } from "../support/sandbox.js";

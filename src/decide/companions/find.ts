@@ -133,7 +133,7 @@ export async function findCompanions(
   const matcher = new NameMatcher(rules, (path) => neighbourhoods.foldersIn(path));
   const hinted = neighbourhoods.withNames(matcher.hints, (item) => joiner.statusOf(item) === "managed");
   const former = new FormerNeighbours(inventory, hinted, joiner);
-  const independent = await joinSidecarsOfAllTypes(hinted, { reader, joiner, former });
+  const independent = await joinSidecarsOfAllTypes(hinted, { inventory, reader, joiner, former });
   const pairing = new Pairing(matcher, neighbourhoods, joiner);
   // What a rule takes out of a unit is planned only for a unit that goes by itself.
   const isLoose = ({ item }: Neighbour): boolean =>

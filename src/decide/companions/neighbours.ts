@@ -68,7 +68,7 @@ export class Neighbourhoods {
 }
 
 function keyOfFolder(folder: Folder): string | Folder {
-  return sourceTypeOf(folder.root.source).sidecars?.folderKey(folder.path) ?? folder;
+  return sourceTypeOf(folder.root.source).sidecars?.folderKey?.(folder.path) ?? folder;
 }
 
 /** The managed files that came from each folder, for sidecars that arrive there after their main file has left. */
@@ -113,7 +113,7 @@ export class FormerNeighbours {
 }
 
 function keyOf(source: string, dir: string, { sidecars }: SourceType): string {
-  return `${source}\0${sidecars?.lastingKey(dir) ?? dir}`.normalize("NFC");
+  return `${source}\0${sidecars?.lastingKey?.(dir) ?? dir}`.normalize("NFC");
 }
 
 function keyOfNeighbourhood({ folder }: Neighbourhood): string {

@@ -3,7 +3,7 @@ import type { Likeness } from "../../formats/fingerprints/fingerprint.js";
 import { likelyTurns, sketchOf } from "../../formats/fingerprints/thumbnail.js";
 import { MOST_THRESHOLD, type Strictness } from "../../model/config.js";
 import { UserError } from "../../model/errors.js";
-import { contentPath, contentSize } from "../../model/item.js";
+import { contentPath, contentPlace, contentSize } from "../../model/item.js";
 import { printable } from "../../model/paths.js";
 import { COMPARE_JOB } from "../jobs.js";
 import type { CompareOrder } from "./compare/compare.js";
@@ -79,7 +79,8 @@ export class Comparer {
   }
 
   #orderFor([a, b]: Pair): CompareOrder {
-    const paths: [string, string] = [contentPath(a.copies[0]), contentPath(b.copies[0])];
+    const [first, second] = [contentPlace(a.copies[0]), contentPlace(b.copies[0])];
+    const paths: [string, string] = [first.path, second.path];
     if (a.medium === "video" && b.medium === "video") {
       const { durationTolerance } = this.#strictness;
       return {
@@ -95,6 +96,6 @@ export class Comparer {
       a.medium === "picture" && b.medium === "picture"
         ? likelyTurns(sketchOf(a.fingerprint), sketchOf(b.fingerprint), slackFor(this.#strictness))
         : [];
-    return { paths, medium: "picture", turns: likely.map(({ turns }) => turns) };
+    return { paths, packed: [first.packed, second.packed], medium: "picture", turns: likely.map(({ turns }) => turns) };
   }
 }

@@ -51,14 +51,15 @@ export async function shotsAmong(contents: readonly Copies[], book: FactBook, kn
     },
     (copies, [kind, mime, extension]) => {
       const decoder = decoderFor(kind, mime, extension);
-      if (decoder && copies[0].folder.archive !== undefined) archived++;
+      const isShut = copies[0].folder.archive !== undefined && !(decoder === "picture" && reader.canUnpack(copies[0]));
+      if (decoder && isShut) archived++;
       else if (decoder) media[decoder].push(copies);
       else if (kind === "image") reader.reportUndecoded(copies[0], unknownFormat(mime));
     },
   );
   if (archived > 0) {
     reader.warnOnce(
-      `Similar files are not looked for inside archives, which hold ${counted(archived, "picture or video", "pictures and videos")}.`,
+      `Similar files are not looked for among ${counted(archived, "picture or video", "pictures and videos")} in archives. Only the pictures in a zip are compared where they lie.`,
       "The next plan compares them once they are in the target. To compare them now, unpack the archives.",
     );
   }

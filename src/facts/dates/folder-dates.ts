@@ -18,7 +18,8 @@ const ROUGH_DATES = [
 ].map((date) => new RegExp(String.raw`(?<![\p{L}\d]|\d[-–_.])${date}(?![\p{L}\d]|[-–_.]\d)`, "iu"));
 
 /** The date in such a name is that of the copying, or a counter. */
-const NO_EVENT = /back-?up|sicherung|takeout|\b(export|import|download|scan(s|ned)?\b)|^(IMG|DSC)_|\d{4} ?[-–] ?\d{4}/i;
+const NO_EVENT =
+  /back-?up|sicherung|takeout|^(facebook|instagram|meta)-|\b(export|import|download|scan(s|ned)?\b)|^(IMG|DSC)_|\d{4} ?[-–] ?\d{4}/i;
 /** Words that name no event, as in "Photos from 2018". */
 const FILLERS = /^(xx|[年月日년월일]|(ph|f)otos?|pictures|bilder|videos|from|von|van|del?|da)$/i;
 /** A month or a day as a folder of its own, as in "2012/05 Italy/19". */

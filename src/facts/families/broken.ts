@@ -1,6 +1,7 @@
 import { type Undecoded, USUAL_FFMPEG_TIMEOUT } from "../../formats/decoders/undecoded.js";
 import type { Fingerprinted, PictureFingerprint, VideoFingerprint } from "../../formats/fingerprints/fingerprint.js";
 import { extensionOf } from "../../model/paths.js";
+import { withContent } from "../../volumes/archives/packed.js";
 import { withBytes } from "../../volumes/content.js";
 import { Cost, type FactFamily, type FactSource, type ReaderDefinition } from "../definition.js";
 import { nameFact } from "./file.js";
@@ -13,8 +14,8 @@ export const PICTURE_READER: ReaderDefinition<Fingerprinted<PictureFingerprint>>
   bytes: (size) => size,
   effort: 4 * 1024 * 1024,
   usesOnlyDisk: false,
-  read: async (disk, { path }) =>
-    withBytes(disk, path, (await import("../../formats/fingerprints/picture.js")).fingerprintPicture),
+  read: async (disk, file) =>
+    withContent(disk, file, (await import("../../formats/fingerprints/picture.js")).fingerprintPicture),
 };
 
 export const VIDEO_READER: ReaderDefinition<Fingerprinted<VideoFingerprint>> = {

@@ -1,4 +1,4 @@
-import type { TakeoutJson } from "../../formats/takeout-json.js";
+import type { TakeoutJson } from "../../formats/exports/takeout-json.js";
 import type { Carried } from "../../model/catalog.js";
 import { addTo } from "../../model/collections.js";
 

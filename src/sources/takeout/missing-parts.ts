@@ -1,14 +1,13 @@
 import { UserError } from "../../model/errors.js";
-import { isUnfinishedDownload } from "../../model/in-use.js";
 import { pathOf, type Root, type ScannedFolder } from "../../model/item.js";
-import { joinPath, nameOf, parentOf, printable } from "../../model/paths.js";
+import { nameOf, parentOf, printable } from "../../model/paths.js";
 import type { Progress } from "../../model/progress.js";
 import { isArchiveName } from "../../volumes/archives/names.js";
 import { listNames } from "../../volumes/local/open.js";
+import { checkDownloads } from "../downloads.js";
+import { someOf } from "../lists.js";
 import type { FoundParts } from "../source-type.js";
 import { missingParts, videosBeside } from "./parts.js";
-
-const MOST_NAMED = 5;
 
 /** Stops at a gap in the numbers of an export's parts, as its photos and their sidecars are spread over all of them. */
 function checkNumbers(
@@ -21,26 +20,12 @@ function checkNumbers(
     videos,
   );
   if (missing.length === 0) return;
-  const names = missing.slice(0, MOST_NAMED).map((path) => printable(nameOf(path)));
-  const rest = missing.length > MOST_NAMED ? ` and ${missing.length - MOST_NAMED} more` : "";
-  const message = `The export in ${printable(parentOf(missing[0] ?? ""))} lacks ${names.join(", ")}${rest}.`;
+  const message = `The export in ${printable(parentOf(missing[0] ?? ""))} lacks ${someOf(missing.map(nameOf))}.`;
   const isOneByName = parts.length === 1 && nameOf(parts[0]?.source?.path ?? "") === nameOf(parts[0]?.path ?? "");
   if (!isOneByName && !parts.every(({ source }) => source?.optional)) {
     throw new UserError(message, 'Download what is missing. To import parts as they come, add "optional: true".');
   }
   progress.warn(message, "Photos whose sidecar is there get their date and albums once it is imported.");
-}
-
-/** A last part that is still being downloaded leaves no gap in the numbers, so it is looked for by name. */
-function checkDownloads(folders: readonly ScannedFolder[], progress: Progress): void {
-  for (const { folder } of folders.filter((each) => each.folder.dir === "")) {
-    const unfinished = listNames(folder.path).filter(isUnfinishedDownload);
-    const name = unfinished.find((each) => /^takeout-.*\.(zip|tgz)\b/i.test(each));
-    if (name === undefined) continue;
-    const message = `A part of the export is still being downloaded: ${printable(joinPath(folder.path, name))}.`;
-    if (folder.root.source?.optional) progress.warn(message, "It is imported once it is whole.");
-    else throw new UserError(message, "Wait for it, or delete it if it was given up.");
-  }
 }
 
 /** Gives the videos that are numbered like a part and lie in a source. It warns of those that a glob has missed. */
@@ -57,7 +42,7 @@ function looseVideos(parts: readonly string[], scanned: readonly ScannedFolder[]
 
 /** Throws or warns if a part of an export is missing, or still being downloaded. */
 export function checkParts({ parts, folders, allFolders }: FoundParts, progress: Progress): void {
-  checkDownloads(folders, progress);
+  checkDownloads(folders, /^takeout-.*\.(zip|tgz)\b/i, progress);
   // Several parts can be unpacked into one folder, so a gap among folders is only worth a warning.
   const unpacked = folders.filter(({ folder }) => folder.root.source?.transfer !== "move");
   const present = [...parts.map(pathOf), ...unpacked.map(({ folder }) => folder.path)];

@@ -1,5 +1,5 @@
 import { mediaKindOf, STILLS, stillStemOf } from "../../formats/companion-names.js";
-import type { TakeoutJson } from "../../formats/takeout-json.js";
+import type { TakeoutJson } from "../../formats/exports/takeout-json.js";
 import { addTo, groupBy } from "../../model/collections.js";
 import { extensionOf, foldText, stemOf } from "../../model/paths.js";
 

@@ -1,6 +1,6 @@
 import { DAY_MS } from "../../formats/calendar.js";
 import { isMediaName } from "../../formats/companion-names.js";
-import type { TakeoutJson } from "../../formats/takeout-json.js";
+import type { TakeoutJson } from "../../formats/exports/takeout-json.js";
 import { groupBy } from "../../model/collections.js";
 import type { Item } from "../../model/item-table.js";
 import { pathOf } from "../../model/item.js";

@@ -5,8 +5,12 @@ import { belowTop, logicalFolder } from "./parts.js";
 import { joinSidecars } from "./sidecars.js";
 
 export const TAKEOUT: SourceType = {
-  title: "Takeout",
+  title: "a Takeout export",
   about: "a Google Takeout export",
+  signs: {
+    name: /^takeout-\d{8}T\d{6}Z/i,
+    path: /\/Takeout[^/]*\/[^/]*Google[^/]*(\/|$)|\/Google Photos\/Photos from \d{4}$/,
+  },
   archives: {
     // Deeper down, a zip is one that the user kept at Google.
     isPart: ({ name, folder }) =>

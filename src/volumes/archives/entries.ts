@@ -1,4 +1,5 @@
 import { pipeline, Readable, type Transform } from "node:stream";
+import type { Packed } from "../../model/archived-entry.js";
 import type { OpenFile } from "../disk.js";
 
 /** A file in an archive, or whatever else it holds but folders. */
@@ -13,6 +14,8 @@ export interface ArchiveEntry {
   isRegular: boolean;
   /** Its bytes, never more than `size`. They can be read once, and only until the next entry is asked for. */
   chunks(): AsyncIterable<Buffer>;
+  /** Only the entries of a zip on a disk have it. */
+  packed?: (() => Promise<Packed>) | undefined;
 }
 
 export interface Archive {

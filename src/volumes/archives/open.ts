@@ -1,11 +1,15 @@
-import type { Disk } from "../disk.js";
+import type { Disk, OpenFile } from "../disk.js";
 import { type Archive, BadArchive } from "./entries.js";
+import { withInnerArchives } from "./nested.js";
 
 const TAR_MAGIC_AT = 257;
 
 /** Opens a .zip, .tgz or .tar, whatever its name says. */
 export async function openArchive(disk: Disk, path: string): Promise<Archive> {
-  const file = disk.open(path);
+  return withInnerArchives(await openFile(disk.open(path)), openFile);
+}
+
+async function openFile(file: OpenFile): Promise<Archive> {
   try {
     const { type, size } = file.stat();
     if (type !== "file") throw new BadArchive("not a regular file");

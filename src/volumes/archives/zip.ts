@@ -1,6 +1,7 @@
 import { isUtf8 } from "node:buffer";
 import { crc32, createInflateRaw, inflateRawSync, constants as zlib } from "node:zlib";
 import yauzl from "yauzl";
+import type { Packed } from "../../model/archived-entry.js";
 import { errorCode } from "../../model/errors.js";
 import type { OpenFile } from "../disk.js";
 import { constants } from "../local/fs.js";
@@ -45,8 +46,8 @@ function isRegular({ externalFileAttributes }: yauzl.Entry): boolean {
   return format === 0 || format === constants.S_IFREG;
 }
 
-function unpack(file: OpenFile, entry: yauzl.Entry, start: number): Iterable<Buffer> | AsyncIterable<Buffer> {
-  const { compressionMethod, compressedSize, uncompressedSize } = entry;
+function unpack(file: OpenFile, entry: Packed): Iterable<Buffer> | AsyncIterable<Buffer> {
+  const { start, compressionMethod, compressedSize, uncompressedSize } = entry;
   const packed = chunksOf(file, start, start + compressedSize);
   if (compressionMethod === STORED || compressedSize === 0) return packed;
   if (compressionMethod !== DEFLATED) throw new BadEntry("it is compressed with another method than deflate");
@@ -58,22 +59,30 @@ function unpack(file: OpenFile, entry: yauzl.Entry, start: number): Iterable<Buf
 
 const expands = (): BadEntry => new BadEntry("it expands past its stated size");
 
-async function* checkedChunks(zip: yauzl.ZipFile, file: OpenFile, entry: yauzl.Entry): AsyncGenerator<Buffer> {
+async function locate(zip: yauzl.ZipFile, entry: yauzl.Entry): Promise<Packed> {
+  const { fileDataStart: start } = await zip.readLocalFileHeaderPromise(entry, { minimal: true });
+  const { compressionMethod, compressedSize, uncompressedSize, crc32: checksum } = entry;
+  return { start, compressionMethod, compressedSize, uncompressedSize, crc32: checksum };
+}
+
+/** An entry's bytes. It throws if they are not those that the table of contents describes. */
+export async function* checkedChunks(file: OpenFile, find: () => Packed | Promise<Packed>): AsyncGenerator<Buffer> {
   let [size, checksum] = [0, 0];
   try {
-    const { fileDataStart } = await zip.readLocalFileHeaderPromise(entry, { minimal: true });
-    for await (const chunk of unpack(file, entry, fileDataStart)) {
+    const entry = await find();
+    for await (const chunk of unpack(file, entry)) {
       size += chunk.length;
       if (size > entry.uncompressedSize) throw expands();
       if (chunk.length > 0) checksum = crc32(chunk, checksum);
       yield chunk;
     }
+    if (size !== entry.uncompressedSize || checksum !== entry.crc32)
+      throw new BadEntry("it is damaged (wrong checksum)");
   } catch (cause) {
     if (errorCode(cause) === "ERR_BUFFER_TOO_LARGE") throw expands();
     if (cause instanceof BadEntry || !isDamage(cause)) throw cause;
     throw new BadEntry(`it is damaged (${cause.message})`, { cause });
   }
-  if (size !== entry.uncompressedSize || checksum !== entry.crc32) throw new BadEntry("it is damaged (wrong checksum)");
 }
 
 async function listEntries(file: OpenFile, size: number): Promise<[yauzl.ZipFile, yauzl.Entry[]]> {
@@ -113,7 +122,8 @@ export async function openZip(file: OpenFile, size: number): Promise<Archive> {
           size: entry.uncompressedSize,
           mtime: entry.getLastModDate().getTime() * 1000,
           isRegular: isRegular(entry),
-          chunks: () => checkedChunks(zip, file, entry),
+          chunks: () => checkedChunks(file, () => locate(zip, entry)),
+          packed: () => locate(zip, entry),
         },
       );
     },

@@ -1,12 +1,13 @@
 import { withInput } from "../../../formats/decoders/ffmpeg.js";
 import type { VideoFingerprint } from "../../../formats/fingerprints/fingerprint.js";
-import { withBytes } from "../../../volumes/content.js";
+import type { Packed } from "../../../model/archived-entry.js";
+import { withContent } from "../../../volumes/archives/packed.js";
 import type { Disk } from "../../../volumes/disk.js";
 import type { Comparison } from "./difference.js";
 
 /** Two files to compare in full. */
 export type CompareOrder = { paths: [string, string] } & (
-  | { medium: "picture"; turns: number[] }
+  | { medium: "picture"; turns: number[]; packed?: (Packed | undefined)[] }
   | {
       medium: "video";
       fingerprints: [VideoFingerprint, VideoFingerprint];
@@ -23,8 +24,9 @@ export async function compare(disk: Disk, order: CompareOrder, isStopped: () => 
       import("./compare-pictures.js"),
       import("../../../formats/fingerprints/picture.js"),
     ]);
-    const read = (path: string): Promise<Buffer> => withBytes(disk, path, (bytes) => Promise.resolve(readWhole(bytes)));
-    return comparePictures(await read(first), await read(second), order.turns);
+    const read = (path: string, packed: Packed | undefined): Promise<Buffer> =>
+      withContent(disk, { path, packed }, (bytes) => Promise.resolve(readWhole(bytes)));
+    return comparePictures(await read(first, order.packed?.[0]), await read(second, order.packed?.[1]), order.turns);
   }
   const { compareVideos } = await import("./compare-videos.js");
   const { fingerprints, sizes, durationTolerance, timeout } = order;

@@ -1,0 +1,20 @@
+import { findItem } from "../../model/item.js";
+import type { SourceType } from "../source-type.js";
+import { joinLists } from "./join.js";
+import { checkParts, SHARED_ALBUMS } from "./parts.js";
+
+export const ICLOUD: SourceType = {
+  title: "an iCloud export",
+  about: "Apple's export of iCloud Photos",
+  signs: {
+    name: /^icloud[ -](?!drive)(photos\.zip$|\D+ \d{1,3} \p{L}+ \d{1,3}\b)/iu,
+    path: /\/icloud[ -](?!drive)[^/]+ \d{1,3} \p{L}+ \d{1,3}\/Photos$|\/Photos\/Photo Details\.csv$/iu,
+    isIn: (scanned) => findItem(scanned, "Photo Details.csv") !== undefined,
+  },
+  archives: {
+    isPart: ({ name, folder }) => folder.dir === "" || /^icloud/i.test(name),
+    inner: new RegExp(`${SHARED_ALBUMS.source}(?<=\\.zip)$`, "i"),
+    checkParts,
+  },
+  sidecars: { join: (_, tools) => joinLists(tools) },
+};
