@@ -1,4 +1,4 @@
-// Writes the fixtures of test/planner/pinned.test.js from a built checkout. Presets need REFINERY_SHARED.
+// Writes the fixtures of test/planner/pinned.slow.test.js from a built checkout. Presets need REFINERY_SHARED.
 //
 //   node scripts/pin-plans.js CHECKOUT [CASE...]    the released plans; CHECKOUT is commit 87d0ead
 //   node scripts/pin-plans.js --corrected .         the plans of the cases in test/planner/pinned/corrections.js

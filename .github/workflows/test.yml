@@ -46,5 +46,7 @@ jobs:
       - run: npm run check
         if: runner.os == 'Linux'
       - run: npm test
+      - run: npm run test:slow
+        if: ${{ !cancelled() }}
       - run: node --test "test/systems/*.node.js"
         if: ${{ !cancelled() }}
