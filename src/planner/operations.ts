@@ -1,8 +1,9 @@
+import { createHash } from "node:crypto";
 import { bulkOf, type Decisions, leftBehindBy } from "../decide/decisions.js";
 import { type Fingerprint, isPinned, originKey, type Remembered, wasEverEdited } from "../model/catalog.js";
 import type { Item } from "../model/item-table.js";
 import { contentSize, fingerprintOf, hasUnitContent, isSameFile, pathOf, standsForFile } from "../model/item.js";
-import { joinPath, pathBelow } from "../model/paths.js";
+import { joinPath, pathBelow, stemOf } from "../model/paths.js";
 import { roomFor } from "../model/room.js";
 import { takesSpace } from "../operations/effects.js";
 import type { Operation, Transfer } from "../operations/operation.js";
@@ -180,4 +181,29 @@ export function removing(
   const sha256 = duplicate?.similar;
   const kept = keeper !== undefined && sha256 !== undefined ? { similar: { path: keeper, sha256 } } : { keeper };
   return { op: "trash", from, ...kept, ...common, ...expectedOf(item, decisions), shared: isShared ? true : undefined };
+}
+
+/**
+ * Renames a file that is going to the trash, as its keeper needs its name first. The catalog follows, so a run can stop
+ * in between. The name is not a hidden one, as `restore` brings the file back to it.
+ */
+export function makingWay(item: Item): Transfer {
+  const { id, record } = item.managed ?? {};
+  const [from, stem] = [pathOf(item), stemOf(item.name)];
+  const mark = createHash("sha256").update(`${item.size} ${item.mtime}`).digest("hex").slice(0, 6);
+  return {
+    op: "move",
+    from,
+    to: joinPath(item.folder.path, `${stem} (replaced ${mark})${item.name.slice(stem.length)}`),
+    reason: "makes way for its keeper, and then goes to the trash",
+    group: "names in the way",
+    ...fingerprintOf(item),
+    id,
+    record: record && {
+      origins: record.origins,
+      role: record.role,
+      companion: record.companion,
+      carried: record.carried,
+    },
+  };
 }

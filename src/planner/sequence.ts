@@ -7,7 +7,7 @@ import { compareText, joinPath } from "../model/paths.js";
 import { TEMPORARY_PREFIXES } from "../model/reserved-names.js";
 import type { Operation } from "../operations/operation.js";
 import type { Draft } from "./draft.js";
-import { deriving, placing, removing } from "./operations.js";
+import { deriving, makingWay, placing, removing } from "./operations.js";
 import { withTags } from "./tags.js";
 import { type Placement, type Removal, type Task, withCompanions } from "./tasks.js";
 
@@ -111,6 +111,12 @@ export class Sequence {
         groups.push(this.#operationsOf(top.task));
         this.#done.add(top.task);
         stack.pop();
+      } else if (task?.kind === "removal" && !this.#hasRun(task) && this.#waitsForExtraction(task)) {
+        if (this.#setAside.has(blocker)) continue;
+        const move = makingWay(blocker);
+        groups.push([move]);
+        this.#setAside.set(blocker, move.to);
+        isWhole = true;
       } else if (task && !this.#hasRun(task) && !active.has(task)) {
         // These form one set, so that a file is removed only if what takes its place really comes.
         isWhole ||=
@@ -165,6 +171,12 @@ export class Sequence {
     return operations[0]?.op === "move" ? this.#aroundIgnored(task.item, operations) : operations;
   }
 
+  /** Whether its keeper is still in an archive. It can then go only after that has come, perhaps to its very name. */
+  #waitsForExtraction(removal: Removal): boolean {
+    const { duplicate } = removal;
+    return duplicate !== undefined && this.#whereIs(duplicate.keeper) === undefined && !this.#lacksSuccessor(removal);
+  }
+
   /** A placed file makes way for a better one only if that one is placed, which a conflict can prevent. */
   #lacksSuccessor({ item, duplicate }: Removal): boolean {
     const keeper = item.managed && this.#isReplacement(duplicate) ? duplicate?.keeper : undefined;
@@ -186,7 +198,8 @@ export class Sequence {
     const inode = item.details?.linked ? `${item.folder.device}:${item.inode}` : undefined;
     const isCounted = inode !== undefined && this.#freedInodes.has(inode);
     if (inode !== undefined) this.#freedInodes.add(inode);
-    return removing(removal, duplicate && this.#whereIs(duplicate.keeper), isCounted, this.#decisions);
+    const operation = removing(removal, duplicate && this.#whereIs(duplicate.keeper), isCounted, this.#decisions);
+    return this.#setAside.has(item) ? Object.assign(operation, { from: this.#setAside.get(item) }) : operation;
   }
 
   /** Takes the ignored units out of a unit before it moves, and puts them back where they were. */

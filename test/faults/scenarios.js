@@ -11,6 +11,7 @@
 // Keep trees small: the work grows with the square of their size.
 import fs from "node:fs";
 import { picture as jpeg, xmpPacket } from "../support/media.js";
+import { jpeg as saved, scene } from "../support/scenes.js";
 import { picture, PHOTOS, sidecar, tgzOf, under, zipOf } from "../support/takeout.js";
 
 const organize = (transfer, layout, more) => ({
@@ -242,6 +243,18 @@ export const SCENARIOS = {
     tree: { "takeout.tgz": tgzOf(EXPORT) },
     config: takeout("takeout.tgz"),
     kinds: "extract",
+  },
+  "placed picture replaced by a better one of its name from a zip": {
+    tree: async () => {
+      const drawn = await scene(3, { width: 128, height: 96 });
+      return {
+        "in/p.jpg": await saved(drawn, { width: 64 }),
+        "takeout.zip": await zipOf({ "p.jpg": await saved(drawn) }),
+      };
+    },
+    earlier: organize("copy", "{{name}}"),
+    config: takeout("takeout.zip", { duplicates: { similar: "trash" } }),
+    kinds: "extract move trash",
   },
   "time set on a managed file": {
     tree: { "in/IMG_20190412_101500.jpg": picture("p") },

@@ -1,0 +1,89 @@
+import sharp from "sharp";
+import { expect, test } from "vitest";
+import { albumList, details, icloudZips, metaFile, metaJson } from "../support/exports.js";
+import { createSandbox, digestOf } from "../support/sandbox.js";
+import { jpeg, scene } from "../support/scenes.js";
+import { organize, PHOTOS, planIn, sidecar, STAMP, under, zipOf } from "../support/takeout.js";
+
+const drawn = await scene(7, { width: 960, height: 720 });
+const exif = { IFD0: { Make: "Apple" }, IFD2: { DateTimeOriginal: "2019:04:12 17:30:00" } };
+const ORIGINAL = await sharp(drawn).withExif(exif).jpeg({ quality: 95 }).toBuffer();
+const SAVED_BY_GOOGLE = await sharp(ORIGINAL).keepExif().resize(800).jpeg({ quality: 80 }).toBuffer();
+const POSTED = "your_facebook_activity/posts/media/Spring/10157000000000001.jpg";
+
+const EXPORTS = {
+  takeout: {
+    [`${STAMP}-001.zip`]: await zipOf(
+      under(`${PHOTOS}/Seaside`, {
+        "metadata.json": '{ "title": "Seaside" }',
+        "IMG_1.JPG": SAVED_BY_GOOGLE,
+        "IMG_1.JPG.json": sidecar("IMG_1.JPG", "2019-04-12T15:30Z"),
+      }),
+    ),
+  },
+  icloud: await icloudZips({
+    "Photos/IMG_1.JPG": ORIGINAL,
+    "Photos/Photo Details.csv": details(["IMG_1.JPG", "2019-04-12T15:30Z", "favorite"]),
+    "Albums/Family.csv": albumList("IMG_1.JPG"),
+  }),
+  facebook: {
+    "facebook-ada-2024-03-01-Ab3d.zip": await zipOf({
+      [POSTED]: await jpeg(ORIGINAL, { width: 480, quality: 70 }),
+      "your_facebook_activity/posts/album/0.json": metaJson({
+        name: "Frühling",
+        photos: [metaFile(POSTED, "2020-01-10Z", undefined, { description: "Am Pier" })],
+      }),
+    }),
+  },
+};
+
+function sandboxOfAll() {
+  const sources = Object.keys(EXPORTS).map((type) => ({ path: type, type }));
+  const rest = { use: ["takeout", "icloud"], duplicates: { similar: "skip" }, metadata: { write: "sidecar" } };
+  const tree = { takeout: null, icloud: null, facebook: null, "original.jpg": ORIGINAL };
+  return createSandbox({ tree, config: { sources, target: "out", timezone: "UTC", ...rest } });
+}
+
+function expectOneBestCopy(sandbox) {
+  const library = sandbox.readTree("out");
+  const link = { link: "../../2019/04/IMG_1.JPG" };
+  expect(Object.entries(library).filter(([path]) => /\.jpg$/i.test(path))).toEqual([
+    ["2019/04/IMG_1.JPG", expect.anything()],
+    ...["Family", "Frühling", "Seaside"].map((album) => [`Albums/${album}/IMG_1.JPG`, link]),
+  ]);
+  expect(digestOf(sandbox.path("out/2019/04/IMG_1.JPG"))).toBe(digestOf(sandbox.path("original.jpg")));
+  expect(Object.keys(library).filter((path) => !path.includes("IMG_1.JPG"))).toEqual([]);
+  for (const said of ["Family", "Frühling", "Seaside", "Am Pier", "Rating"])
+    expect(library["2019/04/IMG_1.JPG.xmp"]).toContain(said);
+}
+
+test("one picture in three exports comes in once, as its best copy, and the next plan reads nothing", async () => {
+  const sandbox = sandboxOfAll();
+  for (const [type, tree] of Object.entries(EXPORTS)) sandbox.write(under(type, tree));
+  expect(await organize(sandbox)).toEqual([]);
+  expectOneBestCopy(sandbox);
+  // A file is cached only once its clock has moved on, which takes two seconds for an archive's entry.
+  const reads = async () => {
+    const phases = [];
+    await planIn(sandbox, { onEvent: (event) => event.type === "progress" && phases.push(event.phase) });
+    return phases.filter((phase) => /Reading|Fingerprinting|Comparing/.test(phase));
+  };
+  await expect.poll(reads, { timeout: 30_000, interval: 500 }).toEqual([]);
+});
+
+const ORDERS = Object.keys(EXPORTS).flatMap((first, _, all) => {
+  const others = all.filter((type) => type !== first);
+  return [
+    [first, ...others],
+    [first, ...others.toReversed()],
+  ];
+});
+
+test.each(ORDERS)("it does so too with %s, then %s, then %s", async (...order) => {
+  const sandbox = sandboxOfAll();
+  for (const type of order) {
+    sandbox.write(under(type, EXPORTS[type]));
+    await organize(sandbox);
+  }
+  expectOneBestCopy(sandbox);
+});
