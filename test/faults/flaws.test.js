@@ -12,7 +12,8 @@ test.each([
   ["the folder that loses a name", /\/in$/, /The tree is wrong/],
 ])("without the sync of %s, the power cuts turn red", async (_what, pattern, verdict) => {
   const scenario = { ...SCENARIOS["move to another mount"], tree: { "in/a": "a", "lib/.refinery-id": "mark" } };
-  const trial = await Trial.of({ ...scenario, sabotage: withoutSync(pattern) });
+  // A flaw can show in several ways, and the seed decides which comes first.
+  const trial = await Trial.of({ ...scenario, seed: "1", sabotage: withoutSync(pattern) });
   await expect(trial.cutAtEachCall("apply")).rejects.toThrow(verdict);
 });
 
@@ -22,7 +23,7 @@ function withoutComparison() {
 }
 
 test("without the byte comparison, a garbled write turns the fault loop red", async () => {
-  const trial = await Trial.of(SCENARIOS["move to another mount"]);
+  const trial = await Trial.of({ ...SCENARIOS["move to another mount"], seed: "1" });
   withoutComparison();
   const picks = (calls) => calls.filter(({ name }) => name === "file.write");
   await expect(trial.failEachCall("apply", { picks })).rejects.toThrow(/Content is lost after .* garbled/);

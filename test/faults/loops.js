@@ -21,7 +21,7 @@ export class Trial {
   /** Runs that were disturbed, and the different states that they left. */
   counts = { disturbed: 0, states: 0 };
   #world;
-  #random = seededRandom(SEED);
+  #random;
   #seen = new Set();
   /** For `apply` and `undo`: the state that it starts from, and what a run without faults leaves. */
   #starts = {};
@@ -32,6 +32,7 @@ export class Trial {
   static async of(scenario) {
     const trial = new Trial();
     trial.#scenario = scenario;
+    trial.#random = seededRandom(scenario.seed ?? SEED);
     await trial.#rehearse(scenario);
     return trial;
   }
