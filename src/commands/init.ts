@@ -1,6 +1,6 @@
 import { randomInt } from "node:crypto";
 import { dirname, isAbsolute, join } from "node:path/posix";
-import { hasHost } from "../config/remote-targets.js";
+import { hasHost, hasLogin } from "../config/remote-targets.js";
 import { expandHome } from "../config/spot.js";
 import { asList } from "../model/collections.js";
 import { describeError, UserError } from "../model/errors.js";
@@ -25,6 +25,8 @@ interface Choices {
 
 const absolute = (typed: string): string => resolvePath(expandHome(typed));
 
+const isRemote = (source: string): boolean => hasHost(source) && !existsSync(absolute(source));
+
 /** A path as a config holds it: relative if it was typed so, and with `~`, so that it works on another machine. */
 function written(typed: string, folder: string): string {
   const path = absolute(typed);
@@ -48,10 +50,13 @@ const newId = (): string => randomInt(0xa0000000, 2 ** 32).toString(16);
 function configText({ preset, sources, targets }: Choices, folder: string): string {
   const sourceLines = sources.flatMap((source) => {
     const isMoved = preset.transfer === "move" || targets.map(absolute).includes(absolute(source));
+    const place = !isRemote(source)
+      ? `path: ${written(source, folder)}`
+      : `${hasLogin(source) ? "path" : "rclone"}: ${JSON.stringify(source)}`;
     const transfer = isMoved
       ? "transfer: move # lets Refinery change this folder"
       : "transfer: copy # this folder is only read; `move` empties it";
-    return [`  - path: ${written(source, folder)}`, ...[transfer, ...preset.sourceLines].map((line) => `    ${line}`)];
+    return [`  - ${place}`, ...[transfer, ...preset.sourceLines].map((line) => `    ${line}`)];
   });
   return [
     `# yaml-language-server: $schema=${systemPath(join(PACKAGE_FOLDER, "schemas/config.schema.json"))}`,
@@ -90,7 +95,7 @@ export async function run({ flags, terminal, session }: Invocation<InitFlags>): 
   const preset = PRESETS[given.preset ?? "photos"] as Preset;
   const sources = given.source ?? [preset.source];
   const targets = given.target ?? asList(preset.target?.(sources[0] ?? "."));
-  for (const source of sources.filter((each) => !/[*?]/.test(each) && !existsSync(absolute(each)))) {
+  for (const source of sources.filter((each) => !/[*?]/.test(each) && !isRemote(each) && !existsSync(absolute(each)))) {
     session.progress.warn(
       `The source ${printable(absolute(source))} does not exist.`,
       "Correct its path in the config.",

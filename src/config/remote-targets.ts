@@ -1,5 +1,12 @@
 import { IS_WINDOWS, withSlashes } from "../model/system-paths.js";
-import { type Address, ALTERED_BY_REMOTES, REMOTE_NAMES, remotePath } from "../volumes/rclone/paths.js";
+import {
+  type Address,
+  addressOf,
+  ALTERED_BY_REMOTES,
+  REMOTE_NAMES,
+  remotePath,
+  splitRemote,
+} from "../volumes/rclone/paths.js";
 import type { Spot } from "./spot.js";
 
 /** As for scp, a colon before the first slash makes it more than a folder. */
@@ -10,11 +17,29 @@ export function hasHost(text: string): boolean {
   return HAS_HOST.test(withSlashes(text)) && !(IS_WINDOWS && /^[a-z]:/i.test(text));
 }
 
-function pathOn(kind: Address["kind"], name: string, folder: string, spot: Spot): string {
-  const names = folder
+/** Whether it starts with `user@host:`. */
+export function hasLogin(text: string): boolean {
+  return REMOTE_NAMES.sftp.test(HAS_HOST.exec(text)?.[1] ?? "");
+}
+
+function namesIn(kind: Address["kind"], folder: string): string[] {
+  return folder
     .replace(kind === "sftp" ? /^~(\/+|$)/ : /^/, "")
     .split("/")
     .filter((part) => part !== "" && part !== ".");
+}
+
+/** The path that was typed as `NAME:PATH`, if it lies on the remote of one of these roots. */
+export function typedRemotePath(typed: string, roots: readonly string[]): string | undefined {
+  const [, name, rest = ""] = HAS_HOST.exec(typed) ?? [];
+  const kind = roots.map((root) => addressOf(splitRemote(root)[0])).find((each) => each && each.name === name)?.kind;
+  return (
+    kind && remotePath({ kind, name: name ?? "", isFromRoot: rest.startsWith("/") }, namesIn(kind, rest).join("/"))
+  );
+}
+
+function pathOn(kind: Address["kind"], name: string, folder: string, spot: Spot): string {
+  const names = namesIn(kind, folder);
   if (names.some((part) => part === ".." || part.search(ALTERED_BY_REMOTES) >= 0))
     spot.mistake('The folder on a remote must be named without ".." and without control characters.');
   return remotePath({ kind, name, isFromRoot: folder.startsWith("/") }, names.join("/"));
@@ -43,7 +68,7 @@ function sftpTarget(text: string, spot: Spot): string {
   return pathOn("sftp", name, folder, spot);
 }
 
-/** The path of a target that lies on a remote. */
+/** The path of a target or source that lies on a remote. */
 export function remoteTarget(written: string | { rclone: string }, spot: Spot): string {
   if (typeof written !== "string") return rcloneTarget(spot.expand(written.rclone), spot.below("rclone"));
   return sftpTarget(spot.expand(written), spot);

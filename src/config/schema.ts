@@ -33,23 +33,21 @@ const target = (description: string) =>
   }) as const;
 
 const SOURCE = {
-  ...map(
-    {
-      path: text("A folder, or an archive of an export. The last part may be a glob."),
-      name: text("The `source` fact. Default: the folder's name."),
-      type: choice(
-        Object.keys(SOURCE_TYPES),
-        `${Object.entries(SOURCE_TYPES)
-          .map(([name, { about }]) => `\`${name}\` reads ${about}.`)
-          .join(" ")} Default: \`folder\`.`,
-      ),
-      transfer: choice(TRANSFERS, "How files reach the target. Only `move` changes the source. Default: `copy`."),
-      include: texts("Globs. Only files that match one are taken."),
-      exclude: texts("Globs of files and folders to leave out."),
-      optional: { type: "boolean", description: "A missing source is then no error, and is known from its last scan." },
-    },
-    ["path"],
-  ),
+  ...map({
+    path: text("A folder, `user@host:/folder`, or an archive of an export. The last part may be a glob."),
+    rclone: text("In place of `path`: a remote from rclone's config and a folder on it, such as `dropbox:Photos`."),
+    name: text("The `source` fact. Default: the folder's name."),
+    type: choice(
+      Object.keys(SOURCE_TYPES),
+      `${Object.entries(SOURCE_TYPES)
+        .map(([name, { about }]) => `\`${name}\` reads ${about}.`)
+        .join(" ")} Default: \`folder\`.`,
+    ),
+    transfer: choice(TRANSFERS, "How files reach the target. Only `move` changes the source. Default: `copy`."),
+    include: texts("Globs. Only files that match one are taken."),
+    exclude: texts("Globs of files and folders to leave out."),
+    optional: { type: "boolean", description: "A missing source is then no error, and is known from its last scan." },
+  }),
   type: ["object", "string"],
 } as const;
 

@@ -13,6 +13,7 @@ import { resolvePath } from "../model/system-paths.js";
 import { Journal } from "../store/journal.js";
 import { digestPlanFile, readPlanFile, writePlanFile } from "../store/plan-file.js";
 import { keepReserve, prepareStateFolder } from "../store/state-folder.js";
+import { dropDownloads } from "../volumes/kept-downloads.js";
 import { existsSync, rmSync } from "../volumes/local/fs.js";
 import type { Volumes } from "../volumes/volumes.js";
 import { recordDrift } from "./amend-catalog.js";
@@ -35,6 +36,7 @@ export async function applyFile(file: string, session: Session): Promise<Applied
       keepReserve(state);
       followRoots(journal, roots, config);
       await reportUnfinished(journal, session, true);
+      await volumesOf(session).open(roots.map(({ path }) => path));
       await volumesOf(session).open(paths, session.progress);
       await takeRecordsOf(plan.header, journal, session);
       const digest = await digestPlanFile(plan.file);
@@ -51,6 +53,7 @@ export async function applyFile(file: string, session: Session): Promise<Applied
       );
     }),
   );
+  dropDownloads(state);
   if (parentOf(plan.file) === state && UNSAVED.test(plan.file)) rmSync(plan.file, { force: true });
   return { ...applied, state };
 }
@@ -75,6 +78,7 @@ export async function applyMade(plan: MadePlan, session: Session): ReturnType<ty
   if (passedOver.length > 0) drift = { ...drift, amendments: passedOver.concat(drift?.amendments ?? []) };
   if (plan.summary.totals.operations === 0 && !drift) {
     await updateRecords(plan.header, session);
+    dropDownloads(plan.header.state);
     return { run: undefined, wasDone: false, state: plan.header.state };
   }
   const { state, after } = plan.header;

@@ -7,6 +7,8 @@ import { Cache, type FileState } from "../store/cache.js";
 import { ContentCache } from "../store/content-cache.js";
 import { deleteDatabase } from "../store/sqlite.js";
 import { deleteStore } from "../store/store-file.js";
+import { dropDownloads } from "../volumes/kept-downloads.js";
+import { objectTimesFolder } from "../volumes/local/conventions.js";
 import { localDisk } from "../volumes/local/disk.js";
 import { hasStableInodes } from "../volumes/local/file-systems.js";
 import fs from "../volumes/local/fs.js";
@@ -98,6 +100,9 @@ export async function manageCache(
   if (action === "clear") {
     deleteStore(Cache.fileIn(folder));
     deleteDatabase(texts);
+    dropDownloads(folder);
+    const times = objectTimesFolder();
+    if (times !== undefined) fs.rmSync(times, { recursive: true, force: true });
   } else {
     const roots = settings ? [...settings.sources.map(({ path }) => path), ...targetPaths(settings)] : [];
     await prune(folder, roots.filter(isAway), session);

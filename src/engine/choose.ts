@@ -22,7 +22,7 @@ import { BadOperand, readDate } from "../rules/operands.js";
 import { AnswersFile } from "../store/answers.js";
 import { statOf } from "../volumes/local/stat.js";
 import { rememberedAnswers } from "./ask.js";
-import { findAt, findByOrigin, givenPath } from "./find-file.js";
+import { findAt, findByOrigin, givenPathIn } from "./find-file.js";
 import { withQuietSurvey } from "./inspect.js";
 import type { Session } from "./session.js";
 
@@ -267,7 +267,7 @@ export async function recordChoice(
   files: readonly string[],
   request: ChoiceRequest,
 ): Promise<ChoicesChanged> {
-  const paths = [...new Set(files.map(givenPath))];
+  const paths = [...new Set(files.map((file) => givenPathIn(settings, file)))];
   // A mistake in the request is told before the scan.
   readValue(request, paths.length, settings);
   const { answers, file } = rememberedAnswers(settings);

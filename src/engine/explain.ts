@@ -26,7 +26,7 @@ import { sourceTypeOf } from "../sources/table.js";
 import { statOf } from "../volumes/local/stat.js";
 import { findAbsentCopies } from "./absent-sources.js";
 import { type Happening, happening, type PastHappening, traceFile } from "./file-history.js";
-import { findAt, findByOrigin, givenPath } from "./find-file.js";
+import { findAt, findByOrigin, givenPathIn } from "./find-file.js";
 import { type Inspection, withInspection } from "./inspect.js";
 import type { Session } from "./session.js";
 
@@ -239,16 +239,21 @@ async function explainItem(inspection: Inspection, item: Item): Promise<Omit<Exp
   };
 }
 
-const isThere = (path: string): boolean => statOf(path) !== undefined;
+const isThere = ({ book }: Inspection, path: string): boolean =>
+  (book.reader.pool.disk.remoteAt?.(path)?.stat(path) ?? statOf(path)) !== undefined;
 
 /** All that a config knows of one file: in a source, in a target, or gone from the path that it once had. */
 export async function explainFile(settings: Settings, session: Session, file: string): Promise<Explanation> {
-  const path = givenPath(file);
+  const path = givenPathIn(settings, file);
   const options = { isLenient: true, tells: (notice: { path?: string }) => notice.path === path };
   return withInspection(settings, session, options, async (inspection) => {
     const found = findAt(inspection, path);
     const { records } = inspection.decisions.imported;
-    const placed = found ? records.get(found)?.item : isThere(path) ? undefined : findByOrigin(inspection, path);
+    const placed = found
+      ? records.get(found)?.item
+      : isThere(inspection, path)
+        ? undefined
+        : findByOrigin(inspection, path);
     const item = placed ?? found;
     // The survey has said all that there is to say about the journal.
     const quiet = { ...session, progress: session.progress.withoutNotices() };
@@ -263,7 +268,7 @@ export async function explainFile(settings: Settings, session: Session, file: st
       else if (pathOf(item) !== path) explanation.status = `It is part of the unit ${pathOf(item)}, which stays whole.`;
       return explanation;
     }
-    const isKnown = isThere(path) || findSkipped(inspection, path)?.folder.archive !== undefined;
+    const isKnown = isThere(inspection, path) || findSkipped(inspection, path)?.folder.archive !== undefined;
     if (!isKnown && history.length === 0)
       throw new UserError(`${printable(path)} does not exist, and no run has touched it.`, "Check the path.");
     const status = isKnown ? statusOfUnseen(inspection, path) : "It is no longer there.";

@@ -7,7 +7,7 @@ import type { Change } from "../operations/operation.js";
 import type { JournalEntry } from "../operations/step.js";
 import type { Journal } from "../store/journal.js";
 import { statOf } from "../volumes/local/stat.js";
-import { findAt, givenPath } from "./find-file.js";
+import { findAt, givenPathIn } from "./find-file.js";
 import { openJournal, type Session, using } from "./session.js";
 
 export interface Happening {
@@ -150,7 +150,7 @@ export async function fileHistory(
   session: Session,
   file: string,
 ): Promise<{ path: string; operations: PastHappening[] }> {
-  const path = givenPath(file);
+  const path = givenPathIn(settings, file);
   const operations = await traceFile(settings, session, path);
   if (operations.length > 0) return { path, operations };
   if (!statOf(path))

@@ -7,11 +7,11 @@ import { UserError } from "../model/errors.js";
 import type { Item } from "../model/item-table.js";
 import { nameOf, parentOf, printable } from "../model/paths.js";
 import { NO_RELATIONS } from "../model/relations.js";
-import { resolvePath } from "../model/system-paths.js";
 import { resolveFolders } from "../scan/roots.js";
 import { rootPath } from "../volumes/local/spelling.js";
 import { sourceAt } from "./dupes.js";
-import type { Session } from "./session.js";
+import { givenPathIn } from "./find-file.js";
+import { type Session, volumesOf } from "./session.js";
 import { withReaders } from "./survey.js";
 
 export interface FileText {
@@ -25,15 +25,16 @@ function itemAt(path: string, { pool, progress, table }: Reader): Item {
   const stat = pool.disk.stat(path);
   if (stat?.type !== "file")
     throw new UserError(`${printable(path)} ${stat ? "is not a file" : "does not exist"}.`, "Check the path.");
-  const [root] = resolveFolders([sourceAt(parentOf(path))], progress);
+  const [root] = resolveFolders([sourceAt(parentOf(path))], progress, pool.volumes);
   if (!root) throw new Error(`${path} lies in no folder.`);
   const folder = { root, path: root.path, dir: "", device: root.volume.device, stableInodes: false };
   return table.add(folder, nameOf(path), "file", { ...stat, inode: 0 }, "incoming");
 }
 
 /** The text that rules see of a file. */
-export function readFileText(settings: Settings, session: Session, file: string): Promise<FileText> {
-  const path = rootPath(resolvePath(file));
+export async function readFileText(settings: Settings, session: Session, file: string): Promise<FileText> {
+  const path = rootPath(givenPathIn(settings, file));
+  await volumesOf(session).open([parentOf(path)]);
   return withReaders({ ...settings, usedFacts: new Set(["text"]) }, session, false, async (reader, content) => {
     const book = new FactBook(reader, createClock(Date.now(), settings.timezone), settings, content);
     let text: unknown;

@@ -1,8 +1,11 @@
+import { typedRemotePath } from "../config/remote-targets.js";
+import type { Settings } from "../config/settings.js";
 import type { Origin } from "../model/catalog.js";
 import { itemAt } from "../model/inventory.js";
 import type { Item } from "../model/item-table.js";
 import { innermostRoot, joinPath, nameOf, parentOf, pathBelow } from "../model/paths.js";
 import { IS_WINDOWS, resolvePath } from "../model/system-paths.js";
+import { targetPaths } from "../scan/roots.js";
 import { filePath, rootPath } from "../volumes/local/spelling.js";
 import type { Survey } from "./survey.js";
 
@@ -10,6 +13,12 @@ import type { Survey } from "./survey.js";
 export function givenPath(file: string): string {
   const path = resolvePath(file);
   return IS_WINDOWS ? filePath(path) : joinPath(rootPath(parentOf(path)), nameOf(path));
+}
+
+/** Like `givenPath`. A file on one of the config's remotes is given as it is printed. */
+export function givenPathIn(settings: Settings, file: string): string {
+  const roots = [...settings.sources.map(({ path }) => path), ...targetPaths(settings)];
+  return typedRemotePath(file, roots) ?? givenPath(file);
 }
 
 /** The item at a path, the unit that holds it, or an entry of an archive. */

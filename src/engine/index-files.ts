@@ -23,10 +23,17 @@ export interface IndexSummary {
 const MOST_UNSAVED = { files: 2000, characters: 8_000_000 };
 
 /** Drops the rows of files that are gone. Gives the entries that are new or have changed. */
-function compare(index: SearchIndex, entries: readonly Entry[], { settings }: Survey, summary: IndexSummary): Entry[] {
+function compare(
+  index: SearchIndex,
+  entries: readonly Entry[],
+  { settings, inventory }: Survey,
+  summary: IndexSummary,
+): Entry[] {
   const stampOf = stamper(settings);
   const unindexed = new Map(entries.map((entry) => [pathOf(entry.item), entry]));
-  const unplugged = settings.sources.filter(({ optional, path }) => optional && !existsSync(nativePath(path)));
+  const isThere = (path: string): boolean =>
+    existsSync(nativePath(path)) || inventory.roots.some((root) => root.path === path && root.exists);
+  const unplugged = settings.sources.filter(({ optional, path }) => optional && !isThere(path));
   index.transaction(() => {
     for (const { id, path, stamp, isAway } of index.all()) {
       const entry = unindexed.get(path);

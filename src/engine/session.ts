@@ -9,7 +9,7 @@ import type { Journal } from "../store/journal.js";
 import type { Disk } from "../volumes/disk.js";
 import { traitsAt } from "../volumes/kinds.js";
 import { Volumes } from "../volumes/volumes.js";
-import { type Helpers, Pool } from "../workers/pool.js";
+import { Pool, type PoolOptions } from "../workers/pool.js";
 import { RemotePool } from "../workers/remote/pool.js";
 import { warnIfOnShare } from "./state-on-share.js";
 
@@ -47,10 +47,14 @@ export async function using<Resource extends { close(): Promise<void> } | undefi
   }
 }
 
-export function createPool(session: Session, settings?: Pick<Settings, "workers">, helpers?: Helpers): Pool {
+export function createPool(
+  session: Session,
+  settings?: Pick<Settings, "workers">,
+  more?: Pick<PoolOptions, "helpers" | "downloads">,
+): Pool {
   const { workers, progress, disk } = session;
   const volumes = volumesOf(session);
-  const options = { workers: workers ?? settings?.workers, signal: progress.signal, disk, helpers, volumes };
+  const options = { workers: workers ?? settings?.workers, signal: progress.signal, disk, volumes, ...more };
   return volumes.drivers.size > 0 ? new RemotePool(options) : new Pool(options);
 }
 
@@ -116,7 +120,7 @@ export async function openJournal(
   warnIfOnShare(settings.state, session.progress);
   const paths = [...new Set(targetPaths(settings).map(rootPath))];
   const volumes = volumesOf(session);
-  await volumes.open(paths);
+  await volumes.open([...paths, ...settings.sources.map(({ path }) => path)]);
   let journal = await Journal.openIfPresent(settings.state);
   if (!journal) await warnOfOrphans(settings, session);
   const readsRecords = settings.records && records !== "none";

@@ -14,7 +14,7 @@ import { itemsOf, type Placed } from "../model/inventory.js";
 import type { Item, ItemTable } from "../model/item-table.js";
 import { pathOf, type Root, type ScannedFolder } from "../model/item.js";
 import type { Run } from "../model/journal.js";
-import { innermostRoot, joinPath, nativePath, printable } from "../model/paths.js";
+import { innermostRoot, joinPath, nameOf, nativePath, parentOf, printable } from "../model/paths.js";
 import { rootKey } from "../model/plan.js";
 import type { Progress } from "../model/progress.js";
 import { holdNamesakes } from "../scan/placeholders.js";
@@ -30,6 +30,8 @@ import { scanArchives } from "../sources/archives.js";
 import type { Journal } from "../store/journal.js";
 import { isPlanFile } from "../store/plan-file.js";
 import { listOutputs, rememberOutputs } from "../store/state-folder.js";
+import { type DownloadsSetup, prepareDownloads } from "../volumes/kept-downloads.js";
+import { traitsAt } from "../volumes/kinds.js";
 import { existsSync } from "../volumes/local/fs.js";
 import { rootPath } from "../volumes/local/spelling.js";
 import { findWriters } from "../volumes/local/writers.js";
@@ -193,6 +195,13 @@ async function takeSurvey(
   return { settings, inventory: { ...found, ...listed, catalog, links, nested }, book, ...known };
 }
 
+function downloadsFor({ state, sources }: Settings): DownloadsSetup | undefined {
+  const remote = sources.map(({ path }) => path).filter((path) => !traitsAt(path).isMounted);
+  // A source with a glob stands for the folder that holds its matches.
+  const folders = remote.map((path) => (/[*?[{]/.test(nameOf(path)) ? parentOf(path) : path));
+  return folders.length > 0 ? prepareDownloads(state, folders) : undefined;
+}
+
 /** Hands `use` the means to read facts as this config has them read. */
 export async function withReaders<Result>(
   settings: Settings,
@@ -202,10 +211,13 @@ export async function withReaders<Result>(
 ): Promise<Result> {
   return using(await openFleet(settings, session), async (fleet) =>
     using(useCache ? await openCache(settings.state, session) : undefined, (cache) =>
-      using(createPool(session, settings, fleet), async (pool) => {
-        const reader = new Reader(pool, cache, session.progress);
-        return using(await openContent(settings, reader), (content) => use(reader, content));
-      }),
+      using(
+        createPool(session, settings, { helpers: fleet, downloads: cache && downloadsFor(settings) }),
+        async (pool) => {
+          const reader = new Reader(pool, cache, session.progress);
+          return using(await openContent(settings, reader), (content) => use(reader, content));
+        },
+      ),
     ),
   );
 }
@@ -218,7 +230,10 @@ export async function withSurvey<Result>(
   use: (survey: Survey) => Promise<Result>,
 ): Promise<Result> {
   warnIfOnShare(settings.state, session.progress);
-  await volumesOf(session).open(targetPaths(settings), session.progress);
+  const sources = (optional: boolean): string[] =>
+    settings.sources.flatMap((source) => (source.optional === optional ? source.path : []));
+  await volumesOf(session).open(sources(true));
+  await volumesOf(session).open([...targetPaths(settings), ...sources(false)], session.progress);
   return withReaders(settings, session, useCache, async (reader, content) => {
     const survey = await takeSurvey(settings, session, reader, content, moreRecords);
     if (!settings.sources.some(({ optional }) => optional)) return use(survey);

@@ -7,6 +7,7 @@ import type { Cache, FileState } from "../store/cache.js";
 import type { Journal } from "../store/journal.js";
 import { keepReserve, spendReserveIfFull } from "../store/state-folder.js";
 import type { Disk, Stat } from "../volumes/disk.js";
+import { downloadsIn } from "../volumes/kept-downloads.js";
 import { hasStableInodes } from "../volumes/local/file-systems.js";
 import { acquireLock } from "../volumes/local/locks.js";
 import { rootPath } from "../volumes/local/spelling.js";
@@ -91,7 +92,7 @@ export async function withTools<Result>(
   // The config may have had other targets when a run was made.
   await volumes.open(journal.runs().flatMap(({ roots }) => roots.map(({ path }) => path)));
   return using(await openCache(journal.state, session, true), (cache) =>
-    using(createPool(session), async (pool) => {
+    using(createPool(session, undefined, { downloads: { folder: downloadsIn(journal.state) } }), async (pool) => {
       const result = await work({
         journal,
         pool,

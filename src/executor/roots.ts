@@ -3,11 +3,18 @@ import { innermostRoot, isWithin, nativePath, printable } from "../model/paths.j
 import type { PlanRoot } from "../model/plan.js";
 import { destinationOf, keeperOf, sourceOf } from "../operations/effects.js";
 import type { Change } from "../operations/operation.js";
+import { traitsAt } from "../volumes/kinds.js";
 import { mountOf, realPath } from "../volumes/local/file-systems.js";
 import { existsSync } from "../volumes/local/fs.js";
 import { missingMark, readMark } from "../volumes/marks.js";
 import type { Volumes } from "../volumes/volumes.js";
 import type { Context, Tools } from "./context.js";
+
+function exists(source: string, volumes: Volumes): boolean {
+  if (traitsAt(source).isMounted) return existsSync(nativePath(source));
+  const volume = volumes.at(source);
+  return volume.goesWhenEmpty?.() === true || volume.whatIsThere() !== "nothing";
+}
 
 /**
  * Throws unless a root is on the volume where it was. An unplugged disk looks like an empty folder,
@@ -26,7 +33,7 @@ export function checkRoot(
       `${printable(path)} is no longer on the volume mounted at ${printable(mount)}.`,
       "Nothing was changed. Mount that disk again. If it is lost, take it out of the config and run `refinery apply`.",
     );
-  } else if (writable && !target && !existsSync(nativePath(path))) {
+  } else if (writable && !target && !exists(path, volumes)) {
     throw new UserError(
       `The source ${printable(path)} does not exist.`,
       "Nothing was changed. Plug in its disk, or create that folder again.",
@@ -44,8 +51,9 @@ export function checkRoot(
 export function isPresent(root: PlanRoot, volumes: Volumes): boolean {
   try {
     checkRoot(root, root.mark, volumes);
-    return root.target === true || existsSync(nativePath(root.path));
+    return root.target === true || exists(root.path, volumes);
   } catch {
+    volumes.forgetLosses();
     return false;
   }
 }

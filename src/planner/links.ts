@@ -54,8 +54,10 @@ function checkUnit(draft: Draft, placement: Placement): void {
   const { symlinks, fixedFolders, device } = placement.root.volume;
   const bulk = bulkOf(placement.item, draft.decisions);
   const nextStep = "Give its rule another target, or pack it into an archive.";
-  if (fixedFolders)
-    withdraw(draft, placement, "it is a unit, and this kind of remote cannot rename a folder", nextStep);
+  const whyNot = "it is a unit, and this kind of remote cannot rename a folder";
+  if (fixedFolders) withdraw(draft, placement, whyNot, nextStep);
+  else if (placement.transfer === "move" && placement.item.folder.root.volume.fixedFolders)
+    withdraw(draft, placement, whyNot, 'Bring it in with "transfer: copy".');
   else if (!symlinks && bulk?.hasSymlinks)
     withdraw(draft, placement, "it is a unit with symlinks, which the target cannot hold", nextStep);
   else if (placement.transfer === "move" && placement.item.folder.device !== device && bulk?.hasSpecialFiles)
@@ -78,7 +80,8 @@ export function checkAgainstVolumes(draft: Draft, placements: readonly Placement
         withdraw(draft, placement, "the target cannot hold symlinks", "Exclude it.");
       if (item.type === "file" && item.size > volume.largestFile)
         withdraw(draft, placement, "FAT32 holds no file of 4 GiB or more", "Give it another target.");
-      if (item.type === "folder" && item.folder.device !== volume.device) checkUnit(draft, placement);
+      if (item.type === "folder" && (item.folder.device !== volume.device || volume.fixedFolders))
+        checkUnit(draft, placement);
       continue;
     }
     if (!volume[ABILITIES[transfer]]) {

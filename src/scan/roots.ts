@@ -1,7 +1,7 @@
 import type { Settings } from "../config/settings.js";
 import { groupBy, obtain } from "../model/collections.js";
 import type { Source, Target } from "../model/config.js";
-import { describeError, UserError } from "../model/errors.js";
+import { describeError, errorCode, UserError } from "../model/errors.js";
 import type { Inventory } from "../model/inventory.js";
 import type { Root } from "../model/item.js";
 import type { Run } from "../model/journal.js";
@@ -10,6 +10,7 @@ import type { Progress } from "../model/progress.js";
 import { compileGlob } from "../rules/glob.js";
 import { SOURCE_TYPES, sourceTypeOf } from "../sources/table.js";
 import { typeByName } from "../sources/wrong-type.js";
+import { traitsAt } from "../volumes/kinds.js";
 import { rootPath } from "../volumes/local/spelling.js";
 import { missingMark, readMark } from "../volumes/marks.js";
 import { usableSpace } from "../volumes/space.js";
@@ -53,6 +54,34 @@ function expand(source: Source, volumes: Volumes): string[] {
   return paths.filter((match) => wanted.includes(whatIsAt(volumes.at(match))));
 }
 
+/** Like `expand`, and it says so if the source is not there. */
+function findSource(source: Source, volumes: Volumes, progress: Progress): string[] {
+  const shown = printable(source.path);
+  try {
+    const paths = expand(source, volumes);
+    if (paths.length > 0) return paths;
+  } catch (error) {
+    if (!source.optional || errorCode(error) !== "ENOTCONN") throw error;
+    volumes.forgetLosses();
+    progress.warnOfUnchecked(`The optional source ${shown} is away.`, (error as Error).message);
+    return [];
+  }
+  if (source.transfer === "move" && volumes.at(source.path).goesWhenEmpty?.()) {
+    progress.warn(`The source ${shown} holds no files.`, "If you expect some there, check the path.");
+    return [source.path];
+  }
+  if (source.optional) {
+    progress.warnOfUnchecked(`The optional source ${shown} is away.`);
+    return [];
+  }
+  const isLocal = traitsAt(source.path).isMounted;
+  const ifRemote = isLocal && shown.includes(":", 2) ? ' For a remote, write { rclone: "NAME:FOLDER" }.' : "";
+  throw new UserError(
+    `The source ${shown} does not exist.`,
+    `Check the path, ${isLocal ? "plug in its disk, " : ""}or mark it "optional: true".${ifRemote}`,
+  );
+}
+
 function targetsOf({ target, duplicates, rules }: Settings): Target[] {
   return [target, duplicates.target, ...rules.map((rule) => rule.target)].filter((each) => each !== undefined);
 }
@@ -70,15 +99,7 @@ function addSources(
   progress: Progress,
 ): void {
   for (const source of sources) {
-    const paths = expand(source, volumes);
-    if (paths.length === 0 && !source.optional) {
-      throw new UserError(
-        `The source ${printable(source.path)} does not exist.`,
-        'Check the path, plug in its disk, or mark it "optional: true".',
-      );
-    }
-    if (paths.length === 0) progress.warnOfUnchecked(`The optional source ${printable(source.path)} is away.`);
-    for (const path of paths.map(rootPath)) {
+    for (const path of findSource(source, volumes, progress).map(rootPath)) {
       const draft = obtain(drafts, volumes.at(path).identity(), (): Draft => ({ path, isTarget: false }));
       if (draft.source && draft.source.transfer !== source.transfer) {
         throw new UserError(
@@ -165,9 +186,8 @@ export function lostMount({ path, volume }: Root, runs: readonly Run[]): string 
   return mount !== undefined && mount !== volume.mount && isWithin(mount, volume.mount) ? mount : undefined;
 }
 
-/** Finds local folders that are only to be read. */
-export function resolveFolders(sources: readonly Source[], progress: Progress): Root[] {
-  const volumes = new Volumes();
+/** Finds folders that are only to be read. */
+export function resolveFolders(sources: readonly Source[], progress: Progress, volumes = new Volumes()): Root[] {
   for (const { path } of sources) {
     const found = whatIsAt(volumes.at(path));
     if (found !== "folder")

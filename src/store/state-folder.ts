@@ -67,7 +67,7 @@ export function dropLeftovers(state: string, neededPlans: readonly (string | und
 
 /** What a config keeps in its state folder, beside the leftovers of killed commands. */
 const KEPT =
-  /^(?:\w+\.mdb(?:-lock|-seal)?|\w+\.db(?:-wal|-shm|-journal)?|reserve|outputs\.json|labels\.json|last-scans\/\w+\.jsonl|\.gitignore)$/;
+  /^(?:\w+\.mdb(?:-lock|-seal)?|\w+\.db(?:-wal|-shm|-journal)?|reserve|outputs\.json|labels\.json|last-scans\/\w+\.jsonl|downloads\/[\da-f]{64}|\.gitignore)$/;
 
 /** Whether Refinery made the file at `path`, in the folder `home` that `state` names. Users may keep their own there too. */
 export function isStateFile(home: string, path: string): boolean {

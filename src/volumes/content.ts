@@ -3,7 +3,7 @@ import type { ByteSource } from "../model/bytes.js";
 import { type Disk, type OpenFile, withFile } from "./disk.js";
 
 /** Small enough to stay in the processor's cache from reading to comparing. */
-const CHUNK_BYTES = 256 * 1024;
+export const CHUNK_BYTES = 256 * 1024;
 
 // One pair for each thread. All use is synchronous, so no two calls share them.
 export const firstBuffer = Buffer.allocUnsafeSlow(CHUNK_BYTES);

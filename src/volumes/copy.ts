@@ -69,6 +69,7 @@ function copyBytes(disk: Disk, from: string, to: string, listed: Stat): string {
       return digest;
     });
     checkUnchanged(original.stat(), listed);
+    disk.remoteAt?.(from)?.checkDownload(from, to, sha256);
     return sha256;
   });
 }

@@ -1,6 +1,7 @@
 import type { EntryType } from "../model/catalog.js";
 import { errorCode } from "../model/errors.js";
 import type { Metadata } from "../model/metadata.js";
+import type { KeptDownloads } from "./kept-downloads.js";
 
 export interface Stat extends Metadata {
   type: EntryType | "special";
@@ -72,17 +73,18 @@ export interface Disk {
 export interface RemoteDisk extends Disk {
   /** It remembers what it has seen, until this is called. */
   forget(): void;
+  /** While this is set, `open` may give bytes that were downloaded earlier. */
+  kept?: KeptDownloads | undefined;
   /** Copies the file `from` on `source` to this disk. Gives the SHA-256 that the copy was checked to have. */
   upload(source: Disk, from: string, to: string, options: UploadOptions): string;
   /** Gives the path of a local copy, which the caller removes. */
   download(path: string): string;
   /** A file's SHA-256. */
   digest(path: string): string;
-  /**
-   * Whether its hash of a file is that of the local file `copy`, or `undefined` if it has none. Given the copy's
-   * SHA-256, it spares the next `digest` a download.
-   */
-  hasHashOf(path: string, copy: string, sha256?: string): boolean | undefined;
+  /** Whether its hash of a file is that of the local file `copy`, or `undefined` if it has none. */
+  hasHashOf(path: string, copy: string): boolean | undefined;
+  /** Throws if `copy`, which was just downloaded and has this SHA-256, differs from the file by the remote's hash. */
+  checkDownload(path: string, copy: string, sha256: string): void;
   /**
    * Whether a path lies in a bucket. There a staged file is uploaded only by its `rename`, and any other `rename`
    * copies the file and then deletes it.

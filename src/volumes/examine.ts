@@ -1,6 +1,6 @@
 import { createHash } from "node:crypto";
 import type { Fingerprint } from "../model/catalog.js";
-import { hasSameBytes } from "./content.js";
+import { hashFile, hasSameBytes } from "./content.js";
 import type { Disk } from "./disk.js";
 import { covers, fingerprintTree, hashTree, listTree } from "./tree.js";
 
@@ -22,6 +22,8 @@ export function examine(disk: Disk, { path, twin, hash }: ExamineOrder): Examine
   const entries = listTree(disk, path);
   const fingerprint = fingerprintTree(entries);
   if (twin !== undefined && hash && fingerprint.type === undefined) {
+    if (!disk.remoteAt?.(twin) && disk.remoteAt?.(path)?.hasHashOf(path, twin) === true)
+      return { fingerprint, isCovered: true, sha256: hashFile(disk, twin) };
     const digest = createHash("sha256");
     return { fingerprint, isCovered: hasSameBytes(disk, path, twin, digest), sha256: digest.digest("hex") };
   }

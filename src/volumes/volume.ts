@@ -15,6 +15,8 @@ export interface Volume {
   readonly disk: Disk;
   /** What lies at the root. It follows a symlink. */
   whatIsThere(): "folder" | "file" | "nothing";
+  /** Whether the root goes with its last file, as a folder in a bucket does. */
+  goesWhenEmpty?(): boolean;
   /** The same for every path that leads to this root, as through a bind mount. */
   identity(): string;
   /** Equal for roots that share their free space. */

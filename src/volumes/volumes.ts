@@ -48,6 +48,11 @@ export class Volumes {
     for (const driver of this.#drivers.values()) driver.check();
   }
 
+  /** Lets the work go on without a volume that could not be reached. It is tried again if it is asked for. */
+  forgetLosses(): void {
+    for (const driver of this.#drivers.values()) driver.add([]);
+  }
+
   close(): void {
     for (const driver of this.#drivers.values()) driver.close();
     this.#drivers.clear();

@@ -1,6 +1,7 @@
 import { availableParallelism } from "node:os";
 import { groupBy, obtain } from "../model/collections.js";
 import type { Disk } from "../volumes/disk.js";
+import type { DownloadsSetup } from "../volumes/kept-downloads.js";
 import { localDisk } from "../volumes/local/disk.js";
 import { isSpinning } from "../volumes/local/file-systems.js";
 import { Volumes } from "../volumes/volumes.js";
@@ -45,6 +46,7 @@ export interface PoolOptions {
   /** Runs all jobs in this thread, on this disk. */
   disk?: Disk | undefined;
   volumes?: Volumes;
+  downloads?: DownloadsSetup | undefined;
 }
 
 /** Opening a file takes about as long as reading this many bytes. */

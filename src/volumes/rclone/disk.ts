@@ -3,7 +3,9 @@ import { crc32 } from "node:zlib";
 import { obtain } from "../../model/collections.js";
 import { errorCode } from "../../model/errors.js";
 import { innermostRoot, joinPath, nameOf, parentOf, printable } from "../../model/paths.js";
+import { hashFile } from "../content.js";
 import type { Disk, OpenFile, RemoteDisk, ScannedEntry, Stat, UploadOptions } from "../disk.js";
+import type { KeptDownloads } from "../kept-downloads.js";
 import { localDisk } from "../local/disk.js";
 import { SYSTEM } from "../local/system.js";
 import { missingError } from "../tree.js";
@@ -11,7 +13,7 @@ import { remoteError } from "./errors.js";
 import type { RemoteEntry } from "./entries.js";
 import type { Channel } from "./channel.js";
 import { createInScratch, openRemote } from "./open-files.js";
-import { ALTERED_BY_REMOTES, splitRemote } from "./paths.js";
+import { ALTERED_BY_REMOTES, isRemote, splitRemote } from "./paths.js";
 import { scratchName, send, copyToLocal, withScratchName } from "./scratch.js";
 
 export interface RemoteRoot {
@@ -43,6 +45,7 @@ function checkName(path: string): void {
  * listing of its folder, which serves a caller that asks for thousands, one after the other.
  */
 export class RcloneDisk implements RemoteDisk {
+  kept: KeptDownloads | undefined;
   readonly #channel: Channel;
   readonly #roots: readonly RemoteRoot[];
   readonly #listsFolders: boolean;
@@ -102,7 +105,8 @@ export class RcloneDisk implements RemoteDisk {
   open(path: string): OpenFile {
     const waitsAt = this.#entryAt(path)?.waitsAt;
     if (waitsAt !== undefined) return localDisk.open(waitsAt);
-    return openRemote(this.#channel, path, this.#existing(path), () => this.#statAnew(path) ?? this.#existing(path));
+    const statAnew = (): Stat => this.#statAnew(path) ?? this.#existing(path);
+    return openRemote(this.#channel, path, { opened: this.#existing(path), statAnew, kept: this.kept });
   }
 
   create(path: string, _mode: number, mtime?: number): OpenFile {
@@ -132,6 +136,7 @@ export class RcloneDisk implements RemoteDisk {
         return this.#send(from, scratch, to, isMoved);
       }
       copyToLocal(source, from, scratch);
+      if (isRemote(from)) this.checkDownload(from, scratch, hashFile(localDisk, scratch), isMoved);
       localDisk.setModified(scratch, mtime);
       return this.#send(scratch, scratch, to, isMoved);
     });
@@ -153,8 +158,16 @@ export class RcloneDisk implements RemoteDisk {
     return this.#channel.call("digest", path, { size, mtime });
   }
 
-  hasHashOf(path: string, copy: string, sha256?: string): boolean | undefined {
-    return this.#channel.call("hasHashOf", path, copy, sha256);
+  hasHashOf(path: string, copy: string): boolean | undefined {
+    return this.#channel.call("hasHashOf", path, copy);
+  }
+
+  /** With `isMoved`, a match also spares the file's next `digest` a download. */
+  checkDownload(path: string, copy: string, sha256: string, isMoved = false): void {
+    // A server's hash can be of another path than SFTP shows, so on a mismatch the file is read again.
+    const matches = this.#channel.call("hasHashOf", path, copy, isMoved ? sha256 : undefined);
+    if (matches === false && this.digest(path) !== sha256)
+      throw remoteError("EBADCOPY", "what was downloaded is not what the remote holds");
   }
 
   isBucket(path: string): boolean {

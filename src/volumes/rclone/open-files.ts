@@ -1,23 +1,40 @@
+import { CHUNK_BYTES } from "../content.js";
 import type { OpenFile, Stat } from "../disk.js";
+import { KEPT_BLOCK, type KeptDownloads } from "../kept-downloads.js";
 import { localDisk } from "../local/disk.js";
 import { remoteError } from "./errors.js";
 import type { Channel } from "./channel.js";
 
-const FETCHED_BYTES = { least: 64 * 1024, most: 8 * 1024 * 1024 };
+const FETCHED_BYTES = { least: 32 * 1024, most: 8 * 1024 * 1024 };
 
 function readOnly(): never {
   throw remoteError("EBADF", "the file is open for reading");
 }
 
 /** Opens a remote file. It fetches more at a time for as long as it is read in order. */
-export function openRemote(channel: Channel, path: string, opened: Stat, statAnew: () => Stat): OpenFile {
+export function openRemote(
+  channel: Channel,
+  path: string,
+  { opened, statAnew, kept }: { opened: Stat; statAnew: () => Stat; kept: KeptDownloads | undefined },
+): OpenFile {
   let window: { start: number; bytes: Uint8Array } | undefined;
-  const windowAt = (start: number, wanted: number): NonNullable<typeof window> => {
+  let isReadWhole = false;
+  const fetch = (start: number, length: number): Uint8Array => {
+    const atHand = kept?.read(path, opened, start, length);
+    if (atHand?.length) return atHand;
+    const bytes = channel.call("read", path, start, length);
+    kept?.add(path, opened, start, bytes);
+    return bytes;
+  };
+  const windowAt = (position: number, wanted: number): NonNullable<typeof window> => {
     const end = window ? window.start + window.bytes.length : -1;
-    if (window && start >= window.start && start < end) return window;
+    if (window && position >= window.start && position < end) return window;
+    isReadWhole ||= position === 0 && wanted >= CHUNK_BYTES;
+    const start = position - (position % KEPT_BLOCK);
     const ahead = window && start === end ? 4 * window.bytes.length : FETCHED_BYTES.least;
-    const length = Math.min(Math.max(wanted, ahead), FETCHED_BYTES.most, opened.size - start);
-    return (window = { start, bytes: channel.call("read", path, start, length) });
+    const needed = Math.ceil((position + wanted - start) / KEPT_BLOCK) * KEPT_BLOCK;
+    const length = Math.min(isReadWhole ? Infinity : Math.max(needed, ahead), FETCHED_BYTES.most, opened.size - start);
+    return (window = { start, bytes: fetch(start, length) });
   };
   return {
     // Callers ask again after reading, to learn whether the file has changed.

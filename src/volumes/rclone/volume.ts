@@ -32,6 +32,10 @@ export class RcloneVolume implements Volume {
     return entry ? (entry.isFolder ? "folder" : "file") : "nothing";
   }
 
+  goesWhenEmpty(): boolean {
+    return this.#channel.call("features", this.root).isBucket;
+  }
+
   identity(): string {
     return this.root;
   }

@@ -110,7 +110,11 @@ export class RemotePool extends Pool {
 
   #startThread(): Thread {
     const setups = VOLUME_KINDS.map((kind) => this.volumes.drivers.get(kind)?.setupForThread());
-    const setup: Setup = { stopFlag: this.#stopFlag, drivers: setups.map((each) => each?.data) };
+    const setup: Setup = {
+      stopFlag: this.#stopFlag,
+      drivers: setups.map((each) => each?.data),
+      downloads: this.#options.downloads,
+    };
     const ports = setups.flatMap((each) => each?.ports ?? []);
     return new Thread(setup, "remote/thread.js", ports);
   }
