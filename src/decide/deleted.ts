@@ -51,7 +51,11 @@ async function findWorseCopies(
   book: FactBook,
 ): Promise<Item[]> {
   const { settings, relations } = ruled;
-  const gone = new Set(deleted.filter(({ type, folder }) => type === "file" && folder.archive === undefined));
+  const gone = new Set(
+    deleted.filter(
+      (item) => item.type === "file" && (item.folder.archive === undefined || book.reader.canUnpack(item)),
+    ),
+  );
   const newcomers = files.filter((item) => !gone.has(item) && !relations.following(item) && hasPlace(item, ruled));
   if (gone.size === 0 || newcomers.length === 0) return [];
   const { findSimilar } = await import("../duplicates/similar/find.js");

@@ -148,7 +148,7 @@ export async function createPlan(settings: Settings, session: Session, options: 
     const { statuses, verdicts } = made.decisions;
     const isNew = (item: Item): boolean => statuses.of(item) === "incoming";
     const isTaken = (item: Item): boolean => verdicts.ruleOf(item) !== undefined;
-    for (const notice of await findWrongTypes(survey.inventory, isNew, isTaken, survey.book.reader.pool.disk))
+    for (const notice of await findWrongTypes(survey.inventory, { isNew, isTaken }, survey.book.reader.pool.disk))
       session.progress.notify(notice);
     return { ...made, drift, header: { ...made.header, drift: drift && withFewExamples(drift) } };
   });

@@ -110,6 +110,10 @@ function matches(draft: Draft, entry: Item, { item, more }: Placement): boolean 
     (form === "symlink" || isSameFile(entry, item) || !(entry.managed.edited || wasEverEdited(item.managed)))
   )
     return false;
+  // A better copy has taken the place of the file that it led to.
+  const newDigest = item.statusAtScan === "incoming" ? draft.decisions.digestOf(item) : undefined;
+  if (form === "symlink" && newDigest !== undefined && newDigest !== (entry.managed.record.sha256 ?? newDigest))
+    return false;
   if (form === "symlink") return entry.details?.link === linkText(pathOf(entry), draft.finalPath(item) ?? "");
   // The entry of an edited file can hold any of its versions, and the catalog does not know them all.
   if (form !== "json")

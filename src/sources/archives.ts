@@ -55,7 +55,9 @@ async function readPart(part: Item, reader: Reader): Promise<ArchivedFile[]> {
     const nextStep =
       cause.message === "encrypted"
         ? "Unpack it with its password, and name that folder as the source."
-        : "Download it again, or move it out of the source.";
+        : cause.message.startsWith("neither")
+          ? "Download it again, or move it out of the source. An archive of another kind must be unpacked first."
+          : "Download it again, or move it out of the source.";
     throw new UserError(`The archive ${printable(path)} is ${printable(cause.message)}.`, nextStep, { cause });
   }
 }

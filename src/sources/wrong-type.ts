@@ -1,7 +1,7 @@
-import { obtain } from "../model/collections.js";
+import { groupBy } from "../model/collections.js";
 import type { Inventory } from "../model/inventory.js";
 import type { Item } from "../model/item-table.js";
-import { pathOf, type Root, type ScannedFolder } from "../model/item.js";
+import { pathOf, type ScannedFolder } from "../model/item.js";
 import { printable } from "../model/paths.js";
 import type { Notice } from "../model/progress.js";
 import { isArchiveName } from "../volumes/archives/names.js";
@@ -11,12 +11,21 @@ import { traitsAt } from "../volumes/kinds.js";
 import type { ExportSigns } from "./source-type.js";
 import { SOURCE_TYPES, type SourceTypeName } from "./table.js";
 
-/** A source that holds nothing but archives has this many looked into, and in each this many names. */
-const MOST_OPENED = { archives: 3, entries: 200 };
+/** In one source, this many archives are looked into, and in each this many names. */
+const MOST_OPENED = { archives: 8, entries: 200 };
+
+const TYPES = Object.keys(SOURCE_TYPES) as SourceTypeName[];
+
+type Test = (item: Item) => boolean;
+
+interface Fates {
+  isNew: Test;
+  /** Whether a rule takes it. */
+  isTaken: Test;
+}
 
 function typeWith(test: (signs: ExportSigns) => boolean): SourceTypeName | undefined {
-  const types = Object.keys(SOURCE_TYPES) as SourceTypeName[];
-  return types.find((type) => SOURCE_TYPES[type].signs !== undefined && test(SOURCE_TYPES[type].signs));
+  return TYPES.find((type) => SOURCE_TYPES[type].signs !== undefined && test(SOURCE_TYPES[type].signs));
 }
 
 /** The type of the export that an archive is named after. */
@@ -40,23 +49,42 @@ async function typeByEntries(item: Item, disk: Disk): Promise<SourceTypeName | u
   }
 }
 
-type Found = Map<SourceTypeName, string>;
-
-function noteSigns(scanned: ScannedFolder, isNew: (item: Item) => boolean, found: Found): void {
-  const { folder, items } = scanned;
-  const type = typeWith((signs) => signs.path.test(folder.path) || signs.isIn?.(scanned) === true);
-  if (type && !found.has(type) && items.some(isNew)) found.set(type, folder.archive ?? folder.path);
-  // Downloads lie near the top, and a look at every name of a large disk takes time.
-  for (const item of folder.dir.includes("/") || folder.archive !== undefined ? [] : items) {
-    const named = typeByName(item.name);
-    if (named && !found.has(named) && isNew(item)) found.set(named, pathOf(item));
-  }
+/** Downloads lie near the top, and a look at every name of a large disk takes time. */
+function archivesNearTop(folders: readonly ScannedFolder[], isNew: Test): Item[] {
+  return folders
+    .filter(({ folder }) => !folder.dir.includes("/") && folder.archive === undefined)
+    .flatMap(({ items }) => items.filter((item) => isArchiveName(item.name) && isNew(item)));
 }
 
-/** The archives of a source that has no other new files. */
-function onlyArchives(folders: readonly ScannedFolder[], isNew: (item: Item) => boolean): Item[] {
-  const isOther = (item: Item): boolean => isNew(item) && !isArchiveName(item.name);
-  return folders.some(({ items }) => items.some(isOther)) ? [] : folders.flatMap(({ items }) => items.filter(isNew));
+/** The first path of each kind of export in the folders of one source. */
+async function exportsIn(
+  folders: readonly ScannedFolder[],
+  { isNew, isTaken }: Fates,
+  disk: Disk,
+): Promise<Map<SourceTypeName, string>> {
+  const found = new Map<SourceTypeName, string>();
+  const note = (type: SourceTypeName | undefined, path: string): void => {
+    if (type && !found.has(type)) found.set(type, path);
+  };
+  for (const scanned of folders) {
+    const { folder, items } = scanned;
+    const type = typeWith((signs) => signs.path.test(folder.path) || signs.isIn?.(scanned) === true);
+    if (type && items.some(isNew)) note(type, folder.archive ?? folder.path);
+  }
+  const archives = archivesNearTop(folders, isNew);
+  for (const item of archives) note(typeByName(item.name), pathOf(item));
+  const unknown = archives.filter(({ name }) => typeByName(name) === undefined);
+  const areAll =
+    unknown.length > 0 && folders.every(({ items }) => items.every((item) => !isNew(item) || isArchiveName(item.name)));
+  const left = areAll ? unknown.filter((item) => !isTaken(item)) : [];
+  const suspects = unknown.filter(({ name }) =>
+    TYPES.some((type) => SOURCE_TYPES[type].signs && name.toLowerCase().startsWith(type)),
+  );
+  // What is wrong with an archive is said once a source asks for its files.
+  for (const item of [...new Set([...suspects, ...left])].slice(0, MOST_OPENED.archives))
+    note(await typeByEntries(item, disk).catch(() => undefined), pathOf(item));
+  if (found.size === 0 && left[0]) note("archive", pathOf(left[0]));
+  return found;
 }
 
 function noticeOf(type: SourceTypeName, path: string, own: string): Notice {
@@ -69,29 +97,12 @@ function noticeOf(type: SourceTypeName, path: string, own: string): Notice {
 }
 
 /** Says which `type` fits each export that has new files, and lies in a source of another type. */
-export async function findWrongTypes(
-  { folders }: Inventory,
-  isNew: (item: Item) => boolean,
-  isTaken: (item: Item) => boolean,
-  disk: Disk,
-): Promise<Notice[]> {
-  const bySource = new Map<NonNullable<Root["source"]>, { found: Found; own: ScannedFolder[] }>();
-  for (const scanned of folders) {
-    const { source } = scanned.folder.root;
-    if (!source) continue;
-    const { found, own } = obtain(bySource, source, () => ({ found: new Map() as Found, own: [] as ScannedFolder[] }));
-    own.push(scanned);
-    noteSigns(scanned, isNew, found);
-  }
+export async function findWrongTypes({ folders }: Inventory, fates: Fates, disk: Disk): Promise<Notice[]> {
   const notices: Notice[] = [];
-  for (const [source, { found, own }] of bySource) {
-    const unopened = found.size === 0 && source.type === "folder" ? onlyArchives(own, isNew) : [];
-    for (const item of unopened.filter((each) => !isTaken(each)).slice(0, MOST_OPENED.archives)) {
-      // What is wrong with it is said once a source asks for its files.
-      const type = (await typeByEntries(item, disk).catch(() => undefined)) ?? "archive";
-      if (!found.has(type)) found.set(type, pathOf(item));
-    }
-    for (const [type, path] of found) if (type !== source.type) notices.push(noticeOf(type, path, source.type));
+  for (const [source, own] of groupBy(folders, ({ folder }) => folder.root.source)) {
+    if (!source) continue;
+    for (const [type, path] of await exportsIn(own, fates, disk))
+      if (type !== source.type) notices.push(noticeOf(type, path, source.type));
   }
   return notices;
 }

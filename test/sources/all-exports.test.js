@@ -5,10 +5,10 @@ import { createSandbox, digestOf } from "../support/sandbox.js";
 import { jpeg, scene } from "../support/scenes.js";
 import { organize, PHOTOS, planIn, sidecar, STAMP, under, zipOf } from "../support/takeout.js";
 
-const drawn = await scene(7, { width: 960, height: 720 });
+const drawn = await scene(7, { width: 480, height: 360 });
 const exif = { IFD0: { Make: "Apple" }, IFD2: { DateTimeOriginal: "2019:04:12 17:30:00" } };
 const ORIGINAL = await sharp(drawn).withExif(exif).jpeg({ quality: 95 }).toBuffer();
-const SAVED_BY_GOOGLE = await sharp(ORIGINAL).keepExif().resize(800).jpeg({ quality: 80 }).toBuffer();
+const SAVED_BY_GOOGLE = await sharp(ORIGINAL).keepExif().resize(400).jpeg({ quality: 80 }).toBuffer();
 const POSTED = "your_facebook_activity/posts/media/Spring/10157000000000001.jpg";
 
 const EXPORTS = {
@@ -28,7 +28,7 @@ const EXPORTS = {
   }),
   facebook: {
     "facebook-ada-2024-03-01-Ab3d.zip": await zipOf({
-      [POSTED]: await jpeg(ORIGINAL, { width: 480, quality: 70 }),
+      [POSTED]: await jpeg(ORIGINAL, { width: 240, quality: 70 }),
       "your_facebook_activity/posts/album/0.json": metaJson({
         name: "Frühling",
         photos: [metaFile(POSTED, "2020-01-10Z", undefined, { description: "Am Pier" })],
@@ -44,7 +44,7 @@ function sandboxOfAll() {
   return createSandbox({ tree, config: { sources, target: "out", timezone: "UTC", ...rest } });
 }
 
-function expectOneBestCopy(sandbox) {
+async function expectOneBestCopy(sandbox) {
   const library = sandbox.readTree("out");
   const link = { link: "../../2019/04/IMG_1.JPG" };
   expect(Object.entries(library).filter(([path]) => /\.jpg$/i.test(path))).toEqual([
@@ -55,13 +55,14 @@ function expectOneBestCopy(sandbox) {
   expect(Object.keys(library).filter((path) => !path.includes("IMG_1.JPG"))).toEqual([]);
   for (const said of ["Family", "Frühling", "Seaside", "Am Pier", "Rating"])
     expect(library["2019/04/IMG_1.JPG.xmp"]).toContain(said);
+  expect((await sandbox.json("verify")).findings).toEqual([]);
 }
 
 test("one picture in three exports comes in once, as its best copy, and the next plan reads nothing", async () => {
   const sandbox = sandboxOfAll();
   for (const [type, tree] of Object.entries(EXPORTS)) sandbox.write(under(type, tree));
   expect(await organize(sandbox)).toEqual([]);
-  expectOneBestCopy(sandbox);
+  await expectOneBestCopy(sandbox);
   // A file is cached only once its clock has moved on, which takes two seconds for an archive's entry.
   const reads = async () => {
     const phases = [];
@@ -69,6 +70,15 @@ test("one picture in three exports comes in once, as its best copy, and the next
     return phases.filter((phase) => /Reading|Fingerprinting|Comparing/.test(phase));
   };
   await expect.poll(reads, { timeout: 30_000, interval: 500 }).toEqual([]);
+});
+
+test("once its best copy is deleted by hand, a worse one from a later export stays out", async () => {
+  const sandbox = sandboxOfAll();
+  sandbox.write(under("icloud", EXPORTS.icloud));
+  await organize(sandbox);
+  sandbox.remove("out/2019/04/IMG_1.JPG");
+  sandbox.write(under("facebook", EXPORTS.facebook));
+  expect((await planIn(sandbox)).operations.filter(({ op }) => op === "extract")).toEqual([]);
 });
 
 const ORDERS = Object.keys(EXPORTS).flatMap((first, _, all) => {
@@ -85,5 +95,5 @@ test.each(ORDERS)("it does so too with %s, then %s, then %s", async (...order) =
     sandbox.write(under(type, EXPORTS[type]));
     await organize(sandbox);
   }
-  expectOneBestCopy(sandbox);
+  await expectOneBestCopy(sandbox);
 });

@@ -57,6 +57,13 @@ test("other zips get a hint only if they are all that is there, and no rule take
   expect(await hintsOf(exportSandbox("folder", zips, {}, { rules: [{ layout: "{{name}}" }] }))).toEqual([]);
 });
 
+test("a zip that only starts like an export is looked into, whatever lies beside it", async () => {
+  const tree = { "facebook-sdk.zip": await zipOf({ "a.js": "code" }), "b.jpg": picture("b") };
+  expect(await hintsOf(exportSandbox("folder", tree))).toEqual([]);
+  const old = { "facebook-ada.zip": await zipOf(EXPORTS.facebook[1]) };
+  expect(await hintsOf(exportSandbox("folder", { ...tree, ...old }))).toEqual(["facebook"]);
+});
+
 test("the hint ends once the export's files have come in", async () => {
   const sandbox = exportSandbox("folder", EXPORTS.icloud[1], {}, { rules: [{ layout: "{{name}}" }] });
   expect(await organize(sandbox)).toHaveLength(1);

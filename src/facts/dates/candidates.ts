@@ -19,7 +19,10 @@ export interface DateCandidate {
 }
 
 export function dateInOwnName(main: FactSource): Moment | undefined {
-  return dateInName(main.item.type === "folder" ? nameFact(main) : stemOf(nameFact(main)));
+  const stem = main.item.type === "folder" ? nameFact(main) : stemOf(nameFact(main));
+  // Facebook names a file by its id, which can pass for a Unix time. Often it tells only when that was uploaded.
+  const { uploaded, taken } = main.relations.carriedBy(main.item) ?? {};
+  return uploaded !== undefined && taken === undefined && /^(\d{10}|\d{13})$/.test(stem) ? undefined : dateInName(stem);
 }
 
 /** Google takes over Android's placeholder, and moves it by a time zone. */

@@ -10,27 +10,23 @@ export interface Table {
 /** People put a title and a note above a table, but no more. */
 const LATEST_HEADER = 20;
 
-function cellsOf(line: string, delimiter: string): string[] | undefined {
+/** `undefined` if the text is not valid CSV. */
+function rowsOf(text: string, delimiter: string, linesBefore: number): Table["rows"] | undefined {
+  const rows: Table["rows"] = [];
+  const note = (cells: string[], { lines }: { lines: number }): null => {
+    rows.push({ line: linesBefore + lines, cells: cells.map((cell) => cell.trim()) });
+    return null;
+  };
   try {
-    return parse(line, { delimiter, trim: true })[0] ?? [];
+    parse(text, { delimiter, record_delimiter: "\n", trim: true, relax_column_count: true, on_record: note });
+    return rows;
   } catch (error) {
     if (error instanceof CsvError) return undefined;
     throw error;
   }
 }
 
-/** A quote that is never closed would swallow the lines after it, so a damaged table is read line by line. */
-function cellsOfAll(lines: readonly string[], delimiter: string): (string[] | undefined)[] {
-  try {
-    const all = parse(lines.join("\n"), { delimiter, trim: true, relax_column_count: true, record_delimiter: "\n" });
-    if (all.length === lines.length) return all;
-  } catch (error) {
-    if (!(error instanceof CsvError)) throw error;
-  }
-  return lines.map((line) => cellsOf(line, delimiter));
-}
-
-/** Reads a table with one row a line, as a program wrote it or as a spreadsheet saved it. `key` names one of its columns. */
+/** Reads a table as a program wrote it or as a spreadsheet saved it. `key` names one of its columns. */
 export function readTable(text: string, key: RegExp): Table {
   const lines = text.split(/\r\n?|\n/);
   const isHeader = (line: string): boolean =>
@@ -39,15 +35,13 @@ export function readTable(text: string, key: RegExp): Table {
   const header = lines[at] ?? "";
   // In a single column, a comma is a part of the cell. No name of a file has a tab.
   const delimiter = /[,;\t|]/.exec(header)?.[0] ?? "\t";
-  const filled = lines
-    .map((content, index) => ({ content, line: index + 1 }))
-    .filter(({ content, line }) => line > at + 1 && /[^\s,;|"]/.test(content) && content !== header);
-  const cells = cellsOfAll(
-    filled.map(({ content }) => content),
-    delimiter,
-  );
+  const body = lines.slice(at + 1).map((line) => (line === header ? "" : line));
+  // A quote that is never closed would swallow the lines after it, so a damaged table is read line by line.
+  const rows: Table["rows"] =
+    rowsOf(body.join("\n"), delimiter, at + 1) ??
+    body.flatMap((line, index) => rowsOf(line, delimiter, at + 1 + index) ?? { line: at + 2 + index });
   return {
-    columns: cellsOf(header, delimiter)?.map((name) => name.trim().toLowerCase()) ?? [],
-    rows: filled.map(({ line }, index) => ({ line, cells: cells[index]?.map((cell) => cell.trim()) })),
+    columns: rowsOf(header, delimiter, 0)?.[0]?.cells?.map((name) => name.toLowerCase()) ?? [],
+    rows: rows.filter(({ cells }) => cells?.some((cell) => cell !== "") ?? true),
   };
 }

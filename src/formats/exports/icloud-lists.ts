@@ -16,7 +16,7 @@ export interface ICloudList extends FileList {
   title?: string | undefined;
 }
 
-const NAME_COLUMN = /^(imgName|imageName|Images)$/i;
+const NAME_COLUMN = /^((img|image)[\s_]?name|images)$/i;
 /** "Monday January 2,2023 4:05 PM GMT". */
 const APPLE_DATE =
   /^(?:\p{L}+,?\s+)?(\p{L}{3})\p{L}*\.?\s+(\d\d?),?\s*(\d{4}),?\s+(\d\d?):(\d\d)(?::(\d\d))?\s*([AP]M)?\s*(?:GMT|UTC)?$/iu;

@@ -111,7 +111,7 @@ export function readMetaJson(bytes: ByteSource): FileList<MetaRow> {
   if (bytes.size > LARGEST_LIST) return TOO_LARGE;
   const json = wholeJson(bytes);
   if (json === undefined) return NOT_JSON;
-  const album = isRecord(json) && Array.isArray(json.photos) ? repaired(json.name)?.normalize("NFC") : undefined;
+  const album = isRecord(json) && Array.isArray(json.photos) ? repaired(json.name)?.trim().normalize("NFC") : undefined;
   const rows = [...rowsIn(json, { carried: album === undefined ? {} : { albums: [album] } }, 0)];
   return rows.length === 0 ? {} : { rows };
 }

@@ -14,7 +14,7 @@ export const isDeleted = ({ path }: ExportFile): boolean => RECENTLY_DELETED.tes
 
 /** Where two files of a part have one name, Apple calls the second `IMG_0861-1.MOV`. */
 export const firstStem = (name: string): string => foldText(stemOf(name).replace(/-\d\d?$/, ""));
-const firstName = (name: string): string => firstStem(name) + foldText(name.slice(stemOf(name).length));
+export const firstName = (name: string): string => firstStem(name) + foldText(name.slice(stemOf(name).length));
 
 /** Rows and files that have the same name. */
 interface Namesakes {

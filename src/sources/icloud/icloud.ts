@@ -1,7 +1,7 @@
 import { findItem } from "../../model/item.js";
 import type { SourceType } from "../source-type.js";
 import { joinLists } from "./join.js";
-import { checkParts, SHARED_ALBUMS } from "./parts.js";
+import { checkParts } from "./parts.js";
 
 export const ICLOUD: SourceType = {
   title: "an iCloud export",
@@ -13,7 +13,8 @@ export const ICLOUD: SourceType = {
   },
   archives: {
     isPart: ({ name, folder }) => folder.dir === "" || /^icloud/i.test(name),
-    inner: new RegExp(`${SHARED_ALBUMS.source}(?<=\\.zip)$`, "i"),
+    // Shared albums come in zips of their own, inside the first part.
+    inner: /(^|\/)icloud[^/]*\.zip$/i,
     checkParts,
   },
   sidecars: { join: (_, tools) => joinLists(tools) },

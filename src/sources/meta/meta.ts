@@ -6,14 +6,14 @@ import { joinPosts, type Service } from "./posts.js";
 interface Signs {
   /** The folders that only its export has. */
   folders: RegExp;
-  /** The first list of posts, by which an older export is known. */
+  /** The stem of a list by which an older export is known. */
   posts: string;
 }
 
 /** Facebook's and Instagram's exports have the same form. */
 function metaExport(service: Service, title: string, { folders, posts }: Signs): SourceType {
   const download = new RegExp(String.raw`^${service.type}-[^/]+\.zip`, "i");
-  // "facebook-ada-2024-03-01-Ab3dEf9h", and before 2023 "facebook-ada".
+  // As in "facebook-ada-2024-03-01-Ab3dEf9h".
   const named = new RegExp(String.raw`^${service.type}-.+-\d{4}-\d\d-\d\d-\w+`, "i");
   return {
     title,

@@ -208,6 +208,16 @@ describe("a name that several photos have", () => {
   });
 });
 
+test("files that the user has numbered are no live photo", async () => {
+  const sandbox = onePart({
+    "Photos/Trip-1.JPG": picture("still"),
+    "Photos/Trip-2.MOV": CLIP,
+    "Photos/Photo Details.csv": details(["Trip-1.JPG", "2025-03-01T10:00Z"], ["Trip-2.MOV", "2025-03-01T10:00Z"]),
+  });
+  await organize(sandbox);
+  expect(placedIn(sandbox)).toEqual(["2025/03/Trip-1.JPG", "2025/03/Trip-2.MOV"]);
+});
+
 test("a damaged list and a row without its file are named, and the rest comes in", async () => {
   const rows = details(
     ["a.JPG", "2019-04-12Z"],

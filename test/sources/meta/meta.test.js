@@ -66,6 +66,14 @@ describe("Facebook", () => {
     expect(placedIn(sandbox)).toEqual(LIBRARY);
   });
 
+  test("an id that could be a Unix time is no date", async () => {
+    const path = uri("1133123456789.jpg");
+    const list = metaJson({ other_photos_v2: [metaFile(path, "2009-08-01Z")] });
+    const sandbox = exportSandbox("facebook", { [path]: picture("old"), [`${POSTS}/other.json`]: list });
+    await organize(sandbox);
+    expect(placedIn(sandbox)).toEqual(["2009/08/1133123456789.jpg"]);
+  });
+
   test("a damaged list and a missing file are named, and the rest comes in", async () => {
     const sandbox = exportSandbox("facebook", {
       [`${POSTS}/album/0.json`]: LISTS[`${POSTS}/album/0.json`],

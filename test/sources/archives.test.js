@@ -1,0 +1,49 @@
+import { expect, test } from "vitest";
+import { exportSandbox } from "../support/exports.js";
+import { organize, planIn, tarOf, tgzOf, under, undoIn, zipOf } from "../support/takeout.js";
+
+const BY_PATH = { use: [], rules: [{ layout: "{{path}}" }] };
+const INNER = await zipOf({ "c.txt": "c" });
+const ARCHIVES = {
+  "old.zip": await zipOf({ "letters/a.txt": "a", "inner.zip": INNER, "__MACOSX/._a.txt": "fork" }),
+  "deep/down/backup.tar.gz": tgzOf({ "./b.txt": "b" }),
+  "loose.txt": "loose",
+};
+
+test("the archives in a folder are read in place at any depth, and stay even under `move`", async () => {
+  const sandbox = exportSandbox("archive", ARCHIVES, { transfer: "move" }, BY_PATH);
+  const before = sandbox.readTree("in");
+  expect(await organize(sandbox)).toEqual([]);
+  expect(Object.keys(sandbox.readTree("out")).sort()).toEqual(["b.txt", "inner.zip", "letters/a.txt", "loose.txt"]);
+  expect(Object.keys(sandbox.readTree("in")).sort()).toEqual(["deep/down/backup.tar.gz", "old.zip"]);
+  await undoIn(sandbox);
+  expect(sandbox.readTree()).toEqual(under("in", before));
+});
+
+test("one archive is a source by itself, and `verify --source` counts its entries", async () => {
+  const sandbox = exportSandbox("archive", { "a.tar": tarOf({ "a.txt": "a" }) }, { path: "in/a.tar" }, BY_PATH);
+  await organize(sandbox);
+  expect(await sandbox.json("verify", "--source", "a.tar")).toMatchObject({ safe: true, covered: 1 });
+});
+
+test.each(["archive", "icloud", "facebook", "instagram"])("the type %s has the limits of a Takeout", async (type) => {
+  const hostile = tarOf({ "../up.txt": "up", link: { link: "/etc" }, "fine.txt": "fine" });
+  const { made, operations } = await planIn(exportSandbox(type, { "a.tar": hostile }, {}, BY_PATH));
+  expect(made.problems.map(({ message }) => message.replace(/.* is refused: /, ""))).toEqual([
+    "its path leads out of the archive.",
+    "it is a link or a device, not a file.",
+  ]);
+  expect(operations.map(({ to }) => to.replace(/.*\/out\//, ""))).toEqual(["fine.txt"]);
+  const cut = exportSandbox(type, { "a.zip": INNER.subarray(0, 60) }, {}, BY_PATH);
+  await expect(planIn(cut)).rejects.toThrow(/a\.zip is truncated or damaged/);
+});
+
+test("a zip inside an iCloud part has those limits too, and a third level stays a file", async () => {
+  const shared = tarOf({ "../up.txt": "up", "iCloud deeper.zip": INNER });
+  const part = await zipOf({ "iCloud Shared Albums.zip": shared });
+  const { made, operations } = await planIn(exportSandbox("icloud", { "a.zip": part }, {}, BY_PATH));
+  expect(made.problems).toEqual([expect.objectContaining({ message: expect.stringContaining("leads out") })]);
+  expect(operations.map(({ to }) => to.replace(/.*\/out\//, ""))).toEqual([
+    "iCloud Shared Albums.zip/iCloud deeper.zip",
+  ]);
+});
