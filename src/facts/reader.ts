@@ -175,9 +175,10 @@ export class Reader {
     const kept = this.#kept(item);
     const all = { ...(typeof kept === "string" ? { sha256: unpackDigest(kept) } : kept), ...readings };
     if (!this.#cache || !isCacheable(item, readAt)) return this.adopt(item, all);
+    this.#cache.put(stateOf(item), all, READERS);
+    if (item.folder.archive !== undefined) return this.adopt(item, all);
     this.#readings.uncached.delete(item);
     this.#readings.cached.set(item, compact(all));
-    this.#cache.put(stateOf(item), all, READERS);
   }
 
   /** Takes the readings of an item that the cache does not have by itself, such as an archive's entry. */

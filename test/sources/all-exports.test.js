@@ -37,9 +37,9 @@ const EXPORTS = {
   },
 };
 
-function sandboxOfAll() {
+function sandboxOfAll(write = "sidecar") {
   const sources = Object.keys(EXPORTS).map((type) => ({ path: type, type }));
-  const rest = { use: ["takeout", "icloud"], duplicates: { similar: "skip" }, metadata: { write: "sidecar" } };
+  const rest = { use: ["takeout", "icloud"], duplicates: { similar: "skip" }, metadata: { write } };
   const tree = { takeout: null, icloud: null, facebook: null, "original.jpg": ORIGINAL };
   return createSandbox({ tree, config: { sources, target: "out", timezone: "UTC", ...rest } });
 }
@@ -79,6 +79,19 @@ test("once its best copy is deleted by hand, a worse one from a later export sta
   sandbox.remove("out/2019/04/IMG_1.JPG");
   sandbox.write(under("facebook", EXPORTS.facebook));
   expect((await planIn(sandbox)).operations.filter(({ op }) => op === "extract")).toEqual([]);
+});
+
+test("the tags that were written into a worse copy do not keep it beside a better one", async () => {
+  const sandbox = sandboxOfAll("embed");
+  for (const type of ["facebook", "icloud"]) {
+    sandbox.write(under(type, EXPORTS[type]));
+    expect(await organize(sandbox)).toEqual([]);
+  }
+  expect(Object.keys(sandbox.readTree("out"))).toEqual(
+    ["2019/04", "Albums/Family", "Albums/Frühling"].map((folder) => `${folder}/IMG_1.JPG`),
+  );
+  const { xmp, width } = await sharp(sandbox.path("out/2019/04/IMG_1.JPG")).metadata();
+  expect([width, xmp.toString()]).toEqual([480, expect.stringContaining("Am Pier")]);
 });
 
 const ORDERS = Object.keys(EXPORTS).flatMap((first, _, all) => {

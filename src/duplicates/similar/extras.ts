@@ -1,5 +1,8 @@
 import type { Reader } from "../../facts/reader.js";
+import { asKeyword } from "../../facts/written.js";
 import type { Likeness } from "../../formats/fingerprints/fingerprint.js";
+import { LONGEST_CAPTION } from "../../formats/media/findings.js";
+import { asXmlText, propertiesOf } from "../../formats/tags/xmp-properties.js";
 import { wasEverEdited } from "../../model/catalog.js";
 import type { Item } from "../../model/item-table.js";
 import type { Belongings, Shot } from "./shots.js";
@@ -99,6 +102,22 @@ const belongingsOf = ({ fingerprint, stated }: Shot): Belongings => ({
   captions: [...(fingerprint.extras?.captions ?? []), ...(stated?.captions ?? [])],
 });
 
+/** The tags that Refinery has put into a file are not lost with it: its keeper inherits the facts behind them. */
+function withoutWrittenTags(all: Belongings, { copies }: Shot): Belongings {
+  const { tags, covered } = copies[0].managed?.record.written ?? {};
+  if (!tags) return all;
+  const texts = propertiesOf(tags).flatMap(({ values }) => values.map(asXmlText));
+  const written = new Set(texts.flatMap((text) => [text, asKeyword(text), text.slice(0, LONGEST_CAPTION)]));
+  const isOwn = (text: string): boolean => !written.has(text) || covered?.keywords?.includes(text) === true;
+  return {
+    ...all,
+    captions: all.captions?.filter(isOwn) ?? [],
+    keywords: all.keywords?.filter(isOwn) ?? [],
+    ...(tags.rating !== undefined && { rating: all.rating?.filter(isOwn) ?? [] }),
+    ...(tags.position && covered?.lat === undefined && { place: 0 }),
+  };
+}
+
 /** Degrees, of about 100 m. Formats round a place, but by less. */
 const SAME_PLACE = 0.001;
 
@@ -108,7 +127,7 @@ function isElsewhere({ at: one }: Belongings, { at: other }: Belongings): boolea
 
 /** What would be lost with `shot`, though `other` shows the same. `likeness` is how it compares with that. */
 export function whatOnlyItHas(shot: Shot, other: Shot, likeness?: Likeness): Surplus[] {
-  const own = belongingsOf(shot);
+  const own = withoutWrittenTags(belongingsOf(shot), shot);
   // Keywords are among the texts that are read as captions.
   own.captions = own.captions?.filter((text) => !own.keywords?.includes(text)) ?? [];
   const rival = belongingsOf(other);
