@@ -63,7 +63,7 @@ export async function createRemoteSandbox(context, kind, { tree, transfer = "mov
 }
 
 /** The same work as the commands', without a new Node each time. Work left undone is an error. */
-function inThisProcess({ configFile }) {
+export function inThisProcess({ configFile }) {
   const config = () => refinery.loadConfig({ file: configFile });
   const whole = (result) => {
     assert.deepEqual(result.problems, []);

@@ -1,0 +1,14 @@
+import { defineConfig } from "vitest/config";
+
+// These tests need an S3 server, which `.ci/cloud` installs. So they are no part of the other runs.
+export default defineConfig({
+  test: {
+    include: ["test/cloud/*.s3.js"],
+    testTimeout: 180_000,
+    hookTimeout: 180_000,
+    pool: "forks",
+    setupFiles: ["test/support/own-processes.js"],
+    env: { NODE_EXTRA_CA_CERTS: "" },
+    server: { deps: { external: [/\/dist\//] } },
+  },
+});
