@@ -106,7 +106,7 @@ async function openArchives(
 ): Promise<{ originals: Item[]; refused: Uncovered[] }> {
   const found = items.filter(isPart);
   const parts = new Set([
-    ...roots.filter(({ isArchive }) => isArchive).map((root) => rootAsPart(root, reader.table)),
+    ...roots.filter(({ isArchive }) => isArchive).map((root) => rootAsPart(root, reader)),
     ...found,
   ]);
   const refused: Uncovered[] = [];

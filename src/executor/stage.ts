@@ -81,10 +81,10 @@ async function stageExtracts(
   extracts: { task: Task; entry: ArchivedEntry }[],
   accept: (task: Task, copied: Copied) => void,
 ): Promise<void> {
-  const { disk, progress } = context;
+  const { pool, progress } = context;
   if (extracts.length === 0) return;
   const { Extractor } = await import("../volumes/archives/extract.js");
-  const extractor = (context.extractor ??= new Extractor(disk));
+  const extractor = (context.extractor ??= new Extractor(pool.diskWithDownloads()));
   extracts.sort((a, b) => compareText(a.entry.from, b.entry.from) || a.entry.entry - b.entry.entry);
   for (const { task, entry } of extracts) {
     try {

@@ -3,15 +3,14 @@ import type { ArchivedFile } from "../facts/readings.js";
 import { obtain, sum } from "../model/collections.js";
 import { describeError, UserError } from "../model/errors.js";
 import { itemsOf } from "../model/inventory.js";
-import type { Item, ItemTable } from "../model/item-table.js";
+import type { Item } from "../model/item-table.js";
 import { findItem, type Folder, pathOf, type Root, type ScannedFolder } from "../model/item.js";
-import { compareText, joinPath, nameOf, nativePath, parentOf, printable } from "../model/paths.js";
+import { compareText, joinPath, nameOf, parentOf, printable } from "../model/paths.js";
 import { OWN_PREFIX } from "../model/reserved-names.js";
 import type { SkipReason } from "../model/status.js";
 import { BadArchive } from "../volumes/archives/entries.js";
 import { isArchiveName } from "../volumes/archives/names.js";
 import { hasStableInodes } from "../volumes/local/file-systems.js";
-import { statSync } from "../volumes/local/fs.js";
 import { sourceTypeOf } from "./table.js";
 
 /** Whether a file that a scan found in a source is one of the archives that the source comes in. */
@@ -24,16 +23,16 @@ export function isPart(item: Item): boolean {
 }
 
 /** The archive that a source names directly. */
-export function rootAsPart(root: Root, table: ItemTable): Item {
-  const { size, mtimeMs, ctimeMs, ino, dev } = statSync(nativePath(root.path));
+export function rootAsPart(root: Root, { table, pool }: Reader): Item {
+  const stat = pool.disk.scan(root.path);
+  if (!stat) throw new UserError(`The source ${printable(root.path)} does not exist.`, "Check the path.");
   const folder: Folder = {
     root,
     path: parentOf(root.path),
     dir: "",
-    device: dev,
+    device: stat.device,
     stableInodes: hasStableInodes(root.path),
   };
-  const stat = { size, mtime: Math.round(mtimeMs * 1000), ctime: Math.round(ctimeMs * 1000), inode: ino };
   return table.add(folder, nameOf(root.path), "file", stat, "exportPart");
 }
 
@@ -44,7 +43,7 @@ async function readPart(part: Item, reader: Reader): Promise<ArchivedFile[]> {
   const path = pathOf(part);
   const started = Date.now();
   try {
-    const files = await readContents(reader.pool.disk, path, reader.progress, innerOf(part));
+    const files = await readContents(reader.pool.diskWithDownloads(), path, reader.progress, innerOf(part));
     reader.keepContents(part, innerOf(part), files, started);
     reader.progress.advance(1, 0);
     return files;
@@ -138,7 +137,7 @@ export async function scanArchives(
   const isFree = (item: Item): boolean =>
     item.statusAtScan === "incoming" && !named.some(({ path }) => path === pathOf(item));
   const parts = [
-    ...named.map((root) => rootAsPart(root, reader.table)),
+    ...named.map((root) => rootAsPart(root, reader)),
     ...folders.flatMap(({ items }) => items.filter((item) => isPart(item) && isFree(item))),
   ];
   for (const part of parts) {
@@ -148,7 +147,7 @@ export async function scanArchives(
   }
   for (const type of new Set(exports.map(({ source }) => sourceTypeOf(source)))) {
     const isOwn = ({ folder }: Item | ScannedFolder): boolean => sourceTypeOf(folder.root.source) === type;
-    const found = { parts: parts.filter(isOwn), folders: folders.filter(isOwn), allFolders: scanned };
+    const found = { parts: parts.filter(isOwn), folders: folders.filter(isOwn), allFolders: scanned, disk: reader.pool.disk };
     type.archives?.checkParts?.(found, reader.progress);
   }
   const inside = await listParts(parts, reader, ({ archive, name, fault }) => {

@@ -4,6 +4,7 @@ import type { Inventory } from "../model/inventory.js";
 import type { Item } from "../model/item-table.js";
 import type { Folder, ScannedFolder } from "../model/item.js";
 import type { Progress } from "../model/progress.js";
+import type { Disk } from "../volumes/disk.js";
 
 /** How one kind of source is read. Without its optional parts, it is a folder of ordinary files. */
 export interface SourceType {
@@ -38,6 +39,7 @@ export interface ArchiveRules {
 
 /** What the scan found in all sources of one type. */
 export interface FoundParts {
+  disk: Disk;
   parts: readonly Item[];
   /** Their folders on disk. */
   folders: readonly ScannedFolder[];

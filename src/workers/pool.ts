@@ -78,6 +78,11 @@ export class Pool {
     options.signal?.addEventListener("abort", this.#stop);
   }
 
+  /** Like `disk`, but it may give bytes that a plan has downloaded, and so proves nothing. */
+  diskWithDownloads(): Disk {
+    return this.disk;
+  }
+
   /** Once the signal has fired, it returns with neither `done` nor `failed` called for the subjects not finished. */
   async run<Run extends JobFunction, Subject>(
     job: Job<Run>,

@@ -72,8 +72,9 @@ describe("a target", () => {
     const sandbox = createBucketSandbox({ tree, configFor: asTarget("move") });
     const { bucket, proxy } = sandbox;
     const theirs = { "a.txt": "other" };
-    const onEvent = ({ type, phase }) => type === "progress" && phase === "Applying" && bucket.write(theirs);
-    const { problems } = await apply(await sandbox.plan(), { onEvent });
+    const first = await sandbox.plan();
+    bucket.write(theirs);
+    const { problems } = await apply(first);
     expect(problems.map(({ message }) => message)).toEqual([expect.stringContaining("that name is taken")]);
     expect(bucket.readTree()).toEqual({ ...PLACED, ...theirs });
 
@@ -98,7 +99,7 @@ describe("a target", () => {
     expect(sandbox.bucket.readTree()).toEqual({ "new/a.txt": "same" });
     expect(await sandbox.verify()).toEqual({ intact: 1, findings: [] });
     await sandbox.undo();
-    expect(sandbox.bucket.keys()).toEqual(["a.txt", "b.txt"]);
+    expect(sandbox.bucket.keys()).toEqual([".refinery-id", "a.txt", "b.txt"]);
   });
 
   test("behind crypt gets names that still fit once they are encrypted", async () => {
@@ -133,7 +134,7 @@ describe("a source", () => {
     expect(downloadedBy(planning)).toBeLessThan(2.1 * SIZE);
     expect(downloadedBy(await sandbox.requestsOf(sandbox.plan))).toBe(0);
     const applying = await sandbox.requestsOf(sandbox.apply);
-    expect(downloadedBy([...planning, ...applying])).toBeLessThan(3.05 * SIZE);
+    expect(downloadedBy([...planning, ...applying])).toBe(3 * SIZE);
     expect(linesOf(applying, /^(PUT|COPY)/)).toEqual([]);
     expect(fs.readFileSync(sandbox.path("lib/2019/a.jpg")).equals(objects["in/a.jpg"].content)).toBe(true);
     expect(fs.readFileSync(sandbox.path("lib/2021/b.jpg")).equals(objects["in/sub/b.jpg"].content)).toBe(true);

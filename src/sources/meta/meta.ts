@@ -26,7 +26,7 @@ function metaExport(service: Service, title: string, { folders, posts }: Signs):
     archives: {
       // Deeper down, a zip is one that was sent in a message.
       isPart: ({ name, folder }) => folder.dir === "" || download.test(name),
-      checkParts: (found, progress) => checkDownloads(found.folders, download, progress),
+      checkParts: (found, progress) => checkDownloads(found, download, progress),
     },
     sidecars: { join: (_, tools) => joinPosts(service, tools) },
   };

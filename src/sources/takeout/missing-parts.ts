@@ -1,9 +1,8 @@
 import { UserError } from "../../model/errors.js";
-import { pathOf, type Root, type ScannedFolder } from "../../model/item.js";
+import { pathOf, type Root } from "../../model/item.js";
 import { nameOf, parentOf, printable } from "../../model/paths.js";
 import type { Progress } from "../../model/progress.js";
 import { isArchiveName } from "../../volumes/archives/names.js";
-import { listNames } from "../../volumes/local/open.js";
 import { checkDownloads } from "../downloads.js";
 import { someOf } from "../lists.js";
 import type { FoundParts } from "../source-type.js";
@@ -29,9 +28,9 @@ function checkNumbers(
 }
 
 /** Gives the videos that are numbered like a part and lie in a source. It warns of those that a glob has missed. */
-function looseVideos(parts: readonly string[], scanned: readonly ScannedFolder[], progress: Progress): string[] {
-  return videosBeside(parts, listNames).filter((path) => {
-    if (scanned.some(({ folder }) => folder.path === parentOf(path))) return true;
+function looseVideos(parts: readonly string[], { allFolders, disk }: FoundParts, progress: Progress): string[] {
+  return videosBeside(parts, (folder) => disk.list(folder)).filter((path) => {
+    if (allFolders.some(({ folder }) => folder.path === parentOf(path))) return true;
     progress.warn(
       `${printable(path)} is numbered like a part of the export, but is in no source.`,
       "Google hands out large videos by themselves. Put it and the parts in one folder, and name that as the source.",
@@ -41,12 +40,13 @@ function looseVideos(parts: readonly string[], scanned: readonly ScannedFolder[]
 }
 
 /** Throws or warns if a part of an export is missing, or still being downloaded. */
-export function checkParts({ parts, folders, allFolders }: FoundParts, progress: Progress): void {
-  checkDownloads(folders, /^takeout-.*\.(zip|tgz)\b/i, progress);
+export function checkParts(found: FoundParts, progress: Progress): void {
+  const { parts, folders } = found;
+  checkDownloads(found, /^takeout-.*\.(zip|tgz)\b/i, progress);
   // Several parts can be unpacked into one folder, so a gap among folders is only worth a warning.
   const unpacked = folders.filter(({ folder }) => folder.root.source?.transfer !== "move");
   const present = [...parts.map(pathOf), ...unpacked.map(({ folder }) => folder.path)];
-  const videos = looseVideos(present, allFolders, progress);
+  const videos = looseVideos(present, found, progress);
   checkNumbers(
     parts.map((part) => ({ path: pathOf(part), source: part.folder.root.source })),
     videos,

@@ -91,8 +91,9 @@ export async function entryAt(remote: Remote, path: string): Promise<RemoteEntry
 /** Throws if the remote has turned a download away only to slow us down. Just a copy gives the server's reason. */
 async function checkForThrottling({ rclone, fs, scratch }: Remote, path: string): Promise<void> {
   const copy = { srcFs: fs, srcRemote: path, dstFs: `:local:${scratch}`, dstRemote: "first-byte" };
-  // The copy fails in any case, as it is too short, and rclone removes it.
-  const _config = { DownloadHeaders: [{ Key: "Range", Value: "bytes=0-0" }], LowLevelRetries: 1, NoCheckDest: true };
+  // One byte is enough. That such a copy fails for being too short does not matter.
+  const DownloadHeaders = [{ Key: "Range", Value: "bytes=0-0" }];
+  const _config = { DownloadHeaders, LowLevelRetries: 1, MultiThreadStreams: 0, NoCheckDest: true };
   await rclone.call("operations/copyfile", { ...copy, _config }).catch((error: unknown) => {
     if (isThrottling(error)) throw error;
   });

@@ -1,11 +1,11 @@
 import { CHUNK_BYTES } from "../content.js";
 import type { OpenFile, Stat } from "../disk.js";
-import { KEPT_BLOCK, type KeptDownloads } from "../kept-downloads.js";
+import { KEPT_BLOCK, KEPT_PART, type KeptDownloads } from "../kept-downloads.js";
 import { localDisk } from "../local/disk.js";
 import { remoteError } from "./errors.js";
 import type { Channel } from "./channel.js";
 
-const FETCHED_BYTES = { least: 32 * 1024, most: 8 * 1024 * 1024 };
+const FEWEST_FETCHED = 32 * 1024;
 
 function readOnly(): never {
   throw remoteError("EBADF", "the file is open for reading");
@@ -22,7 +22,9 @@ export function openRemote(
   const fetch = (start: number, length: number): Uint8Array => {
     const atHand = kept?.read(path, opened, start, length);
     if (atHand?.length) return atHand;
-    const bytes = channel.call("read", path, start, length);
+    // Another thread may have brought the first block just now.
+    const lacking = kept?.lacking(path, opened, start, length) || length;
+    const bytes = channel.call("read", path, start, lacking);
     kept?.add(path, opened, start, bytes);
     return bytes;
   };
@@ -31,9 +33,9 @@ export function openRemote(
     if (window && position >= window.start && position < end) return window;
     isReadWhole ||= position === 0 && wanted >= CHUNK_BYTES;
     const start = position - (position % KEPT_BLOCK);
-    const ahead = window && start === end ? 4 * window.bytes.length : FETCHED_BYTES.least;
+    const ahead = window && start === end ? 4 * window.bytes.length : FEWEST_FETCHED;
     const needed = Math.ceil((position + wanted - start) / KEPT_BLOCK) * KEPT_BLOCK;
-    const length = Math.min(isReadWhole ? Infinity : Math.max(needed, ahead), FETCHED_BYTES.most, opened.size - start);
+    const length = Math.min(isReadWhole ? Infinity : Math.max(needed, ahead), KEPT_PART - (start % KEPT_PART), opened.size - start);
     return (window = { start, bytes: fetch(start, length) });
   };
   return {

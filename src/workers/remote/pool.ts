@@ -1,5 +1,6 @@
 import { groupBy, sum } from "../../model/collections.js";
 import { WITHHELD } from "../../volumes/disk.js";
+import { KeptDownloads } from "../../volumes/kept-downloads.js";
 import { VOLUME_KINDS } from "../../volumes/kinds.js";
 import { localDisk } from "../../volumes/local/disk.js";
 import { RoutedDisk } from "../../volumes/routed-disk.js";
@@ -48,6 +49,13 @@ export class RemotePool extends Pool {
       for (const result of results) if (result.status === "rejected") throw result.reason;
     }
     this.volumes.check();
+  }
+
+  override diskWithDownloads(): RoutedDisk {
+    const { downloads, disk = localDisk } = this.#options;
+    const remotes = new Map([...this.volumes.drivers].map(([kind, driver]) => [kind, driver.createDisk()]));
+    for (const remote of remotes.values()) remote.kept = downloads && new KeptDownloads(downloads);
+    return new RoutedDisk(disk, remotes);
   }
 
   override async close(): Promise<void> {

@@ -3,10 +3,12 @@ import fs from "node:fs";
 import { expect, onTestFinished, test } from "vitest";
 import { loadSettings } from "../../../dist/config/load.js";
 import { apply } from "../../../dist/index.js";
+import { KEPT_BLOCK } from "../../../dist/volumes/kept-downloads.js";
 import { picture } from "../../support/media.js";
 import { downloadedBy, startProxy } from "../../support/proxy.js";
 import { USER } from "../../support/remotes.js";
 import { createSandbox, snapshot } from "../../support/sandbox.js";
+import { PHOTOS, sidecar, under, zipOf } from "../../support/takeout.js";
 import { byLayout, createRemoteSandbox } from "./setup.js";
 
 process.env.RCLONE_LOW_LEVEL_RETRIES = "1";
@@ -79,12 +81,12 @@ test("a copy reads dates from the start of each file, and downloads no byte twic
   const planning = downloadedBy(proxy.take());
   expect(planning).toBeLessThan(0.2 * SIZE);
 
-  // What the plan has kept is damaged, and so is fetched again.
+  // What the plan has kept is damaged in one block, which is fetched again.
   const downloads = sandbox.path(".refinery/refinery.config.yaml/downloads");
   const [first] = fs.readdirSync(downloads);
   fs.writeFileSync(`${downloads}/${first}`, "damage", { flag: "r+" });
   await sandbox.apply();
-  expect(planning / 2 + downloadedBy(proxy.take())).toBe(2 * SIZE + 1);
+  expect(planning + downloadedBy(proxy.take())).toBe(2 * SIZE + 1 + KEPT_BLOCK);
   expect(fs.existsSync(downloads)).toBe(false);
   expect(fs.readFileSync(sandbox.path("lib/2019/a.jpg")).equals(files["a.jpg"])).toBe(true);
   expect(fs.readFileSync(sandbox.path("lib/2021/b.jpg")).equals(files["b.jpg"])).toBe(true);
@@ -96,6 +98,17 @@ test("a copy reads dates from the start of each file, and downloads no byte twic
   expect(await explain("left out.txt")).toMatch(/exclude/);
   const { stdout } = await sandbox.attempt("verify", "--source", "cloud", "--json");
   expect(JSON.parse(stdout)).toMatchObject({ safe: false, covered: 2, uncovered: [{ why: "excluded" }] });
+});
+
+test("an export is read in place, and downloaded once", async (context) => {
+  const image = Buffer.concat([await picture(), randomBytes(SIZE)]);
+  const zip = await zipOf(under(PHOTOS, { "Trip/p.jpg": image, "Trip/p.jpg.json": sidecar("p.jpg", "2019-04-12Z") }));
+  const [files, rules] = [{ "takeout-20260101T000000Z-001.zip": zip }, byLayout("{{taken.year}}/{{name}}")];
+  const sandbox = await withRemoteSource(context, "webdav", "copy", files, { rules });
+  sandbox.change({ rclone: `dav:${sandbox.remote.name}/takeout-*.zip`, type: "takeout" });
+  await sandbox.apply();
+  expect(fs.readFileSync(sandbox.path("lib/2019/p.jpg")).equals(image)).toBe(true);
+  expect(downloadedBy(sandbox.proxy.take())).toBe(zip.length);
 });
 
 test("a move takes files and units off a server, also over a cut, and an undo puts them back", async (context) => {
@@ -121,8 +134,8 @@ test("without hashes, a move keeps an original whose download was garbled", asyn
   const sandbox = await withRemoteSource(context, "webdav", "move", { "a.txt": "alpha" });
   const plan = await sandbox.plan();
   sandbox.proxy.disturb({ at: /^GET .*a\.txt/, how: "garble", times: 1 });
-  expect((await apply(plan)).problems).toHaveLength(1);
-  expect([sandbox.remote.readTree(), sandbox.readTree("lib")]).toEqual([{ "a.txt": "alpha" }, {}]);
+  expect((await apply(plan)).problems[0].message).toMatch(/a\.txt is still there, as well as/);
+  expect(sandbox.remote.readTree()).toEqual({ "a.txt": "alpha" });
 });
 
 test("a source that throttles is waited for, and one that is down may be optional", async (context) => {
