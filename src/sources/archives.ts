@@ -147,7 +147,12 @@ export async function scanArchives(
   }
   for (const type of new Set(exports.map(({ source }) => sourceTypeOf(source)))) {
     const isOwn = ({ folder }: Item | ScannedFolder): boolean => sourceTypeOf(folder.root.source) === type;
-    const found = { parts: parts.filter(isOwn), folders: folders.filter(isOwn), allFolders: scanned, disk: reader.pool.disk };
+    const found = {
+      parts: parts.filter(isOwn),
+      folders: folders.filter(isOwn),
+      allFolders: scanned,
+      disk: reader.pool.disk,
+    };
     type.archives?.checkParts?.(found, reader.progress);
   }
   const inside = await listParts(parts, reader, ({ archive, name, fault }) => {

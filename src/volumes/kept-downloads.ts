@@ -117,7 +117,13 @@ export class KeptDownloads {
     });
   }
 
-  #withPart(path: string, { size, mtime }: Version, position: number, flags: number, use: (file: number) => void): void {
+  #withPart(
+    path: string,
+    { size, mtime }: Version,
+    position: number,
+    flags: number,
+    use: (file: number) => void,
+  ): void {
     const name = hash("sha256", `${Math.floor(position / KEPT_PART)} ${size} ${mtime} ${path}`);
     try {
       const file = fs.openSync(joinPath(this.#setup.folder, name), flags, 0o600);

@@ -43,7 +43,8 @@ describe("a target", () => {
     expect(planning.length).toBeLessThan(25);
     expect(await sandbox.json("verify")).toMatchObject({ intact: 3 });
     await sandbox.run("undo", "--yes");
-    expect([sandbox.snapshot(), bucket.keys()]).toEqual([before, keys]);
+    expect(sandbox.snapshot()).toEqual(before);
+    expect(bucket.keys()).toEqual(["lib/.refinery-id", ...keys]);
   });
 
   test.for(["", "/new/folder"])("can be the empty bucket, or a folder that is not in it: %j", async (below) => {

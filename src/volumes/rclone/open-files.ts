@@ -35,7 +35,11 @@ export function openRemote(
     const start = position - (position % KEPT_BLOCK);
     const ahead = window && start === end ? 4 * window.bytes.length : FEWEST_FETCHED;
     const needed = Math.ceil((position + wanted - start) / KEPT_BLOCK) * KEPT_BLOCK;
-    const length = Math.min(isReadWhole ? Infinity : Math.max(needed, ahead), KEPT_PART - (start % KEPT_PART), opened.size - start);
+    const length = Math.min(
+      isReadWhole ? Infinity : Math.max(needed, ahead),
+      KEPT_PART - (start % KEPT_PART),
+      opened.size - start,
+    );
     return (window = { start, bytes: fetch(start, length) });
   };
   return {
