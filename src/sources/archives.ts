@@ -49,6 +49,7 @@ async function readPart(part: Item, reader: Reader): Promise<ArchivedFile[]> {
     return files;
   } catch (cause) {
     reader.progress.signal?.throwIfAborted();
+    if (cause instanceof UserError) throw cause;
     if (!(cause instanceof BadArchive))
       throw new UserError(`Cannot read ${printable(path)}: ${describeError(cause)}.`, "Check its disk.", { cause });
     const nextStep =

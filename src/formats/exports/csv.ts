@@ -7,8 +7,11 @@ export interface Table {
   rows: { line: number; cells?: string[] }[];
 }
 
+const LINE_END = /\r\n?|\n/;
 /** People put a title and a note above a table, but no more. */
 const LATEST_HEADER = 20;
+/** Reading line by line is slow, and no export has a table this long. */
+const MOST_DAMAGED_LINES = 100_000;
 
 /** `undefined` if the text is not valid CSV. */
 function rowsOf(text: string, delimiter: string, linesBefore: number): Table["rows"] | undefined {
@@ -26,12 +29,17 @@ function rowsOf(text: string, delimiter: string, linesBefore: number): Table["ro
   }
 }
 
-/** Reads a table as a program wrote it or as a spreadsheet saved it. `key` names one of its columns. */
-export function readTable(text: string, key: RegExp): Table {
-  const lines = text.split(/\r\n?|\n/);
+/**
+ * Reads a table as a program wrote it or as a spreadsheet saved it. `key` names one of its columns. Gives `undefined`,
+ * and quickly, if it has no such column and its first line is no `isBareRow`.
+ */
+export function readTable(text: string, key: RegExp, isBareRow: (line: string) => boolean): Table | undefined {
   const isHeader = (line: string): boolean =>
     line.split(/[,;\t|]/).some((cell) => key.test(cell.replaceAll('"', "").trim()));
-  const at = lines.slice(0, LATEST_HEADER).findIndex(isHeader);
+  const top = text.split(LINE_END, LATEST_HEADER);
+  const at = top.findIndex(isHeader);
+  if (at < 0 && !isBareRow(top[0] ?? "")) return undefined;
+  const lines = text.split(LINE_END);
   const header = lines[at] ?? "";
   // In a single column, a comma is a part of the cell. No name of a file has a tab.
   const delimiter = /[,;\t|]/.exec(header)?.[0] ?? "\t";
@@ -39,7 +47,10 @@ export function readTable(text: string, key: RegExp): Table {
   // A quote that is never closed would swallow the lines after it, so a damaged table is read line by line.
   const rows: Table["rows"] =
     rowsOf(body.join("\n"), delimiter, at + 1) ??
-    body.flatMap((line, index) => rowsOf(line, delimiter, at + 1 + index) ?? { line: at + 2 + index });
+    body.slice(0, MOST_DAMAGED_LINES + 1).flatMap((line, index) => {
+      const own = index < MOST_DAMAGED_LINES ? rowsOf(line, delimiter, at + 1 + index) : undefined;
+      return own ?? { line: at + 2 + index };
+    });
   return {
     columns: rowsOf(header, delimiter, 0)?.[0]?.cells?.map((name) => name.toLowerCase()) ?? [],
     rows: rows.filter(({ cells }) => cells?.some((cell) => cell !== "") ?? true),

@@ -67,8 +67,6 @@ function listOf(table: Table): ICloudList {
     0,
     columns.findIndex((name) => NAME_COLUMN.test(name)),
   );
-  if (columns.length === 0 && !isMediaName(table.rows[0]?.cells?.[0] ?? ""))
-    return { damage: "has no column of names" };
   const [rows, damaged]: [Row[], string[]] = [[], []];
   for (const { line, cells } of table.rows) {
     const [name = "", faults] = [cells?.[nameAt], [] as string[]];
@@ -96,5 +94,7 @@ function sharedAlbumOf(json: unknown): ICloudList {
 
 export function readICloudList(bytes: ByteSource, name: string): ICloudList {
   if (bytes.size > LARGEST_LIST) return TOO_LARGE;
-  return /\.json$/i.test(name) ? sharedAlbumOf(wholeJson(bytes)) : listOf(readTable(wholeText(bytes), NAME_COLUMN));
+  if (/\.json$/i.test(name)) return sharedAlbumOf(wholeJson(bytes));
+  const table = readTable(wholeText(bytes), NAME_COLUMN, (line) => isMediaName(line.replaceAll('"', "").trim()));
+  return table ? listOf(table) : { damage: "has no column of names" };
 }

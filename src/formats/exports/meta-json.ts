@@ -4,7 +4,7 @@ import type { Carried } from "../../model/catalog.js";
 import { isRecord } from "../../model/collections.js";
 import type { Moment } from "../../model/moment.js";
 import { parseMoment } from "../calendar.js";
-import { type FileList, LARGEST_LIST, NOT_JSON, type Row, TOO_LARGE, wholeJson } from "./list.js";
+import { type FileList, LARGEST_LIST, NOT_JSON, type Row, TOO_LARGE, wholeJson, wholeText } from "./list.js";
 import { instantOf, peopleOf, placeOf, recordsIn, textOf, withoutGaps } from "./values.js";
 
 type Json = Record<string, unknown>;
@@ -28,6 +28,7 @@ const SECTIONS: Record<string, Carried> = {
   archive_v2: { archived: true },
   ig_archived_post_media: { archived: true },
 };
+const ALWAYS_PARSED = 1024 * 1024;
 /** Real files nest about eight deep. */
 const DEEPEST = 64;
 /** For a picture without a date, Facebook gives the end of its upload as the time of shooting. */
@@ -109,6 +110,8 @@ function* rowsIn(value: unknown, around: Around, depth: number): Generator<MetaR
 /** Reads any JSON file of a Facebook or Instagram export. Most name no file. */
 export function readMetaJson(bytes: ByteSource): FileList<MetaRow> {
   if (bytes.size > LARGEST_LIST) return TOO_LARGE;
+  // The JSON files of every archive come by here, and parsing a large one takes much memory.
+  if (bytes.size > ALWAYS_PARSED && !/"(uri|taken_at)"/.test(wholeText(bytes))) return {};
   const json = wholeJson(bytes);
   if (json === undefined) return NOT_JSON;
   const album = isRecord(json) && Array.isArray(json.photos) ? repaired(json.name)?.trim().normalize("NFC") : undefined;

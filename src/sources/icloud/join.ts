@@ -8,7 +8,7 @@ import type { SidecarTools } from "../source-type.js";
 import { albumsOf, fillAlbum, isAutomatic } from "./albums.js";
 import { isDeleted, joinDetails } from "./details.js";
 import { joinLivePhotos } from "./live-photos.js";
-import { ALBUMS, exportKeys, type Part, partOf, SHARED_ALBUMS } from "./parts.js";
+import { ALBUMS, exportKeys, type Part, partOf, PHOTOS, SHARED_ALBUMS } from "./parts.js";
 
 type Lists = readonly List<ICloudList>[];
 type Located = Pick<ExportFile, "path">;
@@ -19,7 +19,7 @@ const isSharedList = ({ path }: Located): boolean => nameOf(path).toLowerCase() 
 const isAlbumList = (file: Located): boolean =>
   isCsv(file) && (ALBUMS.test(folderNameOf(file)) || isAutomatic(file.path));
 const isDetails = (file: Located): boolean =>
-  isCsv(file) && !isAlbumList(file) && /^(ph|f)oto.?details|^d[ée]tails/i.test(nameOf(file.path));
+  isCsv(file) && !isAlbumList(file) && (PHOTOS.test(folderNameOf(file)) || /^photo details/i.test(nameOf(file.path)));
 
 /** Where each file lies: in which part, and in which export. */
 class Layout {
@@ -77,7 +77,7 @@ async function joinAllDetails(
       exported.warnOfMissing(
         list,
         lost.map(({ name }) => name),
-        "Download this part again. With Advanced Data Protection, Apple lists photos that it cannot hand out.",
+        "Download this part again. With Advanced Data Protection, Apple may list photos that it cannot hand out.",
       );
     }
     await tools.reader.progress.breathe();
@@ -117,7 +117,9 @@ export async function joinLists(tools: SidecarTools): Promise<Item[]> {
   const shared = joinSharedAlbums(exported, lists.filter(isSharedList));
   const library = exported.files.filter((file) => !shared.has(file) && !isCsv(file));
   const layout = new Layout(exported.files);
-  await joinAllDetails(exported, lists.filter(isDetails), library, layout, tools);
+  // `Shared Library Details.csv` lies beside them, and says only who has added a photo.
+  const details = lists.filter((list) => isDetails(list) && list.content.hasDetails);
+  await joinAllDetails(exported, details, library, layout, tools);
   for (const file of library.filter(isDeleted)) file.carried = { ...file.carried, trashed: true };
   joinAlbums(exported, lists.filter(isAlbumList), library, layout, tools);
   exported.carry();

@@ -7,11 +7,11 @@ import type { FoundParts } from "../source-type.js";
 
 /** "iCloud Photos Part 2 of 6", "iCloud-bilder Del 2 av 6": the words follow the account's language. */
 export const PART = /^(icloud\D+)(\d{1,3})([\s_-]*\p{L}+[\s_-]*)(\d{1,3})(?!\d)/iu;
-export const SHARED_ALBUMS = /(^|\/)icloud[^/]*(shared albums|geteilte alben|albums partagés)[^/]*(?=\/|$)/i;
+export const SHARED_ALBUMS = /\/icloud[ -](shared albums|geteilte alben|albums partagés)/i;
 export const ALBUMS = /^(albums|alben|álbumes|álbuns|album)$/i;
 export const RECENTLY_DELETED =
   /^(recently deleted|zuletzt gelöscht|supprimés récemment|eliminado recientemente|eliminati di recente|recent verwijderd)$/i;
-const PHOTOS = /^(ph|f)otos?$/i;
+export const PHOTOS = /^(ph|f)otos?$/i;
 
 /** One download of an export. */
 export interface Part {

@@ -1,9 +1,10 @@
 import { randomUUID } from "node:crypto";
 import { tmpdir } from "node:os";
-import { joinPath } from "../../model/paths.js";
+import { describeError, UserError } from "../../model/errors.js";
+import { joinPath, printable } from "../../model/paths.js";
 import { formatSize } from "../../model/quantities.js";
 import { innerPath } from "../../model/system-paths.js";
-import { writeChecked } from "../copy.js";
+import { createPrivate, writeChecked } from "../copy.js";
 import type { OpenFile } from "../disk.js";
 import { localDisk } from "../local/disk.js";
 import { type Archive, type ArchiveEntry, BadArchive, BadEntry } from "./entries.js";
@@ -20,13 +21,22 @@ export const firstIndexIn = (outer: number): number => (outer + 1) * INNER_STEP;
 async function asFile(entry: ArchiveEntry): Promise<OpenFile> {
   if (entry.size > LARGEST_INNER)
     throw new BadEntry(`it is past the limit of ${formatSize(LARGEST_INNER)} for an archive in an archive`);
-  const path = joinPath(innerPath(tmpdir()), `refinery-${randomUUID()}`);
-  const file = localDisk.create(path, 0o600);
+  const folder = innerPath(tmpdir());
+  const inScratch = <Result>(work: () => Result): Result => {
+    try {
+      return work();
+    } catch (cause) {
+      const message = `Cannot unpack ${printable(entry.name)} in ${printable(folder)}: ${describeError(cause)}.`;
+      throw new UserError(message, `Set TMPDIR to a folder with ${formatSize(entry.size)} free.`, { cause });
+    }
+  };
+  const path = joinPath(folder, `refinery-${randomUUID()}`);
+  const file = inScratch(() => createPrivate(localDisk, path));
   try {
     localDisk.unlink(path);
     let position = 0;
     for await (const chunk of entry.chunks()) {
-      writeChecked(file, chunk, position);
+      inScratch(() => writeChecked(file, chunk, position));
       position += chunk.length;
     }
     return file;

@@ -34,6 +34,7 @@ const SECOND = {
     ["IMG_4.JPG", "2020-01-01T12:00Z", "hidden"],
     ["IMG_5.JPG", "2020-01-01T12:00Z", "deleted"],
   ),
+  "Photos/Shared Library Details.csv": "imgName,contributedByMe\nIMG_3.JPG,yes\n",
   "Recently Deleted/IMG_5.JPG": picture("blurry"),
 };
 const LIBRARY = {
