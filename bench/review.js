@@ -1,5 +1,5 @@
 // Times `refinery review` in Chromium: from a key press to the new plan on the page, and the frames of a scroll.
-// Usage: node bench/review.js [COUNT…]
+// Usage: node bench/review.js [FILES…]
 // The photos are tiny, and all in one folder of the target. A tenth of them have a copy, and a tenth a sidecar.
 import assert from "node:assert/strict";
 import { execFileSync, spawn } from "node:child_process";
@@ -69,7 +69,8 @@ function timeFrames([frames, step]) {
   });
 }
 
-async function run(count, browser) {
+async function run(files, browser) {
+  const count = Math.ceil(files / 12) * 10;
   const { path: home } = madeOnce(`review-${count}`, (path) => writePhotos(count, path));
   fs.writeFileSync(join(home, "refinery.config.json"), JSON.stringify(CONFIG));
   fs.rmSync(join(home, "refinery.answers.jsonl"), { force: true });
@@ -107,7 +108,7 @@ async function run(count, browser) {
     await page.close();
     const times = (all, unit) => [0.5, 0.95].map((share) => quantile(all, share).toFixed(0)).join(", ") + unit;
     console.log(
-      `${count} photos: ready in ${start.toFixed(1)} s, ${megabytes.toFixed(0)} MB. Median and 95th percentile of ` +
+      `${files} files: ready in ${start.toFixed(1)} s, ${megabytes.toFixed(0)} MB. Median and 95th percentile of ` +
         `a choice on a group: ${times(choices, " ms")} (the server computes for ${onProcessor.toFixed(0)} ms); on a tile: ${times(inFolder, " ms")}; a frame: ${times(frames, " ms")}`,
     );
   } finally {

@@ -51,16 +51,27 @@ function filesToCompare(ruled: Ruled, scope: CopyScope): Item[] {
   return filesWithContent(ruled, scope, (item) => sizes.has(contentSize(item)));
 }
 
-/** Finds the files and the units that hold the same bytes. */
+/** The sets of identical files among `files`. */
+export interface ComparedFiles {
+  files: readonly Item[];
+  sets: Item[][];
+}
+
+/** Finds the files and the units that hold the same bytes. `memory` spares a later call the same comparison. */
 export async function findCopies(
   ruled: Ruled,
   trimmed: ReadonlyMap<Item, TrimmedUnit>,
   reader: Reader,
   scope: CopyScope,
+  memory?: { compared?: ComparedFiles },
 ): Promise<Contents> {
+  reader.progress.begin("Looking for copies");
   const countsForeign = scope === "targets" || scope === "all";
-  const sets = await identifyContent(filesToCompare(ruled, scope), reader, (group) =>
-    countsForeign || group.some(({ statusAtScan }) => statusAtScan !== "foreign") ? group : [],
-  );
+  const narrow = (group: Item[]): Item[] =>
+    countsForeign || group.some(({ statusAtScan }) => statusAtScan !== "foreign") ? group : [];
+  const [files, earlier] = [filesToCompare(ruled, scope), memory?.compared];
+  const isSame = earlier?.files.length === files.length && files.every((item, at) => item === earlier.files[at]);
+  const sets = isSame ? earlier.sets : await identifyContent(files, reader, narrow);
+  if (memory) memory.compared = { files, sets };
   return new Contents(sets.concat(await identifyUnits(ruled, trimmed, reader)));
 }

@@ -6,7 +6,7 @@ import type { Item } from "../model/item-table.js";
 import { applyChoices } from "./choices/apply.js";
 import { findCompanions } from "./companions/find.js";
 import { releaseCompanions } from "./companions/release.js";
-import { type CopyScope, findCopies } from "./copies.js";
+import { type ComparedFiles, type CopyScope, findCopies } from "./copies.js";
 import type { Decisions, Ruled } from "./decisions.js";
 import { findDeleted } from "./deleted.js";
 import { findImported } from "./imported.js";
@@ -60,14 +60,16 @@ type Grouped = Pick<
 /** What no choice has a part in. */
 type Joined = Omit<Grouped, "choices" | "inUse">;
 
-/** What one `decide` leaves for the next on the same scan, with the same `reimport`. It starts empty. */
+/** What one `decide` leaves for the next on the same scan, with the same `reimport` and `copies`. It starts empty. */
 export interface Memory {
   joined?: Joined;
   /** The first verdicts, before any keeper has inherited. */
   ruled?: Ruled;
+  compared?: ComparedFiles;
 }
 
 async function joinFiles({ settings, inventory, book }: Scanned, reimport: boolean): Promise<Joined> {
+  book.reader.progress.begin("Finding what belongs together");
   const imported = await findImported(inventory, book.reader, reimport);
   const replacedLinks = findReplacedLinks(inventory);
   const ownSidecars = findOwnSidecars(inventory);
@@ -104,7 +106,7 @@ async function judge(grouped: Grouped, book: FactBook, answers: Answers, options
   if (options.memory) memory.ruled = { ...grouped, verdicts };
   const ruled = { ...grouped, ...(await releaseCompanions({ ...grouped, verdicts }, book)) };
   const trimmed = await trimUnits(ruled, book);
-  const contents = await findCopies(ruled, trimmed, reader, options.copies);
+  const contents = await findCopies(ruled, trimmed, reader, options.copies, options.memory);
   const deleted = options.reimport ? [] : await findDeleted(ruled, book);
   const chosen = await chooseKeepers({ ...ruled, contents }, deleted, { book, answers, scope: options.copies });
   const all = { ...chosen, verdicts: unifySpellings({ ...ruled, ...chosen }) };

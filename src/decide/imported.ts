@@ -34,7 +34,12 @@ function originFinder(inventory: Inventory): (origin: Origin) => Item[] {
   return ({ root, source, path }) => {
     const [name, dir] = [root ?? source, parentOf(path)];
     if (last?.name !== name || last.dir !== dir) last = { name, dir, folders: bySource.get(name)?.get(dir) ?? [] };
-    return last.folders.map((folder) => findItem(folder, nameOf(path))).filter((item) => item !== undefined);
+    const items: Item[] = [];
+    for (const folder of last.folders) {
+      const item = findItem(folder, nameOf(path));
+      if (item) items.push(item);
+    }
+    return items;
   };
 }
 

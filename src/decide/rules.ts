@@ -7,6 +7,7 @@ import { itemsOf } from "../model/inventory.js";
 import type { Item } from "../model/item-table.js";
 import type { Rule } from "../rules/rule.js";
 import type { Ruled } from "./decisions.js";
+import { Remembered, type Topic } from "./remembered.js";
 import { type Verdict, type Verdicts, VerdictsDraft } from "./verdicts.js";
 
 function placement(rule: Rule, wanted: string, { conflicts, setModified }: Settings, subject: Subject): Verdict {
@@ -83,6 +84,25 @@ export function openAgain(earlier: Ruled, now: Omit<Ruled, "verdicts">): Set<Ite
   return open;
 }
 
+/** The place of its rule in the config, alone for a file that lies where that rule wants it. */
+type KeptVerdict = number | (Omit<Verdict, "rule"> & { rule: number }) | null;
+
+const placeOf = ({ managed }: Item): string | undefined => managed?.record.wanted ?? managed?.record.path;
+
+const VERDICTS: Topic<Verdict | undefined, KeptVerdict> = {
+  name: "verdicts",
+  pack(verdict, item, { rules }) {
+    if (!verdict) return null;
+    const { rule, wanted, ...more } = verdict;
+    const isPlain = wanted === placeOf(item) && Object.values(more).every((value) => value === undefined);
+    return isPlain ? rules.indexOf(rule) : { ...verdict, rule: rules.indexOf(rule) };
+  },
+  unpack(kept, item, { rules }) {
+    if (typeof kept === "number") return { rule: rules[kept] as Rule, wanted: placeOf(item) };
+    return kept ? { ...kept, rule: rules[kept.rule] as Rule } : undefined;
+  },
+};
+
 /** The verdicts of `ruled`, with new ones for these items. It reads only the facts that are needed for them. */
 export async function tryRules(items: Iterable<Item>, ruled: Ruled, book: FactBook): Promise<Verdicts> {
   const { settings, relations } = ruled;
@@ -91,11 +111,14 @@ export async function tryRules(items: Iterable<Item>, ruled: Ruled, book: FactBo
     const [subject, chosen] = [book.subject(item, relations), relations.chosen.get(item)];
     return chosen ? verdictWith(chosen, subject, settings) : verdictOn(subject, settings);
   };
+  const remembered = new Remembered(VERDICTS, ruled, book);
   let draft: VerdictsDraft | undefined;
   await book.resolve(
     items,
-    (item) => (isRuled(item, ruled) ? judge(item) : undefined),
+    (item) => (isRuled(item, ruled) ? remembered.get(item, judge) : undefined),
     (item, verdict) => (draft ??= new VerdictsDraft(ruled.verdicts)).set(item, verdict),
+    "Trying the rules",
   );
+  remembered.save();
   return draft ?? ruled.verdicts;
 }

@@ -9,6 +9,7 @@ import { joinPath } from "../model/paths.js";
 import type { Relations } from "../model/relations.js";
 import type { View } from "../rules/rule.js";
 import type { Duplicates, Ruled, ViewEntry } from "./decisions.js";
+import { Remembered, type Topic } from "./remembered.js";
 
 /** What a view lists the item under, each with what the view's layout sees of it there. */
 function listingsOf(item: Item, { each }: View, relations: Relations, book: FactBook): [label: string, Subject][] {
@@ -40,6 +41,12 @@ function entriesOf(item: Item, views: readonly View[], relations: Relations, boo
   });
 }
 
+const VIEWS: Topic<ViewEntry[], ViewEntry[] | null> = {
+  name: "views",
+  pack: (entries) => (entries.length > 0 ? entries : null),
+  unpack: (kept) => kept ?? [],
+};
+
 /** Gives each file that may end up in the library its paths in the views. */
 export async function renderViews(ruled: Ruled, { losers }: Duplicates, book: FactBook): Promise<Column<ViewEntry[]>> {
   const { settings, inventory, statuses, relations, verdicts } = ruled;
@@ -49,10 +56,14 @@ export async function renderViews(ruled: Ruled, { losers }: Duplicates, book: Fa
     if (statuses.isSkipped(item) || (item.type === "symlink" && !standsForFile(item))) return false;
     return statuses.of(main) !== "incoming" || (verdicts.wantedBy(main) !== undefined && !losers.has(main));
   };
+  const remembered = new Remembered(VIEWS, ruled, book);
+  const render = (item: Item): ViewEntry[] => entriesOf(item, settings.views, relations, book);
   await book.resolve(
     settings.views.length === 0 ? [] : itemsOf(inventory),
-    (item) => (isListed(item) ? entriesOf(item, settings.views, relations, book) : []),
+    (item) => (isListed(item) ? remembered.get(item, render) : []),
     (item, entries) => views.set(item, entries.length > 0 ? entries : undefined),
+    settings.views.length === 0 ? undefined : "Laying out the views",
   );
+  remembered.save();
   return views;
 }

@@ -18,6 +18,7 @@ export function rank(
   subjectOf: (item: Item) => Subject,
 ): Ranking {
   const lostBy = new Map<Item, KeepCriterion>();
+  if (items.length === 1) return { winner: items[0] as Item, lostBy };
   const live = items.filter((item) => !liesInTrash(item));
   let field = (live.length > 0 ? live : items).map((item) => ({ item, subject: subjectOf(item), score: 0 }));
   for (const criterion of criteria) {

@@ -1,6 +1,6 @@
 import type { Settings } from "../config/settings.js";
 import { UserError } from "../model/errors.js";
-import { isWithin, joinPath, pathBelow, printable } from "../model/paths.js";
+import { isWithin, joinPath, nameOf, pathBelow, printable } from "../model/paths.js";
 import type { Progress } from "../model/progress.js";
 import { destinationOf, entryExtractedBy, onlyLeadsToSource, removesSource, sourceOf } from "../operations/effects.js";
 import type { Change } from "../operations/operation.js";
@@ -34,6 +34,12 @@ export const happening = (operation: { op: string; reason: string }): Happening 
 class Trace {
   readonly names = new Set<string>();
   readonly ids = new Set<number>();
+
+  /** Whether a batch can have an entry about this file: one with its name or its record, or of a unit that may hold it. */
+  readonly mayBeIn = (json: Buffer): boolean =>
+    json.includes('"type":"folder"') ||
+    [...this.names].some((name) => json.includes(JSON.stringify(nameOf(name)).slice(1))) ||
+    [...this.ids].some((id) => json.includes(`"wrote":{"id":${id},`) || json.includes(`"wrote":{"id":${id}}`));
 
   /** Its name at or inside a path of a change. A file inside a unit goes where the unit goes. */
   #nameAt(path: string | undefined, change: Change): string | undefined {
@@ -108,7 +114,7 @@ async function findStart(
   if (id !== undefined) trace.ids.add(id);
   let start;
   for (const run of journal.runs().toReversed()) {
-    for (const { first, entries } of journal.batches(run, "backward")) {
+    for (const { first, entries } of journal.batches(run, "backward", trace.mayBeIn)) {
       for (const [index, entry] of [...entries.entries()].reverse()) {
         if (start || id !== undefined ? trace.backward(entry) : trace.startAt(entry, path))
           start = { run: run.id, entry: first + index, names: [...trace.names], ids: [...trace.ids] };
@@ -134,7 +140,7 @@ export async function traceFile(
     for (const each of start.ids) trace.ids.add(each);
     for (const run of journal.runs().filter((each) => each.id >= start.run)) {
       const when = new Date(run.started).toISOString();
-      for (const { first, entries } of journal.batches(run)) {
+      for (const { first, entries } of journal.batches(run, "forward", trace.mayBeIn)) {
         for (const entry of run.id === start.run ? entries.slice(Math.max(0, start.entry - first)) : entries)
           if (trace.forward(entry)) history.push({ run: run.id, when, ...happening(entry.change) });
         await session.progress.breathe();

@@ -34,8 +34,7 @@ export async function withInspection<Result>(
       else if (tells(event)) outer.warn(event.message, event.nextStep, event.path);
     },
   });
-  const sources = settings.sources.map((source) => ({ ...source, optional: source.optional || isLenient }));
-  return withSurvey({ ...settings, sources }, { ...session, progress }, { useCache: true }, async (survey) => {
+  return withSurvey(settings, { ...session, progress }, { useCache: true, isLenient }, async (survey) => {
     const plan = await planSurvey(survey, { reimport: false, copies });
     return use({ ...survey, ...plan, notices: progress.notices });
   });
@@ -47,11 +46,6 @@ export function withQuietSurvey<Result>(
   session: Session,
   use: (survey: Survey) => Promise<Result>,
 ): Promise<Result> {
-  const sources = settings.sources.map((source) => ({ ...source, optional: true }));
-  return withSurvey(
-    { ...settings, sources },
-    { ...session, progress: session.progress.withoutNotices() },
-    { useCache: true },
-    use,
-  );
+  const quiet = { ...session, progress: session.progress.withoutNotices() };
+  return withSurvey(settings, quiet, { useCache: true, isLenient: true }, use);
 }

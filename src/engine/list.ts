@@ -43,9 +43,8 @@ export function listFiles(settings: Settings, session: Session, options: ListOpt
   const { holds, line, usedFacts } = compileQuery(settings, options.where, options.format);
   // What only the rules need is not got ready, as that can take a model or a program. Units and `facts` may need any.
   const kept = [...settings.usedFacts].filter((name) => settings.facts.length > 0 || !isContentFact(name));
-  const sources = settings.sources.map((source) => ({ ...source, optional: true }));
-  const asked = { ...settings, sources, usedFacts: new Set([...kept, ...usedFacts]) };
-  return withSurvey(asked, session, { useCache: true }, async (survey) => {
+  const asked = { ...settings, usedFacts: new Set([...kept, ...usedFacts]) };
+  return withSurvey(asked, session, { useCache: true, isLenient: true }, async (survey) => {
     const { inventory, book } = survey;
     const { choices } = rememberedAnswers(settings).file();
     const { relations } = await groupFiles(survey, { reimport: false, choices });

@@ -1,6 +1,7 @@
 import type { Settings } from "../config/settings.js";
 import type { ContentReader } from "../content/reader.js";
 import type { Scanned } from "../decide/decide.js";
+import { isWorthRemembering } from "../decide/remembered.js";
 import { Albums } from "../facts/albums/albums.js";
 import { FactBook } from "../facts/book.js";
 import { createClock } from "../facts/clock.js";
@@ -27,14 +28,17 @@ import { unitFinder } from "../scan/unit-markers.js";
 import { measureUnits } from "../scan/units.js";
 import { walk } from "../scan/walk.js";
 import { scanArchives } from "../sources/archives.js";
-import type { Journal } from "../store/journal.js";
+import { Journal } from "../store/journal.js";
 import { isPlanFile } from "../store/plan-file.js";
 import { listOutputs, rememberOutputs } from "../store/state-folder.js";
+import { checksumIn } from "../store/values.js";
 import { type DownloadsSetup, prepareDownloads } from "../volumes/kept-downloads.js";
 import { traitsAt } from "../volumes/kinds.js";
 import { existsSync } from "../volumes/local/fs.js";
 import { rootPath } from "../volumes/local/spelling.js";
+import { statOf } from "../volumes/local/stat.js";
 import { findWriters } from "../volumes/local/writers.js";
+import { COST_OF_OPENING } from "../workers/pool.js";
 import { openFleet } from "./fleet.js";
 import { createPool, openCache, openJournal, type Session, using, volumesOf } from "./session.js";
 import { warnIfOnShare } from "./state-on-share.js";
@@ -52,11 +56,16 @@ export interface Survey extends Scanned {
 
 interface SurveyOptions {
   useCache: boolean;
+  /** A source that is away is no error. */
+  isLenient?: boolean;
   /** For `adopt`: gives records that are to count as if the catalog had them. */
   moreRecords?: (roots: readonly Root[], catalog: readonly Placed[]) => Placed[];
 }
 
-export async function readCatalog(journal: Journal | undefined, roots: readonly Root[]): Promise<Placed[]> {
+/** About as much. So the size of the journal tells whether a scan needs threads, before it is opened. */
+const JOURNAL_BYTES_PER_FILE = 500;
+
+export async function readCatalog(journal: Journal | undefined, roots: readonly Root[], withChecksums = false): Promise<Placed[]> {
   // A folder that was only a source when its files were placed is known by its path, also once it has a mark.
   const byKey = new Map(roots.map((root) => [root.path, root]));
   for (const root of roots) {
@@ -69,9 +78,11 @@ export async function readCatalog(journal: Journal | undefined, roots: readonly 
   }
   const catalog: Placed[] = [];
   const compact = recordCompactor();
-  await journal?.eachRecord((id, record) => {
-    const root = byKey.get(record.root);
-    if (root) catalog.push({ id, record: compact(record), root, item: undefined, edited: false });
+  await journal?.eachRecord((id, parsed, stored) => {
+    const root = byKey.get(parsed.root);
+    if (!root) return;
+    const [record, item, edited] = [compact(parsed), undefined, false];
+    catalog.push(withChecksums ? { id, record, root, item, edited, checksum: checksumIn(stored) } : { id, record, root, item, edited });
   });
   return catalog;
 }
@@ -125,6 +136,8 @@ async function takeSurvey(
   moreRecords: SurveyOptions["moreRecords"],
 ): Promise<Survey> {
   const { progress, table } = reader;
+  const placedFiles = (statOf(Journal.fileIn(settings.state))?.size ?? 0) / JOURNAL_BYTES_PER_FILE;
+  reader.pool.expect(placedFiles * COST_OF_OPENING);
   reader.ffmpegTimeout = settings.ffmpegTimeout;
   if (settings.usedFacts.has("broken") || settings.duplicates.similar !== "off")
     await (await import("./ffmpeg-check.js")).checkForFfmpeg(settings, progress);
@@ -143,7 +156,7 @@ async function takeSurvey(
     const runs = journal?.runs() ?? [];
     const how = { ownPaths: ownPaths(settings, session), isUnit: units.isUnit, keepsTimes, keepsArrival, writers };
     // The catalog is read while the threads list the sources that it cannot speak of.
-    const reading = readCatalog(journal, found.roots)
+    const reading = readCatalog(journal, found.roots, reader.cache !== undefined && isWorthRemembering(settings))
       .then((own) => moreRecords?.(found.roots, own).concat(own) ?? own)
       .then((catalog) => (units.learn(catalog), catalog));
     const holders = found.roots.filter((root) => mayHoldPlacedFiles(root, runs));
@@ -224,11 +237,13 @@ export async function withReaders<Result>(
 
 /** Scans all that a config names, and hands it to `use`, which may read files for as long as it lasts. */
 export async function withSurvey<Result>(
-  settings: Settings,
+  asWritten: Settings,
   session: Session,
-  { useCache, moreRecords }: SurveyOptions,
+  { useCache, isLenient, moreRecords }: SurveyOptions,
   use: (survey: Survey) => Promise<Result>,
 ): Promise<Result> {
+  const allOptional = asWritten.sources.map((source) => ({ ...source, optional: true }));
+  const settings = isLenient ? { ...asWritten, sources: allOptional } : asWritten;
   warnIfOnShare(settings.state, session.progress);
   const sources = (optional: boolean): string[] =>
     settings.sources.flatMap((source) => (source.optional === optional ? source.path : []));
@@ -236,7 +251,7 @@ export async function withSurvey<Result>(
   await volumesOf(session).open([...targetPaths(settings), ...sources(false)], session.progress);
   return withReaders(settings, session, useCache, async (reader, content) => {
     const survey = await takeSurvey(settings, session, reader, content, moreRecords);
-    if (!settings.sources.some(({ optional }) => optional)) return use(survey);
+    if (!asWritten.sources.some(({ optional }) => optional)) return use(survey);
     return (await import("./absent-sources.js")).notingOptionalSources(survey, use);
   });
 }

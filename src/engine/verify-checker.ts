@@ -79,6 +79,7 @@ export class Checker {
         return { path: this.#linkedFrom(placed, path) ?? path, hash, sha256, bare };
       },
       cost: ({ record }) => COST_OF_OPENING + record.size,
+      advance: (bytes) => progress.advanceWithin(bytes),
       done: (placed, now) => {
         this.#note(placed, pathOf(placed), now);
         progress.advance(1, placed.record.size);

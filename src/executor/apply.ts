@@ -16,6 +16,7 @@ import type { Change, Operation } from "../operations/operation.js";
 import type { SavedPlan } from "../store/plan-file.js";
 import { syncExisting } from "../volumes/disk.js";
 import { ensureMark, readMark, shareMark } from "../volumes/marks.js";
+import { COST_OF_OPENING } from "../workers/pool.js";
 import { runBatch } from "./batch.js";
 import { Bounds } from "./bounds.js";
 import type { Context, Problem, QueuedStep, Tools } from "./context.js";
@@ -129,6 +130,7 @@ export async function applyPlan(tools: Tools, plan: SavedPlan, digest: string): 
   progress.begin("Checking the plan");
   const reviewed = await review(plan, doneLines(journal, earlier), tools);
   if (!resumed && reviewed.total.files === 0) return { run: undefined, wasDone: false };
+  tools.pool.expect(reviewed.total.files * COST_OF_OPENING + reviewed.total.bytes);
   const roots = header.roots.filter((root) => root.target === true || reviewed.bounds.used.has(root));
   for (const root of roots)
     checkRoot(root, root.target ? (root.mark ?? journal.marks[root.path]) : undefined, tools.volumes);

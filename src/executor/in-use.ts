@@ -42,6 +42,11 @@ class UseCheck {
     return open.concat(usesInside(path, entries, NO_WRITERS));
   }
 
+  /** Whether a copy is known to be made from a file that is not open. Its original need not be looked at again. */
+  isClosedOriginal({ entry, found }: Task): boolean {
+    return entry.staged === true && !removesSource(entry.change) && found?.type === "file" && !writerOf(this.#writers, found);
+  }
+
   /** The lock file or unfinished download that lies beside it. */
   signsOf(path: string): Use[] {
     const use = obtain(this.#folders, parentOf(path), (folder) => this.#list(folder)).get(nameOf(path));
@@ -90,7 +95,7 @@ export function leaveInUse(context: Context, tasks: readonly Task[]): void {
     const isNew = ({ kind, path }: Use): boolean =>
       kind === "open" || since === undefined || (disk.stat(path)?.mtime ?? 0) / 1000 > since;
     task.problem = problemIfUsed(() =>
-      [...check.usesOf(fromOf(task)), ...check.signsOf(fromOf(task))].filter(
+      [...(check.isClosedOriginal(task) ? [] : check.usesOf(fromOf(task))), ...check.signsOf(fromOf(task))].filter(
         (use) => (removesSource(change) || hindersCopy(use)) && isNew(use),
       ),
     );

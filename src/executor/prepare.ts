@@ -180,6 +180,7 @@ async function examine(context: Context, tasks: Task[]): Promise<void> {
     input: ({ task, hash }) => ({ path: sourceOf(task.entry.change) ?? "", twin: keeperFor(task), hash }),
     cost: ({ task }) => COST_OF_OPENING + sizeOf(task.entry.change),
     place: ({ stat }) => ({ device: stat.device, inode: Number(stat.inode) }),
+    advance: (bytes) => context.progress.advanceWithin(bytes),
     done({ task }, { fingerprint, isCovered, sha256 }) {
       unexamined.delete(task);
       if (!isAsExpected(task.entry, fingerprint)) task.problem = CHANGED;

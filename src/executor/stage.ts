@@ -89,7 +89,7 @@ async function stageExtracts(
   for (const { task, entry } of extracts) {
     try {
       await progress.breathe();
-      const copied = await extractor.extract(entry, stagedName(task), progress.signal);
+      const copied = await extractor.extract(entry, stagedName(task), progress);
       if (copied.sha256 === entry.sha256) accept(task, copied);
       else task.problem = CHANGED;
     } catch (error) {
@@ -177,6 +177,7 @@ export async function stageCopies(context: Context, tasks: readonly Task[]): Pro
     },
     cost: ({ task }) => 2 * COST_OF_OPENING + sizeOf(task.entry.change),
     place: ({ task: { found } }) => ({ device: found?.device ?? 0, inode: Number(found?.inode ?? 0) }),
+    advance: (bytes) => progress.advanceWithin(bytes),
     done: ({ task }, copied) => accept(task, copied),
     failed: ({ task }, failure) => (task.problem = problemFromWorker(failure)),
   });

@@ -5,7 +5,7 @@ import type { UserError } from "../model/errors.js";
 import type { Item } from "../model/item-table.js";
 import type { Relations } from "../model/relations.js";
 import type { Albums } from "./albums/albums.js";
-import type { Clock } from "./clock.js";
+import { type Clock, watchedClock } from "./clock.js";
 import { type Dating, datingOf } from "./dates/weigh.js";
 import type { FactSettings, FactSource, FactValue } from "./definition.js";
 import { factsAfter } from "./entries.js";
@@ -28,6 +28,7 @@ class ItemFacts implements Subject, FactSource {
   readonly origin: Origin | undefined;
   readonly #book: FactBook;
   #entered: Facts | undefined;
+  #awaitsTypeOf: Item | undefined;
   isWaiting = false;
   dating: Dating | undefined;
 
@@ -61,6 +62,7 @@ class ItemFacts implements Subject, FactSource {
   }
 
   isShifted(): boolean {
+    this.#book.noteOutsideInput();
     const { relations } = this;
     const { datesSet } = this.#book;
     const origins = datesSet.size === 0 ? [] : (relations.knownOrigins(relations.mainOf(this.item)) ?? []);
@@ -73,25 +75,31 @@ class ItemFacts implements Subject, FactSource {
   }
 
   get albums(): Albums | undefined {
+    this.#book.noteOutsideInput();
     return this.#book.albums;
   }
 
   get surroundings(): Surroundings {
+    this.#book.noteOutsideInput();
     return this.#book.surroundings;
   }
 
   reading<Name extends ReaderName>(name: Name, of = this.item): Readings[Name] | undefined {
     const { reader } = this.#book;
     const known = reader.known(of, name);
+    if (known === undefined) this.#book.noteOutsideInput();
     // With a reading missing, a condition may take the wrong branch. So only the first missing one is requested.
-    if (known === undefined && reader.canRead(of) && !this.isWaiting) {
-      this.isWaiting = true;
+    // But a file's extension nearly always tells its type, and its headers are best read at the same time.
+    const mayRequest = !this.isWaiting || (name === "media" && this.#awaitsTypeOf === of);
+    if (known === undefined && reader.canRead(of) && mayRequest) {
+      [this.isWaiting, this.#awaitsTypeOf] = [true, name === "sniffed" ? of : undefined];
       this.#book.request(name, of);
     }
     return known;
   }
 
   get content(): TextFacts | undefined {
+    this.#book.noteOutsideInput();
     return this.#book.content;
   }
 
@@ -101,10 +109,12 @@ class ItemFacts implements Subject, FactSource {
   }
 
   hasReading(name: ReaderName, of: Item): boolean {
+    this.#book.noteOutsideInput();
     return this.#book.reader.known(of, name) !== undefined;
   }
 
   warnOnce(subject: string, message: string, nextStep: string): void {
+    this.#book.noteOutsideInput();
     this.#book.reader.warnOnce(message, nextStep, undefined, subject);
   }
 
@@ -132,13 +142,14 @@ export class FactBook {
   #requests = new Map<ReaderName, Set<Item>>();
   #tasks = new Set<() => Promise<void>>();
   #isIncomplete = false;
+  #hasOutsideInput = false;
   readonly #givenUp = new Set<Item>();
 
   constructor(reader: Reader, clock: Clock, settings: FactSettings, content?: TextFacts) {
     this.reader = reader;
     this.content = content;
     this.surroundings = new Surroundings(reader.pool.disk, reader.progress);
-    this.clock = clock;
+    this.clock = watchedClock(clock, () => this.noteOutsideInput());
     this.settings = settings;
     const names = (settings.facts ?? []).flatMap(({ changes }) => [...changes.keys()]);
     this.setFacts = new Set(names.map((name) => referenceTo(name)?.fact));
@@ -151,6 +162,7 @@ export class FactBook {
 
   /** One file is left out with a warning. If many are, it is the test that is at fault, and waiting for each is no use. */
   giveUp(item: Item, error: UserError): void {
+    this.noteOutsideInput();
     if (this.#givenUp.add(item).size > MOST_FILES_GIVEN_UP) throw error;
     this.reader.setAside(item, error.message, error.nextStep);
   }
@@ -170,22 +182,35 @@ export class FactBook {
     return this.#isIncomplete;
   }
 
+  /** The present `compute` has used more than a file's set and the config, such as the time or its neighbours. */
+  noteOutsideInput(): void {
+    this.#hasOutsideInput = true;
+  }
+
+  /** Whether the result of the present `compute` holds for as long as the file's set and the config stay the same. */
+  get isLasting(): boolean {
+    return !this.#isIncomplete && !this.#hasOutsideInput;
+  }
+
   /**
    * Runs `compute` for each question, reads in batches what they asked for, and runs them again, until each has had
    * all its facts. Only such a result reaches `accept`. `compute` must change nothing.
+   * `phase` is what the display calls the work between the readings.
    */
   async resolve<Question, Answer>(
     questions: Iterable<Question>,
     compute: (question: Question) => Answer,
     accept: (question: Question, answer: Answer) => void,
+    phase?: string,
   ): Promise<void> {
     let open = questions;
     for (let count = 0; ;) {
+      if (phase !== undefined) this.reader.progress.begin(phase);
       const waiting: Question[] = [];
       this.#requests = new Map();
       this.#tasks = new Set();
       for (const question of open) {
-        this.#isIncomplete = false;
+        this.#isIncomplete = this.#hasOutsideInput = false;
         const answer = compute(question);
         if (this.isIncomplete) waiting.push(question);
         else accept(question, answer);
@@ -193,6 +218,8 @@ export class FactBook {
         if (this.content || ++count % QUESTIONS_BETWEEN_PAUSES === 0) await this.reader.progress.breathe();
       }
       if (waiting.length === 0) return;
+      const [untyped, headers] = [this.#requests.get("sniffed"), this.#requests.get("media") ?? []];
+      if (untyped) await this.reader.read([...headers].filter((item) => untyped.has(item)), "media", "sniffed");
       for (const [name, items] of this.#requests) await this.reader.read([...items], name);
       for (const task of this.#tasks) await task();
       open = waiting;

@@ -4,7 +4,9 @@ const DAY_MS = 86_400_000;
 
 /** The present moment and the user's time zone, handed to code that must not read them itself. */
 export interface Clock {
-  now: number;
+  readonly now: number;
+  /** Whether an instant is yet to come. */
+  isAhead(instant: number): boolean;
   wallTime(moment: Moment): WallTime;
   instant(moment: Moment): number;
 }
@@ -33,6 +35,7 @@ export function createClock(now: number, timeZone: string | undefined): Clock {
 
   return {
     now,
+    isAhead: (instant) => instant >= now,
     wallTime: (moment) =>
       (typeof moment === "string" ? moment : new Date(moment + offsetAt(moment)).toISOString()).slice(
         0,
@@ -42,6 +45,21 @@ export function createClock(now: number, timeZone: string | undefined): Clock {
       const asUtc = timeOf(moment);
       if (typeof moment === "number" || moment.length > WALL_TIME_LENGTH) return asUtc;
       return asUtc - offsetAt(asUtc - offsetAt(asUtc));
+    },
+  };
+}
+
+/** The same clock. It calls `onPassing` whenever it gives an answer that time will change. */
+export function watchedClock(clock: Clock, onPassing: () => void): Clock {
+  return {
+    ...clock,
+    get now() {
+      onPassing();
+      return clock.now;
+    },
+    isAhead(instant) {
+      if (clock.isAhead(instant)) onPassing();
+      return clock.isAhead(instant);
     },
   };
 }

@@ -1,4 +1,4 @@
 import type { Job } from "../workers/jobs.js";
-import type { runReader } from "./readings.js";
+import type { runReaders } from "./readings.js";
 
-export const READ_JOB: Job<typeof runReader> = { name: "read", address: "facts/readings#runReader" };
+export const READ_JOB: Job<typeof runReaders> = { name: "read", address: "facts/readings#runReaders" };

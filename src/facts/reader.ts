@@ -1,7 +1,7 @@
 import { type Undecoded, USUAL_FFMPEG_TIMEOUT } from "../formats/decoders/undecoded.js";
 import { sum } from "../model/collections.js";
 import { Column } from "../model/column.js";
-import { digestOfRecord } from "../model/compact-record.js";
+import { digestOfRecord, hasDigest } from "../model/compact-record.js";
 import { packDigest, type PackedDigest, unpackDigest } from "../model/digest.js";
 import { UserError } from "../model/errors.js";
 import { type Item, ItemTable } from "../model/item-table.js";
@@ -50,18 +50,17 @@ const CLOCK_STEP_MS = { fine: 20, coarse: 2000 };
 
 const ENTRIES_AT_ONCE = 50_000;
 
-function isCacheable(item: Item, readAt: number): boolean {
-  const step = item.folder.stableInodes ? CLOCK_STEP_MS.fine : CLOCK_STEP_MS.coarse;
-  return item.type === "file" && Math.abs(readAt - item.ctime / 1000) > step;
-}
-
 function stateOf(item: Item): FileState {
   const { size, mtime, ctime } = item;
   return { path: pathOf(item), inode: item.folder.stableInodes ? item.inode : undefined, size, mtime, ctime };
 }
 
-function catalogDigest({ managed, type }: Item): PackedDigest | undefined {
-  return managed?.edited === false && type !== "folder" ? digestOfRecord(managed.record) : undefined;
+function hasCatalogDigest({ managed, type }: Item): boolean {
+  return managed?.edited === false && type !== "folder" && hasDigest(managed.record);
+}
+
+function catalogDigest(item: Item): PackedDigest | undefined {
+  return item.managed && hasCatalogDigest(item) ? digestOfRecord(item.managed.record) : undefined;
 }
 
 /** A digest stands alone if nothing else is known, as that takes far less memory. */
@@ -79,21 +78,18 @@ export class Reader {
   readonly progress: Progress;
   /** Seconds. */
   ffmpegTimeout = USUAL_FFMPEG_TIMEOUT;
-  readonly #cache: Cache | undefined;
+  readonly cache: Cache | undefined;
   /** Apart from each other, as those that the cache has too can be forgotten. */
   readonly #readings = { cached: new Column<Kept>(), uncached: new Column<Kept>() };
+  readonly #started = Date.now();
   readonly #warnedOf = new Set<string>();
   readonly #unreadable = new Set<Item>();
   readonly #unreadablePaths = new Set<string>();
 
   constructor(pool: Pool, cache: Cache | undefined, progress: Progress) {
     this.pool = pool;
-    this.#cache = cache;
+    this.cache = cache;
     this.progress = progress;
-  }
-
-  get remembers(): boolean {
-    return this.#cache !== undefined;
   }
 
   /** The items that could not be read. Each has been reported. */
@@ -113,6 +109,12 @@ export class Reader {
     return item.details?.entry?.packed !== undefined && !this.#unreadable.has(item);
   }
 
+  /** Whether its times will show any change after `readAt`, which is by default before all reading. */
+  isCacheable(item: Item, readAt = this.#started): boolean {
+    const step = item.folder.stableInodes ? CLOCK_STEP_MS.fine : CLOCK_STEP_MS.coarse;
+    return item.type === "file" && Math.abs(readAt - item.ctime / 1000) > step;
+  }
+
   /** What is known without opening the file. */
   known<Name extends ReaderName>(item: Item, name: Name): Readings[Name] | undefined {
     const digest = name === "sha256" ? catalogDigest(item) : undefined;
@@ -128,8 +130,11 @@ export class Reader {
     return readings.sha256 === undefined ? undefined : packDigest(readings.sha256);
   }
 
-  /** Makes a reading known for each item. One that cannot be read is reported, and counts as `unreadable`. */
-  async read(items: readonly Item[], reader: ReaderName): Promise<void> {
+  /**
+   * Makes a reading known for each item. One that cannot be read is reported, and counts as `unreadable`.
+   * `along` is a lighter reading, which is taken while each file is at hand.
+   */
+  async read(items: readonly Item[], reader: ReaderName, along?: ReaderName): Promise<void> {
     const unread = await this.#withoutReading(items, reader);
     if (unread.length === 0) return;
     const traits = READERS[reader];
@@ -137,23 +142,26 @@ export class Reader {
     this.progress.begin(traits.phase, { files: unread.length, bytes: sum(unread, bytesOf) });
     // The cache can give back its pages only while nothing is being read.
     for (let start = 0; start < unread.length; start += ENTRIES_AT_ONCE) {
-      await this.#readNow(unread.slice(start, start + ENTRIES_AT_ONCE), reader, bytesOf);
-      if (this.#cache?.holdsManyPages) await this.#cache.releasePages();
+      await this.#readNow(unread.slice(start, start + ENTRIES_AT_ONCE), along ? [reader, along] : [reader], bytesOf);
+      if (this.cache?.holdsManyPages) await this.cache.releasePages();
     }
   }
 
-  async #readNow(unread: Item[], reader: ReaderName, bytesOf: (item: Item) => number): Promise<void> {
+  async #readNow(unread: Item[], readers: [ReaderName, ...ReaderName[]], bytesOf: (item: Item) => number): Promise<void> {
+    const [reader] = readers;
     const [traits, started] = [READERS[reader], Date.now()];
     await this.pool.run({ ...READ_JOB, usesOnlyDisk: traits.usesOnlyDisk }, unread, {
       input: (item) => ({
         ...contentPlace(item),
-        reader,
+        readers,
         timeout: reader === "video" ? this.ffmpegTimeout : undefined,
       }),
       cost: (item) => COST_OF_OPENING + traits.effort + bytesOf(item),
       place: (item) => ({ device: item.folder.device, inode: item.inode }),
-      done: (item, reading) => {
-        this.note(item, { [reader]: reading }, started);
+      // Only a reader of whole files goes through them from start to end.
+      advance: traits.bytes(Infinity) === Infinity ? (bytes) => this.progress.advanceWithin(bytes) : undefined,
+      done: (item, readings) => {
+        this.note(item, readings, started);
         this.progress.advance(1, bytesOf(item));
       },
       failed: (item, { message, nextStep }) => {
@@ -174,8 +182,8 @@ export class Reader {
   note(item: Item, readings: Partial<Readings>, readAt: number): void {
     const kept = this.#kept(item);
     const all = { ...(typeof kept === "string" ? { sha256: unpackDigest(kept) } : kept), ...readings };
-    if (!this.#cache || !isCacheable(item, readAt)) return this.adopt(item, all);
-    this.#cache.put(stateOf(item), all, READERS);
+    if (!this.cache || !this.isCacheable(item, readAt)) return this.adopt(item, all);
+    this.cache.put(stateOf(item), all, READERS);
     if (item.folder.archive !== undefined) return this.adopt(item, all);
     this.#readings.uncached.delete(item);
     this.#readings.cached.set(item, compact(all));
@@ -189,10 +197,10 @@ export class Reader {
   /** Gives back the memory of its threads, and of the readings that the cache has. Reading can go on afterwards. */
   async rest(): Promise<void> {
     await this.pool.rest();
-    if (!this.#cache || this.table.length < ENTRIES_AT_ONCE) return;
+    if (!this.cache || this.table.length < ENTRIES_AT_ONCE) return;
     // This saves the last readings, which fails on a full disk.
-    await this.#cache.releasePages();
-    if (this.#cache.isWritable) this.#readings.cached = new Column();
+    await this.cache.releasePages();
+    if (this.cache.isWritable) this.#readings.cached = new Column();
   }
 
   #kept(item: Item): Kept | undefined {
@@ -201,7 +209,7 @@ export class Reader {
 
   #isAtHand(item: Item, reader: ReaderName): boolean {
     const kept = this.#kept(item);
-    if (reader === "sha256" && (typeof kept === "string" || catalogDigest(item) !== undefined)) return true;
+    if (reader === "sha256" && (typeof kept === "string" || hasCatalogDigest(item))) return true;
     return typeof kept === "object" && kept[reader] !== undefined;
   }
 
@@ -209,8 +217,8 @@ export class Reader {
     const kept = this.#kept(item);
     if (kept !== undefined) return kept;
     const cached =
-      item.type === "file" && this.#cache?.isEmpty === false
-        ? this.#cache.get<Readings>(stateOf(item), READERS)
+      item.type === "file" && this.cache?.isEmpty === false
+        ? this.cache.get<Readings>(stateOf(item), READERS)
         : undefined;
     const found = cached ? compact(cached) : NOTHING;
     this.#readings.cached.set(item, found);
@@ -219,7 +227,7 @@ export class Reader {
 
   /** Adds what was read from an entry after its archive was listed. An archive can have two of one name. */
   #recallEntry(item: Item): void {
-    const cached = this.#cache?.get<Readings>(stateOf(item), READERS);
+    const cached = this.cache?.get<Readings>(stateOf(item), READERS);
     if (cached && cached.sha256 === item.details?.entry?.sha256) this.adopt(item, cached);
   }
 
@@ -233,18 +241,18 @@ export class Reader {
       if (item.folder.archive === undefined) this.#recall(item);
       else this.#recallEntry(item);
       if (!this.#isAtHand(item, reader)) unread.push(item);
-      if (this.#cache?.holdsManyPages) await this.#cache.releasePages();
+      if (this.cache?.holdsManyPages) await this.cache.releasePages();
     }
     return unread;
   }
 
   /** The files in an archive, if it has been read through in its present state. */
   knownContents(archive: Item, inner: RegExp | undefined): ArchivedFile[] | undefined {
-    return this.#cache?.getContents(stateOf(archive), contentsVersion(inner)) as ArchivedFile[] | undefined;
+    return this.cache?.getContents(stateOf(archive), contentsVersion(inner)) as ArchivedFile[] | undefined;
   }
 
   keepContents(archive: Item, inner: RegExp | undefined, files: ArchivedFile[], readAt: number): void {
-    if (isCacheable(archive, readAt)) this.#cache?.putContents(stateOf(archive), files, contentsVersion(inner));
+    if (this.isCacheable(archive, readAt)) this.cache?.putContents(stateOf(archive), files, contentsVersion(inner));
   }
 
   /** Warns once of a file that is about to be judged without some facts. One that is placed already had its warning. */

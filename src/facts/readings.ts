@@ -29,12 +29,15 @@ export type ReaderName = keyof typeof READERS;
 /** What each reader learns from a file's bytes. */
 export type Readings = { [Name in ReaderName]: Awaited<ReturnType<(typeof READERS)[Name]["read"]>> };
 
-export function runReader(
+/** Gives one reading for each of the readers. */
+export async function runReaders(
   disk: Disk,
-  order: FileToRead & { reader: ReaderName },
+  order: FileToRead & { readers: readonly ReaderName[] },
   isStopped: () => boolean,
-): Readings[ReaderName] | Promise<Readings[ReaderName]> {
-  return READERS[order.reader].read(disk, order, isStopped);
+): Promise<Partial<Readings>> {
+  const readings: Partial<Record<ReaderName, unknown>> = {};
+  for (const name of order.readers) readings[name] = await READERS[name].read(disk, order, isStopped);
+  return readings as Partial<Readings>;
 }
 
 /** An entry of an archive, with what was read from it or else why it is unusable. */

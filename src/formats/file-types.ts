@@ -109,13 +109,10 @@ export function isTextual({ mime }: FileType): boolean {
 }
 
 function fromMime(mime: string): FileType {
+  const known = BY_MIME.get(mime);
+  if (known) return known;
   const [family] = mime.split("/");
-  return (
-    BY_MIME.get(mime) ?? {
-      mime,
-      kind: family === "image" || family === "video" || family === "audio" ? family : "other",
-    }
-  );
+  return { mime, kind: family === "image" || family === "video" || family === "audio" ? family : "other" };
 }
 
 /** Settles a file's type from its extension and from what its first bytes showed, which wins where it is sure. */

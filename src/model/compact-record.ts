@@ -62,6 +62,10 @@ class PlainRecord implements CatalogRecord {
     return [{ source: this.#shared.source, path: this.#from, size: this.size, mtime: this.mtime }];
   }
 
+  get hasDigest(): boolean {
+    return this.#shared.hasDigest;
+  }
+
   digest(encoding: "hex" | "latin1"): string | undefined {
     const { hasDigest, page } = this.#shared;
     const start = startOf(this.#row);
@@ -105,6 +109,10 @@ export function recordCompactor(): (record: CatalogRecord) => CatalogRecord {
     if (!fits || shared?.root !== root || shared.source !== source) shared = { root, source, arrived, hasDigest, page };
     return new PlainRecord(record, first, shared, row);
   };
+}
+
+export function hasDigest(record: CatalogRecord): boolean {
+  return record instanceof PlainRecord ? record.hasDigest : record.sha256 !== undefined;
 }
 
 export function digestOfRecord(record: CatalogRecord): PackedDigest | undefined {

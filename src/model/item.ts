@@ -76,6 +76,8 @@ export interface Details {
 export interface Managed {
   id: number;
   record: CatalogRecord;
+  /** That of the stored record. It is kept only where results are remembered by it. */
+  checksum?: number;
   edited: boolean;
   /** The user has moved it since the last apply, so its record has the old path. */
   moved?: true;

@@ -34,6 +34,8 @@ export class Progress {
   hasUnchecked = false;
   #phase = "";
   #done: Amount = { files: 0, bytes: 0 };
+  /** The bytes that have been dealt with of files that are not done yet. */
+  #within = 0;
   #lastBreath = performance.now();
 
   constructor(observer: Observer) {
@@ -44,11 +46,21 @@ export class Progress {
   begin(phase: string, total?: Amount): void {
     this.#phase = phase;
     this.#done = { files: 0, bytes: 0 };
+    this.#within = 0;
     this.emit({ type: "phase", phase, total });
   }
 
   advance(files: number, bytes: number): void {
-    this.#done = { files: this.#done.files + files, bytes: this.#done.bytes + bytes };
+    const shown = Math.min(bytes, this.#within);
+    this.#within -= shown;
+    this.#done = { files: this.#done.files + files, bytes: this.#done.bytes + bytes - shown };
+    this.emit({ type: "progress", phase: this.#phase, done: this.#done });
+  }
+
+  /** Shows the way through a large file. `advance` must still be given its whole size, and counts no byte twice. */
+  advanceWithin(bytes: number): void {
+    this.#within += bytes;
+    this.#done = { files: this.#done.files, bytes: this.#done.bytes + bytes };
     this.emit({ type: "progress", phase: this.#phase, done: this.#done });
   }
 

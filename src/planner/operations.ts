@@ -21,16 +21,17 @@ export function expectedOf(item: Item, { trimmed }: Decisions): Omit<Fingerprint
   return without ? { type: "folder", size: without.size, tree: without.tree } : fingerprintOf(item);
 }
 
-function remembered({ item, root, wanted, to, more }: Placement, { relations }: Decisions): Remembered {
+function remembered(placement: Placement, { relations }: Decisions): Remembered {
+  const { item, wanted, more } = placement;
   const companionOf = more?.view ? undefined : relations.following(item);
   const [mainOrigin] = companionOf ? relations.originsOf(companionOf.main) : [];
   return {
     origins: more?.view
       ? relations.originsOf(item).slice(0, more.view.text === undefined ? 1 : 0)
       : relations.originsOf(item),
-    wanted: joinPath(root.path, wanted) === to ? undefined : wanted,
+    wanted: placement.getsWanted ? undefined : wanted,
     role: more?.role,
-    pinned: isPinned(item.managed) && to === pathOf(item) ? true : undefined,
+    pinned: isPinned(item.managed) && placement.to === pathOf(item) ? true : undefined,
     companion: companionOf &&
       mainOrigin && {
         of: originKey(mainOrigin),

@@ -49,11 +49,13 @@ export class PlannedFolder {
     this.#load();
     const ending = shotEndingOf(name);
     if (ending === undefined || (this.#shotEndings.size === 1 && this.#shotEndings.has(ending))) return [];
-    const stem = name.slice(0, -ending.length);
-    const others = [...this.#shotEndings].filter(
-      (other) => other !== ending && (isShotName(name) || isShotName(`_${other}`)),
-    );
-    return others.flatMap((other) => this.occupant(stem + other) ?? []);
+    const [stem, isShot] = [name.slice(0, -ending.length), isShotName(name)];
+    const found: Occupant[] = [];
+    for (const other of this.#shotEndings) {
+      const occupant = other !== ending && (isShot || isShotName(`_${other}`)) && this.occupant(stem + other);
+      if (occupant) found.push(occupant);
+    }
+    return found;
   }
 
   #noteEnding(name: string): void {

@@ -61,9 +61,11 @@ export class SetNamer {
     const relations = this.#relations;
     const companions = placement.more?.companions ?? [];
     let dir = parentOf(wanted);
-    const { volume } = this.#tree.wanted(root, dir).root;
+    const folder = this.#tree.wanted(root, dir);
+    const { volume } = folder.root;
     const [stem, ending] = splitName(cleanName(nameOf(wanted), volume), placement.item.type === "folder");
     let suffix = number === 1 ? "" : cleanName(`${this.#suffix(number)}_`, volume).slice(0, -1);
+    if (companions.length === 0) return [{ folder, name: fitStem(stem, suffix, [ending], volume) + ending }];
     const keepsName = (companion: Placement): boolean => namingOf(companion, relations).head?.name !== undefined;
     // Such a set cannot be renamed, so it gets a folder of its own.
     if (suffix !== "" && companions.some(keepsName)) [dir, suffix] = [joinPath(dir, stem + suffix), ""];

@@ -3,7 +3,7 @@ import type { Remembered } from "../model/catalog.js";
 import type { TransferMode } from "../model/config.js";
 import type { Item } from "../model/item-table.js";
 import type { Root } from "../model/item.js";
-import { joinPath } from "../model/paths.js";
+import { isWithin, joinPath, nameOf, parentOf, pathBelow } from "../model/paths.js";
 import type { TagsOfLine } from "../operations/common.js";
 
 /** An entry that is to lie at some path. */
@@ -40,6 +40,13 @@ export class Placement {
 
   set to(path: string | undefined) {
     this.placeIn(path, "");
+  }
+
+  /** Whether `to` is the path that it asks for. Joining both to compare them would take a tenth of the planner's time. */
+  get getsWanted(): boolean {
+    const [folder, name, { wanted, root }] = [this.#folder, this.#name, this];
+    if (folder === undefined || name === "") return folder === joinPath(root.path, wanted);
+    return nameOf(wanted) === name && isWithin(folder, root.path) && parentOf(wanted) === pathBelow(root.path, folder);
   }
 
   /** Sets `to` in two parts, which it shares with others. Whole paths would take a fifth of a plan's memory. */

@@ -31,6 +31,8 @@ export interface WalkOptions {
   keepsTimes: boolean;
   /** Keeps `arrived`. */
   keepsArrival?: boolean;
+  /** Most of what it finds will be read next. */
+  isRead?: boolean;
   /** The files that are open for writing, if that matters. */
   writers?: Writers;
   /** Runs before these roots are entered. */
@@ -72,6 +74,7 @@ class Walk {
   /** The folders of which it is not yet known whether they are units. */
   readonly undecided: [Visit, Listing][] = [];
   hasPlaceholders = false;
+  bytes = 0;
   readonly #options: WalkOptions;
   readonly #table: ItemTable;
   readonly #progress: Progress;
@@ -137,6 +140,7 @@ class Walk {
       else (scanned.skipped ??= []).push(item);
       if (kind === EntryKind.file) bytes += item.size;
     }
+    this.bytes += bytes;
     this.#progress.advance(scanned.items.length, bytes);
   }
 
@@ -323,7 +327,10 @@ export async function walk(roots: readonly Root[], options: WalkOptions, reader:
       await pool.run(LIST_JOB, state.visits, {
         input: (visit) => visit.folder.path,
         cost: () => COST_OF_LISTING,
-        done: (visit, listing) => state.listed(visit, listing),
+        done(visit, listing) {
+          state.listed(visit, listing);
+          if (options.isRead) pool.expect(state.bytes);
+        },
         failed: (visit, failure) => state.failed(visit, failure.message),
       });
       state.visits.length = 0;

@@ -44,6 +44,7 @@ function keyOf({ path, inode, size, mtime }: FileState): Key {
 export class Cache {
   readonly #store: StoreFile;
   #files: Database<string>;
+  #results: Database<string> | undefined;
   #isEmpty: boolean;
   #unsaved: [Key, Stored | undefined][] = [];
   #lastSave = Date.now();
@@ -53,6 +54,7 @@ export class Cache {
   private constructor(store: StoreFile) {
     this.#store = store;
     this.#files = openTable(store.environment, "files");
+    this.#results = openTable(store.environment, "results");
     this.#isEmpty = statistic(this.#files, "entryCount") === 0;
   }
 
@@ -132,6 +134,21 @@ export class Cache {
     this.#queue(keyOf(archive), [archive.ctime, archive.path, [], [version, files]]);
   }
 
+  /** A page of what was worked out for placed files, unless it is of another `version`. */
+  getResults(topic: string, version: string, page: number): unknown {
+    const text = this.#results?.get([topic, page]);
+    const [stored, results] = text === undefined ? [] : (decodeUnchecked(text) as [string, unknown]);
+    return stored === version ? results : undefined;
+  }
+
+  putResults(topic: string, version: string, pages: readonly (readonly [page: number, results: unknown])[]): void {
+    if (pages.length === 0) return;
+    this.#write(() => {
+      for (const [page, results] of pages)
+        this.#results?.putSync([topic, page], encodeValue([topic, page], [version, results]));
+    });
+  }
+
   /** Drops the entries of files that `stateAt` finds gone or changed, but for those that `isSpared`. */
   prune(stateAt: (path: string) => FileState | undefined, isSpared: (path: string) => boolean): void {
     const stale: Key[] = [];
@@ -164,9 +181,10 @@ export class Cache {
     try {
       await this.#store.remap();
       this.#files = openTable(this.#store.environment, "files");
+      this.#results = openTable(this.#store.environment, "results");
     } catch {
       // The command goes on as if it had no cache.
-      [this.#isEmpty, this.#isWritable] = [true, false];
+      [this.#isEmpty, this.#isWritable, this.#results] = [true, false, undefined];
     }
   }
 
@@ -197,16 +215,20 @@ export class Cache {
     this.#unsaved = [];
     if (unsaved.length === 0 || !this.#isWritable) return;
     this.#isEmpty = false;
+    this.#write(() => {
+      for (const [key, stored] of unsaved) {
+        if (stored) this.#files.putSync(key, encodeValue(key, stored));
+        else this.#files.removeSync(key);
+      }
+    });
+    this.#lastSave = Date.now();
+  }
+
+  #write(change: () => void): void {
     try {
-      this.#store.environment.transactionSync(() => {
-        for (const [key, stored] of unsaved) {
-          if (stored) this.#files.putSync(key, encodeValue(key, stored));
-          else this.#files.removeSync(key);
-        }
-      });
+      if (this.#isWritable) this.#store.environment.transactionSync(change);
     } catch {
       this.#isWritable = false;
     }
-    this.#lastSave = Date.now();
   }
 }

@@ -9,7 +9,8 @@ const environment = openEnvironment(file);
 if (statistic(environment, "lastTxnId") < Number(leastTransaction)) throw new Error("its latest changes are missing");
 const names = new Set(environment.getKeys());
 for (const name of TABLES[kind as StoreKind]) {
-  if (!names.has(name)) throw new Error("a table is missing");
+  // The cache of the first release has no table of results.
+  if (!names.has(name) && name !== "results") throw new Error("a table is missing");
   const table = openTable<string | Buffer>(environment, name);
   let count = 0;
   for (const { key, value } of table.getRange()) {

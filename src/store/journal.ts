@@ -21,6 +21,8 @@ const JOURNAL_FORMAT = 1;
 /** The key, among a run's batches, of the one that is under way. */
 const OPEN = -1;
 const BATCHES_BETWEEN_REMAPS = 4;
+/** A batch takes megabytes, which zlib would hand over 16 KiB at a time. */
+const ZLIB_CHUNK_BYTES = 256 * 1024;
 const RECORDS_PER_READ = 2000;
 const RECORDS_BETWEEN_REMAPS = 60 * RECORDS_PER_READ;
 const READS_BETWEEN_REMAPS = 20_000;
@@ -190,17 +192,20 @@ export class Journal {
     return this.#pathMap(run, this.#firstPaths.get(run.id) ?? pathsOf(run))(path);
   }
 
-  /** The finished batches of a run, first to last or last to first. */
-  *batches(run: Run, order: "forward" | "backward" = "forward"): Generator<Batch> {
+  /**
+   * The finished batches of a run, first to last or last to first.
+   * `mayMatter` sees the JSON of each, and can spare it being parsed and given.
+   */
+  *batches(run: Run, order: "forward" | "backward" = "forward", mayMatter?: (json: Buffer) => boolean): Generator<Batch> {
     const count = run.batches;
     for (let step = 0; step < count; step++) {
-      const batch = this.#readBatch(run, order === "forward" ? step : count - 1 - step);
-      if (!batch)
+      const json = this.#jsonOf(run, order === "forward" ? step : count - 1 - step);
+      if (!json)
         throw new UserError(
           `The journal lacks a part of run ${run.id}.`,
           `Restore ${printable(this.state)} from a backup.`,
         );
-      yield batch;
+      if (mayMatter?.(json) !== false) yield this.#parseBatch(run, json);
     }
   }
 
@@ -246,11 +251,11 @@ export class Journal {
   }
 
   /** Visits the whole catalog, oldest record first, until `isDone`. Other work goes on meanwhile. */
-  async eachRecord(visit: (id: number, record: CatalogRecord) => void, isDone = (): boolean => false): Promise<void> {
+  async eachRecord(visit: (id: number, record: CatalogRecord, stored: string) => void, isDone = (): boolean => false): Promise<void> {
     for (let start = 0; start < this.#meta.nextRecord && !isDone(); start += RECORDS_PER_READ) {
       if (start > 0) await (start % RECORDS_BETWEEN_REMAPS === 0 ? this.#remap() : setImmediate());
       for (const { key, value } of this.#tables.catalog.getRange({ start, end: start + RECORDS_PER_READ })) {
-        visit(Number(key), decodeUnchecked(value) as CatalogRecord);
+        visit(Number(key), decodeUnchecked(value) as CatalogRecord, value);
       }
     }
   }
@@ -358,10 +363,18 @@ export class Journal {
     );
   }
 
-  #readBatch(run: Run, number: number): Batch | undefined {
+  #jsonOf(run: Run, number: number): Buffer | undefined {
     const stored = this.#tables.batches.get([run.id, number]);
-    if (!stored) return undefined;
-    const { rootPaths, ...batch } = JSON.parse(inflateSync(stored).toString()) as StoredBatch;
+    return stored && inflateSync(stored, { chunkSize: ZLIB_CHUNK_BYTES });
+  }
+
+  #readBatch(run: Run, number: number): Batch | undefined {
+    const json = this.#jsonOf(run, number);
+    return json && this.#parseBatch(run, json);
+  }
+
+  #parseBatch(run: Run, json: Buffer): Batch {
+    const { rootPaths, ...batch } = JSON.parse(json.toString()) as StoredBatch;
     const then = rootPaths ?? this.#firstPaths.get(run.id) ?? pathsOf(run);
     const marks = Object.values(this.#meta.marks);
     const mayHaveMoved = rootPaths === undefined && new Set(marks).size < marks.length;

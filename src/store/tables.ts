@@ -3,7 +3,7 @@ import { systemPath } from "../model/system-paths.js";
 
 export const TABLES = {
   journal: ["meta", "runs", "batches", "catalog"],
-  cache: ["files"],
+  cache: ["files", "results"],
 } as const;
 export type StoreKind = keyof typeof TABLES;
 

@@ -1,7 +1,7 @@
 import { setImmediate } from "node:timers/promises";
 
 /** About a quarter of a second of work. For less, threads take longer to start than they save, and 12 MB each. */
-const WORTH_THREADS = 512 * 1024 * 1024;
+export const WORTH_THREADS = 512 * 1024 * 1024;
 /** Costs are guesses, and a disk can be slow. */
 const PATIENCE_MS = 1000;
 /** More than this at once would keep the display and Ctrl-C waiting. */
@@ -18,6 +18,10 @@ export class Handover {
 
   get isDue(): boolean {
     return this.#costLeft <= 0 || this.#timeLeft <= 0;
+  }
+
+  begin(): void {
+    this.#costLeft = 0;
   }
 
   /** Counts the cost of the subjects that are yet to be worked on. */

@@ -5,7 +5,7 @@ import type { DownloadsSetup } from "../volumes/kept-downloads.js";
 import { localDisk } from "../volumes/local/disk.js";
 import { isSpinning } from "../volumes/local/file-systems.js";
 import { Volumes } from "../volumes/volumes.js";
-import { Handover } from "./handover.js";
+import { Handover, WORTH_THREADS } from "./handover.js";
 import {
   type Answers,
   type Failure,
@@ -16,6 +16,7 @@ import {
   type Request,
   runJobs,
 } from "./jobs.js";
+import { SharedState } from "./shared-state.js";
 import { Thread } from "./threads.js";
 
 /** How to run one job for each of a list of subjects. */
@@ -28,6 +29,8 @@ export interface Work<Run extends JobFunction, Subject> {
   /** It may add subjects to the list, unless there is a `place`. */
   done(subject: Subject, output: JobOutput<Run>): void;
   failed(subject: Subject, failure: Failure): void;
+  /** Hears now and then how much further the threads have read in large files. */
+  advance?: ((bytes: number) => void) | undefined;
   /** The signal does not stop it. */
   mustFinish?: boolean;
 }
@@ -56,6 +59,7 @@ const BATCH_COST_HERE = BATCH_COST / 8;
 const MOST_THREADS = 8;
 /** A second batch waits at each thread, so that it never idles while results are handled. */
 const BATCHES_PER_THREAD = 2;
+const REPORT_EVERY_MS = 100;
 
 /** Runs jobs in batches. Small amounts of work stay in this thread, as starting another takes longer. */
 export class Pool {
@@ -64,9 +68,9 @@ export class Pool {
   readonly #options: PoolOptions;
   readonly #size: number;
   readonly #threads: Thread[] = [];
-  readonly #stopFlag = new Int32Array(new SharedArrayBuffer(4));
+  readonly #shared = new SharedState();
   readonly #spinning = new Map<number, boolean>();
-  readonly #stop = (): void => void Atomics.store(this.#stopFlag, 0, 1);
+  readonly #stop = (): void => this.#shared.stop();
   readonly #handover: Handover;
 
   constructor(options: PoolOptions) {
@@ -117,6 +121,13 @@ export class Pool {
     await this.rest();
   }
 
+  /** Announces work of this cost. If it is worth threads, they get ready while the caller does something else. */
+  expect(cost: number): void {
+    if (cost < WORTH_THREADS || this.#threads.length > 0) return;
+    while (this.#threads.length < this.#size) this.#threads.push(new Thread(this.#shared.cells));
+    void this.#threads[0]?.started.then(() => this.#handover.begin());
+  }
+
   /** Ends the threads. More work starts them again. */
   async rest(): Promise<void> {
     await Promise.all(this.#threads.splice(0).map((thread) => thread.end()));
@@ -132,6 +143,7 @@ export class Pool {
     const isStopped = (): boolean => work.mustFinish !== true && this.#options.signal?.aborted === true;
     const isShared = Boolean(this.#options.helpers?.threadsFor(job));
     let [next, foreseen] = [0, 0];
+    const timer = work.advance && setInterval(() => this.#reportReading(work), REPORT_EVERY_MS).unref();
     try {
       while (running.size > 0 || (next < subjects.length && !isStopped())) {
         this.#handover.foresee(subjects, foreseen, (subject) => work.cost(subject));
@@ -151,7 +163,13 @@ export class Pool {
     } finally {
       // No job may still be writing when the caller starts to clean up.
       await Promise.allSettled(running);
+      clearInterval(timer);
     }
+  }
+
+  #reportReading({ advance }: Pick<Work<JobFunction, never>, "advance">): void {
+    const bytes = this.#shared.takeBytesRead();
+    if (bytes > 0) advance?.(bytes);
   }
 
   async #runBatch<Run extends JobFunction, Subject>(
@@ -164,6 +182,7 @@ export class Pool {
     const runHere = (own: Request): Promise<Answers> => this.#dispatch(own);
     const { helpers } = this.#options;
     const { outputs, failures } = await (helpers?.threadsFor(job) ? helpers.run(request, runHere) : runHere(request));
+    this.#reportReading(work);
     for (const [index, output] of outputs.entries()) {
       const failure = failures.get(index);
       if (failure) work.failed(batch[index] as Subject, failure);
@@ -179,7 +198,7 @@ export class Pool {
     }
     let thread = this.#threads.toSorted((a, b) => a.load - b.load)[0];
     if (!thread || (thread.load > 0 && this.#threads.length < this.#size)) {
-      thread = new Thread(this.#stopFlag);
+      thread = new Thread(this.#shared.cells);
       this.#threads.push(thread);
     }
     return thread.run(request);

@@ -4,6 +4,7 @@ import type { Answers, Request } from "./jobs.js";
 
 /** A worker thread that answers its batches in order. */
 export class Thread {
+  readonly started: Promise<void>;
   readonly #worker: Worker;
   readonly #waiting: { resolve(answers: Answers): void; reject(error: Error): void }[] = [];
   #death: Error | undefined;
@@ -16,6 +17,7 @@ export class Thread {
       // Jobs make little garbage that lives long, and a small heap for new objects keeps the process small.
       resourceLimits: { maxYoungGenerationSizeMb: 6 },
     });
+    this.started = new Promise((resolve) => this.#worker.once("online", resolve));
     this.#worker.on("message", (answers: Answers) => this.#waiting.shift()?.resolve(answers));
     this.#worker.on("error", (error) => this.#die(error));
     this.#worker.on("exit", (code) => this.#die(new Error(`A worker thread ended with code ${code}.`)));

@@ -151,12 +151,12 @@ test("a worker reads nothing outside its roots, and changes nothing", async (con
   const queue = dispatcher.queueFor([sandbox.path("in/a")]);
   const job = (name) => {
     const path = `${sandbox.root}/${name}`;
-    return { input: { path, reader: "sha256" }, seen: [[3, fs.statSync(path).mtimeMs]] };
+    return { input: { path, readers: ["sha256"] }, seen: [[3, fs.statSync(path).mtimeMs]] };
   };
   const outside = { declined: "it lies outside the worker's roots" };
   expect(
     await dispatcher.send(queue, { name: "read", jobs: ["in/a", "secret", "in/../secret", "in/link"].map(job) }),
-  ).toEqual([{ output: expect.stringMatching(/^ba7816bf/) }, outside, outside, outside]);
+  ).toEqual([{ output: { sha256: expect.stringMatching(/^ba7816bf/) } }, outside, outside, outside]);
   expect(await dispatcher.send(queue, { name: "release", jobs: [job("in/a")] })).toEqual([
     { declined: "a worker only reads" },
   ]);

@@ -29,6 +29,7 @@ export async function chooseKeepers(
   const outcome = new Outcome(compared, deleted);
   const { known, losers, lookalikes, hardLinks, notices } = outcome;
   const questions = new Questions(answers, book.reader, compared.relations);
+  book.reader.progress.begin("Choosing keepers");
   await new ExactKeepers(outcome, book).choose(questions);
   const similar =
     settings.duplicates.similar === "off"

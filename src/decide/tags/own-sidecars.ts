@@ -12,7 +12,7 @@ import { SIDECAR_ENDING } from "../../model/tags.js";
  * the last: they are no source of facts, are inherited by no keeper, and give way to a sidecar of the user's.
  */
 export function findOwnSidecars({ catalog }: Inventory): Item[] {
-  return catalog.flatMap(({ item }) => (item && !item.skippedAtScan && isOwnSidecar(item.managed) ? item : []));
+  return catalog.filter(isOwnSidecar).flatMap(({ item }) => (item && !item.skippedAtScan ? item : []));
 }
 
 /** The file that a sidecar was written for, if that still lies beside it. */

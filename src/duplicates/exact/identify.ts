@@ -54,6 +54,7 @@ async function byComparing(sizeGroups: Item[][], reader: Reader): Promise<Item[]
     input: (group) => ({ size: group[0]?.size ?? 0, paths: group.map(contentPath) }),
     cost: (group) => group.length * COST_OF_OPENING + bytesOf(group),
     place: ([first]) => ({ device: first?.folder.device ?? 0, inode: first?.inode ?? 0 }),
+    advance: (bytes) => progress.advanceWithin(bytes),
     done(group, { sets, unreadable }) {
       for (const [index, why] of unreadable) if (group[index]) reader.giveUp(group[index], why);
       for (const set of sets) found.push(set.sort((a, b) => a - b).flatMap((index) => group[index] ?? []));
@@ -79,6 +80,6 @@ export async function identifyContent(
     .filter((group) => group.length > 1);
   const isPlain = (item: Item): boolean =>
     item.type === "file" && reader.canRead(item) && !item.managed && reader.knownDigest(item) === undefined;
-  const canCompare = !reader.remembers && (items.every(isPlain) || sizeGroups.every((group) => group.every(isPlain)));
+  const canCompare = !reader.cache && (items.every(isPlain) || sizeGroups.every((group) => group.every(isPlain)));
   return (canCompare ? byComparing : byDigests)(sizeGroups, reader);
 }

@@ -57,7 +57,7 @@ const SOURCES: Record<DateSource, (main: FactSource) => Iterable<Found>> = {
 
 /** It allows a day of the future, as the camera may have been in a time zone that is ahead of this one. */
 export function isPlausible(moment: Moment | undefined, { clock }: FactSource): moment is Moment {
-  return moment !== undefined && isRealDate(moment) && timeOf(moment) < clock.now + DAY_MS;
+  return moment !== undefined && isRealDate(moment) && !clock.isAhead(timeOf(moment) - DAY_MS);
 }
 
 /** The first date that one source has for a main file and its companions. */

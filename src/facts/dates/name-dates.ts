@@ -63,7 +63,8 @@ function momentAt(match: RegExpExecArray): Moment | undefined {
 
 /** The first date that a file's stem spells out beyond doubt. A day without a time is its midnight. */
 export function dateInName(stem: string): Moment | undefined {
-  if (!/\d{4}/.test(stem)) return undefined;
+  // The shortest date has a year and two more digits, which spares most cameras' counters the search.
+  if (!/\d{4}/.test(stem) || !/^(?:\D*\d){6}/.test(stem)) return undefined;
   const [, seconds, milliseconds] = UNIX_TIME.exec(stem) ?? [];
   const instant = Number(milliseconds ?? `${seconds ?? ""}000`);
   if (instant >= EARLIEST_UNIX_TIME) return instant;

@@ -69,7 +69,7 @@ function weigh(source: FactSource): Dating {
   if (decided !== undefined) return { moment: decided, from: "decision" };
   const { dates } = source.settings;
   for (const [index, from] of dates.entries()) {
-    if (source.isWaiting) return {};
+    if (index > 0 && source.isWaiting) return {};
     const first = candidateFrom(from, main);
     if (!first) continue;
     const later = dates.slice(index + 1).filter((other) => OF_THE_SHOT.includes(other));

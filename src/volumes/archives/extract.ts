@@ -1,5 +1,6 @@
 import { createHash } from "node:crypto";
 import type { ArchivedEntry } from "../../model/archived-entry.js";
+import type { Progress } from "../../model/progress.js";
 import { type Copied, writeChecked } from "../copy.js";
 import type { Disk } from "../disk.js";
 import { applyMetadata } from "../metadata.js";
@@ -18,11 +19,11 @@ export class Extractor {
   }
 
   /** Writes an entry to the temporary name `to`. The caller checks its digest, syncs it, and removes it after a failure. */
-  async extract(order: ArchivedEntry, to: string, signal?: AbortSignal): Promise<Copied> {
+  async extract(order: ArchivedEntry, to: string, progress?: Progress): Promise<Copied> {
     const damage = this.#damaged.get(order.from);
     if (damage) throw damage;
     try {
-      return await this.#copy(await this.#find(order), order.modified ?? order.mtime, to, signal);
+      return await this.#copy(await this.#find(order), order.modified ?? order.mtime, to, progress);
     } catch (cause) {
       if (!(cause instanceof BadEntry)) this.close();
       if (!(cause instanceof BadArchive)) throw cause;
@@ -48,16 +49,17 @@ export class Extractor {
     throw new BadEntry("the archive has changed since the plan was made");
   }
 
-  async #copy(entry: ArchiveEntry, mtime: number, to: string, signal: AbortSignal | undefined): Promise<Copied> {
+  async #copy(entry: ArchiveEntry, mtime: number, to: string, progress: Progress | undefined): Promise<Copied> {
     const hash = createHash("sha256");
     const file = this.#disk.create(to, 0o666, mtime);
     try {
       let position = 0;
       for await (const chunk of entry.chunks()) {
-        signal?.throwIfAborted();
+        progress?.signal?.throwIfAborted();
         writeChecked(file, chunk, position);
         hash.update(chunk);
         position += chunk.length;
+        if (position < entry.size) progress?.advanceWithin(chunk.length);
       }
     } finally {
       file.close();

@@ -7,7 +7,7 @@ import { packageVersion } from "../../volumes/package-version.js";
 
 export const PREFIX = "refinery";
 /** Raise the number when a message changes. Readings change with the package. */
-export const VERSION = `${packageVersion()}/1`;
+export const VERSION = `${packageVersion()}/2`;
 export const HEARTBEAT_MS = 1000;
 /** A worker that has been silent this long is taken for dead. */
 export const SILENCE_MS = 5000;

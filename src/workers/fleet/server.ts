@@ -4,6 +4,7 @@ import { type Job as QueuedOrder, Worker } from "bullmq";
 import type { Redis } from "ioredis";
 import { describeError } from "../../model/errors.js";
 import type { Job } from "../jobs.js";
+import { SharedState } from "../shared-state.js";
 import { Thread } from "../threads.js";
 import {
   HEARTBEAT_MS,
@@ -110,7 +111,7 @@ export class FleetServer {
         return [];
       }
     });
-    const thread = this.#idleThreads.pop() ?? new Thread(new Int32Array(new SharedArrayBuffer(4)));
+    const thread = this.#idleThreads.pop() ?? new Thread(new SharedState().cells);
     const { outputs, failures } = await thread.run({ job, inputs: taken.map(({ input }) => input), mustFinish: true });
     this.#idleThreads.push(thread);
     for (const [at, { index }] of taken.entries()) {
