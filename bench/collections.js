@@ -8,6 +8,7 @@ import { madeOnce, noise, seededRandom } from "./trees.js";
 const PLACEHOLDER = "2000:01:02 03:04:05";
 const SHARE_OF_COPIES = 0.1;
 const EVENTS = ["Italy", "Birthday", "Camera", "Wedding", "Hiking"];
+const APPLE_DATE = new Intl.DateTimeFormat("en-US", { dateStyle: "full", timeStyle: "short", timeZone: "UTC" });
 const padded = (number, width) => String(number).padStart(width, "0");
 const timeOf = (number) => new Date(Date.UTC(2005, 0) + number * 6_123_000);
 
@@ -19,7 +20,12 @@ function write(folder, path, bytes, modified) {
 
 /** Gives a function that makes the photo of a number. Each has its own date, and every other one a place. */
 async function photoMaker() {
-  const place = { GPSLatitudeRef: "N", GPSLatitude: "52/1 31/1 0/1", GPSLongitudeRef: "E", GPSLongitude: "13/1 24/1 0/1" };
+  const place = {
+    GPSLatitudeRef: "N",
+    GPSLatitude: "52/1 31/1 0/1",
+    GPSLongitudeRef: "E",
+    GPSLongitude: "13/1 24/1 0/1",
+  };
   const model = async (IFD3) => {
     const photo = sharp(noise("photo", 32 * 24 * 3), { raw: { width: 32, height: 24, channels: 3 } })
       .withExif({ IFD0: { Make: "Acme", Model: "Box 1" }, IFD2: { DateTimeOriginal: PLACEHOLDER }, IFD3 })
@@ -35,7 +41,7 @@ async function photoMaker() {
     return Buffer.concat([bytes.subarray(0, -2), data, bytes.subarray(-2)]);
   };
 }
-const photo = await photoMaker();
+export const photo = await photoMaker();
 
 function ffmpeg(folder, name, ...args) {
   const file = join(folder, name);
@@ -54,10 +60,17 @@ const COLLECTIONS = {
       for (let number = 0; number < files; number++) {
         const shown = random() < SHARE_OF_COPIES ? Math.floor(random() * number) : number;
         const group = Math.floor(number / 200);
-        const month = timeOf(group * 200).toISOString().slice(0, 7);
+        const month = timeOf(group * 200)
+          .toISOString()
+          .slice(0, 7);
         // A fifth of the folders are named for an event, and so become albums.
         const parent = group % 5 === 0 ? `${month} ${EVENTS[(group / 5) % EVENTS.length]}` : `DCIM/${100 + group}ACME_`;
-        write(folder, `${month.slice(0, 4)}/${parent}/IMG_${padded(number % 10_000, 4)}.jpg`, photo(shown), timeOf(number));
+        write(
+          folder,
+          `${month.slice(0, 4)}/${parent}/IMG_${padded(number % 10_000, 4)}.jpg`,
+          photo(shown),
+          timeOf(number),
+        );
       }
     },
   },
@@ -72,6 +85,23 @@ const COLLECTIONS = {
         write(folder, path, photo(number), time);
         write(folder, `${path}.supplemental-metadata.json`, JSON.stringify(sidecar), time);
       }
+    },
+  },
+  icloud: {
+    files: 20_000,
+    write(folder, files) {
+      const part = "iCloud Photos Part 1 of 1/Photos";
+      const rows = ["imgName,fileChecksum,favorite,hidden,deleted,originalCreationDate,viewCount,importDate"];
+      for (let number = 0; number < files - 1; number++) {
+        const [name, time] = [`IMG_${padded(number, 5)}.JPG`, timeOf(number)];
+        const date = `"${APPLE_DATE.format(time)
+          .replace(/, (\d{4}) at/, ",$1")
+          .replace(",", "")
+          .replace("\u202f", " ")} GMT"`;
+        rows.push([name, "", number % 20 === 0 ? "yes" : "no", "no", "no", date, 0, date].join());
+        write(folder, `${part}/${name}`, photo(number), time);
+      }
+      write(folder, `${part}/Photo Details.csv`, rows.join("\n"), timeOf(files));
     },
   },
   videos: {
@@ -100,7 +130,9 @@ const COLLECTIONS = {
     write(folder, files) {
       const filler = "Thank you for your order. Please write to us if anything is missing or was damaged on its way.\n";
       for (let number = 0; number < files; number++) {
-        const date = timeOf(number * 20).toISOString().slice(0, 10);
+        const date = timeOf(number * 20)
+          .toISOString()
+          .slice(0, 10);
         const head = `Invoice\nInvoice number: ${1000 + number}\nInvoice date: ${date}\nTotal due: ${number}.50 EUR\n`;
         write(folder, `scan ${number}.txt`, head + filler.repeat(20), timeOf(number));
       }

@@ -8,6 +8,7 @@ delete process.env.NODE_EXTRA_CA_CERTS;
 
 /** Where benchmarks keep their files between runs. */
 export const benchFolder = process.env.REFINERY_BENCH ?? join(import.meta.dirname, "../.bench");
+export const ROUNDS = Number(process.env.REFINERY_ROUNDS ?? 3);
 export const refinery = [process.execPath, join(import.meta.dirname, "../dist/cli.js")];
 
 export function requirePrograms(sources) {
@@ -56,4 +57,17 @@ export function inTurn(contestants, rounds = 3) {
 
 export function describeMachine() {
   return `${cpus().length} cores of ${cpus()[0].model}, ${Math.round(totalmem() / 2 ** 30)} GiB, Node ${process.versions.node}`;
+}
+
+export function printRow(work, ours, peerName, peer) {
+  const time = ({ seconds }) => `${seconds.toPrecision(3)} s`;
+  const beside = peer ? [`${peerName}: ${time(peer)}`, `${(ours.seconds / peer.seconds).toFixed(2)}×`] : ["", ""];
+  const cells = [
+    work,
+    time(ours),
+    ours.cpuSeconds === undefined ? "" : `${ours.cpuSeconds.toFixed(1)} s`,
+    ...beside,
+    `${Math.round(ours.megabytes)} MB`,
+  ];
+  console.log(`| ${cells.join(" | ")} |`);
 }

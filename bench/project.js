@@ -3,11 +3,16 @@ import fs from "node:fs";
 import { join } from "node:path";
 import { benchFolder, measure, refinery } from "./measure.js";
 
-/** An empty folder with a config that brings all of `source`, copies too, to `out` under the paths that it has. */
-export function createProject(source, { transfer = "copy", ...config } = {}) {
+function emptyProject() {
   const folder = join(benchFolder, "project");
   removeAndSync(folder);
   fs.mkdirSync(folder, { recursive: true });
+  return { folder, target: join(folder, "out"), run: (...args) => measure([...refinery, ...args], { cwd: folder }) };
+}
+
+/** An empty folder with a config that brings all of `source`, copies too, to `out` under the paths that it has. */
+export function createProject(source, { transfer = "copy", ...config } = {}) {
+  const project = emptyProject();
   const whole = {
     version: 1,
     sources: [{ path: source, transfer }],
@@ -16,12 +21,15 @@ export function createProject(source, { transfer = "copy", ...config } = {}) {
     duplicates: { exact: "rename" },
     ...config,
   };
-  fs.writeFileSync(join(folder, "refinery.config.yaml"), JSON.stringify(whole));
-  return {
-    folder,
-    target: join(folder, "out"),
-    run: (...args) => measure([...refinery, ...args], { cwd: folder }),
-  };
+  fs.writeFileSync(join(project.folder, "refinery.config.yaml"), JSON.stringify(whole));
+  return project;
+}
+
+/** An empty folder with the config that `init` writes. */
+export function createPresetProject(preset, source) {
+  const project = emptyProject();
+  project.run("init", "--preset", preset, "--source", source, ...(preset === "dedupe" ? [] : ["--target", "out"]));
+  return project;
 }
 
 /** The sync keeps one contestant from paying for what the one before has left unwritten. */

@@ -3,19 +3,21 @@ import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
 import fs from "node:fs";
 import { join } from "node:path";
-import { benchFolder, describeMachine, inTurn, measure, refinery, requirePrograms } from "./measure.js";
+import {
+  benchFolder,
+  describeMachine,
+  inTurn,
+  measure,
+  printRow,
+  refinery,
+  requirePrograms,
+  ROUNDS,
+} from "./measure.js";
+import { photos, presets } from "./presets.js";
 import { countFiles, createProject, removeAndSync, requireSameTrees } from "./project.js";
 import { tree } from "./trees.js";
 
-const ROUNDS = Number(process.env.REFINERY_ROUNDS ?? 3);
 const peerTarget = join(benchFolder, "peer");
-
-function printRow(work, ours, peerName, peer) {
-  const time = ({ seconds }) => `${seconds.toPrecision(3)} s`;
-  const beside = peer ? [`${peerName}: ${time(peer)}`, `${(ours.seconds / peer.seconds).toFixed(2)}×`] : ["", ""];
-  const cells = [work, time(ours), `${ours.cpuSeconds.toFixed(1)} s`, ...beside, `${Math.round(ours.megabytes)} MB`];
-  console.log(`| ${cells.join(" | ")} |`);
-}
 
 /** Each finder's command, and how to get the sizes of its groups from its output. */
 const FINDERS = {
@@ -152,7 +154,25 @@ const PARTS = {
   million() {
     const [tenth, million] = ["tenth", "million"].map(roundTrip);
     for (const step in million) printRow(`${step}, \`million\``, million[step], "on `tenth`", tenth[step]);
+    const files = tree("million");
+    const disks = createProject(files.path, {
+      transfer: "move",
+      use: ["disks"],
+      rules: [],
+      duplicates: { exact: "trash" },
+    });
+    printRow(
+      "`plan`, `million`, `disks` pack",
+      disks.run("plan", "--out", "disks.plan"),
+      "one rule",
+      million["`plan`"],
+    );
+    requirePrograms({ fclones: "conda-forge" });
+    const [ours, peer] = ["refinery", "fclones"].map((finder) => findDuplicates(finder, files));
+    printRow("`dupes --no-cache`, `million`", ours, `fclones, in ${Math.round(peer.megabytes)} MB`, peer);
   },
+  photos,
+  presets,
   memory() {
     const files = tree("ten-thousand");
     printRow("`dupes --no-cache`, 10,000 files", inTurn({ ours: () => findDuplicates("refinery", files) }).ours);
@@ -181,4 +201,4 @@ if (unknown !== undefined) {
 }
 console.log(`${describeMachine()}\n`);
 console.log("| Work | Time | Processor | Beside | Ratio | Peak memory |\n|---|---|---|---|---|---|");
-for (const name of chosen) PARTS[name]();
+for (const name of chosen) await PARTS[name]();

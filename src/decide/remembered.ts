@@ -97,6 +97,9 @@ export class Remembered<Result, Kept> {
     const isPlain = item.statusAtScan !== "incoming" && !item.details && !managed?.moved;
     const hasNews = relations.hasNewValues(item) || relations.hasNewOrigins(item) || relations.chosen.has(item);
     if (!isPlain || hasNews || !this.#book.reader.isCacheable(item)) return undefined;
-    return mixed(mixed(mixed(mixed(earlier, managed?.checksum ?? crc32(item.name)), item.size), item.mtime), item.ctime);
+    return mixed(
+      mixed(mixed(mixed(earlier, managed?.checksum ?? crc32(item.name)), item.size), item.mtime),
+      item.ctime,
+    );
   }
 }

@@ -224,7 +224,12 @@ export async function findDuplicatesIn(
         dates: ["embedded"],
       });
       progress.begin("Scanning");
-      const how = { ownPaths: new Set(cacheFolder ? [cacheFolder] : []), isUnit: () => false, keepsTimes: false, isRead: !cache || cache.isEmpty };
+      const how = {
+        ownPaths: new Set(cacheFolder ? [cacheFolder] : []),
+        isUnit: () => false,
+        keepsTimes: false,
+        isRead: !cache || cache.isEmpty,
+      };
       return reportCopies(copiesIn(await walk(roots, how, book.reader), book, options), options);
     }),
   );

@@ -64,8 +64,14 @@ interface SurveyOptions {
 
 /** About as much. So the size of the journal tells whether a scan needs threads, before it is opened. */
 const JOURNAL_BYTES_PER_FILE = 500;
+/** From here on, the memory of the threads is worth more than the time that they take to start again. */
+const FILES_OF_A_LARGE_SCAN = 500_000;
 
-export async function readCatalog(journal: Journal | undefined, roots: readonly Root[], withChecksums = false): Promise<Placed[]> {
+export async function readCatalog(
+  journal: Journal | undefined,
+  roots: readonly Root[],
+  withChecksums = false,
+): Promise<Placed[]> {
   // A folder that was only a source when its files were placed is known by its path, also once it has a mark.
   const byKey = new Map(roots.map((root) => [root.path, root]));
   for (const root of roots) {
@@ -82,7 +88,11 @@ export async function readCatalog(journal: Journal | undefined, roots: readonly 
     const root = byKey.get(parsed.root);
     if (!root) return;
     const [record, item, edited] = [compact(parsed), undefined, false];
-    catalog.push(withChecksums ? { id, record, root, item, edited, checksum: checksumIn(stored) } : { id, record, root, item, edited });
+    catalog.push(
+      withChecksums
+        ? { id, record, root, item, edited, checksum: checksumIn(stored) }
+        : { id, record, root, item, edited },
+    );
   });
   return catalog;
 }
@@ -174,6 +184,7 @@ async function takeSurvey(
     const [lastRun, inDoubt] = [last?.id ?? 0, [...(journal?.targetsInDoubt ?? [])]];
     return { found, catalog: await reading, folders: await walking, lastRun, lastLook, inDoubt };
   });
+  if (table.length > FILES_OF_A_LARGE_SCAN) await reader.pool.rest();
   const listed = {
     folders: [...folders, ...(await scanArchives(found.roots, folders, reader))],
     foldersByPath: new Map(folders.map((each) => [each.folder.path, each])),

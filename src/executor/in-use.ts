@@ -44,7 +44,9 @@ class UseCheck {
 
   /** Whether a copy is known to be made from a file that is not open. Its original need not be looked at again. */
   isClosedOriginal({ entry, found }: Task): boolean {
-    return entry.staged === true && !removesSource(entry.change) && found?.type === "file" && !writerOf(this.#writers, found);
+    return (
+      entry.staged === true && !removesSource(entry.change) && found?.type === "file" && !writerOf(this.#writers, found)
+    );
   }
 
   /** The lock file or unfinished download that lies beside it. */

@@ -219,7 +219,12 @@ export class FactBook {
       }
       if (waiting.length === 0) return;
       const [untyped, headers] = [this.#requests.get("sniffed"), this.#requests.get("media") ?? []];
-      if (untyped) await this.reader.read([...headers].filter((item) => untyped.has(item)), "media", "sniffed");
+      if (untyped)
+        await this.reader.read(
+          [...headers].filter((item) => untyped.has(item)),
+          "media",
+          "sniffed",
+        );
       for (const [name, items] of this.#requests) await this.reader.read([...items], name);
       for (const task of this.#tasks) await task();
       open = waiting;

@@ -147,7 +147,11 @@ export class Reader {
     }
   }
 
-  async #readNow(unread: Item[], readers: [ReaderName, ...ReaderName[]], bytesOf: (item: Item) => number): Promise<void> {
+  async #readNow(
+    unread: Item[],
+    readers: [ReaderName, ...ReaderName[]],
+    bytesOf: (item: Item) => number,
+  ): Promise<void> {
     const [reader] = readers;
     const [traits, started] = [READERS[reader], Date.now()];
     await this.pool.run({ ...READ_JOB, usesOnlyDisk: traits.usesOnlyDisk }, unread, {

@@ -22,6 +22,7 @@ export function compileGlob(pattern: string): (folded: string) => boolean {
   const lastParts = glob.set.map((parts) => parts.at(-1));
   // Most paths fail on their last name, which is much quicker to test than the whole path.
   const mayMatch = (name: string): boolean =>
-    name === "" || lastParts.some((part) => (part instanceof RegExp ? part.test(name) : part === name || part === GLOBSTAR));
+    name === "" ||
+    lastParts.some((part) => (typeof part === "object" ? part.test(name) : part === name || part === GLOBSTAR));
   return (folded) => (mayMatch(nameOf(folded)) && glob.match(folded)) || inside?.(folded) === true;
 }

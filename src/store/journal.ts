@@ -196,7 +196,11 @@ export class Journal {
    * The finished batches of a run, first to last or last to first.
    * `mayMatter` sees the JSON of each, and can spare it being parsed and given.
    */
-  *batches(run: Run, order: "forward" | "backward" = "forward", mayMatter?: (json: Buffer) => boolean): Generator<Batch> {
+  *batches(
+    run: Run,
+    order: "forward" | "backward" = "forward",
+    mayMatter?: (json: Buffer) => boolean,
+  ): Generator<Batch> {
     const count = run.batches;
     for (let step = 0; step < count; step++) {
       const json = this.#jsonOf(run, order === "forward" ? step : count - 1 - step);
@@ -251,7 +255,10 @@ export class Journal {
   }
 
   /** Visits the whole catalog, oldest record first, until `isDone`. Other work goes on meanwhile. */
-  async eachRecord(visit: (id: number, record: CatalogRecord, stored: string) => void, isDone = (): boolean => false): Promise<void> {
+  async eachRecord(
+    visit: (id: number, record: CatalogRecord, stored: string) => void,
+    isDone = (): boolean => false,
+  ): Promise<void> {
     for (let start = 0; start < this.#meta.nextRecord && !isDone(); start += RECORDS_PER_READ) {
       if (start > 0) await (start % RECORDS_BETWEEN_REMAPS === 0 ? this.#remap() : setImmediate());
       for (const { key, value } of this.#tables.catalog.getRange({ start, end: start + RECORDS_PER_READ })) {

@@ -105,7 +105,11 @@ test("a date in the future counts once it has come", async () => {
 });
 
 test("another time zone of the system counts at once", async () => {
-  const sandbox = await settled({ taken: undefined, dates: ["filename"], tree: { "in/1577829600000.jpg": await picture() } });
+  const sandbox = await settled({
+    taken: undefined,
+    dates: ["filename"],
+    tree: { "in/1577829600000.jpg": await picture() },
+  });
   const planIn = async (TZ) => {
     const there = createLibrarySandbox({ root: sandbox.root, env: { TZ } });
     return (await there.operations()).map(({ to }) => to);

@@ -31,20 +31,23 @@ test("two copies that are read in step count as one", () => {
   expect([pool.takeBytesRead(), pool.takeBytesRead()]).toEqual([3 * MEBIBYTE, 0]);
 });
 
-test.for(["copy", "move"])("the %s of a large file shows bytes before it is done, and ends on its size", async (transfer) => {
-  const sandbox = createLibrarySandbox({
-    tree: { "in/film.bin": "start" },
-    config: { sources: [{ path: "in", transfer }], target: "out", rules: [{ layout: "{{name}}" }] },
-  });
-  const size = 40 * MEBIBYTE + 5;
-  fs.truncateSync(sandbox.path("in/film.bin"), size);
-  const shown = [];
-  await apply(await plan(await sandbox.load()), { onEvent: ({ done }) => done && shown.push(done) });
-  expect(shown[0].files).toBe(0);
-  expect(shown[0].bytes).toBeGreaterThan(0);
-  expect(shown[0].bytes).toBeLessThan(size);
-  expect(shown.at(-1)).toEqual({ files: 1, bytes: size });
-});
+test.for(["copy", "move"])(
+  "the %s of a large file shows bytes before it is done, and ends on its size",
+  async (transfer) => {
+    const sandbox = createLibrarySandbox({
+      tree: { "in/film.bin": "start" },
+      config: { sources: [{ path: "in", transfer }], target: "out", rules: [{ layout: "{{name}}" }] },
+    });
+    const size = 40 * MEBIBYTE + 5;
+    fs.truncateSync(sandbox.path("in/film.bin"), size);
+    const shown = [];
+    await apply(await plan(await sandbox.load()), { onEvent: ({ done }) => done && shown.push(done) });
+    expect(shown[0].files).toBe(0);
+    expect(shown[0].bytes).toBeGreaterThan(0);
+    expect(shown[0].bytes).toBeLessThan(size);
+    expect(shown.at(-1)).toEqual({ files: 1, bytes: size });
+  },
+);
 
 test("each stage of a plan has its own name, and a photo is opened once for its type and its date", async () => {
   const sandbox = createLibrarySandbox({

@@ -131,7 +131,10 @@ export async function findCompanions(
   const counts = (item: Item): boolean => joiner.statusOf(item) !== "skipped" || joiner.isImported(item);
   const neighbourhoods = new Neighbourhoods(inventory, counts);
   const matcher = new NameMatcher(rules, (path) => neighbourhoods.foldersIn(path));
-  const hinted = neighbourhoods.withNames(matcher.hints, (item) => joiner.statusOf(item) === "managed" || joiner.isImported(item));
+  const hinted = neighbourhoods.withNames(
+    matcher.hints,
+    (item) => joiner.statusOf(item) === "managed" || joiner.isImported(item),
+  );
   const former = new FormerNeighbours(inventory, hinted, joiner);
   const independent = await joinSidecarsOfAllTypes(hinted, { inventory, reader, joiner, former });
   const pairing = new Pairing(matcher, neighbourhoods, joiner);
