@@ -86,7 +86,7 @@ class RootFinder {
   /** A source has no mark. It is known by what the run left in it, by what it came along with, or by its name. */
   #placeOfSource(run: Run, root: PlanRoot, targets: readonly Move[]): string {
     if (root.target || !traitsAt(root.path).isMounted) return root.path;
-    const sources = this.#named.filter(({ source }) => source !== undefined);
+    const sources = this.#named.filter(({ source, path }) => source !== undefined && traitsAt(path).isMounted);
     const others = sources.filter(({ path }) => path !== root.path);
     const only = (fits: (source: NamedRoot) => boolean): string | undefined => {
       const fitting = others.filter(fits);

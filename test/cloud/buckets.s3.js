@@ -5,6 +5,7 @@ import { apply } from "../../dist/index.js";
 import { picture } from "../support/media.js";
 import { downloadedBy } from "../support/proxy.js";
 import { digestOf } from "../support/sandbox.js";
+import { until } from "../support/servers.js";
 import { byLayout } from "../volumes/rclone/setup.js";
 import { asSource, asTarget, createBucketSandbox, linesOf } from "./setup.js";
 
@@ -94,7 +95,11 @@ describe("a target", () => {
 
   test("renames and trashes objects that have no time of their own", async () => {
     const configFor = (bucket) => ({ sources: [{ rclone: bucket, transfer: "move" }], target: { rclone: bucket } });
-    const sandbox = createBucketSandbox({ objects: { "a.txt": "same", "b.txt": "same" }, configFor });
+    const sandbox = createBucketSandbox({ configFor });
+    sandbox.bucket.write({ "a.txt": "same", "b.txt": "same" }, "--header-upload=X-Amz-Meta-Mtime: none");
+    // A rename then gives them a new time, which shows only in a later second.
+    const written = Date.now();
+    await until(() => Date.now() > written + 1000);
     sandbox.change({ rules: byLayout("new/{{name}}"), duplicates: { exact: "trash" } });
     await sandbox.apply();
     expect(sandbox.bucket.readTree()).toEqual({ "new/a.txt": "same" });
@@ -123,7 +128,7 @@ describe("a source", () => {
       mtime: OLD,
     });
     const [first, second] = [await photo("2019:04:12 10:15:00"), await photo("2021:07:01 12:00:00")];
-    return { "in/a.jpg": first, "in/sub/b.jpg": second, "in/sub/twin of a.jpg": first };
+    return { "in/a.jpg": first, "in/sub/b.jpg": second, "in/sub/b (1).jpg": second };
   }
 
   test.for(["copy", "move"])("is downloaded once for a %s, and comes back with an undo", async (transfer) => {
@@ -140,12 +145,12 @@ describe("a source", () => {
     expect(fs.readFileSync(sandbox.path("lib/2019/a.jpg")).equals(objects["in/a.jpg"].content)).toBe(true);
     expect(fs.readFileSync(sandbox.path("lib/2021/b.jpg")).equals(objects["in/sub/b.jpg"].content)).toBe(true);
     expect(fs.statSync(sandbox.path("lib/2021/b.jpg")).mtime).toEqual(new Date(OLD));
-    expect(sandbox.bucket.keys()).toEqual(transfer === "move" ? ["in/sub/twin of a.jpg"] : Object.keys(objects));
+    expect(sandbox.bucket.keys()).toEqual(transfer === "move" ? ["in/sub/b (1).jpg"] : Object.keys(objects).sort());
     expect(downloadedBy(await sandbox.requestsOf(sandbox.assertSettled))).toBe(0);
 
     const placed = digestOf(sandbox.path("lib/2021/b.jpg"));
     await sandbox.undo();
-    expect([sandbox.readTree(), sandbox.bucket.keys()]).toEqual([{}, Object.keys(objects)]);
+    expect([sandbox.readTree(), sandbox.bucket.keys()]).toEqual([{}, Object.keys(objects).sort()]);
     sandbox.bucket.rclone("copyto", `direct:${sandbox.bucket.name}/in/sub/b.jpg`, sandbox.path("back"));
     expect([digestOf(sandbox.path("back")), fs.statSync(sandbox.path("back")).mtime]).toEqual([placed, new Date(OLD)]);
   });

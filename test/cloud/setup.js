@@ -51,10 +51,10 @@ export function createBucketSandbox({ tree, objects, configFor, env }) {
   const change = (others) => sandbox.configure({ rules: byLayout("{{path}}"), ...configFor(`s3:${name}`), ...others });
   const bucket = {
     name,
-    write(entries) {
+    write(entries, ...flags) {
       const folder = scratchFolder();
       writeTree(folder, entries);
-      rclone("copy", "--no-check-dest", "--s3-no-head", "--transfers=16", folder, `direct:${name}`);
+      rclone("copy", "--no-check-dest", "--s3-no-head", "--transfers=16", ...flags, folder, `direct:${name}`);
     },
     readTree(skips) {
       const folder = scratchFolder();
