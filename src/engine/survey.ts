@@ -22,7 +22,7 @@ import { holdNamesakes } from "../scan/placeholders.js";
 import { listBelow } from "../scan/everything.js";
 import { isVersionControlData } from "../scan/known-names.js";
 import { recognizeManaged } from "../scan/recognize.js";
-import { resolveRoots, targetPaths, unknownTargets } from "../scan/roots.js";
+import { liftDisprovedLimits, resolveRoots, targetPaths, unknownTargets } from "../scan/roots.js";
 import { noteStructures, Structures } from "../scan/structures.js";
 import { unitFinder } from "../scan/unit-markers.js";
 import { measureUnits } from "../scan/units.js";
@@ -190,6 +190,7 @@ async function takeSurvey(
     foldersByPath: new Map(folders.map((each) => [each.folder.path, each])),
   };
 
+  liftDisprovedLimits(folders);
   if (structures) noteStructures(folders, structures, table);
   const [whole, links]: [Item[], Item[]] = [[], []];
   for (const item of itemsOf(listed)) {

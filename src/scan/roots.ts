@@ -3,7 +3,7 @@ import { groupBy, obtain } from "../model/collections.js";
 import type { Source, Target } from "../model/config.js";
 import { describeError, errorCode, UserError } from "../model/errors.js";
 import type { Inventory } from "../model/inventory.js";
-import type { Root } from "../model/item.js";
+import type { Root, ScannedFolder } from "../model/item.js";
 import type { Run } from "../model/journal.js";
 import { foldText, isWithin, joinPath, nameOf, parentOf, printable } from "../model/paths.js";
 import type { Progress } from "../model/progress.js";
@@ -173,6 +173,17 @@ export function resolveRoots(
     [...new Set(target.flatMap((written) => roots.get(targetIdentities.get(written) ?? "") ?? []))],
   ]);
   return { roots: [...roots.values()], targets: new Map(targets) };
+}
+
+/** A `crypt` remote's limit on names is a guess at the storage behind it. A longer name that lies there disproves it. */
+export function liftDisprovedLimits(folders: readonly ScannedFolder[]): void {
+  for (const { folder, items } of folders) {
+    const { volume } = folder.root;
+    const { longestName } = volume;
+    if (longestName === undefined) continue;
+    const names = [nameOf(folder.dir), ...items.map(({ name }) => name)];
+    if (names.some((name) => Buffer.byteLength(name) > longestName)) volume.longestName = undefined;
+  }
 }
 
 /** The targets that some config has marked, and that this one has never written to. */

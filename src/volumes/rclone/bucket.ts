@@ -111,6 +111,12 @@ export class Bucket {
     throw badCopy();
   }
 
+  /** The time that is known for a name may be that of the object which had it within the same second. */
+  async noteRenamed(remote: Remote, path: string): Promise<void> {
+    const file = await fileAt(remote, path);
+    if (file) this.#noted(remote, path, file);
+  }
+
   #noted({ isS3 }: Remote, path: string, file: Listed): RemoteEntry {
     if (isS3) this.#times.note(path, file);
     this.addFolder(parentOf(path));

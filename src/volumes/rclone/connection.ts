@@ -147,7 +147,7 @@ export class Connection {
       } catch (error) {
         if (!isThrottling(error)) throw error;
         deadline ??= Date.now() + patienceMs();
-        if (Date.now() >= deadline) this.#giveUp(error, "Stopped waiting for");
+        if (Date.now() >= deadline) this.#giveUp(error, "Cannot reach");
         await sleep(pause);
         this.#checkLoss();
       }

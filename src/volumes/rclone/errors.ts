@@ -34,6 +34,7 @@ export function errorFromAnswer(status: number, text: string): Error {
     return remoteError("ENOENT", text);
   if (/(permission denied|403 Forbidden)$|status ?code: 403,/i.test(text)) return remoteError("EACCES", text);
   if (/(no space left on device|507 Insufficient Storage)$/.test(text)) return remoteError("ENOSPC", text);
+  if (text.endsWith(": not a directory")) return remoteError("ENOTDIR", text);
   if (/(is a directory not a file|is not a regular file)$/.test(text)) return remoteError("EISDIR", text);
   return remoteError(UNEXPLAINED, text);
 }

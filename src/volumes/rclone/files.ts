@@ -206,6 +206,7 @@ export class RemoteFiles {
       return;
     }
     const isFolder = await this.connection.use((remote, isRepeat) => renameEntry(remote, from, to, isRepeat));
+    await this.connection.use(async (remote) => remote.isBucket && this.#bucket.noteRenamed(remote, to));
     for (const path of isFolder ? [...this.#checked.keys()].filter((each) => isWithin(each, from)) : [from]) {
       const checked = this.#checked.get(path);
       this.#checked.delete(path);
