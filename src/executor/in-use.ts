@@ -23,7 +23,8 @@ const signsOfLargeFolders = new WeakMap<Context, Map<string, Signs>>();
 /** Tells what is in use. It reads the open files once, so each batch makes a new one. */
 class UseCheck {
   readonly #context: Context;
-  readonly #writers = findWriters();
+  readonly #openNames = new Set<string>();
+  readonly #writers = findWriters(undefined, this.#openNames);
   readonly #folders = new Map<string, ReadonlyMap<string, Use>>();
 
   constructor(context: Context) {
@@ -42,11 +43,12 @@ class UseCheck {
     return open.concat(usesInside(path, entries, NO_WRITERS));
   }
 
-  /** Whether a copy is known to be made from a file that is not open. Its original need not be looked at again. */
-  isClosedOriginal({ entry, found }: Task): boolean {
-    return (
-      entry.staged === true && !removesSource(entry.change) && found?.type === "file" && !writerOf(this.#writers, found)
-    );
+  /** Whether neither the file that the batch found is open, nor one that has taken its name since. It asks no disk. */
+  isSurelyClosed(task: Task): boolean {
+    const [{ found }, name] = [task, nameOf(fromOf(task))];
+    // The system's list of open files garbles some other names.
+    const isPlain = name.isWellFormed() && !name.includes("\n");
+    return found?.type === "file" && isPlain && !writerOf(this.#writers, found) && !this.#openNames.has(name);
   }
 
   /** The lock file or unfinished download that lies beside it. */
@@ -97,7 +99,7 @@ export function leaveInUse(context: Context, tasks: readonly Task[]): void {
     const isNew = ({ kind, path }: Use): boolean =>
       kind === "open" || since === undefined || (disk.stat(path)?.mtime ?? 0) / 1000 > since;
     task.problem = problemIfUsed(() =>
-      [...(check.isClosedOriginal(task) ? [] : check.usesOf(fromOf(task))), ...check.signsOf(fromOf(task))].filter(
+      [...(check.isSurelyClosed(task) ? [] : check.usesOf(fromOf(task))), ...check.signsOf(fromOf(task))].filter(
         (use) => (removesSource(change) || hindersCopy(use)) && isNew(use),
       ),
     );

@@ -44,7 +44,8 @@ export function reverse(entry: JournalEntry, line: number, keepers?: KeeperFinde
   if (!reversal) return undefined;
   const stepOf = ({ change: back, restores }: Reversal): Step => ({
     line,
-    change: { ...back, reason: `undoes ${change.op}: ${change.reason}`, set: change.set },
+    // Object.assign, as a spread that adds keys gives each object a shape of its own, which slows all that reads it.
+    change: Object.assign({}, back, { reason: `undoes ${change.op}: ${change.reason}`, set: change.set }),
     asFound: true,
     catalog: wrote,
     giveBack: restores && RESTORED[restores](entry),
@@ -52,15 +53,17 @@ export function reverse(entry: JournalEntry, line: number, keepers?: KeeperFinde
 
   const [step, { ifMissing }] = [stepOf(reversal), reversal];
   if (ifMissing === undefined) return step;
-  if (ifMissing === "lost") return { ...step, ifMissing: () => LOST };
-  if (ifMissing === "purged") return { ...step, ifMissing: () => PURGED };
+  const orElse = (instead: QueuedStep["ifMissing"], fallback?: string): QueuedStep =>
+    Object.assign(step, { ifMissing: instead, fallback });
+  if (ifMissing === "lost") return orElse(() => LOST);
+  if (ifMissing === "purged") return orElse(() => PURGED);
   if (ifMissing === "forget")
-    return { ...step, ifMissing: () => stepOf({ change: { op: "note", from: sourceOf(step.change) ?? "", size: 0 } }) };
+    return orElse(() => stepOf({ change: { op: "note", from: sourceOf(step.change) ?? "", size: 0 } }));
   const rebuild = (): Step => {
     const from = keepers?.find(ifMissing.keeper, ifMissing.sha256) ?? ifMissing.keeper;
     const to = destinationOf(step.change) ?? "";
     const copy = stepOf({ change: { op: "copy", from, to, type, size }, restores: "everything" });
     return { ...copy, expect: ifMissing.sha256 };
   };
-  return { ...step, ifMissing: rebuild, fallback: ifMissing.keeper };
+  return orElse(rebuild, ifMissing.keeper);
 }

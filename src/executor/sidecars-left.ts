@@ -25,6 +25,11 @@ function findLeft(context: Context): Map<string, string> {
   const { disk, journal, run: undo } = context;
   const byFolder = new Map<string, Map<string, string[]>>();
   const [left, broughtBack] = [new Map<string, string>(), new Set<string>()];
+  const lonelyIn = (folder: string): Map<string, string[]> =>
+    obtain(byFolder, folder, () => lonelySidecars(disk, folder));
+  // Mostly there is none, and the journal need not be read again.
+  if (![...context.folders.withRemovals].some((folder) => !isAway(context, folder) && lonelyIn(folder).size > 0))
+    return left;
   for (const [, { change }] of entriesInEffect(journal, undo)) {
     const [from, to] = [sourceOf(change), destinationOf(change)];
     if (from === undefined || to === undefined) continue;
@@ -32,7 +37,7 @@ function findLeft(context: Context): Map<string, string> {
     if (!removesSource(change) || goesToTrash(change) || !isShotName(nameOf(from))) continue;
     if (isAway(context, from) || isAway(context, to)) continue;
     const folder = parentOf(from);
-    const lonely = obtain(byFolder, folder, () => lonelySidecars(disk, folder));
+    const lonely = lonelyIn(folder);
     for (const repeated of [(name: string): string => name, stemOf]) {
       const [was, now] = [repeated(nameOf(from)), repeated(nameOf(to))];
       for (const name of lonely.get(was) ?? [])

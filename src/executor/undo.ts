@@ -10,6 +10,7 @@ import { realPath } from "../volumes/local/file-systems.js";
 import { dropUnfinishedMark, isSharedMark } from "../volumes/marks.js";
 import { applyMetadata } from "../volumes/metadata.js";
 import { removeIfEmpty } from "../volumes/tree.js";
+import { COST_OF_OPENING } from "../workers/pool.js";
 import { runBatch } from "./batch.js";
 import type { Context, QueuedStep, Tools } from "./context.js";
 import { BatchFolders, deepestFirst, type FolderHistory } from "./folders.js";
@@ -213,6 +214,7 @@ export async function undoRun(tools: Tools, id: number, keys: RecordKeys): Promi
   await closeUnfinished(tools, resumed);
 
   const run = load();
+  tools.pool.expect(run.done * COST_OF_OPENING);
   const { config, profile, roots } = run;
   const undo = resumed ?? newRun(journal, { kind: "undo", config, profile, roots, undoes: id });
   const context = { ...(await contextOf(tools, undo)), away };

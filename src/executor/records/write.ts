@@ -129,10 +129,12 @@ class RecordsWriter {
     const [journal, records] = [this.#journal, this.#records];
     const { ledger } = journal;
     const [written, removed] = [new NumberSet(), new Set<string>()];
-    const addRecord = (id: number, { root, ...record }: CatalogRecord): void => {
-      if (written.has(id) || !records.roots.includes(root)) return;
+    const addRecord = (id: number, record: CatalogRecord): void => {
+      if (written.has(id) || !records.roots.includes(record.root)) return;
       written.set(id, true);
-      add({ key: ledger.keyOf(id, record.arrived), record });
+      // A line has no root. Taking the key out would be twice as slow.
+      const rootless = { ...record, root: undefined };
+      add({ key: ledger.keyOf(id, record.arrived), record: rootless });
     };
     if (isWhole) await journal.eachRecord(addRecord);
     for (const [id, arrived] of isWhole && records.listed.length === 0 ? [] : ledger.unwritten(records.roots)) {

@@ -1,5 +1,6 @@
 import { addTo, obtain } from "../../model/collections.js";
 import type { Writer, Writers } from "../../model/in-use.js";
+import { nameOf } from "../../model/paths.js";
 import fs from "./fs.js";
 import { SYSTEM } from "./system.js";
 
@@ -12,6 +13,7 @@ const MOUNT = /^(\d+) \d+ (\d+):(\d+) .*? - (\S+)/gm;
 const SHARED_AND_WRITABLE = /^\S+ .w.s \S+ (\w+):(\w+) (\d+) +(\/.*)$/gm;
 
 type Identity = [device: number, inode: number];
+type Opened = [identity: Identity | undefined, path: string];
 
 /** Processes come and go, and those of other users are closed to all but root. */
 function ifReadable<Result>(read: () => Result): Result | undefined {
@@ -59,34 +61,35 @@ class Mounts {
   }
 }
 
-function* openedBy(home: string, descriptors: readonly string[], mounts: Mounts): Generator<Identity | undefined> {
+function* openedBy(home: string, descriptors: readonly string[], mounts: Mounts): Generator<Opened> {
   for (const descriptor of descriptors) {
     const link = `${home}/fd/${descriptor}`;
     // Most are sockets and pipes. Reading the link does not touch what it leads to.
-    if (!ifReadable(() => fs.readlinkSync(link))?.startsWith("/")) continue;
+    const path = ifReadable(() => fs.readlinkSync(link));
+    if (!path?.startsWith("/")) continue;
     const info = textOf(`${home}/fdinfo/${descriptor}`);
     const [, flags = "0", mount = "", inode] = /^flags:\s+(\d+)\nmnt_id:\s+(\d+)(?:\nino:\s+(\d+))?/m.exec(info) ?? [];
     const device = mounts.deviceOf(mount);
     if (device === undefined || !(parseInt(flags, 8) & (fs.constants.O_WRONLY | fs.constants.O_RDWR))) continue;
-    if (mounts.isLocal(device)) yield identityAt(link);
-    else if (inode !== undefined) yield [device, Number(inode)];
+    if (mounts.isLocal(device)) yield [identityAt(link), path];
+    else if (inode !== undefined) yield [[device, Number(inode)], path];
   }
 }
 
 /** A mapping can write to a file long after its descriptor was closed. */
-function* mappedBy(home: string, mounts: Mounts): Generator<Identity> {
+function* mappedBy(home: string, mounts: Mounts): Generator<Opened> {
   for (const [, major = "", minor = "", inode, path = ""] of textOf(`${home}/maps`).matchAll(SHARED_AND_WRITABLE)) {
     const device = deviceNumber(parseInt(major, 16), parseInt(minor, 16));
     const found = mounts.isLocal(device) ? identityAt(`${home}/root${path}`) : undefined;
-    yield found?.[1] === Number(inode) ? found : [device, Number(inode)];
+    yield [found?.[1] === Number(inode) ? found : [device, Number(inode)], path];
   }
 }
 
 /**
  * The files that processes, or just those given, have open for writing. It is empty where the system does not tell,
- * which is everywhere but on Linux.
+ * which is everywhere but on Linux. `names` gets the name under which each is open.
  */
-export function findWriters(pids?: Iterable<number>): Writers {
+export function findWriters(pids?: Iterable<number>, names?: Set<string>): Writers {
   const writers = new Map<number, Writer[]>();
   if (SYSTEM !== "linux") return writers;
   const mounts = new Mounts();
@@ -97,9 +100,10 @@ export function findWriters(pids?: Iterable<number>): Writers {
     const descriptors = ifReadable(() => fs.readdirSync(`${home}/fd`));
     if (!descriptors) continue;
     if (descriptors.length > 0) mounts.learnFrom(home);
-    for (const found of [...openedBy(home, descriptors, mounts), ...mappedBy(home, mounts)]) {
+    for (const [found, path] of [...openedBy(home, descriptors, mounts), ...mappedBy(home, mounts)]) {
       if (!found) continue;
       const [device, inode] = found;
+      names?.add(nameOf(path));
       addTo(writers, inode, {
         device,
         inode,
