@@ -6,6 +6,7 @@ import { traitsOf } from "./traits.js";
 /** The content of a made-up file. A label takes a model, so an example must state it. */
 export function givenContent(text: string): TextFacts {
   return {
+    hasModel: false,
     text: () => text,
     pii: () => kindsOf(findPii(text)),
     info: () => undefined,

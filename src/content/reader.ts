@@ -79,6 +79,10 @@ export class ContentReader implements TextFacts {
     return new ContentReader(settings, reader, { texts, cache, replies, llm, learned });
   }
 
+  get hasModel(): boolean {
+    return (this.#parts.replies ?? this.#parts.learned) !== undefined;
+  }
+
   text(source: FactSource): string | undefined {
     return this.#parts.texts.of(source)?.load();
   }

@@ -31,10 +31,18 @@ export function isWorthRemembering({ usedFacts }: Settings): boolean {
 }
 
 /** All that a result depends on beside its file. Each install or build gives the program a new change time. */
-function versionOf({ digest, profile, timezone, sources }: Settings): string {
+function versionOf({ digest, profile, timezone, sources }: Settings, { datesSet }: FactBook): string {
   const zone = timezone ?? Intl.DateTimeFormat().resolvedOptions().timeZone;
   const built = statOf(`${PACKAGE_FOLDER}/dist/cli.js`)?.ctimeMs;
-  return JSON.stringify([digest, profile, zone, sources.map(({ name }) => name), built, process.version]);
+  return JSON.stringify([
+    digest,
+    profile,
+    zone,
+    sources.map(({ name }) => name),
+    datesSet.size > 0,
+    built,
+    process.version,
+  ]);
 }
 
 const mixed = (stamp: number, value: number): number =>
@@ -77,7 +85,7 @@ export class Remembered<Result, Kept> {
   }
 
   readonly #read = (number: number): Page<Kept> => {
-    this.#version ??= versionOf(this.#settings);
+    this.#version ??= versionOf(this.#settings, this.#book);
     const kept = this.#book.reader.cache?.getResults(this.#topic.name, this.#version, number);
     return (kept as Page<Kept> | undefined) ?? { stamps: [], results: [] };
   };

@@ -62,10 +62,11 @@ class ItemFacts implements Subject, FactSource {
   }
 
   isShifted(): boolean {
-    this.#book.noteOutsideInput();
     const { relations } = this;
     const { datesSet } = this.#book;
-    const origins = datesSet.size === 0 ? [] : (relations.knownOrigins(relations.mainOf(this.item)) ?? []);
+    if (datesSet.size === 0) return false;
+    this.#book.noteOutsideInput();
+    const origins = relations.knownOrigins(relations.mainOf(this.item)) ?? [];
     const written = origins.flatMap((origin) => datesSet.get(originKey(origin)) ?? []);
     return written.some((date) => isSameDate(datingOf(this).moment, date));
   }
@@ -99,7 +100,7 @@ class ItemFacts implements Subject, FactSource {
   }
 
   get content(): TextFacts | undefined {
-    this.#book.noteOutsideInput();
+    if (this.#book.content?.hasModel) this.#book.noteOutsideInput();
     return this.#book.content;
   }
 

@@ -50,6 +50,14 @@ test("a placed file that has not changed meets no rule and no view again, until 
   expect(Math.min(...(await countWork(sandbox)))).toBeGreaterThan(0);
 });
 
+test("so it is with a document, whose text is not searched again", async () => {
+  const rules = [{ when: { text: { matches: "total +(due|sum)" } }, layout: "Bills/{{name}}" }];
+  const sandbox = await settled({ rules, tree: { "in/bill.txt": "The total due is 5." } });
+  expect(Object.keys(sandbox.readTree("out"))).toEqual(["Bills/bill.txt"]);
+  sandbox.remove("in/2019 Italy");
+  expect(await countWork(sandbox)).toEqual([0]);
+});
+
 test("a changed config or template counts at once", async () => {
   const rules = [{ when: { kind: "image" }, layout: "{{> own}}" }];
   const sandbox = await settled({ rules, tree: { "templates/own.hbs": "{{taken.year}}/{{name}}" } });

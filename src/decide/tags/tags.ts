@@ -9,8 +9,9 @@ import { RelationsDraft } from "../../model/relations.js";
 import type { Tags } from "../../model/tags.js";
 import { traitsAt } from "../../volumes/kinds.js";
 import { type Decisions, hasPlace, isInPart, poolOf, type Ruled } from "../decisions.js";
+import { Remembered, type Topic } from "../remembered.js";
 import { areSameTags, type TagChange } from "./change.js";
-import { tagsFor } from "./for-shot.js";
+import { type ShotTags, tagsFor } from "./for-shot.js";
 import { namingOfSidecar, shotOf } from "./own-sidecars.js";
 
 /** What is to be written for other programs. */
@@ -56,6 +57,8 @@ function takesEmbedding(item: Item, known: Known): boolean {
   return !isLink && !isTwin && !isRefusing(item.managed) && roots.every(({ path }) => traitsAt(path).isMounted);
 }
 
+const SIDECAR_TAGS: Topic<ShotTags, ShotTags> = { name: "tags", pack: (tags) => tags, unpack: (kept) => kept };
+
 /** Works out the tags that files lack, and gives Refinery's own sidecars that are still right back to their files. */
 export async function decideTags(
   known: Known,
@@ -65,12 +68,18 @@ export async function decideTags(
   const { settings, inventory, statuses, relations, duplicates } = known;
   const changes = new Map<Item, TagChange & { fallback?: Tags | undefined }>();
   const [sidecars, judged] = [new Map<Item, Tags>(), new Set<Item>()];
+  const remembered = new Remembered(SIDECAR_TAGS, known, book);
+  const forSidecar = (item: Item): ShotTags => {
+    const tags = tagsFor(book.subject(item, relations), false);
+    // It names an item of this scan.
+    if (tags.merge) book.noteOutsideInput();
+    return tags;
+  };
+  const tagsOf = (item: Item): ShotTags =>
+    takesEmbedding(item, known) ? tagsFor(book.subject(item, relations), true) : remembered.get(item, forSidecar);
   await book.resolve(
     settings.metadata === "off" ? [] : itemsOf(inventory),
-    (item) =>
-      isShot(item) && isInPart(item, known) && isInLibrary(item, known)
-        ? tagsFor(book.subject(item, relations), takesEmbedding(item, known))
-        : undefined,
+    (item) => (isShot(item) && isInPart(item, known) && isInLibrary(item, known) ? tagsOf(item) : undefined),
     (item, tags) => {
       if (!tags) return;
       const { embed, fallback, own, merge } = tags;
@@ -79,7 +88,9 @@ export async function decideTags(
       if (own) sidecars.set(item, own);
       if (merge?.[1] && merge[0].type === "file" && !statuses.isSkipped(merge[0])) changes.set(merge[0], merge[1]);
     },
+    settings.metadata === "off" ? undefined : "Working out tags",
   );
+  remembered.save();
 
   const draft = ownSidecars.length > 0 ? new RelationsDraft(relations) : undefined;
   const [kept, outdated, strays]: [Item[], Item[], Item[]] = [[], [], []];

@@ -19,6 +19,8 @@ export interface TextTraits {
 
 /** Gives the facts that come from what a file says. content/ implements it, and has their caches and versions. */
 export interface TextFacts {
+  /** A model or the learned labels have a say, and can change while the config stays the same. */
+  readonly hasModel: boolean;
   text(source: FactSource): string | undefined;
   pii(source: FactSource): readonly PiiKind[] | undefined;
   info(source: FactSource): DocumentInfo | undefined;

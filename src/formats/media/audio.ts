@@ -29,30 +29,27 @@ const CODECS: [RegExp, string][] = [
 const OGG_PAGE_BYTES = 65_307;
 const OPUS_RATE = 48_000;
 
-/** A Blob whose bytes stay in the file. Through it, music-metadata reads only the parts that it needs. */
-class LazyBlob extends Blob {
-  readonly #region: Region;
-
-  constructor(region: Region, type: string) {
-    super([], { type });
-    this.#region = region;
-    Object.defineProperty(this, "size", { value: region.length });
-  }
-
-  override slice(start: number, end: number): Blob {
-    return new LazyBlob(this.#region.part(start, end - start), "");
-  }
-
-  override arrayBuffer(): Promise<ArrayBuffer> {
-    return Promise.resolve(new Uint8Array(this.#region.bytes(0, this.size)).buffer);
-  }
+/**
+ * As much of a Blob as music-metadata uses, with bytes that stay in the file until they are needed.
+ * It takes a slice for every few bytes, and making real Blobs would take most of its time.
+ */
+function lazyBlob(region: Region, type = ""): Blob {
+  const blob: Pick<Blob, "size" | "type" | "slice" | "arrayBuffer"> = {
+    size: region.length,
+    type,
+    slice: (start = 0, end = region.length) => lazyBlob(region.part(start, end - start)),
+    arrayBuffer: () => Promise.resolve(new Uint8Array(region.bytes(0, region.length)).buffer),
+  };
+  return blob as Blob;
 }
 
+let library: Promise<typeof import("music-metadata")> | undefined;
+
 async function parse(file: Region, mime: string): Promise<IAudioMetadata> {
-  const { parseBlob } = await import("music-metadata");
+  const { parseBlob } = await (library ??= import("music-metadata"));
   const skipPostHeaders = file.tail(1).length === 0;
   try {
-    return await parseBlob(new LazyBlob(file, mime), { skipCovers: true, skipPostHeaders });
+    return await parseBlob(lazyBlob(file, mime), { skipCovers: true, skipPostHeaders });
   } catch (error) {
     const isFromDisk = /^E[A-Z]+$/.test(errorCode(error) ?? "");
     if (isFromDisk || error instanceof NotAtHand) throw error;
