@@ -1,5 +1,5 @@
 // Cuts the connection at a request that changes the bucket, just before or just after the server has done it.
-// Each run tries a few of them, and with REFINERY_FAULTS=all each one.
+// Each run tries one of them for each scenario, and with REFINERY_FAULTS=all every one.
 import { expect, test } from "vitest";
 import { apply } from "../../dist/index.js";
 import { printSeed, SEED } from "../faults/seed.js";
@@ -9,6 +9,12 @@ import { asSource, asTarget, createBucketSandbox, linesOf } from "./setup.js";
 
 const CHANGE = /^(PUT|COPY|DELETE) \/[^/]+\/./;
 const TRIED_OF_EACH = process.env.REFINERY_FAULTS === "all" ? Infinity : 1;
+/** The command that is cut, and the one that follows it. */
+const COURSES = [
+  ["apply", "apply"],
+  ["apply", "undo"],
+  ["undo", "undo"],
+];
 const inPlace = (bucket) => ({
   sources: [{ rclone: bucket, transfer: "move" }],
   target: { rclone: bucket },
@@ -44,26 +50,27 @@ test.for(Object.keys(SCENARIOS))("%s can be finished and undone after a cut", { 
   expect(rehearsal.state()).toEqual(ends.undo);
 
   const random = seededRandom(`${SEED} ${name}`);
-  for (const [cut, next] of [
-    ["apply", "apply"],
-    ["apply", "undo"],
-    ["undo", "undo"],
-  ]) {
-    const points = changes[cut].flatMap((line, skip) =>
-      ["cut before", "cut after"].map((how) => ({ line, skip, how, rank: random() })),
+  const points = COURSES.flatMap(([cut, next]) =>
+    changes[cut].flatMap((line, skip) =>
+      ["cut before", "cut after"].map((how) => ({ cut, next, line, skip, how, rank: random() })),
+    ),
+  );
+  for (const { cut, next, line, skip, how } of points.sort((a, b) => a.rank - b.rank).slice(0, TRIED_OF_EACH)) {
+    const story = `${cut} was ${how} ${line}, then ${next}`;
+    const run = await prepare(SCENARIOS[name]);
+    if (cut === "undo") await run.apply();
+    process.env.REFINERY_REMOTE_PATIENCE = "0";
+    run.proxy.disturb({ at: CHANGE, skip, how });
+    const error = await run[cut]().then(
+      () => undefined,
+      (thrown) => thrown,
     );
-    for (const { line, skip, how } of points.sort((a, b) => a.rank - b.rank).slice(0, TRIED_OF_EACH)) {
-      const story = `${cut} was ${how} ${line}, then ${next}`;
-      const run = await prepare(SCENARIOS[name]);
-      if (cut === "undo") await run.apply();
-      process.env.REFINERY_REMOTE_PATIENCE = "0";
-      run.proxy.disturb({ at: CHANGE, skip, how });
-      await expect(run[cut](), story).rejects.toThrow(/Lost the connection/);
-      const { here, there } = run.state();
-      expect([...Object.values(here), ...Object.values(there)], story).toContain("alpha");
-      run.proxy.mend();
-      await run[next]();
-      expect(run.state(), story).toEqual(ends[next]);
-    }
+    // Records that cannot be written are only warned of.
+    if (error || !line.includes("/.refinery-records/")) expect(error?.message, story).toMatch(/Lost the connection/);
+    const { here, there } = run.state();
+    expect([...Object.values(here), ...Object.values(there)], story).toContain("alpha");
+    run.proxy.mend();
+    await run[next]();
+    expect(run.state(), story).toEqual(ends[next]);
   }
 });

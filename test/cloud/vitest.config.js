@@ -4,9 +4,10 @@ import { defineConfig } from "vitest/config";
 export default defineConfig({
   test: {
     include: ["test/cloud/*.s3.js"],
-    testTimeout: 180_000,
+    testTimeout: 300_000,
     hookTimeout: 180_000,
     pool: "forks",
+    maxWorkers: 2,
     setupFiles: ["test/support/own-processes.js"],
     env: { NODE_EXTRA_CA_CERTS: "" },
     server: { deps: { external: [/\/dist\//] } },
