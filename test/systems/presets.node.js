@@ -4,6 +4,7 @@ import fs from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
 import { create } from "tar";
+import { PRESETS } from "../../dist/commands/presets.js";
 import { filesIn, namesIn, photo, planned, run, scratch, start, write } from "./support.js";
 
 const [lake, hill] = await Promise.all([photo("2021:07:14 19:42:10", 10), photo("2012:05:03 08:00:00", 240)]);
@@ -15,6 +16,14 @@ const hasFfmpeg = spawnSync("ffmpeg", ["-version"]).status === 0;
 function makeVideo(folder) {
   const args = ["-f", "lavfi", "-i", "testsrc=duration=1:size=640x480", "-pix_fmt", "yuv420p", "clip.mp4"];
   assert.equal(spawnSync("ffmpeg", args, { cwd: folder }).status, 0);
+}
+
+/** Silent frames of MP3, and a tag of the oldest kind. */
+function song(title, track) {
+  const frame = Buffer.concat([Buffer.of(0xff, 0xfb, 0x90, 0), Buffer.alloc(413)]);
+  const fields = [title, "The Lakes", "Summer"].map((text) => text.padEnd(30, "\0"));
+  const tag = `TAG${fields.join("")}1999${"\0".repeat(29)}${String.fromCharCode(track)}\xff`;
+  return Buffer.concat([...Array(20).fill(frame), Buffer.from(tag, "latin1")]);
 }
 
 /** For each preset: its source, and patterns for what must then be in the target. */
@@ -36,6 +45,28 @@ const CASES = {
     source: join("in", "takeout-*"),
     placed: [/^2021\/07.*\/a\.jpg$/, /^2021\/07.*\/a\.jpg\.json$/, /^Albums\/Trip\/a\.jpg$/],
   },
+  icloud: {
+    tree: {
+      "iCloud Photos/Photos/IMG_1.JPG": lake,
+      "iCloud Photos/Photos/Photo Details.csv":
+        "imgName,fileChecksum,favorite,hidden,deleted,originalCreationDate,viewCount,importDate\r\n" +
+        'IMG_1.JPG,,yes,no,no,"Wednesday July 14,2021 7:42 PM GMT",0,"Wednesday July 14,2021 7:42 PM GMT"\r\n',
+      "iCloud Photos/Albums/Trip.csv": "Images\r\nIMG_1.JPG\r\n",
+    },
+    source: join("in", "iCloud*"),
+    placed: [/^2021\/07.*\/IMG_1\.JPG$/, /^2021\/07.*\/IMG_1\.JPG\.xmp$/, /^Albums\/Trip\/IMG_1\.JPG$/],
+  },
+  documents: {
+    tree: {
+      ...LITTER,
+      "scan.txt": "Invoice\nInvoice number: 1001\nInvoice date: 14 March 2023\nTotal due: 12.50 EUR\n",
+    },
+    placed: [/^Invoices\/2023\/.*scan\.txt$/],
+  },
+  music: {
+    tree: { ...LITTER, "rip/1.mp3": song("Dawn", 1), "rip/2.mp3": song("Dusk", 2), "rip/cover.jpg": hill },
+    placed: [/^The Lakes\/.*Summer.*\/.*1.*\.mp3$/, /^The Lakes\/.*Summer.*\/cover\.jpg$/],
+  },
   videos: {
     tree: { ...LITTER, "notes.txt": "no video" },
     prepare: makeVideo,
@@ -48,6 +79,8 @@ const CASES = {
   disks: { tree: PAPERS, placed: [/Zürich\.pdf$/, /site\/index\.html$/] },
   dedupe: { tree: { ...PAPERS, "Thumbs.db": "same", "site/Thumbs.db": "same" }, gone: ["Zürich (1).pdf"] },
 };
+
+test("each preset has a case", () => assert.deepEqual(Object.keys(CASES).sort(), Object.keys(PRESETS).sort()));
 
 for (const [preset, { tree, prepare, source = "in", placed, gone }] of Object.entries(CASES)) {
   test(`${preset}: plan, apply, an empty plan, verify and undo`, async (context) => {
