@@ -5,6 +5,7 @@ import {
   findDuplicatesIn,
   findDuplicatesOf,
 } from "../engine/dupes.js";
+import { encodeOutput } from "../model/json-line.js";
 import { counted, formatCount, formatSize } from "../model/quantities.js";
 import { withOwnSlashes } from "../model/system-paths.js";
 import { absentLines, overlapLines, versionLines } from "../terminal/overlap-view.js";
@@ -41,6 +42,18 @@ function* reportLines(report: DuplicateReport, showsAll: boolean): Generator<str
     : `${style.bold(counted(duplicates, "duplicate"))} in ${counted(groups.length, "group")} among ${counted(files, "file")}: ${formatSize(wastedBytes)} wasted.`;
 }
 
+const GROUPS_AT_ONCE = 1000;
+
+/** In pieces, as the text for a million files would take a third of the memory. */
+function* jsonPieces({ groups, ...rest }: DuplicateReport): Generator<string> {
+  yield '{"groups":[';
+  for (let start = 0; start < groups.length; start += GROUPS_AT_ONCE) {
+    const list = encodeOutput(groups.slice(start, start + GROUPS_AT_ONCE)).trimEnd();
+    yield (start > 0 ? "," : "") + list.slice(1, -1);
+  }
+  yield `],${encodeOutput(rest).slice(1)}`;
+}
+
 export async function run({
   flags,
   args,
@@ -62,7 +75,8 @@ export async function run({
     args.length > 0
       ? await findDuplicatesIn(args, session, options)
       : await findDuplicatesOf(await loadSettings(), session, options);
-  if (flags.json || flags.format === "json") await terminal.printJson(report);
+  const isJson = flags.json === true || flags.format === "json";
+  if (isJson) await (process.stdout.isTTY ? terminal.printJson(report) : terminal.write(jsonPieces(report)));
   else if (flags.format)
     await terminal.write((await import("../report/dupes.js")).duplicatePieces(report, flags.format, details));
   else await terminal.print(reportLines(report, flags.verbose === true));

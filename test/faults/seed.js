@@ -1,7 +1,10 @@
 import { spawnSync } from "node:child_process";
 
 function seedOfSource() {
-  const { status, stdout } = spawnSync("git", ["rev-parse", "HEAD:src"], { cwd: import.meta.dirname, encoding: "utf8" });
+  const { status, stdout } = spawnSync("git", ["rev-parse", "HEAD:src"], {
+    cwd: import.meta.dirname,
+    encoding: "utf8",
+  });
   return status === 0 ? Number.parseInt(stdout.slice(0, 7), 16) : undefined;
 }
 
