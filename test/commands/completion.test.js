@@ -32,4 +32,8 @@ test.for(Object.keys(SHELLS))("Tab completes commands, flags, choices and paths 
     await terminal.waitFor(completed);
     terminal.press("C-u");
   }
+  // A shell saves its history as it ends, which must be over before its home is removed.
+  terminal.type("exit");
+  terminal.press("Enter");
+  await terminal.exitCode();
 });
