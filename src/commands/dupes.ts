@@ -75,8 +75,8 @@ export async function run({
     args.length > 0
       ? await findDuplicatesIn(args, session, options)
       : await findDuplicatesOf(await loadSettings(), session, options);
-  const isJson = flags.json === true || flags.format === "json";
-  if (isJson) await (process.stdout.isTTY ? terminal.printJson(report) : terminal.write(jsonPieces(report)));
+  if (flags.json === true || flags.format === "json")
+    await (process.stdout.isTTY ? terminal.printJson(report) : terminal.write(jsonPieces(report)));
   else if (flags.format)
     await terminal.write((await import("../report/dupes.js")).duplicatePieces(report, flags.format, details));
   else await terminal.print(reportLines(report, flags.verbose === true));

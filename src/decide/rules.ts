@@ -94,7 +94,7 @@ const VERDICTS: Topic<Verdict | undefined, KeptVerdict> = {
   pack(verdict, item, { rules }) {
     if (!verdict) return null;
     const { rule, wanted, ...more } = verdict;
-    const isPlain = wanted === placeOf(item) && Object.values(more).every((value) => value === undefined);
+    const isPlain = wanted === placeOf(item) && Object.values<unknown>(more).every((value) => value === undefined);
     return isPlain ? rules.indexOf(rule) : { ...verdict, rule: rules.indexOf(rule) };
   },
   unpack(kept, item, { rules }) {
