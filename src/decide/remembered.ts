@@ -8,6 +8,7 @@ import type { Item } from "../model/item-table.js";
 import { PACKAGE_FOLDER } from "../model/own-names.js";
 import type { Relations } from "../model/relations.js";
 import { statOf } from "../volumes/local/stat.js";
+import { packageVersion } from "../volumes/package-version.js";
 import type { Ruled } from "./decisions.js";
 
 /** One kind of result, and the plain JSON in which it is kept. */
@@ -21,6 +22,8 @@ export interface Topic<Result, Kept> {
 interface Page<Kept> {
   stamps: (number | null)[];
   results: Kept[];
+  /** What was past at this time counts as past, so a clock that has been set back needs new results. */
+  asOf: number;
 }
 
 const RECORDS_PER_PAGE = 1024;
@@ -30,19 +33,20 @@ export function isWorthRemembering({ usedFacts }: Settings): boolean {
   return [...usedFacts].some((name) => FACTS[name].cost > Cost.free);
 }
 
-/** All that a result depends on beside its file. Each install or build gives the program a new change time. */
-function versionOf({ digest, profile, timezone, sources }: Settings, { datesSet }: FactBook): string {
-  const zone = timezone ?? Intl.DateTimeFormat().resolvedOptions().timeZone;
-  const built = statOf(`${PACKAGE_FOLDER}/dist/cli.js`)?.ctimeMs;
-  return JSON.stringify([
-    digest,
-    profile,
-    zone,
-    sources.map(({ name }) => name),
-    datesSet.size > 0,
-    built,
-    process.version,
-  ]);
+/** Each install or build gives it a new change time. That is read at the start, as a watch can outlast an update. */
+const PROGRAM = [
+  packageVersion(),
+  statOf(`${PACKAGE_FOLDER}/dist/cli.js`)?.ctimeMs,
+  process.version,
+  process.versions.tz,
+];
+
+/** All that a result depends on beside its file. */
+function versionOf({ digest, profile, timezone, sources, rules }: Settings, { datesSet, clock }: FactBook): string {
+  // A system's zone need not have a name.
+  const zone = timezone ?? [Intl.DateTimeFormat().resolvedOptions().timeZone, clock.wallTime(0)];
+  const names = [sources, rules].map((all) => all.map(({ name }) => name));
+  return JSON.stringify([digest, profile, zone, names, datesSet.size > 0, PROGRAM]);
 }
 
 const mixed = (stamp: number, value: number): number =>
@@ -56,6 +60,7 @@ export class Remembered<Result, Kept> {
   readonly #book: FactBook;
   readonly #pages = new Map<number, Page<Kept>>();
   readonly #changed = new Set<number>();
+  readonly #now: number;
   #version: string | undefined;
 
   constructor(topic: Topic<Result, Kept>, { settings, relations }: Ruled, book: FactBook) {
@@ -63,6 +68,7 @@ export class Remembered<Result, Kept> {
     this.#settings = settings;
     this.#relations = relations;
     this.#book = book;
+    this.#now = book.clock.now;
   }
 
   /** Gives what `compute` gives. Call it inside `FactBook.resolve`. */
@@ -86,8 +92,9 @@ export class Remembered<Result, Kept> {
 
   readonly #read = (number: number): Page<Kept> => {
     this.#version ??= versionOf(this.#settings, this.#book);
-    const kept = this.#book.reader.cache?.getResults(this.#topic.name, this.#version, number);
-    return (kept as Page<Kept> | undefined) ?? { stamps: [], results: [] };
+    const kept = this.#book.reader.cache?.getResults(this.#topic.name, this.#version, number) as Page<Kept> | undefined;
+    const { stamps = [], results = [] } = kept && kept.asOf <= this.#now ? kept : {};
+    return { stamps, results, asOf: this.#now };
   };
 
   /** A number that changes with the file, its record and those of its set. There is none if anything else has a say. */
@@ -104,7 +111,7 @@ export class Remembered<Result, Kept> {
     const [relations, { managed }] = [this.#relations, item];
     const isPlain = item.statusAtScan !== "incoming" && !item.details && !managed?.moved;
     const hasNews = relations.hasNewValues(item) || relations.hasNewOrigins(item) || relations.chosen.has(item);
-    if (!isPlain || hasNews || !this.#book.reader.isCacheable(item)) return undefined;
+    if (!isPlain || hasNews || !this.#book.reader.hasLastingReadings(item)) return undefined;
     return mixed(
       mixed(mixed(mixed(earlier, managed?.checksum ?? crc32(item.name)), item.size), item.mtime),
       item.ctime,

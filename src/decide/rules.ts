@@ -89,8 +89,7 @@ type KeptVerdict = number | (Omit<Verdict, "rule"> & { rule: number }) | null;
 
 const placeOf = ({ managed }: Item): string | undefined => managed?.record.wanted ?? managed?.record.path;
 
-const VERDICTS: Topic<Verdict | undefined, KeptVerdict> = {
-  name: "verdicts",
+const VERDICTS: Omit<Topic<Verdict | undefined, KeptVerdict>, "name"> = {
   pack(verdict, item, { rules }) {
     if (!verdict) return null;
     const { rule, wanted, ...more } = verdict;
@@ -103,15 +102,23 @@ const VERDICTS: Topic<Verdict | undefined, KeptVerdict> = {
   },
 };
 
-/** The verdicts of `ruled`, with new ones for these items. It reads only the facts that are needed for them. */
-export async function tryRules(items: Iterable<Item>, ruled: Ruled, book: FactBook): Promise<Verdicts> {
+/**
+ * The verdicts of `ruled`, with new ones for these items. It reads only the facts that are needed for them.
+ * With only some of the rules, a `topic` of its own leaves in the cache what plans have remembered.
+ */
+export async function tryRules(
+  items: Iterable<Item>,
+  ruled: Ruled,
+  book: FactBook,
+  topic = "verdicts",
+): Promise<Verdicts> {
   const { settings, relations } = ruled;
   if (settings.rules.length === 0 && relations.chosen.size === 0) return ruled.verdicts;
   const judge = (item: Item): Verdict | undefined => {
     const [subject, chosen] = [book.subject(item, relations), relations.chosen.get(item)];
     return chosen ? verdictWith(chosen, subject, settings) : verdictOn(subject, settings);
   };
-  const remembered = new Remembered(VERDICTS, ruled, book);
+  const remembered = new Remembered({ ...VERDICTS, name: topic }, ruled, book);
   let draft: VerdictsDraft | undefined;
   await book.resolve(
     items,

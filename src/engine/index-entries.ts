@@ -58,7 +58,7 @@ export async function listEntries(survey: Survey): Promise<Entry[]> {
   // Only the rules that decide whether a file is ignored are worth the reading that they may take.
   const rules = settings.rules.slice(0, settings.rules.findLastIndex(({ action }) => action === "ignore") + 1);
   const unruled = { settings: { ...settings, rules }, inventory, statuses, relations, verdicts: new Verdicts() };
-  const ruled = { ...unruled, verdicts: await tryRules(itemsOf(inventory), unruled, book) };
+  const ruled = { ...unruled, verdicts: await tryRules(itemsOf(inventory), unruled, book, "ignored") };
   const items = [...itemsOf(inventory)].filter((item) => isListed(item, ruled));
   const opened = items.filter(
     ({ type, name, details }) => type === "folder" && !isNaturalUnit(name, details?.unit?.names ?? []),

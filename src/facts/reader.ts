@@ -50,6 +50,16 @@ const CLOCK_STEP_MS = { fine: 20, coarse: 2000 };
 
 const ENTRIES_AT_ONCE = 50_000;
 
+function isCacheable(item: Item, readAt: number): boolean {
+  const step = item.folder.stableInodes ? CLOCK_STEP_MS.fine : CLOCK_STEP_MS.coarse;
+  return item.type === "file" && Math.abs(readAt - item.ctime / 1000) > step;
+}
+
+/** Another ffmpeg may have the decoder, so such a video is tried again by each command. */
+function lacksDecoder({ video }: Partial<Readings>): boolean {
+  return video !== undefined && "failure" in video && video.failure === "no decoder";
+}
+
 function stateOf(item: Item): FileState {
   const { size, mtime, ctime } = item;
   return { path: pathOf(item), inode: item.folder.stableInodes ? item.inode : undefined, size, mtime, ctime };
@@ -81,7 +91,6 @@ export class Reader {
   readonly cache: Cache | undefined;
   /** Apart from each other, as those that the cache has too can be forgotten. */
   readonly #readings = { cached: new Column<Kept>(), uncached: new Column<Kept>() };
-  readonly #started = Date.now();
   readonly #warnedOf = new Set<string>();
   readonly #unreadable = new Set<Item>();
   readonly #unreadablePaths = new Set<string>();
@@ -109,10 +118,9 @@ export class Reader {
     return item.details?.entry?.packed !== undefined && !this.#unreadable.has(item);
   }
 
-  /** Whether its times will show any change after `readAt`, which is by default before all reading. */
-  isCacheable(item: Item, readAt = this.#started): boolean {
-    const step = item.folder.stableInodes ? CLOCK_STEP_MS.fine : CLOCK_STEP_MS.coarse;
-    return item.type === "file" && Math.abs(readAt - item.ctime / 1000) > step;
+  /** Whether all that has been read from it so far holds for as long as its size and times stay the same. */
+  hasLastingReadings(item: Item): boolean {
+    return item.type === "file" && !this.#readings.uncached.has(item) && !this.#unreadable.has(item);
   }
 
   /** What is known without opening the file. */
@@ -186,9 +194,9 @@ export class Reader {
   note(item: Item, readings: Partial<Readings>, readAt: number): void {
     const kept = this.#kept(item);
     const all = { ...(typeof kept === "string" ? { sha256: unpackDigest(kept) } : kept), ...readings };
-    if (!this.cache || !this.isCacheable(item, readAt)) return this.adopt(item, all);
+    if (!this.cache || !isCacheable(item, readAt)) return this.adopt(item, all);
     this.cache.put(stateOf(item), all, READERS);
-    if (item.folder.archive !== undefined) return this.adopt(item, all);
+    if (item.folder.archive !== undefined || lacksDecoder(all)) return this.adopt(item, all);
     this.#readings.uncached.delete(item);
     this.#readings.cached.set(item, compact(all));
   }
@@ -224,6 +232,7 @@ export class Reader {
       item.type === "file" && this.cache?.isEmpty === false
         ? this.cache.get<Readings>(stateOf(item), READERS)
         : undefined;
+    if (cached && lacksDecoder(cached)) delete cached.video;
     const found = cached ? compact(cached) : NOTHING;
     this.#readings.cached.set(item, found);
     return found;
@@ -256,7 +265,7 @@ export class Reader {
   }
 
   keepContents(archive: Item, inner: RegExp | undefined, files: ArchivedFile[], readAt: number): void {
-    if (this.isCacheable(archive, readAt)) this.cache?.putContents(stateOf(archive), files, contentsVersion(inner));
+    if (isCacheable(archive, readAt)) this.cache?.putContents(stateOf(archive), files, contentsVersion(inner));
   }
 
   /** Warns once of a file that is about to be judged without some facts. One that is placed already had its warning. */

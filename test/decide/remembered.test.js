@@ -3,6 +3,7 @@ import { expect, onTestFinished, test, vi } from "vitest";
 import { loadSettings } from "../../dist/config/load.js";
 import { createPlan } from "../../dist/engine/plan.js";
 import { Progress } from "../../dist/model/progress.js";
+import { localDisk } from "../../dist/volumes/local/disk.js";
 import { createLibrarySandbox } from "../support/library.js";
 import { picture, xmpPacket } from "../support/media.js";
 import { letFilesAge } from "../support/time.js";
@@ -112,7 +113,46 @@ test("a date in the future counts once it has come", async () => {
   expect(await sandbox.plan()).toEqual([`move out/Undated/a.jpg out/${year}/a.jpg`]);
 });
 
-test("another time zone of the system counts at once", async () => {
+test("a date is not taken for past because the clock was once wrong", async () => {
+  const sandbox = await settled({ taken: `${new Date().getFullYear() + 2}:06:01 12:00:00` });
+  travel(4 * 365);
+  expect(await sandbox.plan()).toHaveLength(1);
+  vi.useRealTimers();
+  expect(await sandbox.plan()).toEqual([]);
+});
+
+test("the index, which tries only the first rules, shares no verdict with a plan", async () => {
+  const ignore = { when: { ext: "tmp" }, action: "ignore" };
+  const sandbox = await settled({ rules: [ignore, BY_YEAR] });
+  await sandbox.run("index");
+  expect(await countWork(sandbox)).toEqual([0, 0]);
+  sandbox.configure({ sources: ["in"], target: "out", rules: [ignore, { ...BY_YEAR, layout: "All/{{name}}" }] });
+  await sandbox.run("index");
+  expect(await sandbox.plan()).toEqual(["move out/2019/a.jpg out/All/a.jpg"]);
+});
+
+test("a document that once could not be read is not remembered as one without text", async () => {
+  const sandbox = await settled({
+    rules: [{ when: { kind: "document" }, layout: "{{name}}" }],
+    tree: { "in/bill.txt": "The total due is 5." },
+  });
+  const rules = [{ when: { text: { contains: "total" } }, layout: "{{name}}" }, { action: "trash" }];
+  sandbox.remove("in/2019 Italy");
+  sandbox.configure({ sources: ["in"], target: "out", rules });
+  const open = () => {
+    throw Object.assign(new Error("input/output error"), { code: "EIO" });
+  };
+  const progress = new Progress({});
+  await createPlan(loadSettings({ file: sandbox.configFile }), { progress, disk: { ...localDisk, open } });
+  expect(progress.problems.map(({ message }) => message)).toEqual([expect.stringMatching(/Cannot read .*bill\.txt/)]);
+  expect(await sandbox.plan()).toEqual([]);
+});
+
+test.for([
+  ["UTC", "Asia/Tokyo"],
+  // These have no name.
+  ["ABC-1", "ABC-9"],
+])("a change of the system's time zone from %s to %s counts at once", async ([first, second]) => {
   const sandbox = await settled({
     taken: undefined,
     dates: ["filename"],
@@ -124,6 +164,6 @@ test("another time zone of the system counts at once", async () => {
   };
   await sandbox.run("apply", "--yes");
   await letFilesAge();
-  expect(await planIn("UTC")).toEqual([]);
-  expect(await planIn("Asia/Tokyo")).toEqual(["out/2020/1577829600000.jpg"]);
+  expect(await planIn(first)).toEqual([]);
+  expect(await planIn(second)).toEqual(["out/2020/1577829600000.jpg"]);
 });

@@ -189,6 +189,17 @@ describe("broken", () => {
     expect(stderr).toMatch(/There is no decoder for .*rare\.avi/);
   });
 
+  test("is found once a fuller ffmpeg has its decoder", async () => {
+    const program = join(scratchFolder(), "ffprobe");
+    const install = (script) => fs.writeFileSync(program, `#!/bin/sh\n${script}\n`, { mode: 0o755 });
+    const zeroed = Buffer.from(original).fill(0, original.indexOf("mdat") + 4);
+    const sandbox = await sandboxWith({ "zeroed.mp4": zeroed }, { config, env: { FFPROBE_PATH: program } });
+    install('[ "$1" = -version ] && exit 0\necho "Unsupported codec" >&2\nexit 1');
+    expect((await sandbox.run("plan")).stderr).toMatch(/There is no decoder for .*zeroed\.mp4/);
+    install('exec ffprobe "$@"');
+    expect((await sandbox.run("plan")).stdout).toContain("_Quarantine");
+  });
+
   test.for(["FFMPEG_PATH", "FFPROBE_PATH"])(
     "is not a video on which %s hangs, and the process is ended",
     async (variable) => {
