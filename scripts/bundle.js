@@ -57,7 +57,7 @@ const ENTRIES = {
     start: ["commands/program"],
     core: ["commands/invocation", "commands/dupes", "scan/list-folder", "duplicates/exact/partition"],
     locate: ["config/locate", "rules/operands", "store/state-folder"],
-    operations: ["operations/effects"],
+    operations: ["operations/effects", "volumes/local/stat"],
     config: ["config/load"],
     cache: ["store/cache"],
     journal: ["store/journal"],
