@@ -26,7 +26,7 @@ function describing<Reading>(
 
 export const TAKEOUT_READER = describing<TakeoutJson>(2, /\.json$/i, readTakeoutJson);
 export const META_READER = describing<FileList<MetaRow>>(1, /\.json$/i, readMetaJson);
-export const ICLOUD_READER = describing<ICloudList>(1, /\.csv$|(^|\/)AlbumInfo\.json$/i, async (bytes, name) =>
+export const ICLOUD_READER = describing<ICloudList>(2, /\.csv$|(^|\/)AlbumInfo\.json$/i, async (bytes, name) =>
   (await import("../../formats/exports/icloud-lists.js")).readICloudList(bytes, name),
 );
 

@@ -4,7 +4,7 @@ export interface Table {
   /** In lower case. A table without a header has none. */
   columns: string[];
   /** Those with any text in them. `line` counts from 1, and `cells` is missing if it is not valid CSV. */
-  rows: { line: number; cells?: string[] }[];
+  rows: { line: number; cells?: string[] | undefined }[];
 }
 
 const LINE_END = /\r\n?|\n/;
@@ -51,8 +51,18 @@ export function readTable(text: string, key: RegExp, isBareRow: (line: string) =
       const own = index < MOST_DAMAGED_LINES ? rowsOf(line, delimiter, at + 1 + index) : undefined;
       return own ?? { line: at + 2 + index };
     });
+  // A spreadsheet that expects another delimiter takes a whole line for one cell, and saves it in quotes.
+  const unwrapped = (cells: string[] | undefined): string[] | undefined => {
+    const [only = "", ...others] = cells ?? [];
+    const isWrapped = delimiter !== "\t" && only.includes(delimiter) && others.every((cell) => cell === "");
+    return isWrapped ? rowsOf(only, delimiter, 0)?.[0]?.cells : cells;
+  };
+  const columns = unwrapped(rowsOf(header, delimiter, 0)?.[0]?.cells)?.map((name) => name.toLowerCase()) ?? [];
+  const isWide = columns.filter((name) => name !== "").length > 1;
   return {
-    columns: rowsOf(header, delimiter, 0)?.[0]?.cells?.map((name) => name.toLowerCase()) ?? [],
-    rows: rows.filter(({ cells }) => cells?.some((cell) => cell !== "") ?? true),
+    columns,
+    rows: rows
+      .filter(({ cells }) => cells?.some((cell) => cell !== "") ?? true)
+      .map(({ line, cells }) => ({ line, cells: isWide ? unwrapped(cells) : cells })),
   };
 }

@@ -9,6 +9,7 @@ import { albumsOf, fillAlbum, isAutomatic } from "./albums.js";
 import { isDeleted, joinDetails } from "./details.js";
 import { joinLivePhotos } from "./live-photos.js";
 import { ALBUMS, exportKeys, type Part, partOf, PHOTOS, SHARED_ALBUMS } from "./parts.js";
+import { withTrueNames } from "./spelling.js";
 
 type Lists = readonly List<ICloudList>[];
 type Located = Pick<ExportFile, "path">;
@@ -113,7 +114,8 @@ function joinAlbums(
 /** Gives the files of iCloud exports their dates, flags and albums. Returns the clips that belong to no still. */
 export async function joinLists(tools: SidecarTools): Promise<Item[]> {
   const exported = new ListedExport("icloud", tools);
-  const lists = await exported.read("icloud", (file) => isDetails(file) || isAlbumList(file) || isSharedList(file));
+  const found = await exported.read("icloud", (file) => isDetails(file) || isAlbumList(file) || isSharedList(file));
+  const lists = withTrueNames(found, exported);
   const shared = joinSharedAlbums(exported, lists.filter(isSharedList));
   const library = exported.files.filter((file) => !shared.has(file) && !isCsv(file));
   const layout = new Layout(exported.files);

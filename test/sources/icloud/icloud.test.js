@@ -1,3 +1,4 @@
+import iconv from "iconv-lite";
 import { describe, expect, test } from "vitest";
 import { albumList, appleDate, details, exportSandbox, icloudZips, partName, placedIn } from "../../support/exports.js";
 import { picture as photo } from "../../support/media.js";
@@ -207,6 +208,34 @@ describe("a name that several photos have", () => {
       "2025/03/IMG_1.MOV": "its clip",
     });
   });
+});
+
+test.each([
+  ["cp1252", "Città.JPG"],
+  ["cp1252", "Москва.JPG"],
+  ["cp1252", "Köln.JPG".normalize("NFD")],
+  ["cp1250", "Łódź.JPG"],
+  ["macroman", "Köln.JPG"],
+])("lists that were saved in %s still name %s", async (codePage, name) => {
+  const sandbox = onePart({
+    [`Photos/${name}`]: picture("town"),
+    "Photos/Photo Details.csv": iconv.encode(details([name, "2019-04-12Z"]), codePage),
+    "Albums/Trip.csv": iconv.encode(albumList(name), codePage),
+  });
+  expect(await organize(sandbox)).toEqual([]);
+  expect(placedIn(sandbox).map((path) => path.normalize())).toEqual(
+    ["2019/04", "Albums/Trip"].map((folder) => `${folder}/${name.normalize()}`),
+  );
+});
+
+test.each([
+  ["lost letters that two files fit", albumList("??.JPG"), ["大阪.JPG", "京都.JPG"]],
+  ["sound letters that no file has", albumList("東京.JPG"), ["大阪.JPG"]],
+])("a name with %s is reported, and not guessed", async (_, album, names) => {
+  const photos = Object.fromEntries(names.map((name) => [`Photos/${name}`, picture(name)]));
+  const sandbox = onePart({ ...photos, "Albums/Trip.csv": album });
+  expect(await organize(sandbox)).toEqual([expect.stringContaining("names 1 file that the export lacks")]);
+  expect(placedIn(sandbox).filter((path) => path.startsWith("Albums"))).toEqual([]);
 });
 
 test("files that the user has numbered are no live photo", async () => {
