@@ -3,6 +3,7 @@ import { acceptPlaced, type Finding, type Verification, verifyPlaced, WEIGHTS } 
 import { groupBy, sum } from "../model/collections.js";
 import { printable } from "../model/paths.js";
 import { counted, formatCount, formatSize } from "../model/quantities.js";
+import { sourceTypeOf } from "../sources/table.js";
 import { shortPath, style } from "../terminal/style.js";
 import type { Invocation } from "./invocation.js";
 
@@ -71,20 +72,21 @@ function* listed(heading: string, files: readonly { path: string; why: string }[
   yield "";
 }
 
-function* sourceLines({
-  source,
-  safe,
-  covered,
-  tagged = [],
-  uncovered,
-  targetsOnSameDisk,
-}: Coverage): Generator<string> {
+/** An export has hundreds of `lists`, among which a photo without a copy would be overlooked. */
+function* sourceLines(
+  { source, safe, covered, tagged = [], uncovered, targetsOnSameDisk }: Coverage,
+  lists: RegExp | undefined,
+): Generator<string> {
+  const lacking = groupBy(uncovered, ({ path, deleted }) =>
+    deleted ? "deleted" : lists?.test(path) ? "list" : "other",
+  );
   yield* listed(
     "In a target, with other tags",
     tagged.map(({ path, copy }) => ({ path, why: `its tags differ from those of ${shortPath(copy)}` })),
   );
-  yield* listed("Brought in, and deleted by hand", summedUp(uncovered.filter(({ deleted }) => deleted)));
-  yield* listed("Not in a target", summedUp(uncovered.filter(({ deleted }) => !deleted)));
+  yield* listed("Not in a target, of the export's own lists", lacking.get("list") ?? []);
+  yield* listed("Brought in, and deleted by hand", summedUp(lacking.get("deleted") ?? []));
+  yield* listed("Not in a target", summedUp(lacking.get("other") ?? []));
   const identical = covered - tagged.length;
   const others = tagged.length === 0 ? "" : `, and ${counted(tagged.length, "has", "have")} one with other tags`;
   yield `${counted(identical, "file")} of "${printable(source)}" ${identical === 1 ? "has" : "have"} an identical copy in a target${others}.`;
@@ -92,6 +94,11 @@ function* sourceLines({
   if (!safe) {
     const amount = `${counted(uncovered.length, "file")} (${formatSize(sum(uncovered, ({ size }) => size))})`;
     yield `${style.red(style.bold("Not safe to wipe:"))} ${amount} would be lost.`;
+    const own = lacking.get("list")?.length ?? 0;
+    if (own > 0)
+      yield own === uncovered.length
+        ? "Only the export's own lists have no copy. They can hold more than Refinery reads, such as messages."
+        : `Without the export's own lists, that is ${counted(uncovered.length - own, "file")}.`;
   } else if (sharing === undefined)
     yield `${style.green(style.bold("Safe to wipe:"))} it holds nothing that the targets lack${tagged.length > 0 ? ", but for the old tags" : ""}.`;
   else
@@ -107,7 +114,8 @@ export async function run({
   const settings = await loadSettings();
   if (flags.source !== undefined) {
     const coverage = await verifySource(settings, session, flags.source);
-    await (flags.json ? terminal.printJson(coverage) : terminal.print(sourceLines(coverage)));
+    const { lists } = sourceTypeOf(settings.sources.find(({ name }) => name === flags.source));
+    await (flags.json ? terminal.printJson(coverage) : terminal.print(sourceLines(coverage, lists)));
     return Number(!coverage.safe);
   }
   const verification = await (flags.accept

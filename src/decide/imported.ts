@@ -9,10 +9,10 @@ import {
 } from "../model/catalog.js";
 import { addTo, obtain } from "../model/collections.js";
 import { Column, type ReadonlyColumn } from "../model/column.js";
-import type { Inventory, Placed } from "../model/inventory.js";
+import { type Inventory, itemAt, type Placed } from "../model/inventory.js";
 import type { Item } from "../model/item-table.js";
 import { findItem, fingerprintOf, isSameFile, type ScannedFolder } from "../model/item.js";
-import { nameOf, parentOf } from "../model/paths.js";
+import { joinPath, nameOf, parentOf } from "../model/paths.js";
 import type { SkipReason } from "../model/status.js";
 import { AS_SCANNED, Statuses } from "../model/statuses.js";
 import { originalOf } from "../model/versions.js";
@@ -60,6 +60,14 @@ function sharesEdit({ mtime }: Item, { editedAt }: CatalogRecord, origin: Origin
 const isWorthAWord = (source: Item, placed: Placed): boolean =>
   !hasOnlyGainedTags(placed) || AS_SCANNED.isMovable(source);
 
+/** Files that were placed one by one can make up a checkout or a bundle, and the scan does not look into that. */
+function isInUnit({ root, record }: Placed, inventory: Inventory): boolean {
+  if (record.missing) return false;
+  for (let dir = parentOf(record.path); dir !== ""; dir = parentOf(dir))
+    if (itemAt(inventory, joinPath(root.path, dir))?.details?.unit) return true;
+  return false;
+}
+
 /** The files of read-only sources that an earlier run has brought in. */
 export interface Imported {
   /** The record of what was made of each. */
@@ -81,7 +89,7 @@ export async function findImported(inventory: Inventory, reader: Reader, reimpor
   const take = (source: Item, placed: Placed): void => {
     records.set(source, placed);
     reasons.set(source, "imported");
-    if (!placed.record.gone && !placed.item) deleted.push(source);
+    if (!placed.record.gone && !placed.item && !isInUnit(placed, inventory)) deleted.push(source);
   };
   const doubtful: [Item, Placed][] = [];
   for (const placed of inventory.catalog) {

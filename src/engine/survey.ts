@@ -20,7 +20,7 @@ import { rootKey } from "../model/plan.js";
 import type { Progress } from "../model/progress.js";
 import { holdNamesakes } from "../scan/placeholders.js";
 import { listBelow } from "../scan/everything.js";
-import { isVersionControlData } from "../scan/known-names.js";
+import { isSystemFolder, isVersionControlData } from "../scan/known-names.js";
 import { recognizeManaged } from "../scan/recognize.js";
 import { liftDisprovedLimits, resolveRoots, targetPaths, unknownTargets } from "../scan/roots.js";
 import { noteStructures, Structures } from "../scan/structures.js";
@@ -186,7 +186,7 @@ async function takeSurvey(
   });
   if (table.length > FILES_OF_A_LARGE_SCAN) await reader.pool.rest();
   const listed = {
-    folders: [...folders, ...(await scanArchives(found.roots, folders, reader))],
+    folders: [...folders, ...(await scanArchives(found.roots, folders, reader, isSystemFolder))],
     foldersByPath: new Map(folders.map((each) => [each.folder.path, each])),
   };
 

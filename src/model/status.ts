@@ -18,6 +18,7 @@ export const SKIP_REASONS = {
   seenTwice: "it is a second mount of a folder that was scanned already",
   holdsRoot: "it is a unit that holds a source, a target or a file that this config uses",
   exportPart: "it is a part of an export",
+  inHtml: "its export is in HTML",
   changing: "it, or a file of its name, is still changing",
   deadLink: "the file that it stands for is in no source that is at hand",
   replacedLink: "it is a symlink to a file that may now be moved, and that is planned for instead",

@@ -64,11 +64,14 @@ async function readPart(part: Item, reader: Reader): Promise<ArchivedFile[]> {
 
 /** An entry that cannot be taken out of its archive. */
 export interface RefusedEntry {
+  root: Root;
   archive: string;
   name: string;
   size: number;
   fault: string;
 }
+
+const pathInside = (name: string): string => name.replace(/(?<=^|\/)\.?\//g, "");
 
 /** The files of one part, as the folders that unpacking it would give. */
 function foldersOf(
@@ -82,10 +85,10 @@ function foldersOf(
   const folders = new Map<string, { folder: Folder; items: Item[] }>();
   for (const { index, name, size, mtime, fault, readings, packed } of files) {
     if (fault !== undefined) {
-      refuse({ archive, name, size, fault });
+      refuse({ root, archive, name, size, fault });
       continue;
     }
-    const path = name.replace(/(?<=^|\/)\.?\//g, "");
+    const path = pathInside(name);
     const { items, folder } = obtain(folders, parentOf(path), (dir) => {
       return { folder: { root, path: joinPath(archive, dir), dir, device, stableInodes: false, archive }, items: [] };
     });
@@ -115,12 +118,16 @@ export async function listParts(
   return folders.flat();
 }
 
-function whyLeftOut({ folder: { root, dir }, name }: Item): SkipReason | undefined {
-  const path = joinPath(dir, name);
+type FolderTest = (name: string, path: string) => boolean;
+
+function whyLeftOut(root: Root, path: string, isSystemFolder: FolderTest): SkipReason | undefined {
   if (path.split("/").some((each) => each.startsWith(OWN_PREFIX))) return "own";
   if (path.split("/").includes("__MACOSX")) return "system";
-  for (let above = dir; above !== ""; above = parentOf(above))
+  const mayBeBackup = sourceTypeOf(root.source).archives?.mayBeBackups;
+  for (let above = parentOf(path); above !== ""; above = parentOf(above)) {
+    if (mayBeBackup && isSystemFolder(nameOf(above), `/${above}`)) return "system";
     if (root.source?.excludes(above, true)) return "excluded";
+  }
   if (root.source?.excludes(path, false)) return "excluded";
   return root.source?.includes(path) === false ? "notIncluded" : undefined;
 }
@@ -130,6 +137,7 @@ export async function scanArchives(
   roots: readonly Root[],
   scanned: readonly ScannedFolder[],
   reader: Reader,
+  isSystemFolder: FolderTest,
 ): Promise<ScannedFolder[]> {
   const exports = roots.filter(({ source }) => sourceTypeOf(source).archives);
   if (exports.length === 0) return [];
@@ -156,11 +164,20 @@ export async function scanArchives(
     };
     type.archives?.checkParts?.(found, reader.progress);
   }
-  const inside = await listParts(parts, reader, ({ archive, name, fault }) => {
+  const inside = await listParts(parts, reader, ({ root, archive, name, fault }) => {
+    // A backup is full of links, and the user needs a way to be rid of their reports.
+    const mayBeBackup = sourceTypeOf(root.source).archives?.mayBeBackups;
+    if (mayBeBackup && whyLeftOut(root, pathInside(name), isSystemFolder)) return;
     const message = `The entry ${printable(name)} of ${printable(archive)} is refused: ${fault}.`;
-    reader.progress.problem(message, "It is left out. Download that part again.", archive);
+    const remedy = mayBeBackup
+      ? "Unpack the archive with another program to get it, or name it in the source's `exclude`."
+      : "Download that part again.";
+    reader.progress.problem(message, `It is left out. ${remedy}`, archive);
   });
-  for (const item of itemsOf({ folders: inside })) reader.table.amend(item, { status: whyLeftOut(item) });
+  for (const item of itemsOf({ folders: inside })) {
+    const { root, dir } = item.folder;
+    reader.table.amend(item, { status: whyLeftOut(root, joinPath(dir, item.name), isSystemFolder) });
+  }
   return inside.map(({ folder, items }) => ({
     folder,
     items: items.filter(({ skippedAtScan }) => !skippedAtScan),

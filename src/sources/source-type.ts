@@ -3,7 +3,8 @@ import type { Carried } from "../model/catalog.js";
 import type { Inventory } from "../model/inventory.js";
 import type { Item } from "../model/item-table.js";
 import type { Folder, ScannedFolder } from "../model/item.js";
-import type { Progress } from "../model/progress.js";
+import type { Notice, Progress } from "../model/progress.js";
+import type { SkipReason } from "../model/status.js";
 import type { Disk } from "../volumes/disk.js";
 
 /** How one kind of source is read. Without its optional parts, it is a folder of ordinary files. */
@@ -13,6 +14,8 @@ export interface SourceType {
   /** What it reads, for the manual and the schema. */
   about: string;
   signs?: ExportSigns;
+  /** Matches the names of the lists in which it describes its other files. */
+  lists?: RegExp;
   archives?: ArchiveRules;
   sidecars?: SidecarRules;
 }
@@ -33,6 +36,8 @@ export interface ArchiveRules {
   isPart(archive: Item): boolean;
   /** Matches the archives inside a part that are read too. Any other is a file. */
   inner?: RegExp;
+  /** They can hold a whole disk, with its trash can and its snapshots. */
+  mayBeBackups?: true;
   /** Warns or throws if parts are missing. It is called before any is opened. */
   checkParts?(found: FoundParts, progress: Progress): void;
 }
@@ -97,4 +102,6 @@ export interface SidecarJoiner {
   /** The sidecars whose main file was not found. */
   readonly orphans: Set<Item>;
   warn(message: string, nextStep: string, about: Item): void;
+  /** Skips the new ones among these files, and reports that as a problem. */
+  leaveOut(items: readonly Item[], why: SkipReason, notice: Omit<Notice, "level">): void;
 }

@@ -1,15 +1,11 @@
 import type { Source } from "../model/config.js";
+import { ARCHIVE } from "./any-archive.js";
 import { ICLOUD } from "./icloud/icloud.js";
 import { FACEBOOK, INSTAGRAM } from "./meta/meta.js";
 import type { SourceType } from "./source-type.js";
 import { TAKEOUT } from "./takeout/takeout.js";
 
 const FOLDER: SourceType = { title: "a folder", about: "files as they are" };
-const ARCHIVE: SourceType = {
-  title: "an archive",
-  about: "what is in any zip or tar",
-  archives: { isPart: () => true },
-};
 
 /** By the `type` that a config gives. */
 export const SOURCE_TYPES = {

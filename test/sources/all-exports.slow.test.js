@@ -1,5 +1,8 @@
+import fs from "node:fs";
+import { join } from "node:path";
 import sharp from "sharp";
 import { expect, test } from "vitest";
+import { parse } from "yaml";
 import { albumList, details, icloudZips, metaFile, metaJson } from "../support/exports.js";
 import { createSandbox, digestOf } from "../support/sandbox.js";
 import { jpeg, scene } from "../support/scenes.js";
@@ -37,11 +40,14 @@ const EXPORTS = {
   },
 };
 
+const manual = fs.readFileSync(join(import.meta.dirname, "../../docs/exports.md"), "utf8");
+const SHOWN = parse(/```yaml\n(.*?)```/s.exec(manual)[1]);
+
+/** With the config that the manual shows. */
 function sandboxOfAll(write = "sidecar") {
-  const sources = Object.keys(EXPORTS).map((type) => ({ path: type, type }));
-  const rest = { use: ["takeout", "icloud"], duplicates: { similar: "skip" }, metadata: { write } };
+  const sources = SHOWN.sources.map((source) => ({ ...source, path: source.type }));
   const tree = { takeout: null, icloud: null, facebook: null, "original.jpg": ORIGINAL };
-  return createSandbox({ tree, config: { sources, target: "out", timezone: "UTC", ...rest } });
+  return createSandbox({ tree, config: { ...SHOWN, sources, target: "out", timezone: "UTC", metadata: { write } } });
 }
 
 async function expectOneBestCopy(sandbox) {

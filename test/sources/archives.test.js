@@ -26,6 +26,33 @@ test("one archive is a source by itself, and `verify --source` counts its entrie
   expect(await sandbox.json("verify", "--source", "a.tar")).toMatchObject({ safe: true, covered: 1 });
 });
 
+test("a backup's trash stays out, its links can be excluded, and `verify --source` still names both", async () => {
+  const backup = tarOf({
+    "./home/.local/share/Trash/a.txt": "a",
+    "$RECYCLE.BIN/b.txt": "b",
+    "./c.txt": "c",
+    "./bin/sh": { link: "dash" },
+  });
+  const sandbox = exportSandbox("archive", { "a.tar": backup }, { exclude: ["bin"] }, BY_PATH);
+  expect(await organize(sandbox)).toEqual([]);
+  expect(sandbox.readTree("out")).toEqual({ "c.txt": "c" });
+  const { safe, uncovered } = JSON.parse((await sandbox.attempt("verify", "--source", "in", "--json")).stdout);
+  expect([safe, ...uncovered.map(({ path }) => path.split("/").at(-1))]).toEqual([false, "b.txt", "sh", "a.txt"]);
+});
+
+test("a checkout that came out of an archive is not taken for deleted", async () => {
+  const tree = { "a.tar": tarOf({ "app/.git/HEAD": "ref", "app/main.c": "main", "b.txt": "b" }) };
+  const sandbox = exportSandbox("archive", tree, {}, BY_PATH);
+  await organize(sandbox);
+  sandbox.remove("out/b.txt");
+  expect((await sandbox.run("plan")).stdout).toContain("1 file that you removed");
+});
+
+test("an archive of another kind is named", async () => {
+  const { notices } = await planIn(exportSandbox("archive", { "a.tar.xz": "xz", "b.zip": INNER }, {}, BY_PATH));
+  expect(notices).toEqual([expect.stringMatching(/count as single files: .*\/a\.tar\.xz\.$/)]);
+});
+
 test.each(["archive", "icloud", "facebook", "instagram"])("the type %s has the limits of a Takeout", async (type) => {
   const hostile = tarOf({ "../up.txt": "up", link: { link: "/etc" }, "fine.txt": "fine" });
   const { made, operations } = await planIn(exportSandbox(type, { "a.tar": hostile }, {}, BY_PATH));

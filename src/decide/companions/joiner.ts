@@ -113,6 +113,11 @@ export class Joiner implements SidecarJoiner {
     this.notices.push({ level: "warning", message, nextStep, path: joinPath(folder.path, name) });
   }
 
+  leaveOut(items: readonly Item[], why: SkipReason, notice: Omit<Notice, "level">): void {
+    for (const item of items) if (this.isNew(item)) this.skipped.set(item, why);
+    this.notices.push({ level: "problem", ...notice });
+  }
+
   /** A late companion comes unless the main file has the same already. */
   async finish(reader: Reader): Promise<void> {
     const { relations } = this;

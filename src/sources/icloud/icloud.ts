@@ -11,6 +11,7 @@ export const ICLOUD: SourceType = {
     path: /\/icloud[ -](?!drive)[^/]+ \d{1,3} \p{L}+ \d{1,3}\/Photos$|\/Photos\/Photo Details\.csv$/iu,
     isIn: (scanned) => findItem(scanned, "Photo Details.csv") !== undefined,
   },
+  lists: /\.(csv|json)$/i,
   archives: {
     isPart: ({ name, folder }) => folder.dir === "" || /^icloud/i.test(name),
     // Shared albums come in zips of their own, inside the first part.

@@ -23,6 +23,7 @@ function metaExport(service: Service, title: string, { folders, posts }: Signs):
       path: folders,
       isIn: (scanned) => [".json", ".html"].some((ending) => findItem(scanned, posts + ending) !== undefined),
     },
+    lists: /\.json$/i,
     archives: {
       // Deeper down, a zip is one that was sent in a message.
       isPart: ({ name, folder }) => folder.dir === "" || download.test(name),

@@ -3,7 +3,6 @@ import { withoutGaps } from "../../formats/exports/values.js";
 import { withGains } from "../../model/carried.js";
 import type { Carried } from "../../model/catalog.js";
 import { addTo, groupBy } from "../../model/collections.js";
-import { UserError } from "../../model/errors.js";
 import type { Item } from "../../model/item-table.js";
 import { extensionOf, isWithin, nameOf, printable } from "../../model/paths.js";
 import { type ExportFile, ListedExport } from "../lists.js";
@@ -21,17 +20,19 @@ const PAGE = /\/(start_here|index|your_posts\w*|posts_\d+|your_photos|album\/\d+
 
 const isJson = ({ name }: ExportFile): boolean => extensionOf(name) === "json";
 
-/** Stops at a source that has pages and no lists, and warns of an export in HTML beside one in JSON. */
+/** Leaves out a source that has pages and no lists, as its files would come in undated, and warns of an export in HTML beside one in JSON. */
 function checkFormat({ files }: ListedExport, { name }: Service, joiner: SidecarJoiner): void {
-  for (const [source, own] of groupBy(files, ({ item }) => item?.folder.root.source)) {
+  for (const own of groupBy(files, ({ item }) => item?.folder.root.source).values()) {
     const hasJson = own.some(isJson);
     const page = own.find(({ path }) => PAGE.test(path) && !(hasJson && /\/(start_here|index)\.html$/.test(path)));
     if (!page?.item || page.item.skippedAtScan === "excluded") continue;
     const where = page.item.folder.archive ?? page.item.folder.root.path;
     const message = `The ${name} export in ${printable(where)} is in HTML, which gives no dates, albums or captions.`;
     const nextStep = `Ask ${name} for a new export, with JSON as its format.`;
-    if (hasJson || source?.optional) joiner.warn(message, nextStep, page.item);
-    else throw new UserError(message, `${nextStep} To take the bare files from this one, use "type: archive".`);
+    const bare = `${nextStep} Until then its files are left out. To take them bare, use "type: archive".`;
+    const items = own.flatMap(({ item }) => item ?? []);
+    if (hasJson) joiner.warn(message, nextStep, page.item);
+    else joiner.leaveOut(items, "inHtml", { message, nextStep: bare, path: where });
   }
 }
 

@@ -100,6 +100,23 @@ test("the preset writes favorites and albums into sidecars, and `explain` and `v
   expect(covered).toBe(7);
 });
 
+test("`verify --source` sets the lists apart from a photo without a copy, and is safe only once both are kept", async () => {
+  const rows = details(["a.JPG", "2019-04-12Z"], ["b.JPG", "2019-04-12Z", "deleted"]);
+  const tree = await icloudZips(
+    under("Photos", { "a.JPG": picture("a"), "b.JPG": picture("b"), "Photo Details.csv": rows }),
+  );
+  const sandbox = sandboxOf(tree);
+  await organize(sandbox);
+  const verdict = async () => (await sandbox.attempt("verify", "--source", "in")).stdout;
+  expect(await verdict()).toMatch(
+    /own lists\n.*Details\.csv.*\n\nNot in a target\n.*b\.JPG.*\n\n.*\nNot safe to wipe: 2 files.*\n.*that is 1 file\./,
+  );
+  sandbox.write({ "out/b.JPG": picture("b") });
+  expect(await verdict()).toMatch(/Not safe to wipe: 1 file.*\nOnly the export's own lists/);
+  sandbox.write({ "out/details.csv": rows });
+  expect(await verdict()).toContain("Safe to");
+});
+
 describe("parts", () => {
   test.each([0, 1])("missing part %i is named, and its photos and albums come in later", async (missing) => {
     const [late, early] = [Object.keys(ZIPS)[missing], Object.keys(ZIPS)[1 - missing]];

@@ -134,12 +134,21 @@ test("Instagram's posts, stories and older lists give dates and captions, and de
 test.each([
   ["facebook", `${POSTS}/your_posts__check_ins__photos_and_videos_1.html`],
   ["instagram", "start_here.html"],
-])("a %s export in HTML gets a message that says to ask for JSON", async (type, page) => {
-  const tree = { [page]: "<html></html>", ...MEDIA };
-  for (const form of [tree, { "export.zip": await zipOf(tree) }]) {
-    await expect(planIn(exportSandbox(type, form))).rejects.toMatchObject({
-      message: expect.stringContaining("is in HTML"),
-      nextStep: expect.stringContaining("with JSON as its format"),
-    });
-  }
-});
+])(
+  "a %s export in HTML is left out with a message that says to ask for JSON, and other sources come in",
+  async (type, page) => {
+    const tree = { [page]: "<html></html>", ...MEDIA };
+    for (const form of [tree, { "export.zip": await zipOf(tree) }]) {
+      const sources = [{ path: "in/meta", type }, { path: "in/camera" }];
+      const sandbox = exportSandbox(type, { ...under("meta", form), "camera/a.jpg": picture("a") }, {}, { sources });
+      const { made, operations } = await planIn(sandbox);
+      expect(made.problems).toMatchObject([
+        {
+          message: expect.stringContaining("is in HTML"),
+          nextStep: expect.stringContaining("with JSON as its format"),
+        },
+      ]);
+      expect(operations.map(({ to }) => to)).toEqual([sandbox.path("out/Undated/a.jpg")]);
+    }
+  },
+);
