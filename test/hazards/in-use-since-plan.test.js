@@ -54,6 +54,21 @@ test("a file that is opened while its copy on another volume is synced keeps its
   expect([sandbox.readTree("in"), readTree(target)]).toEqual([{ a: "a" }, {}]);
 });
 
+test.for(["a", "é\nb"])("an open file that has taken the name %j since its batch began is not moved", async (name) => {
+  const sandbox = sandboxOf({ [`in/${name}`]: "old", draft: "new" }, { rules: [{ layout: "new/{{name}}" }] });
+  const flush = (paths) => {
+    if (fs.existsSync(sandbox.path("out/new")) && fs.existsSync(sandbox.path("draft"))) {
+      hold(sandbox.path("draft"));
+      fs.renameSync(sandbox.path("draft"), sandbox.path(`in/${name}`));
+    }
+    return localDisk.flush(paths);
+  };
+  const session = { progress: new Progress({}), disk: { ...localDisk, flush } };
+  await applyMade(await createPlan(loadSettings({ file: sandbox.configFile }), session), session);
+  expect(messagesOf(session.progress)).toContain("it is in use");
+  expect(sandbox.readTree("in")).toEqual({ [name]: "new" });
+});
+
 test("recovery leaves an original that was opened after its copy had got its name", async (context) => {
   const target = folderOn(context, "tmpfs");
   const sandbox = sandboxOf({ "in/a": "a" }, { target });

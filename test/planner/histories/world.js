@@ -1,7 +1,7 @@
 // A real folder in which the steps of a history are played, and the promises that are checked after each command.
 import fs from "node:fs";
 import { tmpdir } from "node:os";
-import { dirname, join } from "node:path";
+import { basename, dirname, join } from "node:path";
 import { loadSettings } from "../../../dist/config/load.js";
 import { applyAdoption, planAdoption } from "../../../dist/engine/adopt.js";
 import { applyFile, closeInterrupted, findResumable } from "../../../dist/engine/apply.js";
@@ -134,11 +134,7 @@ export class World {
       if (isThere(from)) fs.renameSync(from, this.#path(folder));
       this.#writeConfig();
     },
-    deleteCache: () => {
-      const state = join(this.root, ".refinery/refinery.config.yaml");
-      const names = isThere(state) ? fs.readdirSync(state) : [];
-      for (const name of names.filter((each) => each.startsWith("cache"))) removeTree(join(state, name));
-    },
+    deleteCache: () => this.#cacheFiles().forEach((path) => removeTree(path)),
   };
 
   #commands = {
@@ -229,6 +225,12 @@ export class World {
     return join(this.root, this.#folders[folder], ...rest);
   }
 
+  #cacheFiles() {
+    const state = join(this.root, ".refinery/refinery.config.yaml");
+    const names = isThere(state) ? fs.readdirSync(state) : [];
+    return names.filter((name) => name.startsWith("cache")).map((name) => join(state, name));
+  }
+
   #makeFolderFor(path) {
     // A folder that is a link leads into a source, and a dead one nowhere.
     for (let folder = dirname(path); folder !== this.root; folder = dirname(folder))
@@ -259,6 +261,8 @@ export class World {
       minFree: "1 kB",
       rules: [
         { name: "junk", when: { ext: "tmp" }, action: "trash" },
+        // It takes no file. But only if a rule may open files are the verdicts remembered.
+        { name: "films", when: { ext: "mkv", kind: "video" }, action: "ignore" },
         { name: "rest", layout },
       ],
       duplicates: { exact },
@@ -307,6 +311,7 @@ export class World {
     try {
       await this.#finishInterrupted();
       const made = await this.#plan();
+      await this.#checkWithoutCache(made);
       const result = await apply(made);
       this.#undone = [...made.problems, ...result.problems].map(({ message }) => this.#short(message));
       if (this.#undone.length > 0) return undefined;
@@ -317,6 +322,19 @@ export class World {
       this.#undone = [this.#short(error.message)];
       return undefined;
     }
+  }
+
+  /** The cache is put back afterwards, so that what it remembers can grow old. */
+  async #checkWithoutCache(made) {
+    const moves = this.#cacheFiles().map((path) => [path, join(dirname(path), `aside-${basename(path)}`)]);
+    for (const [path, aside] of moves) fs.renameSync(path, aside);
+    const afresh = await plan(await loadConfig({ file: this.#file })).finally(() => {
+      this.#byHand.deleteCache();
+      for (const [path, aside] of moves) fs.renameSync(aside, path);
+    });
+    const [cached, uncached] = [made, afresh].map(({ operations }) => [...operations].map(this.#describe));
+    if (cached.join() !== uncached.join())
+      throw new BrokenPromise("the cache changes no plan", [...cached, "is without the cache", ...uncached]);
   }
 
   async #checkSpared(promise, paths, kinds) {
