@@ -76,10 +76,12 @@ export class SeparateCopies {
     return obtain(this.#mountsByFolder, folder, () => mountAt(folder.path, this.#mounts));
   }
 
-  /** One folder has one name, but at the top of a mount or remote. In a union it can have more files. */
+  /** One folder has one name, but at the top of a mount, or at a root that a server may link. In a union it can have more files. */
   #looksAlike(a: Folder, b: Folder): boolean {
     const isTop = (folder: Folder): boolean =>
-      parentOf(folder.path) === "/" || this.#mountOf(folder)?.path === folder.path;
+      parentOf(folder.path) === "/" ||
+      (folder.dir === "" && !traitsAt(folder.path).isMounted) ||
+      this.#mountOf(folder)?.path === folder.path;
     if (!isTop(a) && !isTop(b) && foldText(nameOf(a.path)) !== foldText(nameOf(b.path))) return false;
     // A share may hide or respell a few names, so only a folder that has mostly others is another one.
     const [fewer = new Set<string>(), more] = [this.#names.get(a), this.#names.get(b)].sort(

@@ -4,7 +4,7 @@ import { identifyContent } from "../duplicates/exact/identify.js";
 import { MANIFEST } from "../executor/trash.js";
 import { Reader } from "../facts/reader.js";
 import { groupBy } from "../model/collections.js";
-import { UserError } from "../model/errors.js";
+import { describeError, UserError } from "../model/errors.js";
 import { isUnfinishedDownload } from "../model/in-use.js";
 import type { Placed } from "../model/inventory.js";
 import type { Item } from "../model/item-table.js";
@@ -22,6 +22,8 @@ import { lostMount, resolveRoots } from "../scan/roots.js";
 import { isPart, listParts, rootAsPart } from "../sources/archives.js";
 import { isRecordsFileName } from "../store/records/folder.js";
 import { isStateFile } from "../store/state-folder.js";
+import type { Disk } from "../volumes/disk.js";
+import { traitsAt } from "../volumes/kinds.js";
 import { drivesOf } from "../volumes/local/backing.js";
 import { mountAt, readMountTable } from "../volumes/local/mount-table.js";
 import { rootPath } from "../volumes/local/spelling.js";
@@ -96,6 +98,17 @@ async function listAll(
   const all: Everything[] = [];
   for (const root of roots) all.push(await listEverything(root, skips, reader));
   return { items: all.flatMap(({ items }) => items), opaque: all.flatMap(({ opaque }) => opaque) };
+}
+
+/** What a remote holds in a root, and does not list. A root that cannot be searched for that is given itself. */
+function unlistedIn({ path: root }: Root, disk: Disk): Everything["opaque"] {
+  try {
+    const paths = disk.remoteAt?.(root)?.unlistedBelow(root) ?? [];
+    return paths.map((path) => ({ path: `${root}/${path}`, why: `it is ${traitsAt(root).special}` }));
+  } catch (error) {
+    if (error instanceof UserError) throw error;
+    return [{ path: root, why: describeError(error) }];
+  }
 }
 
 /** The parts of an export count by what is in them. An entry that cannot be taken out has no copy. */
@@ -195,6 +208,7 @@ async function compare(
 ): Promise<Omit<Coverage, "source">> {
   const targets = roots.filter((root) => root.isTarget && !own.includes(root));
   const folders = own.filter(({ isArchive }) => !isArchive);
+  const isInSource = (target: Root): boolean => folders.some(({ path }) => isWithin(target.path, path));
   const listSource = (): Promise<Everything> =>
     listAll(
       folders,
@@ -204,6 +218,9 @@ async function compare(
     );
   reader.progress.begin("Scanning");
   const listed = await listSource();
+  const unlisted = folders
+    .flatMap((root) => unlistedIn(root, reader.pool.disk))
+    .filter(({ path }) => !targets.some((target) => isInSource(target) && isWithin(path, target.path)));
   for (const root of folders) requireMounted(root, listed, runs);
   const { originals, refused } = await openArchives(listed.items, own, reader);
   const canVanish = (path: string, name: string): boolean =>
@@ -260,7 +277,7 @@ async function compare(
   const lackingPaths = new Set(lacking.map(({ path }) => path));
   const changed = changedBetween(listed, await listSource()).filter(({ path }) => !lackingPaths.has(path));
   const changedPaths = new Set(changed.map(({ path }) => path));
-  const opaque = listed.opaque.map(({ path, why }) => ({ path, size: 0, why: `unreadable: ${why}` }));
+  const opaque = [...listed.opaque, ...unlisted].map(({ path, why }) => ({ path, size: 0, why: `unreadable: ${why}` }));
   const uncovered = [...lacking, ...changed, ...refused, ...opaque].sort((a, b) => compareText(a.path, b.path));
   const stillTagged = tagged.filter(({ path }) => !changedPaths.has(path)).sort((a, b) => compareText(a.path, b.path));
   const summedFolderOf = summedFolderFinder(reader.pool.disk, own);

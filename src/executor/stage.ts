@@ -16,6 +16,7 @@ import {
 import type { JournalEntry } from "../operations/step.js";
 import { type Copied, type CopyOrder, writeChecked } from "../volumes/copy.js";
 import { type Disk, isInBucket, withFile } from "../volumes/disk.js";
+import { traitsAt } from "../volumes/kinds.js";
 import { RollingFlush } from "../volumes/rolling-flush.js";
 import { fingerprintTree, listTree } from "../volumes/tree.js";
 import { COST_OF_OPENING } from "../workers/pool.js";
@@ -129,7 +130,7 @@ export async function stageCopies(context: Context, tasks: readonly Task[]): Pro
     else toTag.set(task, copied);
     for (const path of copied.skipped) {
       const whole = joinPath(sourceOf(entry.change) ?? "", path);
-      progress.warn(`${printable(whole)} is a FIFO, socket or device, and is not copied.`, undefined, whole);
+      progress.warn(`${printable(whole)} is ${traitsAt(whole).special}, and is not copied.`, undefined, whole);
     }
     if (!toTag.has(task) && !isSentWithName(disk, task)) progress.advance(0, sizeOf(entry.change));
   };
@@ -173,6 +174,7 @@ export async function stageCopies(context: Context, tasks: readonly Task[]): Pro
         omit,
         patches: patchesFor(task.entry),
         isStandIn: task.entry.expect !== undefined && task.found?.type === "file",
+        isReturned: task.entry.asFound,
       };
     },
     cost: ({ task }) => 2 * COST_OF_OPENING + sizeOf(task.entry.change),

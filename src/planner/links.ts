@@ -4,6 +4,7 @@ import type { Item } from "../model/item-table.js";
 import { pathOf } from "../model/item.js";
 import { innermostRoot, parentOf, printable } from "../model/paths.js";
 import { relativePath } from "../model/system-paths.js";
+import { traitsAt } from "../volumes/kinds.js";
 import type { Draft } from "./draft.js";
 import { type Removal, Placement } from "./tasks.js";
 
@@ -64,7 +65,7 @@ function checkUnit(draft: Draft, placement: Placement): void {
     withdraw(
       draft,
       placement,
-      "it holds a FIFO, socket or device, which cannot go to another volume",
+      `it holds ${traitsAt(placement.item.folder.path).special}, which cannot go to another volume`,
       "`find DIR -type p,s,b,c` lists them. Remove them, or give its rule a target on the same volume.",
     );
 }

@@ -3,6 +3,7 @@ import { obtain } from "../model/collections.js";
 import type { Item } from "../model/item-table.js";
 import type { Details, Folder, Root } from "../model/item.js";
 import { joinPath } from "../model/paths.js";
+import { traitsAt } from "../volumes/kinds.js";
 import { hasStableInodes } from "../volumes/local/file-systems.js";
 import { LIST_JOB } from "./jobs.js";
 import { cell, Column, COST_OF_LISTING, EntryKind, namesOf } from "./listing.js";
@@ -45,7 +46,7 @@ export async function listBelow(
           const isStable = obtain(stableInodes, device, () => hasStableInodes(path));
           const inner = { root: folder.root, path, dir, device, stableInodes: isStable };
           for (const list of [folders, waiting]) list.push(inner);
-        } else if (kind === EntryKind.special) found.opaque.push({ path, why: "it is a FIFO, socket or device" });
+        } else if (kind === EntryKind.special) found.opaque.push({ path, why: `it is ${traitsAt(path).special}` });
         else if (kind === EntryKind.vanished) found.opaque.push({ path, why: "it is listed, but cannot be found" });
         else if (kind === EntryKind.unreadable) found.opaque.push({ path, why: note ?? "" });
         else {

@@ -10,6 +10,7 @@ import type { Progress } from "../model/progress.js";
 import { OWN_PREFIX, QUARANTINE_FOLDER, REPORT_MARK, TEMPORARY_PREFIXES } from "../model/reserved-names.js";
 import { isSparse } from "../model/room.js";
 import { isSkipReason, type SkipReason, type StatusOrReason } from "../model/status.js";
+import { traitsAt } from "../volumes/kinds.js";
 import { hasStableInodes } from "../volumes/local/file-systems.js";
 import { arrivalOf } from "./arrival.js";
 import { extendChain, type IgnoreChain, isIgnored } from "./ignore-files.js";
@@ -246,7 +247,7 @@ class Walk {
     if (item.skippedAtScan) return;
     this.#skip(item, whyUnreadable === undefined ? "special" : "unreadable");
     if (whyUnreadable === undefined) {
-      this.#progress.warn(`${printable(path)} is a FIFO, socket or device, and is left as it is.`, undefined, path);
+      this.#progress.warn(`${printable(path)} is ${traitsAt(path).special}, and is left as it is.`, undefined, path);
     } else {
       this.#progress.problem(
         `Cannot read ${printable(path)}: ${whyUnreadable}.`,

@@ -1,10 +1,11 @@
 import { createHash } from "node:crypto";
 import type { Fingerprint } from "../model/catalog.js";
 import type { MetadataPatch } from "../model/metadata.js";
-import { joinPath, pathBelow, printable } from "../model/paths.js";
+import { isWithin, joinPath, pathBelow, printable } from "../model/paths.js";
 import { USUAL_BLOCK } from "../model/room.js";
 import { changedWhileRead, firstBuffer, hashChunks, hasSameBytes, holdsChunk } from "./content.js";
 import { type Disk, type OpenFile, type RemoteDisk, type Stat, withFile } from "./disk.js";
+import { traitsAt } from "./kinds.js";
 import { applyMetadata, metadataOf } from "./metadata.js";
 import { linkIfPossible } from "./publish.js";
 import { digestTree, fingerprintTree, hashTree, listTree, type TreeEntry } from "./tree.js";
@@ -21,6 +22,8 @@ export interface CopyOrder {
   patches?: MetadataPatch[] | undefined;
   /** The copy restores another file from its keeper, so it gets only the attributes of its patch. */
   isStandIn?: boolean;
+  /** It goes back to where it came from, which has held its names before. */
+  isReturned?: boolean;
 }
 
 export interface Copied {
@@ -136,18 +139,27 @@ function makeEntries(
   return digests;
 }
 
+/** What a remote holds in a unit, and does not list. */
+function unlistedIn(disk: Disk, { from, omit = [] }: CopyOrder, [top]: readonly TreeEntry[]): string[] {
+  const paths = top?.stat.type === "folder" ? disk.remoteAt?.(from)?.unlistedBelow(from) : undefined;
+  return paths?.filter((path) => !omit.some((omitted) => isWithin(path, omitted))) ?? [];
+}
+
 /** Copies a file, symlink or whole folder with its metadata, and checks every byte. It never changes the original. */
 export function copyTree(disk: Disk, order: CopyOrder): Copied {
   const { from, to, method } = order;
   const remote = disk.remoteAt?.(to);
   const listed = listTree(disk, from, order.omit);
   const entries = listed.filter(({ stat }) => stat.type !== "special");
-  const skipped = listed.filter(({ stat }) => stat.type === "special").map(({ path }) => path);
-  if (skipped.length > 0 && (order.mustBeWhole || entries.length === 0)) {
+  const skipped = listed
+    .filter(({ stat }) => stat.type === "special")
+    .map(({ path }) => path)
+    .concat(unlistedIn(disk, order, listed));
+  if (skipped.length > 0 && (order.mustBeWhole || entries.length === 0))
     throw new Error(
-      `${printable(joinPath(from, skipped[0] ?? ""))} is a FIFO, socket or device, which cannot be copied`,
+      `${printable(joinPath(from, skipped[0] ?? ""))} is ${traitsAt(from).special}, which cannot be copied`,
     );
-  }
+  if (remote && !order.isReturned) for (const { path } of entries) remote.checkName(joinPath(to, path));
   const digests = makeEntries(disk, order, entries, remote ? uploader(remote, order) : copyBytes);
 
   const patches = new Map(order.patches?.map((patch) => [patch.path, patch]));

@@ -75,6 +75,10 @@ export interface RemoteDisk extends Disk {
   forget(): void;
   /** While this is set, `open` may give bytes that were downloaded earlier. */
   kept?: KeptDownloads | undefined;
+  /** The paths below a folder, from there on, of all that `list` leaves out. */
+  unlistedBelow(folder: string): string[];
+  /** Throws if it may list a new entry of this name under another. */
+  checkName(path: string): void;
   /** Copies the file `from` on `source` to this disk. Gives the SHA-256 that the copy was checked to have. */
   upload(source: Disk, from: string, to: string, options: UploadOptions): string;
   /** Gives the path of a local copy, which the caller removes. */

@@ -25,6 +25,8 @@ export interface ReleaseOrder {
   isResumed: boolean;
   /** The twin has just got a name that was free, and so is not this very entry under another path. */
   isMove?: boolean;
+  /** Where the digest of the proof was read. If that goes with the entry's name, the two are one. */
+  readAt?: string;
 }
 
 /** Why an entry has stayed. */
@@ -45,7 +47,11 @@ export function twice<Result>(attempt: () => Result): Result {
   }
 }
 
-function isProven(disk: Disk, { aside, proof }: ReleaseOrder, entries: TreeEntry[]): boolean {
+function isProven(disk: Disk, { aside, proof, readAt }: ReleaseOrder, entries: TreeEntry[]): boolean {
+  if (readAt !== undefined) {
+    disk.remoteAt?.(readAt)?.forget();
+    if (!disk.stat(readAt)) return false;
+  }
   if ("link" in proof) return entries[0]?.link === proof.link;
   if ("sha256" in proof) return hashTree(disk, aside, entries) === proof.sha256;
   return covers(disk, proof.twin, aside, entries, disk.remoteAt?.(aside) ? holdsRemoteFile : undefined);
@@ -164,5 +170,5 @@ export function releaseOriginal(disk: Disk, order: ReleaseOrder): Kept | undefin
     if (!disk.stat(path)) return undefined;
     return { isAside: false, why: describeError(error), code: errorCode(error) };
   }
-  return release(disk, { ...order, proof: { sha256: sha256 ?? "" } });
+  return release(disk, { ...order, proof: { sha256: sha256 ?? "" }, readAt: order.isMove ? undefined : proof.twin });
 }

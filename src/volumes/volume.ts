@@ -42,6 +42,8 @@ export interface Traits {
   syncsFolders?: boolean;
   /** What a file can have that Node can neither see nor copy. */
   notCarried?: string | undefined;
+  /** What an entry is that can be neither read nor copied. */
+  special: string;
   /** In bytes. */
   longestPath: number;
 }

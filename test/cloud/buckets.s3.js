@@ -205,6 +205,24 @@ describe("a server", () => {
     }
   });
 
+  test("that hides a folder or a key is not safe to wipe", async () => {
+    const sandbox = createBucketSandbox({ objects: { "in/sub/a.txt": "alpha" }, configFor: asSource("copy") });
+    await sandbox.apply();
+    const uncovered = async (fault) => {
+      sandbox.proxy.disturb(fault);
+      return JSON.parse((await sandbox.attempt("verify", "--source", "in", "--json")).stdout).uncovered;
+    };
+    expect(await uncovered({ at: /^LIST .*\/sub\/$/, how: 404, body: s3Error("NoSuchKey") })).toContainEqual(
+      expect.objectContaining({ why: expect.stringContaining("the remote lists it, but does not hand it out") }),
+    );
+    // S3 takes a key with an empty name in it, but this server does not.
+    const object = (key) => `<Contents><Key>${key}</Key><Size>5</Size><LastModified>${OLD}</LastModified></Contents>`;
+    const body = `<ListBucketResult>${object("in/sub//a.txt")}${object("in/sub/a.txt")}</ListBucketResult>`;
+    expect(await uncovered({ at: /^LIST \S+ all$/, how: 200, body })).toMatchObject([
+      { path: expect.stringMatching(/in\/sub\/+a\.txt$/), why: expect.stringContaining("oddly named") },
+    ]);
+  });
+
   test("that knows no conditions still takes uploads", async () => {
     const sandbox = createBucketSandbox({ tree, configFor: asTarget("copy") });
     sandbox.proxy.disturb({ at: /^PUT .* if free$/, how: 501, body: s3Error("NotImplemented") });

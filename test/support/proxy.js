@@ -42,7 +42,8 @@ function lineOf({ method, url, headers }) {
   const prefix = searchParams.get("prefix");
   const verb = headers["x-amz-copy-source"] ? "COPY" : prefix === null ? method : "LIST";
   const condition = headers["if-none-match"] ? " if free" : "";
-  return `${verb} ${decodeURIComponent(pathname)}${prefix === null ? "" : `/${prefix}`}${condition}`;
+  const listed = prefix === null ? "" : `/${prefix}${searchParams.get("delimiter") ? "" : " all"}`;
+  return `${verb} ${decodeURIComponent(pathname)}${listed}${condition}`;
 }
 
 function runProxy({ serverPort, port }) {

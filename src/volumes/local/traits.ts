@@ -5,6 +5,7 @@ export const LOCAL_TRAITS: Traits = {
   isMounted: true,
   isSlowToAsk: false,
   renameReplaces: true,
+  special: "a FIFO, socket or device",
   claimsWithFile: SYSTEM === "windows",
   syncsFolders: SYSTEM !== "windows",
   longestPath: { linux: 4095, windows: 32_000, macos: 1023, other: 1023 }[SYSTEM],

@@ -58,7 +58,7 @@ export class Bucket {
   }
 
   async list(remote: Remote, folder: string): Promise<RemoteEntry[] | undefined> {
-    const found = await listing(remote, folder);
+    const found = await listing(remote, folder, this.#hasFolder(folder));
     if (!found && !this.#hasFolder(folder)) return undefined;
     const listed = found ?? [];
     const entries = remote.isS3 ? await this.#times.entriesOf(remote, folder, listed) : listed.map(entryOf);

@@ -14,6 +14,8 @@ export interface Remote {
   rclone: Rclone;
   /** What rclone calls the folder at which the remote's paths start. */
   fs: string;
+  /** On SFTP, the same with the symlinks that `fs` leaves out. */
+  fsWithLinks: string | undefined;
   features: Partial<Record<Feature, boolean>>;
   hashes: string[];
   /** It keeps objects in buckets, as S3, B2, Azure and Google Cloud Storage do. */
@@ -39,14 +41,32 @@ type Feature =
   | "UnWrap";
 
 async function describeRemote(rclone: Rclone, fs: string, scratch: string): Promise<Remote> {
-  type Info = { Features: Remote["features"]; Hashes: string[] | null; Root: string };
-  const { Features: features, Hashes, Root } = await rclone.call<Info>("operations/fsinfo", { fs });
+  type Info = { Features: Remote["features"]; Hashes: string[] | null; Name: string; Root: string; String: string };
+  const {
+    Features: features,
+    Hashes,
+    Name,
+    Root,
+    String: title,
+  } = await rclone.call<Info>("operations/fsinfo", { fs });
   const { BucketBased: isBucket = false, BucketBasedRootOK, ReadMetadata, SlowModTime, UnWrap } = features;
   const isS3 = isBucket && ReadMetadata === true && (SlowModTime === true || UnWrap === true);
   // Else rclone would ask for the time of each object in each listing.
   if (isS3) await rclone.call("options/set", { main: { UseServerModTime: true } });
   const startsAtBuckets = isBucket && BucketBasedRootOK === true && Root === "";
-  return { rclone, fs, features, hashes: Hashes ?? [], isBucket, startsAtBuckets, isS3, scratch: systemPath(scratch) };
+  // The name is that of the remote behind any alias. What rclone adds to it in braces is not part of it.
+  const fsWithLinks = title.startsWith("sftp://") ? `${Name.replace(/\{.*/, "")},skip_links=false:${Root}` : undefined;
+  return {
+    rclone,
+    fs,
+    fsWithLinks,
+    features,
+    hashes: Hashes ?? [],
+    isBucket,
+    startsAtBuckets,
+    isS3,
+    scratch: systemPath(scratch),
+  };
 }
 
 const USUAL_PATIENCE_SECONDS = 30;

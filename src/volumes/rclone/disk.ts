@@ -35,11 +35,6 @@ function cannotHold(what: string): never {
   throw Object.assign(new Error(`a remote cannot hold ${what}`), { code: "ENOTSUP" });
 }
 
-function checkName(path: string): void {
-  if (nameOf(path).search(ALTERED_BY_REMOTES) >= 0)
-    throw new Error(`a remote cannot hold the name ${printable(nameOf(path))}`);
-}
-
 /**
  * The disk of all rclone remotes. Its `rename` never replaces a name. With `listsFolders` it answers for a name from a
  * listing of its folder, which serves a caller that asks for thousands, one after the other.
@@ -83,15 +78,32 @@ export class RcloneDisk implements RemoteDisk {
   }
 
   scan(path: string): ScannedEntry | undefined {
+    const stat = this.stat(path);
     // rclone cannot spell a name that is not UTF-8, and could not open it again.
-    const stat = nameOf(path).includes("\uFFFD") ? undefined : this.stat(path);
-    return stat && { ...stat, inode: 0, created: 0, accessed: 0 };
+    return (
+      stat && {
+        ...stat,
+        type: nameOf(path).includes("\uFFFD") ? "special" : stat.type,
+        inode: 0,
+        created: 0,
+        accessed: 0,
+      }
+    );
   }
 
   list(folder: string): string[] {
     const entries = this.#readFolder(folder);
     if (!entries) throw missingError();
     return [...entries.keys()].sort();
+  }
+
+  unlistedBelow(folder: string): string[] {
+    return this.#channel.call("unlistedBelow", folder);
+  }
+
+  checkName(path: string): void {
+    if (nameOf(path).search(ALTERED_BY_REMOTES) >= 0)
+      throw new Error(`a remote cannot hold the name ${printable(nameOf(path))}`);
   }
 
   readLink(): string {
@@ -201,7 +213,6 @@ export class RcloneDisk implements RemoteDisk {
   }
 
   makeFolder(path: string): void {
-    checkName(path);
     this.#change(path, () => {
       this.#channel.call("makeFolder", path);
       return FOLDER;
@@ -274,7 +285,6 @@ export class RcloneDisk implements RemoteDisk {
   }
 
   #send(content: string, from: string, to: string, isMoved: boolean): string {
-    checkName(to);
     let digest = "";
     this.#change(to, () => {
       const { entry, sha256 } = send(this.#channel, { content, from, to, isMoved });

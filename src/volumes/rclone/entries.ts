@@ -1,7 +1,7 @@
 // The questions that rclone answers about files, and its answers in our own terms.
 import { createHash } from "node:crypto";
 import { errorCode } from "../../model/errors.js";
-import { nameOf } from "../../model/paths.js";
+import { nameOf, parentOf } from "../../model/paths.js";
 import { WITHHELD } from "../disk.js";
 import type { Remote } from "./connection.js";
 import { isThrottling, remoteError } from "./errors.js";
@@ -18,6 +18,7 @@ export interface RemoteEntry {
 
 export interface Listed {
   Name: string;
+  Path: string;
   IsDir: boolean;
   Size: number;
   ModTime: string;
@@ -27,6 +28,7 @@ export interface Listed {
 
 export const folderNamed = (name: string): RemoteEntry => ({ name, isFolder: true, size: 0, mtime: 0 });
 export const taken = (): Error => remoteError("EEXIST", "the name is taken");
+const withheld = (): Error => remoteError(WITHHELD.code, WITHHELD.message);
 
 export function microseconds(time: string): number {
   const [fraction = ""] = /\.\d+/.exec(time) ?? [];
@@ -66,16 +68,21 @@ export async function fileAt(remote: Remote, path: string, hash?: string): Promi
   return answer?.item ?? undefined;
 }
 
-/** `undefined` if there is no such folder. */
-export async function listing(remote: Remote, path: string): Promise<Listed[] | undefined> {
-  const { rclone, fs, features } = remote;
-  const answer = await unless(
-    ["ENOENT"],
-    rclone.call<{ list: Listed[] }>("operations/list", { fs, remote: path, opt: { noMimeType: true } }),
-  );
+/** `undefined` if the server says that there is no such folder. */
+function askForListing({ rclone, fs }: Remote, path: string): Promise<{ list: Listed[] } | undefined> {
+  return unless(["ENOENT"], rclone.call("operations/list", { fs, remote: path, opt: { noMimeType: true } }));
+}
+
+/** `undefined` if there is no such folder. With `wasSeen`, the server is believed only if its parent lacks it too. */
+export async function listing(remote: Remote, path: string, wasSeen = false): Promise<Listed[] | undefined> {
+  const answer = await askForListing(remote, path);
+  const siblings = !answer && wasSeen ? await askForListing(remote, parentOf(path)) : undefined;
+  if (siblings?.list.some(({ Name, IsDir }) => IsDir && Name === nameOf(path))) throw withheld();
+  // For a key with an empty name in it, rclone lists an entry that is not there.
+  const list = answer?.list.filter(({ Path }) => !Path.endsWith("/"));
   // In a bucket, a folder is only the start of its files' names.
-  const mayBeEmpty = features.CanHaveEmptyDirectories === true || namesBucket(remote, path);
-  return answer && (mayBeEmpty || answer.list.length > 0) ? answer.list : path === "" ? [] : undefined;
+  const mayBeEmpty = remote.features.CanHaveEmptyDirectories === true || namesBucket(remote, path);
+  return list && (mayBeEmpty || list.length > 0) ? list : path === "" ? [] : undefined;
 }
 
 export async function entryAt(remote: Remote, path: string): Promise<RemoteEntry | undefined> {
@@ -111,7 +118,7 @@ export async function download(
   } catch (error) {
     if (errorCode(error) !== "ENOENT" || !(await fileAt(remote, path))) throw error;
     await checkForThrottling(remote, path);
-    throw remoteError(WITHHELD.code, WITHHELD.message);
+    throw withheld();
   }
 }
 

@@ -18,6 +18,7 @@ import {
 } from "./entries.js";
 import { remoteError, UNEXPLAINED } from "./errors.js";
 import { hashedFile, hashOfLocal, sharedHashOf } from "./hashes.js";
+import { unlistedBelow } from "./unlisted.js";
 import { badCopy, checkUpload, put, type Upload } from "./upload.js";
 
 export interface Features {
@@ -139,6 +140,10 @@ export class RemoteFiles {
   /** `undefined` if there is no such folder. */
   list(folder: string): Promise<RemoteEntry[] | undefined> {
     return this.connection.use((remote) => this.#list(remote, folder));
+  }
+
+  unlistedBelow(folder: string): Promise<string[]> {
+    return this.connection.use((remote) => unlistedBelow(remote, folder));
   }
 
   /** Exactly `length` bytes. */

@@ -130,6 +130,37 @@ test("a move takes files and units off a server, also over a cut, and an undo pu
   expect([sandbox.readTree(), snapshot(remote.folder, { folderTimes: false })]).toEqual([{}, before]);
 });
 
+test("odd names come back with an undo, and what rclone cannot fetch is named and stays", async (context) => {
+  const odd = { "a\tb/‛c␊.txt": "file", "code/.git/HEAD": "ref", "code/d\te/‛f": "in a unit" };
+  const staying = { "caf\udce9": "Latin-1", "linked/.git/HEAD": "other" };
+  const sandbox = await withRemoteSource(context, "sftp", "move", { ...odd, ...staying });
+  const { remote } = sandbox;
+  remote.write({ "linked/sub/link": { link: "nowhere" } });
+  const before = remote.readTree();
+  const { stderr } = await sandbox.attempt("apply", "--yes");
+  expect(stderr).toMatch(/caf. is a link, .* and is left as it is/);
+  expect(stderr).toMatch(/Did not move .*linked\/sub\/link is a link/);
+  expect(sandbox.readTree("lib")).toEqual(odd);
+  expect(remote.readTree()).toEqual({ ...staying, "linked/sub/link": before["linked/sub/link"] });
+  const { uncovered } = JSON.parse((await sandbox.attempt("verify", "--source", "cloud", "--json")).stdout);
+  expect(uncovered.map(({ path }) => path.split("/").at(-1))).toEqual(["caf\ufffd", "HEAD", "link"]);
+  await sandbox.undo();
+  expect([sandbox.readTree(), remote.readTree()]).toEqual([{}, before]);
+});
+
+test("a source that the server links to the library is no second copy", async (context) => {
+  const sandbox = await withRemoteSource(context, "sftp", "copy", { "a.txt": "alpha" });
+  await sandbox.apply();
+  fs.rmSync(sandbox.remote.folder, { recursive: true });
+  fs.symlinkSync(sandbox.path("lib"), sandbox.remote.folder);
+  expect((await sandbox.attempt("undo", "--yes")).stderr).toMatch(/last copy/);
+  expect(sandbox.readTree("lib")).toEqual({ "a.txt": "alpha" });
+
+  sandbox.change({ name: "other" });
+  const { uncovered } = JSON.parse((await sandbox.attempt("verify", "--source", "other", "--json")).stdout);
+  expect(uncovered.at(-1).why).toMatch(/lib\/a\.txt, may be this very file/);
+});
+
 test("without hashes, a move keeps an original whose download was garbled", async (context) => {
   const sandbox = await withRemoteSource(context, "webdav", "move", { "a.txt": "alpha" });
   const plan = await sandbox.plan();
