@@ -55,11 +55,11 @@ async function explain(error: unknown, terminal: Terminal, isVerbose: boolean): 
   }
   if (error instanceof UserError) await terminal.fail(error.message, error.nextStep);
   else {
-    const path = error instanceof Error && "path" in error ? ` at ${String(error.path)}` : "";
+    const path = error instanceof Error && "path" in error ? ` at ${printable(String(error.path))}` : "";
     const nextStep =
       path === "" ? "This may be a bug in Refinery. Add -v for the details." : "Check that path, and try again.";
     await terminal.fail(
-      printable(`${describeError(error)}${path}.`),
+      `${printable(describeError(error))}${path}.`,
       isVerbose && error instanceof Error ? (error.stack ?? "") : nextStep,
     );
   }

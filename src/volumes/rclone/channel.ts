@@ -35,10 +35,13 @@ export function createChannelEnds(): [ChannelEnd, ChannelEnd] {
   ];
 }
 
-function valueOf({ value, failure }: Answer): unknown {
+/** Like an error of a local disk, a failure has its `path`. */
+function valueOf({ value, failure }: Answer, path: string): unknown {
   if (!failure) return value;
   const { message, code = UNEXPLAINED, nextStep } = failure;
-  throw nextStep === undefined ? remoteError(code, message) : new Unreachable(message, nextStep);
+  throw nextStep === undefined
+    ? Object.assign(remoteError(code, message), path !== "" && { path })
+    : new Unreachable(message, nextStep);
 }
 
 /** One thread's channel to the gateway thread. A call blocks until it is answered. */
@@ -76,7 +79,7 @@ export class Channel {
     const { port } = this.#end;
     try {
       port.postMessage({ method: "features", path, args: [] } satisfies Question);
-      valueOf((await once(port, "message", { signal }))[0] as Answer);
+      valueOf((await once(port, "message", { signal }))[0] as Answer, path);
     } catch (error) {
       signal?.throwIfAborted();
       throw error;
@@ -96,6 +99,6 @@ export class Channel {
     }
     const received = receiveMessageOnPort(port);
     if (!received) throw new Error("The thread that talks to remotes has ended.");
-    return valueOf(received.message as Answer);
+    return valueOf(received.message as Answer, question.path);
   }
 }

@@ -169,6 +169,15 @@ test("without hashes, a move keeps an original whose download was garbled", asyn
   expect(sandbox.remote.readTree()).toEqual({ "a.txt": "alpha" });
 });
 
+test("a purge names a manifest that is refused, and keeps the trash", async (context) => {
+  const files = { "a.txt": "same", "b.txt": "same" };
+  const sandbox = await withRemoteSource(context, "webdav", "move", files, { duplicates: { exact: "trash" } });
+  await sandbox.apply();
+  sandbox.proxy.disturb({ at: /^GET .*manifest/, how: 403 });
+  await expect(sandbox.purge()).rejects.toMatchObject({ path: expect.stringMatching(/^\/rclone:dav.*manifest/) });
+  expect(Object.values(sandbox.remote.readTree(() => false))).toContain("same");
+});
+
 test("a source that throttles is waited for, and one that is down may be optional", async (context) => {
   const sandbox = await withRemoteSource(context, "webdav", "copy", { "a.txt": "alpha" });
   sandbox.proxy.disturb({ at: /^PROPFIND/, how: 429, times: 2 }, { at: /^GET/, how: 429, times: 3 });
