@@ -48,7 +48,7 @@ export function compileSource({ value, spot }: Found<WrittenSource | string>): S
   const path = placeOf(written, spot);
   const excluded = compileGlobs(written.exclude, spot.below("exclude"));
   const included = compileGlobs(written.include, spot.below("include"));
-  const hasParts = sourceTypeOf({ type }).archives !== undefined;
+  const { archives } = sourceTypeOf({ type });
   return {
     name: written.name ?? defaultName(path, type),
     path,
@@ -63,7 +63,7 @@ export function compileSource({ value, spot }: Found<WrittenSource | string>): S
     // The globs speak of what is in the parts of an export, so the parts themselves are always included.
     includes: (below) =>
       included.length === 0 ||
-      (hasParts && isArchiveName(below)) ||
+      (archives !== undefined && isArchiveName(below, archives.mayBeBackups)) ||
       included.some((matches) => matches(foldText(below))),
   };
 }

@@ -18,7 +18,11 @@ export function isPart(item: Item): boolean {
   const { archives } = sourceTypeOf(item.folder.root.source);
   const { name, type } = item;
   return (
-    archives !== undefined && type === "file" && isArchiveName(name) && !name.startsWith("._") && archives.isPart(item)
+    archives !== undefined &&
+    type === "file" &&
+    isArchiveName(name, archives.mayBeBackups) &&
+    !name.startsWith("._") &&
+    archives.isPart(item)
   );
 }
 

@@ -36,7 +36,7 @@ export interface ArchiveRules {
   isPart(archive: Item): boolean;
   /** Matches the archives inside a part that are read too. Any other is a file. */
   inner?: RegExp;
-  /** They can hold a whole disk, with its trash can and its snapshots. */
+  /** They can hold a whole disk, with its trash can and its snapshots, and be any kind of tar. */
   mayBeBackups?: true;
   /** Warns or throws if parts are missing. It is called before any is opened. */
   checkParts?(found: FoundParts, progress: Progress): void;

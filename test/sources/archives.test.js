@@ -1,5 +1,8 @@
-import { expect, test } from "vitest";
+import { execFileSync } from "node:child_process";
+import { randomBytes } from "node:crypto";
+import { expect, onTestFinished, test, vi } from "vitest";
 import { exportSandbox } from "../support/exports.js";
+import { needProgram } from "../support/needs.js";
 import { organize, planIn, tarOf, tgzOf, under, undoIn, zipOf } from "../support/takeout.js";
 
 const BY_PATH = { use: [], rules: [{ layout: "{{path}}" }] };
@@ -48,9 +51,35 @@ test("a checkout that came out of an archive is not taken for deleted", async ()
   expect((await sandbox.run("plan")).stdout).toContain("1 file that you removed");
 });
 
+test.for([
+  ["bzip2", "a.tar.bz2"],
+  ["xz", "a.txz"],
+  ["zstd", "a.tar.zst"],
+])(
+  "a tar that %s has packed comes in, unless it is damaged or the program is missing",
+  async ([program, name], context) => {
+    needProgram(context, program);
+    const tree = { "a.txt": randomBytes(600_000).toString("hex"), "b/c.txt": "c" };
+    const packed = execFileSync(program, ["-1"], { input: tarOf(tree) });
+    const sandboxWith = (bytes) => exportSandbox("archive", { [name]: bytes }, { include: ["**/*.txt"] }, BY_PATH);
+    const sandbox = sandboxWith(packed);
+    expect(await organize(sandbox)).toEqual([]);
+    expect(sandbox.readTree("out")).toEqual(tree);
+
+    const flipped = (at) => Buffer.from(packed).fill(packed.at(at) ^ 1, at, at + 1);
+    for (const bytes of [packed.subarray(0, -4), flipped(20), flipped(packed.length - 100)])
+      await expect(planIn(sandboxWith(bytes))).rejects.toThrow(`${name} is truncated or damaged`);
+
+    const unread = sandboxWith(packed);
+    onTestFinished(() => vi.unstubAllEnvs());
+    vi.stubEnv("PATH", unread.root);
+    await expect(planIn(unread)).rejects.toThrow(`that ${program} has packed needs that program`);
+  },
+);
+
 test("an archive of another kind is named", async () => {
-  const { notices } = await planIn(exportSandbox("archive", { "a.tar.xz": "xz", "b.zip": INNER }, {}, BY_PATH));
-  expect(notices).toEqual([expect.stringMatching(/count as single files: .*\/a\.tar\.xz\.$/)]);
+  const { notices } = await planIn(exportSandbox("archive", { "a.7z": "7z", "b.zip": INNER }, {}, BY_PATH));
+  expect(notices).toEqual([expect.stringMatching(/count as single files: .*\/a\.7z\.$/)]);
 });
 
 test.each(["archive", "icloud", "facebook", "instagram"])("the type %s has the limits of a Takeout", async (type) => {

@@ -6,6 +6,7 @@ import { isWithin, nameOf, nativePath, parentOf } from "../../model/paths.js";
 import { Progress } from "../../model/progress.js";
 import type { Operation } from "../../operations/operation.js";
 import { targetPaths } from "../../scan/roots.js";
+import { isArchiveName } from "../../volumes/archives/names.js";
 import { traitsAt } from "../../volumes/kinds.js";
 import { existsSync } from "../../volumes/local/fs.js";
 import { rootPath } from "../../volumes/local/spelling.js";
@@ -41,7 +42,7 @@ export interface WatchOptions {
 /** An export's parts are files, and may be named by a glob, so their folder is watched. */
 function foldersOf({ sources }: Settings): string[] {
   const folders = sources.map(({ path }) => {
-    const isPart = /\.(zip|tgz|gz)$/i.test(path) || (/[*?[{]/.test(nameOf(path)) && !existsSync(nativePath(path)));
+    const isPart = isArchiveName(path, true) || (/[*?[{]/.test(nameOf(path)) && !existsSync(nativePath(path)));
     return rootPath(isPart ? parentOf(path) : path);
   });
   return [...new Set(folders)];

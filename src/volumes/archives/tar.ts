@@ -1,8 +1,9 @@
-import { createGunzip } from "node:zlib";
 import { Parser } from "tar/parse";
 import type { ReadEntry } from "tar/read-entry";
+import { UserError } from "../../model/errors.js";
 import type { OpenFile } from "../disk.js";
-import { type Archive, type ArchiveEntry, BadArchive, CHUNK_BYTES, chunksOf, decompress, isDamage } from "./entries.js";
+import type { Decompressor } from "./compressions.js";
+import { type Archive, type ArchiveEntry, BadArchive, chunksOf, isDamage } from "./entries.js";
 
 /** Programs pad an archive with a few KiB. Far more than that after its end is no padding. */
 const MOST_PADDING = 64 * 1024 * 1024;
@@ -30,24 +31,25 @@ async function* partsOf(chunks: Iterable<Buffer> | AsyncIterable<Buffer>): Async
     }
     if (state.padding === undefined) throw new Error("it ends too early");
   } catch (cause) {
+    if (cause instanceof UserError) throw cause;
     throw isDamage(cause) ? new BadArchive(`truncated or damaged: ${cause.message}`, { cause }) : cause;
   }
 }
 
-/** A .tar or .tgz, which can only be read from its start. */
+/** A tar, compressed or not, which can only be read from its start. */
 export class TarArchive implements Archive {
   position = 0;
   readonly #file: OpenFile;
   readonly #size: number;
-  readonly #isCompressed: boolean;
+  readonly #decompressor: Decompressor | undefined;
   #parts: AsyncGenerator<ReadEntry | Buffer, void> | undefined;
   #nextIndex = 0;
   #isClosed = false;
 
-  constructor(file: OpenFile, size: number, isCompressed: boolean) {
+  constructor(file: OpenFile, size: number, decompressor: Decompressor | undefined) {
     this.#file = file;
     this.#size = size;
-    this.#isCompressed = isCompressed;
+    this.#decompressor = decompressor;
   }
 
   async entryAt(index: number): Promise<ArchiveEntry | undefined> {
@@ -78,8 +80,7 @@ export class TarArchive implements Archive {
     await this.#parts?.return();
     this.#nextIndex = this.position = 0;
     const raw = this.#read();
-    const chunks = this.#isCompressed ? decompress(raw, createGunzip({ chunkSize: CHUNK_BYTES })) : raw;
-    return (this.#parts = partsOf(chunks));
+    return (this.#parts = partsOf(this.#decompressor?.(raw) ?? raw));
   }
 
   *#read(): Generator<Buffer> {

@@ -1,5 +1,5 @@
 // Processes that Ctrl-C does not reach, and that notice when this one ends, even if it is killed.
-import { type ChildProcess, spawn } from "node:child_process";
+import { type ChildProcess, type ChildProcessWithoutNullStreams, spawn } from "node:child_process";
 import { systemPath } from "../../model/system-paths.js";
 import { SYSTEM } from "./system.js";
 
@@ -13,6 +13,11 @@ export function startServer(program: string, args: readonly string[], env: NodeJ
   // Windows ends a child with its parent, and gives one that is hidden a console of its own.
   if (SYSTEM === "windows") return spawn(program, args, { env, stdio, windowsHide: true });
   return spawn("/bin/sh", ["-c", UNTIL_INPUT_ENDS, "sh", program, ...args], { env, stdio, detached: true });
+}
+
+/** Starts a program that works through its input, and so ends when that does. */
+export function startFilter(program: string, args: readonly string[]): ChildProcessWithoutNullStreams {
+  return spawn(program, args, { detached: SYSTEM !== "windows", windowsHide: true });
 }
 
 export function stopServer(child: ChildProcess): void {
