@@ -7,13 +7,7 @@ const STORE_BYTES = 16 * 1024 * 1024;
 exports.ABORT = lmdb.ABORT;
 exports.open = (given) => {
   const options = { ...given, mapSize: STORE_BYTES };
-  if (!fs.existsSync(options.path)) {
-    try {
-      lmdb.open(options);
-    } catch {
-      // It fails at mapping the file, after it has written the header.
-    }
-  }
+  if (!fs.existsSync(options.path)) fs.copyFileSync(require.resolve("./empty.mdb"), options.path);
   if (fs.statSync(options.path).size < STORE_BYTES) fs.truncateSync(options.path, STORE_BYTES);
   return lmdb.open(options);
 };
