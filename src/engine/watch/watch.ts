@@ -42,7 +42,9 @@ export interface WatchOptions {
 /** An export's parts are files, and may be named by a glob, so their folder is watched. */
 function foldersOf({ sources }: Settings): string[] {
   const folders = sources.map(({ path }) => {
-    const isPart = isArchiveName(path, true) || (/[*?[{]/.test(nameOf(path)) && !existsSync(nativePath(path)));
+    // A part that a source names by itself is opened whatever its name, as that of a .tgz saved as .gz.
+    const isArchive = isArchiveName(path, true) || /\.gz$/i.test(path);
+    const isPart = isArchive || (/[*?[{]/.test(nameOf(path)) && !existsSync(nativePath(path)));
     return rootPath(isPart ? parentOf(path) : path);
   });
   return [...new Set(folders)];
