@@ -1,6 +1,7 @@
 import { crc32 } from "node:zlib";
 import type { Settings } from "../config/settings.js";
 import type { FactBook } from "../facts/book.js";
+import type { Clock } from "../facts/clock.js";
 import { Cost } from "../facts/definition.js";
 import { FACTS } from "../facts/table.js";
 import { obtain } from "../model/collections.js";
@@ -42,11 +43,11 @@ const PROGRAM = [
 ];
 
 /** All that a result depends on beside its file. */
-function versionOf({ digest, profile, timezone, sources, rules }: Settings, { datesSet, clock }: FactBook): string {
+export function versionOf({ digest, profile, timezone, sources, rules }: Settings, clock: Clock): string {
   // A system's zone need not have a name.
   const zone = timezone ?? [Intl.DateTimeFormat().resolvedOptions().timeZone, clock.wallTime(0)];
   const names = [sources, rules].map((all) => all.map(({ name }) => name));
-  return JSON.stringify([digest, profile, zone, names, datesSet.size > 0, PROGRAM]);
+  return JSON.stringify([digest, profile, zone, names, PROGRAM]);
 }
 
 const mixed = (stamp: number, value: number): number =>
@@ -91,7 +92,7 @@ export class Remembered<Result, Kept> {
   }
 
   readonly #read = (number: number): Page<Kept> => {
-    this.#version ??= versionOf(this.#settings, this.#book);
+    this.#version ??= `${versionOf(this.#settings, this.#book.clock)} ${this.#book.datesSet.size > 0}`;
     const kept = this.#book.reader.cache?.getResults(this.#topic.name, this.#version, number) as Page<Kept> | undefined;
     const { stamps = [], results = [] } = kept && kept.asOf <= this.#now ? kept : {};
     return { stamps, results, asOf: this.#now };

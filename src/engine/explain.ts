@@ -245,7 +245,7 @@ const isThere = ({ book }: Inspection, path: string): boolean =>
 /** All that a config knows of one file: in a source, in a target, or gone from the path that it once had. */
 export async function explainFile(settings: Settings, session: Session, file: string): Promise<Explanation> {
   const path = givenPathIn(settings, file);
-  const options = { isLenient: true, tells: (notice: { path?: string }) => notice.path === path };
+  const options = { isLenient: true, path, tells: (notice: { path?: string }) => notice.path === path };
   return withInspection(settings, session, options, async (inspection) => {
     const found = findAt(inspection, path);
     const { records } = inspection.decisions.imported;

@@ -1,12 +1,12 @@
 import type { Settings } from "../config/settings.js";
 import { UserError } from "../model/errors.js";
-import { isWithin, joinPath, nameOf, pathBelow, printable } from "../model/paths.js";
+import { isWithin, joinPath, pathBelow, printable } from "../model/paths.js";
 import type { Progress } from "../model/progress.js";
 import { destinationOf, entryExtractedBy, onlyLeadsToSource, removesSource, sourceOf } from "../operations/effects.js";
 import type { Change } from "../operations/operation.js";
 import type { JournalEntry } from "../operations/step.js";
-import type { Journal } from "../store/journal.js";
 import { statOf } from "../volumes/local/stat.js";
+import { BatchFilter } from "./batch-filter.js";
 import { findAt, givenPathIn } from "./find-file.js";
 import { openJournal, type Session, using } from "./session.js";
 
@@ -34,12 +34,6 @@ export const happening = (operation: { op: string; reason: string }): Happening 
 class Trace {
   readonly names = new Set<string>();
   readonly ids = new Set<number>();
-
-  /** Whether a batch can have an entry about this file: one with its name or its record, or of a unit that may hold it. */
-  readonly mayBeIn = (json: Buffer): boolean =>
-    json.includes('"type":"folder"') ||
-    [...this.names].some((name) => json.includes(JSON.stringify(nameOf(name)).slice(1))) ||
-    [...this.ids].some((id) => json.includes(`"wrote":{"id":${id},`) || json.includes(`"wrote":{"id":${id}}`));
 
   /** Its name at or inside a path of a change. A file inside a unit goes where the unit goes. */
   #nameAt(path: string | undefined, change: Change): string | undefined {
@@ -104,7 +98,7 @@ class Trace {
 
 /** Goes back from the last file that had `path` to the first entry about it. */
 async function findStart(
-  journal: Journal,
+  filter: BatchFilter,
   path: string,
   id: number | undefined,
   progress: Progress,
@@ -113,8 +107,8 @@ async function findStart(
   trace.names.add(path);
   if (id !== undefined) trace.ids.add(id);
   let start;
-  for (const run of journal.runs().toReversed()) {
-    for (const { first, entries } of journal.batches(run, "backward", trace.mayBeIn)) {
+  for (const run of filter.journal.runs().toReversed()) {
+    for (const { first, entries } of filter.batches(run, "backward", trace)) {
       for (const [index, entry] of [...entries.entries()].reverse()) {
         if (start || id !== undefined ? trace.backward(entry) : trace.startAt(entry, path))
           start = { run: run.id, entry: first + index, names: [...trace.names], ids: [...trace.ids] };
@@ -133,14 +127,15 @@ export async function traceFile(
   id?: number,
 ): Promise<PastHappening[]> {
   return using(await openJournal(settings, session, false, "none"), async (journal) => {
-    const start = journal && (await findStart(journal, path, id, session.progress));
-    if (!journal || !start) return [];
+    const filter = journal && new BatchFilter(journal);
+    const start = filter && (await findStart(filter, path, id, session.progress));
+    if (!filter || !start) return [];
     const [trace, history] = [new Trace(), [] as PastHappening[]];
     for (const name of start.names) trace.names.add(name);
     for (const each of start.ids) trace.ids.add(each);
-    for (const run of journal.runs().filter((each) => each.id >= start.run)) {
+    for (const run of filter.journal.runs().filter((each) => each.id >= start.run)) {
       const when = new Date(run.started).toISOString();
-      for (const { first, entries } of journal.batches(run, "forward", trace.mayBeIn)) {
+      for (const { first, entries } of filter.batches(run, "forward", trace)) {
         for (const entry of run.id === start.run ? entries.slice(Math.max(0, start.entry - first)) : entries)
           if (trace.forward(entry)) history.push({ run: run.id, when, ...happening(entry.change) });
         await session.progress.breathe();

@@ -1,7 +1,7 @@
 import { typedRemotePath } from "../config/remote-targets.js";
 import type { Settings } from "../config/settings.js";
 import type { Origin } from "../model/catalog.js";
-import { itemAt } from "../model/inventory.js";
+import { itemAt, type Listed } from "../model/inventory.js";
 import type { Item } from "../model/item-table.js";
 import { innermostRoot, joinPath, nameOf, parentOf, pathBelow } from "../model/paths.js";
 import { IS_WINDOWS, resolvePath } from "../model/system-paths.js";
@@ -22,7 +22,7 @@ export function givenPathIn(settings: Settings, file: string): string {
 }
 
 /** The item at a path, the unit that holds it, or an entry of an archive. */
-export function findAt({ inventory }: Pick<Survey, "inventory">, path: string): Item | undefined {
+export function findAt({ inventory }: { inventory: Listed }, path: string): Item | undefined {
   for (let at = path; at !== "/"; at = parentOf(at)) {
     const item = itemAt(inventory, at);
     if (item && (at === path || item.details?.unit)) return item;

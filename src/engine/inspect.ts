@@ -1,6 +1,7 @@
 import type { Settings } from "../config/settings.js";
 import type { CopyScope } from "../decide/copies.js";
 import { type Notice, Progress } from "../model/progress.js";
+import { planWithoutIdle } from "./idle/plan-without-idle.js";
 import { type DecidedPlan, planSurvey } from "./plan.js";
 import type { Session } from "./session.js";
 import { type Survey, withSurvey } from "./survey.js";
@@ -17,13 +18,15 @@ export interface InspectOptions {
   /** Which notices the user hears of. A command that only looks leaves no work undone, so all come as warnings. */
   tells?: (notice: Notice) => boolean;
   copies?: CopyScope;
+  /** Only the file at this path is asked about, so idle files that do not concern it can be left out. */
+  path?: string;
 }
 
 /** Plans without asking anything, and hands the result to `use`, which may read files for as long as it lasts. */
 export async function withInspection<Result>(
   settings: Settings,
   session: Session,
-  { isLenient, tells = () => true, copies = "library" }: InspectOptions,
+  { isLenient, tells = () => true, copies = "library", path }: InspectOptions,
   use: (inspection: Inspection) => Promise<Result>,
 ): Promise<Result> {
   const outer = session.progress;
@@ -34,8 +37,11 @@ export async function withInspection<Result>(
       else if (tells(event)) outer.warn(event.message, event.nextStep, event.path);
     },
   });
-  return withSurvey(settings, { ...session, progress }, { useCache: true, isLenient }, async (survey) => {
-    const plan = await planSurvey(survey, { reimport: false, copies });
+  const how = { useCache: true, isLenient, leavesOutIdle: path === undefined ? undefined : { path } };
+  const planned = (survey: Survey): Promise<DecidedPlan> => planSurvey(survey, { reimport: false, copies });
+  return withSurvey(settings, { ...session, progress }, how, async (first) => {
+    const { survey, plan } =
+      path === undefined ? { survey: first, plan: await planned(first) } : await planWithoutIdle(first, planned);
     return use({ ...survey, ...plan, notices: progress.notices });
   });
 }

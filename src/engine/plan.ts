@@ -6,11 +6,12 @@ import { type Answers, Questions } from "../decide/questions.js";
 import { SpaceNeeds } from "../executor/space.js";
 import type { Reader } from "../facts/reader.js";
 import { requireExiftool } from "../formats/decoders/exiftool.js";
-import { type Amendment, withFewExamples } from "../model/drift.js";
+import { type Amendment, type Drift, withFewExamples } from "../model/drift.js";
 import type { Use } from "../model/in-use.js";
+import { inOrderOfScan, tallyOf } from "./idle/left.js";
 import type { Item } from "../model/item-table.js";
 import { pathOf, type Root } from "../model/item.js";
-import { type LeftAlone, noteLeft, PLAN_FORMAT, type PlanHeader, type PlanRoot, recordKeys } from "../model/plan.js";
+import { type LeftAlone, PLAN_FORMAT, type PlanHeader, type PlanRoot, recordKeys } from "../model/plan.js";
 import type { Notice } from "../model/progress.js";
 import type { Ask } from "../model/questions.js";
 import { needsExiftool } from "../operations/effects.js";
@@ -18,11 +19,11 @@ import type { Plan } from "../operations/plan-lines.js";
 import { Summary } from "../operations/summary.js";
 import { planChanges, type Planned } from "../planner/planner.js";
 import { protectedPaths } from "../planner/protection.js";
-import { findWrongTypes } from "../sources/wrong-type.js";
 import { refuseMovesOutOfBundles } from "../scan/bundles.js";
 import { Asker, unanswered } from "./ask.js";
 import { findDrift, findPassedOver } from "./drift.js";
 import { forecastDisks } from "./forecast.js";
+import { planWithoutIdle } from "./idle/plan-without-idle.js";
 import { compilePart, type PartOptions } from "./part.js";
 import { unlessInDoubt } from "./plan-in-doubt.js";
 import { type Session, volumesOf } from "./session.js";
@@ -106,7 +107,9 @@ export async function planSurvey(
   refuseMovesOutOfBundles(inventory.roots);
   const asker = new Asker(survey, ask);
   const decided = await asker.until((answers) => decide(survey, answers, { ...options, choices: asker.choices }));
-  for (const notice of decided.notices) reader.progress.notify(notice);
+  // A plan without the idle files may yet be thrown away.
+  const tell = (notice: Notice): unknown => survey.idle?.areLeftOut === true || reader.progress.notify(notice);
+  decided.notices.forEach(tell);
   // The reading is done, and planning needs its memory. A scan that is planned again keeps its readings at hand.
   if (!options.memory) await reader.rest();
   reader.progress.begin("Planning");
@@ -120,11 +123,13 @@ export async function planSurvey(
     ["tagged", decisions.imported.originals],
   ] as const) {
     const items = options.part ? all.filter((item) => options.part?.isNamed(item)) : all;
-    leftItems.set(reason, items.concat(leftItems.get(reason) ?? []));
-    for (const item of items) noteLeft(left, reason, pathOf(item));
+    if (items.length === 0) continue;
+    const both = items.concat(leftItems.get(reason) ?? []);
+    leftItems.set(reason, both.sort(inOrderOfScan(inventory)));
+    left[reason] = tallyOf(both);
   }
   const ofPlanning = [...decisions.questions.map(unanswered), ...notices];
-  for (const notice of ofPlanning) reader.progress.notify(notice);
+  ofPlanning.forEach(tell);
   const remarks = [...decided.notices, ...ofPlanning];
   const hasPool = [...inventory.targets.values()].some((pool) => pool.length > 1);
   const disks = hasPool ? forecastDisks(decisions, operations, reader.pool.volumes) : undefined;
@@ -141,17 +146,15 @@ function allLeft({ leftItems }: DecidedPlan): LeftAlone {
 /** Works out what a config would change. It changes no user file, and fails if the targets have too little room. */
 export async function createPlan(settings: Settings, session: Session, options: PlanOptions = {}): Promise<NewPlan> {
   const part = compilePart(settings, options);
-  const plan = await withSurvey(settings, session, { useCache: true }, async (survey) => {
+  const reimport = options.reimport === true;
+  const planWithDrift = async (survey: Survey): Promise<DecidedPlan & { drift: Drift | undefined }> => {
     // Against records that are out of date, the runs of another computer would pass for changes by hand.
     const drift = survey.inDoubt.length > 0 ? undefined : await findDrift(survey);
-    const made = await planSurvey(survey, { reimport: options.reimport === true, copies: "needed", part }, session.ask);
-    const { statuses, verdicts } = made.decisions;
-    const isNew = (item: Item): boolean => statuses.of(item) === "incoming";
-    const isTaken = (item: Item): boolean => verdicts.ruleOf(item) !== undefined;
-    for (const notice of await findWrongTypes(survey.inventory, { isNew, isTaken }, survey.book.reader.pool.disk))
-      session.progress.notify(notice);
+    const made = await planSurvey(survey, { reimport, copies: "needed", part }, session.ask);
     return { ...made, drift, header: { ...made.header, drift: drift && withFewExamples(drift) } };
-  });
+  };
+  const how = { useCache: true, leavesOutIdle: part || reimport ? undefined : {} };
+  const { plan } = await withSurvey(settings, session, how, (survey) => planWithoutIdle(survey, planWithDrift));
   if (plan.decisions.part?.size === 0)
     session.progress.warn(
       "No file is in the part that you asked for.",

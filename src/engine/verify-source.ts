@@ -29,7 +29,7 @@ import { mountAt, readMountTable } from "../volumes/local/mount-table.js";
 import { rootPath } from "../volumes/local/spelling.js";
 import { SeparateCopies } from "./separate-copies.js";
 import { createPool, openJournal, type Session, using, volumesOf } from "./session.js";
-import { readCatalog } from "./survey.js";
+import { CatalogReader } from "./catalog-reader.js";
 import { findFates } from "./verify-fates.js";
 import { type SummedFolder, summedFolderFinder } from "./summed-folders.js";
 
@@ -307,7 +307,7 @@ export async function verifySource(settings: Settings, session: Session, name: s
       new Progress({}),
       volumesOf(session),
     );
-    return { roots, catalog: await readCatalog(journal, roots), runs: journal?.runs() ?? [] };
+    return { roots, catalog: await new CatalogReader(roots).all(journal), runs: journal?.runs() ?? [] };
   });
   const own = known.roots.filter((root) => root.source?.name === name);
   if (own.length === 0)

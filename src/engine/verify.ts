@@ -21,7 +21,7 @@ import type { Volumes } from "../volumes/volumes.js";
 import { amendCatalog } from "./amend-catalog.js";
 import { diskOf } from "./records.js";
 import { createPool, openJournal, type Session, using, volumesOf } from "./session.js";
-import { readCatalog } from "./survey.js";
+import { CatalogReader } from "./catalog-reader.js";
 import { Checker, IN_ITS_TAGS, type Learned, withLearned } from "./verify-checker.js";
 import { claimOf, withLock } from "./writer.js";
 
@@ -76,7 +76,7 @@ async function readRecords(settings: Settings, journal: Journal | undefined, vol
     settings.sources.some((source) => rootPath(source.path) === path) && !roots.some((root) => root.path === path);
   const holders = new Set<string>();
   await journal?.eachRecord((_, { root, gone }) => gone ?? holders.add(root));
-  const catalog = (await readCatalog(journal, roots)).filter(({ record }) => !record.gone);
+  const catalog = (await new CatalogReader(roots).all(journal)).filter(({ record }) => !record.gone);
   return {
     roots,
     // A path that was placed again after the user deleted it has two records, and the later one counts.

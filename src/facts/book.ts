@@ -1,6 +1,7 @@
 import type { Undecoded } from "../formats/decoders/undecoded.js";
 import { type Origin, originKey } from "../model/catalog.js";
 import { obtain } from "../model/collections.js";
+import { Column } from "../model/column.js";
 import type { UserError } from "../model/errors.js";
 import type { Item } from "../model/item-table.js";
 import type { Relations } from "../model/relations.js";
@@ -144,6 +145,10 @@ export class FactBook {
   #tasks = new Set<() => Promise<void>>();
   #isIncomplete = false;
   #hasOutsideInput = false;
+  /** The files that the present `compute` has asked about. */
+  readonly #subjects: Item[] = [];
+  #isComputing = false;
+  readonly #withOutsideInput = new Column<true>();
   readonly #givenUp = new Set<Item>();
 
   constructor(reader: Reader, clock: Clock, settings: FactSettings, content?: TextFacts) {
@@ -158,6 +163,7 @@ export class FactBook {
 
   /** Facts that need reading are only right inside `resolve`. */
   subject(item: Item, relations: Relations, origin = relations.knownOrigins(item)?.[0]): Subject & FactSource {
+    if (this.#isComputing) this.#subjects.push(item);
     return new ItemFacts(this, item, relations, origin);
   }
 
@@ -193,6 +199,21 @@ export class FactBook {
     return !this.#isIncomplete && !this.#hasOutsideInput;
   }
 
+  /** Whether any result for this file has not been lasting. */
+  hadOutsideInput(item: Item): boolean {
+    return this.#withOutsideInput.has(item);
+  }
+
+  #compute<Question, Answer>(compute: (question: Question) => Answer, question: Question): Answer {
+    this.#isIncomplete = this.#hasOutsideInput = false;
+    this.#isComputing = true;
+    const answer = compute(question);
+    this.#isComputing = false;
+    const isPassing = !this.isIncomplete && !this.isLasting;
+    for (let item; (item = this.#subjects.pop());) if (isPassing) this.#withOutsideInput.set(item, true);
+    return answer;
+  }
+
   /**
    * Runs `compute` for each question, reads in batches what they asked for, and runs them again, until each has had
    * all its facts. Only such a result reaches `accept`. `compute` must change nothing.
@@ -211,8 +232,7 @@ export class FactBook {
       this.#requests = new Map();
       this.#tasks = new Set();
       for (const question of open) {
-        this.#isIncomplete = this.#hasOutsideInput = false;
-        const answer = compute(question);
+        const answer = this.#compute(compute, question);
         if (this.isIncomplete) waiting.push(question);
         else accept(question, answer);
         // Lets Ctrl-C and the display through. One question about a text can take as long as thousands about names.

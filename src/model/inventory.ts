@@ -26,6 +26,9 @@ export interface Inventory {
   readonly nested: ReadonlyMap<Item, readonly Item[]>;
 }
 
+/** The folders of a scan, with their items. */
+export type Listed = Pick<Inventory, "folders" | "foldersByPath">;
+
 /** A plan goes through all items some twenty times, and a generator would take three times as long for that. */
 class ItemWalk implements IterableIterator<Item> {
   readonly #folders: readonly ScannedFolder[];

@@ -102,7 +102,8 @@ export class Item {
 export class ItemTable {
   readonly #columns = new Columns();
   #length = 0;
-  #finalRows = 0;
+  #finalRows: number | undefined;
+  #isOver = false;
 
   get length(): number {
     return this.#length;
@@ -125,12 +126,12 @@ export class ItemTable {
 
   /** False for an item that was added after the scan, and so is not in the inventory. */
   isFromScan(item: Item): boolean {
-    return item.id < this.#finalRows;
+    return item.id < (this.#finalRows ?? 0);
   }
 
   /** `details` are added to those that it has. */
   amend(item: Item, { status, size, mtime, managed, details }: Amendment): void {
-    if (this.isFromScan(item)) throw new Error(`The scan is over, so ${item.name} cannot be changed.`);
+    if (this.#isOver && this.isFromScan(item)) throw new Error(`The scan is over, so ${item.name} cannot be changed.`);
     const columns = this.#columns;
     if (status !== undefined) columns.statuses[item.id] = STATUSES.indexOf(status);
     if (size !== undefined) columns.numbers[item.id * CELLS + Cell.size] = size;
@@ -141,6 +142,12 @@ export class ItemTable {
 
   /** Ends the scan: the items so far stay as they are. Later ones can be added, such as the files inside a unit. */
   finish(): void {
-    this.#finalRows = this.#length;
+    this.#finalRows ??= this.#length;
+    this.#isOver = true;
+  }
+
+  /** Lets a scan that has left items out take more of them. All that was decided so far must be thrown away. */
+  reopen(): void {
+    this.#isOver = false;
   }
 }

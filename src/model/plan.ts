@@ -84,7 +84,7 @@ export interface PlanHeader extends RecordKeys {
   drift?: Drift | undefined;
 }
 
-const MOST_EXAMPLES = 10;
+export const MOST_EXAMPLES = 10;
 
 export function noteLeft(left: LeftAlone, reason: keyof LeftAlone, path: string): void {
   const tally = (left[reason] ??= { files: 0, examples: [] });

@@ -1,11 +1,9 @@
 import { type CatalogRecord, isUnchanged, ownOrigin } from "../model/catalog.js";
-import { type Inventory, isLinkToSource, linkedFile, type Placed } from "../model/inventory.js";
+import { isLinkToSource, linkedFile, type Listed, type Placed } from "../model/inventory.js";
 import type { Item, ItemTable } from "../model/item-table.js";
 import { findItem, fingerprintOf, type Root, type ScannedFolder } from "../model/item.js";
 import { joinPath, nameOf, parentOf } from "../model/paths.js";
 import type { StatusOrReason } from "../model/status.js";
-
-type Listed = Pick<Inventory, "folders" | "foldersByPath">;
 
 /** Finds items by their path below a root. It is quick if one folder is asked for many times in a row. */
 function itemFinder({ foldersByPath }: Listed): (root: Root, path: string) => Item | undefined {

@@ -17,10 +17,10 @@ import { takeMeasure } from "./units.js";
 
 const POSITION: readonly FactName[] = ["path", "dir", "depth", "source"];
 
-interface UnitFinder {
-  /** It must have the catalog before it is asked about a root in which files were placed. */
-  learn: (catalog: readonly Placed[]) => void;
-  /** `undefined` if only the catalog can tell, and is not there yet. */
+export interface UnitFinder {
+  /** It must have the catalog, or at least the records of units, before it is asked about a root in which files were placed. */
+  learn: (catalog: readonly Placed[], isWhole: boolean) => void;
+  /** `undefined` if only the whole catalog can tell, and is not there yet. */
   isUnit: (folder: Item, beside: readonly Item[]) => boolean | undefined;
   isNestedUnit: (folder: Item) => boolean;
 }
@@ -74,6 +74,7 @@ class OpenedFolders {
 export function unitFinder({ units, usedFacts }: Settings, book: FactBook, structures?: Structures): UnitFinder {
   const placedUnits = new Set<string>();
   let opened: OpenedFolders | undefined;
+  let hasOnlySome = false;
 
   const fitsCondition = (folder: Item): boolean => {
     const subject = book.subject(folder, NO_RELATIONS);
@@ -97,8 +98,9 @@ export function unitFinder({ units, usedFacts }: Settings, book: FactBook, struc
   const sourceUnits = new Set<string>();
   const signature = (folder: Item): string => `${folder.name}/${namesIn(folder).join("/")}`;
   return {
-    learn(catalog) {
-      opened = new OpenedFolders(catalog);
+    learn(catalog, isWhole) {
+      hasOnlySome = !isWhole;
+      if (isWhole) opened = new OpenedFolders(catalog);
       for (const { record, root } of catalog)
         if (record.type === "folder" && !record.gone) placedUnits.add(joinPath(root.path, record.path));
     },
@@ -106,6 +108,7 @@ export function unitFinder({ units, usedFacts }: Settings, book: FactBook, struc
       if (placedUnits.has(pathOf(folder))) return true;
       const isSet = isDisc(folder.name, namesIn(folder)) || isFolderOfPage(folder, beside);
       if ((units.length === 0 && !isSet) || opened?.isLaidOut(folder)) return false;
+      if (hasOnlySome) return undefined;
       if (!folder.folder.root.source) return isSet || sourceUnits.has(signature(folder)) || fitsCondition(folder);
       const structure = structures?.of(folder);
       const isWhole = isSet || (structure ?? "heap") !== "heap";

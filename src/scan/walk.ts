@@ -24,10 +24,10 @@ export interface WalkOptions {
   ownPaths: ReadonlySet<string>;
   /**
    * Whether a folder that is no checkout or bundle is a unit. `candidate` knows its names, but not yet its size.
-   * It may give `undefined` until `whenSure` has settled.
+   * It may give `undefined` until `makeSure` has been awaited.
    */
   isUnit(candidate: Item, beside: readonly Item[]): boolean | undefined;
-  whenSure?: Promise<unknown>;
+  makeSure?(): Promise<unknown>;
   /** Keeps `created` and `accessed`. */
   keepsTimes: boolean;
   /** Keeps `arrived`. */
@@ -335,7 +335,7 @@ export async function walk(roots: readonly Root[], options: WalkOptions, reader:
         failed: (visit, failure) => state.failed(visit, failure.message),
       });
       state.visits.length = 0;
-      if (state.undecided.length > 0) await options.whenSure;
+      if (state.undecided.length > 0) await options.makeSure?.();
       for (const [visit, listing] of state.undecided.splice(0)) state.listed(visit, listing);
     }
   }

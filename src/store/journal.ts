@@ -194,22 +194,25 @@ export class Journal {
 
   /**
    * The finished batches of a run, first to last or last to first.
-   * `mayMatter` sees the JSON of each, and can spare it being parsed and given.
+   * `mayMatter` can look at the JSON of each, and can spare it being parsed and given.
    */
   *batches(
     run: Run,
     order: "forward" | "backward" = "forward",
-    mayMatter?: (json: Buffer) => boolean,
+    mayMatter?: (json: () => Buffer, number: number) => boolean,
   ): Generator<Batch> {
     const count = run.batches;
     for (let step = 0; step < count; step++) {
-      const json = this.#jsonOf(run, order === "forward" ? step : count - 1 - step);
-      if (!json)
+      const number = order === "forward" ? step : count - 1 - step;
+      let unpacked: Buffer | undefined;
+      const json = (): Buffer => {
+        if ((unpacked ??= this.#jsonOf(run, number))) return unpacked;
         throw new UserError(
           `The journal lacks a part of run ${run.id}.`,
           `Restore ${printable(this.state)} from a backup.`,
         );
-      if (mayMatter?.(json) !== false) yield this.#parseBatch(run, json);
+      };
+      if (mayMatter?.(json, number) !== false) yield this.#parseBatch(run, json());
     }
   }
 
@@ -239,9 +242,19 @@ export class Journal {
     return [...this.unsettledEntries(run), ...entries.map((entry, index) => ({ batch, index, entry }))];
   }
 
-  record(id: number): CatalogRecord | undefined {
+  /** Changes with each byte of its file, as that was when it was opened. A file that was not closed in order has none. */
+  get fingerprint(): string | undefined {
+    return this.#store.fingerprint;
+  }
+
+  /** A record as it is stored, with its checksum. */
+  stored(id: number): string | undefined {
     this.#reads++;
-    const stored = this.#tables.catalog.get(id);
+    return this.#tables.catalog.get(id);
+  }
+
+  record(id: number): CatalogRecord | undefined {
+    const stored = this.stored(id);
     return stored === undefined ? undefined : (decodeValue(id, stored) as CatalogRecord);
   }
 
@@ -255,14 +268,19 @@ export class Journal {
   }
 
   /** Visits the whole catalog, oldest record first, until `isDone`. Other work goes on meanwhile. */
-  async eachRecord(
+  eachRecord(
     visit: (id: number, record: CatalogRecord, stored: string) => void,
-    isDone = (): boolean => false,
+    isDone?: () => boolean,
   ): Promise<void> {
+    return this.eachStored((id, stored) => visit(id, decodeUnchecked(stored) as CatalogRecord, stored), isDone);
+  }
+
+  /** Like `eachRecord`, and parses none. */
+  async eachStored(visit: (id: number, stored: string) => void, isDone = (): boolean => false): Promise<void> {
     for (let start = 0; start < this.#meta.nextRecord && !isDone(); start += RECORDS_PER_READ) {
       if (start > 0) await (start % RECORDS_BETWEEN_REMAPS === 0 ? this.#remap() : setImmediate());
       for (const { key, value } of this.#tables.catalog.getRange({ start, end: start + RECORDS_PER_READ })) {
-        visit(Number(key), decodeUnchecked(value) as CatalogRecord, value);
+        visit(Number(key), value);
       }
     }
   }

@@ -33,6 +33,21 @@ function checksumOf(file: string): number {
   }
 }
 
+/** A watch opens each store several times in a round. Below this size, reading it again takes no time. */
+const WORTH_SPARING = { bytes: 8 * 1024 * 1024, milliseconds: 60_000 };
+const lastChecksums = new Map<string, { state: string; crc: number; at: number }>();
+
+/** Like `checksumOf`, but a large file that this process has just read is not read again while its times are the same. */
+function recentChecksumOf(file: string): number {
+  const { size, ino, mtimeMs, ctimeMs } = fs.statSync(file);
+  const [state, last] = [[size, ino, mtimeMs, ctimeMs].join(), lastChecksums.get(file)];
+  const isRecent = last?.state === state && performance.now() - last.at < WORTH_SPARING.milliseconds;
+  if (isRecent && size >= WORTH_SPARING.bytes) return last.crc;
+  const crc = checksumOf(file);
+  lastChecksums.set(file, { state, crc, at: performance.now() });
+  return crc;
+}
+
 function readSeal(file: string): Seal | undefined {
   try {
     const seal: unknown = JSON.parse(fs.readFileSync(`${file}-seal`, "utf8"));
@@ -43,12 +58,12 @@ function readSeal(file: string): Seal | undefined {
   }
 }
 
-/** Throws `DamagedStore`. Says whether the file is still as it was when it was last closed. */
-function check(kind: StoreKind, file: string): boolean {
+/** Throws `DamagedStore`. Gives the seal if the file is still as it was when it was last closed. */
+function check(kind: StoreKind, file: string): Seal | undefined {
   const { size } = fs.statSync(file);
   const seal = readSeal(file);
   if (size === 0 || size < (seal?.size ?? 0)) throw new DamagedStore("it has been cut short");
-  if (seal?.size === size && seal.crc === checksumOf(file)) return true;
+  if (seal?.size === size && seal.crc === recentChecksumOf(file)) return seal;
   const script = builtFile("store/check.js");
   const { status, signal, error, stderr } = spawnSync(
     process.execPath,
@@ -62,7 +77,7 @@ function check(kind: StoreKind, file: string): boolean {
   if (signal === "SIGINT") throw new DOMException("Interrupted", "AbortError");
   if (error && signal === null) throw error;
   if (status !== 0) throw new DamagedStore(/^Error: (.*)$/m.exec(stderr)?.[1] ?? "it cannot be read to its end");
-  return false;
+  return undefined;
 }
 
 function requireRoom(folder: string): void {
@@ -99,14 +114,18 @@ export function deleteStore(file: string): void {
 /** An LMDB file that has been checked, so that reading it cannot crash the process. */
 export class StoreFile {
   readonly file: string;
+  /** Of all its bytes when it was opened, if it was as it had been closed. */
+  readonly fingerprint: string | undefined;
   environment: RootDatabase;
   #sealedAt: number | undefined;
   #isOpen = true;
 
-  private constructor(file: string, isSealed: boolean) {
+  private constructor(file: string, seal: Seal | undefined) {
     this.file = file;
     this.environment = openEnvironment(file);
-    this.#sealedAt = isSealed ? statistic(this.environment, "lastTxnId") : undefined;
+    this.#sealedAt = seal && statistic(this.environment, "lastTxnId");
+    // Another process can have written to it since the check.
+    this.fingerprint = seal && seal.transaction === this.#sealedAt ? JSON.stringify(seal) : undefined;
   }
 
   /** Creates the file if it is missing. Throws `DamagedStore`. */
@@ -115,7 +134,7 @@ export class StoreFile {
     if (isNew || !fs.existsSync(`${file}-lock`)) requireRoom(dirname(file));
     fs.accessSync(isNew ? dirname(file) : file, fs.constants.R_OK | fs.constants.W_OK);
     if (isNew) await create(kind, file);
-    return new StoreFile(file, !isNew && check(kind, file));
+    return new StoreFile(file, isNew ? undefined : check(kind, file));
   }
 
   /** Lets go of the pages that have been read, which otherwise all count as memory in use. If it throws, the file is closed. */
@@ -133,7 +152,8 @@ export class StoreFile {
     await this.environment.close();
     if (transaction === this.#sealedAt) return;
     try {
-      const seal: Seal = { size: fs.statSync(this.file).size, crc: checksumOf(this.file), transaction };
+      lastChecksums.delete(this.file);
+      const seal: Seal = { size: fs.statSync(this.file).size, crc: recentChecksumOf(this.file), transaction };
       fs.writeFileSync(`${this.file}-seal`, JSON.stringify(seal));
     } catch {
       // Without a seal the next command checks the file, which only takes longer.

@@ -41,7 +41,7 @@ export function shortPath(path: string): string {
 // eslint-disable-next-line no-control-regex -- these are the codes that `Style` adds
 const COLOUR = /\x1b\[\d+m/g;
 /** Characters that take one column each, which are all that most lines have. */
-const NARROW = /^[ -~←→…]*$/;
+const NARROW = /^[ -~←→…✓✗]*$/;
 let measure: typeof stringWidth | undefined;
 
 /** How many columns a text takes. */

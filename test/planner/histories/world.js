@@ -12,9 +12,12 @@ import { listTrashed } from "../../../dist/engine/trash.js";
 import { verifyPlaced } from "../../../dist/engine/verify.js";
 import { apply, loadConfig, plan, undo, UserError } from "../../../dist/index.js";
 import { Progress } from "../../../dist/model/progress.js";
+import { liftIdleLimits } from "../../support/idle.js";
 import { eachEntry, removeTree } from "../../support/sandbox.js";
 import { startWithSignal } from "../../support/stages.js";
 import { jpegOf, retagged } from "../../support/tags.js";
+
+liftIdleLimits();
 
 /** Syncs cost nothing there, and no history cuts the power. */
 const PARENT = fs.existsSync("/dev/shm") ? "/dev/shm" : tmpdir();

@@ -1,5 +1,7 @@
 const SHARED_STEM = "It gave unrelated pictures or sidecars one stem in one folder.";
 const LOST_FROM_VIEWS = "It lost the origins of a file that was moved by hand, and so its place in the views.";
+const DELETED_UNSORTED =
+  "It named the deleted files in the order of their records, and not by name like all that are left.";
 const CALLED_REMOVED = "It counted a file that was moved by hand as removed.";
 const NO_DOUBT = "It did not say that a date was in doubt.";
 const KEPT_FROM_TRASH = "It took no heed of a copy's lying in a trash.";
@@ -38,7 +40,8 @@ export const CORRECTIONS = {
   "pool-3": `It moved a symlink and its file apart, which left the link dangling. ${LOST_FROM_VIEWS}`,
   "takeout-folder-4": `${LOST_FROM_VIEWS} ${KEPT_FROM_TRASH}`,
   "takeout-zip-7": LOST_FROM_VIEWS,
-  "takeout-folder-0": CALLED_REMOVED,
+  "takeout-folder-0": `${CALLED_REMOVED} ${DELETED_UNSORTED}`,
+  "mixed-12": DELETED_UNSORTED,
   "takeout-zip-2": CALLED_REMOVED,
   "similar-10": `${CALLED_REMOVED} ${LOST_EDITS}`,
   "similar-2": LOST_EDITS,

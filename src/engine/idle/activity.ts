@@ -1,0 +1,60 @@
+import { mayFollowFromAfar } from "../../decide/companions/afar.js";
+import type { FactBook } from "../../facts/book.js";
+import { Column } from "../../model/column.js";
+import { isLinkToSource, type Placed } from "../../model/inventory.js";
+import type { Item } from "../../model/item-table.js";
+import { standsForFile } from "../../model/item.js";
+import type { LeftAlone } from "../../model/plan.js";
+import { AS_SCANNED } from "../../model/statuses.js";
+import type { DecidedPlan } from "../plan.js";
+import { LASTING_REASONS, Mark } from "./last-plan.js";
+
+/** Whether each plan must look at it: it is of a unit, differs from its file, or gives a date to others. */
+export function isActiveRecord({ record, item, edited, moved, linked }: Placed): boolean {
+  if (record.origins.some(({ type }) => type === "folder") || record.type === "folder") return true;
+  if (record.written?.tags.isDateSet) return true;
+  if (!item) return !record.missing && !record.gone;
+  return edited || moved === true || record.missing === true || (isLinkToSource(item) && !linked);
+}
+
+/** Gives the `Mark` of each file of a plan without operations. A file is idle only if nothing but its group has a say. */
+export function fileMarker({ decisions, leftItems }: DecidedPlan, book: FactBook): (item: Item) => number {
+  const { settings, inventory, statuses, relations, verdicts, imported, choices, tagging } = decisions;
+  const reasons = new Column<keyof LeftAlone>();
+  for (const [reason, items] of leftItems) for (const item of items) reasons.set(item, reason);
+  const rootsWithRecords = new Set(inventory.catalog.map(({ root }) => root));
+  const mayFollow = mayFollowFromAfar(settings.companions);
+
+  const restsOnMore = (item: Item): boolean =>
+    book.hadOutsideInput(item) ||
+    choices.has(item) ||
+    verdicts.isProtected(item) ||
+    // With nothing planned, something keeps these tags from being written.
+    tagging.sidecars.has(item) ||
+    tagging.changes.has(item) ||
+    item.details?.unit !== undefined ||
+    item.details?.inUse !== undefined ||
+    (item.type === "file" ? !book.reader.hasLastingReadings(item) : book.reader.unreadable.has(item)) ||
+    // A user's own symlink can lead anywhere.
+    (item.type === "symlink" && !standsForFile(item) && item.managed?.record.role !== "view");
+
+  // Any of these can be a placed file that the user has moved.
+  const mayBeMoved = (item: Item): boolean =>
+    item.folder.root.isTarget || AS_SCANNED.isMovable(item) || rootsWithRecords.has(item.folder.root);
+
+  // It has a place, yet it is neither planned nor left: a file that lies there holds its content.
+  const isThereAlready = (item: Item): boolean =>
+    statuses.of(item) === "incoming" &&
+    !reasons.has(relations.mainOf(item)) &&
+    verdicts.wantedBy(relations.mainOf(item)) !== undefined;
+
+  return (item) => {
+    if (restsOnMore(item)) return Mark.active;
+    const isUnknown = !item.managed && !item.skippedAtScan;
+    if (isUnknown && (mayBeMoved(item) || isThereAlready(item) || (!imported.records.has(item) && mayFollow(item))))
+      return Mark.active;
+    const reason = reasons.get(item);
+    if (reason === undefined) return Mark.idle;
+    return LASTING_REASONS.includes(reason) ? Mark.left + LASTING_REASONS.indexOf(reason) : Mark.active;
+  };
+}

@@ -1,0 +1,36 @@
+import type { Item } from "../../model/item-table.js";
+import type { Notice } from "../../model/progress.js";
+import { findWrongTypes } from "../../sources/wrong-type.js";
+import type { DecidedPlan } from "../plan.js";
+import type { Survey } from "../survey.js";
+
+function wrongTypesIn(
+  { decisions: { inventory, statuses, verdicts } }: DecidedPlan,
+  { book }: Survey,
+): Promise<Notice[]> {
+  const isNew = (item: Item): boolean => statuses.of(item) === "incoming";
+  const isTaken = (item: Item): boolean => verdicts.ruleOf(item) !== undefined;
+  return findWrongTypes(inventory, { isNew, isTaken }, book.reader.pool.disk);
+}
+
+/** Plans, and plans again with more files for as long as one that was left out may have a say. */
+export async function planWithoutIdle<Plan extends DecidedPlan>(
+  first: Survey,
+  planOf: (survey: Survey) => Promise<Plan>,
+): Promise<{ survey: Survey; plan: Plan }> {
+  const { idle } = first;
+  const { progress } = first.book.reader;
+  const ofScan = progress.notices.length;
+  for (let survey = first; ;) {
+    const plan = await planOf(survey);
+    const untold = [...(idle?.areLeftOut ? plan.remarks : []), ...(await wrongTypesIn(plan, survey))];
+    const notices = [...progress.notices.slice(ofScan), ...untold];
+    const wider = await idle?.widenFor(plan, notices);
+    if (wider) {
+      survey = wider;
+      continue;
+    }
+    for (const notice of untold) progress.notify(notice);
+    return { survey, plan: idle?.finish(plan, notices) ?? plan };
+  }
+}

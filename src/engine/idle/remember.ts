@@ -1,0 +1,108 @@
+import { sum } from "../../model/collections.js";
+import type { Listed } from "../../model/inventory.js";
+import { joinPath } from "../../model/paths.js";
+import type { DecidedPlan } from "../plan.js";
+import type { FactBook } from "../../facts/book.js";
+import { fileMarker, isActiveRecord } from "./activity.js";
+import { Groups } from "./groups.js";
+import { keyOfPath, type LastPlan } from "./last-plan.js";
+import { type Selection, sizesIn } from "./selection.js";
+
+type Tables = Omit<LastPlan, "asOf" | "roots" | "notices" | "journal">;
+
+/** Numbers the groups of a plan, and those that it has left out, from zero on. */
+class Numbering {
+  count = 0;
+  readonly #numbers: Int32Array;
+  readonly #limit: number;
+
+  constructor(groups: Groups, last: LastPlan | undefined) {
+    this.#limit = groups.limit;
+    this.#numbers = new Int32Array(groups.limit + (last?.groups ?? 0)).fill(-1);
+  }
+
+  of(group: number): number {
+    if (this.#numbers[group] === -1) this.#numbers[group] = this.count++;
+    return this.#numbers[group] as number;
+  }
+
+  ofLeftOut(group: number): number {
+    return this.of(this.#limit + group);
+  }
+}
+
+/** What a plan without operations leaves for the next. With a `selection`, all that it left out is carried over. */
+export function tablesOf(
+  plan: DecidedPlan,
+  book: FactBook,
+  { folders, stamps }: Pick<Listed, "folders"> & { stamps: Float64Array },
+  selection: Selection | undefined,
+): Tables {
+  const groups = new Groups(plan.decisions, book.reader);
+  const numbering = new Numbering(groups, selection?.last);
+  const markOf = fileMarker(plan, book);
+  const count = sum(folders, ({ items }) => items.length);
+  const [fileStamps, fileGroups, fileMarks] = [new Float64Array(count), new Int32Array(count), new Uint8Array(count)];
+  let row = 0;
+  for (const { items } of folders) {
+    for (const item of items) {
+      const earlier = selection?.has(item) === false ? selection.rowOf(item) : undefined;
+      const isLeftOut = selection && earlier !== undefined;
+      fileStamps[row] = stamps[item.id] as number;
+      fileMarks[row] = isLeftOut ? (selection.last.fileMarks[earlier] as number) : markOf(item);
+      fileGroups[row++] = isLeftOut
+        ? numbering.ofLeftOut(selection.last.fileGroups[earlier] as number)
+        : numbering.of(groups.ofItem(item));
+    }
+  }
+  return {
+    folders: folders.map(({ folder, items }) => [folder.path, items.length]),
+    fileStamps,
+    fileGroups,
+    fileMarks,
+    ...recordTables(plan, (index) => numbering.of(groups.ofRecord(index)), numbering, selection),
+    groups: numbering.count,
+  };
+}
+
+function recordTables(
+  { decisions: { inventory } }: DecidedPlan,
+  groupOf: (index: number) => number,
+  numbering: Numbering,
+  selection: Selection | undefined,
+): Omit<Tables, "folders" | "groups" | `file${string}`> {
+  const [ids, checksums, groups]: [number[], number[], number[]] = [[], [], []];
+  const [keys, keyGroups]: [number[], number[]] = [[], []];
+  let row = 0;
+  const carryOverUpTo = (id: number): void => {
+    for (const last = selection?.last; last && (last.recordIds[row] ?? Infinity) < id; row++) {
+      if (selection.hasGroup(last.recordGroups[row] as number)) continue;
+      ids.push(last.recordIds[row] as number);
+      checksums.push(last.recordChecksums[row] as number);
+      groups.push(numbering.ofLeftOut(last.recordGroups[row] as number));
+    }
+  };
+  for (const [index, { id, checksum = 0, record, root, item }] of inventory.catalog.entries()) {
+    carryOverUpTo(id);
+    const group = groupOf(index);
+    ids.push(id);
+    checksums.push(checksum);
+    groups.push(group);
+    // A file of the scan is found by its own size.
+    const own = sizesIn(record).filter((size) => item?.type !== "file" || size !== item.size);
+    if (!item) own.push(keyOfPath(joinPath(root.path, record.path)));
+    for (const key of own) keyGroups[keys.push(key) - 1] = group;
+  }
+  carryOverUpTo(Infinity);
+  for (const [index, group] of selection?.last.keyGroups.entries() ?? [])
+    if (selection?.hasGroup(group) === false)
+      keyGroups[keys.push(selection.last.keys[index] as number) - 1] = numbering.ofLeftOut(group);
+  return {
+    recordIds: Float64Array.from(ids),
+    recordChecksums: Int32Array.from(checksums),
+    recordGroups: Int32Array.from(groups),
+    keys: Float64Array.from(keys),
+    keyGroups: Int32Array.from(keyGroups),
+    activeRecords: inventory.catalog.filter(isActiveRecord).map(({ id }) => id),
+  };
+}

@@ -1,0 +1,75 @@
+import type { Settings } from "../../config/settings.js";
+import type { FactBook } from "../../facts/book.js";
+import type { Placed } from "../../model/inventory.js";
+import type { Journal } from "../../store/journal.js";
+import { checksumIn } from "../../store/values.js";
+import type { CatalogReader } from "../catalog-reader.js";
+import { type LastPlan, LastPlanStore } from "./last-plan.js";
+import { LIMITS } from "./limits.js";
+
+export interface ChangedRecords {
+  /** The records that are new or have changed. */
+  ids: number[];
+  /** The groups of those that have changed or are gone. */
+  groups: number[];
+}
+
+/** Compares the catalog with what the last plan saw. Both are in the order of ids. */
+async function findChangedRecords(journal: Journal, last: LastPlan): Promise<ChangedRecords> {
+  const changed: ChangedRecords = { ids: [], groups: [] };
+  if (last.journal !== undefined && last.journal === journal.fingerprint) return changed;
+  const { recordIds, recordChecksums, recordGroups } = last;
+  let row = 0;
+  const passRowsUpTo = (id: number): void => {
+    while ((recordIds[row] ?? NaN) <= id) changed.groups.push(recordGroups[row++] as number);
+  };
+  await journal.eachStored((id, stored) => {
+    passRowsUpTo(id - 1);
+    if (recordIds[row] === id && recordChecksums[row] === checksumIn(stored)) row++;
+    else changed.ids.push(id);
+  });
+  passRowsUpTo(Infinity);
+  return changed;
+}
+
+/** Whether the config lets a file's fate depend on files that share no bytes, folder or record with it. */
+function tiesAllFiles({ duplicates, conflicts, sources, views, rules, usedFacts }: Settings): boolean {
+  return (
+    duplicates.similar !== "off" ||
+    [duplicates.exact, conflicts.mode].includes("ask") ||
+    sources.some(({ type }) => type !== "folder") ||
+    views.some(({ as }) => as === "json") ||
+    rules.some(({ layout }) => layout?.isByAlbum) ||
+    [...usedFacts].some((name) => name.startsWith("album."))
+  );
+}
+
+/** The last plan of a config, and what has become of the catalog since. */
+export class SinceLastPlan {
+  readonly store: LastPlanStore;
+  /** The journal's `fingerprint`. */
+  journal: string | undefined;
+  /** `undefined` if there is no last plan to start from. `placed` are the records that are active or have changed. */
+  found: { last: LastPlan; records: ChangedRecords; placed: Placed[] } | undefined;
+
+  private constructor(store: LastPlanStore) {
+    this.store = store;
+  }
+
+  /** `undefined` if each plan must look at all files. `records` is about how many the catalog has. */
+  static of(settings: Settings, book: FactBook, records: number): SinceLastPlan | undefined {
+    if (!book.reader.cache || records < LIMITS.leastRecords || tiesAllFiles(settings)) return undefined;
+    return new SinceLastPlan(new LastPlanStore(settings, book));
+  }
+
+  /** Reads the records that are active or have changed. Gives `undefined` if all are needed. */
+  async read(journal: Journal | undefined, reader: CatalogReader): Promise<Placed[] | undefined> {
+    this.journal = journal?.fingerprint;
+    const last = this.store.read();
+    if (!journal || !last) return undefined;
+    const records = await findChangedRecords(journal, last);
+    if (records.ids.length > LIMITS.shareTaken * last.recordIds.length) return undefined;
+    this.found = { last, records, placed: reader.some(journal, new Set([...records.ids, ...last.activeRecords])) };
+    return this.found.placed;
+  }
+}

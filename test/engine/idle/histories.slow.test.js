@@ -1,0 +1,117 @@
+// After each change to a library, a plan that leaves out idle files must be the plan of all files.
+import fs from "node:fs";
+import { tmpdir } from "node:os";
+import { beforeAll, expect, test, vi } from "vitest";
+import { loadSettings } from "../../../dist/config/load.js";
+import { applyMade } from "../../../dist/engine/apply.js";
+import { recordChoice } from "../../../dist/engine/choose.js";
+import { explainFile } from "../../../dist/engine/explain.js";
+import { IdleFiles } from "../../../dist/engine/idle/idle-files.js";
+import { createPlan } from "../../../dist/engine/plan.js";
+import { loadConfig, undo, UserError } from "../../../dist/index.js";
+import { Progress } from "../../../dist/model/progress.js";
+import { printSeed, SEED } from "../../faults/seed.js";
+import { diceOf } from "../../planner/pinned/trees.js";
+import { liftIdleLimits, withAllFiles } from "../../support/idle.js";
+import { createSandbox, scratchFolder } from "../../support/sandbox.js";
+import { letFilesAge } from "../../support/time.js";
+import { drawConfig, Library } from "./library.js";
+
+/** The histories up to this number are known to hold. REFINERY_HISTORIES starts a run of that many new ones. */
+const KNOWN = 300;
+const PLAYED = 8;
+const STEPS = 20;
+const CHOICES = [
+  ["keep"],
+  ["keep-all"],
+  ["leave"],
+  ["to", "Chosen/"],
+  ["album", "Best"],
+  ["taken", "2001-02-03"],
+  ["forget"],
+];
+
+const first = diceOf(SEED).below(1e9);
+const wanted = Number(process.env.REFINERY_HISTORIES);
+const numbers = Array.from({ length: wanted || PLAYED }, (_, index) =>
+  wanted ? KNOWN + first + index : (first + index) % KNOWN,
+);
+let plansWithoutIdle = 0;
+
+beforeAll(() => {
+  printSeed("test/engine/idle");
+  liftIdleLimits();
+  const { finish } = IdleFiles.prototype;
+  vi.spyOn(IdleFiles.prototype, "finish").mockImplementation(function (...args) {
+    plansWithoutIdle += Number(this.areLeftOut);
+    return finish.apply(this, args);
+  });
+});
+
+const unlessRefused = (work) =>
+  work.catch((error) => (error instanceof UserError ? { refused: error.message } : Promise.reject(error)));
+
+async function play(number) {
+  const dice = diceOf(`idle ${number}`);
+  // Syncs cost nothing there.
+  const root = scratchFolder(fs.existsSync("/dev/shm") ? "/dev/shm" : tmpdir());
+  const sandbox = createSandbox({ root, tree: { one: null, two: null }, config: drawConfig(dice) });
+  const library = new Library(sandbox, dice);
+  const settings = loadSettings({ file: sandbox.configFile });
+  const newSession = () => ({ progress: new Progress({}) });
+  const anyFile = () => sandbox.path(dice.pick(library.namesIn(dice.pick(["one", "two", "lib"]))) ?? "one");
+
+  async function plan() {
+    const session = newSession();
+    const { header, shown, operations } = await createPlan(settings, session, { keptOfEach: Infinity });
+    return {
+      header,
+      shown,
+      operations: [...operations],
+      notices: session.progress.notices.map(({ message }) => message).sort(),
+    };
+  }
+  async function compare(look) {
+    const whole = await withAllFiles(() => unlessRefused(look()));
+    expect(await unlessRefused(look()), library.log.join("\n")).toEqual(whole);
+  }
+  async function apply() {
+    library.log.push("apply");
+    await unlessRefused(createPlan(settings, newSession()).then((made) => applyMade(made, newSession())));
+  }
+  const events = [
+    ...Array(8).fill(() => library.addFiles()),
+    ...Array(6).fill(() => library.changeByHand()),
+    async () => {
+      library.log.push("undo");
+      await unlessRefused(undo(await loadConfig({ file: sandbox.configFile })));
+    },
+    async () => {
+      const [path, [choice, value]] = [anyFile(), dice.pick(CHOICES)];
+      library.log.push(`decide ${path} ${choice}`);
+      await unlessRefused(recordChoice(settings, newSession(), [path], { choice, value }));
+    },
+  ];
+
+  for (let count = 0; count < 25; count++) library.addFiles();
+  for (let step = 0; step < STEPS; step++) {
+    if (step === 0 || dice.chance(0.8)) {
+      await apply();
+      await letFilesAge();
+      // Without this plan, the next one starts from an older one.
+      if (dice.chance(0.8)) await compare(plan);
+    }
+    for (let count = 1 + dice.below(2); count > 0; count--) await dice.pick(events)();
+    await letFilesAge();
+    const path = anyFile();
+    library.log.push(`explain ${path}, and plan`);
+    if (dice.chance(0.5)) await compare(() => explainFile(settings, newSession(), path));
+    await compare(plan);
+  }
+}
+
+test.each(numbers)("history %i gives the plans and explanations that all files give", play);
+
+test("many of those plans did leave out idle files", () => {
+  expect(plansWithoutIdle).toBeGreaterThan(numbers.length * 2);
+});
