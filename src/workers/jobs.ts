@@ -2,7 +2,10 @@ import { describeError, errorCode, UserError } from "../model/errors.js";
 import type { Disk } from "../volumes/disk.js";
 import { loadModule } from "./load-module.js";
 
-/** What a job does for one input. Input and output must survive being copied to another thread. */
+/**
+ * What a job does for one input. Input and output must survive being copied to another thread.
+ * A `Float64Array` under the output's key `numbers` is handed over instead, so the job must not keep it.
+ */
 export type JobFunction = (disk: Disk, input: never, isStopped: () => boolean) => unknown;
 
 /** Work that can go to another thread: the address of a function. Its module is loaded when it is first needed. */
