@@ -7,7 +7,7 @@ import { pathOf, type Root } from "../model/item.js";
 import { isWithin, joinPath, nameOf, parentOf, pathBelow, printable } from "../model/paths.js";
 import { AlreadyThere } from "./already-there.js";
 import type { Draft } from "./draft.js";
-import { type Occupant, PlannedTree } from "./planned-tree.js";
+import { type Occupant, type PlannedFolder, PlannedTree } from "./planned-tree.js";
 import { pathOfCompanion, type Place, SetNamer } from "./set-names.js";
 import { moreOf, type Placement, withCompanions } from "./tasks.js";
 
@@ -35,6 +35,7 @@ export class Assigner {
   readonly #alreadyThere: AlreadyThere;
   readonly #isNeeded: (item: Item) => boolean;
   readonly #namer: SetNamer;
+  #lastFolder: PlannedFolder | undefined;
 
   constructor(draft: Draft, isNeeded: (item: Item) => boolean, choices: ConflictChoices) {
     this.#choices = choices;
@@ -51,13 +52,14 @@ export class Assigner {
   assign(placements: readonly Placement[]): void {
     const turnOf = ({ item }: Placement): number => (this.#isChosen(item) ? 0 : item.managed ? 1 : 2);
     const isOpen = ({ to }: Placement): boolean => to === undefined;
-    // A list that grows leaves garbage of three times its size.
-    const queue = placements.every(isOpen) ? placements.slice() : placements.filter(isOpen);
-    if (queue.some((placement) => turnOf(placement) < 2)) queue.sort((a, b) => turnOf(a) - turnOf(b));
+    const open = placements.every(isOpen) ? placements : placements.filter(isOpen);
+    const hasTurns = open.some((placement) => turnOf(placement) < 2);
+    const queue = hasTurns ? open.toSorted((a, b) => turnOf(a) - turnOf(b)) : open;
     const { mode } = this.#draft.settings.conflicts;
     if (mode === "overwrite" || mode === "ask") for (const placement of queue) this.#isThere(placement);
-    for (const placement of queue)
-      if (placement.to === undefined && !this.#isThere(placement)) this.#place(placement, queue);
+    const again: Placement[] = [];
+    for (const list of [queue, again])
+      for (const placement of list) if (isOpen(placement) && !this.#isThere(placement)) this.#place(placement, again);
   }
 
   /** The companions of files that stay. They take the stem that their main file has. */
@@ -138,6 +140,9 @@ export class Assigner {
   #place(placement: Placement, queue: Placement[]): void {
     const { item, more } = placement;
     const folder = this.#tree.wanted(placement.root, parentOf(placement.wanted));
+    // Files mostly come folder by folder.
+    if (folder !== this.#lastFolder) this.#lastFolder?.pack();
+    this.#lastFolder = folder;
     const { source, isTarget } = folder.root;
     if (source && source.transfer !== "move" && !isTarget) {
       const message = `${printable(pathOf(item))} is not placed: ${printable(folder.path)} lies in a read-only source.`;

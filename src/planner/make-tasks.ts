@@ -10,7 +10,15 @@ import { joinPath, printable } from "../model/paths.js";
 import { QUARANTINE_FOLDER } from "../model/reserved-names.js";
 import type { Rule } from "../rules/rule.js";
 import type { Draft } from "./draft.js";
-import { type Label, moreOf, Placement, type PlacementDetails, type Removal } from "./tasks.js";
+import {
+  type Label,
+  moreOf,
+  Placement,
+  type PlacementDetails,
+  type Removal,
+  type Wanted,
+  withCompanions,
+} from "./tasks.js";
 
 const CHOICE_LABEL: Label = { group: "choices", reason: BY_CHOICE };
 
@@ -134,7 +142,7 @@ export class TaskMaker {
     if (rule && target && wanted !== undefined && !staysRedirected) {
       if (role === undefined && this.#isUnchangedInPlace(item, target)) return;
       const more = role && role !== "redirected" ? { role } : undefined;
-      this.#mayUsePool(this.#addPlacement(item, target, wanted, this.#labelOf(rule), more));
+      this.#mayUsePool(this.#addPlacement(item, target, verdicts, this.#labelOf(rule), more));
     } else if (statuses.of(item) === "managed") this.#stay(item);
     else if (!rule && draft.settings.target !== undefined)
       draft.leave(item, orphans.has(item) ? "orphan" : "unmatched");
@@ -192,7 +200,7 @@ export class TaskMaker {
     ).to = pathOf(item);
   }
 
-  #addPlacement(item: Item, root: Root, wanted: string, label: Label, more?: PlacementDetails): Placement {
+  #addPlacement(item: Item, root: Root, wanted: Wanted, label: Label, more?: PlacementDetails): Placement {
     const draft = this.#draft;
     const placement = new Placement(item, root, wanted, transferOf(item, this.#decisions), label, more);
     const own = activeCompanions(item, this.#decisions);
@@ -207,7 +215,7 @@ export class TaskMaker {
           }),
       );
     }
-    for (const each of [placement, ...(placement.more?.companions ?? [])]) draft.tasks.set(each.item, each);
+    for (const each of withCompanions(placement)) draft.tasks.set(each.item, each);
     draft.placements.push(placement);
     return placement;
   }

@@ -126,17 +126,12 @@ export function placing(placement: Placement, from: string, decisions: Decisions
   }
   if (transfer === "symlink")
     return { op: "symlink", from, to, reason, group, link: from, ...fingerprintOf(item), record };
-  const operation: Transfer = {
-    op: transfer,
-    from,
-    to,
-    reason,
-    group,
-    ...expectedOf(item, decisions),
-    modified,
-    id: item.managed?.id,
-    record,
-  };
+  const id = item.managed?.id;
+  // A spread in the middle of an object takes longer than all the rest.
+  const operation: Transfer =
+    item.type === "file"
+      ? { op: transfer, from, to, reason, group, size: item.size, mtime: item.mtime, modified, id, record }
+      : { op: transfer, from, to, reason, group, ...expectedOf(item, decisions), modified, id, record };
   if (transfer === "move" && item.folder.device !== root.volume.device) operation.copies = true;
   const hasOtherRoom = item.type === "folder" || item.details?.allocated !== undefined;
   if (hasOtherRoom && takesSpace(operation)) operation.room = roomFor(item, root.volume, bulkOf(item, decisions));

@@ -5,6 +5,7 @@ import type { Item } from "../model/item-table.js";
 import type { Root } from "../model/item.js";
 import { joinPath, nameOf, parentOf } from "../model/paths.js";
 import { cleanName, fitStem, nameKey } from "./file-names.js";
+import { NamesInFolder } from "./names-in-folder.js";
 import type { Placement } from "./tasks.js";
 
 /** Who has a name: an entry that is there and stays, one that is to come, or a folder. */
@@ -23,13 +24,13 @@ export class PlannedFolder {
   readonly root: Root;
   /** Entries that have this folder's name, or that of one above it, and must leave before it can be made. */
   readonly waitsFor: readonly Item[];
-  /** For each name that has met a conflict, the next suffix to try. */
-  readonly nextSuffix = new Map<string, number>();
   readonly #context: TreeContext;
-  #occupants: Map<string, Occupant> | undefined;
-  readonly #leaving = new Map<string, Item>();
+  #occupants: NamesInFolder<Occupant> | undefined;
+  // Most folders need none of these, and an empty one takes as much memory as five files.
+  #nextSuffix: Map<string, number> | undefined;
+  #leaving: Map<string, Item> | undefined;
   /** Each ending that a picture, video or sidecar in it has had. An index of stems would double its memory. */
-  readonly #shotEndings = new Set<string>();
+  #shotEndings: Set<string> | undefined;
 
   constructor(path: string, root: Root, waitsFor: readonly Item[], context: TreeContext) {
     this.path = path;
@@ -40,6 +41,11 @@ export class PlannedFolder {
     this.#context = context;
   }
 
+  /** For each name that has met a conflict, the next suffix to try. */
+  get nextSuffix(): Map<string, number> {
+    return (this.#nextSuffix ??= new Map<string, number>());
+  }
+
   occupant(name: string): Occupant | undefined {
     return this.#load().get(nameKey(name, this.root.volume));
   }
@@ -47,11 +53,12 @@ export class PlannedFolder {
   /** The pictures, videos and sidecars that have the stem of this name, if it is the name of one. */
   namesakes(name: string): Occupant[] {
     this.#load();
-    const ending = shotEndingOf(name);
-    if (ending === undefined || (this.#shotEndings.size === 1 && this.#shotEndings.has(ending))) return [];
+    const endings = this.#shotEndings;
+    const ending = endings && shotEndingOf(name);
+    if (!endings || ending === undefined || (endings.size === 1 && endings.has(ending))) return [];
     const [stem, isShot] = [name.slice(0, -ending.length), isShotName(name)];
     const found: Occupant[] = [];
-    for (const other of this.#shotEndings) {
+    for (const other of endings) {
       const occupant = other !== ending && (isShot || isShotName(`_${other}`)) && this.occupant(stem + other);
       if (occupant) found.push(occupant);
     }
@@ -60,13 +67,13 @@ export class PlannedFolder {
 
   #noteEnding(name: string): void {
     const ending = shotEndingOf(name);
-    if (ending !== undefined) this.#shotEndings.add(ending);
+    if (ending !== undefined) (this.#shotEndings ??= new Set()).add(ending);
   }
 
   /** The entry that has this name now, and gives it up. */
   leaver(name: string): Item | undefined {
     this.#load();
-    return this.#leaving.get(nameKey(name, this.root.volume));
+    return this.#leaving?.get(nameKey(name, this.root.volume));
   }
 
   give(name: string, occupant: Occupant | undefined): void {
@@ -79,8 +86,8 @@ export class PlannedFolder {
   /** Frees the name of an entry that is there now, or gives it back. */
   setLeaving(item: Item, isLeaving: boolean): void {
     this.give(item.name, isLeaving ? undefined : item);
-    if (isLeaving) this.#leaving.set(nameKey(item.name, this.root.volume), item);
-    else this.#leaving.delete(nameKey(item.name, this.root.volume));
+    if (isLeaving) (this.#leaving ??= new Map()).set(nameKey(item.name, this.root.volume), item);
+    else this.#leaving?.delete(nameKey(item.name, this.root.volume));
   }
 
   /** The folder of this name inside it. Where a file has the name, the folder gets a suffix. */
@@ -103,13 +110,19 @@ export class PlannedFolder {
     }
   }
 
-  #load(): Map<string, Occupant> {
+  /** Says that no more names are expected to be given in it. */
+  pack(): void {
+    this.#occupants?.pack();
+  }
+
+  #load(): NamesInFolder<Occupant> {
     if (this.#occupants) return this.#occupants;
-    const occupants = (this.#occupants = new Map<string, Occupant>());
+    const occupants = (this.#occupants = new NamesInFolder<Occupant>());
     const { inventory, subfolders } = this.#context;
     for (const item of inventory.foldersByPath.get(this.path)?.items ?? []) {
       this.#noteEnding(item.name);
-      (this.#context.isLeaving(item) ? this.#leaving : occupants).set(nameKey(item.name, this.root.volume), item);
+      const holders = this.#context.isLeaving(item) ? (this.#leaving ??= new Map<string, Item>()) : occupants;
+      holders.set(nameKey(item.name, this.root.volume), item);
     }
     for (const path of subfolders.get(this.path) ?? []) {
       occupants.set(nameKey(nameOf(path), this.root.volume), new PlannedFolder(path, this.root, [], this.#context));

@@ -160,14 +160,12 @@ export class Sequence {
       const isResized = madeFrom !== undefined && this.#draft.rewritten.has(madeFrom);
       return operation ? [isResized ? Object.assign(operation, { resized: true }) : operation] : [];
     }
-    const operations = withCompanions(task).flatMap((placement) => {
-      const operation = placing(
-        placement,
-        this.#setAside.get(placement.item) ?? pathOf(placement.item),
-        this.#decisions,
-      );
-      return operation ? withTags(operation, placement) : [];
-    });
+    const operations: Operation[] = [];
+    for (const placement of withCompanions(task)) {
+      const from = this.#setAside.get(placement.item) ?? pathOf(placement.item);
+      const operation = placing(placement, from, this.#decisions);
+      if (operation) operations.push(withTags(operation, placement));
+    }
     return operations[0]?.op === "move" ? this.#aroundIgnored(task.item, operations) : operations;
   }
 

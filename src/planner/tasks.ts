@@ -1,4 +1,5 @@
 import type { Duplicate } from "../decide/decisions.js";
+import type { Verdicts } from "../decide/verdicts.js";
 import type { Remembered } from "../model/catalog.js";
 import type { TransferMode } from "../model/config.js";
 import type { Item } from "../model/item-table.js";
@@ -6,53 +7,95 @@ import type { Root } from "../model/item.js";
 import { isWithin, joinPath, nameOf, parentOf, pathBelow } from "../model/paths.js";
 import type { TagsOfLine } from "../operations/common.js";
 
+/** What the placements of one rule have in common. Each field of their own takes 8 MB for a million. */
+interface Route {
+  readonly root: Root;
+  readonly wanted: Wanted;
+  readonly transfer: TransferMode;
+  readonly label: Label;
+}
+
+/** A path below a root, or the verdicts that hold one for each item. */
+export type Wanted = string | Verdicts;
+
+const lastRoutes = new WeakMap<Label, Route>();
+
+function shared(route: Route): Route {
+  if (typeof route.wanted === "string") return route;
+  const last = lastRoutes.get(route.label);
+  if (last?.root === route.root && last.transfer === route.transfer && last.wanted === route.wanted) return last;
+  lastRoutes.set(route.label, route);
+  return route;
+}
+
 /** An entry that is to lie at some path. */
 export class Placement {
   readonly item: Item;
-  root: Root;
-  /** The path below `root` that it asks for. */
-  wanted: string;
-  readonly transfer: TransferMode;
-  /** The heading and the reason that a plan shows. */
-  readonly label: Label;
   more: PlacementDetails | undefined;
-  #folder: string | undefined;
-  #name = "";
+  #route: Route;
+  /** A folder alone, if the item keeps its name there. Whole paths would take a fifth of a plan's memory. */
+  #place: string | { folder: string; name: string } | undefined;
 
-  constructor(item: Item, root: Root, wanted: string, transfer: TransferMode, label: Label, more?: PlacementDetails) {
+  constructor(item: Item, root: Root, wanted: Wanted, transfer: TransferMode, label: Label, more?: PlacementDetails) {
     this.item = item;
-    this.root = root;
-    this.wanted = wanted;
-    this.transfer = transfer;
-    this.label = label;
+    this.#route = shared({ root, wanted, transfer, label });
     this.more = more;
   }
 
-  /** No field, which a million placements would each hold. */
   get kind(): "placement" {
     return "placement";
   }
 
+  get root(): Root {
+    return this.#route.root;
+  }
+
+  set root(root: Root) {
+    this.#route = shared({ ...this.#route, root });
+  }
+
+  /** The path below `root` that it asks for. */
+  get wanted(): string {
+    const { wanted } = this.#route;
+    return typeof wanted === "string" ? wanted : (wanted.wantedBy(this.item) ?? "");
+  }
+
+  set wanted(wanted: string) {
+    this.#route = { ...this.#route, wanted };
+  }
+
+  get transfer(): TransferMode {
+    return this.#route.transfer;
+  }
+
+  /** The heading and the reason that a plan shows. */
+  get label(): Label {
+    return this.#route.label;
+  }
+
   /** The absolute path that it gets; `undefined` until then, and if it gets none. */
   get to(): string | undefined {
-    return this.#folder === undefined ? undefined : joinPath(this.#folder, this.#name);
+    const place = this.#place;
+    if (place === undefined) return undefined;
+    return typeof place === "string" ? joinPath(place, this.item.name) : joinPath(place.folder, place.name);
   }
 
   set to(path: string | undefined) {
-    this.placeIn(path, "");
+    this.#place = path === undefined ? undefined : { folder: path, name: "" };
   }
 
   /** Whether `to` is the path that it asks for. Joining both to compare them would take a tenth of the planner's time. */
   get getsWanted(): boolean {
-    const [folder, name, { wanted, root }] = [this.#folder, this.#name, this];
-    if (folder === undefined || name === "") return folder === joinPath(root.path, wanted);
+    const [place, { wanted, root, item }] = [this.#place, this];
+    if (place === undefined) return false;
+    const [folder, name] = typeof place === "string" ? [place, item.name] : [place.folder, place.name];
+    if (name === "") return folder === joinPath(root.path, wanted);
     return nameOf(wanted) === name && isWithin(folder, root.path) && parentOf(wanted) === pathBelow(root.path, folder);
   }
 
-  /** Sets `to` in two parts, which it shares with others. Whole paths would take a fifth of a plan's memory. */
-  placeIn(folder: string | undefined, name: string): void {
-    this.#folder = folder;
-    this.#name = name;
+  /** Sets `to` in two parts, which it shares with others. */
+  placeIn(folder: string, name: string): void {
+    this.#place = name === this.item.name ? folder : { folder, name };
   }
 }
 
