@@ -97,6 +97,8 @@ export interface ReaderDefinition<Reading> {
   usesOnlyDisk: boolean;
   /** Runs in any thread. Loading a config loads all families, so it imports a large parser only when it is called. */
   read(disk: Disk, file: FileToRead, isStopped: () => boolean): Reading | Promise<Reading>;
+  /** Does what `read` does on a file that is open, so that several readers need to open it only once. */
+  readOpen?(bytes: ByteSource): Promise<Reading>;
   /** For a reader of sidecars: how to read those in an archive, whose entries go by only once. */
   inArchive?: { names: RegExp; read(bytes: ByteSource, name: string): Reading | Promise<Reading> };
 }

@@ -1,4 +1,5 @@
 import type { Packed } from "../model/archived-entry.js";
+import { withBytes } from "../volumes/content.js";
 import type { Disk } from "../volumes/disk.js";
 import type { FileToRead } from "./definition.js";
 import { PICTURE_READER, VIDEO_READER } from "./families/broken.js";
@@ -36,7 +37,12 @@ export async function runReaders(
   isStopped: () => boolean,
 ): Promise<Partial<Readings>> {
   const readings: Partial<Record<ReaderName, unknown>> = {};
-  for (const name of order.readers) readings[name] = await READERS[name].read(disk, order, isStopped);
+  const { path, readers } = order;
+  if (readers.every((name) => "readOpen" in READERS[name])) {
+    await withBytes(disk, path, async (bytes) => {
+      for (const name of readers) readings[name] = await READERS[name].readOpen?.(bytes);
+    });
+  } else for (const name of readers) readings[name] = await READERS[name].read(disk, order, isStopped);
   return readings as Partial<Readings>;
 }
 

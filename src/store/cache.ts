@@ -40,13 +40,16 @@ function keyOf({ path, inode, size, mtime }: FileState): Key {
   return [inode ?? -1 - crc32(path), size, Math.round(mtime / 1000)];
 }
 
+/** The same as `String(key)`, whose texts of numbers V8 would keep until its next full collection. */
+const keyText = (key: Key): string => JSON.stringify(key).slice(1, -1);
+
 /** What has been read from files. It can be deleted at any time, and no failure in it stops a command. */
 export class Cache {
   readonly #store: StoreFile;
   #files: Database<string>;
   #results: Database<string> | undefined;
   #isEmpty: boolean;
-  #unsaved: [Key, Stored | undefined][] = [];
+  #unsaved: [key: Key, text: string | undefined][] = [];
   #lastSave = Date.now();
   #isWritable = true;
   #entriesUsed = 0;
@@ -206,7 +209,13 @@ export class Cache {
   /** Saving as the work goes is what lets an interrupted scan go on where it was. */
   #queue(key: Key, stored: Stored | undefined): void {
     this.#entriesUsed++;
-    this.#unsaved.push([key, stored]);
+    try {
+      // Encoded at once, as the collector would else carry a dozen small objects for each until they are saved.
+      if (this.#isWritable) this.#unsaved.push([key, stored && encodeValue(keyText(key), stored)]);
+    } catch {
+      // The list of a huge archive is too long for a string.
+      this.#isWritable = false;
+    }
     if (this.#unsaved.length >= MOST_UNSAVED || Date.now() - this.#lastSave > SAVE_INTERVAL_MS) this.#save();
   }
 
@@ -216,8 +225,8 @@ export class Cache {
     if (unsaved.length === 0 || !this.#isWritable) return;
     this.#isEmpty = false;
     this.#write(() => {
-      for (const [key, stored] of unsaved) {
-        if (stored) this.#files.putSync(key, encodeValue(key, stored));
+      for (const [key, text] of unsaved) {
+        if (text !== undefined) this.#files.putSync(key, text);
         else this.#files.removeSync(key);
       }
     });

@@ -95,6 +95,17 @@ export function bytesOf(file: OpenFile, size: number): ByteSource {
   };
 }
 
+/** Each reader looks at a file's start. What a later one asks for of it is not read again. */
+function keepingStart(source: ByteSource): ByteSource["read"] {
+  let start: Buffer | undefined;
+  return (position, length) => {
+    if (position !== 0) return source.read(position, length);
+    const wanted = Math.min(length, source.size);
+    if (!start || start.length < wanted) start = source.read(0, length);
+    return start.subarray(0, wanted);
+  };
+}
+
 /** Opens a regular file for a reader that needs only parts of it. */
 export async function withBytes<Result>(
   disk: Disk,
@@ -105,7 +116,7 @@ export async function withBytes<Result>(
   try {
     const { type, size } = file.stat();
     if (type !== "file") throw new Error("it is not a regular file");
-    return await use({ ...bytesOf(file, size), path });
+    return await use({ size, read: keepingStart(bytesOf(file, size)), path });
   } finally {
     file.close();
   }

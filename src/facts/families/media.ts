@@ -1,4 +1,5 @@
 import type { Media } from "../../formats/media/findings.js";
+import type { ByteSource } from "../../model/bytes.js";
 import { hasUnitContent } from "../../model/item.js";
 import { withBytes } from "../../volumes/content.js";
 import { Cost, type FactFamily, type FactSource, type ReaderDefinition } from "../definition.js";
@@ -6,7 +7,12 @@ import { headersOf, mediaOf, positionOf, sidecarsOf } from "../headers.js";
 import { isNamedAsScreenshot } from "../screenshot-names.js";
 import { dirFact, nameFact } from "./file.js";
 
-let parsers: Promise<typeof import("../../formats/media/read-media.js")> | undefined;
+let parsers: typeof import("../../formats/media/read-media.js") | undefined;
+
+async function readHeaders(bytes: ByteSource): Promise<Media | false> {
+  parsers ??= await import("../../formats/media/read-media.js");
+  return parsers.readMedia(bytes);
+}
 
 /** Gives `false` for a file in none of the formats of pictures, video and sound. */
 export const MEDIA_READER: ReaderDefinition<Media | false> = {
@@ -15,10 +21,8 @@ export const MEDIA_READER: ReaderDefinition<Media | false> = {
   bytes: (size) => Math.min(size, 16 * 1024),
   effort: 64 * 1024,
   usesOnlyDisk: true,
-  read: (disk, { path }) =>
-    withBytes(disk, path, async (bytes) =>
-      (await (parsers ??= import("../../formats/media/read-media.js"))).readMedia(bytes),
-    ),
+  read: (disk, { path }) => withBytes(disk, path, readHeaders),
+  readOpen: readHeaders,
 };
 
 /** Editors keep their changes in the sidecar, so that comes first. */

@@ -15,6 +15,7 @@ export const TYPE_READER: ReaderDefinition<string> = {
   effort: 64 * 1024,
   usesOnlyDisk: true,
   read: (disk, { path }) => withBytes(disk, path, sniff),
+  readOpen: sniff,
 };
 
 export function typeOf(source: FactSource): FileType {
