@@ -2,7 +2,7 @@ import { warnOfChangedConfig } from "./config/changes.js";
 import { loadSettings } from "./config/load.js";
 import type { Settings } from "./config/settings.js";
 import { applyFile, applyMade } from "./engine/apply.js";
-import { type DuplicateReport, findDuplicatesIn, findDuplicatesOf } from "./engine/dupes.js";
+import { type DuplicateReport, findDuplicatesIn, findDuplicatesOf, plainReport } from "./engine/dupes.js";
 import { describeRun, type RunInfo } from "./engine/history.js";
 import { createPlan, type MadePlan } from "./engine/plan.js";
 import type { Session } from "./engine/session.js";
@@ -167,6 +167,6 @@ export async function findDuplicates(
     const report = Array.isArray(where)
       ? findDuplicatesIn(where, session, how)
       : findDuplicatesOf(behind(settingsByConfig, where, "loadConfig"), session, how);
-    return dataForSystem({ ...(await report), problems: session.progress.problems });
+    return dataForSystem({ ...plainReport(await report), problems: session.progress.problems });
   });
 }

@@ -4,6 +4,8 @@ import {
   type FileDetails,
   findDuplicatesIn,
   findDuplicatesOf,
+  plainGroup,
+  plainReport,
 } from "../engine/dupes.js";
 import { encodeOutput } from "../model/json-line.js";
 import { counted, formatCount, formatSize } from "../model/quantities.js";
@@ -48,7 +50,7 @@ const GROUPS_AT_ONCE = 1000;
 function* jsonPieces({ groups, ...rest }: DuplicateReport): Generator<string> {
   yield '{"groups":[';
   for (let start = 0; start < groups.length; start += GROUPS_AT_ONCE) {
-    const list = encodeOutput(groups.slice(start, start + GROUPS_AT_ONCE)).trimEnd();
+    const list = encodeOutput(groups.slice(start, start + GROUPS_AT_ONCE).map(plainGroup)).trimEnd();
     yield (start > 0 ? "," : "") + list.slice(1, -1);
   }
   yield `],${encodeOutput(rest).slice(1)}`;
@@ -76,7 +78,7 @@ export async function run({
       ? await findDuplicatesIn(args, session, options)
       : await findDuplicatesOf(await loadSettings(), session, options);
   if (flags.json === true || flags.format === "json")
-    await (process.stdout.isTTY ? terminal.printJson(report) : terminal.write(jsonPieces(report)));
+    await (process.stdout.isTTY ? terminal.printJson(plainReport(report)) : terminal.write(jsonPieces(report)));
   else if (flags.format)
     await terminal.write((await import("../report/dupes.js")).duplicatePieces(report, flags.format, details));
   else await terminal.print(reportLines(report, flags.verbose === true));

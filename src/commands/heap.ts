@@ -1,4 +1,6 @@
 import { getHeapStatistics, setFlagsFromString } from "node:v8";
+import { VERY_MANY_FILES } from "../model/item-table.js";
+import type { ProgressEvent } from "../model/progress.js";
 
 const LOOK_EVERY_MS = 100;
 /** By how many percent the heap may outgrow what is alive. Each step keeps it from leaping past the next. */
@@ -9,6 +11,8 @@ const SLACK_BY_SIZE = [
   { bytes: 100e6, percent: 50 },
 ];
 const SLACK_WHILE_CHANGING_FILES = 60;
+/** A new slack counts only from the next collection on, so it is set as soon as a scan turns out to be large. */
+const SLACK_FOR_VERY_MANY_FILES = 4;
 let slack = Infinity;
 let nextLook = 0;
 
@@ -25,8 +29,9 @@ export function leaveHeapLoose(): void {
  * V8 lets its heap grow to several times what is alive. Once it is large, collecting sooner saves more than it costs.
  * So it does while files are changed, as little is alive then.
  */
-export function keepHeapTight(isChangingFiles: boolean): void {
-  if (isChangingFiles) tighten(SLACK_WHILE_CHANGING_FILES);
+export function keepHeapTight(event: ProgressEvent): void {
+  if (event.type === "operation") tighten(SLACK_WHILE_CHANGING_FILES);
+  if (event.type === "progress" && event.done.files > VERY_MANY_FILES) tighten(SLACK_FOR_VERY_MANY_FILES);
   if (performance.now() < nextLook) return;
   nextLook = performance.now() + LOOK_EVERY_MS;
   const used = getHeapStatistics().used_heap_size;

@@ -78,7 +78,7 @@ export async function invoke(run: CommandRunner, flags: CommonFlags, args: strin
     signal: interrupt.signal,
     onEvent(event) {
       terminal.show(event);
-      keepHeapTight(event.type === "operation");
+      keepHeapTight(event);
       if (event.type !== "progress") log?.write(event);
     },
   });

@@ -5,11 +5,18 @@ import type { Item } from "../model/item-table.js";
 /** Which items have the same bytes. */
 export class Contents {
   readonly sets: readonly (readonly Item[])[];
-  readonly #numbers = new Column<number>();
+  #column: Column<number> | undefined;
 
   constructor(sets: readonly (readonly Item[])[]) {
     this.sets = sets;
-    for (const [index, set] of sets.entries()) for (const item of set) this.#numbers.set(item, index + 1);
+  }
+
+  /** Made on first use, as a list of duplicates needs only the sets. */
+  get #numbers(): Column<number> {
+    if (this.#column) return this.#column;
+    const column = (this.#column = new Column<number>());
+    for (const [index, set] of this.sets.entries()) for (const item of set) column.set(item, index + 1);
+    return column;
   }
 
   /** A number that items with the same bytes share; `undefined` if no other is known to have them. */

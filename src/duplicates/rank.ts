@@ -10,6 +10,24 @@ export interface Ranking {
   lostBy: Map<Item, KeepCriterion>;
 }
 
+interface Contender {
+  item: Item;
+  subject: Subject;
+  score: number;
+}
+
+function narrow(field: Contender[], criterion: KeepCriterion, lostBy: Ranking["lostBy"]): Contender[] {
+  let [best, worst] = [-Infinity, Infinity];
+  for (const entry of field) {
+    entry.score = criterion.score(entry.subject);
+    best = Math.max(best, entry.score);
+    worst = Math.min(worst, entry.score);
+  }
+  if (best === worst) return field;
+  for (const { item, score } of field) if (score < best) lostBy.set(item, criterion);
+  return field.filter(({ score }) => score === best);
+}
+
 /** Narrows the field criterion by criterion, so that facts are read only for files that are still in the running.
  * A copy in some trash wins only among its like. */
 export function rank(
@@ -19,15 +37,11 @@ export function rank(
 ): Ranking {
   const lostBy = new Map<Item, KeepCriterion>();
   if (items.length === 1) return { winner: items[0] as Item, lostBy };
-  const live = items.filter((item) => !liesInTrash(item));
-  let field = (live.length > 0 ? live : items).map((item) => ({ item, subject: subjectOf(item), score: 0 }));
-  for (const criterion of criteria) {
-    if (field.length < 2) break;
-    let best = -Infinity;
-    for (const entry of field) best = Math.max(best, (entry.score = criterion.score(entry.subject)));
-    for (const { item, score } of field) if (score < best) lostBy.set(item, criterion);
-    field = field.filter(({ score }) => score === best);
-  }
+  let field: Contender[] = [];
+  for (const item of items) if (!liesInTrash(item)) field.push({ item, subject: subjectOf(item), score: 0 });
+  if (field.length === 0) field = items.map((item) => ({ item, subject: subjectOf(item), score: 0 }));
+  for (let turn = 0; turn < criteria.length && field.length > 1; turn++)
+    field = narrow(field, criteria[turn] as KeepCriterion, lostBy);
   const { item: winner } = field.reduce((first, entry) => (pathOf(entry.item) < pathOf(first.item) ? entry : first));
   return { winner, lostBy };
 }

@@ -8,7 +8,7 @@ import type { Copies } from "../duplicates/similar/shots.js";
 import { FactBook } from "../facts/book.js";
 import { createClock } from "../facts/clock.js";
 import { Reader } from "../facts/reader.js";
-import { sum } from "../model/collections.js";
+import { flatten, groupBy, lazilyFiltered, sum } from "../model/collections.js";
 import { type Source, USUAL_STRICTNESS } from "../model/config.js";
 import type { AbsentCopy, FolderOverlap, SharedChunks } from "../model/duplicates.js";
 import { itemsOf } from "../model/inventory.js";
@@ -65,7 +65,7 @@ export interface DupesOptions {
 /** The copies that a scan holds, and which of them are kept. */
 export interface FoundCopies {
   folders: readonly ScannedFolder[];
-  files: readonly Item[];
+  files: Iterable<Item>;
   book: FactBook;
   /** Whether a report may name it. */
   isListed: (item: Item) => boolean;
@@ -82,6 +82,50 @@ export function userCacheFolder(): string | undefined {
   return caches && join(caches, "refinery");
 }
 
+/** Joins its paths when they are asked for. Those of all groups at once would take as much memory as the scan. */
+class ExactGroup implements DuplicateGroup {
+  readonly wastedBytes: number;
+  readonly #items: readonly Item[];
+  readonly #keeper: Item;
+
+  constructor(items: readonly Item[], keeper: Item) {
+    this.#items = items;
+    this.#keeper = keeper;
+    this.wastedBytes = keeper.size * (distinctFiles(items) - 1);
+  }
+
+  get kind(): "exact" {
+    return "exact";
+  }
+
+  get keeper(): string {
+    return pathOf(this.#keeper);
+  }
+
+  get files(): string[] {
+    const others = this.#items.filter((item) => item !== this.#keeper);
+    return [this.keeper, ...others.map(pathOf).sort()];
+  }
+
+  get count(): number {
+    return this.#items.length;
+  }
+
+  get size(): number {
+    return this.#keeper.size;
+  }
+}
+
+/** A report's groups may work out their fields on demand. This gives one as plain data, for JSON and the library. */
+export function plainGroup({ kind, keeper, files, size, wastedBytes, reasons }: DuplicateGroup): DuplicateGroup {
+  const group = { kind, keeper, files, size, wastedBytes };
+  return reasons ? { ...group, reasons } : group;
+}
+
+export function plainReport(report: DuplicateReport): DuplicateReport {
+  return { ...report, groups: report.groups.map(plainGroup) };
+}
+
 async function groupsOf(
   sets: readonly (readonly Item[])[],
   book: FactBook,
@@ -91,29 +135,28 @@ async function groupsOf(
   await book.resolve(
     sets.filter((set) => distinctFiles(set) > 1),
     keeperOf,
-    (set, keeper) => {
-      const files = [
-        pathOf(keeper),
-        ...set
-          .filter((item) => item !== keeper)
-          .map(pathOf)
-          .sort(),
-      ];
-      groups.push({
-        kind: "exact",
-        keeper: pathOf(keeper),
-        files,
-        size: keeper.size,
-        wastedBytes: keeper.size * (distinctFiles(set) - 1),
-      });
-    },
+    (set, keeper) => groups.push(new ExactGroup(set, keeper)),
+    "Choosing the keepers",
   );
   return groups;
 }
 
-function reportOn(groups: DuplicateGroup[], files: number): DuplicateReport {
-  groups.sort((a, b) => b.wastedBytes - a.wastedBytes || compareText(a.keeper, b.keeper));
-  const duplicates = sum(groups, (group) => group.files.length - 1);
+/** The largest saving first, and then by the keeper's path. */
+function sorted(groups: readonly DuplicateGroup[]): DuplicateGroup[] {
+  const ties = [...groupBy(groups, ({ wastedBytes }) => wastedBytes)].sort(([a], [b]) => b - a);
+  return flatten(
+    ties.map(([, tie]) =>
+      tie
+        .map((group) => ({ group, keeper: group.keeper }))
+        .sort((a, b) => compareText(a.keeper, b.keeper))
+        .map(({ group }) => group),
+    ),
+  );
+}
+
+function reportOn(found: DuplicateGroup[], files: number): DuplicateReport {
+  const groups = sorted(found);
+  const duplicates = sum(groups, (group) => (group instanceof ExactGroup ? group.count : group.files.length) - 1);
   return {
     groups,
     summary: { files, groups: groups.length, duplicates, wastedBytes: sum(groups, (group) => group.wastedBytes) },
@@ -126,6 +169,7 @@ async function findIdentical(copies: FoundCopies, options: DupesOptions): Promis
   const { book, keeperOf } = copies;
   if (!options.folders) {
     const contents = await copies.identical();
+    await book.reader.pool.rest();
     return { groups: await groupsOf(contents.sets, book, keeperOf), contents };
   }
   const { groups, overlaps, contents, sets, eligible } = await (
@@ -141,7 +185,7 @@ async function noteDetails(
   details: FileDetails,
 ): Promise<void> {
   const paths = new Set(groups.flatMap((group) => group.files));
-  const items = files.filter((item) => paths.has(pathOf(item)));
+  const items = [...files].filter((item) => paths.has(pathOf(item)));
   await book.reader.read(items, "sha256");
   for (const item of items) {
     const modified = book.clock.wallTime(Math.floor(item.mtime / 1000)).replace("T", " ");
@@ -156,7 +200,13 @@ async function reportCopies(copies: FoundCopies, options: DupesOptions): Promise
     found.groups = withSimilarGroups(found.groups, await copies.similar(contents), contents, copies);
   }
   if (options.details) await noteDetails(found.groups, copies, options.details);
-  const report = { ...found, ...reportOn(found.groups, copies.files.length) };
+  const report = {
+    ...found,
+    ...reportOn(
+      found.groups,
+      sum(copies.files, () => 1),
+    ),
+  };
   return options.chunks ? { ...report, versions: await versionsOf(copies, contents, report.groups) } : report;
 }
 
@@ -177,7 +227,10 @@ async function versionsOf(
 /** With no config there is nothing to decide but the keepers, which the default `keep` does. */
 function copiesIn(folders: readonly ScannedFolder[], book: FactBook, { threshold }: DupesOptions): FoundCopies {
   const isListed = ({ skippedAtScan }: Item): boolean => !skippedAtScan;
-  const files = [...itemsOf({ folders })].filter((item) => item.type === "file" && isListed(item));
+  const files = lazilyFiltered(
+    () => itemsOf({ folders }),
+    (item) => item.type === "file" && isListed(item),
+  );
   const keep = DEFAULT_KEEP.map((name) => keepCriterion(name, []));
   const criteria = keep.filter((criterion) => !goesByContent(criterion));
   const keeperOf = (set: readonly Item[]): Item =>
@@ -245,7 +298,7 @@ export async function findDuplicatesOf(
   return withDecidedCopies(settings, session, options, async (copies, survey) => {
     const report = await reportCopies(copies, options);
     if (!settings.sources.some(({ optional }) => optional)) return report;
-    const found = await (await import("./absent-sources.js")).findAbsentCopies(survey, copies.files);
+    const found = await (await import("./absent-sources.js")).findAbsentCopies(survey, [...copies.files]);
     return { ...report, absent: [...found].map(([item, copies]) => ({ path: pathOf(item), copies })) };
   });
 }

@@ -4,7 +4,7 @@ import { Column } from "../model/column.js";
 import { digestOfRecord, hasDigest } from "../model/compact-record.js";
 import { packDigest, type PackedDigest, unpackDigest } from "../model/digest.js";
 import { UserError } from "../model/errors.js";
-import { type Item, ItemTable } from "../model/item-table.js";
+import { type Item, ItemTable, VERY_MANY_FILES } from "../model/item-table.js";
 import { contentPath, contentPlace, contentSize, pathOf, standsForFile } from "../model/item.js";
 import { printable } from "../model/paths.js";
 import type { Progress } from "../model/progress.js";
@@ -142,7 +142,7 @@ export class Reader {
    * Makes a reading known for each item. One that cannot be read is reported, and counts as `unreadable`.
    * `along` is a lighter reading, which is taken while each file is at hand.
    */
-  async read(items: readonly Item[], reader: ReaderName, along?: ReaderName): Promise<void> {
+  async read(items: Iterable<Item>, reader: ReaderName, along?: ReaderName): Promise<void> {
     const unread = await this.#withoutReading(items, reader);
     if (unread.length === 0) return;
     const traits = READERS[reader];
@@ -150,24 +150,25 @@ export class Reader {
     this.progress.begin(traits.phase, { files: unread.length, bytes: sum(unread, bytesOf) });
     // The cache can give back its pages only while nothing is being read.
     for (let start = 0; start < unread.length; start += ENTRIES_AT_ONCE) {
-      await this.#readNow(unread.slice(start, start + ENTRIES_AT_ONCE), along ? [reader, along] : [reader], bytesOf);
+      await this.#readNow(unread.slice(start, start + ENTRIES_AT_ONCE), reader, along, bytesOf);
       if (this.cache?.holdsManyPages) await this.cache.releasePages();
     }
   }
 
   async #readNow(
     unread: Item[],
-    readers: [ReaderName, ...ReaderName[]],
+    reader: ReaderName,
+    along: ReaderName | undefined,
     bytesOf: (item: Item) => number,
   ): Promise<void> {
-    const [reader] = readers;
+    const readers = along ? [along, reader] : [reader];
     const [traits, started] = [READERS[reader], Date.now()];
     await this.pool.run({ ...READ_JOB, usesOnlyDisk: traits.usesOnlyDisk }, unread, {
-      input: (item) => ({
-        ...contentPlace(item),
-        readers,
-        timeout: reader === "video" ? this.ffmpegTimeout : undefined,
-      }),
+      input: (item) => {
+        const { path, packed } = contentPlace(item);
+        if (reader === "video") return { path, readers, timeout: this.ffmpegTimeout };
+        return packed ? { path, packed, readers } : { path, readers };
+      },
       cost: (item) => COST_OF_OPENING + traits.effort + bytesOf(item),
       place: (item) => ({ device: item.folder.device, inode: item.inode }),
       // Only a reader of whole files goes through them from start to end.
@@ -193,7 +194,8 @@ export class Reader {
   /** Remembers what was learned from the file as it was at `readAt`. */
   note(item: Item, readings: Partial<Readings>, readAt: number): void {
     const kept = this.#kept(item);
-    const all = { ...(typeof kept === "string" ? { sha256: unpackDigest(kept) } : kept), ...readings };
+    const earlier = typeof kept === "string" ? { sha256: unpackDigest(kept) } : kept;
+    const all = earlier === undefined || earlier === NOTHING ? readings : Object.assign({}, earlier, readings);
     if (!this.cache || !isCacheable(item, readAt)) return this.adopt(item, all);
     this.cache.put(stateOf(item), all, READERS);
     if (item.folder.archive !== undefined || lacksDecoder(all)) return this.adopt(item, all);
@@ -215,6 +217,14 @@ export class Reader {
     if (this.cache.isWritable) this.#readings.cached = new Column();
   }
 
+  /** Like `rest`, for the digests that stand alone in a very large scan. Other readings stay at hand. */
+  async releaseDigests(): Promise<void> {
+    if (!this.cache || this.table.length < VERY_MANY_FILES) return;
+    await this.pool.rest();
+    await this.cache.releasePages();
+    if (this.cache.isWritable) this.#readings.cached.deleteWhere((kept) => typeof kept === "string");
+  }
+
   #kept(item: Item): Kept | undefined {
     return this.#readings.uncached.get(item) ?? this.#readings.cached.get(item);
   }
@@ -228,10 +238,8 @@ export class Reader {
   #recall(item: Item): Kept {
     const kept = this.#kept(item);
     if (kept !== undefined) return kept;
-    const cached =
-      item.type === "file" && this.cache?.isEmpty === false
-        ? this.cache.get<Readings>(stateOf(item), READERS)
-        : undefined;
+    if (item.type !== "file" || this.cache?.isEmpty !== false) return NOTHING;
+    const cached = this.cache.get<Readings>(stateOf(item), READERS);
     if (cached && lacksDecoder(cached)) delete cached.video;
     const found = cached ? compact(cached) : NOTHING;
     this.#readings.cached.set(item, found);
@@ -245,18 +253,20 @@ export class Reader {
   }
 
   /** In the order of inodes, which is that of the cache, and close to that on the disk. */
-  async #withoutReading(items: readonly Item[], reader: ReaderName): Promise<Item[]> {
+  async #withoutReading(items: Iterable<Item>, reader: ReaderName): Promise<Item[]> {
     const canOpen = (item: Item): boolean => this.canRead(item) || (reader === "picture" && this.canUnpack(item));
-    const open = items.filter((item) => !this.#isAtHand(item, reader) && canOpen(item));
+    const open: Item[] = [];
+    for (const item of items) if (!this.#isAtHand(item, reader) && canOpen(item)) open.push(item);
     open.sort((a, b) => a.inode - b.inode);
-    const unread: Item[] = [];
+    let unread = 0;
     for (const item of open) {
       if (item.folder.archive === undefined) this.#recall(item);
       else this.#recallEntry(item);
-      if (!this.#isAtHand(item, reader)) unread.push(item);
+      if (!this.#isAtHand(item, reader)) open[unread++] = item;
       if (this.cache?.holdsManyPages) await this.cache.releasePages();
     }
-    return unread;
+    open.length = unread;
+    return open;
   }
 
   /** The files in an archive, if it has been read through in its present state. */

@@ -21,6 +21,18 @@ export function obtain<Key, Value>(map: Map<Key, Value>, key: Key, create: (key:
   return value;
 }
 
+/** Like `filter`, but it makes no list. It can be gone through as often as `values` can be got. */
+export function lazilyFiltered<Value>(
+  values: () => Iterable<Value>,
+  isWanted: (value: Value) => boolean,
+): Iterable<Value> {
+  return {
+    *[Symbol.iterator]() {
+      for (const value of values()) if (isWanted(value)) yield value;
+    },
+  };
+}
+
 /** Like `flat`, which is ten times slower. */
 export function flatten<Value>(lists: readonly (readonly Value[])[]): Value[] {
   const all: Value[] = [];

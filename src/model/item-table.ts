@@ -20,6 +20,9 @@ interface Amendment {
   details?: Details;
 }
 
+/** From here on, memory counts for more than speed. */
+export const VERY_MANY_FILES = 300_000;
+
 const TYPES: readonly EntryType[] = ["file", "symlink", "folder"];
 const STATUSES = ["incoming", "managed", "foreign", ...Object.keys(SKIP_REASONS)] as readonly StatusOrReason[];
 const FIRST_REASON = 3;
@@ -42,65 +45,74 @@ class Columns {
   }
 }
 
+/** What the items of one folder share. Each field of an item takes 8 MB for a million. */
+interface Home {
+  readonly folder: Folder;
+  readonly columns: Columns;
+}
+
 /** A file, symlink or unit as the scan found it. It cannot be changed: each later stage has a result of its own. */
 export class Item {
   /** Its row in the table, and in the columns of each stage. */
   readonly id: number;
-  readonly folder: Folder;
   readonly name: string;
-  readonly #columns: Columns;
+  readonly #home: Home;
 
-  constructor(id: number, folder: Folder, name: string, columns: Columns) {
+  constructor(id: number, name: string, home: Home) {
     this.id = id;
-    this.folder = folder;
     this.name = name;
-    this.#columns = columns;
+    this.#home = home;
+  }
+
+  get folder(): Folder {
+    return this.#home.folder;
   }
 
   get type(): EntryType {
-    return TYPES[this.#columns.types[this.id] as number] as EntryType;
+    return TYPES[this.#home.columns.types[this.id] as number] as EntryType;
   }
 
   get size(): number {
-    return this.#columns.numbers[this.id * CELLS + Cell.size] as number;
+    return this.#home.columns.numbers[this.id * CELLS + Cell.size] as number;
   }
 
   /** Microseconds since 1970. */
   get mtime(): number {
-    return this.#columns.numbers[this.id * CELLS + Cell.mtime] as number;
+    return this.#home.columns.numbers[this.id * CELLS + Cell.mtime] as number;
   }
 
   get ctime(): number {
-    return this.#columns.numbers[this.id * CELLS + Cell.ctime] as number;
+    return this.#home.columns.numbers[this.id * CELLS + Cell.ctime] as number;
   }
 
   get inode(): number {
-    return this.#columns.numbers[this.id * CELLS + Cell.inode] as number;
+    return this.#home.columns.numbers[this.id * CELLS + Cell.inode] as number;
   }
 
   /** A later stage can skip it, which `Statuses` knows. */
   get statusAtScan(): Status {
-    const code = this.#columns.statuses[this.id] as number;
+    const code = this.#home.columns.statuses[this.id] as number;
     return code < FIRST_REASON ? (STATUSES[code] as Status) : "skipped";
   }
 
   get skippedAtScan(): SkipReason | undefined {
-    const code = this.#columns.statuses[this.id] as number;
+    const code = this.#home.columns.statuses[this.id] as number;
     return code < FIRST_REASON ? undefined : (STATUSES[code] as SkipReason);
   }
 
   get managed(): Readonly<Managed> | undefined {
-    return this.#columns.managed.get(this);
+    return this.#home.columns.managed.get(this);
   }
 
   get details(): Readonly<Details> | undefined {
-    return this.#columns.details.get(this);
+    return this.#home.columns.details.get(this);
   }
 }
 
 /** Makes items, and holds what is known of them in columns, as a million are in memory at once. */
 export class ItemTable {
   readonly #columns = new Columns();
+  #lastHome: Home | undefined;
   #length = 0;
   #finalRows: number | undefined;
   #isOver = false;
@@ -111,7 +123,8 @@ export class ItemTable {
 
   add(folder: Folder, name: string, type: EntryType, stat: ItemStat, status: StatusOrReason, details?: Details): Item {
     const columns = this.#columns;
-    const item = new Item(this.#length++, folder, name, columns);
+    if (this.#lastHome?.folder !== folder) this.#lastHome = { folder, columns };
+    const item = new Item(this.#length++, name, this.#lastHome);
     if (item.id === columns.types.length) columns.grow();
     const row = item.id * CELLS;
     columns.numbers[row + Cell.size] = stat.size;

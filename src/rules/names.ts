@@ -19,9 +19,13 @@ const COPY_MARKS = [
   /conflicted copy|\(case conflict|_conflict-\d{8}|\.sync-conflict-/,
 ];
 
+/** Most names bear none, which one test tells. */
+const ANY_COPY_MARK = new RegExp(COPY_MARKS.map(({ source }) => source).join("|"), "u");
+
 /** How many marks of being a copy a stem bears: "photo copy (2)" has two. */
 export function copyMarks(stem: string): number {
   const folded = foldText(stem);
+  if (!folded.endsWith(")") && !ANY_COPY_MARK.test(folded)) return 0;
   const unnumbered = folded.replace(/\s*\(\d{1,3}\)$/, "");
   return COPY_MARKS.filter((mark) => mark.test(unnumbered)).length + (unnumbered === folded ? 0 : 1);
 }

@@ -100,7 +100,10 @@ export class Pool {
       const device = place?.(subject).device;
       return device !== undefined && obtain(this.#spinning, device, isSpinning) ? device : -1;
     };
-    const lanes = place ? [...groupBy(subjects, laneOf)] : [[-1, subjects] as const];
+    const lanes =
+      place && subjects.some((subject) => laneOf(subject) >= 0)
+        ? [...groupBy(subjects, laneOf)]
+        : [[-1, subjects] as const];
     const results = await Promise.allSettled(
       lanes.map(([device, lane]) => {
         if (device < 0 || !place) return this.#drain(job, lane, work, Math.max(1, this.#size * BATCHES_PER_THREAD));

@@ -23,7 +23,30 @@ function setsOf(items: Iterable<Item>, keyOf: (item: Item) => unknown): Item[][]
       sets.push(set);
     }
   }
-  return sets;
+  // A list that has grown has room for a dozen more.
+  return sets.map((set) => set.slice());
+}
+
+/** Like `setsOf` by size. It counts first, as lists that grow would leave garbage of twice their size. */
+function setsBySize(items: Iterable<Item>): Item[][] {
+  const counts = new Map<number, number>();
+  const shared: number[] = [];
+  for (const item of items) {
+    const size = contentSize(item);
+    const count = (counts.get(size) ?? 0) + 1;
+    counts.set(size, count);
+    if (count === 2 && size > 0) shared.push(size);
+  }
+  const sets = new Map(shared.map((size) => [size, { members: new Array<Item>(counts.get(size) ?? 0), filled: 0 }]));
+  for (const item of items) {
+    const set = sets.get(contentSize(item));
+    if (set) set.members[set.filled++] = item;
+  }
+  return Array.from(sets.values(), ({ members }) => members);
+}
+
+function* membersOf(groups: readonly Item[][]): Generator<Item> {
+  for (const group of groups) yield* group;
 }
 
 /** Size, then a sample, then a full digest. All of it is cached, so a second search opens no file. */
@@ -33,12 +56,14 @@ async function byDigests(sizeGroups: Item[][], reader: Reader): Promise<Item[][]
     group.some((item) => reader.knownDigest(item) === undefined);
   const groups = groupBy(sizeGroups, isSampled);
   const sampled = groups.get(true) ?? [];
-  await reader.read(flatten(sampled), "sample");
+  await reader.read(membersOf(sampled), "sample");
   const suspects = (groups.get(false) ?? []).concat(
     flatten(sampled.map((group) => setsOf(group, (item) => reader.known(item, "sample")))),
   );
-  await reader.read(flatten(suspects), "sha256");
-  return flatten(suspects.map((group) => setsOf(group, (item) => reader.knownDigest(item))));
+  await reader.read(membersOf(suspects), "sha256");
+  const sets = flatten(suspects.map((group) => setsOf(group, (item) => reader.knownDigest(item))));
+  await reader.releaseDigests();
+  return sets;
 }
 
 /** With no cache to fill, comparing files with each other is faster than hashing them. */
@@ -57,7 +82,7 @@ async function byComparing(sizeGroups: Item[][], reader: Reader): Promise<Item[]
     advance: (bytes) => progress.advanceWithin(bytes),
     done(group, { sets, unreadable }) {
       for (const [index, why] of unreadable) if (group[index]) reader.giveUp(group[index], why);
-      for (const set of sets) found.push(set.sort((a, b) => a - b).flatMap((index) => group[index] ?? []));
+      for (const set of sets) found.push(set.sort((a, b) => a - b).map((index) => group[index] as Item));
       progress.advance(group.length, bytesOf(group));
     },
     failed: (group, { message }) => group.forEach((item) => reader.giveUp(item, message)),
@@ -67,19 +92,19 @@ async function byComparing(sizeGroups: Item[][], reader: Reader): Promise<Item[]
 }
 
 /**
- * Finds the sets of items with the same bytes.
+ * Finds the sets of items with the same bytes. It goes through `items` twice.
  * `narrow` can leave out those of one size whose content does not matter. Empty files are never in a set.
  */
 export async function identifyContent(
-  items: readonly Item[],
+  items: Iterable<Item>,
   reader: Reader,
   narrow = (group: Item[]): Item[] => group,
 ): Promise<Item[][]> {
-  const sizeGroups = setsOf(items, (item) => contentSize(item) || undefined)
+  const sizeGroups = setsBySize(items)
     .map(narrow)
     .filter((group) => group.length > 1);
   const isPlain = (item: Item): boolean =>
     item.type === "file" && reader.canRead(item) && !item.managed && reader.knownDigest(item) === undefined;
-  const canCompare = !reader.cache && (items.every(isPlain) || sizeGroups.every((group) => group.every(isPlain)));
+  const canCompare = !reader.cache && sizeGroups.every((group) => group.every(isPlain));
   return (canCompare ? byComparing : byDigests)(sizeGroups, reader);
 }

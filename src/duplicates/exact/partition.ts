@@ -32,22 +32,28 @@ class Partitioner implements Partition {
     this.#order = order;
   }
 
-  inMemory(indexes: number[]): void {
-    const { size } = this.#order;
+  inMemory(): void {
+    const { size, paths } = this.#order;
     const memory = (arena ??= Buffer.allocUnsafeSlow(ARENA_BYTES));
-    const read = this.#readEach(indexes, (path, index) => {
-      const bytes = memory.subarray(index * size, (index + 1) * size);
-      if (withFile(this.#disk.open(path), (file) => file.read(bytes, 0)) !== size) throw changedWhileRead();
-      return bytes;
-    });
+    const read: number[] = [];
+    for (let index = 0; index < paths.length; index++) {
+      try {
+        const bytes = memory.subarray(index * size, (index + 1) * size);
+        if (withFile(this.#disk.open(paths[index] ?? ""), (file) => file.read(bytes, 0)) !== size)
+          throw changedWhileRead();
+        read.push(index);
+      } catch (error) {
+        this.unreadable.push([index, describeError(error)]);
+      }
+    }
     // The first bytes settle most comparisons without a call into native code.
-    const compare = (a: Buffer, b: Buffer): number => (a[0] ?? 0) - (b[0] ?? 0) || a.compare(b);
-    read.sort((a, b) => compare(a.value, b.value));
-    let set: number[] = [];
-    for (const [place, { index, value }] of read.entries()) {
-      const previous = read[place - 1];
-      if (!previous || compare(previous.value, value) !== 0) set = [];
-      if (set.push(index) === 2) this.sets.push(set);
+    const compare = (a: number, b: number): number =>
+      (memory[a * size] ?? 0) - (memory[b * size] ?? 0) ||
+      memory.compare(memory, b * size, (b + 1) * size, a * size, (a + 1) * size);
+    read.sort(compare);
+    for (let start = 0, end = 1; start < read.length; start = end++) {
+      while (end < read.length && compare(read[start] ?? 0, read[end] ?? 0) === 0) end++;
+      if (end - start > 1) this.sets.push(read.slice(start, end));
     }
   }
 
@@ -112,8 +118,7 @@ class Partitioner implements Partition {
 /** Sorts files of one size into sets with the same bytes, reading as little as it can. It keeps no digests. */
 export function partition(disk: Disk, order: PartitionOrder): Partition {
   const partitioner = new Partitioner(disk, order);
-  const indexes = order.paths.map((_, index) => index);
-  if (order.size <= SMALL_FILE && order.size * indexes.length <= ARENA_BYTES) partitioner.inMemory(indexes);
-  else partitioner.bySampleThenBytes(indexes);
+  if (order.size <= SMALL_FILE && order.size * order.paths.length <= ARENA_BYTES) partitioner.inMemory();
+  else partitioner.bySampleThenBytes(order.paths.map((_, index) => index));
   return { sets: partitioner.sets, unreadable: partitioner.unreadable };
 }
