@@ -1,7 +1,7 @@
 // After each change to a library, a plan that leaves out idle files must be the plan of all files.
 import fs from "node:fs";
 import { tmpdir } from "node:os";
-import { beforeAll, expect, test, vi } from "vitest";
+import { beforeAll, expect, test } from "vitest";
 import { loadSettings } from "../../../dist/config/load.js";
 import { applyMade } from "../../../dist/engine/apply.js";
 import { recordChoice } from "../../../dist/engine/choose.js";
@@ -42,10 +42,11 @@ beforeAll(() => {
   printSeed("test/engine/idle");
   liftIdleLimits();
   const { finish } = IdleFiles.prototype;
-  vi.spyOn(IdleFiles.prototype, "finish").mockImplementation(function (...args) {
+  // A spy would keep each plan in memory.
+  IdleFiles.prototype.finish = function (...args) {
     plansWithoutIdle += Number(this.areLeftOut);
     return finish.apply(this, args);
-  });
+  };
 });
 
 const unlessRefused = (work) =>
