@@ -32,6 +32,15 @@ async function growUntilRun(run, sandbox, tree, names) {
   return { written, target };
 }
 
+test.for(["export.zip", "export.gz"])("of the archive %s, which is a file, the folder is watched", async (name) => {
+  const sources = [{ path: `in/${name}`, type: "archive", optional: true }];
+  const sandbox = createSandbox({ tree: { in: null }, config: { sources, target: "out" } });
+  const watch = follow(sandbox.start("watch"));
+  await watch.says("Watching");
+  watch.child.kill("SIGINT");
+  expect((await watch.result).stdout).toMatch(/^Watching in\. /);
+});
+
 test("without --yes it shows each new plan, changes nothing, and ends with Ctrl-C", async () => {
   const { watch, write, readTree } = await watching();
   write({ "in/a.txt": "a" });

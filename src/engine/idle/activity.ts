@@ -1,10 +1,11 @@
 import { mayFollowFromAfar } from "../../decide/companions/afar.js";
 import type { FactBook } from "../../facts/book.js";
 import { Column } from "../../model/column.js";
-import { isLinkToSource, type Placed } from "../../model/inventory.js";
+import { isLinkToSource, itemAt, type Placed } from "../../model/inventory.js";
 import type { Item } from "../../model/item-table.js";
 import { standsForFile } from "../../model/item.js";
 import type { LeftAlone } from "../../model/plan.js";
+import type { Notice } from "../../model/progress.js";
 import { AS_SCANNED } from "../../model/statuses.js";
 import type { DecidedPlan } from "../plan.js";
 import { LASTING_REASONS, Mark } from "./last-plan.js";
@@ -18,15 +19,21 @@ export function isActiveRecord({ record, item, edited, moved, linked }: Placed):
 }
 
 /** Gives the `Mark` of each file of a plan without operations. A file is idle only if nothing but its group has a say. */
-export function fileMarker({ decisions, leftItems }: DecidedPlan, book: FactBook): (item: Item) => number {
+export function fileMarker(
+  { decisions, leftItems }: DecidedPlan,
+  notices: readonly Notice[],
+  book: FactBook,
+): (item: Item) => number {
   const { settings, inventory, statuses, relations, verdicts, imported, choices, tagging } = decisions;
   const reasons = new Column<keyof LeftAlone>();
   for (const [reason, items] of leftItems) for (const item of items) reasons.set(item, reason);
   const rootsWithRecords = new Set(inventory.catalog.map(({ root }) => root));
+  const named = new Set(notices.map(({ path }) => (path === undefined ? undefined : itemAt(inventory, path))));
   const mayFollow = mayFollowFromAfar(settings.companions);
 
   const restsOnMore = (item: Item): boolean =>
     book.hadOutsideInput(item) ||
+    named.has(item) ||
     choices.has(item) ||
     verdicts.isProtected(item) ||
     // With nothing planned, something keeps these tags from being written.

@@ -100,7 +100,7 @@ export class IdleFiles {
     };
     const isKnown = this.#isSame && head.notices === earlier?.last.notices;
     if (!isKnown && mayLeaveOut(this.#scan) && isAtRest(plan))
-      store.save({ ...head, ...tablesOf(plan, book, { ...listed, stamps: this.#stamps }, this.#selection) });
+      store.save({ ...head, ...tablesOf(plan, notices, book, { ...listed, stamps: this.#stamps }, this.#selection) });
     return this.#selection ? withIdleFiles(plan, listed, this.#selection) : plan;
   }
 

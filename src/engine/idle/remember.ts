@@ -1,8 +1,9 @@
+import type { FactBook } from "../../facts/book.js";
 import { sum } from "../../model/collections.js";
 import type { Listed } from "../../model/inventory.js";
 import { joinPath } from "../../model/paths.js";
+import type { Notice } from "../../model/progress.js";
 import type { DecidedPlan } from "../plan.js";
-import type { FactBook } from "../../facts/book.js";
 import { fileMarker, isActiveRecord } from "./activity.js";
 import { Groups } from "./groups.js";
 import { keyOfPath, type LastPlan } from "./last-plan.js";
@@ -34,13 +35,14 @@ class Numbering {
 /** What a plan without operations leaves for the next. With a `selection`, all that it left out is carried over. */
 export function tablesOf(
   plan: DecidedPlan,
+  notices: readonly Notice[],
   book: FactBook,
   { folders, stamps }: Pick<Listed, "folders"> & { stamps: Float64Array },
   selection: Selection | undefined,
 ): Tables {
   const groups = new Groups(plan.decisions, book.reader);
   const numbering = new Numbering(groups, selection?.last);
-  const markOf = fileMarker(plan, book);
+  const markOf = fileMarker(plan, notices, book);
   const count = sum(folders, ({ items }) => items.length);
   const [fileStamps, fileGroups, fileMarks] = [new Float64Array(count), new Int32Array(count), new Uint8Array(count)];
   let row = 0;

@@ -124,6 +124,16 @@ test("each plan gives the warnings of the files that stay", async () => {
   expect(session.progress.notices.map(({ message }) => message)).toEqual([expect.stringMatching(/looks like/)]);
 });
 
+test("a warning of one file takes no look at the others", async () => {
+  const broken = Buffer.from("\xff\xd8\xff\xe1\x10\x00Exif\0\0II*\0", "latin1");
+  const tree = { ...TREE, "in/v/broken.jpg": broken, "in/w/broken.jpg": broken };
+  const sandbox = await atRest({ tree, rules: [{ layout: '{{default taken.year "Undated"}}/{{name}}' }] });
+  const session = { progress: new Progress({}) };
+  await planOf(sandbox, session);
+  expect(session.progress.notices.map(({ path }) => path)).toEqual([sandbox.path("in/w/broken.jpg")]);
+  expect(sandbox.lookedAt()).toEqual(["broken.jpg", "broken.jpg", "broken.jpg"]);
+});
+
 test("a file that a watch has held back is planned once it has come to rest", async () => {
   const sandbox = await atRest();
   sandbox.write({ "in/x/d.txt": "dddd" });
