@@ -30,7 +30,8 @@ export function leaveHeapLoose(): void {
  * So it does while files are changed, as little is alive then.
  */
 export function keepHeapTight(event: ProgressEvent): void {
-  if (event.type === "operation") tighten(SLACK_WHILE_CHANGING_FILES);
+  if (event.type === "operation" || (event.type === "phase" && event.phase === "Applying"))
+    tighten(SLACK_WHILE_CHANGING_FILES);
   if (event.type === "progress" && event.done.files > VERY_MANY_FILES) tighten(SLACK_FOR_VERY_MANY_FILES);
   if (performance.now() < nextLook) return;
   nextLook = performance.now() + LOOK_EVERY_MS;

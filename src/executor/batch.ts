@@ -12,7 +12,7 @@ import { fingerprintStat, fingerprintTree, listTree } from "../volumes/tree.js";
 import { addNames, discardStaged } from "./add.js";
 import { addBareDigests } from "./bare-digests.js";
 import { catalogChanges } from "./catalog.js";
-import { type Context, hasNoProblem, type Problem, problemOf, tagOf, type Task } from "./context.js";
+import { type Context, guarded, hasNoProblem, type Problem, problemOf, tagOf, type Task } from "./context.js";
 import type { BatchFolders } from "./folders.js";
 import { stageKeepingLinks } from "./hard-links.js";
 import { makeFoldersWritable, makeUnitsReadOnly, makeUnitsWritable } from "./read-only.js";
@@ -124,7 +124,7 @@ export async function finishBatch(
     ...foldersOf(withdrawn, destinationOf),
   ]);
 
-  const finished: Batch = { ...batch, entries: done.map(({ entry }) => entry) };
+  const finished: Batch = { ...batch, first: run.entries, entries: done.map(({ entry }) => entry) };
   const after = { ...run, batches: run.batches + 1, entries: run.entries + done.length };
   for (const { change, takesBack } of finished.entries) {
     after.done += takesBack === undefined ? 1 : -1;
@@ -135,25 +135,59 @@ export async function finishBatch(
   context.folders.note(finished);
 }
 
+/** A batch that is in the journal, and has its folders. */
+export interface BegunBatch {
+  batch: Batch;
+  tasks: readonly Task[];
+  folders: BatchFolders;
+  /** Set once its copies are being made. */
+  staging?: Promise<void>;
+}
+
 /**
- * Does tasks that do not depend on each other. Afterwards each is `done`, or has left no trace.
- * If it throws, the batch stays open in the journal, as after a crash.
+ * Journals tasks that do not depend on each other, and makes their folders.
+ * `number` is above `run.batches` if earlier batches are still open.
  */
-export async function runBatch(context: Context, folders: BatchFolders, tasks: readonly Task[]): Promise<void> {
+export async function beginBatch(
+  context: Context,
+  folders: BatchFolders,
+  tasks: readonly Task[],
+  number = context.run.batches,
+): Promise<BegunBatch> {
   const { journal, run } = context;
   const entries = tasks.map(({ entry }) => entry);
-  const batch: Batch = { number: run.batches, first: run.entries, entries, folders: folders.records };
-  for (const [index, task] of tasks.entries()) task.tag = tagOf(run, batch.number, index);
+  const batch: Batch = { number, first: run.entries, entries, folders: folders.records };
+  for (const [index, task] of tasks.entries()) task.tag = tagOf(run, number, index);
   journal.intend(run, batch);
   makeFoldersWritable(context, batch.folders);
   await prepareDestinations(context, folders, tasks);
+  return { batch, tasks, folders };
+}
 
-  const staged = tasks.filter((task) => hasNoProblem(task) && task.entry.staged);
+/** Starts a batch's copies, unless they have been started. `completeBatch` waits for them, and throws their error. */
+export function startCopies(context: Context, begun: BegunBatch): void {
+  begun.staging ??= stageKeepingLinks(context, begun.folders, begun.tasks.filter(hasNoProblem));
+  begun.staging.catch(() => undefined);
+}
+
+/**
+ * Does the rest of the first open batch. Afterwards each task is `done`, or has left no trace.
+ * If it throws, the batch stays open in the journal, as after a crash.
+ */
+export async function completeBatch(
+  context: Context,
+  begun: BegunBatch,
+  later: readonly BegunBatch[] = [],
+): Promise<void> {
+  const { disk, journal, run } = context;
+  const { batch, tasks } = begun;
+  startCopies(context, begun);
+  await begun.staging;
+  const staged = tasks.filter(({ entry }) => entry.staged);
   if (staged.length > 0) {
-    await stageKeepingLinks(context, folders, tasks.filter(hasNoProblem));
     // If the copies have filled the journal's own disk, it needs their room.
-    for (const task of staged) if (!task.entry.placed) discardStaged(context.disk, task);
-    journal.intend(run, batch);
+    for (const task of staged) if (!task.entry.placed) discardStaged(disk, task);
+    journal.intend(run, { ...batch, first: run.entries });
   }
   await addBareDigests(context, tasks);
   makeUnitsWritable(context, tasks.filter(hasNoProblem));
@@ -161,5 +195,18 @@ export async function runBatch(context: Context, folders: BatchFolders, tasks: r
     context,
     tasks.filter((task) => hasNoProblem(task) && (!task.entry.staged || task.entry.placed)),
   );
+  // Any sooner, the naming would wait for the threads, and these would have nothing to do while the journal is written.
+  for (const each of later) startCopies(context, each);
   await finishBatch(context, batch, tasks, false);
+}
+
+/** Leaves a batch to recovery, which has no use for its copies. Their room may be what the journal lacks. */
+export async function abandonBatch({ disk }: Context, { tasks, staging }: BegunBatch): Promise<void> {
+  if (!staging) return;
+  await staging.catch(() => undefined);
+  for (const task of tasks) guarded(task, () => discardStaged(disk, task));
+}
+
+export async function runBatch(context: Context, folders: BatchFolders, tasks: readonly Task[]): Promise<void> {
+  await completeBatch(context, await beginBatch(context, folders, tasks));
 }

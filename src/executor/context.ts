@@ -4,6 +4,7 @@ import { joinPath, parentOf } from "../model/paths.js";
 import type { PlanRoot } from "../model/plan.js";
 import type { Progress } from "../model/progress.js";
 import { TEMPORARY_PREFIXES } from "../model/reserved-names.js";
+import type { Turns } from "../model/turns.js";
 import type { JournalEntry, Step } from "../operations/step.js";
 import type { Journal } from "../store/journal.js";
 import type { Extractor } from "../volumes/archives/extract.js";
@@ -44,6 +45,8 @@ export interface Context extends Tools {
   checksums: boolean;
   /** Set while half-done sets are taken back, which the signal must not stop. */
   mustFinish: boolean;
+  /** Batches copy one after the other, so that a spinning disk has one reader. */
+  copying: Turns;
   /** A fault kept a half-done set from being taken back, so the next command must try again. */
   hasHalfSet?: true;
   /** Made when the first entry of an archive is needed, and closed with the run. */

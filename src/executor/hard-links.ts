@@ -89,6 +89,7 @@ export async function stageKeepingLinks(
   tasks: readonly Task[],
 ): Promise<void> {
   const staged = tasks.filter(({ entry }) => entry.staged);
+  if (staged.length === 0) return;
   const linked = staged.filter((task) => otherNamesOf(task).length > 0);
   if (linked.length === 0) return stageCopies(context, staged);
 

@@ -47,8 +47,22 @@ const TOO_LONG: Problem = {
   nextStep: "It is left as it is. Shorten the name of a folder above it, or the layout.",
 };
 
+/** It has its usual keys from the start, as V8 compiles the code of a batch anew for each shape that it meets. */
 function entryOf({ line, takesBack, change, asFound, expect, giveBack, catalog }: Step): JournalEntry {
-  return { line, takesBack, change, asFound, expect, giveBack, catalog };
+  return {
+    line,
+    takesBack,
+    change,
+    asFound,
+    expect,
+    giveBack,
+    catalog,
+    was: undefined,
+    staged: undefined,
+    placed: undefined,
+    sha256: undefined,
+    wrote: undefined,
+  };
 }
 
 /** Whether what was found is what the step speaks of. */
@@ -225,11 +239,16 @@ function check(task: Task, findProblem: () => Problem | undefined): void {
 }
 
 /** Checks that each step can be done, and learns what the journal must know of it. It changes no file. */
-export async function prepare(context: Context, folders: BatchFolders, steps: readonly QueuedStep[]): Promise<Task[]> {
+export async function prepare(
+  context: Context,
+  folders: BatchFolders,
+  steps: readonly QueuedStep[],
+  batch: number,
+): Promise<Task[]> {
   const tasks = steps.map((step): Task => {
     return { step, entry: entryOf(step), tag: "", found: undefined, stage: "waiting", problem: step.blocked };
   });
-  const longestTag = tagOf(context.run, context.run.batches, tasks.length);
+  const longestTag = tagOf(context.run, batch, tasks.length);
   for (const task of tasks) {
     check(task, () => checkRoots(context, task) ?? checkSource(context, folders, task));
     check(task, () => checkDestination(context, folders, task) ?? checkLength(task, longestTag));

@@ -24,7 +24,7 @@ function readOnlyAmong(context: Context, records: readonly FolderRecord[]): Know
 function readOnlyFoldersOf(context: Context): Known[] {
   const { folders, journal, run } = context;
   const met = [...folders.met].map(([path, was]) => ({ path, was: was ?? folders.reverses?.met.get(path) }));
-  return readOnlyAmong(context, [...met, ...(journal.openBatch(run)?.folders ?? [])]);
+  return readOnlyAmong(context, [...met, ...journal.openBatches(run).flatMap((batch) => batch.folders)]);
 }
 
 export function makeFoldersWritable(context: Context, records: readonly FolderRecord[]): void {

@@ -1,6 +1,7 @@
 import { parentOf } from "../model/paths.js";
 import { destinationOf, removesSource, sizeOf, sourceOf } from "../operations/effects.js";
 import { kindOf } from "../operations/operation.js";
+import type { Batch } from "../operations/step.js";
 import { syncExisting } from "../volumes/disk.js";
 import { dropClaim } from "../volumes/publish.js";
 import { addNames, canPublish, discardStaged, hasNewName } from "./add.js";
@@ -47,15 +48,8 @@ async function inspectNewName(context: Context, task: Task): Promise<Reached> {
   return canPublish(disk, task) ? "copied" : "not begun";
 }
 
-/**
- * Closes the batch that was under way when a run stopped. What has its new name is finished, and all else
- * leaves no trace. It can itself be cut short at any point, and be run again.
- */
-export async function recover(context: Context): Promise<void> {
-  const { disk, journal, run, progress } = context;
-  const batch = journal.openBatch(run);
-  if (!batch) return;
-  progress.begin(`Recovering run ${run.id}`);
+async function recoverBatch(context: Context, batch: Batch): Promise<void> {
+  const { disk, run } = context;
   const tasks: Task[] = [];
   const alsoDone: Task[] = [];
   for (const [index, entry] of batch.entries.entries()) {
@@ -82,4 +76,15 @@ export async function recover(context: Context): Promise<void> {
   }
   await addNames(context, copied);
   await finishBatch(context, batch, tasks, true, alsoDone);
+}
+
+/**
+ * Closes the batches that were under way when a run stopped. What has its new name is finished, and all else
+ * leaves no trace. It can itself be cut short at any point, and be run again.
+ */
+export async function recover(context: Context): Promise<void> {
+  const { journal, run, progress } = context;
+  const batches = journal.openBatches(run);
+  if (batches.length > 0) progress.begin(`Recovering run ${run.id}`);
+  for (const batch of batches) await recoverBatch(context, batch);
 }

@@ -55,5 +55,5 @@ export function isUnfinished({ status }: Run): boolean {
 
 /** Whether none of its operations is in effect, and none was under way when it stopped. */
 export function hasDoneNothing(journal: Journal, run: Run): boolean {
-  return run.done === 0 && (journal.openBatch(run)?.entries.length ?? 0) === 0;
+  return run.done === 0 && journal.openBatches(run).every(({ entries }) => entries.length === 0);
 }

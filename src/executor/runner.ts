@@ -1,3 +1,4 @@
+import { setImmediate } from "node:timers/promises";
 import { obtain } from "../model/collections.js";
 import { UserError } from "../model/errors.js";
 import { SIDECAR_ENDING } from "../model/tags.js";
@@ -15,13 +16,13 @@ import {
 } from "../operations/effects.js";
 import { kindOf } from "../operations/operation.js";
 import type { JournalEntry } from "../operations/step.js";
-import { runBatch } from "./batch.js";
+import { abandonBatch, beginBatch, type BegunBatch, completeBatch, startCopies } from "./batch.js";
 import { type Context, type Problem, hasNoProblem, type QueuedStep, type Renamed, type Task } from "./context.js";
 import { BatchFolders } from "./folders.js";
 import { describeProblem, UnheldTally } from "./messages.js";
 import { prepare, TAKEN } from "./prepare.js";
 import { reverse } from "./reverse.js";
-import { batchesOf, portionsOf } from "./schedule.js";
+import { portionsOf, Schedule } from "./schedule.js";
 
 type Numbered = [number: number, entry: JournalEntry];
 
@@ -31,9 +32,18 @@ interface SetState {
   hasFailed: boolean;
 }
 
+const isBroken = ({ hasFailed, done }: SetState): boolean => hasFailed && done.length > 0;
+
 const SET_FAILED: Problem = { why: "it belongs with another file, which could not be dealt with" };
 const ANOTHER_FILE: Problem = { why: "another file lies there, in the place of the one to take back" };
 const FULL = ["ENOSPC", "EDQUOT"];
+/** How many batches may be copying while an earlier one is completed. */
+const MOST_AHEAD = 2;
+
+/** Until it gets its name, such a step needs nothing but a temporary file. */
+function onlyCopies({ change }: QueuedStep): boolean {
+  return stagingOf(change)?.by === "copy" && kindOf(change).source === "read" && !tagsWrittenBy(change);
+}
 
 /** The file whose cached facts still hold under its new name or time. */
 function renamedBy({ entry: { change }, found, stage }: Task): Renamed | undefined {
@@ -61,6 +71,8 @@ export class Runner {
   #toTakeBack: Numbered[] = [];
   /** The paths to which an undo could not bring a file back, as they were taken. */
   readonly #taken = new Set<string>();
+  /** The batches that are begun and not completed, oldest first. */
+  readonly #open: (BegunBatch & { schedule: Schedule })[] = [];
   #isDiskFull = false;
 
   constructor(context: Context) {
@@ -74,41 +86,82 @@ export class Runner {
 
   /** Does all that can be done, and reports the rest. When it is stopped, it takes half-done sets back and throws. */
   async perform(steps: Iterable<QueuedStep>): Promise<void> {
-    const { progress } = this.#context;
+    const { journal, run, progress } = this.#context;
     try {
-      for (const portion of portionsOf(steps)) {
-        for (const batch of batchesOf(portion)) {
-          await progress.breathe();
-          await this.#runBatch(batch);
-          if (this.#isDiskFull) throw new UserError("A disk is full.", "Make room on it.");
-        }
-        await this.#takeBack((state) => state.hasFailed);
-      }
+      await this.#runPortions(steps).finally(() => this.#completeAllBut(0));
+      this.#stopIfDiskIsFull();
       progress.signal?.throwIfAborted();
     } finally {
       this.#unheld.report(progress);
       // With a batch open the disk cannot be trusted, and recovery must come first.
-      if (!this.#context.journal.openBatch(this.#context.run)) await this.#takeBack(() => true);
+      if (!journal.openBatch(run)) await this.#takeBack(() => true);
     }
   }
 
-  async #runBatch(steps: readonly QueuedStep[]): Promise<void> {
+  /** Portions that only copy overlap: the threads write the next ones while this thread names and journals one. */
+  async #runPortions(steps: Iterable<QueuedStep>): Promise<void> {
+    const { disk, progress } = this.#context;
+    for (const portion of portionsOf(steps)) {
+      const schedule = new Schedule(portion);
+      const mayOverlap = !disk.remoteAt && schedule.batches.length === 1 && portion.every(onlyCopies);
+      if (!mayOverlap || !this.#open.every((open) => schedule.isIndependentOf(open.schedule)))
+        await this.#completeAllBut(0);
+      for (const batch of schedule.batches) {
+        this.#stopIfDiskIsFull();
+        await progress.breathe();
+        await this.#begin(batch, schedule);
+        await this.#completeAllBut(mayOverlap ? MOST_AHEAD : 0);
+      }
+      this.#stopIfDiskIsFull();
+      if (this.#toTakeBack.length > 0 || [...this.#sets.values()].some(isBroken)) {
+        await this.#completeAllBut(0);
+        await this.#takeBack(isBroken);
+      }
+    }
+  }
+
+  async #runInOrder(steps: readonly QueuedStep[]): Promise<void> {
+    const schedule = new Schedule(steps);
+    for (const batch of schedule.batches) {
+      await this.#begin(batch, schedule);
+      await this.#completeAllBut(0);
+    }
+  }
+
+  #stopIfDiskIsFull(): void {
+    if (this.#isDiskFull) throw new UserError("A disk is full.", "Make room on it.");
+  }
+
+  async #begin(steps: readonly QueuedStep[], schedule: Schedule): Promise<void> {
     const context = this.#context;
     const folders = new BatchFolders(context.disk, context.run.roots, context.folders);
     if (this.#taken.size > 0)
       for (const step of steps)
         if (removesSource(step.change) && this.#taken.has(sourceOf(step.change) ?? "")) step.blocked ??= ANOTHER_FILE;
-    const tasks = await prepare(context, folders, steps);
+    const number = context.run.batches + this.#open.length;
+    const tasks = await prepare(context, folders, steps, number);
     for (const task of tasks) if (task.problem) this.#fail(task, task.problem);
     for (const task of tasks)
       if (hasNoProblem(task) && this.#hasSetFailed(task)) this.#fail(task, (task.problem = SET_FAILED));
     const ready = tasks.filter(hasNoProblem);
     if (ready.length === 0) return;
+    const begun = await this.#orAbandon(() => beginBatch(context, folders, ready, number));
+    if (this.#open.length < MOST_AHEAD) startCopies(context, begun);
+    this.#open.push({ ...begun, schedule });
+  }
 
+  async #completeAllBut(count: number): Promise<void> {
+    for (let begun; this.#open.length > count && (begun = this.#open.shift());) await this.#complete(begun);
+  }
+
+  async #complete(begun: BegunBatch): Promise<void> {
+    const context = this.#context;
     let number = context.run.entries;
-    await runBatch(context, folders, ready);
+    await this.#orAbandon(() => completeBatch(context, begun, this.#open));
+    // The threads must get more work.
+    if (this.#open.length > 0) await setImmediate();
     const again: QueuedStep[] = [];
-    for (const task of ready) {
+    for (const task of begun.tasks) {
       const { step, entry, problem } = task;
       const isMove = stagingOf(entry.change)?.by === "rename";
       if (task.stage === "done") this.#succeed(task, number++);
@@ -116,8 +169,18 @@ export class Runner {
       else if (problem) this.#fail(task, problem);
       if (task.stage === "done" && entry.refusesTags) again.push(...sidecarInstead(entry));
     }
-    await context.onRenamed?.(ready.map(renamedBy).filter((file) => file !== undefined));
-    if (again.length > 0) await this.#runBatch(again);
+    await context.onRenamed?.(begun.tasks.map(renamedBy).filter((file) => file !== undefined));
+    if (again.length > 0) await this.#runInOrder(again);
+  }
+
+  /** Once a batch has failed, no other may be completed, and none may go on writing. */
+  async #orAbandon<Result>(work: () => Promise<Result>): Promise<Result> {
+    try {
+      return await work();
+    } catch (error) {
+      for (const begun of this.#open.splice(0)) await abandonBatch(this.#context, begun);
+      throw error;
+    }
   }
 
   #hasSetFailed({ entry: { change, takesBack } }: Task): boolean {
@@ -184,7 +247,7 @@ export class Runner {
         return step ? [takeBack({ ...step, ifMissing: ifMissing && (() => takeBack(ifMissing())) })] : [];
       });
     this.#context.mustFinish = true;
-    for (const batch of batchesOf(steps)) await this.#runBatch(batch);
+    await this.#runInOrder(steps);
     this.#context.mustFinish = false;
     this.#context.run.left += steps.length;
   }

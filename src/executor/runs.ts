@@ -4,6 +4,7 @@ import type { Run } from "../model/journal.js";
 import { innermostRoot, joinPath, parentOf, printable } from "../model/paths.js";
 import type { PlanRoot, RecordKeys } from "../model/plan.js";
 import { TRASH_FOLDER } from "../model/reserved-names.js";
+import { Turns } from "../model/turns.js";
 import type { Journal } from "../store/journal.js";
 import { dropLeftovers } from "../store/state-folder.js";
 import { syncExisting } from "../volumes/disk.js";
@@ -52,7 +53,16 @@ export async function folderHistoryOf(journal: Journal, run: Run): Promise<Folde
 
 export async function contextOf(tools: Tools, run: Run, checksums = true): Promise<Context> {
   const folders = await folderHistoryOf(tools.journal, run);
-  return { ...tools, disk: tools.pool.disk, run, away: [], folders, checksums, mustFinish: false };
+  return {
+    ...tools,
+    disk: tools.pool.disk,
+    run,
+    away: [],
+    folders,
+    checksums,
+    mustFinish: false,
+    copying: new Turns(),
+  };
 }
 
 /** The command that goes on with a run. Its plan is of no use once a root has moved. */

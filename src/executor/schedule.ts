@@ -3,9 +3,8 @@ import { destinationOf, keeperOf, sizeOf, sourceOf, takesSpace } from "../operat
 import { kindOf } from "../operations/operation.js";
 import type { QueuedStep } from "./context.js";
 
-const PORTION_STEPS = 4000;
-/** Little enough to be redone after a crash, and to still be in the page cache when it is compared. */
-const PORTION_BYTES = 1024 ** 3;
+/** Its bytes are few enough to be redone after a crash, and to still be in the page cache when they are compared. */
+export const LARGEST_PORTION = { steps: 4000, bytes: 1024 ** 3 };
 /** Reading a file for its digest takes a share of the time that copying it does. */
 const SHARE_IF_NOT_COPIED = 0.25;
 
@@ -16,7 +15,7 @@ export function* portionsOf(steps: Iterable<QueuedStep>): Generator<QueuedStep[]
   for (const step of steps) {
     const { change } = step;
     const continuesSet = change.set !== undefined && change.set[0] === portion.at(-1)?.change.set?.[0];
-    if ((portion.length >= PORTION_STEPS || bytes >= PORTION_BYTES) && !continuesSet) {
+    if ((portion.length >= LARGEST_PORTION.steps || bytes >= LARGEST_PORTION.bytes) && !continuesSet) {
       yield portion;
       [portion, bytes] = [[], 0];
     }
@@ -40,30 +39,39 @@ interface PathUse {
  * touches, its catalog record included, or reads what it changes. So the steps of one batch can run in any order,
  * with one sync for them all.
  */
-export function batchesOf(steps: readonly QueuedStep[]): QueuedStep[][] {
-  const uses = new Map<string, PathUse>();
-  const useOf = (path: string): PathUse => {
-    let use = uses.get(path);
-    if (!use) {
-      const parent = path === "/" ? undefined : useOf(parentOf(path));
-      uses.set(path, (use = { parent, read: 0, changed: 0, readBelow: 0, changedBelow: 0 }));
+export class Schedule {
+  readonly batches: QueuedStep[][] = [];
+  readonly #uses = new Map<string, PathUse>();
+  readonly #recordUses = new Map<number, number>();
+
+  constructor(steps: readonly QueuedStep[]) {
+    for (const step of steps) (this.batches[this.#place(step)] ??= []).push(step);
+  }
+
+  /** Whether no step of either would have to wait for one of the other. */
+  isIndependentOf(other: Schedule): boolean {
+    const disturbs = (one: PathUse, another: PathUse): boolean =>
+      one.changed > 0 || (one.changedBelow > 0 && another.read > 0);
+    for (const [path, own] of this.#uses) {
+      const others = other.#uses.get(path);
+      if (others && (disturbs(own, others) || disturbs(others, own))) return false;
     }
-    return use;
-  };
-  const recordUses = new Map<number, number>();
-  const batches: QueuedStep[][] = [];
-  for (const step of steps) {
+    return ![...this.#recordUses.keys()].some((record) => other.#recordUses.has(record));
+  }
+
+  /** Notes what a step touches, and gives the number of its batch. */
+  #place(step: QueuedStep): number {
     const { change } = step;
     const touched: [PathUse, boolean][] = [];
     // Some volumes take names that differ in case for one.
     const touch = (path: string | undefined, changes: boolean): unknown =>
-      path && touched.push([useOf(foldText(path)), changes]);
+      path && touched.push([this.#useOf(foldText(path)), changes]);
     touch(sourceOf(change), kindOf(change).source !== "read");
     touch(destinationOf(change), true);
     touch(keeperOf(change)?.path ?? step.fallback, false);
 
     const record = change.id ?? step.catalog?.id;
-    let batch = record === undefined ? 0 : (recordUses.get(record) ?? 0);
+    let batch = record === undefined ? 0 : (this.#recordUses.get(record) ?? 0);
     for (const [use, changes] of touched) {
       batch = Math.max(batch, use.changedBelow, changes ? use.readBelow : 0);
       for (let at: PathUse | undefined = use; at; at = at.parent)
@@ -74,8 +82,16 @@ export function batchesOf(steps: readonly QueuedStep[]): QueuedStep[][] {
       use[own] = Math.max(use[own], batch + 1);
       for (let at = use.parent; at && at[below] <= batch; at = at.parent) at[below] = batch + 1;
     }
-    if (record !== undefined) recordUses.set(record, batch + 1);
-    (batches[batch] ??= []).push(step);
+    if (record !== undefined) this.#recordUses.set(record, batch + 1);
+    return batch;
   }
-  return batches;
+
+  #useOf(path: string): PathUse {
+    let use = this.#uses.get(path);
+    if (!use) {
+      const parent = path === "/" ? undefined : this.#useOf(parentOf(path));
+      this.#uses.set(path, (use = { parent, read: 0, changed: 0, readBelow: 0, changedBelow: 0 }));
+    }
+    return use;
+  }
 }

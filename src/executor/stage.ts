@@ -14,12 +14,12 @@ import {
   transfersContent,
 } from "../operations/effects.js";
 import type { JournalEntry } from "../operations/step.js";
-import { type Copied, type CopyOrder, writeChecked } from "../volumes/copy.js";
+import { type Copied, type CopyOrder, type copyTree, writeChecked } from "../volumes/copy.js";
 import { type Disk, isInBucket, withFile } from "../volumes/disk.js";
 import { traitsAt } from "../volumes/kinds.js";
 import { RollingFlush } from "../volumes/rolling-flush.js";
 import { fingerprintTree, listTree } from "../volumes/tree.js";
-import { COST_OF_OPENING } from "../workers/pool.js";
+import { COST_OF_OPENING, type Work } from "../workers/pool.js";
 import { knownDigest } from "./catalog.js";
 import {
   type Context,
@@ -162,7 +162,7 @@ export async function stageCopies(context: Context, tasks: readonly Task[]): Pro
     }
   }
   await stageExtracts(context, extracts, accept);
-  await pool.run(COPY_JOB, copies, {
+  const copying: Work<typeof copyTree, (typeof copies)[number]> = {
     mustFinish,
     input({ task, method, omit }): CopyOrder {
       const { change } = task.entry;
@@ -182,7 +182,8 @@ export async function stageCopies(context: Context, tasks: readonly Task[]): Pro
     advance: (bytes) => progress.advanceWithin(bytes),
     done: ({ task }, copied) => accept(task, copied),
     failed: ({ task }, failure) => (task.problem = problemFromWorker(failure)),
-  });
+  };
+  await context.copying.take(() => pool.run(COPY_JOB, copies, copying));
 
   if (toTag.size > 0) await (await import("./tags.js")).writeTags(context, toTag, keep);
 

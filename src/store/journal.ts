@@ -20,7 +20,11 @@ import { checkedJson, decodeUnchecked, decodeValue, encodeValue } from "./values
 const JOURNAL_FORMAT = 1;
 /** The key, among a run's batches, of the one that is under way. */
 const OPEN = -1;
+/** The key of a batch that was begun before its turn. It has only folders and temporary files, until it is `OPEN`. */
+const aheadKey = (number: number): number => OPEN - 1 - number;
 const BATCHES_BETWEEN_REMAPS = 4;
+/** Writing maps few pages, and after each remap V8 compiles lmdb's code anew. */
+const UNREAD_BATCHES_BETWEEN_REMAPS = 32;
 /** A batch takes megabytes, which zlib would hand over 16 KiB at a time. */
 const ZLIB_CHUNK_BYTES = 256 * 1024;
 const RECORDS_PER_READ = 2000;
@@ -224,9 +228,16 @@ export class Journal {
     }
   }
 
-  /** The batch that was under way when the run stopped, if any. */
+  /** The batches that were under way when the run stopped, in the order in which they must be closed. */
+  openBatches(run: Run): Batch[] {
+    const open: Batch[] = [];
+    let batch = this.#readBatch(run, OPEN) ?? this.#readBatch(run, aheadKey(run.batches));
+    for (; batch; batch = this.#readBatch(run, aheadKey(batch.number + 1))) open.push(batch);
+    return open;
+  }
+
   openBatch(run: Run): Batch | undefined {
-    return this.#readBatch(run, OPEN);
+    return this.openBatches(run)[0];
   }
 
   /** The steps that were closed while one of their disks was away, or with `--give-up`. */
@@ -236,10 +247,12 @@ export class Journal {
     );
   }
 
-  /** All steps that may have left a temporary file: the unsettled ones, and those of the open batch. */
+  /** All steps that may have left a temporary file: the unsettled ones, and those of the open batches. */
   pendingEntries(run: Run): BegunEntry[] {
-    const { number: batch = 0, entries = [] } = this.openBatch(run) ?? {};
-    return [...this.unsettledEntries(run), ...entries.map((entry, index) => ({ batch, index, entry }))];
+    const open = this.openBatches(run).flatMap(({ number: batch, entries }) =>
+      entries.map((entry, index) => ({ batch, index, entry })),
+    );
+    return [...this.unsettledEntries(run), ...open];
   }
 
   /** Changes with each byte of its file, as that was when it was opened. A file that was not closed in order has none. */
@@ -249,8 +262,9 @@ export class Journal {
 
   /** A record as it is stored, with its checksum. */
   stored(id: number): string | undefined {
-    this.#reads++;
-    return this.#tables.catalog.get(id);
+    const stored = this.#tables.catalog.get(id);
+    if (stored !== undefined) this.#reads++;
+    return stored;
   }
 
   record(id: number): CatalogRecord | undefined {
@@ -309,19 +323,24 @@ export class Journal {
 
   /** Makes a batch's intents durable. Only then may the disk be touched. */
   intend(run: Run, batch: Batch): void {
-    this.#commit(run, () => this.#tables.batches.putSync([run.id, OPEN], pack(run, batch)));
+    const { batches } = this.#tables;
+    this.#commit(run, () => {
+      batches.removeSync([run.id, aheadKey(batch.number)]);
+      batches.putSync([run.id, batch.number === run.batches ? OPEN : aheadKey(batch.number)], pack(run, batch));
+    });
   }
 
   /** Closes the open batch with the entries that were done. */
   async finish(run: Run, batch: Batch, records: Records): Promise<void> {
     const { batches } = this.#tables;
     this.#commit(run, () => {
-      batches.removeSync([run.id, OPEN]);
+      for (const key of [OPEN, aheadKey(batch.number)]) batches.removeSync([run.id, key]);
       batches.putSync([run.id, batch.number], pack(run, batch));
       this.#meta.trackedBatches = (this.#meta.trackedBatches ?? 0) + 1;
       this.#changeRecords(records);
     });
-    if (++this.#commits % BATCHES_BETWEEN_REMAPS === 0) await this.#remap();
+    const most = this.#reads > 0 ? BATCHES_BETWEEN_REMAPS : UNREAD_BATCHES_BETWEEN_REMAPS;
+    if (++this.#commits >= most) await this.#remap();
   }
 
   noteAddedUpTo(time: number): void {
@@ -371,7 +390,7 @@ export class Journal {
   }
 
   async #remap(): Promise<void> {
-    this.#reads = 0;
+    [this.#reads, this.#commits] = [0, 0];
     await this.#store.remap();
     this.#tables = openTables(this.#store);
   }
@@ -390,6 +409,7 @@ export class Journal {
 
   #jsonOf(run: Run, number: number): Buffer | undefined {
     const stored = this.#tables.batches.get([run.id, number]);
+    if (stored) this.#reads++;
     return stored && inflateSync(stored, { chunkSize: ZLIB_CHUNK_BYTES });
   }
 

@@ -4,6 +4,7 @@
 //   config      the config's keys; `earlier` is a config that has been applied before
 //   kinds       the kinds of operation that the plan must have, in alphabetical order
 //   volumes     folders that act as other volumes: see `withVolumes`
+//   portion     the most steps that are scheduled at once, so that a few files make several batches
 //   restores    old paths, for a plan that brings back what `earlier` has trashed
 //   editPlan    gives the operations to run in place of the planned ones
 //   beforeUndo  changes the world between apply and undo; with `undoLeavesSome`, undo must then leave something
@@ -100,6 +101,20 @@ export const SCENARIOS = {
   "copy of several chunks": {
     tree: { "in/large": Buffer.alloc(300_000, "chunks") },
     config: { ...organize("copy", "{{name}}"), target: "new/deep/lib" },
+    kinds: "copy",
+  },
+  "copies in batches that overlap": {
+    tree: {
+      "in/a": TAGGED,
+      "in/new/b": "b",
+      "in/new/p.jpg": "picture",
+      "in/new/p.xmp": "sidecar",
+      "in/x/c": "c",
+      "lib/x/d": "d",
+    },
+    readOnly: ["lib/x"],
+    config: organize("copy", "{{path}}"),
+    portion: 1,
     kinds: "copy",
   },
   "hard link": { tree: { "in/a": TAGGED }, config: organize("hardlink", "x/{{name}}"), kinds: "hardlink" },

@@ -8,6 +8,7 @@ import { purge } from "../../dist/engine/purge.js";
 import { planRestore } from "../../dist/engine/restore/restore.js";
 import { using } from "../../dist/engine/session.js";
 import { undo } from "../../dist/engine/undo.js";
+import { LARGEST_PORTION } from "../../dist/executor/schedule.js";
 import { UserError } from "../../dist/model/errors.js";
 import { Progress } from "../../dist/model/progress.js";
 import { Journal } from "../../dist/store/journal.js";
@@ -18,6 +19,7 @@ import { intercepted, withVolumes } from "./disks.js";
 import { entriesOf, readImage, writeImage } from "./image.js";
 
 const IN_MEMORY = fs.existsSync("/dev/shm") ? "/dev/shm" : undefined;
+const USUAL_PORTION = LARGEST_PORTION.steps;
 const passThrough = (_call, proceed) => proceed();
 
 // A commit to the journal counts as a call, like those to the disk.
@@ -46,6 +48,7 @@ export class World {
   #history = "";
   /** An interceptor that stands for a flaw in the executor. */
   #sabotage;
+  #portion;
 
   static async create(scenario) {
     const world = new World(scenario);
@@ -53,12 +56,13 @@ export class World {
     return world;
   }
 
-  constructor({ volumes, sabotage, system = (disk) => disk }) {
+  constructor({ volumes, sabotage, portion = USUAL_PORTION, system = (disk) => disk }) {
     const base = scratchFolder(IN_MEMORY);
     this.root = join(base, "files");
     this.planFile = join(base, "saved.plan");
     this.disk = system(withVolumes(this.root, volumes));
     this.#sabotage = sabotage ?? passThrough;
+    this.#portion = portion;
   }
 
   path(name) {
@@ -80,6 +84,7 @@ export class World {
       progress: new Progress({}),
       disk: intercepted(intercepted(this.disk, intercept), this.#sabotage),
     };
+    LARGEST_PORTION.steps = this.#portion;
     onCommit = (call, proceed) =>
       intercept(call, () => {
         this.#history += call.gist;
@@ -94,6 +99,7 @@ export class World {
       throw error;
     } finally {
       onCommit = passThrough;
+      LARGEST_PORTION.steps = USUAL_PORTION;
     }
   }
 

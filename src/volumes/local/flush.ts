@@ -1,6 +1,7 @@
 import { groupBy, obtain } from "../../model/collections.js";
 import { errorCode } from "../../model/errors.js";
 import { nativePath, parentOf } from "../../model/paths.js";
+import { Turns } from "../../model/turns.js";
 import { isJournalingVolume, listMounts, mountOf } from "./file-systems.js";
 import { access, constants, open, statSync } from "./fs.js";
 import { SYSTEM } from "./system.js";
@@ -12,6 +13,8 @@ const MANY = 100;
 
 /** A sync of a whole volume reports a failed write only once. After that, only a sync of each file finds it. */
 const failedMounts = new Set<string>();
+/** Of two such syncs at once, the one that does not get the report could end first. */
+const turnsByMount = new Map<string, Turns>();
 
 async function syncOne(path: string): Promise<void> {
   const handle = await open(nativePath(path), "r");
@@ -29,19 +32,21 @@ async function syncOne(path: string): Promise<void> {
 /** Node has no `syncfs`, but coreutils does. Any failure or error means that each file is synced by itself. */
 async function syncVolume(path: string): Promise<boolean> {
   const mount = mountOf(path);
-  if (failedMounts.has(mount) || !path.isWellFormed() || !isJournalingVolume(path)) return false;
+  if (!path.isWellFormed() || !isJournalingVolume(path)) return false;
   // A folder that cannot be opened says nothing of its volume.
   await access(path, constants.R_OK);
   const { spawn } = await import("node:child_process");
-  return new Promise((resolve) => {
-    // Detached, so that Ctrl-C does not reach it.
-    spawn("sync", ["-f", path], { stdio: "ignore", detached: true })
-      .on("error", () => resolve(false))
-      .on("exit", (code) => {
-        if (code !== 0) failedMounts.add(mount);
-        resolve(code === 0);
-      });
-  });
+  const sync = (): Promise<boolean> =>
+    new Promise((resolve) => {
+      // Detached, so that Ctrl-C does not reach it.
+      spawn("sync", ["-f", path], { stdio: "ignore", detached: true })
+        .on("error", () => resolve(false))
+        .on("exit", (code) => {
+          if (code !== 0) failedMounts.add(mount);
+          resolve(code === 0);
+        });
+    });
+  return obtain(turnsByMount, mount, () => new Turns()).take(async () => !failedMounts.has(mount) && sync());
 }
 
 /** Syncs the volume of `path` through a folder above it. */
