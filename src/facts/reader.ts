@@ -76,6 +76,8 @@ function catalogDigest(item: Item): PackedDigest | undefined {
 /** A digest stands alone if nothing else is known, as that takes far less memory. */
 type Kept = Partial<Readings> | PackedDigest;
 
+type Readers = readonly [reader: ReaderName, along?: ReaderName];
+
 function compact(readings: Partial<Readings>): Kept {
   return readings.sha256 !== undefined && Object.keys(readings).length === 1 ? packDigest(readings.sha256) : readings;
 }
@@ -142,24 +144,46 @@ export class Reader {
    * Makes a reading known for each item. One that cannot be read is reported, and counts as `unreadable`.
    * `along` is a lighter reading, which is taken while each file is at hand.
    */
-  async read(items: Iterable<Item>, reader: ReaderName, along?: ReaderName): Promise<void> {
-    const unread = await this.#withoutReading(items, reader);
+  read(items: Iterable<Item>, reader: ReaderName, along?: ReaderName): Promise<void> {
+    return this.#read(items, along ? [reader, along] : [reader]);
+  }
+
+  /** Whether the scan is so large that digests are better left in the cache until they are needed. */
+  get sparesMemory(): boolean {
+    return this.cache?.isWritable === true && this.table.length >= VERY_MANY_FILES;
+  }
+
+  /** Like `read` for "sha256", but it hands each digest to `use`, and then leaves it to the cache. */
+  async skimDigests(items: Iterable<Item>, use: (item: Item, digest: PackedDigest) => void): Promise<void> {
+    const { cached } = this.#readings;
+    await this.#read(items, ["sha256"], (item) => {
+      const digest = this.knownDigest(item);
+      if (digest !== undefined) use(item, digest);
+      if (typeof cached.get(item) === "string") cached.delete(item);
+    });
+    await this.pool.rest();
+    await this.cache?.releasePages();
+  }
+
+  async #read(items: Iterable<Item>, readers: Readers, onKnown?: (item: Item) => void): Promise<void> {
+    const [reader] = readers;
+    const unread = await this.#withoutReading(items, reader, onKnown);
     if (unread.length === 0) return;
     const traits = READERS[reader];
     const bytesOf = (item: Item): number => traits.bytes(contentSize(item));
     this.progress.begin(traits.phase, { files: unread.length, bytes: sum(unread, bytesOf) });
     // The cache can give back its pages only while nothing is being read.
     for (let start = 0; start < unread.length; start += ENTRIES_AT_ONCE) {
-      await this.#readNow(unread.slice(start, start + ENTRIES_AT_ONCE), reader, along, bytesOf);
+      await this.#readNow(unread.slice(start, start + ENTRIES_AT_ONCE), readers, bytesOf, onKnown);
       if (this.cache?.holdsManyPages) await this.cache.releasePages();
     }
   }
 
   async #readNow(
     unread: Item[],
-    reader: ReaderName,
-    along: ReaderName | undefined,
+    [reader, along]: Readers,
     bytesOf: (item: Item) => number,
+    onKnown: ((item: Item) => void) | undefined,
   ): Promise<void> {
     const readers = along ? [along, reader] : [reader];
     const [traits, started] = [READERS[reader], Date.now()];
@@ -175,6 +199,7 @@ export class Reader {
       advance: traits.bytes(Infinity) === Infinity ? (bytes) => this.progress.advanceWithin(bytes) : undefined,
       done: (item, readings) => {
         this.note(item, readings, started);
+        onKnown?.(item);
         this.progress.advance(1, bytesOf(item));
       },
       failed: (item, { message, nextStep }) => {
@@ -217,14 +242,6 @@ export class Reader {
     if (this.cache.isWritable) this.#readings.cached = new Column();
   }
 
-  /** Like `rest`, for the digests that stand alone in a very large scan. Other readings stay at hand. */
-  async releaseDigests(): Promise<void> {
-    if (!this.cache || this.table.length < VERY_MANY_FILES) return;
-    await this.pool.rest();
-    await this.cache.releasePages();
-    if (this.cache.isWritable) this.#readings.cached.deleteWhere((kept) => typeof kept === "string");
-  }
-
   #kept(item: Item): Kept | undefined {
     return this.#readings.uncached.get(item) ?? this.#readings.cached.get(item);
   }
@@ -253,16 +270,20 @@ export class Reader {
   }
 
   /** In the order of inodes, which is that of the cache, and close to that on the disk. */
-  async #withoutReading(items: Iterable<Item>, reader: ReaderName): Promise<Item[]> {
+  async #withoutReading(items: Iterable<Item>, reader: ReaderName, onKnown?: (item: Item) => void): Promise<Item[]> {
     const canOpen = (item: Item): boolean => this.canRead(item) || (reader === "picture" && this.canUnpack(item));
     const open: Item[] = [];
-    for (const item of items) if (!this.#isAtHand(item, reader) && canOpen(item)) open.push(item);
+    for (const item of items) {
+      if (this.#isAtHand(item, reader)) onKnown?.(item);
+      else if (canOpen(item)) open.push(item);
+    }
     open.sort((a, b) => a.inode - b.inode);
     let unread = 0;
     for (const item of open) {
       if (item.folder.archive === undefined) this.#recall(item);
       else this.#recallEntry(item);
-      if (!this.#isAtHand(item, reader)) open[unread++] = item;
+      if (this.#isAtHand(item, reader)) onKnown?.(item);
+      else open[unread++] = item;
       if (this.cache?.holdsManyPages) await this.cache.releasePages();
     }
     open.length = unread;

@@ -37,11 +37,4 @@ export class Column<Value> implements ReadonlyColumn<Value> {
   delete(row: Row): void {
     this.set(row, undefined);
   }
-
-  deleteWhere(test: (value: Value) => boolean): void {
-    for (const [index, page] of this.#pages.entries()) {
-      const kept = page?.map((value) => (value === undefined || test(value) ? undefined : value));
-      this.#pages[index] = kept?.some((value) => value !== undefined) ? kept : undefined;
-    }
-  }
 }

@@ -31,8 +31,8 @@ type Versions<Known> = Record<keyof Known, { version: number }>;
 
 const SAVE_INTERVAL_MS = 2000;
 const MOST_UNSAVED = 20_000;
-/** After this many entries were read or written, their pages take about 15 MB. */
-const ENTRIES_BETWEEN_RELEASES = 50_000;
+/** After this many entries were read or written, their pages take about 20 MB, also if some between them were not. */
+const ENTRIES_BETWEEN_RELEASES = 20_000;
 
 // The device is left out, as a disk gets another number each time it is plugged in.
 // Two files that agree in inode, size and both times to the microsecond are one file.

@@ -49,6 +49,15 @@ function* membersOf(groups: readonly Item[][]): Generator<Item> {
   for (const group of groups) yield* group;
 }
 
+/** Three bytes of each digest tell most files of one size apart, and take a tenth of the memory. */
+async function byStartsOfDigests(groups: Item[][], reader: Reader): Promise<Item[][]> {
+  const starts = new Int32Array(reader.table.length);
+  await reader.skimDigests(membersOf(groups), ({ id }, digest) => {
+    starts[id] = (digest.charCodeAt(0) << 16) | (digest.charCodeAt(1) << 8) | digest.charCodeAt(2);
+  });
+  return flatten(groups.map((group) => setsOf(group, ({ id }) => starts[id])));
+}
+
 /** Size, then a sample, then a full digest. All of it is cached, so a second search opens no file. */
 async function byDigests(sizeGroups: Item[][], reader: Reader): Promise<Item[][]> {
   const isSampled = (group: Item[]): boolean =>
@@ -57,12 +66,13 @@ async function byDigests(sizeGroups: Item[][], reader: Reader): Promise<Item[][]
   const groups = groupBy(sizeGroups, isSampled);
   const sampled = groups.get(true) ?? [];
   await reader.read(membersOf(sampled), "sample");
-  const suspects = (groups.get(false) ?? []).concat(
+  const likely = (groups.get(false) ?? []).concat(
     flatten(sampled.map((group) => setsOf(group, (item) => reader.known(item, "sample")))),
   );
+  const suspects = reader.sparesMemory ? await byStartsOfDigests(likely, reader) : likely;
   await reader.read(membersOf(suspects), "sha256");
   const sets = flatten(suspects.map((group) => setsOf(group, (item) => reader.knownDigest(item))));
-  await reader.releaseDigests();
+  if (reader.sparesMemory) await reader.skimDigests(membersOf(suspects), () => undefined);
   return sets;
 }
 
