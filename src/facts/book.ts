@@ -62,6 +62,10 @@ class ItemFacts implements Subject, FactSource {
     return this.#entered(name, member);
   }
 
+  get isStuck(): boolean {
+    return this.isWaiting && this.#awaitsTypeOf === undefined && this.#book.isIncomplete;
+  }
+
   isShifted(): boolean {
     const { relations } = this;
     const { datesSet } = this.#book;

@@ -26,27 +26,20 @@ export function factsAfter(
   file: Pick<Subject, "clock" | "isShifted" | "giveUp">,
   own: (name: FactName, facts: Facts) => FactValue | undefined,
 ): Facts {
-  const matches = new Map<FactEntry, Subject | undefined>();
-  const matchOf = (entry: FactEntry, index: number): Subject | undefined => {
-    if (!matches.has(entry)) {
-      const subject: Subject = {
-        facts: after(index),
-        clock: file.clock,
-        extras: {},
-        giveUp: file.giveUp,
-        isShifted: file.isShifted?.bind(file),
-      };
-      matches.set(entry, entry.holds(subject) ? subject : undefined);
-    }
-    return matches.get(entry);
+  const matches: (Subject | false | undefined)[] = [];
+  const matchOf = (entry: FactEntry, index: number): Subject | false => {
+    const { clock, giveUp } = file;
+    const subject = { facts: after(index), clock, extras: {}, giveUp, isShifted: file.isShifted?.bind(file) };
+    return entry.holds(subject) && subject;
   };
   const after = (count: number): Facts => {
     const facts: Facts = (name, member) => {
       if (name === "my" && member === undefined) return listMyFacts(entries, facts);
       let value = own(name, facts);
-      for (const [index, entry] of entries.slice(0, count).entries()) {
+      for (let index = 0; index < count; index++) {
+        const entry = entries[index] as FactEntry;
         const change = entry.changes.get(member === undefined ? name : `${name}.${member}`);
-        const subject = change && matchOf(entry, index);
+        const subject = change && (matches[index] ??= matchOf(entry, index));
         if (subject) value = change(value, subject);
       }
       return value;

@@ -16,9 +16,9 @@ const PARSED_EXTENSIONS =
 
 /** What is wrong with a file's headers, if anything. */
 export function damageIn(media: Media | false | undefined, name: string): string | undefined {
+  if (media !== false) return media?.damage;
   const extension = extensionOf(name);
-  const isMisnamed = media === false && PARSED_EXTENSIONS.test(extension);
-  return isMisnamed ? `it does not start as a .${extension} file does` : (media || undefined)?.damage;
+  return PARSED_EXTENSIONS.test(extension) ? `it does not start as a .${extension} file does` : undefined;
 }
 
 /** What a file says by itself, without the tags that Refinery has written into it. */

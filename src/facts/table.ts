@@ -47,6 +47,8 @@ export type Facts = (name: FactName, member?: string) => FactValue | undefined;
 
 /** What conditions and layouts see of one file. */
 export interface Subject {
+  /** It waits for a reading and can ask for no other, so all further work on it would be thrown away. */
+  readonly isStuck?: boolean;
   facts: Facts;
   clock: Clock;
   /** Whether its own date is the result of a `shift`, which Refinery wrote and another program has copied. */

@@ -28,8 +28,12 @@ function combine(parts: Costed[], mode: "every" | "some"): Costed {
   const [only] = parts;
   if (only && parts.length === 1) return only;
   const tests = parts.toSorted((a, b) => a.cost - b.cost).map((part) => part.holds);
+  const settledBy = mode === "some";
   return {
-    holds: (subject) => tests[mode]((test) => test(subject)),
+    holds(subject) {
+      for (const test of tests) if (test(subject) === settledBy) return settledBy;
+      return !settledBy;
+    },
     cost: parts.reduce((most, part) => Math.max(most, part.cost), 0),
   };
 }
@@ -148,5 +152,6 @@ class ConditionCompiler {
 /** Compiles a `when`. `captures` are the `match.NAME` values that it can give to a layout. */
 export function compileCondition(written: unknown, compiler: Compiler): { holds: Condition; captures: Set<string> } {
   const conditions = new ConditionCompiler(compiler);
-  return { holds: conditions.condition(written, []).holds, captures: conditions.captures };
+  const { holds } = conditions.condition(written, []);
+  return { holds: (subject) => subject.isStuck !== true && holds(subject), captures: conditions.captures };
 }

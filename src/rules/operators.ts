@@ -87,10 +87,11 @@ export const OPERATORS: Record<string, Operator> = {
       if (fact === "text") return anyText((text, subject) => matchText(pattern, text, subject));
       return anyText((text, subject) => {
         const found = pattern.exec(text.normalize("NFC"), fact, subject);
-        const groups: Record<string, string | undefined> = found?.groups ?? {};
+        if (!found) return false;
+        const groups: Record<string, string | undefined> = found.groups ?? {};
         for (const [name, value] of Object.entries(groups))
           if (value !== undefined) subject.extras[`match.${name}`] = value;
-        return found !== null;
+        return true;
       });
     },
   },

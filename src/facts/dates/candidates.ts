@@ -6,7 +6,7 @@ import { type DateSource, type Moment, timeOf, WALL_TIME_LENGTH } from "../../mo
 import { stemOf } from "../../model/paths.js";
 import type { FactSource } from "../definition.js";
 import { dirFact, modifiedFact, nameFact } from "../families/file.js";
-import { carriedOf, headersOf, shotsOf, sidecarsOf } from "../headers.js";
+import { carriedOf, mediaOf, shotsOf, sidecarsOf } from "../headers.js";
 import { datedFolders } from "./folder-dates.js";
 import { dateInName } from "./name-dates.js";
 
@@ -36,32 +36,38 @@ export const carriedDates = (main: FactSource): (Moment | undefined)[] => carrie
 
 const ANDROID_WALL_TIME = new Date(ANDROID_PLACEHOLDER).toISOString().slice(0, WALL_TIME_LENGTH);
 
-type Found = [moment: Moment | undefined, media?: Media | undefined];
-
-function* datesIn(main: FactSource, items: readonly Item[]): Generator<Found> {
-  for (const media of headersOf(main, items))
-    for (const [index, moment] of media.dates?.entries() ?? []) yield [moment, index === 0 ? media : undefined];
-}
-
-const SOURCES: Record<DateSource, (main: FactSource) => Iterable<Found>> = {
-  embedded: (main) => datesIn(main, shotsOf(main)),
-  *sidecar(main) {
-    yield* datesIn(main, sidecarsOf(main));
-    for (const moment of carriedDates(main)) yield [moment];
-  },
-  filename: (main) => [[dateInOwnName(main)]],
-  folder: (main) => datedFolders(dirFact(main)).map(({ date }) => [date]),
-  uploaded: (main) => carriedOf(main).map((carried) => [carried?.uploaded]),
-  modified: (main) => [[modifiedFact(main)]],
-};
-
 /** It allows a day of the future, as the camera may have been in a time zone that is ahead of this one. */
 export function isPlausible(moment: Moment | undefined, { clock }: FactSource): moment is Moment {
   return moment !== undefined && isRealDate(moment) && !clock.isAhead(timeOf(moment) - DAY_MS);
 }
 
+/** A companion is only opened where the files before it have no date. */
+function firstInHeaders(from: DateSource, main: FactSource, items: readonly Item[]): DateCandidate | undefined {
+  for (const item of items) {
+    const media = mediaOf(main, item);
+    const index = media?.dates?.findIndex((moment) => isPlausible(moment, main)) ?? -1;
+    if (index >= 0) return { moment: media?.dates?.[index] as Moment, from, media: index === 0 ? media : undefined };
+  }
+  return undefined;
+}
+
+const DATES_BESIDE_HEADERS: Record<DateSource, (main: FactSource) => (Moment | undefined)[]> = {
+  embedded: () => [],
+  sidecar: carriedDates,
+  filename: (main) => [dateInOwnName(main)],
+  folder: (main) => datedFolders(dirFact(main)).map(({ date }) => date),
+  uploaded: (main) => carriedOf(main).map((carried) => carried?.uploaded),
+  modified: (main) => [modifiedFact(main)],
+};
+
 /** The first date that one source has for a main file and its companions. */
 export function candidateFrom(from: DateSource, main: FactSource): DateCandidate | undefined {
-  for (const [moment, media] of SOURCES[from](main)) if (isPlausible(moment, main)) return { moment, from, media };
-  return undefined;
+  const inHeaders = firstInHeaders(
+    from,
+    main,
+    from === "embedded" ? shotsOf(main) : from === "sidecar" ? sidecarsOf(main) : [],
+  );
+  if (inHeaders) return inHeaders;
+  const moment = DATES_BESIDE_HEADERS[from](main).find((each) => isPlausible(each, main));
+  return moment === undefined ? undefined : { moment, from, media: undefined };
 }

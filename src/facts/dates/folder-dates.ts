@@ -41,11 +41,10 @@ function dateInFolderName(name: string): Moment | undefined {
 
 /** What a folder adds to the date of the one above it, if that is named by nothing but its date. */
 function narrowed(above: DatedFolder | undefined, name: string): Moment | undefined {
-  if (!above || !isRough(above.date) || (isEvent(above.name) && String(above.date).length === 4)) return undefined;
+  if (!above || !isRough(above.date) || (above.isEvent && String(above.date).length === 4)) return undefined;
   const [year = "", month] = String(above.date).split("-");
   const [, alone, leading = alone] = PART.exec(name) ?? [];
-  if (month !== undefined)
-    return isEvent(above.name) || leading === undefined ? undefined : wallTime([year, month, leading]);
+  if (month !== undefined) return above.isEvent || leading === undefined ? undefined : wallTime([year, month, leading]);
   const number = leading === undefined ? monthNumber(name) : Number(leading);
   return number === 0 ? undefined : roughDate(year, number);
 }
@@ -59,6 +58,7 @@ function isEvent(name: string): boolean {
 interface DatedFolder {
   name: string;
   date: Moment;
+  isEvent: boolean;
 }
 
 /** Files come folder by folder, so one answer is enough to keep. */
@@ -71,7 +71,7 @@ export function datedFolders(dir: string): readonly DatedFolder[] {
   let above: DatedFolder | undefined;
   for (const name of dir.normalize("NFC").split("/")) {
     const date = dateInFolderName(name) ?? narrowed(above, name);
-    above = date === undefined ? undefined : { name, date };
+    above = date === undefined ? undefined : { name, date, isEvent: isEvent(name) };
     if (above) dated.unshift(above);
   }
   last = { dir, dated };
@@ -80,5 +80,5 @@ export function datedFolders(dir: string): readonly DatedFolder[] {
 
 /** The nearest folder whose name is a date with words, such as "2012-05 Italy". */
 export function eventIn(dir: string): string | undefined {
-  return datedFolders(dir).find(({ name }) => isEvent(name))?.name;
+  return datedFolders(dir).find((folder) => folder.isEvent)?.name;
 }

@@ -215,7 +215,7 @@ export class Findings {
     // A scanner writes its own time into both fields. Where they differ, somebody has set the first.
     if (isScan && original === byKind.get("digitized")) byKind.delete("original");
     const kinds = DATE_KINDS.filter((kind) => byKind.has(kind));
-    const dates = [...new Set(kinds.flatMap((kind) => byKind.get(kind) ?? []))];
+    const dates = kinds.map((kind) => byKind.get(kind) as Moment).filter((date, at, all) => all.indexOf(date) === at);
     const exact = dates.filter((date) => !dates.some((other) => isMoreExact(other, date)));
     const isOnlyDigitized = exact[0] === byKind.get("digitized") && !byKind.has("original");
     if (isOnlyDigitized && (isScan || make === "")) this.#media.isScanDate = true;

@@ -20,8 +20,9 @@ const hasNoLength = (marker: number): boolean => marker <= 1 || (marker >= 0xd0 
 /** Yields the segments that come before the picture data, and gives the place where that begins. */
 export function* segments(file: Region): Generator<[marker: number, body: Region], number> {
   for (let at = 2; ;) {
-    const [first, marker = 0] = file.bytes(at, 2);
-    if (first !== 0xff) {
+    const start = file.big(at, 2);
+    const marker = start & 0xff;
+    if (start >> 8 !== 0xff) {
       // Decoders step over a few stray bytes between segments.
       const skip = file.upTo(at, MOST_STRAY_BYTES).indexOf(0xff);
       if (skip < 0) throw new Damage("its JPEG segments are not valid");

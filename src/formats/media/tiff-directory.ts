@@ -51,7 +51,8 @@ export class Directory {
 
   /** The directories that a field points to. */
   children(tag: number): Directory[] {
-    return this.numbers(tag).flatMap((at) => (at > 0 ? [new Directory(this.#layout, at)] : []));
+    const places = this.numbers(tag).filter((at) => at > 0);
+    return places.map((at) => new Directory(this.#layout, at));
   }
 
   data(tag: number): Region | undefined {
