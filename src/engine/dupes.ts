@@ -12,7 +12,7 @@ import { flatten, groupBy, lazilyFiltered, sum } from "../model/collections.js";
 import { type Source, USUAL_STRICTNESS } from "../model/config.js";
 import type { AbsentCopy, FolderOverlap, SharedChunks } from "../model/duplicates.js";
 import { itemsOf } from "../model/inventory.js";
-import type { Item } from "../model/item-table.js";
+import { type Item, VERY_MANY_FILES } from "../model/item-table.js";
 import { distinctFiles, pathOf, type ScannedFolder } from "../model/item.js";
 import { compareText } from "../model/paths.js";
 import { NO_RELATIONS } from "../model/relations.js";
@@ -71,6 +71,8 @@ export interface FoundCopies {
   isListed: (item: Item) => boolean;
   isProtected: (item: Item) => boolean;
   identical: () => Promise<Contents>;
+  /** Each set that `identical` gives starts with its keeper. */
+  hasKeepersFirst?: true;
   /** Call it inside `FactBook.resolve`. */
   keeperOf: (copies: readonly Item[]) => Item;
   similar: (contents: Contents) => Promise<readonly SimilarGroup[]>;
@@ -82,6 +84,9 @@ export function userCacheFolder(): string | undefined {
   return caches && join(caches, "refinery");
 }
 
+const countDistinct = (items: readonly Item[]): number =>
+  items.some(({ details }) => details?.linked) ? distinctFiles(items) : items.length;
+
 /** Joins its paths when they are asked for. Those of all groups at once would take as much memory as the scan. */
 class ExactGroup implements DuplicateGroup {
   readonly wastedBytes: number;
@@ -91,7 +96,7 @@ class ExactGroup implements DuplicateGroup {
   constructor(items: readonly Item[], keeper: Item) {
     this.#items = items;
     this.#keeper = keeper;
-    this.wastedBytes = keeper.size * (distinctFiles(items) - 1);
+    this.wastedBytes = keeper.size * (countDistinct(items) - 1);
   }
 
   get kind(): "exact" {
@@ -103,8 +108,11 @@ class ExactGroup implements DuplicateGroup {
   }
 
   get files(): string[] {
-    const others = this.#items.filter((item) => item !== this.#keeper);
-    return [this.keeper, ...others.map(pathOf).sort()];
+    const others: string[] = [];
+    for (const item of this.#items) if (item !== this.#keeper) others.push(pathOf(item));
+    if (others.length > 1) others.sort();
+    others.unshift(this.keeper);
+    return others;
   }
 
   get count(): number {
@@ -133,7 +141,7 @@ async function groupsOf(
 ): Promise<DuplicateGroup[]> {
   const groups: DuplicateGroup[] = [];
   await book.resolve(
-    sets.filter((set) => distinctFiles(set) > 1),
+    sets.filter((set) => countDistinct(set) > 1),
     keeperOf,
     (set, keeper) => groups.push(new ExactGroup(set, keeper)),
     "Choosing the keepers",
@@ -169,8 +177,9 @@ async function findIdentical(copies: FoundCopies, options: DupesOptions): Promis
   const { book, keeperOf } = copies;
   if (!options.folders) {
     const contents = await copies.identical();
-    await book.reader.pool.rest();
-    return { groups: await groupsOf(contents.sets, book, keeperOf), contents };
+    if (book.reader.table.length >= VERY_MANY_FILES) await book.reader.pool.rest();
+    const keeperIn = copies.hasKeepersFirst ? (set: readonly Item[]) => set[0] as Item : keeperOf;
+    return { groups: await groupsOf(contents.sets, book, keeperIn), contents };
   }
   const { groups, overlaps, contents, sets, eligible } = await (
     await import("./folder-dupes.js")
@@ -236,7 +245,14 @@ function copiesIn(folders: readonly ScannedFolder[], book: FactBook, { threshold
   const keeperOf = (set: readonly Item[]): Item =>
     rank(set, criteria, (item) => book.subject(item, NO_RELATIONS)).winner;
   const isProtected = (): boolean => false;
-  const identical = async (): Promise<Contents> => new Contents(await identifyContent(files, book.reader));
+  // These criteria open no file, so they need not wait for the end of the comparing.
+  const withKeeperFirst = (set: Item[]): Item[] => {
+    const keeper = keeperOf(set);
+    set.copyWithin(1, 0, set.indexOf(keeper))[0] = keeper;
+    return set;
+  };
+  const identical = async (): Promise<Contents> =>
+    new Contents(await identifyContent(files, book.reader, undefined, withKeeperFirst));
   const similar = async (contents: Contents): Promise<SimilarGroup[]> => {
     const distinct: Copies[] = [];
     await book.resolve(contents.group(files), keeperOf, (copies, first) =>
@@ -246,7 +262,7 @@ function copiesIn(folders: readonly ScannedFolder[], book: FactBook, { threshold
     const search = { relations: NO_RELATIONS, keep, strictness, isProtected, matters: () => true };
     return (await import("../duplicates/similar/find.js")).findSimilar(distinct, book, search);
   };
-  return { folders, files, book, isListed, isProtected, identical, keeperOf, similar };
+  return { folders, files, book, isListed, isProtected, identical, hasKeepersFirst: true, keeperOf, similar };
 }
 
 export function sourceAt(folder: string): Source {

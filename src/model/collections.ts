@@ -27,8 +27,15 @@ export function lazilyFiltered<Value>(
   isWanted: (value: Value) => boolean,
 ): Iterable<Value> {
   return {
-    *[Symbol.iterator]() {
-      for (const value of values()) if (isWanted(value)) yield value;
+    // A generator would take three times as long.
+    [Symbol.iterator]() {
+      const all = values()[Symbol.iterator]();
+      const next = (): IteratorResult<Value> => {
+        let step = all.next();
+        while (!step.done && !isWanted(step.value)) step = all.next();
+        return step;
+      };
+      return { next };
     },
   };
 }
@@ -38,6 +45,11 @@ export function flatten<Value>(lists: readonly (readonly Value[])[]): Value[] {
   const all: Value[] = [];
   for (const list of lists) for (const value of list) all.push(value);
   return all;
+}
+
+export function every<Value>(values: Iterable<Value>, test: (value: Value) => boolean): boolean {
+  for (const value of values) if (!test(value)) return false;
+  return true;
 }
 
 export function sum<Value>(values: Iterable<Value>, amountOf: (value: Value) => number): number {

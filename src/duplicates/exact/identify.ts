@@ -1,9 +1,11 @@
 import type { Reader } from "../../facts/reader.js";
-import { flatten, groupBy, sum } from "../../model/collections.js";
+import { every, flatten, groupBy, sum } from "../../model/collections.js";
 import type { Item } from "../../model/item-table.js";
 import { contentPath, contentSize } from "../../model/item.js";
 import { COST_OF_OPENING } from "../../workers/pool.js";
 import { PARTITION_JOB } from "../jobs.js";
+
+type Arrange = (set: Item[]) => Item[];
 
 /** Up to here a file is hashed at once, as a sample would be most of it. */
 const WORTH_SAMPLING = 16 * 1024;
@@ -29,20 +31,23 @@ function setsOf(items: Iterable<Item>, keyOf: (item: Item) => unknown): Item[][]
 
 /** Like `setsOf` by size. It counts first, as lists that grow would leave garbage of twice their size. */
 function setsBySize(items: Iterable<Item>): Item[][] {
-  const counts = new Map<number, number>();
+  const numbers = new Map<number, number>();
+  const counts: number[] = [];
   const shared: number[] = [];
   for (const item of items) {
     const size = contentSize(item);
-    const count = (counts.get(size) ?? 0) + 1;
-    counts.set(size, count);
-    if (count === 2 && size > 0) shared.push(size);
+    const number = numbers.get(size);
+    if (number === undefined) numbers.set(size, counts.push(1) - 1);
+    else if (++(counts[number] as number) === 2 && size > 0) shared.push(number);
   }
-  const sets = new Map(shared.map((size) => [size, { members: new Array<Item>(counts.get(size) ?? 0), filled: 0 }]));
+  const sets = new Array<Item[] | undefined>(counts.length);
+  for (const number of shared) sets[number] = new Array<Item>(counts[number] as number);
   for (const item of items) {
-    const set = sets.get(contentSize(item));
-    if (set) set.members[set.filled++] = item;
+    const number = numbers.get(contentSize(item)) as number;
+    const set = sets[number];
+    if (set) set[set.length - (counts[number] as number)--] = item;
   }
-  return Array.from(sets.values(), ({ members }) => members);
+  return shared.map((number) => sets[number] as Item[]);
 }
 
 function* membersOf(groups: readonly Item[][]): Generator<Item> {
@@ -77,7 +82,7 @@ async function byDigests(sizeGroups: Item[][], reader: Reader): Promise<Item[][]
 }
 
 /** With no cache to fill, comparing files with each other is faster than hashing them. */
-async function byComparing(sizeGroups: Item[][], reader: Reader): Promise<Item[][]> {
+async function byComparing(sizeGroups: Item[][], reader: Reader, arrange: Arrange): Promise<Item[][]> {
   const { pool, progress } = reader;
   const bytesOf = (group: Item[]): number => group.length * (group[0]?.size ?? 0);
   progress.begin("Comparing files of equal size", {
@@ -92,7 +97,7 @@ async function byComparing(sizeGroups: Item[][], reader: Reader): Promise<Item[]
     advance: (bytes) => progress.advanceWithin(bytes),
     done(group, { sets, unreadable }) {
       for (const [index, why] of unreadable) if (group[index]) reader.giveUp(group[index], why);
-      for (const set of sets) found.push(set.sort((a, b) => a - b).map((index) => group[index] as Item));
+      for (const set of sets) found.push(arrange(set.sort((a, b) => a - b).map((index) => group[index] as Item)));
       progress.advance(group.length, bytesOf(group));
     },
     failed: (group, { message }) => group.forEach((item) => reader.giveUp(item, message)),
@@ -102,19 +107,23 @@ async function byComparing(sizeGroups: Item[][], reader: Reader): Promise<Item[]
 }
 
 /**
- * Finds the sets of items with the same bytes. It goes through `items` twice.
+ * Finds the sets of items with the same bytes. It goes through `items` several times.
  * `narrow` can leave out those of one size whose content does not matter. Empty files are never in a set.
+ * `arrange` gets each set as early as can be, which may be while the threads are still at work on others.
  */
 export async function identifyContent(
   items: Iterable<Item>,
   reader: Reader,
   narrow = (group: Item[]): Item[] => group,
+  arrange: Arrange = (set) => set,
 ): Promise<Item[][]> {
   const sizeGroups = setsBySize(items)
     .map(narrow)
     .filter((group) => group.length > 1);
   const isPlain = (item: Item): boolean =>
     item.type === "file" && reader.canRead(item) && !item.managed && reader.knownDigest(item) === undefined;
-  const canCompare = !reader.cache && sizeGroups.every((group) => group.every(isPlain));
-  return (canCompare ? byComparing : byDigests)(sizeGroups, reader);
+  // The first test goes through memory in order, and so is quicker.
+  if (!reader.cache && (every(items, isPlain) || sizeGroups.every((group) => group.every(isPlain))))
+    return byComparing(sizeGroups, reader, arrange);
+  return (await byDigests(sizeGroups, reader)).map(arrange);
 }
