@@ -28,7 +28,10 @@ export class BatchFilter {
     const quoted = (text: string): string => JSON.stringify(text).slice(1);
     return this.journal.batches(run, order, (json, number) => {
       const lacks = obtain(this.#lacks, `${run.id} ${number}`, () => new Set<string>());
-      const holds = (text: string): boolean => !lacks.has(text) && (json().includes(text) || !lacks.add(text));
+      const holds = (text: string): boolean => {
+        if (!lacks.has(text) && !json().includes(text)) lacks.add(text);
+        return !lacks.has(text);
+      };
       // A file in an archive is named by its path in there.
       const mayName = (name: string): boolean => holds(quoted(holds(OF_AN_ARCHIVE) ? nameOf(name) : endOf(name)));
       const mayRecord = (id: number): boolean => holds(`"wrote":{"id":${id},`) || holds(`"wrote":{"id":${id}}`);

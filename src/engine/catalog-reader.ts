@@ -22,6 +22,9 @@ function byKey(roots: readonly Root[]): Map<string, Root> {
   return known;
 }
 
+/** Records that are newer than a scan would take the files that a run has moved since for files moved by hand. */
+export class CatalogChanged extends Error {}
+
 /** Reads the records of some roots, all at once or a few at a time. Each is read once, and they come oldest first. */
 export class CatalogReader {
   readonly #roots: Map<string, Root>;
@@ -29,6 +32,7 @@ export class CatalogReader {
   readonly #compact = recordCompactor();
   readonly #some = new Map<number, Placed>();
   #all: Placed[] | undefined;
+  #readAt: number | undefined;
 
   constructor(roots: readonly Root[], withChecksums = false) {
     this.#roots = byKey(roots);
@@ -47,16 +51,29 @@ export class CatalogReader {
       const placed = this.#some.get(id) ?? this.#parse(id, stored);
       if (placed) all.push(placed);
     });
+    this.#requireSame(journal);
     return (this.#all = all);
   }
 
   some(journal: Journal | undefined, ids: ReadonlySet<number>): Placed[] {
     if (this.#all) return this.#all.filter(({ id }) => ids.has(id));
-    return [...Float64Array.from(ids).sort()].flatMap((id) => {
+    const mustRead = this.lacks(ids);
+    const records = [...Float64Array.from(ids).sort()].flatMap((id) => {
       const placed = this.#some.get(id) ?? this.#parse(id, journal?.stored(id));
       if (placed) this.#some.set(id, placed);
       return placed ?? [];
     });
+    if (mustRead) this.#requireSame(journal);
+    return records;
+  }
+
+  /** From now on, reading throws `CatalogChanged` once anything has been written to the journal. */
+  holdTo({ transaction }: Journal): void {
+    this.#readAt = transaction;
+  }
+
+  #requireSame(journal: Journal | undefined): void {
+    if (this.#readAt !== undefined && journal?.transaction !== this.#readAt) throw new CatalogChanged();
   }
 
   #parse(id: number, stored: string | undefined): Placed | undefined {

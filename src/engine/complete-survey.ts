@@ -4,7 +4,7 @@ import type { FactBook } from "../facts/book.js";
 import { datesSetIn } from "../facts/written.js";
 import type { Inventory, Listed, Placed } from "../model/inventory.js";
 import type { Item, ItemTable } from "../model/item-table.js";
-import type { ScannedFolder } from "../model/item.js";
+import type { Root, ScannedFolder } from "../model/item.js";
 import { listBelow } from "../scan/everything.js";
 import { isVersionControlData } from "../scan/known-names.js";
 import { followLink } from "../scan/links.js";
@@ -23,6 +23,8 @@ export interface Scan
   settings: Settings;
   book: FactBook;
   found: Pick<Inventory, "roots" | "targets">;
+  /** The roots in which files may have been placed. */
+  holders: readonly Root[];
   listed: Listed;
 }
 
@@ -36,7 +38,7 @@ function holdBack(folders: readonly ScannedFolder[], holdsBack: (item: Item) => 
 
 /** Matches the files of a scan with their records, and ends the scan. `unmatched` are those that no earlier call has had. */
 export async function completeSurvey(
-  { settings, book, found, listed, links, nested, holdsBack, ...known }: Scan,
+  { settings, book, found, listed, links, nested, holdsBack, lastRun, lastLook, inDoubt }: Scan,
   catalog: readonly Placed[],
   unmatched = catalog,
 ): Promise<Survey> {
@@ -53,5 +55,5 @@ export async function completeSurvey(
     async (tops) => (await listBelow(tops, { reader, skips: (_, name) => isVersionControlData(name) })).items,
   );
   if (book.setFacts.has("taken")) book.datesSet = datesSetIn(catalog);
-  return { settings, inventory: { ...found, ...listed, catalog, links, nested }, book, ...known };
+  return { settings, inventory: { ...found, ...listed, catalog, links, nested }, book, lastRun, lastLook, inDoubt };
 }

@@ -8,7 +8,6 @@ import type { Reader } from "../facts/reader.js";
 import { requireExiftool } from "../formats/decoders/exiftool.js";
 import { type Amendment, type Drift, withFewExamples } from "../model/drift.js";
 import type { Use } from "../model/in-use.js";
-import { inOrderOfScan, tallyOf } from "./idle/left.js";
 import type { Item } from "../model/item-table.js";
 import { pathOf, type Root } from "../model/item.js";
 import { type LeftAlone, PLAN_FORMAT, type PlanHeader, type PlanRoot, recordKeys } from "../model/plan.js";
@@ -24,6 +23,7 @@ import { Asker, unanswered } from "./ask.js";
 import { findDrift, findPassedOver } from "./drift.js";
 import { forecastDisks } from "./forecast.js";
 import { planWithoutIdle } from "./idle/plan-without-idle.js";
+import { inOrderOfScan, LEFT_BEFORE_PLANNING, tallyOf } from "./left-files.js";
 import { compilePart, type PartOptions } from "./part.js";
 import { unlessInDoubt } from "./plan-in-doubt.js";
 import { type Session, volumesOf } from "./session.js";
@@ -106,7 +106,9 @@ export async function planSurvey(
   const { reader } = book;
   refuseMovesOutOfBundles(inventory.roots);
   const asker = new Asker(survey, ask);
-  const decided = await asker.until((answers) => decide(survey, answers, { ...options, choices: asker.choices }));
+  const decided = await asker.until((answers) =>
+    decide(survey, answers, { ...options, choices: survey.idle?.choices ?? asker.choices }),
+  );
   // A plan without the idle files may yet be thrown away.
   const tell = (notice: Notice): unknown => survey.idle?.areLeftOut === true || reader.progress.notify(notice);
   decided.notices.forEach(tell);
@@ -117,11 +119,9 @@ export async function planSurvey(
   const { planned, ...decisions } = await asker.until((answers) => planWithAnswers(decided, reader, answers));
   const { left, leftItems, notices } = planned;
   const operations = unlessInDoubt(planned.operations, survey);
-  for (const [reason, all] of [
-    ["deleted", decisions.imported.deleted],
-    ["inUse", decisions.inUse.waiting],
-    ["tagged", decisions.imported.originals],
-  ] as const) {
+  const { deleted, originals } = decisions.imported;
+  for (const reason of LEFT_BEFORE_PLANNING) {
+    const all = { deleted, inUse: decisions.inUse.waiting, tagged: originals }[reason];
     const items = options.part ? all.filter((item) => options.part?.isNamed(item)) : all;
     if (items.length === 0) continue;
     const both = items.concat(leftItems.get(reason) ?? []);

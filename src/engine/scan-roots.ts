@@ -158,7 +158,14 @@ export async function scanRoots(
     };
     const walking = walkRoots();
     await Promise.allSettled([reading.first, walking]);
-    return { found, records, catalog: await reading.first, folders: await walking, ...whatRunsSay(journal, runs) };
+    return {
+      found,
+      holders,
+      records,
+      catalog: await reading.first,
+      folders: await walking,
+      ...whatRunsSay(journal, runs),
+    };
   });
   if (table.length > FILES_OF_A_LARGE_SCAN) await reader.pool.rest();
   const listed = {

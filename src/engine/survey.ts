@@ -13,9 +13,11 @@ import { type DownloadsSetup, prepareDownloads } from "../volumes/kept-downloads
 import { traitsAt } from "../volumes/kinds.js";
 import { statOf } from "../volumes/local/stat.js";
 import { COST_OF_OPENING } from "../workers/pool.js";
+import { CatalogChanged } from "./catalog-reader.js";
 import { completeSurvey } from "./complete-survey.js";
 import { openFleet } from "./fleet.js";
 import { IdleFiles } from "./idle/idle-files.js";
+import { LIMITS } from "./idle/limits.js";
 import { SinceLastPlan } from "./idle/since-last-plan.js";
 import { type ScanOptions, scanRoots } from "./scan-roots.js";
 import { createPool, openCache, type Session, using, volumesOf } from "./session.js";
@@ -61,9 +63,9 @@ async function takeSurvey(
   if (settings.usedFacts.has("broken") || settings.duplicates.similar !== "off")
     await (await import("./ffmpeg-check.js")).checkForFfmpeg(settings, reader.progress);
   const book = new FactBook(reader, createClock(Date.now(), settings.timezone), settings, content);
-  const since = leavesOutIdle && SinceLastPlan.of(settings, book, placedFiles);
+  const since = leavesOutIdle && placedFiles >= LIMITS.leastPlaced ? SinceLastPlan.of(settings, book) : undefined;
   const { scan, records, catalog } = await scanRoots(settings, session, book, { moreRecords, since });
-  return since ? new IdleFiles(scan, records, since).survey(leavesOutIdle.path) : completeSurvey(scan, catalog ?? []);
+  return since ? new IdleFiles(scan, records, since).survey(leavesOutIdle?.path) : completeSurvey(scan, catalog ?? []);
 }
 
 function downloadsFor({ state, sources }: Settings): DownloadsSetup | undefined {
@@ -108,11 +110,17 @@ export async function withSurvey<Result>(
     settings.sources.flatMap((source) => (source.optional === optional ? source.path : []));
   await volumesOf(session).open(sources(true));
   await volumesOf(session).open([...targetPaths(settings), ...sources(false)], session.progress);
-  return withReaders(settings, session, options.useCache, async (reader, content) => {
+  const surveyWith = (leavesOutIdle: SurveyOptions["leavesOutIdle"]): Promise<Result> =>
+    withReaders(settings, session, options.useCache, async (reader, content) => {
+      const survey = await takeSurvey(settings, session, reader, content, { ...options, leavesOutIdle });
+      if (!hasOptional) return use(survey);
+      return (await import("./absent-sources.js")).notingOptionalSources(survey, use);
+    });
+  try {
     // What an optional source holds is noted with each scan, which takes all its files and records.
-    const how = hasOptional ? { ...options, leavesOutIdle: undefined } : options;
-    const survey = await takeSurvey(settings, session, reader, content, how);
-    if (!hasOptional) return use(survey);
-    return (await import("./absent-sources.js")).notingOptionalSources(survey, use);
-  });
+    return await surveyWith(hasOptional ? undefined : options.leavesOutIdle);
+  } catch (error) {
+    if (error instanceof CatalogChanged) return surveyWith(undefined);
+    throw error;
+  }
 }

@@ -110,6 +110,12 @@ export function originKey(origin: Origin): string {
   return `${origin.root ?? origin.source}:${origin.path}:${origin.size}:${origin.mtime}`;
 }
 
+/** The size and time in an `originKey`. */
+export function fingerprintInKey(key: string): Fingerprint {
+  const [size = NaN, mtime = NaN] = key.split(":").slice(-2).map(Number);
+  return { size, mtime };
+}
+
 /** The origin that the file itself came from. The others held duplicates of it. */
 export function ownOrigin({
   origins,

@@ -1,5 +1,5 @@
 import { groupBy } from "../model/collections.js";
-import type { Inventory } from "../model/inventory.js";
+import type { Listed } from "../model/inventory.js";
 import type { Item } from "../model/item-table.js";
 import { pathOf, type ScannedFolder } from "../model/item.js";
 import { printable } from "../model/paths.js";
@@ -97,7 +97,7 @@ function noticeOf(type: SourceTypeName, path: string, own: string): Notice {
 }
 
 /** Says which `type` fits each export that has new files, and lies in a source of another type. */
-export async function findWrongTypes({ folders }: Inventory, fates: Fates, disk: Disk): Promise<Notice[]> {
+export async function findWrongTypes({ folders }: Listed, fates: Fates, disk: Disk): Promise<Notice[]> {
   const notices: Notice[] = [];
   for (const [source, own] of groupBy(folders, ({ folder }) => folder.root.source)) {
     if (!source) continue;

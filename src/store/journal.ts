@@ -255,7 +255,12 @@ export class Journal {
     return [...this.unsettledEntries(run), ...open];
   }
 
-  /** Changes with each byte of its file, as that was when it was opened. A file that was not closed in order has none. */
+  /** The number of its last commit, by any process. */
+  get transaction(): number {
+    return this.#store.transaction;
+  }
+
+  /** Changes with each byte of its file. There is none if that has been written to since it was last closed. */
   get fingerprint(): string | undefined {
     return this.#store.fingerprint;
   }

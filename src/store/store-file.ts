@@ -114,18 +114,26 @@ export function deleteStore(file: string): void {
 /** An LMDB file that has been checked, so that reading it cannot crash the process. */
 export class StoreFile {
   readonly file: string;
-  /** Of all its bytes when it was opened, if it was as it had been closed. */
-  readonly fingerprint: string | undefined;
   environment: RootDatabase;
+  readonly #seal: Seal | undefined;
   #sealedAt: number | undefined;
   #isOpen = true;
 
   private constructor(file: string, seal: Seal | undefined) {
     this.file = file;
     this.environment = openEnvironment(file);
-    this.#sealedAt = seal && statistic(this.environment, "lastTxnId");
-    // Another process can have written to it since the check.
-    this.fingerprint = seal && seal.transaction === this.#sealedAt ? JSON.stringify(seal) : undefined;
+    this.#seal = seal;
+    this.#sealedAt = seal && this.transaction;
+  }
+
+  /** The number of its last commit, by any process. */
+  get transaction(): number {
+    return statistic(this.environment, "lastTxnId");
+  }
+
+  /** Of all its bytes. There is none if it has been written to since it was last closed. */
+  get fingerprint(): string | undefined {
+    return this.#seal?.transaction === this.transaction ? JSON.stringify(this.#seal) : undefined;
   }
 
   /** Creates the file if it is missing. Throws `DamagedStore`. */
@@ -147,7 +155,7 @@ export class StoreFile {
 
   async close(): Promise<void> {
     if (!this.#isOpen) return;
-    const transaction = statistic(this.environment, "lastTxnId");
+    const { transaction } = this;
     this.#isOpen = false;
     await this.environment.close();
     if (transaction === this.#sealedAt) return;

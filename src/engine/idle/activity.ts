@@ -1,14 +1,14 @@
 import { mayFollowFromAfar } from "../../decide/companions/afar.js";
-import type { FactBook } from "../../facts/book.js";
 import { Column } from "../../model/column.js";
 import { isLinkToSource, itemAt, type Placed } from "../../model/inventory.js";
 import type { Item } from "../../model/item-table.js";
 import { standsForFile } from "../../model/item.js";
 import type { LeftAlone } from "../../model/plan.js";
 import type { Notice } from "../../model/progress.js";
-import { AS_SCANNED } from "../../model/statuses.js";
+import { isArchiveName } from "../../volumes/archives/names.js";
+import type { Scan } from "../complete-survey.js";
 import type { DecidedPlan } from "../plan.js";
-import { LASTING_REASONS, Mark } from "./last-plan.js";
+import { Flag, LASTING_REASONS } from "./last-plan.js";
 
 /** Whether each plan must look at it: it is of a unit, differs from its file, or gives a date to others. */
 export function isActiveRecord({ record, item, edited, moved, linked }: Placed): boolean {
@@ -18,16 +18,15 @@ export function isActiveRecord({ record, item, edited, moved, linked }: Placed):
   return edited || moved === true || record.missing === true || (isLinkToSource(item) && !linked);
 }
 
-/** Gives the `Mark` of each file of a plan without operations. A file is idle only if nothing but its group has a say. */
-export function fileMarker(
+/** Gives what the next plan must know of each file. One is idle only if nothing but its group has a say. */
+export function fileDescriber(
   { decisions, leftItems }: DecidedPlan,
   notices: readonly Notice[],
-  book: FactBook,
-): (item: Item) => number {
+  { book, holders }: Scan,
+): (item: Item) => { flags: number; reason: number } {
   const { settings, inventory, statuses, relations, verdicts, imported, choices, tagging } = decisions;
   const reasons = new Column<keyof LeftAlone>();
   for (const [reason, items] of leftItems) for (const item of items) reasons.set(item, reason);
-  const rootsWithRecords = new Set(inventory.catalog.map(({ root }) => root));
   const named = new Set(notices.map(({ path }) => (path === undefined ? undefined : itemAt(inventory, path))));
   const mayFollow = mayFollowFromAfar(settings.companions);
 
@@ -45,23 +44,25 @@ export function fileMarker(
     // A user's own symlink can lead anywhere.
     (item.type === "symlink" && !standsForFile(item) && item.managed?.record.role !== "view");
 
-  // Any of these can be a placed file that the user has moved.
-  const mayBeMoved = (item: Item): boolean =>
-    item.folder.root.isTarget || AS_SCANNED.isMovable(item) || rootsWithRecords.has(item.folder.root);
-
   // It has a place, yet it is neither planned nor left: a file that lies there holds its content.
   const isThereAlready = (item: Item): boolean =>
     statuses.of(item) === "incoming" &&
     !reasons.has(relations.mainOf(item)) &&
     verdicts.wantedBy(relations.mainOf(item)) !== undefined;
 
+  const isUnsure = (item: Item): boolean =>
+    // It can be a placed file that the user has moved.
+    holders.includes(item.folder.root) ||
+    isThereAlready(item) ||
+    (!imported.records.has(item) && (mayFollow(item) || isArchiveName(item.name)));
+
   return (item) => {
-    if (restsOnMore(item)) return Mark.active;
-    const isUnknown = !item.managed && !item.skippedAtScan;
-    if (isUnknown && (mayBeMoved(item) || isThereAlready(item) || (!imported.records.has(item) && mayFollow(item))))
-      return Mark.active;
-    const reason = reasons.get(item);
-    if (reason === undefined) return Mark.idle;
-    return LASTING_REASONS.includes(reason) ? Mark.left + LASTING_REASONS.indexOf(reason) : Mark.active;
+    const left = reasons.get(item);
+    const reason = left ? LASTING_REASONS.indexOf(left) : -1;
+    const isActive =
+      restsOnMore(item) ||
+      (left !== undefined && reason < 0) ||
+      (!item.managed && !item.skippedAtScan && isUnsure(item));
+    return { flags: (isActive ? Flag.active : 0) | (statuses.of(item) === "incoming" ? Flag.incoming : 0), reason };
   };
 }

@@ -1,15 +1,20 @@
 import type { Decisions } from "../../decide/decisions.js";
 import type { Reader } from "../../facts/reader.js";
+import { type Fingerprint, fingerprintInKey } from "../../model/catalog.js";
 import { Column } from "../../model/column.js";
 import { itemAt, type Placed } from "../../model/inventory.js";
 import type { Item } from "../../model/item-table.js";
 import { joinPath } from "../../model/paths.js";
 
-const startOf = (name: string): string => name.slice(0, name.indexOf(".", 1) >>> 0);
+/** A name up to its first dot. */
+function startOf(name: string): string {
+  const dot = name.indexOf(".", 1);
+  return dot < 0 ? name : name.slice(0, dot);
+}
 
 /** Keys are numbers, as a million strings take too long. Two that agree by chance only make a group larger. */
 const keyOfDigest = (sha256: string): number => parseInt(sha256.slice(0, 7), 16);
-const keyOfOrigin = (size: number, mtime: number): number =>
+const keyOfOrigin = ({ size, mtime }: Fingerprint): number =>
   -1 - ((Math.imul(size, 0x9e3779b1) ^ mtime ^ (mtime / 2 ** 32)) >>> 2);
 
 /** The files and records of a plan, in groups whose fates can depend on each other. */
@@ -61,10 +66,8 @@ export class Groups {
       if (file) this.#join(node, file.id);
     if (record.size > 0) this.#joinByDigest(node, record.sha256);
     this.#joinByDigest(node, record.original?.sha256);
-    for (const { size, mtime } of record.origins) this.#joinByKey(node, keyOfOrigin(size, mtime));
-    // An `originKey` ends with a size and a time.
-    const [size, mtime] = record.companion?.of.split(":").slice(-2).map(Number) ?? [];
-    if (size !== undefined && mtime !== undefined) this.#joinByKey(node, keyOfOrigin(size, mtime));
+    for (const origin of record.origins) this.#joinByKey(node, keyOfOrigin(origin));
+    if (record.companion) this.#joinByKey(node, keyOfOrigin(fingerprintInKey(record.companion.of)));
   }
 
   #joinByDigest(node: number, sha256: string | undefined): void {

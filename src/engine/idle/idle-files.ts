@@ -1,7 +1,9 @@
 import { mayFollowFromAfar } from "../../decide/companions/afar.js";
 import { isTrack } from "../../facts/albums/names.js";
+import type { Choice } from "../../model/choices.js";
 import { sum } from "../../model/collections.js";
-import { itemAt, type Listed, type Placed } from "../../model/inventory.js";
+import { itemAt, itemsOf, type Listed, type Placed } from "../../model/inventory.js";
+import type { Item } from "../../model/item-table.js";
 import { parentOf } from "../../model/paths.js";
 import type { Notice } from "../../model/progress.js";
 import { destinationOf, sourceOf } from "../../operations/effects.js";
@@ -12,7 +14,7 @@ import { findAt } from "../find-file.js";
 import type { DecidedPlan } from "../plan.js";
 import { using } from "../session.js";
 import type { Survey } from "../survey.js";
-import { describeNotices, describeRoots } from "./last-plan.js";
+import { describeNotices, describeRoots, Flag } from "./last-plan.js";
 import { withIdleFiles } from "./left.js";
 import { LIMITS } from "./limits.js";
 import { tablesOf } from "./remember.js";
@@ -61,13 +63,33 @@ export class IdleFiles {
     return this.#selection !== undefined;
   }
 
+  /** The whole scan. */
+  get all(): Listed {
+    return this.#scan.listed;
+  }
+
+  /** The user's choices, as they were when the last plan was looked up. */
+  get choices(): readonly Choice[] {
+    return this.#since.store.choices;
+  }
+
+  /** Whether a file that is left out is for the rules to take. `undefined` for any other. */
+  wasIncoming(item: Item): boolean | undefined {
+    return this.#selection?.has(item) === false ? this.#selection.hadFlag(item, Flag.incoming) : undefined;
+  }
+
   /** Gives the first survey. It has all that concerns the file at `path`, too. */
   async survey(path: string | undefined): Promise<Survey> {
-    this.#selection = this.#select(path);
+    const selection = (this.#selection = this.#select(path));
     const survey = await this.#complete();
-    const unknown = this.#selection?.news.filter((item) => !item.managed && !item.skippedAtScan) ?? [];
-    const needsAll = unknown.length > 0 && unknown.some(mayFollowFromAfar(this.#scan.settings.companions));
-    return needsAll ? this.#takeAll() : survey;
+    if (!selection || selection.isSame) return survey;
+    // A companion that has been there can find a main file, too, once another of that name is gone.
+    const seekers = selection.hasLosses
+      ? [...itemsOf(survey.inventory)].filter((item) => selection.hadFlag(item, Flag.active))
+      : [];
+    const mayFollow = mayFollowFromAfar(this.#scan.settings.companions);
+    const mayFindMain = (item: Item): boolean => !item.managed && !item.skippedAtScan && mayFollow(item);
+    return selection.news.concat(seekers).some(mayFindMain) ? this.#takeAll() : survey;
   }
 
   /** Gives a survey with more files, if one that was left out may have a say in this plan. */
@@ -78,7 +100,7 @@ export class IdleFiles {
     if (describeNotices(notices) !== selection.last.notices || leftItems.has("conflict")) return this.#takeAll();
     const destinations = new Set<string>();
     for (const operation of operations) {
-      // Nothing is done to a file that was there before, unless all files have been looked at.
+      // No file that was there before is moved, copied or changed, unless all files have been looked at.
       const source = itemAt(all, sourceOf(operation) ?? "");
       if (source && selection.rowOf(source) !== undefined) return this.#takeAll();
       let folder = parentOf(destinationOf(operation) ?? "/");
@@ -89,29 +111,32 @@ export class IdleFiles {
     return selection.take(occupants) ? this.#complete() : undefined;
   }
 
-  /** Gives the plan as it is for all files. If it has no operations, the next one can start from it. */
-  finish<Plan extends DecidedPlan>(plan: Plan, notices: readonly Notice[]): Plan {
-    const [{ book, listed, found }, { store, journal, found: earlier }] = [this.#scan, this.#since];
+  /** Lets the next plan start from this one, if it has no operations. */
+  remember(plan: DecidedPlan, notices: readonly Notice[]): void {
+    const scan = this.#scan;
+    const { store, fingerprint, start } = this.#since;
     const head = {
-      asOf: book.clock.now,
-      roots: describeRoots(found.roots),
+      asOf: scan.book.clock.now,
+      roots: describeRoots(scan.found.roots),
       notices: describeNotices(notices),
-      journal,
     };
-    const isKnown = this.#isSame && head.notices === earlier?.last.notices;
-    if (!isKnown && mayLeaveOut(this.#scan) && isAtRest(plan))
-      store.save({ ...head, ...tablesOf(plan, notices, book, { ...listed, stamps: this.#stamps }, this.#selection) });
-    return this.#selection ? withIdleFiles(plan, listed, this.#selection) : plan;
+    const isKnown = this.#isSame && head.notices === start?.last.notices;
+    if (!isKnown && mayLeaveOut(scan) && isAtRest(plan))
+      store.save({ ...head, fingerprint, ...tablesOf(plan, notices, scan, this.#stamps, this.#selection) });
+  }
+
+  forAllFiles<Plan extends DecidedPlan>(plan: Plan): Plan {
+    return this.#selection ? withIdleFiles(plan, this.all, this.#selection) : plan;
   }
 
   #select(path: string | undefined): Selection | undefined {
-    const [{ listed, found }, since] = [this.#scan, this.#since];
-    if (!mayLeaveOut(this.#scan) || since.found?.last.roots !== describeRoots(found.roots)) return undefined;
-    const { last, records, placed } = since.found;
-    const selection = new Selection(last, listed, this.#stamps, records);
-    this.#isSame = selection.isSame && last.journal === since.journal;
+    const [{ listed, found }, { start, fingerprint }] = [this.#scan, this.#since];
+    if (!mayLeaveOut(this.#scan) || start?.last.roots !== describeRoots(found.roots)) return undefined;
+    const { last, changed, placed } = start;
+    const selection = new Selection(last, listed, this.#stamps, changed);
+    this.#isSame = selection.isSame && last.fingerprint === fingerprint;
     if (selection.hasLostActive || selection.news.length > LIMITS.shareNew * countOf(listed)) return undefined;
-    const sizes = since.store.choices.map(({ size }) => size);
+    const sizes = this.choices.map(({ size }) => size);
     const item = path === undefined ? undefined : findAt({ inventory: listed }, path);
     if (path !== undefined && (!item || mayHoldAlbums(listed))) return undefined;
     if (item) selection.take(listed.foldersByPath.get(item.folder.path)?.items ?? []);

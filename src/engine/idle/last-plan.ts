@@ -17,14 +17,21 @@ export const LASTING_REASONS: readonly (keyof LeftAlone)[] = [
   "tagged",
 ];
 
-/** What a file was to the plan. From `left` on, each number stands for one of `LASTING_REASONS`. */
-export const Mark = { idle: 0, active: 1, left: 2 } as const;
+/** The bits of `fileFlags`. */
+export const Flag = {
+  /** Each plan must look at it. */
+  active: 1,
+  /** It was for the rules to take. */
+  incoming: 2,
+} as const;
 
 /** Its lists of numbers. Those whose names start alike are the columns of one table. */
 const LISTS = {
   fileStamps: Float64Array,
   fileGroups: Int32Array,
-  fileMarks: Uint8Array,
+  fileFlags: Uint8Array,
+  /** Why each was left: its place in `LASTING_REASONS`, or -1. */
+  fileReasons: Int8Array,
   recordIds: Float64Array,
   recordChecksums: Int32Array,
   recordGroups: Int32Array,
@@ -40,8 +47,8 @@ interface Head {
   /** See `describeRoots` and `describeNotices`. */
   roots: string;
   notices: string;
-  /** What the journal's file was like, if that is known. */
-  journal: string | undefined;
+  /** Of the journal. */
+  fingerprint: string | undefined;
   /** Each with the number of its files, in the order of the table of files. */
   folders: [path: string, files: number][];
   groups: number;
@@ -83,7 +90,10 @@ export class LastPlanStore {
   }
 
   get #version(): string {
-    return JSON.stringify([versionOf(this.#settings, this.#book.clock), this.choices]);
+    const { sources, target, duplicates, rules } = this.#settings;
+    // Variables can change these without a change to the config.
+    const places = [sources.map(({ path }) => path), target, duplicates.target, rules.map((rule) => rule.target)];
+    return JSON.stringify([versionOf(this.#settings, this.#book.clock), places, this.choices]);
   }
 
   read(): LastPlan | undefined {

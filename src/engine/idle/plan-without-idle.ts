@@ -4,13 +4,11 @@ import { findWrongTypes } from "../../sources/wrong-type.js";
 import type { DecidedPlan } from "../plan.js";
 import type { Survey } from "../survey.js";
 
-function wrongTypesIn(
-  { decisions: { inventory, statuses, verdicts } }: DecidedPlan,
-  { book }: Survey,
-): Promise<Notice[]> {
-  const isNew = (item: Item): boolean => statuses.of(item) === "incoming";
+function wrongTypesIn({ decisions }: DecidedPlan, { book, idle }: Survey): Promise<Notice[]> {
+  const { inventory, statuses, verdicts } = decisions;
+  const isNew = (item: Item): boolean => idle?.wasIncoming(item) ?? statuses.of(item) === "incoming";
   const isTaken = (item: Item): boolean => verdicts.ruleOf(item) !== undefined;
-  return findWrongTypes(inventory, { isNew, isTaken }, book.reader.pool.disk);
+  return findWrongTypes(idle?.all ?? inventory, { isNew, isTaken }, book.reader.pool.disk);
 }
 
 /** Plans, and plans again with more files for as long as one that was left out may have a say. */
@@ -23,14 +21,15 @@ export async function planWithoutIdle<Plan extends DecidedPlan>(
   const ofScan = progress.notices.length;
   for (let survey = first; ;) {
     const plan = await planOf(survey);
-    const untold = [...(idle?.areLeftOut ? plan.remarks : []), ...(await wrongTypesIn(plan, survey))];
+    const untold = idle?.areLeftOut ? plan.remarks : [];
     const notices = [...progress.notices.slice(ofScan), ...untold];
     const wider = await idle?.widenFor(plan, notices);
     if (wider) {
       survey = wider;
       continue;
     }
-    for (const notice of untold) progress.notify(notice);
-    return { survey, plan: idle?.finish(plan, notices) ?? plan };
+    for (const notice of [...untold, ...(await wrongTypesIn(plan, survey))]) progress.notify(notice);
+    idle?.remember(plan, notices);
+    return { survey, plan: idle?.forAllFiles(plan) ?? plan };
   }
 }

@@ -1,15 +1,15 @@
-import type { FactBook } from "../../facts/book.js";
 import { sum } from "../../model/collections.js";
-import type { Listed } from "../../model/inventory.js";
+import { itemsOf } from "../../model/inventory.js";
 import { joinPath } from "../../model/paths.js";
 import type { Notice } from "../../model/progress.js";
+import type { Scan } from "../complete-survey.js";
 import type { DecidedPlan } from "../plan.js";
-import { fileMarker, isActiveRecord } from "./activity.js";
+import { fileDescriber, isActiveRecord } from "./activity.js";
 import { Groups } from "./groups.js";
 import { keyOfPath, type LastPlan } from "./last-plan.js";
 import { type Selection, sizesIn } from "./selection.js";
 
-type Tables = Omit<LastPlan, "asOf" | "roots" | "notices" | "journal">;
+type Tables = Omit<LastPlan, "asOf" | "roots" | "notices" | "fingerprint">;
 
 /** Numbers the groups of a plan, and those that it has left out, from zero on. */
 class Numbering {
@@ -36,32 +36,36 @@ class Numbering {
 export function tablesOf(
   plan: DecidedPlan,
   notices: readonly Notice[],
-  book: FactBook,
-  { folders, stamps }: Pick<Listed, "folders"> & { stamps: Float64Array },
+  scan: Scan,
+  stamps: Float64Array,
   selection: Selection | undefined,
 ): Tables {
-  const groups = new Groups(plan.decisions, book.reader);
+  const { folders } = scan.listed;
+  const groups = new Groups(plan.decisions, scan.book.reader);
   const numbering = new Numbering(groups, selection?.last);
-  const markOf = fileMarker(plan, notices, book);
+  const describe = fileDescriber(plan, notices, scan);
   const count = sum(folders, ({ items }) => items.length);
-  const [fileStamps, fileGroups, fileMarks] = [new Float64Array(count), new Int32Array(count), new Uint8Array(count)];
+  const [fileStamps, fileGroups] = [new Float64Array(count), new Int32Array(count)];
+  const [fileFlags, fileReasons] = [new Uint8Array(count), new Int8Array(count)];
   let row = 0;
-  for (const { items } of folders) {
-    for (const item of items) {
-      const earlier = selection?.has(item) === false ? selection.rowOf(item) : undefined;
-      const isLeftOut = selection && earlier !== undefined;
-      fileStamps[row] = stamps[item.id] as number;
-      fileMarks[row] = isLeftOut ? (selection.last.fileMarks[earlier] as number) : markOf(item);
-      fileGroups[row++] = isLeftOut
-        ? numbering.ofLeftOut(selection.last.fileGroups[earlier] as number)
-        : numbering.of(groups.ofItem(item));
+  for (const item of itemsOf({ folders })) {
+    const earlier = selection?.idleRowOf(item);
+    if (selection && earlier !== undefined) {
+      fileFlags[row] = selection.last.fileFlags[earlier] as number;
+      fileReasons[row] = selection.last.fileReasons[earlier] as number;
+      fileGroups[row] = numbering.ofLeftOut(selection.last.fileGroups[earlier] as number);
+    } else {
+      ({ flags: fileFlags[row], reason: fileReasons[row] } = describe(item));
+      fileGroups[row] = numbering.of(groups.ofItem(item));
     }
+    fileStamps[row++] = stamps[item.id] as number;
   }
   return {
     folders: folders.map(({ folder, items }) => [folder.path, items.length]),
     fileStamps,
     fileGroups,
-    fileMarks,
+    fileFlags,
+    fileReasons,
     ...recordTables(plan, (index) => numbering.of(groups.ofRecord(index)), numbering, selection),
     groups: numbering.count,
   };
@@ -75,6 +79,10 @@ function recordTables(
 ): Omit<Tables, "folders" | "groups" | `file${string}`> {
   const [ids, checksums, groups]: [number[], number[], number[]] = [[], [], []];
   const [keys, keyGroups]: [number[], number[]] = [[], []];
+  const addKey = (key: number, group: number): void => {
+    keys.push(key);
+    keyGroups.push(group);
+  };
   let row = 0;
   const carryOverUpTo = (id: number): void => {
     for (const last = selection?.last; last && (last.recordIds[row] ?? Infinity) < id; row++) {
@@ -93,12 +101,11 @@ function recordTables(
     // A file of the scan is found by its own size.
     const own = sizesIn(record).filter((size) => item?.type !== "file" || size !== item.size);
     if (!item) own.push(keyOfPath(joinPath(root.path, record.path)));
-    for (const key of own) keyGroups[keys.push(key) - 1] = group;
+    for (const key of own) addKey(key, group);
   }
   carryOverUpTo(Infinity);
   for (const [index, group] of selection?.last.keyGroups.entries() ?? [])
-    if (selection?.hasGroup(group) === false)
-      keyGroups[keys.push(selection.last.keys[index] as number) - 1] = numbering.ofLeftOut(group);
+    if (selection?.hasGroup(group) === false) addKey(selection.last.keys[index] as number, numbering.ofLeftOut(group));
   return {
     recordIds: Float64Array.from(ids),
     recordChecksums: Int32Array.from(checksums),

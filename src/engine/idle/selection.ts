@@ -1,10 +1,10 @@
-import type { CatalogRecord } from "../../model/catalog.js";
+import { type CatalogRecord, fingerprintInKey } from "../../model/catalog.js";
 import { itemAt, itemsOf, type Listed, type Placed } from "../../model/inventory.js";
 import type { Item } from "../../model/item-table.js";
-import { pathOf, type ScannedFolder } from "../../model/item.js";
+import { linkDestination, pathOf, type ScannedFolder } from "../../model/item.js";
 import { joinPath } from "../../model/paths.js";
+import { Flag, keyOfPath, type LastPlan } from "./last-plan.js";
 import type { ChangedRecords } from "./since-last-plan.js";
-import { keyOfPath, type LastPlan, Mark } from "./last-plan.js";
 
 const NEW = -1;
 
@@ -13,8 +13,7 @@ export function sizesIn({ type, size, original, origins, companion }: CatalogRec
   const sizes = origins.map((origin) => origin.size);
   if (type === undefined) sizes.push(size);
   if (original) sizes.push(original.size);
-  // An `originKey` ends with a size and a time.
-  if (companion) sizes.push(Number(companion.of.split(":").at(-2)));
+  if (companion) sizes.push(fingerprintInKey(companion.of).size);
   return sizes;
 }
 
@@ -28,10 +27,10 @@ export class Selection {
   readonly #changedIds: readonly number[];
   /** The files that are new or have changed. */
   readonly news: Item[] = [];
-  /** Whether a file has changed or gone of which it is not known what rested on it. */
+  /** Whether a file or record of the last plan has changed or gone. */
+  hasLosses: boolean;
+  /** Whether an active file is among those. It is not known what rested on it. */
   hasLostActive = false;
-  /** Whether all files and records are as the last plan saw them. */
-  isSame: boolean;
 
   constructor(last: LastPlan, listed: Listed, stamps: Float64Array, changed: ChangedRecords) {
     this.last = last;
@@ -39,7 +38,7 @@ export class Selection {
     this.#rows = new Int32Array(stamps.length);
     this.#isTaken = new Uint8Array(last.groups);
     this.#changedIds = changed.ids;
-    this.isSame = changed.ids.length + changed.groups.length === 0;
+    this.hasLosses = changed.groups.length > 0;
     for (const group of changed.groups) this.#isTaken[group] = 1;
 
     const ranges = new Map<string, [start: number, end: number]>();
@@ -52,6 +51,11 @@ export class Selection {
     for (const range of ranges.values()) this.#compare([], stamps, ...range);
   }
 
+  /** Whether all files and records are as the last plan saw them. */
+  get isSame(): boolean {
+    return !this.hasLosses && this.news.length + this.#changedIds.length === 0;
+  }
+
   /** Its row in the last plan, unless it is new or has changed. */
   rowOf({ id }: Item): number | undefined {
     const row = this.#rows[id] as number;
@@ -61,6 +65,17 @@ export class Selection {
   has(item: Item): boolean {
     const row = this.rowOf(item);
     return row === undefined || this.hasGroup(this.last.fileGroups[row] as number);
+  }
+
+  /** Its row in the last plan, if it is left out. */
+  idleRowOf(item: Item): number | undefined {
+    return this.has(item) ? undefined : this.rowOf(item);
+  }
+
+  /** Whether the last plan has it with this `Flag`. */
+  hadFlag(item: Item, flag: number): boolean {
+    const row = this.rowOf(item);
+    return row !== undefined && ((this.last.fileFlags[row] as number) & flag) !== 0;
   }
 
   hasGroup(group: number): boolean {
@@ -76,31 +91,24 @@ export class Selection {
 
   /** Takes the active files, and whatever may have the bytes of one, of a new file, of these records, or of these sizes. */
   takeConcerned(records: readonly Placed[], moreSizes: readonly number[]): void {
-    const { fileMarks, keys, keyGroups } = this.last;
-    const wanted = new Set(moreSizes);
-    const want = (item: Item): unknown => item.type === "file" && !item.skippedAtScan && wanted.add(item.size);
-    for (const item of this.news) {
-      want(item);
-      wanted.add(keyOfPath(pathOf(item)));
-    }
-    for (const item of fileMarks.includes(Mark.active) ? itemsOf(this.#listed) : []) {
-      if (fileMarks[this.rowOf(item) ?? NEW] !== Mark.active) continue;
-      want(item);
+    const { keys, keyGroups, recordIds, recordGroups } = this.last;
+    const wanted = new Set([...moreSizes, ...this.news.map((item) => keyOfPath(pathOf(item)))]);
+    for (const item of this.news.concat(this.#activeFiles())) {
       this.take([item]);
+      if (item.type === "file" && !item.skippedAtScan) wanted.add(item.size);
+      if (item.type === "symlink") this.#takeAt(linkDestination(item));
     }
     for (const { record, root } of records) {
       for (const size of sizesIn(record)) wanted.add(size);
-      const item = itemAt(this.#listed, joinPath(root.path, record.path));
-      if (item) this.take([item]);
+      this.#takeAt(joinPath(root.path, record.path));
     }
     const active = new Set(this.last.activeRecords);
-    if (active.size > 0)
-      this.last.recordIds.forEach(
-        (id, row) => active.has(id) && (this.#isTaken[this.last.recordGroups[row] as number] = 1),
-      );
+    for (let row = 0; active.size > 0 && row < recordIds.length; row++)
+      if (active.has(recordIds[row] as number)) this.#isTaken[recordGroups[row] as number] = 1;
     if (wanted.size === 0) return;
     for (const item of itemsOf(this.#listed)) if (wanted.has(item.size) && item.type === "file") this.take([item]);
-    keys.forEach((key, row) => wanted.has(key) && (this.#isTaken[keyGroups[row] as number] = 1));
+    for (let row = 0; row < keys.length; row++)
+      if (wanted.has(keys[row] as number)) this.#isTaken[keyGroups[row] as number] = 1;
   }
 
   /** The sizes of an item and of all in its group. */
@@ -127,18 +135,28 @@ export class Selection {
     return { folders, foldersByPath: new Map(folders.map((each) => [each.folder.path, each])) };
   }
 
+  #takeAt(path: string): void {
+    const item = itemAt(this.#listed, path);
+    if (item) this.take([item]);
+  }
+
+  #activeFiles(): Item[] {
+    if (!this.last.fileFlags.some((flags) => flags & Flag.active)) return [];
+    return this.#listed.folders.flatMap(({ items }) => items.filter((item) => this.hadFlag(item, Flag.active)));
+  }
+
   #groupOf(item: Item): number {
-    return this.last.fileGroups[this.rowOf(item) ?? NEW] ?? NEW;
+    const row = this.rowOf(item);
+    return row === undefined ? NEW : (this.last.fileGroups[row] as number);
   }
 
   /** The files of a folder can be each other's companions, so one change there takes them all. */
   #compare(items: readonly Item[], stamps: Float64Array, start: number, end: number): void {
-    const { fileStamps, fileGroups, fileMarks } = this.last;
+    const { fileStamps, fileGroups, fileFlags } = this.last;
     let same = 0;
     for (let item; (item = items[same]) && start + same < end && stamps[item.id] === fileStamps[start + same]; same++)
       this.#rows[item.id] = start + same;
     if (same === items.length && start + same === end) return;
-    this.isSame = false;
     const rows = new Map<number | undefined, number>();
     for (let row = start; row < end; row++) {
       rows.set(fileStamps[row], row);
@@ -148,6 +166,7 @@ export class Selection {
       this.#rows[item.id] = rows.get(stamps[item.id]) ?? NEW;
       if (!rows.delete(stamps[item.id])) this.news.push(item);
     }
-    this.hasLostActive ||= [...rows.values()].some((row) => fileMarks[row] === Mark.active);
+    this.hasLosses ||= rows.size > 0;
+    this.hasLostActive ||= [...rows.values()].some((row) => (fileFlags[row] as number) & Flag.active);
   }
 }

@@ -17,7 +17,7 @@ export interface ChangedRecords {
 /** Compares the catalog with what the last plan saw. Both are in the order of ids. */
 async function findChangedRecords(journal: Journal, last: LastPlan): Promise<ChangedRecords> {
   const changed: ChangedRecords = { ids: [], groups: [] };
-  if (last.journal !== undefined && last.journal === journal.fingerprint) return changed;
+  if (last.fingerprint !== undefined && last.fingerprint === journal.fingerprint) return changed;
   const { recordIds, recordChecksums, recordGroups } = last;
   let row = 0;
   const passRowsUpTo = (id: number): void => {
@@ -47,29 +47,30 @@ function tiesAllFiles({ duplicates, conflicts, sources, views, rules, usedFacts 
 /** The last plan of a config, and what has become of the catalog since. */
 export class SinceLastPlan {
   readonly store: LastPlanStore;
-  /** The journal's `fingerprint`. */
-  journal: string | undefined;
+  /** Of the journal. */
+  fingerprint: string | undefined;
   /** `undefined` if there is no last plan to start from. `placed` are the records that are active or have changed. */
-  found: { last: LastPlan; records: ChangedRecords; placed: Placed[] } | undefined;
+  start: { last: LastPlan; changed: ChangedRecords; placed: Placed[] } | undefined;
 
   private constructor(store: LastPlanStore) {
     this.store = store;
   }
 
-  /** `undefined` if each plan must look at all files. `records` is about how many the catalog has. */
-  static of(settings: Settings, book: FactBook, records: number): SinceLastPlan | undefined {
-    if (!book.reader.cache || records < LIMITS.leastRecords || tiesAllFiles(settings)) return undefined;
+  /** `undefined` if each plan must look at all files. */
+  static of(settings: Settings, book: FactBook): SinceLastPlan | undefined {
+    if (!book.reader.cache || tiesAllFiles(settings)) return undefined;
     return new SinceLastPlan(new LastPlanStore(settings, book));
   }
 
   /** Reads the records that are active or have changed. Gives `undefined` if all are needed. */
   async read(journal: Journal | undefined, reader: CatalogReader): Promise<Placed[] | undefined> {
-    this.journal = journal?.fingerprint;
+    this.fingerprint = journal?.fingerprint;
     const last = this.store.read();
     if (!journal || !last) return undefined;
-    const records = await findChangedRecords(journal, last);
-    if (records.ids.length > LIMITS.shareTaken * last.recordIds.length) return undefined;
-    this.found = { last, records, placed: reader.some(journal, new Set([...records.ids, ...last.activeRecords])) };
-    return this.found.placed;
+    reader.holdTo(journal);
+    const changed = await findChangedRecords(journal, last);
+    if (changed.ids.length > LIMITS.shareTaken * last.recordIds.length) return undefined;
+    this.start = { last, changed, placed: reader.some(journal, new Set([...changed.ids, ...last.activeRecords])) };
+    return this.start.placed;
   }
 }

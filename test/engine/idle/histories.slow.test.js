@@ -3,6 +3,7 @@ import fs from "node:fs";
 import { tmpdir } from "node:os";
 import { beforeAll, expect, test } from "vitest";
 import { loadSettings } from "../../../dist/config/load.js";
+import { applyAdoption, planAdoption } from "../../../dist/engine/adopt.js";
 import { applyMade } from "../../../dist/engine/apply.js";
 import { recordChoice } from "../../../dist/engine/choose.js";
 import { explainFile } from "../../../dist/engine/explain.js";
@@ -41,11 +42,11 @@ let plansWithoutIdle = 0;
 beforeAll(() => {
   printSeed("test/engine/idle");
   liftIdleLimits();
-  const { finish } = IdleFiles.prototype;
+  const { forAllFiles } = IdleFiles.prototype;
   // A spy would keep each plan in memory.
-  IdleFiles.prototype.finish = function (...args) {
+  IdleFiles.prototype.forAllFiles = function (...args) {
     plansWithoutIdle += Number(this.areLeftOut);
-    return finish.apply(this, args);
+    return forAllFiles.apply(this, args);
   };
 });
 
@@ -56,7 +57,7 @@ async function play(number) {
   const dice = diceOf(`idle ${number}`);
   // Syncs cost nothing there.
   const root = scratchFolder(fs.existsSync("/dev/shm") ? "/dev/shm" : tmpdir());
-  const sandbox = createSandbox({ root, tree: { one: null, two: null }, config: drawConfig(dice) });
+  const sandbox = createSandbox({ root, tree: { one: null, two: null, lib: null }, config: drawConfig(dice) });
   const library = new Library(sandbox, dice);
   const settings = loadSettings({ file: sandbox.configFile });
   const newSession = () => ({ progress: new Progress({}) });
@@ -73,8 +74,9 @@ async function play(number) {
     };
   }
   async function compare(look) {
-    const whole = await withAllFiles(() => unlessRefused(look()));
-    expect(await unlessRefused(look()), library.log.join("\n")).toEqual(whole);
+    const [some, all] = [await unlessRefused(look()), await withAllFiles(() => unlessRefused(look()))];
+    // As text, so that the order of keys counts.
+    expect(JSON.stringify(some, null, 1), library.log.join("\n")).toBe(JSON.stringify(all, null, 1));
   }
   async function apply() {
     library.log.push("apply");
@@ -83,6 +85,12 @@ async function play(number) {
   const events = [
     ...Array(8).fill(() => library.addFiles()),
     ...Array(6).fill(() => library.changeByHand()),
+    async () => {
+      const arrange = dice.chance(0.5);
+      library.log.push(`adopt ${arrange}`);
+      const planned = planAdoption(settings, newSession(), { paths: [], arrange });
+      await unlessRefused(planned.then((made) => applyAdoption(made, newSession(), true)));
+    },
     async () => {
       library.log.push("undo");
       await unlessRefused(undo(await loadConfig({ file: sandbox.configFile })));

@@ -21,14 +21,14 @@ async function atRest({ tree = TREE, rules = [BY_KIND], ...config } = {}) {
   await sandbox.apply();
   await letFilesAge();
   expect(await sandbox.plan()).toEqual([]);
-  const finish = vi.spyOn(IdleFiles.prototype, "finish");
-  onTestFinished(() => finish.mockRestore());
+  const plans = vi.spyOn(IdleFiles.prototype, "forAllFiles");
+  onTestFinished(() => plans.mockRestore());
   return {
     ...sandbox,
     settings: () => loadSettings({ file: sandbox.configFile }),
     /** The names of the files that the last plan has looked at. */
     lookedAt: () =>
-      finish.mock.lastCall[0].decisions.inventory.folders.flatMap(({ items }) => items.map(({ name }) => name)),
+      plans.mock.lastCall[0].decisions.inventory.folders.flatMap(({ items }) => items.map(({ name }) => name)),
   };
 }
 

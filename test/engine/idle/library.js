@@ -51,6 +51,8 @@ const SETS = [
   (dice, stem) => ({ [`${stem}.txt`]: drawText(dice, "text") }),
   (dice, stem) => ({ [`${stem}.${dice.pick(["txt", "jpg"])}`]: "" }),
   (dice, stem) => ({ [`${stem}.${dice.pick(["tmp", "bin", "log", "jpg.part"])}`]: drawText(dice, "other") }),
+  (dice, stem) => ({ [`${stem}.txt`]: drawText(dice, "text"), [stem.replace(/[^/]*$/, ".~lock.$&.txt#")]: "lock" }),
+  (dice, stem) => ({ [`${stem}.tar`]: drawText(dice, "archive") }),
   (dice, stem) => ({ [`${stem}/.git/HEAD`]: "head", [`${stem}/main.c`]: drawText(dice, "code") }),
 ];
 
@@ -58,7 +60,12 @@ export function drawConfig(dice) {
   const transfers = ["copy", "copy", "copy", "move", "hardlink", "symlink"];
   const form = dice.pick(["symlink", "symlink", "hardlink", "copy"]);
   return {
-    sources: ["one", "two"].map((path) => ({ path, transfer: dice.pick(transfers), exclude: ["**/*.log"] })),
+    sources: [
+      ...["one", "two"].map((path) => ({ path, transfer: dice.pick(transfers), exclude: ["**/*.log"] })),
+      ...dice.some([{ path: "lib", transfer: "move" }], 0.1),
+    ],
+    units: dice.some([{ has: "NKSC_PARAM" }], 0.15),
+    ...(dice.chance(0.15) && { setModified: "taken" }),
     target: "lib",
     timezone: "UTC",
     checksums: dice.chance(0.9),
@@ -67,13 +74,18 @@ export function drawConfig(dice) {
       ...dice.some([{ name: "junk", when: { ext: "tmp" }, action: dice.pick(["trash", "ignore", "quarantine"]) }], 0.7),
       ...dice.some([{ name: "thumbs", when: { dir: "THMBNL" }, action: "ignore" }], 0.7),
       { name: "shots", when: { kind: ["image", "video"] }, layout: '{{default taken.year "Undated"}}/{{name}}' },
-      { name: "texts", when: { ext: "txt" }, layout: dice.pick(["Texts/{{name}}", "Texts/{{path}}"]) },
+      {
+        name: "texts",
+        when: { ext: "txt" },
+        target: dice.pick(["lib", "lib", "texts"]),
+        layout: dice.pick(["Texts/{{name}}", "Texts/{{path}}"]),
+      },
       ...dice.some([{ name: "rest", layout: "Rest/{{name}}" }], 0.3),
     ],
     facts: [{ set: { albums: "{{event}}" } }],
     duplicates: { exact: dice.pick(["skip", "skip", "skip", "trash", "redirect", "rename", "hardlink", "symlink"]) },
     conflicts: dice.pick(["rename", "rename", "rename", "rename", "skip", "redirect", "overwrite"]),
-    metadata: { write: dice.pick(["off", "off", "sidecar"]) },
+    metadata: { write: dice.pick([...Array(8).fill("off"), "sidecar", "sidecar", "sidecar", "embed"]) },
     views: [
       ...dice.some([{ each: "album", as: form, layout: "Albums/{{album}}/{{name}}" }], 0.6),
       ...dice.some([{ each: "origin", as: form, layout: "From/{{source}}/{{path}}" }], 0.2),
