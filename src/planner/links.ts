@@ -2,7 +2,7 @@ import { bulkOf } from "../decide/decisions.js";
 import { UserError } from "../model/errors.js";
 import type { Item } from "../model/item-table.js";
 import { pathOf } from "../model/item.js";
-import { innermostRoot, parentOf, printable } from "../model/paths.js";
+import { innermostRoot, isWithin, parentOf, pathBelow, printable } from "../model/paths.js";
 import { relativePath } from "../model/system-paths.js";
 import { traitsAt } from "../volumes/kinds.js";
 import type { Draft } from "./draft.js";
@@ -10,6 +10,11 @@ import { type Removal, Placement } from "./tasks.js";
 
 /** Relative, so that it holds when the library is mounted elsewhere. */
 export function linkText(link: string, destination: string): string {
+  // Clean paths below one top folder need none of the normalizing, which would take a quarter of the time for a view.
+  for (let folder = parentOf(link), up = ""; folder.length > 1; folder = parentOf(folder), up += "../") {
+    if (folder === destination) break;
+    if (isWithin(destination, folder)) return up + pathBelow(folder, destination);
+  }
   return relativePath(parentOf(link), destination);
 }
 

@@ -47,8 +47,9 @@ function listFiles(draft: Draft): Listed[] {
   const listed: Listed[] = [];
   for (const item of itemsOf(inventory)) {
     const entries = draft.decisions.views.get(item);
-    const [home, at] = entries ? [finalTargetOf(draft, item), draft.finalPath(item)] : [];
-    if (!entries || !home || at === undefined) continue;
+    if (!entries) continue;
+    const [home, at] = [finalTargetOf(draft, item), draft.finalPath(item)];
+    if (!home || at === undefined) continue;
     const pool = inventory.targets.get(settings.target) ?? [];
     for (const entry of entries) {
       // In a pool, each disk lists its own files, so that its links hold while the others are away.
