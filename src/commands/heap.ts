@@ -10,6 +10,7 @@ const SLACK_BY_SIZE = [
   { bytes: 160e6, percent: 15 },
   { bytes: 100e6, percent: 50 },
 ];
+const PHASES_THAT_CHANGE_FILES = ["Applying", "Undoing"];
 const SLACK_WHILE_CHANGING_FILES = 60;
 /** A new slack counts only from the next collection on, so it is set as soon as a scan turns out to be large. */
 const SLACK_FOR_VERY_MANY_FILES = 4;
@@ -30,9 +31,8 @@ export function leaveHeapLoose(): void {
  * So it does while files are changed, as little is alive then.
  */
 export function keepHeapTight(event: ProgressEvent): void {
-  if (event.type === "operation" || (event.type === "phase" && event.phase === "Applying"))
-    tighten(SLACK_WHILE_CHANGING_FILES);
-  if (event.type === "progress" && event.done.files > VERY_MANY_FILES) tighten(SLACK_FOR_VERY_MANY_FILES);
+  if ("phase" in event && PHASES_THAT_CHANGE_FILES.includes(event.phase)) tighten(SLACK_WHILE_CHANGING_FILES);
+  else if (event.type === "progress" && event.done.files > VERY_MANY_FILES) tighten(SLACK_FOR_VERY_MANY_FILES);
   if (performance.now() < nextLook) return;
   nextLook = performance.now() + LOOK_EVERY_MS;
   const used = getHeapStatistics().used_heap_size;

@@ -52,6 +52,21 @@ test("a set is taken back when its first file fails after its last has been begu
   expect(namesIn(world)).toEqual(["b", "d", "e"]);
 });
 
+test("Ctrl-C closes all open batches, and leaves no temporary file", async () => {
+  const world = await create();
+  const interrupt = new AbortController();
+  const stopAtFirstName = ({ name, paths }, proceed) => {
+    if (name === "link" && basename(paths[1]) === "a") interrupt.abort(new Error("Stopped from a test"));
+    return proceed();
+  };
+  expect(await world.run("apply", stopAtFirstName, interrupt.signal)).toEqual(["Stopped from a test"]);
+  const { runs, catalog } = await world.readJournal();
+  expect(runs).toMatchObject([{ status: "interrupted", batches: 4, done: catalog.length }]);
+  expect(namesIn(world)).toEqual(["a", "b", "c"].slice(0, catalog.length));
+  expect(await world.run("apply")).toEqual([]);
+  expect(namesIn(world)).toEqual(["a", "b", "c", "d", "e"]);
+});
+
 test("when a batch cannot be closed, the later ones get no names and leave no copies", async () => {
   const world = await create();
   let isNamed = false;

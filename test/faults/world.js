@@ -79,9 +79,9 @@ export class World {
   }
 
   /** Runs `apply`, `undo` or `purge`. Gives what it complained of. Only a `UserError` may end it. */
-  async run(command, intercept = passThrough) {
+  async run(command, intercept = passThrough, signal = undefined) {
     const session = {
-      progress: new Progress({}),
+      progress: new Progress({ signal }),
       disk: intercepted(intercepted(this.disk, intercept), this.#sabotage),
     };
     LARGEST_PORTION.steps = this.#portion;
