@@ -24,7 +24,7 @@ const OPEN = -1;
 const aheadKey = (number: number): number => OPEN - 1 - number;
 const BATCHES_BETWEEN_REMAPS = 4;
 /** Writing maps few pages, and after each remap V8 compiles lmdb's code anew. */
-const UNREAD_BATCHES_BETWEEN_REMAPS = 32;
+const UNREAD_BATCHES_BETWEEN_REMAPS = 12;
 /** A batch takes megabytes, which zlib would hand over 16 KiB at a time. */
 const ZLIB_CHUNK_BYTES = 256 * 1024;
 const RECORDS_PER_READ = 2000;
