@@ -16,6 +16,7 @@ const SLACK_WHILE_CHANGING_FILES = 60;
 const SLACK_FOR_VERY_MANY_FILES = 4;
 let slack = Infinity;
 let nextLook = 0;
+let mayShrinkYoungHeap = false;
 
 function tighten(percent: number): void {
   if (percent < slack) setFlagsFromString(`--heap-growing-percent=${(slack = percent)}`);
@@ -26,13 +27,21 @@ export function leaveHeapLoose(): void {
   slack = 0;
 }
 
+/** For a command that makes little garbage. In a very large scan, each collection then also shrinks the heap for new objects. */
+export function keepHeapSmall(): void {
+  mayShrinkYoungHeap = true;
+}
+
 /**
  * V8 lets its heap grow to several times what is alive. Once it is large, collecting sooner saves more than it costs.
  * So it does while files are changed, as little is alive then.
  */
 export function keepHeapTight(event: ProgressEvent): void {
   if ("phase" in event && PHASES_THAT_CHANGE_FILES.includes(event.phase)) tighten(SLACK_WHILE_CHANGING_FILES);
-  else if (event.type === "progress" && event.done.files > VERY_MANY_FILES) tighten(SLACK_FOR_VERY_MANY_FILES);
+  else if (event.type === "progress" && event.done.files > VERY_MANY_FILES && slack > SLACK_FOR_VERY_MANY_FILES) {
+    tighten(SLACK_FOR_VERY_MANY_FILES);
+    if (mayShrinkYoungHeap) setFlagsFromString("--optimize-for-size");
+  }
   if (performance.now() < nextLook) return;
   nextLook = performance.now() + LOOK_EVERY_MS;
   const used = getHeapStatistics().used_heap_size;

@@ -99,6 +99,8 @@ async function byComparing(sizeGroups: Item[][], reader: Reader, arrange: Arrang
       for (const [index, why] of unreadable) if (group[index]) reader.giveUp(group[index], why);
       for (const set of sets) found.push(arrange(set.sort((a, b) => a - b).map((index) => group[index] as Item)));
       progress.advance(group.length, bytesOf(group));
+      // Its memory then serves the sets that are yet to be found.
+      group.length = 0;
     },
     failed: (group, { message }) => group.forEach((item) => reader.giveUp(item, message)),
   });
