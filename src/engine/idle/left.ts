@@ -25,14 +25,14 @@ function idleByReason(all: Listed, selection: Selection): Map<Reason, Item[]> {
 export function withIdleFiles<Plan extends DecidedPlan>(plan: Plan, all: Listed, selection: Selection): Plan {
   const { decisions, header } = plan;
   const compare = inOrderOfScan(decisions.inventory);
-  const leftItems = new Map(plan.leftItems);
+  const both = new Map(plan.leftItems);
   for (const [reason, items] of idleByReason(all, selection))
-    leftItems.set(reason, items.concat(leftItems.get(reason) ?? []).sort(compare));
+    both.set(reason, items.concat(both.get(reason) ?? []).sort(compare));
 
   // A plan file names the reasons as the planner meets them, and then those of files that it never sees.
   const isPlanned = (item: Item): boolean =>
     selection.has(item) ? !decisions.statuses.isSkipped(item) : selection.hadFlag(item, Flag.incoming);
-  const met = [...leftItems]
+  const met = [...both]
     .flatMap(([reason, items]) =>
       items
         .filter(isPlanned)
@@ -40,11 +40,11 @@ export function withIdleFiles<Plan extends DecidedPlan>(plan: Plan, all: Listed,
         .map((first) => ({ reason, first })),
     )
     .sort((a, b) => compare(a.first, b.first));
-  const left: LeftAlone = {};
-  for (const reason of new Set([...met.map((each) => each.reason), ...LEFT_BEFORE_PLANNING, ...leftItems.keys()])) {
-    const items = leftItems.get(reason);
-    if (items) left[reason] = tallyOf(items);
-  }
+  const order = new Set([...met.map((each) => each.reason), ...LEFT_BEFORE_PLANNING, ...both.keys()]);
+  const leftItems = new Map(
+    [...order].flatMap((reason) => (both.has(reason) ? [[reason, both.get(reason) ?? []] as const] : [])),
+  );
+  const left = Object.fromEntries([...leftItems].map(([reason, items]) => [reason, tallyOf(items)]));
 
   // A folder stands for its protected files only if it holds no others.
   const inventory = { ...decisions.inventory, ...all };

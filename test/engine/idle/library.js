@@ -57,7 +57,8 @@ const SETS = [
 ];
 
 export function drawConfig(dice) {
-  const transfers = ["copy", "copy", "copy", "move", "hardlink", "symlink"];
+  const changesFiles = dice.chance(0.25);
+  const transfers = ["copy", "copy", "copy", "move", ...(changesFiles ? [] : ["hardlink", "symlink"])];
   const form = dice.pick(["symlink", "symlink", "hardlink", "copy"]);
   return {
     sources: [
@@ -65,7 +66,7 @@ export function drawConfig(dice) {
       ...dice.some([{ path: "lib", transfer: "move" }], 0.1),
     ],
     units: dice.some([{ has: "NKSC_PARAM" }], 0.15),
-    ...(dice.chance(0.15) && { setModified: "taken" }),
+    ...(changesFiles && dice.chance(0.6) && { setModified: "taken" }),
     target: "lib",
     timezone: "UTC",
     checksums: dice.chance(0.9),
@@ -85,7 +86,7 @@ export function drawConfig(dice) {
     facts: [{ set: { albums: "{{event}}" } }],
     duplicates: { exact: dice.pick(["skip", "skip", "skip", "trash", "redirect", "rename", "hardlink", "symlink"]) },
     conflicts: dice.pick(["rename", "rename", "rename", "rename", "skip", "redirect", "overwrite"]),
-    metadata: { write: dice.pick([...Array(8).fill("off"), "sidecar", "sidecar", "sidecar", "embed"]) },
+    metadata: { write: changesFiles && dice.chance(0.3) ? "embed" : dice.pick(["off", "off", "sidecar"]) },
     views: [
       ...dice.some([{ each: "album", as: form, layout: "Albums/{{album}}/{{name}}" }], 0.6),
       ...dice.some([{ each: "origin", as: form, layout: "From/{{source}}/{{path}}" }], 0.2),
