@@ -1,6 +1,7 @@
 import { Column } from "../model/column.js";
 import type { Action } from "../model/config.js";
 import type { Item } from "../model/item-table.js";
+import { PathColumn } from "../model/path-column.js";
 import type { Rule } from "../rules/rule.js";
 
 /** What the rules say of one item. */
@@ -19,14 +20,14 @@ export interface Verdict {
 /** The verdict on each item that a rule takes. */
 export class Verdicts {
   protected readonly rules: Column<Rule>;
-  protected readonly wanted: Column<string>;
+  protected readonly wanted: PathColumn;
   protected readonly diverted: Column<string>;
   protected readonly doubts: Column<string>;
   protected readonly times: Column<number>;
 
   constructor(other?: Verdicts) {
     this.rules = new Column(other?.rules);
-    this.wanted = new Column(other?.wanted);
+    this.wanted = new PathColumn(other?.wanted);
     this.diverted = new Column(other?.diverted);
     this.doubts = new Column(other?.doubts);
     this.times = new Column(other?.times);
