@@ -144,7 +144,7 @@ async function groupsOf(
     sets.filter((set) => countDistinct(set) > 1),
     keeperOf,
     (set, keeper) => groups.push(new ExactGroup(set, keeper)),
-    "Choosing the keepers",
+    "Choosing keepers",
   );
   return groups;
 }

@@ -39,8 +39,8 @@ function writtenAs(expression: Expression | undefined): string {
 }
 
 /**
- * Checks a layout and rewrites it for rendering: partials are put in place, each literal becomes text, and each
- * printed value becomes the one parameter of `print`. So no value reaches a path unchecked.
+ * Checks a layout and rewrites it for rendering: partials are put in place, each fact becomes a call to
+ * the helper `fact`, and each printed value passes through `print`. So no value reaches a path unchecked.
  */
 export class LayoutRewriter {
   readonly #scope: LayoutScope;
@@ -109,7 +109,7 @@ export class LayoutRewriter {
     const branch = (program: Program | undefined): Program => this.#program(program ?? Handlebars.parse(""));
     return {
       ...block,
-      params: block.params.map((param) => this.#value(param)),
+      params: block.params.map((param) => call("holds", [this.#value(param)], block.loc)),
       program: branch(block.program),
       inverse: branch(block.inverse),
       // Handlebars expects this wherever there is an else branch. Parsing has stripped the spaces already.
@@ -151,7 +151,7 @@ export class LayoutRewriter {
         : adviceOn(name, this.#scope, this.#scope.extras);
       this.#mistake(`Unknown fact "${name}". ${advice}`);
     }
-    return expression;
+    return call("fact", [literal(name, loc)], loc);
   }
 
   #helper({ path, params, hash, loc }: Call): Expression {
