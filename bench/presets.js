@@ -52,6 +52,24 @@ async function timeWatch(project, source) {
   }
 }
 
+function planForNewPhoto(project, source) {
+  const file = join(source, "new.jpg");
+  fs.writeFileSync(file, photo(100_000));
+  try {
+    const options = { cwd: project.folder, exitCode: 2 };
+    return inTurn({ plan: () => measure([...refinery, "plan", "--detailed-exitcode"], options) }, ROUNDS).plan;
+  } finally {
+    fs.rmSync(file);
+  }
+}
+
+/** Deletes each third photo of one month, and renames the folder of another. */
+function changeByHand(target) {
+  const month = join(target, "2010/03");
+  for (const [index, name] of fs.readdirSync(month).entries()) if (index % 3 === 0) fs.rmSync(join(month, name));
+  fs.renameSync(join(target, "2012/06"), join(target, "2012/Summer"));
+}
+
 export async function photos() {
   const { path, files } = collection("photos");
   const rsync = idleRsync(path);
@@ -66,7 +84,10 @@ export async function photos() {
   const later = inTurn({ plan, rsync, explain }, ROUNDS);
   printRow("`plan` again", later.plan, "`rsync -a`", later.rsync);
   printRow("`explain` of one photo", later.explain, "`plan` again", later.plan);
+  printRow("`plan` for one new photo", planForNewPhoto(project, path), "`rsync -a`", later.rsync);
   printRow("A round of `watch` for one new photo", await timeWatch(project, path), "`plan` again", later.plan);
+  changeByHand(project.target);
+  printRow("`plan` after changes by hand", project.run("plan"), "`rsync -a`", later.rsync);
 }
 
 /** Each other preset, and its files. */
