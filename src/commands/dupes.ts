@@ -12,7 +12,7 @@ import { counted, formatCount, formatSize } from "../model/quantities.js";
 import { withOwnSlashes } from "../model/system-paths.js";
 import { absentLines, overlapLines, versionLines } from "../terminal/overlap-view.js";
 import { shortPath, style } from "../terminal/style.js";
-import { keepHeapSmall } from "./heap.js";
+import { allowSmallYoungHeap } from "./heap.js";
 import type { Invocation } from "./invocation.js";
 
 function* groupLines({ kind, keeper, files, size, wastedBytes, reasons }: DuplicateGroup): Generator<string> {
@@ -74,7 +74,7 @@ export async function run({
   const { cache: useCache, folders, chunks, similar, threshold } = flags;
   const details: FileDetails | undefined = flags.format === "md" ? new Map() : undefined;
   const options = { useCache, folders, chunks, similar, threshold, details };
-  if (args.length > 0 && !useCache && !folders && !chunks && !similar) keepHeapSmall();
+  if (args.length > 0 && !useCache && !folders && !chunks && !similar) allowSmallYoungHeap();
   const report =
     args.length > 0
       ? await findDuplicatesIn(args, session, options)

@@ -28,7 +28,7 @@ export function leaveHeapLoose(): void {
 }
 
 /** For a command that makes little garbage. In a very large scan, each collection then also shrinks the heap for new objects. */
-export function keepHeapSmall(): void {
+export function allowSmallYoungHeap(): void {
   mayShrinkYoungHeap = true;
 }
 

@@ -248,7 +248,8 @@ function copiesIn(folders: readonly ScannedFolder[], book: FactBook, { threshold
   // These criteria open no file, so they need not wait for the end of the comparing.
   const withKeeperFirst = (set: Item[]): Item[] => {
     const keeper = keeperOf(set);
-    set.copyWithin(1, 0, set.indexOf(keeper))[0] = keeper;
+    set.copyWithin(1, 0, set.indexOf(keeper));
+    set[0] = keeper;
     return set;
   };
   const identical = async (): Promise<Contents> =>

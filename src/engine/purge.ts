@@ -68,7 +68,7 @@ export async function purge(settings: Settings, session: Session, options: Purge
         const found = rootsWithTrash(settings, journal, volumesOf(session));
         const roots = found.map(({ path }) => path);
         const runs = journal?.runs() ?? [];
-        const isOpen = (run: Run | undefined): boolean => run !== undefined && journal?.openBatch(run) !== undefined;
+        const isOpen = (run: Run | undefined): boolean => run !== undefined && journal?.hasOpenBatch(run) === true;
         const cutShort = runs.filter((run) => isOpen(run) || isOpen(undoOf(runs, run)));
         // A restore works in the trash of other runs.
         const openRuns = cutShort.some(({ command }) => command === "restore") ? runs : cutShort;

@@ -136,7 +136,7 @@ export async function applyPlan(tools: Tools, plan: SavedPlan, digest: string): 
     checkRoot(root, root.target ? (root.mark ?? journal.marks[root.path]) : undefined, tools.volumes);
   await closeUnfinished(tools, resumed);
   // Recovery can free or fill space, so a run with an open batch learns of a full disk as it goes.
-  if (!resumed || !journal.openBatch(resumed)) reviewed.space.check();
+  if (!resumed || !journal.hasOpenBatch(resumed)) reviewed.space.check();
 
   const { config, profile } = header;
   const run = resumed ?? newRun(journal, { kind: "apply", command: header.command, config, profile, roots });

@@ -170,8 +170,33 @@ export function startCopies(context: Context, begun: BegunBatch): void {
   begun.staging.catch(() => undefined);
 }
 
+const NO_ROOM: Problem = { why: "no room was left for the journal", code: "ENOSPC" };
+
+/** Removes a batch's copies while the journal does not yet call them whole. Their room may be what it lacks. */
+export async function dropCopies({ disk }: Context, begun: BegunBatch): Promise<void> {
+  const hasCopies = begun.staging !== undefined;
+  await (begun.staging ??= Promise.resolve()).catch(() => undefined);
+  for (const task of begun.tasks.filter(({ entry }) => entry.staged)) {
+    task.entry.placed = undefined;
+    task.problem ??= NO_ROOM;
+    if (hasCopies) guarded(task, () => discardStaged(disk, task));
+  }
+}
+
+/** Notes which copies are whole. If the journal's own disk is full, those of later batches give way. */
+async function journalCopies(context: Context, { batch }: BegunBatch, later: readonly BegunBatch[]): Promise<void> {
+  const { journal, run } = context;
+  try {
+    journal.intend(run, { ...batch, first: run.entries });
+  } catch (error) {
+    if (later.length === 0) throw error;
+    for (const each of later) await dropCopies(context, each);
+    journal.intend(run, { ...batch, first: run.entries });
+  }
+}
+
 /**
- * Does the rest of the first open batch. Afterwards each task is `done`, or has left no trace.
+ * Does the rest of the oldest open batch. Afterwards each task is `done`, or has left no trace.
  * If it throws, the batch stays open in the journal, as after a crash.
  */
 export async function completeBatch(
@@ -179,7 +204,7 @@ export async function completeBatch(
   begun: BegunBatch,
   later: readonly BegunBatch[] = [],
 ): Promise<void> {
-  const { disk, journal, run } = context;
+  const { disk } = context;
   const { batch, tasks } = begun;
   startCopies(context, begun);
   await begun.staging;
@@ -187,7 +212,7 @@ export async function completeBatch(
   if (staged.length > 0) {
     // If the copies have filled the journal's own disk, it needs their room.
     for (const task of staged) if (!task.entry.placed) discardStaged(disk, task);
-    journal.intend(run, { ...batch, first: run.entries });
+    await journalCopies(context, begun, later);
   }
   await addBareDigests(context, tasks);
   makeUnitsWritable(context, tasks.filter(hasNoProblem));
@@ -198,13 +223,6 @@ export async function completeBatch(
   // Any sooner, the naming would wait for the threads, and these would have nothing to do while the journal is written.
   for (const each of later) startCopies(context, each);
   await finishBatch(context, batch, tasks, false);
-}
-
-/** Leaves a batch to recovery, which has no use for its copies. Their room may be what the journal lacks. */
-export async function abandonBatch({ disk }: Context, { tasks, staging }: BegunBatch): Promise<void> {
-  if (!staging) return;
-  await staging.catch(() => undefined);
-  for (const task of tasks) guarded(task, () => discardStaged(disk, task));
 }
 
 export async function runBatch(context: Context, folders: BatchFolders, tasks: readonly Task[]): Promise<void> {

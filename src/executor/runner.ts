@@ -16,7 +16,7 @@ import {
 } from "../operations/effects.js";
 import { kindOf } from "../operations/operation.js";
 import type { JournalEntry } from "../operations/step.js";
-import { abandonBatch, beginBatch, type BegunBatch, completeBatch, startCopies } from "./batch.js";
+import { beginBatch, type BegunBatch, completeBatch, dropCopies, startCopies } from "./batch.js";
 import { type Context, type Problem, hasNoProblem, type QueuedStep, type Renamed, type Task } from "./context.js";
 import { BatchFolders } from "./folders.js";
 import { describeProblem, UnheldTally } from "./messages.js";
@@ -94,7 +94,7 @@ export class Runner {
     } finally {
       this.#unheld.report(progress);
       // With a batch open the disk cannot be trusted, and recovery must come first.
-      if (!journal.openBatch(run)) await this.#takeBack(() => true);
+      if (!journal.hasOpenBatch(run)) await this.#takeBack(() => true);
     }
   }
 
@@ -104,20 +104,21 @@ export class Runner {
     for (const portion of portionsOf(steps)) {
       const schedule = new Schedule(portion);
       const mayOverlap = !disk.remoteAt && schedule.batches.length === 1 && portion.every(onlyCopies);
-      if (!mayOverlap || !this.#open.every((open) => schedule.isIndependentOf(open.schedule)))
-        await this.#completeAllBut(0);
+      const mustWait = !mayOverlap || !this.#open.every((open) => schedule.isIndependentOf(open.schedule));
       for (const batch of schedule.batches) {
+        // No step may build on a file that is about to be taken back, as a duplicate does on its keeper.
+        if (mustWait || this.#hasAnyToTakeBack()) await this.#completeAllBut(0);
         this.#stopIfDiskIsFull();
+        if (this.#hasAnyToTakeBack()) await this.#takeBack(isBroken);
         await progress.breathe();
         await this.#begin(batch, schedule);
         await this.#completeAllBut(mayOverlap ? MOST_AHEAD : 0);
       }
-      this.#stopIfDiskIsFull();
-      if (this.#toTakeBack.length > 0 || [...this.#sets.values()].some(isBroken)) {
-        await this.#completeAllBut(0);
-        await this.#takeBack(isBroken);
-      }
     }
+  }
+
+  #hasAnyToTakeBack(): boolean {
+    return this.#toTakeBack.length > 0 || [...this.#sets.values()].some(isBroken);
   }
 
   async #runInOrder(steps: readonly QueuedStep[]): Promise<void> {
@@ -145,20 +146,22 @@ export class Runner {
       if (hasNoProblem(task) && this.#hasSetFailed(task)) this.#fail(task, (task.problem = SET_FAILED));
     const ready = tasks.filter(hasNoProblem);
     if (ready.length === 0) return;
-    const begun = await this.#orAbandon(() => beginBatch(context, folders, ready, number));
+    const begun = await this.#orAbandon(beginBatch(context, folders, ready, number));
+    // Else the oldest open batch is named first, which needs the threads too.
     if (this.#open.length < MOST_AHEAD) startCopies(context, begun);
     this.#open.push({ ...begun, schedule });
   }
 
   async #completeAllBut(count: number): Promise<void> {
-    for (let begun; this.#open.length > count && (begun = this.#open.shift());) await this.#complete(begun);
+    for (let begun; this.#open.length > count && (begun = this.#open.shift());)
+      await this.#orAbandon(this.#complete(begun));
   }
 
   async #complete(begun: BegunBatch): Promise<void> {
     const context = this.#context;
     let number = context.run.entries;
-    await this.#orAbandon(() => completeBatch(context, begun, this.#open));
-    // The threads must get more work.
+    await completeBatch(context, begun, this.#open);
+    // Lets in the answers of the threads, which get their next copies only then.
     if (this.#open.length > 0) await setImmediate();
     const again: QueuedStep[] = [];
     for (const task of begun.tasks) {
@@ -174,11 +177,11 @@ export class Runner {
   }
 
   /** Once a batch has failed, no other may be completed, and none may go on writing. */
-  async #orAbandon<Result>(work: () => Promise<Result>): Promise<Result> {
+  async #orAbandon<Result>(work: Promise<Result>): Promise<Result> {
     try {
-      return await work();
+      return await work;
     } catch (error) {
-      for (const begun of this.#open.splice(0)) await abandonBatch(this.#context, begun);
+      for (const begun of this.#open.splice(0)) await dropCopies(this.#context, begun);
       throw error;
     }
   }

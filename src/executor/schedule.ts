@@ -3,7 +3,7 @@ import { destinationOf, keeperOf, sizeOf, sourceOf, takesSpace } from "../operat
 import { kindOf } from "../operations/operation.js";
 import type { QueuedStep } from "./context.js";
 
-/** Its bytes are few enough to be redone after a crash, and to still be in the page cache when they are compared. */
+/** Its bytes are few enough for three to be redone after a crash, and to still be in the page cache when they are compared. */
 export const LARGEST_PORTION = { steps: 4000, bytes: 1024 ** 3 };
 /** Reading a file for its digest takes a share of the time that copying it does. */
 const SHARE_IF_NOT_COPIED = 0.25;

@@ -20,7 +20,7 @@ import { checkedJson, decodeUnchecked, decodeValue, encodeValue } from "./values
 const JOURNAL_FORMAT = 1;
 /** The key, among a run's batches, of the one that is under way. */
 const OPEN = -1;
-/** The key of a batch that was begun before its turn. It has only folders and temporary files, until it is `OPEN`. */
+/** The key of a batch that was begun before its turn. It has only folders and temporary files, until it is written again as `OPEN`. */
 const aheadKey = (number: number): number => OPEN - 1 - number;
 const BATCHES_BETWEEN_REMAPS = 4;
 /** Writing maps few pages, and after each remap V8 compiles lmdb's code anew. */
@@ -236,8 +236,8 @@ export class Journal {
     return open;
   }
 
-  openBatch(run: Run): Batch | undefined {
-    return this.openBatches(run)[0];
+  hasOpenBatch(run: Run): boolean {
+    return [OPEN, aheadKey(run.batches)].some((key) => this.#tables.batches.doesExist([run.id, key]));
   }
 
   /** The steps that were closed while one of their disks was away, or with `--give-up`. */

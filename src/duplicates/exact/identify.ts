@@ -45,7 +45,10 @@ function setsBySize(items: Iterable<Item>): Item[][] {
   for (const item of items) {
     const number = numbers.get(contentSize(item)) as number;
     const set = sets[number];
-    if (set) set[set.length - (counts[number] as number)--] = item;
+    if (!set) continue;
+    const lacking = counts[number] as number;
+    set[set.length - lacking] = item;
+    counts[number] = lacking - 1;
   }
   return shared.map((number) => sets[number] as Item[]);
 }
@@ -77,6 +80,7 @@ async function byDigests(sizeGroups: Item[][], reader: Reader): Promise<Item[][]
   const suspects = reader.sparesMemory ? await byStartsOfDigests(likely, reader) : likely;
   await reader.read(membersOf(suspects), "sha256");
   const sets = flatten(suspects.map((group) => setsOf(group, (item) => reader.knownDigest(item))));
+  // This leaves their digests to the cache again.
   if (reader.sparesMemory) await reader.skimDigests(membersOf(suspects), () => undefined);
   return sets;
 }

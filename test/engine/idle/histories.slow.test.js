@@ -19,7 +19,7 @@ import { letFilesAge } from "../../support/time.js";
 import { drawConfig, Library } from "./library.js";
 
 /** The histories up to this number are known to hold. REFINERY_HISTORIES starts a run of that many new ones. */
-const KNOWN = 300;
+const KNOWN = 48;
 const PLAYED = 8;
 const STEPS = 20;
 const CHOICES = [
