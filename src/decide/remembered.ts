@@ -88,7 +88,8 @@ export class Remembered<Result, Kept> {
 
   save(): void {
     const pages = [...this.#changed].map((number) => [number, this.#pages.get(number)] as const);
-    if (this.#version !== undefined) this.#book.reader.cache?.putResults(this.#topic.name, this.#version, pages);
+    if (this.#version !== undefined && pages.length > 0)
+      this.#book.reader.cache?.putResults(this.#topic.name, this.#version, pages);
   }
 
   readonly #read = (number: number): Page<Kept> => {

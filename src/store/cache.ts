@@ -144,8 +144,7 @@ export class Cache {
     return stored === version ? results : undefined;
   }
 
-  putResults(topic: string, version: string, pages: readonly (readonly [page: number, results: unknown])[]): void {
-    if (pages.length === 0) return;
+  putResults(topic: string, version: string, pages: Iterable<readonly [page: number, results: unknown]>): void {
     this.#write(() => {
       for (const [page, results] of pages)
         this.#results?.putSync([topic, page], encodeValue([topic, page], [version, results]));

@@ -4,6 +4,7 @@ import { type Fingerprint, fingerprintInKey } from "../../model/catalog.js";
 import { Column } from "../../model/column.js";
 import { itemAt, type Placed } from "../../model/inventory.js";
 import type { Item } from "../../model/item-table.js";
+import { NumberList } from "../../model/number-list.js";
 import { joinPath } from "../../model/paths.js";
 
 /** A name up to its first dot. */
@@ -13,16 +14,17 @@ function startOf(name: string): string {
 }
 
 /** Keys are numbers, as a million strings take too long. Two that agree by chance only make a group larger. */
-const keyOfDigest = (sha256: string): number => parseInt(sha256.slice(0, 7), 16);
+const keyOfDigest = (sha256: string): number => parseInt(sha256.slice(0, 8), 16);
 const keyOfOrigin = ({ size, mtime }: Fingerprint): number =>
-  -1 - ((Math.imul(size, 0x9e3779b1) ^ mtime ^ (mtime / 2 ** 32)) >>> 2);
+  (Math.imul(size, 0x9e3779b1) ^ mtime ^ (mtime / 2 ** 32)) >>> 0;
 
 /** The files and records of a plan, in groups whose fates can depend on each other. */
 export class Groups {
   /** A forest of the items' rows, and after them of the records' places in the catalog. */
   readonly #parents: Int32Array;
   readonly #rows: number;
-  readonly #firstWith = new Map<number, number>();
+  /** Each is a key and a node in one number. Sorting them takes a fraction of the memory of a map. */
+  readonly #keyed = new NumberList();
 
   constructor(decisions: Decisions, reader: Reader) {
     const { catalog } = decisions.inventory;
@@ -45,6 +47,7 @@ export class Groups {
     for (const set of decisions.contents.sets) for (const item of set) this.#join(item.id, set[0]?.id ?? item.id);
     for (const [item, { keeper }] of decisions.duplicates.losers) this.#join(item.id, keeper.id);
     for (const item of decisions.duplicates.deleted) this.#joinByDigest(item.id, reader.known(item, "sha256"));
+    this.#joinKeyed();
   }
 
   /** Each group has a number below this. */
@@ -75,9 +78,18 @@ export class Groups {
   }
 
   #joinByKey(node: number, key: number): void {
-    const first = this.#firstWith.get(key);
-    if (first === undefined) this.#firstWith.set(key, node);
-    else this.#join(node, first);
+    const keys = Math.floor(Number.MAX_SAFE_INTEGER / this.limit);
+    this.#keyed.push((key % keys) * this.limit + node);
+  }
+
+  #joinKeyed(): void {
+    let [lastKey, lastNode] = [-1, 0];
+    for (const both of this.#keyed.numbers.sort()) {
+      const node = both % this.limit;
+      if (both - node === lastKey) this.#join(node, lastNode);
+      lastKey = both - node;
+      lastNode = node;
+    }
   }
 
   #join(a: number, b: number): void {

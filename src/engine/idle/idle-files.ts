@@ -25,9 +25,9 @@ import { stampsOf } from "./stamps.js";
 const countOf = ({ folders }: Listed): number => sum(folders, ({ items }) => items.length);
 
 /** How a pool is filled depends on all its files. */
-function mayLeaveOut({ found, inDoubt, listed }: Scan): boolean {
+function mayLeaveOut({ found, inDoubt }: Scan): boolean {
   const hasPool = [...found.targets.values()].some((pool) => pool.length > 1);
-  return !hasPool && inDoubt.length === 0 && countOf(listed) <= LIMITS.mostFiles;
+  return !hasPool && inDoubt.length === 0;
 }
 
 /** The facts of an album come from all the files that were found in one folder. */
@@ -101,8 +101,10 @@ export class IdleFiles {
     const destinations = new Set<string>();
     for (const operation of operations) {
       // No file that was there before is moved, copied or changed, unless all files have been looked at.
+      // A view's symlink holds nothing, and goes with each photo that is deleted by hand.
       const source = itemAt(all, sourceOf(operation) ?? "");
-      if (source && selection.rowOf(source) !== undefined) return this.#takeAll();
+      const isLinkOfView = source?.type === "symlink" && source.managed?.record.role === "view";
+      if (source && !isLinkOfView && selection.rowOf(source) !== undefined) return this.#takeAll();
       let folder = parentOf(destinationOf(operation) ?? "/");
       while (folder !== "/" && !all.foldersByPath.has(folder)) folder = parentOf(folder);
       destinations.add(folder);

@@ -1,3 +1,4 @@
+import { createHash } from "node:crypto";
 import { crc32 } from "node:zlib";
 import type { Settings } from "../../config/settings.js";
 import { versionOf } from "../../decide/remembered.js";
@@ -77,6 +78,19 @@ export function describeNotices(notices: readonly Notice[]): string {
 const TOPIC = "last plan";
 const NAMES = Object.keys(LISTS) as (keyof Lists)[];
 
+const PAGE_BYTES = 48 * 1024;
+
+/** The pages after it hold the bytes of the lists. */
+interface FirstPage {
+  head: Head;
+  lengths: number[];
+}
+
+function* piecesOf({ buffer, byteOffset, byteLength }: Lists[keyof Lists]): Generator<Buffer> {
+  for (let at = 0; at < byteLength; at += PAGE_BYTES)
+    yield Buffer.from(buffer, byteOffset + at, Math.min(PAGE_BYTES, byteLength - at));
+}
+
 /** The place in the cache for the last plan of one config, with its choices. */
 export class LastPlanStore {
   readonly choices: readonly Choice[];
@@ -93,23 +107,33 @@ export class LastPlanStore {
     const { sources, target, duplicates, rules } = this.#settings;
     // Variables can change these without a change to the config.
     const places = [sources.map(({ path }) => path), target, duplicates.target, rules.map((rule) => rule.target)];
-    return JSON.stringify([versionOf(this.#settings, this.#book.clock), places, this.choices]);
+    const version = JSON.stringify([versionOf(this.#settings, this.#book.clock), places, this.choices]);
+    return createHash("sha256").update(version).digest("hex");
   }
 
   read(): LastPlan | undefined {
-    const { reader, clock } = this.#book;
-    const kept = reader.cache?.getResults(TOPIC, this.#version, 0) as (Head & Record<keyof Lists, string>) | undefined;
+    const [{ reader, clock }, version] = [this.#book, this.#version];
+    let page = 0;
+    const nextPage = (): unknown => reader.cache?.getResults(TOPIC, version, page++);
+    const first = nextPage() as FirstPage | undefined;
     // What was past then counts as past, so a clock that has been set back needs a whole plan.
-    if (!kept || kept.asOf > clock.now) return undefined;
-    const lists = NAMES.map((name) => [
-      name,
-      new LISTS[name](new Uint8Array(Buffer.from(kept[name], "base64")).buffer),
-    ]);
-    return { ...kept, ...(Object.fromEntries(lists) as Lists) };
+    if (!first || first.head.asOf > clock.now) return undefined;
+    const lists = NAMES.map((name, index) => {
+      const list = new LISTS[name](first.lengths[index] as number);
+      for (const piece of piecesOf(list)) piece.write(nextPage() as string, "base64");
+      return [name, list];
+    });
+    return { ...first.head, ...(Object.fromEntries(lists) as Lists) };
   }
 
+  /** All pages are written in one commit. */
   save(plan: LastPlan): void {
-    const texts = NAMES.map((name) => [name, Buffer.from(plan[name].buffer).toString("base64")]);
-    this.#book.reader.cache?.putResults(TOPIC, this.#version, [[0, { ...plan, ...Object.fromEntries(texts) }]]);
+    const head = Object.fromEntries(Object.entries(plan).filter(([name]) => !(name in LISTS)));
+    function* pages(): Generator<[number, unknown]> {
+      let page = 0;
+      yield [page++, { head, lengths: NAMES.map((name) => plan[name].length) }];
+      for (const name of NAMES) for (const piece of piecesOf(plan[name])) yield [page++, piece.toString("base64")];
+    }
+    this.#book.reader.cache?.putResults(TOPIC, this.#version, pages());
   }
 }

@@ -2,8 +2,6 @@
 export const LIMITS = {
   /** As guessed from the size of the journal. With fewer, a whole plan takes no time to speak of. */
   leastPlaced: 2000,
-  /** With more, the last plan could outgrow the longest text that Node can hold. */
-  mostFiles: 5_000_000,
   /** A plan for new files is mostly made twice. So with a larger share of new files, a whole one is quicker. */
   shareNew: 0.1,
   /** So it is if a larger share of the files, or of the records, must be looked at anyway. */

@@ -1,5 +1,6 @@
 import { sum } from "../../model/collections.js";
 import { itemsOf } from "../../model/inventory.js";
+import { NumberList } from "../../model/number-list.js";
 import { joinPath } from "../../model/paths.js";
 import type { Notice } from "../../model/progress.js";
 import type { Scan } from "../complete-survey.js";
@@ -77,8 +78,8 @@ function recordTables(
   numbering: Numbering,
   selection: Selection | undefined,
 ): Omit<Tables, "folders" | "groups" | `file${string}`> {
-  const [ids, checksums, groups]: [number[], number[], number[]] = [[], [], []];
-  const [keys, keyGroups]: [number[], number[]] = [[], []];
+  const [ids, checksums, groups] = [new NumberList(), new NumberList(), new NumberList()];
+  const [keys, keyGroups] = [new NumberList(), new NumberList()];
   const addKey = (key: number, group: number): void => {
     keys.push(key);
     keyGroups.push(group);
@@ -107,11 +108,11 @@ function recordTables(
   for (const [index, group] of selection?.last.keyGroups.entries() ?? [])
     if (selection?.hasGroup(group) === false) addKey(selection.last.keys[index] as number, numbering.ofLeftOut(group));
   return {
-    recordIds: Float64Array.from(ids),
-    recordChecksums: Int32Array.from(checksums),
-    recordGroups: Int32Array.from(groups),
-    keys: Float64Array.from(keys),
-    keyGroups: Int32Array.from(keyGroups),
+    recordIds: ids.numbers,
+    recordChecksums: new Int32Array(checksums.numbers),
+    recordGroups: new Int32Array(groups.numbers),
+    keys: keys.numbers,
+    keyGroups: new Int32Array(keyGroups.numbers),
     activeRecords: inventory.catalog.filter(isActiveRecord).map(({ id }) => id),
   };
 }
