@@ -105,7 +105,7 @@ function run({ make }, size) {
 
 console.log(`${describeMachine()}\n`);
 console.log(
-  "| Shape | `dupes` | `plan` | `apply` | `plan` again | `undo` | Peak memory |\n|---|---|---|---|---|---|---|",
+  "| Shape | `dupes` | `plan` | `apply` | Next `plan` | `undo` | Peak memory |\n|---|---|---|---|---|---|---|",
 );
 for (const name of process.argv.length > 2 ? process.argv.slice(2) : Object.keys(SHAPES)) {
   const shape = SHAPES[name];

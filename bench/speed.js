@@ -113,11 +113,17 @@ function roundTrip(name) {
   const plan = project.run("plan", "--out", "move.plan");
   const apply = project.run("apply", "move.plan");
   assert.deepEqual([countFiles(path), countFiles(project.target)], [0, files]);
-  const again = project.run("plan", "--detailed-exitcode");
+  const [next, again] = [1, 2].map(() => project.run("plan", "--detailed-exitcode"));
   const undo = project.run("undo", "--yes");
   assert.equal(countFiles(path), files);
   fs.renameSync(`${path}.moving`, `${path}.json`);
-  return { "`plan`": plan, "`apply` of moves": apply, "`plan` again": again, "`undo` of moves": undo };
+  return {
+    "`plan`": plan,
+    "`apply` of moves": apply,
+    "`plan` just after the apply": next,
+    "`plan` again": again,
+    "`undo` of moves": undo,
+  };
 }
 
 /** Moves file by file, with one `mv` for each folder, and syncs. */
