@@ -105,7 +105,8 @@ test("a read error inside one of two equal units is reported once, and both are 
     const read = reader.read.bind(reader);
     let failures = 0;
     // The file can be listed and opened, as one on a bad sector can.
-    reader.read = (items, name) => {
+    reader.read = (wanted, name) => {
+      const items = [...wanted];
       for (const item of items.filter(({ folder }) => folder.dir === "app/src")) {
         if (++failures > 10) throw new Error("It is tried without end.");
         reader.giveUp(item, "input/output error");

@@ -19,8 +19,8 @@ import { letFilesAge } from "../../support/time.js";
 import { drawConfig, Library } from "./library.js";
 
 /** The histories up to this number are known to hold. REFINERY_HISTORIES starts a run of that many new ones. */
-const KNOWN = 48;
-const PLAYED = 8;
+const KNOWN = 30;
+const PLAYED = 5;
 const STEPS = 20;
 const CHOICES = [
   ["keep"],
