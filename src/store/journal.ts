@@ -287,11 +287,8 @@ export class Journal {
   }
 
   /** Visits the whole catalog, oldest record first, until `isDone`. Other work goes on meanwhile. */
-  eachRecord(
-    visit: (id: number, record: CatalogRecord, stored: string) => void,
-    isDone?: () => boolean,
-  ): Promise<void> {
-    return this.eachStored((id, stored) => visit(id, decodeUnchecked(stored) as CatalogRecord, stored), isDone);
+  eachRecord(visit: (id: number, record: CatalogRecord) => void, isDone?: () => boolean): Promise<void> {
+    return this.eachStored((id, stored) => visit(id, decodeUnchecked(stored) as CatalogRecord), isDone);
   }
 
   /** Like `eachRecord`, and parses none. */

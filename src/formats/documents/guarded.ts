@@ -3,6 +3,7 @@ import { Worker } from "node:worker_threads";
 import { errorCode } from "../../model/errors.js";
 import { builtFile } from "../../model/own-names.js";
 import { formatSize } from "../../model/quantities.js";
+import { Turns } from "../../model/turns.js";
 import { NoText } from "./builder.js";
 import { TEXT_LIMITS } from "./limits.js";
 import type { Parsed } from "./notes.js";
@@ -11,7 +12,7 @@ import type { ParseAnswer, ParseOrder } from "./parser-thread.js";
 const WATCH_INTERVAL_MS = 100;
 
 let parser: Worker | undefined;
-let lastTurn: Promise<unknown> = Promise.resolve();
+const turns = new Turns();
 
 export const tooSlow = (seconds: number): NoText =>
   new NoText(`reading it took more than ${seconds} s (\`content.timeout\`)`);
@@ -56,9 +57,7 @@ async function ask(order: ParseOrder, seconds: number): Promise<ParseAnswer> {
 
 /** Parses a document in a thread of its own, as only ending that thread can stop a parser that runs away. */
 export async function parseGuarded(order: ParseOrder, seconds: number): Promise<Parsed> {
-  const turn = lastTurn.then(() => ask(order, seconds));
-  lastTurn = turn.catch(() => undefined);
-  const answer = await turn;
+  const answer = await turns.take(() => ask(order, seconds));
   if ("texts" in answer) return answer;
   throw "fault" in answer ? new NoText(answer.fault) : new Error(answer.failure);
 }
