@@ -21,5 +21,6 @@ for (const name of readdirSync(join(root, "dist"), { recursive: true })) {
 }
 // These need packages that may have been installed only just now.
 await (await import("./compile-shapes.js")).compileShapes();
+await (await import("./compile-towns.js")).compileTowns();
 await (await import("./bundle.js")).bundle();
 chmodSync(join(root, "dist/cli.js"), 0o755);
