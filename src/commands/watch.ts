@@ -82,7 +82,7 @@ class Rounds {
       ]);
     await terminal.settle();
     if (flags.yes && !hasChanges) await applyMade(plan, session);
-    if (!flags.yes || !hasChanges) return { applied: [], uses };
+    if (!flags.yes || !hasChanges) return { applied: [], isPending: hasChanges, uses };
     const applied = await applyMade(plan, session);
     await this.#tell(applied, session);
     return { applied: applied.run?.left ? undefined : plan.operations, uses };

@@ -69,7 +69,7 @@ export class Remembered<Result, Kept> {
     this.#settings = settings;
     this.#relations = relations;
     this.#book = book;
-    this.#now = book.clock.now;
+    this.#now = book.startedAt;
   }
 
   /** Gives what `compute` gives. Call it inside `FactBook.resolve`. */

@@ -7,6 +7,7 @@ import { printable } from "../model/paths.js";
 import { rootKey } from "../model/plan.js";
 import type { Journal } from "../store/journal.js";
 import { checksumIn, decodeUnchecked } from "../store/values.js";
+import { ScanOutdated } from "./scan-outdated.js";
 
 function byKey(roots: readonly Root[]): Map<string, Root> {
   // A folder that was only a source when its files were placed is known by its path, also once it has a mark.
@@ -21,9 +22,6 @@ function byKey(roots: readonly Root[]): Map<string, Root> {
   }
   return known;
 }
-
-/** Records that are newer than a scan would take the files that a run has moved since for files moved by hand. */
-export class CatalogChanged extends Error {}
 
 /** Reads the records of some roots, all at once or a few at a time. Each is read once, and they come oldest first. */
 export class CatalogReader {
@@ -67,13 +65,14 @@ export class CatalogReader {
     return records;
   }
 
-  /** From now on, reading throws `CatalogChanged` once anything has been written to the journal. */
+  /** From now on, reading throws `ScanOutdated` once anything has been written to the journal. */
   holdTo({ transaction }: Journal): void {
     this.#readAt = transaction;
   }
 
   #requireSame(journal: Journal | undefined): void {
-    if (this.#readAt !== undefined && journal?.transaction !== this.#readAt) throw new CatalogChanged();
+    // Records that are newer than a scan would take the files that a run has moved since for files moved by hand.
+    if (this.#readAt !== undefined && journal?.transaction !== this.#readAt) throw new ScanOutdated();
   }
 
   #parse(id: number, stored: string | undefined): Placed | undefined {

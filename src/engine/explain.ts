@@ -257,7 +257,8 @@ export async function explainFile(settings: Settings, session: Session, file: st
     const item = placed ?? found;
     // The survey has said all that there is to say about the journal.
     const quiet = { ...session, progress: session.progress.withoutNotices() };
-    const history = await traceFile(settings, quiet, item ? pathOf(item) : path, item?.managed?.id);
+    const known = { id: item?.managed?.id, cache: inspection.book.reader.cache };
+    const history = await traceFile(settings, quiet, item ? pathOf(item) : path, known);
     if (item) {
       const explanation = { path, ...(await explainItem(inspection, item)), history };
       // The kinds were told from the placed file's side, and its original is not identical to it.

@@ -5,10 +5,11 @@ import type { Progress } from "../model/progress.js";
 import { destinationOf, entryExtractedBy, onlyLeadsToSource, removesSource, sourceOf } from "../operations/effects.js";
 import type { Change } from "../operations/operation.js";
 import type { JournalEntry } from "../operations/step.js";
+import type { Cache } from "../store/cache.js";
 import { statOf } from "../volumes/local/stat.js";
 import { BatchFilter } from "./batch-filter.js";
 import { findAt, givenPathIn } from "./find-file.js";
-import { openJournal, type Session, using } from "./session.js";
+import { openCache, openJournal, type Session, using } from "./session.js";
 
 export interface Happening {
   op: string;
@@ -124,11 +125,12 @@ export async function traceFile(
   settings: Settings,
   session: Session,
   path: string,
-  id?: number,
+  { id, cache }: { id?: number | undefined; cache: Cache | undefined },
 ): Promise<PastHappening[]> {
   return using(await openJournal(settings, session, false, "none"), async (journal) => {
-    const filter = journal && new BatchFilter(journal);
+    const filter = journal && new BatchFilter(journal, cache);
     const start = filter && (await findStart(filter, path, id, session.progress));
+    filter?.save();
     if (!filter || !start) return [];
     const [trace, history] = [new Trace(), [] as PastHappening[]];
     for (const name of start.names) trace.names.add(name);
@@ -152,11 +154,13 @@ export async function fileHistory(
   file: string,
 ): Promise<{ path: string; operations: PastHappening[] }> {
   const path = givenPathIn(settings, file);
-  const operations = await traceFile(settings, session, path);
+  const trace = async (id?: number): Promise<PastHappening[]> =>
+    using(await openCache(settings.state, session, true), (cache) => traceFile(settings, session, path, { id, cache }));
+  const operations = await trace();
   if (operations.length > 0) return { path, operations };
   if (!statOf(path))
     throw new UserError(`${printable(path)} does not exist, and no run has touched it.`, "Check the path.");
   const { withQuietSurvey } = await import("./inspect.js");
   const id = await withQuietSurvey(settings, session, (survey) => Promise.resolve(findAt(survey, path)?.managed?.id));
-  return { path, operations: id === undefined ? [] : await traceFile(settings, session, path, id) };
+  return { path, operations: id === undefined ? [] : await trace(id) };
 }

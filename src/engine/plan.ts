@@ -8,6 +8,7 @@ import type { Reader } from "../facts/reader.js";
 import { requireExiftool } from "../formats/decoders/exiftool.js";
 import { type Amendment, type Drift, withFewExamples } from "../model/drift.js";
 import type { Use } from "../model/in-use.js";
+import { hasPool } from "../model/inventory.js";
 import type { Item } from "../model/item-table.js";
 import { pathOf, type Root } from "../model/item.js";
 import { type LeftAlone, PLAN_FORMAT, type PlanHeader, type PlanRoot, recordKeys } from "../model/plan.js";
@@ -22,6 +23,7 @@ import { refuseMovesOutOfBundles } from "../scan/bundles.js";
 import { Asker, unanswered } from "./ask.js";
 import { findDrift, findPassedOver } from "./drift.js";
 import { forecastDisks } from "./forecast.js";
+import type { Repeatable } from "./idle/last-plan.js";
 import { planWithoutIdle } from "./idle/plan-without-idle.js";
 import { inOrderOfScan, LEFT_BEFORE_PLANNING, tallyOf } from "./left-files.js";
 import { compilePart, type PartOptions } from "./part.js";
@@ -55,7 +57,13 @@ export function planRoot({ path, source, isTarget, isArchive, mark, volume }: Ro
 }
 
 export function headerOf(decisions: Decisions, lastRun: number, left: LeftAlone): PlanHeader {
-  const { settings, inventory } = decisions;
+  return headerWith({ ...decisions, lastRun }, { left, protected: protectedPaths(decisions) });
+}
+
+function headerWith(
+  { settings, inventory, lastRun }: Pick<Survey, "settings" | "inventory" | "lastRun">,
+  found: Pick<PlanHeader, "left" | "protected">,
+): PlanHeader {
   return {
     format: PLAN_FORMAT,
     generator: "refinery",
@@ -66,10 +74,10 @@ export function headerOf(decisions: Decisions, lastRun: number, left: LeftAlone)
     ...recordKeys(settings),
     after: lastRun,
     roots: inventory.roots.map(planRoot),
-    protected: protectedPaths(decisions),
+    protected: found.protected,
     minFree: settings.minFree,
     checksums: settings.checksums ? undefined : false,
-    left,
+    left: found.left,
   };
 }
 
@@ -131,8 +139,7 @@ export async function planSurvey(
   const ofPlanning = [...decisions.questions.map(unanswered), ...notices];
   ofPlanning.forEach(tell);
   const remarks = [...decided.notices, ...ofPlanning];
-  const hasPool = [...inventory.targets.values()].some((pool) => pool.length > 1);
-  const disks = hasPool ? forecastDisks(decisions, operations, reader.pool.volumes) : undefined;
+  const disks = hasPool(inventory) ? forecastDisks(decisions, operations, reader.pool.volumes) : undefined;
   return { header: { ...headerOf(decisions, lastRun, left), disks }, operations, decisions, leftItems, remarks };
 }
 
@@ -141,6 +148,13 @@ function allLeft({ leftItems }: DecidedPlan): LeftAlone {
   return Object.fromEntries(
     filled.map(([reason, items]) => [reason, { files: items.length, examples: items.map(pathOf) }]),
   );
+}
+
+/** Gives the last plan again, which had no operations. */
+function repeat(survey: Survey, last: Repeatable): NewPlan {
+  for (const notice of last.notices) survey.book.reader.progress.notify(notice);
+  const header = headerWith(survey, last);
+  return { header, shown: { ...header, isPartial: false }, operations: [], summary: new Summary(0), uses: [] };
 }
 
 /** Works out what a config would change. It changes no user file, and fails if the targets have too little room. */
@@ -153,8 +167,14 @@ export async function createPlan(settings: Settings, session: Session, options: 
     const made = await planSurvey(survey, { reimport, copies: "needed", part }, session.ask);
     return { ...made, drift, header: { ...made.header, drift: drift && withFewExamples(drift) } };
   };
-  const how = { useCache: true, leavesOutIdle: part || reimport ? undefined : {} };
-  const { plan } = await withSurvey(settings, session, how, (survey) => planWithoutIdle(survey, planWithDrift));
+  // To name each file that it leaves, a plan must have listed them all.
+  const namesAll = options.keptOfEach === Infinity;
+  const leavesOutIdle = part || reimport ? undefined : namesAll ? {} : { changed: session.changed, mayRepeat: true };
+  const plan = await withSurvey(settings, session, { useCache: true, leavesOutIdle }, async (survey) => {
+    const last = survey.idle?.repeated;
+    return last ? repeat(survey, last) : (await planWithoutIdle(survey, planWithDrift)).plan;
+  });
+  if (!("decisions" in plan)) return plan;
   if (plan.decisions.part?.size === 0)
     session.progress.warn(
       "No file is in the part that you asked for.",
@@ -170,7 +190,7 @@ export async function createPlan(settings: Settings, session: Session, options: 
   }
   space.check();
   const uses = plan.leftItems.get("inUse")?.flatMap((item) => plan.decisions.inUse.uses.get(item) ?? []) ?? [];
-  const whole = options.keptOfEach === Infinity ? { left: allLeft(plan), drift: plan.drift } : {};
+  const whole = namesAll ? { left: allLeft(plan), drift: plan.drift } : {};
   return {
     header: plan.header,
     shown: { ...plan.header, ...whole, isPartial: part !== undefined },

@@ -2,6 +2,7 @@ import { setImmediate } from "node:timers/promises";
 import type { Settings } from "../config/settings.js";
 import { isWorthRemembering } from "../decide/remembered.js";
 import type { FactBook } from "../facts/book.js";
+import { sum } from "../model/collections.js";
 import { itemsOf, type Listed, type Placed } from "../model/inventory.js";
 import type { Item, ItemTable } from "../model/item-table.js";
 import { pathOf, type Root, type ScannedFolder } from "../model/item.js";
@@ -13,7 +14,7 @@ import { liftDisprovedLimits, resolveRoots, unknownTargets } from "../scan/roots
 import { noteStructures, Structures } from "../scan/structures.js";
 import { type UnitFinder, unitFinder } from "../scan/unit-markers.js";
 import { measureUnits } from "../scan/units.js";
-import { walk, type WalkOptions } from "../scan/walk.js";
+import { inOrderOfRoots, Walk, type WalkOptions } from "../scan/walk.js";
 import { scanArchives } from "../sources/archives.js";
 import type { Journal } from "../store/journal.js";
 import { isPlanFile } from "../store/plan-file.js";
@@ -24,6 +25,8 @@ import { findWriters } from "../volumes/local/writers.js";
 import { CatalogReader } from "./catalog-reader.js";
 import type { Scan } from "./complete-survey.js";
 import type { SinceLastPlan } from "./idle/since-last-plan.js";
+import { inOrderOfScan } from "./left-files.js";
+import { ScanOutdated } from "./scan-outdated.js";
 import { openJournal, type Session, using, volumesOf } from "./session.js";
 
 export interface ScanOptions {
@@ -31,6 +34,15 @@ export interface ScanOptions {
   moreRecords?: ((roots: readonly Root[], catalog: readonly Placed[]) => Placed[]) | undefined;
   /** With it, the records of idle files are read only if they are needed. */
   since?: SinceLastPlan | undefined;
+}
+
+export interface ScannedRoots {
+  scan: Scan;
+  records: CatalogReader;
+  /** `undefined` if only the records that are not idle were read. */
+  catalog: Placed[] | undefined;
+  /** Gives the scan with those folders too that `since` has left unlisted, and now wants. */
+  listMore: (scan: Scan) => Promise<Scan>;
 }
 
 /** From here on, the memory of the threads is worth more than the time that they take to start again. */
@@ -99,7 +111,7 @@ function readRecords(
 }
 
 /** Gives the units and the symlinks, and skips plan files. */
-function sortOut(listed: Listed, table: ItemTable): { units: Item[]; links: Item[] } {
+function sortOut(listed: Pick<Listed, "folders">, table: ItemTable): { units: Item[]; links: Item[] } {
   const [units, links]: [Item[], Item[]] = [[], []];
   for (const item of itemsOf(listed)) {
     const { type, name } = item;
@@ -122,60 +134,90 @@ export async function scanRoots(
   session: Session,
   book: FactBook,
   options: ScanOptions,
-): Promise<{ scan: Scan; records: CatalogReader; catalog: Placed[] | undefined }> {
+): Promise<ScannedRoots> {
   const [{ reader }, { usedFacts }] = [book, settings];
   const { progress, table } = reader;
   const structures = usedFacts.has("structure") ? new Structures() : undefined;
   const units = unitFinder(settings, book, structures);
   const writers = findWriters();
-  const withChecksums = options.since !== undefined || (reader.cache !== undefined && isWorthRemembering(settings));
+  const { since } = options;
+  const withChecksums = since !== undefined || (reader.cache !== undefined && isWorthRemembering(settings));
+  let isJournalOpen = true;
 
-  const { folders, records, catalog, ...known } = await using(await openJournal(settings, session), async (journal) => {
-    const found = resolveRoots(settings, journal?.marks ?? {}, progress, volumesOf(session));
-    const { roots } = found;
-    warnOfCheckouts(roots, progress);
-    for (const root of options.moreRecords ? [] : unknownTargets(roots, journal?.marks ?? {}))
-      warnOfUnknown(root, settings, progress);
-    const [runs, records] = [journal?.runs() ?? [], new CatalogReader(roots, withChecksums)];
-    const holders = roots.filter((root) => mayHoldPlacedFiles(root, runs));
-    const how: WalkOptions = {
-      ownPaths: ownPaths(settings, session),
-      isUnit: units.isUnit,
-      keepsTimes: usedFacts.has("created") || usedFacts.has("accessed"),
-      keepsArrival: usedFacts.has("arrived") || (session.holdsBack !== undefined && settings.watchDelay > 0),
-      writers,
-      // The catalog is read while the threads list the sources that it cannot speak of.
-      async prepare(next) {
-        if (next.some(({ path }) => innermostRoot(holders, path))) await reading.first;
-      },
-      makeSure: () => reading.all(),
-    };
-    const reading = readRecords(journal, roots, { ...options, records, units });
-    progress.begin("Scanning");
-    const walkRoots = async (): Promise<ScannedFolder[]> => {
-      await structures?.inspect(roots, how.ownPaths, reader);
-      return walk(roots, how, reader);
-    };
-    const walking = walkRoots();
-    await Promise.allSettled([reading.first, walking]);
-    return {
-      found,
-      holders,
-      records,
-      catalog: await reading.first,
-      folders: await walking,
-      ...whatRunsSay(journal, runs),
-    };
-  });
+  const { walk, first, records, catalog, ...known } = await using(
+    await openJournal(settings, session),
+    async (journal) => {
+      const found = resolveRoots(settings, journal?.marks ?? {}, progress, volumesOf(session));
+      const { roots } = found;
+      warnOfCheckouts(roots, progress);
+      for (const root of options.moreRecords ? [] : unknownTargets(roots, journal?.marks ?? {}))
+        warnOfUnknown(root, settings, progress);
+      const [runs, records] = [journal?.runs() ?? [], new CatalogReader(roots, withChecksums)];
+      const holders = roots.filter((root) => mayHoldPlacedFiles(root, runs));
+      const how: WalkOptions = {
+        ownPaths: ownPaths(settings, session),
+        isUnit: units.isUnit,
+        keepsTimes: usedFacts.has("created") || usedFacts.has("accessed"),
+        keepsArrival: usedFacts.has("arrived") || (session.holdsBack !== undefined && settings.watchDelay > 0),
+        writers,
+        waits: (path) => since?.unlisted?.has(path) === true,
+        // The catalog is read while the threads list the sources that it cannot speak of.
+        async prepare(next) {
+          if (since?.mayLeaveUnlisted || next.some(({ path }) => innermostRoot(holders, path))) await reading.first;
+        },
+        makeSure: () => (isJournalOpen ? reading.all() : Promise.reject(new ScanOutdated())),
+      };
+      const walk = new Walk(roots, how, reader);
+      const reading = readRecords(journal, roots, { ...options, records, units });
+      progress.begin("Scanning");
+      const walkRoots = async (): Promise<ScannedFolder[]> => {
+        await structures?.inspect(roots, how.ownPaths, reader);
+        return walk.next();
+      };
+      const walking = walkRoots();
+      await Promise.allSettled([reading.first, walking]);
+      return {
+        found,
+        holders,
+        records,
+        catalog: await reading.first,
+        walk,
+        first: await walking,
+        ...whatRunsSay(journal, runs),
+      };
+    },
+  );
+  isJournalOpen = false;
   if (table.length > FILES_OF_A_LARGE_SCAN) await reader.pool.rest();
-  const listed = {
-    folders: [...folders, ...(await scanArchives(known.found.roots, folders, reader, isSystemFolder))],
-    foldersByPath: new Map(folders.map((each) => [each.folder.path, each])),
-  };
-  liftDisprovedLimits(folders);
-  if (structures) noteStructures(folders, structures, table);
-  const { units: whole, links } = sortOut(listed, table);
+  const { roots } = known.found;
   const dropsAny = settings.rules.some(({ action }) => action === "trash" || action === "ignore");
-  const nested = await measureUnits(whole, reader, dropsAny ? units.isNestedUnit : undefined, writers);
-  return { scan: { settings, book, listed, links, nested, holdsBack: session.holdsBack, ...known }, records, catalog };
+
+  const addTo = async (scan: Scan, added: ScannedFolder[], inArchives: ScannedFolder[] = []): Promise<Scan> => {
+    liftDisprovedLimits(added);
+    if (structures) noteStructures(added, structures, table);
+    const { units: whole, links } = sortOut({ folders: [...added, ...inArchives] }, table);
+    const nested = await measureUnits(whole, reader, dropsAny ? units.isNestedUnit : undefined, writers);
+    const folders = scan.listed.folders
+      .filter(({ unlisted }) => unlisted === undefined)
+      .concat(added, since?.unlisted?.below(walk.waiting) ?? [])
+      .sort(inOrderOfRoots(roots));
+    const foldersByPath = new Map(folders.map((each) => [each.folder.path, each]));
+    return {
+      ...scan,
+      listed: { folders: [...folders, ...inArchives], foldersByPath },
+      links: scan.links.length === 0 ? links : scan.links.concat(links).sort(inOrderOfScan({ roots })),
+      nested: new Map([...scan.nested, ...nested]),
+    };
+  };
+  const listMore = async (scan: Scan): Promise<Scan> => {
+    const countItems = (): number => sum(scan.listed.folders, ({ items }) => items.length);
+    const [before, added] = [countItems(), await walk.next()];
+    // A folder that had waited has turned out to be a unit, or unreadable.
+    if (countItems() !== before) throw new ScanOutdated();
+    return addTo(scan, added);
+  };
+  const nothing = { listed: { folders: [], foldersByPath: new Map() }, links: [], nested: new Map() };
+  const empty: Scan = { settings, book, holdsBack: session.holdsBack, ...known, ...nothing };
+  const scan = await addTo(empty, first, await scanArchives(roots, first, reader, isSystemFolder));
+  return { scan, records, catalog, listMore };
 }

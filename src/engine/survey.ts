@@ -13,12 +13,12 @@ import { type DownloadsSetup, prepareDownloads } from "../volumes/kept-downloads
 import { traitsAt } from "../volumes/kinds.js";
 import { statOf } from "../volumes/local/stat.js";
 import { COST_OF_OPENING } from "../workers/pool.js";
-import { CatalogChanged } from "./catalog-reader.js";
 import { completeSurvey } from "./complete-survey.js";
 import { openFleet } from "./fleet.js";
 import { IdleFiles } from "./idle/idle-files.js";
 import { LIMITS } from "./idle/limits.js";
-import { SinceLastPlan } from "./idle/since-last-plan.js";
+import { type LeavingOut, SinceLastPlan } from "./idle/since-last-plan.js";
+import { ScanOutdated } from "./scan-outdated.js";
 import { type ScanOptions, scanRoots } from "./scan-roots.js";
 import { createPool, openCache, type Session, using, volumesOf } from "./session.js";
 import { warnIfOnShare } from "./state-on-share.js";
@@ -38,8 +38,8 @@ interface SurveyOptions extends Pick<ScanOptions, "moreRecords"> {
   useCache: boolean;
   /** A source that is away is no error. */
   isLenient?: boolean;
-  /** Leaves out the files that the last plan found idle, but for those that concern the file at `path`. */
-  leavesOutIdle?: { path?: string } | undefined;
+  /** Leaves out the files that the last plan found idle. */
+  leavesOutIdle?: LeavingOut | undefined;
 }
 
 /** About as much. So the size of the journal tells whether a scan needs threads, before it is opened. */
@@ -58,14 +58,15 @@ async function takeSurvey(
   { moreRecords, leavesOutIdle }: SurveyOptions,
 ): Promise<Survey> {
   const placedFiles = (statOf(Journal.fileIn(settings.state))?.size ?? 0) / JOURNAL_BYTES_PER_FILE;
-  reader.pool.expect(placedFiles * COST_OF_OPENING);
   reader.ffmpegTimeout = settings.ffmpegTimeout;
   if (settings.usedFacts.has("broken") || settings.duplicates.similar !== "off")
     await (await import("./ffmpeg-check.js")).checkForFfmpeg(settings, reader.progress);
   const book = new FactBook(reader, createClock(Date.now(), settings.timezone), settings, content);
-  const since = leavesOutIdle && placedFiles >= LIMITS.leastPlaced ? SinceLastPlan.of(settings, book) : undefined;
-  const { scan, records, catalog } = await scanRoots(settings, session, book, { moreRecords, since });
-  return since ? new IdleFiles(scan, records, since).survey(leavesOutIdle?.path) : completeSurvey(scan, catalog ?? []);
+  const isWorthIt = leavesOutIdle && placedFiles >= LIMITS.leastPlaced;
+  const since = isWorthIt ? SinceLastPlan.of(settings, book, leavesOutIdle) : undefined;
+  if (!since?.mayLeaveUnlisted) reader.pool.expect(placedFiles * COST_OF_OPENING);
+  const scanned = await scanRoots(settings, session, book, { moreRecords, since });
+  return since ? new IdleFiles(scanned, since).survey() : completeSurvey(scanned.scan, scanned.catalog ?? []);
 }
 
 function downloadsFor({ state, sources }: Settings): DownloadsSetup | undefined {
@@ -120,7 +121,7 @@ export async function withSurvey<Result>(
     // What an optional source holds is noted with each scan, which takes all its files and records.
     return await surveyWith(hasOptional ? undefined : options.leavesOutIdle);
   } catch (error) {
-    if (error instanceof CatalogChanged) return surveyWith(undefined);
+    if (error instanceof ScanOutdated) return surveyWith(undefined);
     throw error;
   }
 }

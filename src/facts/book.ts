@@ -86,7 +86,7 @@ class ItemFacts implements Subject, FactSource {
   }
 
   get surroundings(): Surroundings {
-    this.#book.noteOutsideInput();
+    this.#book.noteUnscannedInput();
     return this.#book.surroundings;
   }
 
@@ -105,7 +105,7 @@ class ItemFacts implements Subject, FactSource {
   }
 
   get content(): TextFacts | undefined {
-    if (this.#book.content?.hasModel) this.#book.noteOutsideInput();
+    if (this.#book.content?.hasModel) this.#book.noteUnscannedInput();
     return this.#book.content;
   }
 
@@ -149,6 +149,9 @@ export class FactBook {
   #tasks = new Set<() => Promise<void>>();
   #isIncomplete = false;
   #hasOutsideInput = false;
+  #hadUnscannedInput = false;
+  /** The time of its clock, for uses on which no result depends. */
+  readonly startedAt: number;
   /** The files that the present `compute` has asked about. */
   readonly #subjects: Item[] = [];
   #isComputing = false;
@@ -158,8 +161,9 @@ export class FactBook {
   constructor(reader: Reader, clock: Clock, settings: FactSettings, content?: TextFacts) {
     this.reader = reader;
     this.content = content;
+    this.startedAt = clock.now;
     this.surroundings = new Surroundings(reader.pool.disk, reader.progress);
-    this.clock = watchedClock(clock, () => this.noteOutsideInput());
+    this.clock = watchedClock(clock, () => this.noteUnscannedInput());
     this.settings = settings;
     const names = (settings.facts ?? []).flatMap(({ changes }) => [...changes.keys()]);
     this.setFacts = new Set(names.map((name) => referenceTo(name)?.fact));
@@ -173,7 +177,7 @@ export class FactBook {
 
   /** One file is left out with a warning. If many are, it is the test that is at fault, and waiting for each is no use. */
   giveUp(item: Item, error: UserError): void {
-    this.noteOutsideInput();
+    this.noteUnscannedInput();
     if (this.#givenUp.add(item).size > MOST_FILES_GIVEN_UP) throw error;
     this.reader.setAside(item, error.message, error.nextStep);
   }
@@ -196,6 +200,15 @@ export class FactBook {
   /** The present `compute` has used more than a file's set and the config, such as the time or its neighbours. */
   noteOutsideInput(): void {
     this.#hasOutsideInput = true;
+  }
+
+  /** Like `noteOutsideInput`, for what can change while all scanned files stay the same. */
+  noteUnscannedInput(): void {
+    this.#hasOutsideInput = this.#hadUnscannedInput = true;
+  }
+
+  get hadUnscannedInput(): boolean {
+    return this.#hadUnscannedInput;
   }
 
   /** Whether the result of the present `compute` holds for as long as the file's set and the config stay the same. */

@@ -148,6 +148,17 @@ export class Reader {
     return this.#read(items, along ? [reader, along] : [reader]);
   }
 
+  /** Like `read` for "sha256", but says nothing of a file that cannot be read, as a plan may not need it. */
+  async tryDigests(items: Iterable<Item>): Promise<void> {
+    const started = Date.now();
+    await this.pool.run({ ...READ_JOB, usesOnlyDisk: true }, await this.#withoutReading(items, "sha256"), {
+      input: (item) => ({ path: contentPath(item), readers: ["sha256" as const] }),
+      cost: (item) => COST_OF_OPENING + item.size,
+      done: (item, readings) => this.note(item, readings, started),
+      failed: () => undefined,
+    });
+  }
+
   /** Whether the scan is so large that digests are better left in the cache until they are needed. */
   get sparesMemory(): boolean {
     return this.cache?.isWritable === true && this.table.length >= VERY_MANY_FILES;

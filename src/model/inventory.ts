@@ -1,7 +1,16 @@
 import type { CatalogRecord } from "./catalog.js";
+import { sum } from "./collections.js";
 import type { Target } from "./config.js";
 import type { Item } from "./item-table.js";
-import { findItem, linkDestination, type Managed, type Root, type ScannedFolder, standsForFile } from "./item.js";
+import {
+  findItem,
+  itemCountOf,
+  linkDestination,
+  type Managed,
+  type Root,
+  type ScannedFolder,
+  standsForFile,
+} from "./item.js";
 import { nameOf, parentOf } from "./paths.js";
 
 /** A catalog record whose root this config still has. */
@@ -56,6 +65,11 @@ class ItemWalk implements IterableIterator<Item> {
 export function itemsOf({ folders }: Pick<Inventory, "folders">): Iterable<Item> {
   return new ItemWalk(folders);
 }
+
+export const countOf = ({ folders }: Pick<Inventory, "folders">): number => sum(folders, itemCountOf);
+
+export const hasPool = ({ targets }: Pick<Inventory, "targets">): boolean =>
+  [...targets.values()].some((pool) => pool.length > 1);
 
 /** The placed files that have this role, in the order of the scan. Most libraries have none. */
 export function placedAs(role: CatalogRecord["role"], inventory: Inventory): Item[] {

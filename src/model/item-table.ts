@@ -155,7 +155,7 @@ export class ItemTable {
 
   /** Ends the scan: the items so far stay as they are. Later ones can be added, such as the files inside a unit. */
   finish(): void {
-    this.#finalRows ??= this.#length;
+    this.#finalRows = this.#length;
     this.#isOver = true;
   }
 

@@ -170,7 +170,14 @@ export interface ScannedFolder {
   skipped?: readonly Item[];
   /** How many names it has on disk, with those that the scan left out. */
   entries?: number;
+  /** Its own entry in the folder above, as that was before it was listed. A root has none. */
+  self?: Item | undefined;
+  /** It has not been listed, and had this many items at the last plan. */
+  unlisted?: number | undefined;
 }
+
+/** How many items it has, listed or not. */
+export const itemCountOf = ({ items, unlisted }: ScannedFolder): number => unlisted ?? items.length;
 
 export function findItem({ items }: ScannedFolder, name: string): Item | undefined {
   for (let low = 0, high = items.length - 1; low <= high;) {

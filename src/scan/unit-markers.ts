@@ -28,6 +28,9 @@ export interface UnitFinder {
 const namesIn = (folder: Item): readonly string[] => folder.details?.unit?.names ?? [];
 const PAGE_FOLDER_NAME = new RegExp(`^(.+)(?:${PAGE_FOLDER})$`, "is");
 
+/** Whether it takes the files beside a folder of this name to tell if it is a unit. */
+export const mayBeFolderOfPage = (name: string): boolean => PAGE_FOLDER_NAME.test(name);
+
 function isFolderOfPage({ name }: Item, beside: readonly Item[]): boolean {
   const stem = PAGE_FOLDER_NAME.exec(name)?.[1];
   return stem !== undefined && beside.some((page) => stemOf(page.name) === stem && PAGE.test(page.name));

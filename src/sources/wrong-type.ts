@@ -74,8 +74,9 @@ async function exportsIn(
   const archives = archivesNearTop(folders, isNew);
   for (const item of archives) note(typeByName(item.name), pathOf(item));
   const unknown = archives.filter(({ name }) => typeByName(name) === undefined);
-  const areAll =
-    unknown.length > 0 && folders.every(({ items }) => items.every((item) => !isNew(item) || isArchiveName(item.name)));
+  const holdsOnlyArchives = ({ items, unlisted }: ScannedFolder): boolean =>
+    !unlisted && items.every((item) => !isNew(item) || isArchiveName(item.name));
+  const areAll = unknown.length > 0 && folders.every(holdsOnlyArchives);
   const left = areAll ? unknown.filter((item) => !isTaken(item)) : [];
   const suspects = unknown.filter(({ name }) =>
     TYPES.some((type) => SOURCE_TYPES[type].signs && name.toLowerCase().startsWith(type)),

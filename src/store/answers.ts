@@ -57,6 +57,10 @@ export class AnswersFile {
     return this.#lines.flatMap(({ says }) => (says?.about === "choice" ? says : []));
   }
 
+  get text(): string {
+    return this.#lines.map(({ text }) => text).join("");
+  }
+
   find(about: Answer["about"], content: string[]): Answer | undefined {
     return this.#known.get(keyOf({ about, content }));
   }

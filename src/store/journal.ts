@@ -1,6 +1,6 @@
 import { join } from "node:path/posix";
 import { setImmediate } from "node:timers/promises";
-import { deflateSync, inflateSync } from "node:zlib";
+import { crc32, deflateSync, inflateSync } from "node:zlib";
 import type { Database } from "lmdb";
 import type { CatalogRecord } from "../model/catalog.js";
 import { sum } from "../model/collections.js";
@@ -218,6 +218,11 @@ export class Journal {
       };
       if (mayMatter?.(json, number) !== false) yield this.#parseBatch(run, json());
     }
+  }
+
+  /** A number that changes with the bytes of a finished batch, and takes no unpacking. */
+  checksumOfBatch(run: Run, number: number): number {
+    return crc32(this.#tables.batches.get([run.id, number]) ?? "");
   }
 
   /** Like `batches`, and keeps none of their pages in memory. */

@@ -174,7 +174,7 @@ export async function findSimilar(
   );
 
   reader.progress.begin("Comparing files that look alike");
-  const comparer = new Comparer(reader, strictness, book.clock.now);
+  const comparer = new Comparer(reader, strictness, book.startedAt);
   const likenessOf = (a: Scored, b: Scored): Likeness =>
     comparer.likenessOf([a.shot, b.shot]) ?? { difference: UNLIKE };
   const beats = (a: Scored, b: Scored): boolean => duel(a, b, likenessOf(a, b), merits).wins;

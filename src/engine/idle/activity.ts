@@ -1,5 +1,6 @@
 import { mayFollowFromAfar } from "../../decide/companions/afar.js";
 import { Column } from "../../model/column.js";
+import { hasDigest } from "../../model/compact-record.js";
 import { isLinkToSource, itemAt, type Placed } from "../../model/inventory.js";
 import type { Item } from "../../model/item-table.js";
 import { standsForFile } from "../../model/item.js";
@@ -18,13 +19,20 @@ export function isActiveRecord({ record, item, edited, moved, linked }: Placed):
   return edited || moved === true || record.missing === true || (isLinkToSource(item) && !linked);
 }
 
+/** Whether nothing but its digest leads from another file to this record. */
+function isFoundByDigest({ record, edited, item }: Placed): boolean {
+  const { size, original, companion, role, origins } = record;
+  const isAsPlaced = item?.type === "file" && !edited && !item.skippedAtScan && size > 0;
+  return isAsPlaced && hasDigest(record) && !original && !companion && !role && origins.every((of) => of.size === size);
+}
+
 /** Gives what the next plan must know of each file. One is idle only if nothing but its group has a say. */
 export function fileDescriber(
   { decisions, leftItems }: DecidedPlan,
   notices: readonly Notice[],
   { book, holders }: Scan,
 ): (item: Item) => { flags: number; reason: number } {
-  const { settings, inventory, statuses, relations, verdicts, imported, choices, tagging } = decisions;
+  const { settings, inventory, statuses, relations, verdicts, imported, choices, tagging, contents } = decisions;
   const reasons = new Column<keyof LeftAlone>();
   for (const [reason, items] of leftItems) for (const item of items) reasons.set(item, reason);
   const named = new Set(notices.map(({ path }) => (path === undefined ? undefined : itemAt(inventory, path))));
@@ -56,6 +64,17 @@ export function fileDescriber(
     isThereAlready(item) ||
     (!imported.records.has(item) && (mayFollow(item) || isArchiveName(item.name)));
 
+  const hashed = new Column<true>();
+  for (const placed of inventory.catalog) {
+    if (!placed.item || hashed.has(placed.item) || !isFoundByDigest(placed)) continue;
+    for (const copy of contents.copiesOf(placed.item)) if (!copy.managed) hashed.set(copy, true);
+    hashed.set(placed.item, true);
+  }
+  const isHashed = (item: Item): boolean => {
+    const placed = imported.records.get(item)?.item;
+    return hashed.has(item) || (placed?.size === item.size && hashed.has(placed));
+  };
+
   return (item) => {
     const left = reasons.get(item);
     const reason = left ? LASTING_REASONS.indexOf(left) : -1;
@@ -63,6 +82,10 @@ export function fileDescriber(
       restsOnMore(item) ||
       (left !== undefined && reason < 0) ||
       (!item.managed && !item.skippedAtScan && isUnsure(item));
-    return { flags: (isActive ? Flag.active : 0) | (statuses.of(item) === "incoming" ? Flag.incoming : 0), reason };
+    const flags =
+      (isActive ? Flag.active : 0) |
+      (statuses.of(item) === "incoming" ? Flag.incoming : 0) |
+      (isHashed(item) ? Flag.hashed : 0);
+    return { flags, reason };
   };
 }

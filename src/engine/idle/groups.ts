@@ -6,6 +6,7 @@ import { itemAt, type Placed } from "../../model/inventory.js";
 import type { Item } from "../../model/item-table.js";
 import { NumberList } from "../../model/number-list.js";
 import { joinPath } from "../../model/paths.js";
+import { keyOfDigest } from "./last-plan.js";
 
 /** A name up to its first dot. */
 function startOf(name: string): string {
@@ -13,8 +14,6 @@ function startOf(name: string): string {
   return dot < 0 ? name : name.slice(0, dot);
 }
 
-/** Keys are numbers, as a million strings take too long. Two that agree by chance only make a group larger. */
-const keyOfDigest = (sha256: string): number => parseInt(sha256.slice(0, 8), 16);
 const keyOfOrigin = ({ size, mtime }: Fingerprint): number =>
   (Math.imul(size, 0x9e3779b1) ^ mtime ^ (mtime / 2 ** 32)) >>> 0;
 

@@ -1,8 +1,6 @@
 import { mayFollowFromAfar } from "../../decide/companions/afar.js";
-import { isTrack } from "../../facts/albums/names.js";
 import type { Choice } from "../../model/choices.js";
-import { sum } from "../../model/collections.js";
-import { itemAt, itemsOf, type Listed, type Placed } from "../../model/inventory.js";
+import { countOf, hasPool, itemAt, itemsOf, type Listed, type Placed } from "../../model/inventory.js";
 import type { Item } from "../../model/item-table.js";
 import { parentOf } from "../../model/paths.js";
 import type { Notice } from "../../model/progress.js";
@@ -10,29 +8,22 @@ import { destinationOf, sourceOf } from "../../operations/effects.js";
 import { Journal } from "../../store/journal.js";
 import type { CatalogReader } from "../catalog-reader.js";
 import { completeSurvey, type Scan } from "../complete-survey.js";
-import { findAt } from "../find-file.js";
 import type { DecidedPlan } from "../plan.js";
+import type { ScannedRoots } from "../scan-roots.js";
 import { using } from "../session.js";
 import type { Survey } from "../survey.js";
-import { describeNotices, describeRoots, Flag } from "./last-plan.js";
+import { describeNotices, describeRoots, Flag, type Repeatable } from "./last-plan.js";
 import { withIdleFiles } from "./left.js";
 import { LIMITS } from "./limits.js";
 import { tablesOf } from "./remember.js";
+import { describeRest, isRepeatable } from "./repeat.js";
 import { Selection } from "./selection.js";
+import { Selector } from "./selector.js";
 import type { SinceLastPlan } from "./since-last-plan.js";
-import { stampsOf } from "./stamps.js";
-
-const countOf = ({ folders }: Listed): number => sum(folders, ({ items }) => items.length);
+import { hasOutdatedFolders } from "./unlisted.js";
 
 /** How a pool is filled depends on all its files. */
-function mayLeaveOut({ found, inDoubt }: Scan): boolean {
-  const hasPool = [...found.targets.values()].some((pool) => pool.length > 1);
-  return !hasPool && inDoubt.length === 0;
-}
-
-/** The facts of an album come from all the files that were found in one folder. */
-const mayHoldAlbums = ({ folders }: Listed): boolean =>
-  folders.some(({ items }) => items.some(({ name }) => isTrack(name)));
+const mayLeaveOut = ({ found, inDoubt }: Scan): boolean => !hasPool(found) && inDoubt.length === 0;
 
 /** Whether it has no operations, and not because a watch holds files back. */
 function isAtRest({ operations, decisions: { inventory } }: DecidedPlan): boolean {
@@ -40,23 +31,49 @@ function isAtRest({ operations, decisions: { inventory } }: DecidedPlan): boolea
   return !inventory.folders.some(({ items }) => items.some(({ skippedAtScan }) => skippedAtScan === "changing"));
 }
 
+/** Whether a file may have found a main file in another folder. One that has been there can, once another of that name is gone. */
+function mayFindMainFile(selection: Selection, { inventory, settings }: Survey): boolean {
+  const wasActive = (item: Item): boolean => selection.hadFlag(item, Flag.active);
+  const seekers = selection.news.concat(selection.hasLosses ? [...itemsOf(inventory)].filter(wasActive) : []);
+  if (seekers.length === 0) return false;
+  const mayFollow = mayFollowFromAfar(settings.companions);
+  return seekers.some((item) => !item.managed && !item.skippedAtScan && mayFollow(item));
+}
+
 /** Leaves the files out of a survey that the last plan found idle, unless a change since concerns them. */
 export class IdleFiles {
-  readonly #scan: Scan;
   readonly #records: CatalogReader;
   readonly #since: SinceLastPlan;
-  readonly #stamps: Float64Array;
-  /** `undefined` once all files are in. */
-  #selection: Selection | undefined;
-  /** The last plan saw just what this one sees. */
-  #isSame = false;
+  readonly #selector: Selector;
+  /** See `describeRest`. Only a plan that may be repeated needs it. */
+  readonly #rest: string | undefined;
+  /** The cache holds just what this plan sees. */
+  readonly #isRemembered: boolean;
+  /** What the last plan has said, if this one would say the same. The survey then has no files. */
+  readonly repeated: Repeatable | undefined;
   #matched: readonly Placed[] = [];
 
-  constructor(scan: Scan, records: CatalogReader, since: SinceLastPlan) {
-    this.#scan = scan;
+  constructor(scanned: ScannedRoots, since: SinceLastPlan) {
+    const [{ scan, records }, { start, how, fingerprint }] = [scanned, since];
+    const hasStart = mayLeaveOut(scan) && start?.last.roots === describeRoots(scan.found.roots);
+    const selection = hasStart ? new Selection(start.last, start.changed) : undefined;
     this.#records = records;
     this.#since = since;
-    this.#stamps = stampsOf(scan.listed.folders, scan.book.reader.table.length);
+    this.#selector = new Selector(scanned, since, selection);
+    this.#rest = how.mayRepeat && !how.changed ? describeRest(scan) : undefined;
+    const same = selection?.isSame ? selection.last : undefined;
+    this.#isRemembered = same !== undefined && same.fingerprint === fingerprint && !hasOutdatedFolders(scan, same);
+    // Where it costs little, it plans all the same, to bring the cache up to date.
+    const mayRepeat = same?.repeatable?.rest === this.#rest && (since.isAllOrNothing || this.#isRemembered);
+    this.repeated = mayRepeat ? same?.repeatable : undefined;
+  }
+
+  get #scan(): Scan {
+    return this.#selector.scan;
+  }
+
+  get #selection(): Selection | undefined {
+    return this.#selector.selection;
   }
 
   get areLeftOut(): boolean {
@@ -78,18 +95,14 @@ export class IdleFiles {
     return this.#selection?.has(item) === false ? this.#selection.hadFlag(item, Flag.incoming) : undefined;
   }
 
-  /** Gives the first survey. It has all that concerns the file at `path`, too. */
-  async survey(path: string | undefined): Promise<Survey> {
-    const selection = (this.#selection = this.#select(path));
-    const survey = await this.#complete();
-    if (!selection || selection.isSame) return survey;
-    // A companion that has been there can find a main file, too, once another of that name is gone.
-    const seekers = selection.hasLosses
-      ? [...itemsOf(survey.inventory)].filter((item) => selection.hadFlag(item, Flag.active))
-      : [];
-    const mayFollow = mayFollowFromAfar(this.#scan.settings.companions);
-    const mayFindMain = (item: Item): boolean => !item.managed && !item.skippedAtScan && mayFollow(item);
-    return selection.news.concat(seekers).some(mayFindMain) ? this.#takeAll() : survey;
+  /** Gives the first survey. */
+  async survey(): Promise<Survey> {
+    if (this.repeated) {
+      const listed = { folders: [], foldersByPath: new Map() };
+      return { ...(await completeSurvey({ ...this.#scan, listed, links: [] }, [])), idle: this };
+    }
+    await this.#selector.takeConcerned();
+    return this.#complete();
   }
 
   /** Gives a survey with more files, if one that was left out may have a say in this plan. */
@@ -109,51 +122,42 @@ export class IdleFiles {
       while (folder !== "/" && !all.foldersByPath.has(folder)) folder = parentOf(folder);
       destinations.add(folder);
     }
-    const occupants = [...destinations].flatMap((folder) => all.foldersByPath.get(folder)?.items ?? []);
-    return selection.take(occupants) ? this.#complete() : undefined;
+    return (await this.#selector.takeFolders([...destinations])) ? this.#complete() : undefined;
   }
 
   /** Lets the next plan start from this one, if it has no operations. */
-  remember(plan: DecidedPlan, notices: readonly Notice[]): void {
-    const scan = this.#scan;
-    const { store, fingerprint, start } = this.#since;
+  remember(plan: DecidedPlan, notices: readonly Notice[], wrongTypes: readonly Notice[]): void {
+    const [scan, rest, { store, fingerprint, start }] = [this.#scan, this.#rest, this.#since];
+    if (!mayLeaveOut(scan) || !isAtRest(plan) || scan.listed.folders.some(({ unlisted }) => unlisted !== undefined))
+      return;
+    const { left, protected: paths } = plan.header;
     const head = {
-      asOf: scan.book.clock.now,
+      asOf: scan.book.startedAt,
       roots: describeRoots(scan.found.roots),
       notices: describeNotices(notices),
+      repeatable:
+        rest !== undefined && isRepeatable(plan, notices, scan)
+          ? { rest, left, protected: paths, notices: [...notices, ...wrongTypes] }
+          : undefined,
     };
-    const isKnown = this.#isSame && head.notices === start?.last.notices;
-    if (!isKnown && mayLeaveOut(scan) && isAtRest(plan))
-      store.save({ ...head, fingerprint, ...tablesOf(plan, notices, scan, this.#stamps, this.#selection) });
+    if (!head.repeatable && this.#since.isAllOrNothing) return;
+    if (!head.repeatable && this.#isRemembered && head.notices === start?.last.notices) return;
+    const tables = tablesOf(plan, notices, scan, this.#selector.stamps.byRow, this.#selection);
+    store.save({ ...head, fingerprint, ...tables });
   }
 
   forAllFiles<Plan extends DecidedPlan>(plan: Plan): Plan {
     return this.#selection ? withIdleFiles(plan, this.all, this.#selection) : plan;
   }
 
-  #select(path: string | undefined): Selection | undefined {
-    const [{ listed, found }, { start, fingerprint }] = [this.#scan, this.#since];
-    if (!mayLeaveOut(this.#scan) || start?.last.roots !== describeRoots(found.roots)) return undefined;
-    const { last, changed, placed } = start;
-    const selection = new Selection(last, listed, this.#stamps, changed);
-    this.#isSame = selection.isSame && last.fingerprint === fingerprint;
-    if (selection.hasLostActive || selection.news.length > LIMITS.shareNew * countOf(listed)) return undefined;
-    const sizes = this.choices.map(({ size }) => size);
-    const item = path === undefined ? undefined : findAt({ inventory: listed }, path);
-    if (path !== undefined && (!item || mayHoldAlbums(listed))) return undefined;
-    if (item) selection.take(listed.foldersByPath.get(item.folder.path)?.items ?? []);
-    selection.takeConcerned(placed, item ? sizes.concat(selection.sizesAround(item)) : sizes);
-    return selection;
-  }
-
-  #takeAll(): Promise<Survey> {
-    this.#selection = undefined;
+  async #takeAll(): Promise<Survey> {
+    await this.#selector.takeAll();
     return this.#complete();
   }
 
   async #complete(): Promise<Survey> {
     const [scan, records, selection] = [this.#scan, this.#records, this.#selection];
-    const listed = selection?.listed ?? scan.listed;
+    const listed = selection?.within(scan.listed) ?? scan.listed;
     if (selection && countOf(listed) > LIMITS.shareTaken * countOf(scan.listed)) return this.#takeAll();
     const ids = selection?.recordIds;
     const journal = records.lacks(ids) ? await Journal.openIfPresent(scan.settings.state) : undefined;
@@ -163,6 +167,7 @@ export class IdleFiles {
     this.#matched = catalog;
     const links = scan.links.filter((link) => selection?.has(link) !== false);
     scan.book.reader.table.reopen();
-    return { ...(await completeSurvey({ ...scan, listed, links }, catalog, unmatched)), idle: this };
+    const survey = await completeSurvey({ ...scan, listed, links }, catalog, unmatched);
+    return selection && mayFindMainFile(selection, survey) ? this.#takeAll() : { ...survey, idle: this };
   }
 }

@@ -5,7 +5,7 @@ import { versionOf } from "../../decide/remembered.js";
 import type { FactBook } from "../../facts/book.js";
 import type { Choice } from "../../model/choices.js";
 import type { Root } from "../../model/item.js";
-import type { LeftAlone } from "../../model/plan.js";
+import type { LeftAlone, PlanHeader } from "../../model/plan.js";
 import type { Notice } from "../../model/progress.js";
 import { AnswersFile } from "../../store/answers.js";
 
@@ -24,17 +24,26 @@ export const Flag = {
   active: 1,
   /** It was for the rules to take. */
   incoming: 2,
+  /** It has the bytes of a record of its group, whose digest is known. */
+  hashed: 4,
 } as const;
 
 /** Its lists of numbers. Those whose names start alike are the columns of one table. */
 const LISTS = {
+  /** See `stampOfFolder`. `NaN` where its times cannot be trusted. */
+  folderStamps: Float64Array,
+  folderEntries: Int32Array,
   fileStamps: Float64Array,
+  /** `NaN` for a symlink or a unit. */
+  fileSizes: Float64Array,
   fileGroups: Int32Array,
   fileFlags: Uint8Array,
   /** Why each was left: its place in `LASTING_REASONS`, or -1. */
   fileReasons: Int8Array,
   recordIds: Float64Array,
   recordChecksums: Int32Array,
+  /** See `keyOfDigest`. */
+  recordDigests: Uint32Array,
   recordGroups: Int32Array,
   /** The sizes, and the `keyOfPath`, by which a new file concerns a record. */
   keys: Float64Array,
@@ -42,6 +51,13 @@ const LISTS = {
 };
 
 type Lists = { [Name in keyof typeof LISTS]: InstanceType<(typeof LISTS)[Name]> };
+
+/** All that a plan says, if it holds for as long as no file and no record changes. */
+export interface Repeatable extends Pick<PlanHeader, "left" | "protected"> {
+  /** See `describeRest`. */
+  rest: string;
+  notices: Notice[];
+}
 
 interface Head {
   asOf: number;
@@ -55,6 +71,8 @@ interface Head {
   groups: number;
   /** The records that each plan must look at. */
   activeRecords: number[];
+  hasTracks: boolean;
+  repeatable?: Repeatable | undefined;
 }
 
 /** What the last plan without operations found, with its files and records in groups that depend on no other. */
@@ -62,6 +80,9 @@ export type LastPlan = Head & Lists;
 
 /** Below zero, so that it is no size. */
 export const keyOfPath = (path: string): number => -1 - crc32(path);
+
+/** Keys are numbers, as a million strings take too long. Two that agree by chance only bring more files in. */
+export const keyOfDigest = (sha256: string): number => parseInt(sha256.slice(0, 8), 16);
 
 export function describeRoots(roots: readonly Root[]): string {
   const described = roots.map(({ path, source, isTarget, exists, mark, volume }) => {
@@ -91,14 +112,15 @@ function* piecesOf({ buffer, byteOffset, byteLength }: Lists[keyof Lists]): Gene
     yield Buffer.from(buffer, byteOffset + at, Math.min(PAGE_BYTES, byteLength - at));
 }
 
-/** The place in the cache for the last plan of one config, with its choices. */
+/** The place in the cache for the last plan of one config, with its answers and choices. */
 export class LastPlanStore {
   readonly choices: readonly Choice[];
+  readonly #answers: string;
   readonly #book: FactBook;
   readonly #settings: Settings;
 
   constructor(settings: Settings, book: FactBook) {
-    this.choices = new AnswersFile(settings.answers).choices;
+    ({ choices: this.choices, text: this.#answers } = new AnswersFile(settings.answers));
     this.#book = book;
     this.#settings = settings;
   }
@@ -107,17 +129,17 @@ export class LastPlanStore {
     const { sources, target, duplicates, rules } = this.#settings;
     // Variables can change these without a change to the config.
     const places = [sources.map(({ path }) => path), target, duplicates.target, rules.map((rule) => rule.target)];
-    const version = JSON.stringify([versionOf(this.#settings, this.#book.clock), places, this.choices]);
+    const version = JSON.stringify([versionOf(this.#settings, this.#book.clock), places, this.#answers]);
     return createHash("sha256").update(version).digest("hex");
   }
 
   read(): LastPlan | undefined {
-    const [{ reader, clock }, version] = [this.#book, this.#version];
+    const [{ reader, startedAt }, version] = [this.#book, this.#version];
     let page = 0;
     const nextPage = (): unknown => reader.cache?.getResults(TOPIC, version, page++);
     const first = nextPage() as FirstPage | undefined;
     // What was past then counts as past, so a clock that has been set back needs a whole plan.
-    if (!first || first.head.asOf > clock.now) return undefined;
+    if (!first || first.head.asOf > startedAt) return undefined;
     const lists = NAMES.map((name, index) => {
       const list = new LISTS[name](first.lengths[index] as number);
       for (const piece of piecesOf(list)) piece.write(nextPage() as string, "base64");

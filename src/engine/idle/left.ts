@@ -1,7 +1,7 @@
 import { addTo } from "../../model/collections.js";
 import { itemsOf, type Listed } from "../../model/inventory.js";
 import type { Item } from "../../model/item-table.js";
-import type { LeftAlone } from "../../model/plan.js";
+import { type LeftAlone, MOST_EXAMPLES } from "../../model/plan.js";
 import { protectedPaths } from "../../planner/protection.js";
 import { inOrderOfScan, LEFT_BEFORE_PLANNING, tallyOf } from "../left-files.js";
 import type { DecidedPlan } from "../plan.js";
@@ -19,6 +19,34 @@ function idleByReason(all: Listed, selection: Selection): Map<Reason, Item[]> {
     if (reason >= 0) addTo(idle, LASTING_REASONS[reason] as Reason, item);
   }
   return idle;
+}
+
+/** The folders without which a plan would not name the same files among those that it leaves. */
+export function foldersOfExamples(selection: Selection): string[] {
+  const { folders, fileReasons, fileFlags } = selection.last;
+  // The first that was for the rules to take decides on the order of the reasons.
+  const counts = new Int32Array(2 * LASTING_REASONS.length);
+  let row = 0;
+  return folders.flatMap(([path, files]) => {
+    let holdsExample = false;
+    for (const end = row + files; row < end; row++) {
+      const reason = fileReasons[row] as number;
+      if (reason < 0 || selection.hasRow(row)) continue;
+      const kind = 2 * reason + ((fileFlags[row] as number) & Flag.incoming ? 1 : 0);
+      holdsExample ||= (counts[kind] as number) < MOST_EXAMPLES;
+      counts[kind] = (counts[kind] as number) + 1;
+    }
+    return holdsExample ? path : [];
+  });
+}
+
+function countUnlisted({ unseen, last }: Selection, left: LeftAlone): void {
+  for (const [start, end] of unseen.values()) {
+    for (let row = start; row < end; row++) {
+      const reason = last.fileReasons[row] as number;
+      if (reason >= 0) (left[LASTING_REASONS[reason] as Reason] ??= { files: 0, examples: [] }).files++;
+    }
+  }
 }
 
 /** Adds to a plan what it would have said of the idle files. `all` is the whole scan. */
@@ -45,6 +73,7 @@ export function withIdleFiles<Plan extends DecidedPlan>(plan: Plan, all: Listed,
     [...order].flatMap((reason) => (both.has(reason) ? [[reason, both.get(reason) ?? []] as const] : [])),
   );
   const left = Object.fromEntries([...leftItems].map(([reason, items]) => [reason, tallyOf(items)]));
+  countUnlisted(selection, left);
 
   // A folder stands for its protected files only if it holds no others.
   const inventory = { ...decisions.inventory, ...all };

@@ -28,8 +28,10 @@ export async function planWithoutIdle<Plan extends DecidedPlan>(
       survey = wider;
       continue;
     }
-    for (const notice of [...untold, ...(await wrongTypesIn(plan, survey))]) progress.notify(notice);
-    idle?.remember(plan, notices);
-    return { survey, plan: idle?.forAllFiles(plan) ?? plan };
+    const wrongTypes = await wrongTypesIn(plan, survey);
+    for (const notice of [...untold, ...wrongTypes]) progress.notify(notice);
+    const whole = idle?.forAllFiles(plan) ?? plan;
+    idle?.remember({ ...plan, header: whole.header }, notices, wrongTypes);
+    return { survey, plan: whole };
   }
 }

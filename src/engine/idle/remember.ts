@@ -1,5 +1,5 @@
-import { sum } from "../../model/collections.js";
-import { itemsOf } from "../../model/inventory.js";
+import { isTrack } from "../../facts/albums/names.js";
+import { countOf, itemsOf } from "../../model/inventory.js";
 import { NumberList } from "../../model/number-list.js";
 import { joinPath } from "../../model/paths.js";
 import type { Notice } from "../../model/progress.js";
@@ -7,10 +7,12 @@ import type { Scan } from "../complete-survey.js";
 import type { DecidedPlan } from "../plan.js";
 import { fileDescriber, isActiveRecord } from "./activity.js";
 import { Groups } from "./groups.js";
-import { keyOfPath, type LastPlan } from "./last-plan.js";
-import { type Selection, sizesIn } from "./selection.js";
+import { keyOfDigest, keyOfPath, type LastPlan } from "./last-plan.js";
+import type { Selection } from "./selection.js";
+import { sizesIn } from "./sought.js";
+import { trustedStampOf } from "./unlisted.js";
 
-type Tables = Omit<LastPlan, "asOf" | "roots" | "notices" | "fingerprint">;
+type Tables = Omit<LastPlan, "asOf" | "roots" | "notices" | "fingerprint" | "repeatable">;
 
 /** Numbers the groups of a plan, and those that it has left out, from zero on. */
 class Numbering {
@@ -45,8 +47,8 @@ export function tablesOf(
   const groups = new Groups(plan.decisions, scan.book.reader);
   const numbering = new Numbering(groups, selection?.last);
   const describe = fileDescriber(plan, notices, scan);
-  const count = sum(folders, ({ items }) => items.length);
-  const [fileStamps, fileGroups] = [new Float64Array(count), new Int32Array(count)];
+  const count = countOf({ folders });
+  const [fileStamps, fileSizes, fileGroups] = [new Float64Array(count), new Float64Array(count), new Int32Array(count)];
   const [fileFlags, fileReasons] = [new Uint8Array(count), new Int8Array(count)];
   let row = 0;
   for (const item of itemsOf({ folders })) {
@@ -59,11 +61,16 @@ export function tablesOf(
       ({ flags: fileFlags[row], reason: fileReasons[row] } = describe(item));
       fileGroups[row] = numbering.of(groups.ofItem(item));
     }
+    fileSizes[row] = item.type === "file" ? item.size : NaN;
     fileStamps[row++] = stamps[item.id] as number;
   }
   return {
     folders: folders.map(({ folder, items }) => [folder.path, items.length]),
+    hasTracks: folders.some(({ items }) => items.some(({ name }) => isTrack(name))),
+    folderStamps: Float64Array.from(folders, (each) => trustedStampOf(each, scan.book.startedAt)),
+    folderEntries: Int32Array.from(folders, ({ entries }) => entries ?? 0),
     fileStamps,
+    fileSizes,
     fileGroups,
     fileFlags,
     fileReasons,
@@ -77,8 +84,8 @@ function recordTables(
   groupOf: (index: number) => number,
   numbering: Numbering,
   selection: Selection | undefined,
-): Omit<Tables, "folders" | "groups" | `file${string}`> {
-  const [ids, checksums, groups] = [new NumberList(), new NumberList(), new NumberList()];
+): Omit<Tables, "groups" | "hasTracks" | `${"file" | "folder"}${string}`> {
+  const [ids, checksums, digests, groups] = [new NumberList(), new NumberList(), new NumberList(), new NumberList()];
   const [keys, keyGroups] = [new NumberList(), new NumberList()];
   const addKey = (key: number, group: number): void => {
     keys.push(key);
@@ -90,6 +97,7 @@ function recordTables(
       if (selection.hasGroup(last.recordGroups[row] as number)) continue;
       ids.push(last.recordIds[row] as number);
       checksums.push(last.recordChecksums[row] as number);
+      digests.push(last.recordDigests[row] as number);
       groups.push(numbering.ofLeftOut(last.recordGroups[row] as number));
     }
   };
@@ -98,9 +106,11 @@ function recordTables(
     const group = groupOf(index);
     ids.push(id);
     checksums.push(checksum);
+    digests.push(keyOfDigest(record.sha256 ?? "0"));
     groups.push(group);
-    // A file of the scan is found by its own size.
-    const own = sizesIn(record).filter((size) => item?.type !== "file" || size !== item.size);
+    // A file of the scan is found by its own size, and a view's entry with the file that it shows.
+    const sizes = record.role === "view" && item ? [] : sizesIn(record);
+    const own = sizes.filter((size) => item?.type !== "file" || size !== item.size);
     if (!item) own.push(keyOfPath(joinPath(root.path, record.path)));
     for (const key of own) addKey(key, group);
   }
@@ -110,6 +120,7 @@ function recordTables(
   return {
     recordIds: ids.numbers,
     recordChecksums: new Int32Array(checksums.numbers),
+    recordDigests: new Uint32Array(digests.numbers),
     recordGroups: new Int32Array(groups.numbers),
     keys: keys.numbers,
     keyGroups: new Int32Array(keyGroups.numbers),

@@ -3,9 +3,20 @@ import type { FactBook } from "../../facts/book.js";
 import type { Placed } from "../../model/inventory.js";
 import type { Journal } from "../../store/journal.js";
 import { checksumIn } from "../../store/values.js";
+import type { Disk } from "../../volumes/disk.js";
 import type { CatalogReader } from "../catalog-reader.js";
 import { type LastPlan, LastPlanStore } from "./last-plan.js";
 import { LIMITS } from "./limits.js";
+import { UnlistedFolders } from "./unlisted.js";
+
+export interface LeavingOut {
+  /** Only this file is asked about, and all that concerns it stays in. */
+  path?: string;
+  /** Given these paths, a folder whose times are the same is not listed, unless a file in it is needed. */
+  changed?: readonly string[] | undefined;
+  /** The last plan may be given again, without its files, if nothing has changed. */
+  mayRepeat?: boolean;
+}
 
 export interface ChangedRecords {
   /** The records that are new or have changed. */
@@ -44,22 +55,35 @@ function tiesAllFiles({ duplicates, conflicts, sources, views, rules, usedFacts 
   );
 }
 
+/** Whether it takes more than the names in a folder to tell if it is a unit. */
+const hasUnitRules = ({ units, usedFacts }: Settings): boolean => units.length > 0 || usedFacts.has("structure");
+
 /** The last plan of a config, and what has become of the catalog since. */
 export class SinceLastPlan {
   readonly store: LastPlanStore;
+  readonly how: LeavingOut;
+  /** A plan is given again, or else made with all files. */
+  readonly isAllOrNothing: boolean;
+  readonly mayLeaveUnlisted: boolean;
+  readonly #disk: Disk;
   /** Of the journal. */
   fingerprint: string | undefined;
   /** `undefined` if there is no last plan to start from. `placed` are the records that are active or have changed. */
   start: { last: LastPlan; changed: ChangedRecords; placed: Placed[] } | undefined;
+  unlisted: UnlistedFolders | undefined;
 
-  private constructor(store: LastPlanStore) {
-    this.store = store;
+  private constructor(settings: Settings, book: FactBook, how: LeavingOut) {
+    this.store = new LastPlanStore(settings, book);
+    this.how = how;
+    this.isAllOrNothing = tiesAllFiles(settings);
+    this.mayLeaveUnlisted = how.changed !== undefined && !hasUnitRules(settings);
+    this.#disk = book.reader.pool.disk;
   }
 
-  /** `undefined` if each plan must look at all files. */
-  static of(settings: Settings, book: FactBook): SinceLastPlan | undefined {
-    if (!book.reader.cache || tiesAllFiles(settings)) return undefined;
-    return new SinceLastPlan(new LastPlanStore(settings, book));
+  /** `undefined` if this plan must look at all files. */
+  static of(settings: Settings, book: FactBook, how: LeavingOut): SinceLastPlan | undefined {
+    if (!book.reader.cache || (tiesAllFiles(settings) && (!how.mayRepeat || how.changed))) return undefined;
+    return new SinceLastPlan(settings, book, how);
   }
 
   /** Reads the records that are active or have changed. Gives `undefined` if all are needed. */
@@ -69,8 +93,11 @@ export class SinceLastPlan {
     if (!journal || !last) return undefined;
     reader.holdTo(journal);
     const changed = await findChangedRecords(journal, last);
-    if (changed.ids.length > LIMITS.shareTaken * last.recordIds.length) return undefined;
+    const mostChanged = this.isAllOrNothing ? 0 : LIMITS.shareTaken * last.recordIds.length;
+    if (changed.ids.length > mostChanged) return undefined;
     this.start = { last, changed, placed: reader.some(journal, new Set([...changed.ids, ...last.activeRecords])) };
+    if (this.mayLeaveUnlisted) this.unlisted = new UnlistedFolders(last, this.#disk);
+    this.unlisted?.want(this.how.changed);
     return this.start.placed;
   }
 }

@@ -9,14 +9,8 @@ const mixedLow = (sum: number, word: number): number => Math.imul(sum ^ (sum >>>
 const mixedHigh = (sum: number, word: number): number => Math.imul((sum ^ (sum >>> 13)) + word, 0x85ebca6b);
 
 /** Two sums of 32 bits, of which 53 fit into a number. A call of a native hash for each file would take ten times as long. */
-function stampOf(item: Item): number {
-  const { name, type, skippedAtScan, details } = item;
-  const text = skippedAtScan || details ? `${name}/${skippedAtScan ?? ""}/${JSON.stringify(details)}` : name;
-  numbers[0] = item.size;
-  numbers[1] = item.mtime;
-  numbers[2] = item.ctime;
-  numbers[3] = item.folder.stableInodes ? item.inode : 0;
-  let low = type.length;
+function sumOfNumbers(text: string, start: number): number {
+  let low = start;
   let high = text.length;
   for (let index = -words.length; index < text.length; index++) {
     const word = index < 0 ? (words[index + words.length] as number) : text.charCodeAt(index);
@@ -26,9 +20,37 @@ function stampOf(item: Item): number {
   return (low >>> 11) * 2 ** 32 + (high >>> 0);
 }
 
-/** By each item's row: a number that changes with all that the scan has found of it. Records must not have been matched yet. */
-export function stampsOf(folders: readonly ScannedFolder[], rows: number): Float64Array {
-  const stamps = new Float64Array(rows);
-  for (const item of itemsOf({ folders })) stamps[item.id] = stampOf(item);
-  return stamps;
+/** A number that changes with all that the scan has found of it. Records must not have been matched yet. */
+export function stampOf(item: Item): number {
+  const { name, type, skippedAtScan, details } = item;
+  const text = skippedAtScan || details ? `${name}/${skippedAtScan ?? ""}/${JSON.stringify(details)}` : name;
+  numbers[0] = item.size;
+  numbers[1] = item.mtime;
+  numbers[2] = item.ctime;
+  numbers[3] = item.folder.stableInodes ? item.inode : 0;
+  return sumOfNumbers(text, type.length);
+}
+
+/** It changes when an entry comes, goes or is renamed, and not when a file is written to. */
+export function stampOfFolder({ ctime, inode }: Pick<Item, "ctime" | "inode">): number {
+  numbers.set([ctime, inode, 0, 0]);
+  return sumOfNumbers("", 0);
+}
+
+/** The stamps of a scan's items, which can grow by more folders. */
+export class Stamps {
+  /** By each item's row. */
+  byRow = new Float64Array();
+  readonly #stamped = new Set<ScannedFolder>();
+
+  /** Gives the folders that it did not have. `rows` is the length of the table of items. */
+  add(folders: readonly ScannedFolder[], rows: number): ScannedFolder[] {
+    const added = folders.filter((each) => each.unlisted === undefined && !this.#stamped.has(each));
+    const earlier = this.byRow;
+    const stamps = (this.byRow = new Float64Array(rows));
+    stamps.set(earlier);
+    for (const item of itemsOf({ folders: added })) stamps[item.id] = stampOf(item);
+    for (const each of added) this.#stamped.add(each);
+    return added;
+  }
 }

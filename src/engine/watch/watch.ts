@@ -23,6 +23,8 @@ const FIRST_RETRY_MS = 10_000;
 export interface Round {
   /** `undefined` if it failed, or left some operations undone. */
   applied?: Iterable<Operation> | undefined;
+  /** It has planned operations, and was not to apply them. */
+  isPending?: boolean;
   /** What keeps the files waiting that it left as in use. */
   uses?: readonly Use[];
 }
@@ -59,12 +61,16 @@ class Watch implements Listener {
   readonly #delayMs: number;
   /** When each path last changed, since the last round began. */
   readonly #changes = new Map<string, number>();
+  /** The paths of all events, and the files held back, that no round has dealt with. `undefined` if they are not all known. */
+  #unhandled: Set<string> | undefined;
   #ownChanges: OwnChanges | undefined;
   #uses: readonly Use[] = [];
   #burst: { first: number; last: number } | undefined;
   /** How often events may have been missed. */
   #lapses = 0;
   #nextRescan = Infinity;
+  /** When a round must list all folders again. */
+  #nextWholeScan = 0;
   #retryMs = FIRST_RETRY_MS;
   #wake = (): void => undefined;
 
@@ -79,11 +85,13 @@ class Watch implements Listener {
   changed(path: string): void {
     if (this.#ownChanges?.includes(path)) return;
     this.#changes.set(path, performance.now());
+    this.#unhandled?.add(path);
     this.#callForRound();
   }
 
   lostTrack(): void {
     this.#lapses++;
+    this.#unhandled = undefined;
     this.#callForRound();
   }
 
@@ -130,17 +138,24 @@ class Watch implements Listener {
       return wait > 0;
     };
     const { signal, emit } = this.#session.progress;
-    const { applied, uses = [] } = await this.#options.round({
-      ...this.#session,
-      progress: new Progress({ signal, onEvent: emit }),
-      holdsBack: (item) => isNew(item) || (this.#isChanging(item) && held.push(item) > 0),
-    });
+    const changed = this.#unhandled && started < this.#nextWholeScan ? [...this.#unhandled] : undefined;
+    const unhandled = (this.#unhandled = new Set(this.#changes.keys()));
+    const holdsBack = (item: Item): boolean => {
+      const isHeld = isNew(item) || (this.#isChanging(item) && held.push(item) > 0);
+      if (isHeld) unhandled.add(pathOf(item));
+      return isHeld;
+    };
+    const progress = new Progress({ signal, onEvent: emit });
+    const round = await this.#options.round({ ...this.#session, progress, holdsBack, changed });
+    const { applied, uses = [] } = round;
+    if (!applied || round.isPending || uses.length > 0) this.#unhandled = undefined;
+    if (!changed) this.#nextWholeScan = performance.now() + this.#options.rescan * 1000;
     this.#uses = uses;
     const own = (this.#ownChanges = applied && new OwnChanges(applied));
     for (const path of this.#changes.keys()) if (own?.includes(path)) this.#changes.delete(path);
     if (this.#changes.size === 0 && this.#lapses === lapses) this.#burst = undefined;
     if (held.length > 0 || this.#changes.size > 0) this.#callForRound();
-    this.#nextRescan = performance.now() + Math.min(this.#options.rescan * 1000, applied ? Infinity : this.#retryMs);
+    this.#nextRescan = Math.min(this.#nextWholeScan, applied ? Infinity : performance.now() + this.#retryMs);
     // No event tells that a file has waited long enough.
     this.#nextRescan = Math.min(this.#nextRescan, firstRipe + this.#settleMs);
     this.#retryMs = applied ? FIRST_RETRY_MS : 2 * this.#retryMs;

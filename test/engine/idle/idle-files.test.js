@@ -1,38 +1,13 @@
 import fs from "node:fs";
 import { beforeAll, expect, onTestFinished, test, vi } from "vitest";
-import { loadSettings } from "../../../dist/config/load.js";
 import { explainFile } from "../../../dist/engine/explain.js";
-import { IdleFiles } from "../../../dist/engine/idle/idle-files.js";
-import { createPlan } from "../../../dist/engine/plan.js";
 import { Progress } from "../../../dist/model/progress.js";
 import { liftIdleLimits } from "../../support/idle.js";
-import { createLibrarySandbox } from "../../support/library.js";
 import { xmpPacket } from "../../support/media.js";
 import { letFilesAge } from "../../support/time.js";
-
-const BY_KIND = { layout: "{{ext}}/{{name}}" };
-const TREE = { "in/x/a.txt": "a", "in/y/b.jpg": "bb", "in/z/c.dat": "ccc", "in/z/copy.txt": "a" };
+import { atRest, BY_KIND, planOf, TREE } from "./at-rest.js";
 
 beforeAll(liftIdleLimits);
-
-/** A library that has been filled, and planned again. */
-async function atRest({ tree = TREE, rules = [BY_KIND], ...config } = {}) {
-  const sandbox = createLibrarySandbox({ tree, config: { sources: ["in"], target: "out", rules, ...config } });
-  await sandbox.apply();
-  await letFilesAge();
-  expect(await sandbox.plan()).toEqual([]);
-  const plans = vi.spyOn(IdleFiles.prototype, "forAllFiles");
-  onTestFinished(() => plans.mockRestore());
-  return {
-    ...sandbox,
-    settings: () => loadSettings({ file: sandbox.configFile }),
-    /** The names of the files that the last plan has looked at. */
-    lookedAt: () =>
-      plans.mock.lastCall[0].decisions.inventory.folders.flatMap(({ items }) => items.map(({ name }) => name)),
-  };
-}
-
-const planOf = (sandbox, session = { progress: new Progress({}) }) => createPlan(sandbox.settings(), session);
 
 test("with nothing changed, a plan looks at no file, and still counts those that are left", async () => {
   const sandbox = await atRest();
@@ -41,7 +16,7 @@ test("with nothing changed, a plan looks at no file, and still counts those that
   expect(header.left).toEqual({ duplicate: { files: 1, examples: [sandbox.path("in/z/copy.txt")] } });
 });
 
-test("a new file is planned with those of its size and those whose name it may want", async () => {
+test("a new file is planned with those that may have its bytes and those whose name it may want", async () => {
   const sandbox = await atRest();
   sandbox.write({ "in/new/b.jpg": "other" });
   expect(await sandbox.plan()).toEqual(["copy in/new/b.jpg out/jpg/b_2.jpg"]);
@@ -50,6 +25,24 @@ test("a new file is planned with those of its size and those whose name it may w
   sandbox.write({ "in/new/d.dat": "ccc" });
   expect(await sandbox.plan()).toEqual([]);
   expect(sandbox.lookedAt().sort()).toEqual(["c.dat", "c.dat", "d.dat"]);
+});
+
+test("of many files of its size, a small new one is planned only with those that have its bytes", async () => {
+  const files = ["x/a.txt", "y/b.jpg", "z/c.dat"].map((name, day) => [
+    `in/${name}`,
+    { content: name[2].repeat(2), mtime: Date.UTC(2020, 0, 1 + day) },
+  ]);
+  const sandbox = await atRest({ tree: Object.fromEntries(files) });
+  sandbox.write({ "in/new/d.dat": "bb" });
+  expect(await sandbox.plan()).toEqual([]);
+  expect(sandbox.lookedAt().sort()).toEqual(["b.jpg", "b.jpg", "d.dat"]);
+});
+
+test("a large one is not read for that", async () => {
+  const sandbox = await atRest({ tree: { "in/x/a.txt": "a".repeat(300_000), "in/y/b.jpg": "b" } });
+  sandbox.write({ "in/new/d.dat": "d".repeat(300_000) });
+  expect(await sandbox.plan()).toEqual(["copy in/new/d.dat out/dat/d.dat"]);
+  expect(sandbox.lookedAt().sort()).toEqual(["a.txt", "a.txt", "d.dat"]);
 });
 
 test("what was deleted stays deleted, however many plans ago that was", async () => {

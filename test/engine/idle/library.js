@@ -94,6 +94,13 @@ export function drawConfig(dice) {
   };
 }
 
+/** Each makes a file's fate depend on all others, so that a plan is only ever given again or made whole. */
+export const TIES = [
+  (config) => config.views.push({ each: "album", as: "json", layout: "albums.json" }),
+  (config) => Object.assign(config.sources[1], { type: "takeout", transfer: "copy" }),
+  (config) => config.rules.unshift({ name: "extras", when: { "album.path": { exists: true } }, layout: "{{path}}" }),
+];
+
 export class Library {
   /** What has been done to it, for the message of a failure. */
   log = [];
@@ -110,6 +117,14 @@ export class Library {
     const visit = (name, _, stats) => stats.isDirectory() || names.push(`${root}/${name}`);
     if (fs.existsSync(this.#sandbox.path(root))) eachEntry(this.#sandbox.path(root), visit);
     return names;
+  }
+
+  /** By the path of each file, what an edit changes without a change to its folder. */
+  times() {
+    const paths = ["one", "two", "lib", "texts"]
+      .flatMap((root) => this.namesIn(root))
+      .map((name) => this.#sandbox.path(name));
+    return new Map(paths.map((path) => [path, fs.lstatSync(path).ctimeMs]));
   }
 
   addFiles(root = this.#dice.pick(["one", "two"])) {
