@@ -81,9 +81,11 @@ export async function photos() {
   const plan = () => project.run("plan", "--detailed-exitcode");
   printRow("`plan` just after the apply", plan(), "`rsync -a`", first.rsync);
   const explain = () => project.run("explain", "out/2005/01/IMG_0014.jpg");
+  const firstExplain = explain();
   const later = inTurn({ plan, rsync, explain }, ROUNDS);
   printRow("`plan` again", later.plan, "`rsync -a`", later.rsync);
   printRow("`explain` of one photo", later.explain, "`plan` again", later.plan);
+  printRow("The first `explain` after the apply", firstExplain, "`plan` again", later.plan);
   printRow("`plan` for one new photo", planForNewPhoto(project, path), "`rsync -a`", later.rsync);
   printRow("A round of `watch` for one new photo", await timeWatch(project, path), "`plan` again", later.plan);
   changeByHand(project.target);
@@ -111,8 +113,10 @@ export function presets() {
     measure(["cp", "-a", path, join(project.folder, "in")]);
     const first = firstPlan(project);
     assert.match(project.run("apply", "first.plan").stdout, /^Applied/m);
-    const later = inTurn({ plan: () => project.run("plan", "--detailed-exitcode"), rsync }, ROUNDS);
+    const plan = () => project.run("plan", "--detailed-exitcode");
+    const [next, later] = [plan(), inTurn({ plan, rsync }, ROUNDS)];
     printRow(`\`${preset}\`, ${files.toLocaleString("en")} files: first \`plan\``, first, "`rsync -a`", later.rsync);
+    printRow(`\`${preset}\`: \`plan\` just after the apply`, next, "`rsync -a`", later.rsync);
     printRow(`\`${preset}\`: \`plan\` again`, later.plan, "`rsync -a`", later.rsync);
   }
 }

@@ -3,15 +3,12 @@ export interface BatchSummary {
   /** Of the batch as it is stored. */
   checksum: number;
   hasUnit: boolean;
-  /** The lowest and the highest number of the records that it wrote. */
-  ids: [first: number, last: number];
   hasArchive: boolean;
-  /** In base64: the `keysOfEnds` of its paths, and of any other text in it. */
-  ends: string;
+  /** In base64: the `keysOfEnds` of its paths and other texts, and the numbers of the records that it wrote. */
+  keys: string;
 }
 
 const [QUOTE, BACKSLASH, SLASH] = Buffer.from('"\\/');
-const WROTE = '"wrote":{"id":';
 
 /** Small integers are quickest in a set. */
 const mixed = (key: number, value: number): number => Math.imul(key ^ value, 0x01000193) & 0x3fffffff;
@@ -34,24 +31,19 @@ function keysOfEnds(json: Buffer): Set<number> {
 }
 
 export function summarize(json: Buffer, checksum: number): BatchSummary {
-  const text = json.toString("latin1");
-  const ids: BatchSummary["ids"] = [Number.MAX_SAFE_INTEGER, 0];
-  for (let at = text.indexOf(WROTE); at >= 0; at = text.indexOf(WROTE, at + 1)) {
-    const id = parseInt(text.slice(at + WROTE.length, at + WROTE.length + 16));
-    [ids[0], ids[1]] = [Math.min(ids[0], id), Math.max(ids[1], id)];
-  }
-  const ends = Buffer.from(Int32Array.from(keysOfEnds(json)).buffer).toString("base64");
+  const [text, keys] = [json.toString("latin1"), keysOfEnds(json)];
+  for (const [, id] of text.matchAll(/"wrote":\{"id":(\d+)/g)) keys.add(Number(id));
   return {
     checksum,
     hasUnit: text.includes('"type":"folder"'),
     hasArchive: text.includes('"op":"extract"'),
-    ids,
-    ends,
+    keys: Buffer.from(Int32Array.from(keys).buffer).toString("base64"),
   };
 }
 
-/** False only if no path in the batch ends with these names. */
-export function mayHaveEnd({ ends }: BatchSummary, end: string): boolean {
-  const [known, wanted] = [Buffer.from(ends, "base64"), keysOfEnds(Buffer.from(JSON.stringify(end)))];
-  return [...wanted].every((key) => known.includes(Buffer.from(Int32Array.of(key).buffer)));
+/** False only if the batch wrote none of these records, and none of its paths ends with one of these. */
+export function mayHave({ keys }: BatchSummary, ids: Iterable<number>, ends: readonly string[]): boolean {
+  const known = Buffer.from(keys, "base64");
+  const isKnown = (key: number): boolean => known.includes(Buffer.from(Int32Array.of(key).buffer));
+  return [...ids].some(isKnown) || ends.some((end) => [...keysOfEnds(Buffer.from(JSON.stringify(end)))].every(isKnown));
 }

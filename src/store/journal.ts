@@ -81,6 +81,15 @@ function pack(run: Run, batch: Batch): Buffer {
   return deflateSync(JSON.stringify({ ...batch, rootPaths: pathsOf(run) } satisfies StoredBatch), { level: 1 });
 }
 
+/** A finished batch, which can be looked at without the cost of parsing it. */
+export interface LazyBatch {
+  number: number;
+  /** Changes with its bytes, and takes no unpacking. */
+  checksum(): number;
+  json(): Buffer;
+  parse(): Batch;
+}
+
 /** The runs of one config and its catalog of managed files. They share a file, so that one commit changes both. */
 export class Journal {
   readonly state: string;
@@ -196,15 +205,8 @@ export class Journal {
     return this.#pathMap(run, this.#firstPaths.get(run.id) ?? pathsOf(run))(path);
   }
 
-  /**
-   * The finished batches of a run, first to last or last to first.
-   * `mayMatter` can look at the JSON of each, and can spare it being parsed and given.
-   */
-  *batches(
-    run: Run,
-    order: "forward" | "backward" = "forward",
-    mayMatter?: (json: () => Buffer, number: number) => boolean,
-  ): Generator<Batch> {
+  /** The finished batches of a run, first to last or last to first. None is read yet. */
+  *storedBatches(run: Run, order: "forward" | "backward" = "forward"): Generator<LazyBatch> {
     const count = run.batches;
     for (let step = 0; step < count; step++) {
       const number = order === "forward" ? step : count - 1 - step;
@@ -216,13 +218,13 @@ export class Journal {
           `Restore ${printable(this.state)} from a backup.`,
         );
       };
-      if (mayMatter?.(json, number) !== false) yield this.#parseBatch(run, json());
+      const checksum = (): number => crc32(this.#tables.batches.get([run.id, number]) ?? "");
+      yield { number, checksum, json, parse: () => this.#parseBatch(run, json()) };
     }
   }
 
-  /** A number that changes with the bytes of a finished batch, and takes no unpacking. */
-  checksumOfBatch(run: Run, number: number): number {
-    return crc32(this.#tables.batches.get([run.id, number]) ?? "");
+  *batches(run: Run, order: "forward" | "backward" = "forward"): Generator<Batch> {
+    for (const stored of this.storedBatches(run, order)) yield stored.parse();
   }
 
   /** Like `batches`, and keeps none of their pages in memory. */

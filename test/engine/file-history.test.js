@@ -17,11 +17,12 @@ test("a file's history is the same once the cache knows what each batch is about
   sandbox.configure(config("second"));
   await sandbox.apply();
 
-  const { batches } = Journal.prototype;
+  const { storedBatches } = Journal.prototype;
   const unpacked = new Set();
-  const spy = vi.spyOn(Journal.prototype, "batches").mockImplementation(function (run, order, mayMatter) {
-    const watched = (json, number) => mayMatter(() => (unpacked.add(run.id), json()), number);
-    return batches.call(this, run, order, mayMatter && watched);
+  const spy = vi.spyOn(Journal.prototype, "storedBatches").mockImplementation(function* (run, order) {
+    const watched = (read) => () => (unpacked.add(run.id), read());
+    for (const stored of storedBatches.call(this, run, order))
+      yield { ...stored, json: watched(stored.json), parse: watched(stored.parse) };
   });
   onTestFinished(() => spy.mockRestore());
   const runsOf = async (name) => {

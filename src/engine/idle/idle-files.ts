@@ -147,7 +147,8 @@ export class IdleFiles {
   }
 
   forAllFiles<Plan extends DecidedPlan>(plan: Plan): Plan {
-    return this.#selection ? withIdleFiles(plan, this.all, this.#selection) : plan;
+    const isOfOneFile = this.#since.how.path !== undefined;
+    return this.#selection && !isOfOneFile ? withIdleFiles(plan, this.all, this.#selection) : plan;
   }
 
   async #takeAll(): Promise<Survey> {
