@@ -4,6 +4,7 @@ import { buffer } from "node:stream/consumers";
 import type { Preview, PreviewOrder } from "../../formats/decoders/preview.js";
 import type { ByteSource } from "../../model/bytes.js";
 import { formatSize } from "../../model/quantities.js";
+import { Turns } from "../../model/turns.js";
 import type { Archive } from "../../volumes/archives/entries.js";
 import { openArchive } from "../../volumes/archives/open.js";
 import { bytesOf } from "../../volumes/content.js";
@@ -28,7 +29,7 @@ export class Contents {
   readonly #pool: Pool;
   #archive: { path: string; opened: Archive } | undefined;
   /** An archive is read at one place at a time. */
-  #unpacking: Promise<unknown> = Promise.resolve();
+  readonly #unpacking = new Turns();
 
   constructor(session: Session) {
     this.#pool = createPool(session);
@@ -56,8 +57,7 @@ export class Contents {
   }
 
   async close(): Promise<void> {
-    await this.#unpacking;
-    this.#archive?.opened.close();
+    await this.#unpacking.take(() => this.#archive?.opened.close());
     await this.#pool.close();
   }
 
@@ -89,7 +89,7 @@ export class Contents {
   }
 
   #unpack({ path, entry: index = 0, size }: Content): Promise<Buffer> {
-    const unpacked = this.#unpacking.then(async () => {
+    return this.#unpacking.take(async () => {
       if (size > LARGEST_UNPACKED)
         throw new Error(`it lies in an archive, and is larger than ${formatSize(LARGEST_UNPACKED)}`);
       if (this.#archive?.path !== path) {
@@ -101,7 +101,5 @@ export class Contents {
       if (entry?.size !== size) throw new Error("its archive has changed since the scan");
       return buffer(entry.chunks());
     });
-    this.#unpacking = unpacked.catch(() => undefined);
-    return unpacked;
   }
 }

@@ -5,6 +5,7 @@ import type { Run } from "../../model/journal.js";
 import { printable } from "../../model/paths.js";
 import { Progress, type ProgressEvent } from "../../model/progress.js";
 import { counted, formatCount, formatSize } from "../../model/quantities.js";
+import { Turns } from "../../model/turns.js";
 import type { Outcome, Status } from "../page/data.js";
 import { Refusal } from "./guard.js";
 
@@ -39,7 +40,7 @@ export class Jobs {
   outcome: Outcome | undefined;
   readonly #outer: Progress;
   readonly #onEnded: (outcome: Outcome) => void;
-  #last: Promise<unknown> = Promise.resolve();
+  readonly #turns = new Turns();
   #waiting = 0;
   #outcomes = 0;
   #stop = new AbortController();
@@ -55,9 +56,7 @@ export class Jobs {
 
   inTurn<Result>(work: () => Result | Promise<Result>): Promise<Result> {
     this.#waiting++;
-    const result = this.#last.then(work).finally(() => this.#waiting--);
-    this.#last = result.catch(() => undefined);
-    return result;
+    return this.#turns.take(work).finally(() => this.#waiting--);
   }
 
   refuseIfBusy(): void {
