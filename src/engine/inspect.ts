@@ -37,7 +37,7 @@ export async function withInspection<Result>(
       else if (tells(event)) outer.warn(event.message, event.nextStep, event.path);
     },
   });
-  const how = { useCache: true, isLenient, leavesOutIdle: path === undefined ? undefined : { path, changed: [path] } };
+  const how = { useCache: true, isLenient, leavesOutIdle: path === undefined ? undefined : { path, heardOf: [path] } };
   const planned = (survey: Survey): Promise<DecidedPlan> => planSurvey(survey, { reimport: false, copies });
   return withSurvey(settings, { ...session, progress }, how, async (first) => {
     const { survey, plan } =

@@ -8,7 +8,7 @@ import type { Reader } from "../facts/reader.js";
 import { requireExiftool } from "../formats/decoders/exiftool.js";
 import { type Amendment, type Drift, withFewExamples } from "../model/drift.js";
 import type { Use } from "../model/in-use.js";
-import { hasPool } from "../model/inventory.js";
+import { hasPool, inOrderOfScan } from "../model/inventory.js";
 import type { Item } from "../model/item-table.js";
 import { pathOf, type Root } from "../model/item.js";
 import { type LeftAlone, PLAN_FORMAT, type PlanHeader, type PlanRoot, recordKeys } from "../model/plan.js";
@@ -25,7 +25,7 @@ import { findDrift, findPassedOver } from "./drift.js";
 import { forecastDisks } from "./forecast.js";
 import type { Repeatable } from "./idle/last-plan.js";
 import { planWithoutIdle } from "./idle/plan-without-idle.js";
-import { inOrderOfScan, LEFT_BEFORE_PLANNING, tallyOf } from "./left-files.js";
+import { LEFT_BEFORE_PLANNING, tallyOf } from "./left-files.js";
 import { compilePart, type PartOptions } from "./part.js";
 import { unlessInDoubt } from "./plan-in-doubt.js";
 import { type Session, volumesOf } from "./session.js";
@@ -169,7 +169,7 @@ export async function createPlan(settings: Settings, session: Session, options: 
   };
   // To name each file that it leaves, a plan must have listed them all.
   const namesAll = options.keptOfEach === Infinity;
-  const leavesOutIdle = part || reimport ? undefined : namesAll ? {} : { changed: session.changed, mayRepeat: true };
+  const leavesOutIdle = part || reimport ? undefined : namesAll ? {} : { heardOf: session.heardOf, mayRepeat: true };
   const plan = await withSurvey(settings, session, { useCache: true, leavesOutIdle }, async (survey) => {
     const last = survey.idle?.repeated;
     return last ? repeat(survey, last) : (await planWithoutIdle(survey, planWithDrift)).plan;

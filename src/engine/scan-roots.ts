@@ -2,8 +2,7 @@ import { setImmediate } from "node:timers/promises";
 import type { Settings } from "../config/settings.js";
 import { isWorthRemembering } from "../decide/remembered.js";
 import type { FactBook } from "../facts/book.js";
-import { sum } from "../model/collections.js";
-import { itemsOf, type Listed, type Placed } from "../model/inventory.js";
+import { countOf, inOrderOfScan, itemsOf, type Listed, type Placed } from "../model/inventory.js";
 import type { Item, ItemTable } from "../model/item-table.js";
 import { pathOf, type Root, type ScannedFolder } from "../model/item.js";
 import type { Run } from "../model/journal.js";
@@ -25,7 +24,6 @@ import { findWriters } from "../volumes/local/writers.js";
 import { CatalogReader } from "./catalog-reader.js";
 import type { Scan } from "./complete-survey.js";
 import type { SinceLastPlan } from "./idle/since-last-plan.js";
-import { inOrderOfScan } from "./left-files.js";
 import { ScanOutdated } from "./scan-outdated.js";
 import { openJournal, type Session, using, volumesOf } from "./session.js";
 
@@ -160,7 +158,7 @@ export async function scanRoots(
         keepsTimes: usedFacts.has("created") || usedFacts.has("accessed"),
         keepsArrival: usedFacts.has("arrived") || (session.holdsBack !== undefined && settings.watchDelay > 0),
         writers,
-        waits: (path) => since?.unlisted?.has(path) === true,
+        waits: (path) => since?.unlistedFolders?.has(path) === true,
         // The catalog is read while the threads list the sources that it cannot speak of.
         async prepare(next) {
           if (since?.mayLeaveUnlisted || next.some(({ path }) => innermostRoot(holders, path))) await reading.first;
@@ -199,7 +197,7 @@ export async function scanRoots(
     const nested = await measureUnits(whole, reader, dropsAny ? units.isNestedUnit : undefined, writers);
     const folders = scan.listed.folders
       .filter(({ unlisted }) => unlisted === undefined)
-      .concat(added, since?.unlisted?.below(walk.waiting) ?? [])
+      .concat(added, since?.unlistedFolders?.below(walk.waiting) ?? [])
       .sort(inOrderOfRoots(roots));
     const foldersByPath = new Map(folders.map((each) => [each.folder.path, each]));
     return {
@@ -210,10 +208,9 @@ export async function scanRoots(
     };
   };
   const listMore = async (scan: Scan): Promise<Scan> => {
-    const countItems = (): number => sum(scan.listed.folders, ({ items }) => items.length);
-    const [before, added] = [countItems(), await walk.next()];
+    const [before, added] = [countOf(scan.listed), await walk.next()];
     // A folder that had waited has turned out to be a unit, or unreadable.
-    if (countItems() !== before) throw new ScanOutdated();
+    if (countOf(scan.listed) !== before) throw new ScanOutdated();
     return addTo(scan, added);
   };
   const nothing = { listed: { folders: [], foldersByPath: new Map() }, links: [], nested: new Map() };

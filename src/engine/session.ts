@@ -26,7 +26,7 @@ export interface Session {
   /** Leaves an incoming file out of the plan, as it may still be written. */
   holdsBack?: ((item: Item) => boolean) | undefined;
   /** The paths that a watch has heard of. With them, a plan does not list the folders whose times are the same. */
-  changed?: readonly string[] | undefined;
+  heardOf?: readonly string[] | undefined;
   /** Stands in for the real disks, so that a test can fail any call. */
   disk?: Disk | undefined;
   /** Holds its connections to remotes. Whoever starts the session closes them. Read it with `volumesOf`. */

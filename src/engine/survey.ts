@@ -121,7 +121,8 @@ export async function withSurvey<Result>(
     // What an optional source holds is noted with each scan, which takes all its files and records.
     return await surveyWith(hasOptional ? undefined : options.leavesOutIdle);
   } catch (error) {
-    if (error instanceof ScanOutdated) return surveyWith(undefined);
-    throw error;
+    if (!(error instanceof ScanOutdated)) throw error;
+    session.progress.startAgain();
+    return surveyWith(undefined);
   }
 }

@@ -11,7 +11,7 @@ import {
   type ScannedFolder,
   standsForFile,
 } from "./item.js";
-import { nameOf, parentOf } from "./paths.js";
+import { compareText, nameOf, parentOf } from "./paths.js";
 
 /** A catalog record whose root this config still has. */
 export interface Placed extends Managed {
@@ -64,6 +64,11 @@ class ItemWalk implements IterableIterator<Item> {
 
 export function itemsOf({ folders }: Pick<Inventory, "folders">): Iterable<Item> {
   return new ItemWalk(folders);
+}
+
+export function inOrderOfScan({ roots }: Pick<Inventory, "roots">): (a: Item, b: Item) => number {
+  return ({ folder: a, name }, { folder: b, name: other }) =>
+    a === b ? compareText(name, other) : roots.indexOf(a.root) - roots.indexOf(b.root) || compareText(a.path, b.path);
 }
 
 export const countOf = ({ folders }: Pick<Inventory, "folders">): number => sum(folders, itemCountOf);

@@ -137,7 +137,7 @@ export class ItemTable {
     return item;
   }
 
-  /** False for an item that was added after the scan, and so is not in the inventory. */
+  /** False for an item that was added since the scan was last finished, and so is not in the inventory. */
   isFromScan(item: Item): boolean {
     return item.id < (this.#finalRows ?? 0);
   }

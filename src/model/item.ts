@@ -172,6 +172,7 @@ export interface ScannedFolder {
   entries?: number;
   /** Its own entry in the folder above, as that was before it was listed. A root has none. */
   self?: Item | undefined;
+  ignoreFile?: Item | undefined;
   /** It has not been listed, and had this many items at the last plan. */
   unlisted?: number | undefined;
 }

@@ -118,3 +118,10 @@ export function composeName(name: string): string {
 export function compareText(a: string, b: string): number {
   return a < b ? -1 : a > b ? 1 : 0;
 }
+
+/** An absolute path, and each folder above it but "/". */
+export function withFoldersAbove(path: string): string[] {
+  const paths: string[] = [];
+  for (let at = path; at !== "/"; at = parentOf(at)) paths.push(at);
+  return paths;
+}

@@ -32,6 +32,7 @@ export class Progress {
   readonly emit: (event: ProgressEvent) => void;
   /** Whether a warning has named files that were not looked at, of which no verdict may speak. */
   hasUnchecked = false;
+  #said: ReadonlySet<string> | undefined;
   #phase = "";
   #done: Amount = { files: 0, bytes: 0 };
   /** The bytes that have been dealt with of files that are not done yet. */
@@ -77,7 +78,13 @@ export class Progress {
     this.notify({ level: "problem", message, nextStep, path });
   }
 
+  /** The work starts again, and what has been said so far is not said twice. */
+  startAgain(): void {
+    this.#said = new Set(this.notices.map(({ message }) => message));
+  }
+
   notify(notice: Notice): void {
+    if (this.#said?.has(notice.message)) return;
     this.notices.push(notice);
     this.emit({ type: "notice", ...notice });
   }

@@ -1,15 +1,9 @@
 import { addTo } from "../model/collections.js";
 import type { Inventory } from "../model/inventory.js";
 import { pathOf } from "../model/item.js";
-import { isWithin, joinPath, parentOf, pathBelow } from "../model/paths.js";
+import { isWithin, joinPath, pathBelow, withFoldersAbove } from "../model/paths.js";
 import { destinationOf, isBackup, keeperOf, removesSource, sourceOf } from "../operations/effects.js";
 import type { Operation } from "../operations/operation.js";
-
-export function withFoldersAbove(path: string): string[] {
-  const paths: string[] = [];
-  for (let at = path; at !== "/"; at = parentOf(at)) paths.push(at);
-  return paths;
-}
 
 /** Where some paths have their content once a plan is done. It goes by the operations, which have the last word. */
 export class Moves {

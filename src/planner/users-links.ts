@@ -2,11 +2,11 @@ import { posix } from "node:path";
 import { itemAt } from "../model/inventory.js";
 import type { Item } from "../model/item-table.js";
 import { linkDestination, pathOf } from "../model/item.js";
-import { innermostRoot, parentOf, printable } from "../model/paths.js";
+import { innermostRoot, parentOf, printable, withFoldersAbove } from "../model/paths.js";
 import type { Operation } from "../operations/operation.js";
 import type { Draft } from "./draft.js";
 import { linkText } from "./links.js";
-import { Moves, withFoldersAbove } from "./moves.js";
+import { Moves } from "./moves.js";
 
 const textOf = (link: Item): string => link.details?.link ?? "";
 const endOf = (link: Item): string => link.details?.leadsTo ?? "";

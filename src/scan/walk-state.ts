@@ -126,6 +126,7 @@ export class WalkState {
       if (kind === EntryKind.vanished) continue;
       const item = this.#createItem(visit, listing, index, name);
       if (name.startsWith(OWN_PREFIX)) {
+        if (name === IGNORE_FILE) scanned.ignoreFile = item;
         this.#noteOwnName(item, kind === EntryKind.unreadable ? listing.notes?.get(index) : undefined);
         continue;
       }

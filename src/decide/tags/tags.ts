@@ -2,7 +2,7 @@ import type { FactBook } from "../../facts/book.js";
 import { isShotName, mediaKindOf } from "../../formats/companion-names.js";
 import { takesTags } from "../../formats/tags/names.js";
 import { isPinned, isRefusing } from "../../model/catalog.js";
-import { itemsOf } from "../../model/inventory.js";
+import { inOrderOfScan, itemsOf } from "../../model/inventory.js";
 import type { Item } from "../../model/item-table.js";
 import { contentSize, hasUnitContent, standsForFile } from "../../model/item.js";
 import { RelationsDraft } from "../../model/relations.js";
@@ -113,8 +113,12 @@ export async function decideTags(
       kept.push(sidecar);
     }
   }
+  // Results come as their files are read, and a plan must not depend on what the cache had.
+  const compare = inOrderOfScan(inventory);
+  const sorted = <Value>(map: Map<Item, Value>): Map<Item, Value> =>
+    new Map([...map].sort(([a], [b]) => compare(a, b)));
   return {
-    tagging: { changes, sidecars, outdated, strays },
+    tagging: { changes: sorted(changes), sidecars: sorted(sidecars), outdated, strays },
     relations: draft ?? relations,
     statuses: statuses.managing(kept),
   };

@@ -46,6 +46,7 @@ export function fileDescriber(
     // With nothing planned, something keeps these tags from being written.
     tagging.sidecars.has(item) ||
     tagging.changes.has(item) ||
+    item.skippedAtScan === "unreadable" ||
     item.details?.unit !== undefined ||
     item.details?.inUse !== undefined ||
     (item.type === "file" ? !book.reader.hasLastingReadings(item) : book.reader.unreadable.has(item)) ||

@@ -60,12 +60,12 @@ export class IdleFiles {
     this.#records = records;
     this.#since = since;
     this.#selector = new Selector(scanned, since, selection);
-    this.#rest = how.mayRepeat && !how.changed ? describeRest(scan) : undefined;
+    this.#rest = how.mayRepeat && !how.heardOf ? describeRest(scan) : undefined;
     const same = selection?.isSame ? selection.last : undefined;
     this.#isRemembered = same !== undefined && same.fingerprint === fingerprint && !hasOutdatedFolders(scan, same);
     // Where it costs little, it plans all the same, to bring the cache up to date.
-    const mayRepeat = same?.repeatable?.rest === this.#rest && (since.isAllOrNothing || this.#isRemembered);
-    this.repeated = mayRepeat ? same?.repeatable : undefined;
+    const last = since.isAllOrNothing || this.#isRemembered ? same?.repeatable : undefined;
+    this.repeated = last && last.rest === this.#rest ? last : undefined;
   }
 
   get #scan(): Scan {

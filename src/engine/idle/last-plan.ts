@@ -30,8 +30,10 @@ export const Flag = {
 
 /** Its lists of numbers. Those whose names start alike are the columns of one table. */
 const LISTS = {
-  /** See `stampOfFolder`. `NaN` where its times cannot be trusted. */
+  /** See `stampOfEntry`. `NaN` where its times cannot be trusted. */
   folderStamps: Float64Array,
+  /** The stamp of its `.refineryignore`, or 0. */
+  folderIgnores: Float64Array,
   folderEntries: Int32Array,
   fileStamps: Float64Array,
   /** `NaN` for a symlink or a unit. */
@@ -150,6 +152,8 @@ export class LastPlanStore {
 
   /** All pages are written in one commit. */
   save(plan: LastPlan): void {
+    // The plan may rest on an answer that was given while it was made.
+    if (new AnswersFile(this.#settings.answers).text !== this.#answers) return;
     const head = Object.fromEntries(Object.entries(plan).filter(([name]) => !(name in LISTS)));
     function* pages(): Generator<[number, unknown]> {
       let page = 0;

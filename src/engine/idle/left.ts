@@ -1,9 +1,9 @@
 import { addTo } from "../../model/collections.js";
-import { itemsOf, type Listed } from "../../model/inventory.js";
+import { inOrderOfScan, itemsOf, type Listed } from "../../model/inventory.js";
 import type { Item } from "../../model/item-table.js";
 import { type LeftAlone, MOST_EXAMPLES } from "../../model/plan.js";
 import { protectedPaths } from "../../planner/protection.js";
-import { inOrderOfScan, LEFT_BEFORE_PLANNING, tallyOf } from "../left-files.js";
+import { LEFT_BEFORE_PLANNING, tallyOf } from "../left-files.js";
 import type { DecidedPlan } from "../plan.js";
 import { Flag, LASTING_REASONS } from "./last-plan.js";
 import type { Selection } from "./selection.js";

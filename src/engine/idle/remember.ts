@@ -10,6 +10,7 @@ import { Groups } from "./groups.js";
 import { keyOfDigest, keyOfPath, type LastPlan } from "./last-plan.js";
 import type { Selection } from "./selection.js";
 import { sizesIn } from "./sought.js";
+import { stampOfEntry } from "./stamps.js";
 import { trustedStampOf } from "./unlisted.js";
 
 type Tables = Omit<LastPlan, "asOf" | "roots" | "notices" | "fingerprint" | "repeatable">;
@@ -68,6 +69,7 @@ export function tablesOf(
     folders: folders.map(({ folder, items }) => [folder.path, items.length]),
     hasTracks: folders.some(({ items }) => items.some(({ name }) => isTrack(name))),
     folderStamps: Float64Array.from(folders, (each) => trustedStampOf(each, scan.book.startedAt)),
+    folderIgnores: Float64Array.from(folders, ({ ignoreFile }) => (ignoreFile ? stampOfEntry(ignoreFile) : 0)),
     folderEntries: Int32Array.from(folders, ({ entries }) => entries ?? 0),
     fileStamps,
     fileSizes,

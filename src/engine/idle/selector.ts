@@ -6,7 +6,7 @@ import { joinPath, parentOf } from "../../model/paths.js";
 import type { Scan } from "../complete-survey.js";
 import { findAt } from "../find-file.js";
 import type { ScannedRoots } from "../scan-roots.js";
-import { Flag, keyOfPath } from "./last-plan.js";
+import { Flag } from "./last-plan.js";
 import { foldersOfExamples } from "./left.js";
 import { LIMITS } from "./limits.js";
 import type { Selection } from "./selection.js";
@@ -39,7 +39,7 @@ export class Selector {
 
   async takeAll(): Promise<void> {
     this.selection = undefined;
-    await this.#list();
+    await this.#list(this.#since.unlistedFolders?.paths ?? []);
   }
 
   /** Takes all that concerns the active files, the records that have changed, a choice, or the file that is asked about. */
@@ -79,7 +79,7 @@ export class Selector {
     this.#newsFollowed = selection.news.length;
     const all = news.concat(files);
     selection.take(all);
-    for (const item of news) sought.addKey(keyOfPath(pathOf(item)));
+    for (const item of news) sought.addPath(pathOf(item));
     for (const item of all) if (!item.skippedAtScan) sought.addFile(item);
     await sought.takeHolders(this.scan);
     const named = paths.concat(all.filter(({ type }) => type === "symlink").map(linkDestination));
@@ -99,9 +99,9 @@ export class Selector {
     return selection.lackingFolders.concat(this.#since.how.path === undefined ? foldersOfExamples(selection) : []);
   }
 
-  /** Lists these folders, or all. Says whether any had been unlisted. */
-  async #list(paths?: Iterable<string>): Promise<boolean> {
-    if (!this.#since.unlisted?.want(paths)) return false;
+  /** Lists these folders. Says whether any had been unlisted. */
+  async #list(paths: Iterable<string>): Promise<boolean> {
+    if (!this.#since.unlistedFolders?.remove(paths)) return false;
     this.scan.book.reader.table.reopen();
     this.scan = await this.#listMore(this.scan);
     this.#compare();

@@ -12,8 +12,8 @@ import { UnlistedFolders } from "./unlisted.js";
 export interface LeavingOut {
   /** Only this file is asked about, and all that concerns it stays in. */
   path?: string;
-  /** Given these paths, a folder whose times are the same is not listed, unless a file in it is needed. */
-  changed?: readonly string[] | undefined;
+  /** These paths may have changed. Given that, any other folder whose times are the same is not listed, unless a file in it is needed. */
+  heardOf?: readonly string[] | undefined;
   /** The last plan may be given again, without its files, if nothing has changed. */
   mayRepeat?: boolean;
 }
@@ -70,19 +70,19 @@ export class SinceLastPlan {
   fingerprint: string | undefined;
   /** `undefined` if there is no last plan to start from. `placed` are the records that are active or have changed. */
   start: { last: LastPlan; changed: ChangedRecords; placed: Placed[] } | undefined;
-  unlisted: UnlistedFolders | undefined;
+  unlistedFolders: UnlistedFolders | undefined;
 
   private constructor(settings: Settings, book: FactBook, how: LeavingOut) {
     this.store = new LastPlanStore(settings, book);
     this.how = how;
     this.isAllOrNothing = tiesAllFiles(settings);
-    this.mayLeaveUnlisted = how.changed !== undefined && !hasUnitRules(settings);
+    this.mayLeaveUnlisted = how.heardOf !== undefined && !hasUnitRules(settings);
     this.#disk = book.reader.pool.disk;
   }
 
   /** `undefined` if this plan must look at all files. */
   static of(settings: Settings, book: FactBook, how: LeavingOut): SinceLastPlan | undefined {
-    if (!book.reader.cache || (tiesAllFiles(settings) && (!how.mayRepeat || how.changed))) return undefined;
+    if (!book.reader.cache || (tiesAllFiles(settings) && (!how.mayRepeat || how.heardOf))) return undefined;
     return new SinceLastPlan(settings, book, how);
   }
 
@@ -96,8 +96,8 @@ export class SinceLastPlan {
     const mostChanged = this.isAllOrNothing ? 0 : LIMITS.shareTaken * last.recordIds.length;
     if (changed.ids.length > mostChanged) return undefined;
     this.start = { last, changed, placed: reader.some(journal, new Set([...changed.ids, ...last.activeRecords])) };
-    if (this.mayLeaveUnlisted) this.unlisted = new UnlistedFolders(last, this.#disk);
-    this.unlisted?.want(this.how.changed);
+    if (this.mayLeaveUnlisted) this.unlistedFolders = new UnlistedFolders(last, this.#disk);
+    this.unlistedFolders?.remove(this.how.heardOf);
     return this.start.placed;
   }
 }

@@ -2,7 +2,7 @@ import { type CatalogRecord, fingerprintInKey } from "../../model/catalog.js";
 import { groupBy } from "../../model/collections.js";
 import type { Item } from "../../model/item-table.js";
 import type { Scan } from "../complete-survey.js";
-import { Flag, keyOfDigest } from "./last-plan.js";
+import { Flag, keyOfDigest, keyOfPath } from "./last-plan.js";
 import { LIMITS } from "./limits.js";
 import type { Selection } from "./selection.js";
 
@@ -29,8 +29,9 @@ export class Sought {
     this.#selection = selection;
   }
 
-  addKey(key: number): void {
-    this.#keys.add(key);
+  /** That of a new file, at which a record may have had its own. */
+  addPath(path: string): void {
+    this.#keys.add(keyOfPath(path));
   }
 
   addContent(size: number, sha256?: string): void {
@@ -42,7 +43,7 @@ export class Sought {
   addFile(item: Item): void {
     if (item.type !== "file") return;
     // All hashed files with its bytes are in its group.
-    if (this.#selection.hadFlag(item, Flag.hashed)) this.addKey(item.size);
+    if (this.#selection.hadFlag(item, Flag.hashed)) this.#keys.add(item.size);
     else this.#files.push(item);
   }
 
@@ -62,7 +63,7 @@ export class Sought {
     for (let row = -1; (row = keyGroups.indexOf(group, row + 1)) >= 0;) this.addContent(keys[row] as number);
     for (let row = -1; (row = fileGroups.indexOf(group, row + 1)) >= 0;) {
       const size = fileSizes[row] as number;
-      if ((fileFlags[row] as number) & Flag.hashed) this.addKey(size);
+      if ((fileFlags[row] as number) & Flag.hashed) this.#keys.add(size);
       else if (size >= 0) this.addContent(size);
     }
   }
@@ -94,9 +95,9 @@ export class Sought {
     }
     const isWorthIt = ({ size }: Item): boolean =>
       size * (bySize.get(size)?.length ?? 0) < (spared.get(size) ?? 0) * LIMITS.bytesOfOneFile;
-    const isAtRest = (item: Item): boolean =>
+    const mayBeRead = (item: Item): boolean =>
       !item.skippedAtScan && !item.details?.inUse && !(item.statusAtScan === "incoming" && holdsBack?.(item));
-    const hashed = new Set(this.#files.filter((item) => isWorthIt(item) && isAtRest(item)));
+    const hashed = new Set(this.#files.filter((item) => isWorthIt(item) && mayBeRead(item)));
     await reader.tryDigests(hashed);
     for (const item of this.#files)
       this.addContent(item.size, hashed.has(item) ? reader.known(item, "sha256") : undefined);

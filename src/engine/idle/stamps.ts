@@ -31,8 +31,8 @@ export function stampOf(item: Item): number {
   return sumOfNumbers(text, type.length);
 }
 
-/** It changes when an entry comes, goes or is renamed, and not when a file is written to. */
-export function stampOfFolder({ ctime, inode }: Pick<Item, "ctime" | "inode">): number {
+/** That of a folder changes when an entry comes, goes or is renamed, and not when a file in it is written to. */
+export function stampOfEntry({ ctime, inode }: Pick<Item, "ctime" | "inode">): number {
   numbers.set([ctime, inode, 0, 0]);
   return sumOfNumbers("", 0);
 }

@@ -68,9 +68,9 @@ class Watch implements Listener {
   #burst: { first: number; last: number } | undefined;
   /** How often events may have been missed. */
   #lapses = 0;
-  #nextRescan = Infinity;
+  #nextTimedRound = Infinity;
   /** When a round must list all folders again. */
-  #nextWholeScan = 0;
+  #nextRescan = 0;
   #retryMs = FIRST_RETRY_MS;
   #wake = (): void => undefined;
 
@@ -102,7 +102,7 @@ class Watch implements Listener {
       if (this.#options.isOutdated()) return;
       if (this.#burst === undefined && hasAnyEnded(this.#uses)) this.#callForRound();
       const { first = Infinity, last = Infinity } = this.#burst ?? {};
-      const due = Math.min(last + this.#settleMs, first + MOST_SETTLING_TIMES * this.#settleMs, this.#nextRescan);
+      const due = Math.min(last + this.#settleMs, first + MOST_SETTLING_TIMES * this.#settleMs, this.#nextTimedRound);
       // No event tells of a disk that is plugged in, so the folders are looked at now and then.
       if (due > performance.now()) await this.#sleep(Math.min(due - performance.now(), 2 * this.#settleMs));
       else await this.#playRound();
@@ -130,7 +130,7 @@ class Watch implements Listener {
     for (const [path, at] of this.#changes) if (started - at >= this.#settleMs) this.#changes.delete(path);
     [this.#burst, this.#ownChanges] = [undefined, undefined];
     const lapses = this.#lapses;
-    const held: Item[] = [];
+    let hasChanging = false as boolean;
     let firstRipe = Infinity;
     const isNew = (item: Item): boolean => {
       const wait = this.#waitOf(item);
@@ -138,26 +138,28 @@ class Watch implements Listener {
       return wait > 0;
     };
     const { signal, emit } = this.#session.progress;
-    const changed = this.#unhandled && started < this.#nextWholeScan ? [...this.#unhandled] : undefined;
+    const heardOf = this.#unhandled && started < this.#nextRescan ? [...this.#unhandled] : undefined;
     const unhandled = (this.#unhandled = new Set(this.#changes.keys()));
     const holdsBack = (item: Item): boolean => {
-      const isHeld = isNew(item) || (this.#isChanging(item) && held.push(item) > 0);
-      if (isHeld) unhandled.add(pathOf(item));
-      return isHeld;
+      const mustWait = isNew(item);
+      if (!mustWait && !this.#isChanging(item)) return false;
+      hasChanging ||= !mustWait;
+      unhandled.add(pathOf(item));
+      return true;
     };
     const progress = new Progress({ signal, onEvent: emit });
-    const round = await this.#options.round({ ...this.#session, progress, holdsBack, changed });
+    const round = await this.#options.round({ ...this.#session, progress, holdsBack, heardOf });
     const { applied, uses = [] } = round;
     if (!applied || round.isPending || uses.length > 0) this.#unhandled = undefined;
-    if (!changed) this.#nextWholeScan = performance.now() + this.#options.rescan * 1000;
+    if (!heardOf) this.#nextRescan = performance.now() + this.#options.rescan * 1000;
     this.#uses = uses;
     const own = (this.#ownChanges = applied && new OwnChanges(applied));
     for (const path of this.#changes.keys()) if (own?.includes(path)) this.#changes.delete(path);
     if (this.#changes.size === 0 && this.#lapses === lapses) this.#burst = undefined;
-    if (held.length > 0 || this.#changes.size > 0) this.#callForRound();
-    this.#nextRescan = Math.min(this.#nextWholeScan, applied ? Infinity : performance.now() + this.#retryMs);
+    if (hasChanging || this.#changes.size > 0) this.#callForRound();
+    this.#nextTimedRound = Math.min(this.#nextRescan, applied ? Infinity : performance.now() + this.#retryMs);
     // No event tells that a file has waited long enough.
-    this.#nextRescan = Math.min(this.#nextRescan, firstRipe + this.#settleMs);
+    this.#nextTimedRound = Math.min(this.#nextTimedRound, firstRipe + this.#settleMs);
     this.#retryMs = applied ? FIRST_RETRY_MS : 2 * this.#retryMs;
   }
 

@@ -3,6 +3,7 @@ import { beforeEach, expect, test } from "vitest";
 import { picture, xmpPacket } from "../../support/media.js";
 import { needProgram } from "../../support/needs.js";
 import { planIn } from "../../support/takeout.js";
+import { letFilesAge } from "../../support/time.js";
 import { createLibrary, tagInPlace } from "./setup.js";
 
 beforeEach((context) => needProgram(context, "exiftool"));
@@ -161,4 +162,15 @@ test("another computer knows what was written", async () => {
   await library.settle();
   library.remove(".refinery");
   expect(await library.plan()).toEqual([]);
+});
+
+test("sidecars are planned in one order, whichever files the cache knows", async () => {
+  const library = createLibrary({ "in/b.jpg": await picture() }, { ...SIDECARS, ...album("Trip") });
+  library.configure({ rules: [{ layout: "{{name}}" }] });
+  await letFilesAge();
+  await library.plan();
+  library.write({ "in/a.jpg": await shot() });
+  await letFilesAge();
+  const sidecars = (await library.plan()).filter((line) => line.endsWith(".xmp"));
+  expect(sidecars.map((line) => line.split("/").at(-1))).toEqual(["a.jpg.xmp", "b.jpg.xmp"]);
 });

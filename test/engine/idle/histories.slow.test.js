@@ -84,7 +84,7 @@ async function play(number) {
   }
   const comparePlans = (keptOfEach = dice.pick([0, 0, Infinity])) => compare(() => plan(keptOfEach));
   async function roundOfWatch() {
-    const { header, operations } = await createPlan(settings, { ...newSession(), changed: editedSince() });
+    const { header, operations } = await createPlan(settings, { ...newSession(), heardOf: editedSince() });
     return { header, operations: [...operations] };
   }
   async function compare(look) {

@@ -46,6 +46,16 @@ test("a list that the source does not include still counts when it changes", asy
   expect(await sandbox.plan()).toContain("copy in/Photos/a.jpg out/jpg/a.jpg");
 });
 
+test("a question comes again once its answer is forgotten", async () => {
+  const sandbox = await atRest({ tree: { "in/x/a.txt": "a" }, duplicates: { exact: "ask" } });
+  sandbox.write({ "in/z/copy.txt": "a" });
+  await letFilesAge();
+  const ask = async ({ candidates }) => ({ choice: candidates.findIndex(({ path }) => path.includes("/out/")) });
+  expect((await planOf(sandbox, newSession({ ask }))).summary.totals.operations).toBe(0);
+  await sandbox.run("decide", "in/z/copy.txt", "--forget");
+  expect(await look(sandbox)).toMatch(/unanswered/);
+});
+
 test("a plan that has looked at the time is not given again", async () => {
   const old = { when: { ext: "jpg", modified: { olderThan: "30d" } }, layout: "Old/{{name}}" };
   const sandbox = await atRest({ ...INDEX, rules: [old, BY_KIND] });

@@ -14,7 +14,7 @@ beforeAll(liftIdleLimits);
 
 async function round(sandbox, changed = []) {
   await letFilesAge();
-  const { header, operations } = await planOf(sandbox, newSession({ changed: changed.map(sandbox.path) }));
+  const { header, operations } = await planOf(sandbox, newSession({ heardOf: changed.map(sandbox.path) }));
   return JSON.parse(JSON.stringify({ ...header, operations: [...operations] }).replaceAll(`${sandbox.root}/`, ""));
 }
 
@@ -85,6 +85,28 @@ test.each([
   await expectWholePlan(sandbox);
 });
 
+test.each([
+  ["removed", (file) => fs.rmSync(file)],
+  ["edited", (file) => fs.writeFileSync(file, "other.txt")],
+])("a round takes a file whose .refineryignore was %s", async (_, change) => {
+  const tree = { ...TREE, "in/top/.refineryignore": "d.txt", "in/top/below/d.txt": "dddd" };
+  const sandbox = await atRest({ tree });
+  change(sandbox.path("in/top/.refineryignore"));
+  const { operations, unlisted } = await expectWholePlan(sandbox);
+  expect(operations).toMatchObject([{ to: "out/txt/d.txt" }]);
+  expect(unlisted).toContain("in/y");
+});
+
+test("a scan that starts again says nothing twice", async () => {
+  const tree = { ...TREE, "in/film/a.ifo": "index", "in/.refinery-new-1": "x" };
+  const sandbox = await atRest({ tree, rules: [{ when: { ext: "ifo" }, layout: "Film/VIDEO_TS.IFO" }, BY_KIND] });
+  sandbox.write({ "in/new/again.bin": "index" });
+  await letFilesAge();
+  const session = newSession({ heardOf: [] });
+  await planOf(sandbox, session);
+  expect(session.progress.notices.map(({ path }) => path)).toEqual([sandbox.path("in/.refinery-new-1")]);
+});
+
 test("the time of a folder that has only just changed is not trusted, until a later plan has seen it", async () => {
   const { folderAgeMs } = LIMITS;
   LIMITS.folderAgeMs = 3_600_000;
@@ -106,8 +128,8 @@ async function roundsOf(outcomes, rescan, isDone) {
       rescan,
       onReady: async () => undefined,
       isOutdated: () => false,
-      async round({ changed }) {
-        told.push(changed?.map((path) => path.slice(sandbox.root.length + 1)));
+      async round({ heardOf }) {
+        told.push(heardOf?.map((path) => path.slice(sandbox.root.length + 1)));
         setTimeout(() => stop.signal.aborted || fs.appendFileSync(sandbox.path("in/y/b.jpg"), "more"), 30);
         return outcomes[told.length - 1] ?? { applied: [] };
       },
