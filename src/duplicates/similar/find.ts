@@ -81,6 +81,7 @@ function lesserOf(keeper: Scored, other: Scored, likeness: Likeness, merits: rea
   const { wins, by } = duel(keeper, other, likeness, merits);
   const surplus = (a: Scored, b: Scored, seen: Likeness, countsDetail: boolean): string[] => [
     ...(countsDetail && seen.leads === "detail" ? ["more detail"] : []),
+    ...(countsDetail && seen.mayBeEnlarged && seen.trails ? ["signs of being the original"] : []),
     ...whatOnlyItHas(a.shot, b.shot, seen).map(({ says }) => says),
   ];
   return {

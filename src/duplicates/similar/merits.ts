@@ -58,7 +58,7 @@ const RESOLUTION: Merit = {
   },
   explain: (winner, loser, likeness) =>
     pixelsOf(winner.shot) > pixelsOf(loser.shot)
-      ? versus(sizeText)(winner, loser, likeness)
+      ? versus(sizeText)(winner, loser, likeness) + (likeness.mayBeEnlarged ? ", though it may be enlarged" : "")
       : explainLead(winner, loser, likeness),
 };
 

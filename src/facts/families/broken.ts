@@ -19,7 +19,7 @@ export const PICTURE_READER: ReaderDefinition<Fingerprinted<PictureFingerprint>>
 };
 
 export const VIDEO_READER: ReaderDefinition<Fingerprinted<VideoFingerprint>> = {
-  version: 3,
+  version: 4,
   phase: "Fingerprinting videos",
   bytes: (size) => Math.min(size, 1024 * 1024),
   effort: 24 * 1024 * 1024,

@@ -21,6 +21,8 @@ export interface Likeness {
   /** Neither leads if they are unlike, or have the same pixels. */
   leads?: Lead | undefined;
   trails?: Lead | undefined;
+  /** The one that leads has more pixels, but some signs say that it was made from the other. */
+  mayBeEnlarged?: true | undefined;
   /** The one with the higher frame rate only repeats frames. */
   repeatsFrames?: true | undefined;
 }

@@ -4,7 +4,7 @@ import { basename, join } from "node:path";
 import sharp from "sharp";
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { comparePictures } from "../../../dist/duplicates/similar/compare/compare-pictures.js";
-import { needProgram } from "../../support/needs.js";
+import { needProgram, needShared } from "../../support/needs.js";
 import { createSandbox, removeTree } from "../../support/sandbox.js";
 import { jpeg, scene, studio } from "../../support/scenes.js";
 
@@ -66,4 +66,16 @@ test("the original video beats copies that are larger, fatter or leaner", async 
     "zz (1).mp4": original,
   };
   expect(await groupOf(files)).toEqual({ keeper: "zz (1).mp4", count: 4 });
+});
+
+test("a video whose shrunk copy is blockier is the keeper, and a copy that may be the original stays", async (context) => {
+  needProgram(context, "ffmpeg", "ffprobe");
+  const whole = fs.readFileSync(needShared(context, "samples/videos/chair.mp4"));
+  const original = await encode(whole, "mp4", "-t 3 -an -c copy");
+  const small = await encode(original, "mp4", "-vf scale=320:480 -preset ultrafast");
+  const config = { sources: [{ path: "in", transfer: "move" }], duplicates: { similar: "trash" } };
+  const sandbox = createSandbox({ tree: { "in/a.mp4": small, "in/b.mp4": original }, config });
+  const { stdout, stderr } = await sandbox.run("plan");
+  expect(stderr).toMatch(/a\.mp4 is similar to .*b\.mp4, but is kept too, as it has signs of being the original/);
+  expect(stdout).toContain("No changes");
 });

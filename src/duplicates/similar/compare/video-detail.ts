@@ -1,4 +1,5 @@
 import { decodeFrames, eachRecord, type Input } from "../../../formats/decoders/ffmpeg.js";
+import { type Frame, shareOfEdges } from "../../../formats/fingerprints/block-edges.js";
 import {
   BLOCK_SIDE,
   blockStarts,
@@ -11,7 +12,7 @@ import {
 import type { Box, Likeness, VideoFingerprint } from "../../../formats/fingerprints/fingerprint.js";
 import { spread } from "../../../formats/fingerprints/planes.js";
 import { sum } from "../../../model/collections.js";
-import { leadBy, leadBySize, type Leads } from "./difference.js";
+import { leadBy, leadBySize } from "./difference.js";
 
 /** A video, with the part of its frames and the time in it that the other one shows too. */
 export interface Footage {
@@ -95,30 +96,18 @@ const SLACK = 1.1;
 /** Frames that are closer than this many levels differ only by rounding, which is noise and no detail. */
 const ROUNDED = 0.5;
 
-function leadOfPatterns(a: Float32Array, b: Float32Array, scale: number, sizes: [number, number]): Leads {
-  const difference = spread(differenceOf(a, b), 0);
-  if (difference === 0) return {};
-  const strength = strengthAdvantage(a, b);
-  const isClear = difference > ROUNDED && Math.abs(strength) > LEAST_STRENGTH;
-  if (scale < SLACK && scale > 1 / SLACK) return isClear ? leadBy("detail", strength) : leadBySize(...sizes);
-  const larger = Math.sign(scale - 1);
-  // Shrinking can strengthen coarse patterns too, so they count only if the larger video has no finer ones.
-  const hasMore = larger > 0 ? hasFinerPatterns(a, b, scale ** -0.5) : hasFinerPatterns(b, a, scale ** 0.5);
-  const isEnlarged = !hasMore && larger * strength < 0;
-  return isEnlarged ? leadBy("size", -larger) : leadBy("detail", larger);
+/** The same few frames of two videos, at one size. */
+interface Sample {
+  frames: [slow: Frame[], fast: Frame[]];
+  /** The share of the faster one's frames that are new. */
+  fresh: number;
 }
 
-/** Which of two similar videos is the better one, by the same few frames of each. The first has the lower frame rate. */
-export async function leadOfVideos(slow: Footage, fast: Footage): Promise<Omit<Likeness, "difference">> {
-  const [one, other] = [sizeOf(slow), sizeOf(fast)];
-  const scale = (one.width * one.height) / (other.width * other.height);
-  const size = scale >= 1 ? one : other;
-  const middle = middleOf(size);
-  const starts = blockStarts(middle, MOST_BLOCKS);
-  if (starts.length === 0) return {};
-  const patterns = (frame: Buffer): Float32Array => patternsOf({ ...middle, values: new Float32Array(frame) }, starts);
+async function sampleOf(slow: Footage, fast: Footage, size: Size): Promise<Sample> {
+  const { width, height } = middleOf(size);
+  const frameOf = (values: Buffer): Frame => ({ width, height, values });
   const seconds = Math.min(...[slow, fast].map(({ fingerprint, start }) => fingerprint.seconds - start));
-  const [ofSlow, ofFast, shares]: [Float32Array[], Float32Array[], number[]] = [[], [], []];
+  const [ofSlow, ofFast, shares]: [Frame[], Frame[], number[]] = [[], [], []];
   for (const place of PLACES) {
     const from = Math.max(0, seconds - LENGTH) * place;
     const samples = await framesOf(slow, size, from, LENGTH);
@@ -128,13 +117,77 @@ export async function leadOfVideos(slow: Footage, fast: Footage): Promise<Omit<L
       const distances = frames.map((frame) => distance(sample, frame));
       const match = frames[distances.indexOf(Math.min(...distances))];
       if (!match) continue;
-      ofSlow.push(patterns(sample));
-      ofFast.push(patterns(match));
+      ofSlow.push(frameOf(sample));
+      ofFast.push(frameOf(match));
     }
   }
-  const repeats = fast.fingerprint.frameRate * Math.max(...shares) < SLACK * slow.fingerprint.frameRate;
+  return { frames: [ofSlow, ofFast], fresh: Math.max(...shares) };
+}
+
+const patternsIn = (frames: readonly Frame[]): Float32Array =>
+  joined(
+    frames.map((frame) =>
+      patternsOf({ ...frame, values: new Float32Array(frame.values) }, blockStarts(frame, MOST_BLOCKS)),
+    ),
+  );
+
+const hasBlocks = (size: Size): boolean => blockStarts(middleOf(size), 1).length > 0;
+
+/** Being scaled twice leaves a copy about half of its source's block edges. A video with next to none may be the source. */
+const EDGES = { inherited: 0.4, none: 0.1 };
+
+/** From here on, most of the difference is what the larger video has lost. */
+const MOSTLY_LOST = 0.5;
+
+/**
+ * Whether the larger video is the copy, as the smaller is the stronger by `lead`. A hasty codec's blocks make a shrunk
+ * copy look stronger too, but then the larger video does not have those blocks.
+ */
+function isEnlarged(lead: number, sharedEdges: number | undefined): boolean {
+  if (sharedEdges === undefined) return lead > MOSTLY_LOST;
+  return sharedEdges > EDGES.inherited || (sharedEdges > EDGES.none && lead > MOSTLY_LOST);
+}
+
+/** The share of the smaller video's block edges that the larger shows too. */
+async function edgesShared(slow: Footage, fast: Footage, scale: number): Promise<number | undefined> {
+  const [isSlowSmaller, factor] = [scale < 1, Math.sqrt(Math.max(scale, 1 / scale))];
+  const size = sizeOf(isSlowSmaller ? slow : fast);
+  // At a whole factor, the larger one's own blocks end in the same places.
+  if (Math.abs(factor - Math.round(factor)) < 0.05 || !hasBlocks(size)) return undefined;
+  const [ofSlow, ofFast] = (await sampleOf(slow, fast, size)).frames;
+  return isSlowSmaller ? shareOfEdges(ofSlow, ofFast) : shareOfEdges(ofFast, ofSlow);
+}
+
+type Verdict = Omit<Likeness, "difference">;
+
+/** `scale` is how many times the pixels of `fast` there are in `slow`. */
+async function leadOfFrames(slow: Footage, fast: Footage, scale: number, { frames }: Sample): Promise<Verdict> {
+  const [a, b] = [patternsIn(frames[0]), patternsIn(frames[1])];
+  const difference = spread(differenceOf(a, b), 0);
+  if (difference === 0) return {};
+  const strength = strengthAdvantage(a, b);
+  const isClear = difference > ROUNDED && Math.abs(strength) > LEAST_STRENGTH;
+  if (scale < SLACK && scale > 1 / SLACK)
+    return isClear ? leadBy("detail", strength) : leadBySize(slow.size, fast.size);
+  const larger = Math.sign(scale - 1);
+  // Shrinking can strengthen coarse patterns too, so they count only if the larger video has no finer ones.
+  const hasMore = larger > 0 ? hasFinerPatterns(a, b, scale ** -0.5) : hasFinerPatterns(b, a, scale ** 0.5);
+  if (hasMore || larger * strength >= 0) return leadBy("detail", larger);
+  return isEnlarged(Math.abs(strength), await edgesShared(slow, fast, scale))
+    ? leadBy("size", -larger)
+    : { ...leadBy("detail", larger), mayBeEnlarged: true };
+}
+
+/** Which of two similar videos is the better one, by the same few frames of each. The first has the lower frame rate. */
+export async function leadOfVideos(slow: Footage, fast: Footage): Promise<Verdict> {
+  const [one, other] = [sizeOf(slow), sizeOf(fast)];
+  const scale = (one.width * one.height) / (other.width * other.height);
+  const size = scale >= 1 ? one : other;
+  if (!hasBlocks(size)) return {};
+  const sample = await sampleOf(slow, fast, size);
+  const repeats = fast.fingerprint.frameRate * sample.fresh < SLACK * slow.fingerprint.frameRate;
   return {
-    ...leadOfPatterns(joined(ofSlow), joined(ofFast), scale, [slow.size, fast.size]),
-    ...(repeats && Math.max(...shares) < 1 && { repeatsFrames: true }),
+    ...(await leadOfFrames(slow, fast, scale, sample)),
+    ...(repeats && sample.fresh < 1 && { repeatsFrames: true }),
   };
 }
