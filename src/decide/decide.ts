@@ -107,8 +107,9 @@ async function judge(grouped: Grouped, book: FactBook, answers: Answers, options
   const ruled = { ...grouped, ...(await releaseCompanions({ ...grouped, verdicts }, book)) };
   const trimmed = await trimUnits(ruled, book);
   const contents = await findCopies(ruled, trimmed, reader, options.copies, options.memory);
-  const deleted = options.reimport ? [] : await findDeleted(ruled, book);
-  const chosen = await chooseKeepers({ ...ruled, contents }, deleted, { book, answers, scope: options.copies });
+  const { reimport, copies: scope } = options;
+  const deleted = reimport ? [] : await findDeleted(ruled, book);
+  const chosen = await chooseKeepers({ ...ruled, contents }, deleted, { book, answers, scope, reimport });
   const all = { ...chosen, verdicts: unifySpellings({ ...ruled, ...chosen }) };
   const part = options.part && filesOfPart({ ...ruled, ...all, trimmed }, options.part);
   const keepers = part ? keepersWithin(all, part) : all;

@@ -58,6 +58,8 @@ export class Checker {
   intact = 0;
   readonly findings: Finding[] = [];
   readonly learned: Learned[] = [];
+  /** The findings for links whose file is not there, each with the path of that. */
+  readonly deadEnds = new Map<Finding, string>();
   readonly #reader: Reader;
   readonly #accepts: ((finding: Finding) => boolean) | undefined;
 
@@ -87,12 +89,21 @@ export class Checker {
       failed: (placed, { code, message }) => {
         // "Not found" also comes from a link whose file is away, and from a remote that lists what it will not hand out.
         if (code === "ENOENT" && this.#isGone(pathOf(placed))) missing.push(placed);
-        else this.findings.push({ state: "unreadable", path: pathOf(placed), detail: message });
+        else this.#noteFailure(placed, pathOf(placed), message, code === "ENOENT");
         progress.advance(1, placed.record.size);
       },
     });
     progress.signal?.throwIfAborted();
     return missing;
+  }
+
+  #noteFailure(placed: Placed, path: string, detail: string, isNotFound: boolean): void {
+    const linked = isNotFound && placed.record.type === "symlink" ? this.#deadEndOf(placed, path) : undefined;
+    // A view's link holds nothing. Its file has a record of its own, which tells what has become of it.
+    if (linked !== undefined && placed.record.role === "view") return;
+    const finding: Finding = { state: "unreadable", path, detail };
+    this.findings.push(finding);
+    if (linked !== undefined) this.deadEnds.set(finding, linked);
   }
 
   #note(placed: Placed, path: string, now: Version): void {
@@ -117,6 +128,15 @@ export class Checker {
     const { disk } = this.#reader.pool;
     const standsForFile = type === "symlink" && origins[0]?.type !== "symlink" && disk.stat(path)?.type === "symlink";
     return standsForFile ? posix.resolve(parentOf(path), disk.readLink(path)) : undefined;
+  }
+
+  #deadEndOf(placed: Placed, path: string): string | undefined {
+    try {
+      const linked = this.#linkedFrom(placed, path);
+      return linked !== undefined && this.#isGone(linked) ? linked : undefined;
+    } catch {
+      return undefined;
+    }
   }
 
   #isGone(path: string): boolean {

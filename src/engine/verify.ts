@@ -100,6 +100,7 @@ async function withRecords<Result>(
   session: Session,
   use: (records: Records, reader: Reader) => Promise<Result>,
 ): Promise<Result> {
+  session.progress.begin("Reading the records");
   const records = await using(await openJournal(settings, session, false, "all"), (journal) =>
     readRecords(settings, journal, volumesOf(session)),
   );
@@ -187,8 +188,10 @@ export function verifyPlaced(settings: Settings, session: Session): Promise<Veri
     const found = new Set(moved.values());
     const strangers = others.filter((item) => item.folder.root.isTarget && !found.has(item));
     const unknown = records.placed.size > 0 ? [] : [...new Set(strangers.map(({ folder }) => folder.root.path))];
+    // A duplicate's link to a keeper that was moved has lost nothing, as that has been checked in its new place.
+    const oldPlaces = new Set<string | undefined>([...moved.keys()].map(placedAt));
     const findings = flatten([
-      checker.findings,
+      checker.findings.filter((finding) => !oldPlaces.has(checker.deadEnds.get(finding))),
       records.doubts,
       gone,
       unknown.map((path): Finding => ({ state: "unknown", path })),

@@ -66,7 +66,7 @@ export function repeatsWholeName({ tail, head }: Naming, ending: string): boolea
 }
 
 /** Equal for namings that do one job. Google has named its sidecars in two ways. */
-function placeOf({ tail, head }: Naming): string {
+export function placeOf({ tail, head }: Naming): string {
   const start = head ? `${head.folder ?? ""}/${head.prefix ?? ""}/${head.swap?.[1] ?? ""}/` : "";
   return foldText(start + tail).replace(".supplemental-metadata", "");
 }

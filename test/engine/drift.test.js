@@ -149,6 +149,37 @@ describe("a file that was moved by hand", () => {
     expect(await sandbox.verify()).toContain("damaged out/Trip/first.jpg");
   });
 
+  test("leaves a link in its views that is no doubt, as does a deleted one", async () => {
+    const sandbox = await library(photos("a", "b", "c"), { views });
+    sandbox.move("out/all/a.jpg", "out/Trip/a.jpg");
+    sandbox.remove("out/all/b.jpg");
+    expect(await sandbox.verify()).toEqual(["moved out/all/a.jpg out/Trip/a.jpg", "deleted out/all/b.jpg"]);
+    expect(await sandbox.accept("out")).toEqual([]);
+  });
+
+  test("leaves the link of its duplicate without a doubt, unlike a deleted one", async () => {
+    const tree = { ...photos("a"), "in/b.jpg": jpegOf("picture a") };
+    const sandbox = await library(tree, { duplicates: { exact: "symlink" } });
+    sandbox.move("out/all/a.jpg", "out/Trip/a.jpg");
+    expect(await sandbox.verify()).toEqual(["moved out/all/a.jpg out/Trip/a.jpg"]);
+    sandbox.remove("out/Trip/a.jpg");
+    expect(await sandbox.verify()).toEqual(["deleted out/all/a.jpg", expect.stringMatching(/^unreadable out.all.b/)]);
+  });
+
+  test("gets no companion from its duplicates for one that it has left, or that was deleted", async () => {
+    const copyIn = (dir) =>
+      under(`in/${dir}`, { "a.jpg": jpegOf("a"), "a.xmp": "<a/>", "b.jpg": jpegOf("b"), "b.xmp": `<${dir}/>` });
+    const sandbox = await library({ ...copyIn("one"), ...copyIn("two") });
+    sandbox.move("out/all/a.jpg", "out/Trip/a.jpg");
+    sandbox.remove("out/all/b.xmp");
+    expect(await sandbox.plan()).toEqual([]);
+    await sandbox.apply();
+    sandbox.remove("in/one");
+    sandbox.write({ "in/two/a.aae": "<edit/>" });
+    expect(await sandbox.plan()).toEqual(["copy in/two/a.aae out/Trip/a.aae"]);
+    expect(await sandbox.plan({ reimport: true })).toContain("copy in/two/b.xmp out/all/b.xmp");
+  });
+
   test("takes its damage along", async () => {
     const sandbox = await library(photos("a"));
     sandbox.rot("out/all/a.jpg", "picture");

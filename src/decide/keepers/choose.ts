@@ -23,10 +23,10 @@ export interface Keepers {
 export async function chooseKeepers(
   compared: Compared,
   deleted: readonly Item[],
-  { book, answers, scope }: { book: FactBook; answers: Answers; scope: CopyScope },
+  { book, answers, scope, reimport }: { book: FactBook; answers: Answers; scope: CopyScope; reimport: boolean },
 ): Promise<Keepers> {
   const { settings } = compared;
-  const outcome = new Outcome(compared, deleted);
+  const outcome = new Outcome(compared, deleted, reimport);
   const { known, losers, lookalikes, hardLinks, notices } = outcome;
   const questions = new Questions(answers, book.reader, compared.relations);
   book.reader.progress.begin("Choosing keepers");

@@ -1,6 +1,7 @@
 import type { Contents } from "../../duplicates/contents.js";
 import { type Carried, originKey } from "../../model/catalog.js";
-import { withEnding } from "../../model/companions.js";
+import { addTo } from "../../model/collections.js";
+import { type Naming, placeOf, withEnding } from "../../model/companions.js";
 import type { Item } from "../../model/item-table.js";
 import { presentOrigin } from "../../model/item.js";
 import type { Notice } from "../../model/progress.js";
@@ -25,8 +26,12 @@ export class Outcome {
   readonly changed = new Set<Item>();
   /** What it started from, with the relations as they are by now. */
   readonly known: Compared & { readonly relations: RelationsDraft };
+  readonly #reimport: boolean;
+  /** The places of the companions that the user has parted from their main files, by the origin of those. */
+  #parted: Map<string, string[]> | undefined;
 
-  constructor(compared: Compared, deleted: Iterable<Item>) {
+  constructor(compared: Compared, deleted: Iterable<Item>, reimport: boolean) {
+    this.#reimport = reimport;
     this.known = { ...compared, relations: new RelationsDraft(compared.relations) };
     this.deleted = new Set(deleted);
   }
@@ -81,6 +86,26 @@ export class Outcome {
       relations.setOrigins(loser, [...origins, present]);
   }
 
+  /** A companion that the user has deleted, or has moved the keeper away from, is not made up for. */
+  #lacks(keeper: Item, naming: Naming): boolean {
+    const { relations } = this.known;
+    if (relations.companionAt(keeper, naming.tail, naming.head)) return false;
+    if (!keeper.managed) return true;
+    const parted = (this.#parted ??= this.#findParted());
+    return !keeper.managed.record.origins.some((origin) => parted.get(originKey(origin))?.includes(placeOf(naming)));
+  }
+
+  #findParted(): Map<string, string[]> {
+    const { inventory, relations } = this.known;
+    const parted = new Map<string, string[]>();
+    for (const { item, record } of inventory.catalog) {
+      if (!record.companion || record.gone || record.written?.isOwn) continue;
+      if (item ? !relations.following(item) : !this.#reimport)
+        addTo(parted, record.companion.of, placeOf(record.companion));
+    }
+    return parted;
+  }
+
   /**
    * Gives the keeper the companions that it lacks. Where the loser goes, its other companions go too if the keeper
    * has the same, and else to the keeper under a numbered name, so that no sidecar's content is lost.
@@ -105,7 +130,7 @@ export class Outcome {
       const copy = copyOf(companion);
       const { head, isPart } = relations.following(companion) ?? {};
       const tail = withEnding(relations.tailOf(companion), relations.endingOf(loser), relations.endingOf(keeper), head);
-      const isWanted = canTake && !copy && (isLeaving || !relations.companionAt(keeper, tail, head));
+      const isWanted = canTake && !copy && (isLeaving || this.#lacks(keeper, { tail, head }));
       if (copy && isLeaving) this.losers.set(companion, { keeper: copy, why: duplicate.why, mode: "trash" });
       else if (isWanted && !this.deleted.has(companion)) {
         relations.attach(keeper, companion, tail, { head, isPart, lent: duplicate.mode === "skip" ? true : undefined });
