@@ -36,8 +36,15 @@ function wholeMetadata({ was }: JournalEntry): Step["giveBack"] {
 
 const RESTORED = { "what was lost": givenBack, everything: wholeMetadata };
 
+/** What an undo knows of the time since its run. */
+interface Since {
+  keepers: KeeperFinder;
+  /** Is asked about an entry whose file is not where it was placed, before that is forgotten. */
+  whyNotForget: (entry: JournalEntry) => Problem | undefined;
+}
+
 /** The step that takes a finished entry back, if there is one. */
-export function reverse(entry: JournalEntry, line: number, keepers?: KeeperFinder): QueuedStep | undefined {
+export function reverse(entry: JournalEntry, line: number, since?: Since): QueuedStep | undefined {
   const { change, was, placed, sha256, wrote } = entry;
   const [type, size] = [(placed ?? was)?.type, placed?.size ?? sizeOf(change)];
   const reversal = kindOf(change).reverse({ change, type, size, was, sha256 });
@@ -58,9 +65,12 @@ export function reverse(entry: JournalEntry, line: number, keepers?: KeeperFinde
   if (ifMissing === "lost") return orElse(() => LOST);
   if (ifMissing === "purged") return orElse(() => PURGED);
   if (ifMissing === "forget")
-    return orElse(() => stepOf({ change: { op: "note", from: sourceOf(step.change) ?? "", size: 0 } }));
+    return orElse(
+      () =>
+        since?.whyNotForget(entry) ?? stepOf({ change: { op: "note", from: sourceOf(step.change) ?? "", size: 0 } }),
+    );
   const rebuild = (): Step => {
-    const from = keepers?.find(ifMissing.keeper, ifMissing.sha256) ?? ifMissing.keeper;
+    const from = since?.keepers.find(ifMissing.keeper, ifMissing.sha256) ?? ifMissing.keeper;
     const to = destinationOf(step.change) ?? "";
     const copy = stepOf({ change: { op: "copy", from, to, type, size }, restores: "everything" });
     return { ...copy, expect: ifMissing.sha256 };

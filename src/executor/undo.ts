@@ -1,9 +1,12 @@
+import type { CatalogRecord } from "../model/catalog.js";
 import { UserError } from "../model/errors.js";
 import type { Run } from "../model/journal.js";
-import { isWithin, joinPath, parentOf } from "../model/paths.js";
-import type { RecordKeys } from "../model/plan.js";
+import { isWithin, joinPath, parentOf, printable } from "../model/paths.js";
+import { type PlanRoot, type RecordKeys, rootKey } from "../model/plan.js";
+import { counted } from "../model/quantities.js";
 import { MARK_FILE } from "../model/reserved-names.js";
 import { destinationOf, goesToTrash, keeperOf, sourceOf } from "../operations/effects.js";
+import type { JournalEntry } from "../operations/step.js";
 import type { Journal } from "../store/journal.js";
 import { syncExisting } from "../volumes/disk.js";
 import { realPath } from "../volumes/local/file-systems.js";
@@ -12,7 +15,7 @@ import { applyMetadata } from "../volumes/metadata.js";
 import { removeIfEmpty } from "../volumes/tree.js";
 import { COST_OF_OPENING } from "../workers/pool.js";
 import { runBatch } from "./batch.js";
-import type { Context, QueuedStep, Tools } from "./context.js";
+import type { Context, Problem, QueuedStep, Tools } from "./context.js";
 import { BatchFolders, deepestFirst, type FolderHistory } from "./folders.js";
 import { KeeperFinder } from "./keeper-finder.js";
 import { changesElsewhere } from "./records/elsewhere.js";
@@ -108,17 +111,49 @@ function noLongerTrashed(journal: Journal, run: Run): Set<string | undefined> {
   return paths;
 }
 
-function* stepsToUndo(context: Context, run: Run): Generator<QueuedStep> {
+/** Where a record's file lies, if it is where the catalog has it. */
+function presentPlaceOf({ disk }: Context, record: CatalogRecord, roots: readonly PlanRoot[]): string | undefined {
+  const root = roots.find((each) => rootKey(each) === record.root);
+  const path = root && joinPath(root.path, record.path);
+  return path !== undefined && disk.stat(path) ? path : undefined;
+}
+
+function warnOfMissing({ progress }: Tools, [first, ...more]: readonly string[]): void {
+  if (first === undefined) return;
+  const others = more.length === 0 ? "" : `, like ${counted(more.length, "more file")} of this run`;
+  progress.warn(
+    `${printable(first)} had been moved or deleted by hand${others}.`,
+    "What you have moved stays where you put it.",
+    first,
+  );
+}
+
+/** `missing` gets the places of the files that are gone from them, and of which no apply has learned why. */
+function* stepsToUndo(context: Context, run: Run, missing: string[]): Generator<QueuedStep> {
   const { journal } = context;
   const uses = laterUses(journal, run);
   const blockedElsewhere = changesElsewhere(context, run);
   const staying = noLongerTrashed(journal, run);
   const keepers = new KeeperFinder(journal, context.disk, run.id);
+  // A file can have been moved to a target that only a later run knows.
+  const roots = [context.run, ...journal.runs()].flatMap((each) => each.roots);
+  const whyNotForget = ({ change, wrote }: JournalEntry): Problem | undefined => {
+    const record = wrote && journal.record(wrote.id);
+    if (!record || record.role === "view" || record.missing || record.gone) return undefined;
+    const [was = "", now] = [destinationOf(change) ?? sourceOf(change), presentPlaceOf(context, record, roots)];
+    if (now !== undefined && now !== was)
+      return {
+        why: `it has been moved to ${printable(now)} since, and stays there`,
+        nextStep: `Delete it, or put it back, and then run \`refinery undo ${run.id}\`.`,
+      };
+    if (!record.written?.isOwn) missing.push(was);
+    return undefined;
+  };
   const halves = run.status === "done" ? undefined : halfSets(journal, run);
   for (const [number, entry] of entriesInEffect(journal, run, context.run)) {
     const { set } = entry.change;
     if (set) set[1] = halves?.get(set[0]) ?? set[1];
-    const step = reverse(entry, number, keepers);
+    const step = reverse(entry, number, { keepers, whyNotForget });
     if (!step) continue;
     // A file that a later run took away, and its undo brought back, can have got another time from its volume.
     const record = step.giveBack?.ifUnchanged && entry.wrote && journal.record(entry.wrote.id);
@@ -226,7 +261,9 @@ export async function undoRun(tools: Tools, id: number, keys: RecordKeys): Promi
     progress.begin("Undoing", { files: run.done - undo.done, bytes: Math.max(0, run.bytes - undo.bytes) });
     // Records that still name what is gone would mislead another computer, so the undo is not done without them.
     const behind = await recording(context, keys, async () => {
-      await performSteps(context, stepsToUndo(context, run));
+      const missing: string[] = [];
+      await performSteps(context, stepsToUndo(context, run, missing));
+      warnOfMissing(tools, missing);
       await new Runner(context).perform(await stepsForSidecars(context, run));
     });
     Object.assign(undo, { left: undo.left + behind, failed: undo.failed + behind });

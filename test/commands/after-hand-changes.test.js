@@ -53,6 +53,33 @@ describe("a sidecar that was written after a run", () => {
   });
 });
 
+describe("the undo of a copy that was moved by hand", () => {
+  async function moved() {
+    const sandbox = createStagedSandbox({ tree: { "in/a.txt": "A", "in/b.txt": "B" }, config: sorting("copy") });
+    await sandbox.apply();
+    fs.renameSync(sandbox.path("out/a.txt"), sandbox.path("out/mine.txt"));
+    return sandbox;
+  }
+
+  test("says where it stays, and can be finished once it is back", async () => {
+    const sandbox = await moved();
+    sandbox.remove("out/b.txt");
+    await sandbox.apply();
+    expect(await sandbox.tryUndo()).toBe(
+      "problem: Did not remove out/a.txt: it has been moved to out/mine.txt since, and stays there.",
+    );
+    fs.renameSync(sandbox.path("out/mine.txt"), sandbox.path("out/a.txt"));
+    await sandbox.undo(1);
+    expect(sandbox.readTree()).toEqual({ "in/a.txt": "A", "in/b.txt": "B" });
+  });
+
+  test("warns if no apply has seen where it went", async () => {
+    const sandbox = await moved();
+    expect(await sandbox.tryUndo()).toBe("warning: out/a.txt had been moved or deleted by hand.");
+    expect(sandbox.readTree("out")).toEqual({ "mine.txt": "A" });
+  });
+});
+
 describe("a duplicate in the trash", () => {
   async function withDuplicate() {
     const config = sorting("move", "{{name}}", { duplicates: { exact: "trash" } });
