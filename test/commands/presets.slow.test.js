@@ -68,6 +68,24 @@ test("downloads sorts by type, in place too, and leaves folders whole", async ()
   });
 });
 
+test("dedupe takes nothing out of a project, packages or a database, and says which namesake stays", async () => {
+  const whole = {
+    "in/app1/package.json": "1",
+    "in/app1/util.js": "X",
+    "in/app2/package.json": "2",
+    "in/app2/util.js": "X",
+    "in/node_modules/a/LICENSE": "X",
+    "in/node_modules/b/LICENSE": "X",
+    "in/pg/PG_VERSION": "16",
+    "in/pg/base/1/PG_VERSION": "16",
+    "in/a/x.txt": "Y",
+  };
+  const sandbox = createSandbox({ tree: { ...whole, "in/later/x.txt": { content: "Y", mtime: "2100-01-01" } } });
+  await sandbox.run("init", "--preset", "dedupe", "--source", "in");
+  expect((await sandbox.run("apply", "--yes")).stdout).toContain("- in/later/x.txt keeping in/a/x.txt  # duplicate of");
+  expect(sandbox.readTree()).toEqual(whole);
+});
+
 test("dedupe trashes copies, and moves nothing else", async () => {
   const sandbox = createSandbox({ tree: { "in/d/a.txt": "X", "in/a - Copy.txt": "X", "in/b.txt": "Y" } });
   await sandbox.run("init", "--preset", "dedupe", "--source", "in");

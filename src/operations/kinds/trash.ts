@@ -1,3 +1,4 @@
+import { nameOf } from "../../model/paths.js";
 import { hasShape, isFlag, isPlainPath, isText, optional } from "../../model/shape.js";
 import { COMMON_KEYS, isAsPlanned, type LineOf, LISTED_KEY, SOURCE_KEYS } from "../common.js";
 import type { OperationKind } from "../kind.js";
@@ -38,5 +39,9 @@ export const trash: OperationKind<Trash, Trash & { to: string }> = {
   },
   verb: "trash",
   countedAs: "toRemove",
-  describe: ({ from }, name) => ({ subject: name(from) }),
+  describe({ from, similar, keeper = similar?.path }, name) {
+    // The reason gives only the keeper's name, which says nothing if the file has that too.
+    const isNamesake = keeper !== undefined && nameOf(keeper) === nameOf(from);
+    return { subject: name(from), after: isNamesake ? `keeping ${name(keeper)}` : undefined };
+  },
 };

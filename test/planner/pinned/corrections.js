@@ -60,4 +60,5 @@ export const CORRECTIONS = {
   "preset-takeout": "It missed the dates of rare formats and tags, and took a screenshot and a sound file for photos.",
   "preset-music": "It cut AC/DC at its slash, and missed the tags of DSF, Musepack and an MP4 with only sound.",
   "preset-videos": "It took an MP4 with only sound for a video, and pictures that are cut short for whole ones.",
+  "preset-dedupe": "It took a file out of a project.",
 };
