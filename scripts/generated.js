@@ -25,12 +25,19 @@ function table(heading, columns, rows) {
 
 function keyRows({ properties }, prefix = "") {
   return Object.entries(properties).flatMap(([key, schema]) => {
-    if (schema.properties) return keyRows(schema, `${prefix}${key}.`);
+    const inner = schema.properties ? keyRows(schema, `${prefix}${key}.`) : [];
     const description = schema.description ?? (schema.$ref?.endsWith("/condition") ? "A condition." : undefined);
     return description === undefined
-      ? []
-      : [[code(prefix + key), description + choices(key === "version" ? undefined : schema.enum)]];
+      ? inner
+      : [[code(prefix + key), description + choices(key === "version" ? undefined : schema.enum)], ...inner];
   });
+}
+
+/** A flag's description, with what `--help` adds to it. */
+function meaningOf({ description, argChoices, defaultValue, defaultValueDescription = defaultValue, envVar }) {
+  const notes = [argChoices && `one of ${argChoices.map(code).join(", ")}`, envVar && `or set ${code(envVar)}`];
+  const usual = defaultValueDescription === undefined ? "" : ` (default: ${defaultValueDescription})`;
+  return [description + usual, ...notes.filter(Boolean)].join("; ");
 }
 
 function shelf(folder, extension, describe) {
@@ -46,7 +53,7 @@ function shelf(folder, extension, describe) {
 function reference() {
   const schema = buildSchema("config", false);
   const program = createProgram();
-  const flags = (command) => command.options.map((option) => `${code(option.flags)}: ${option.description}`);
+  const flags = (command) => command.options.map((option) => `${code(option.flags)}: ${meaningOf(option)}`);
   const usage = (command) =>
     [
       command.name(),
@@ -72,7 +79,7 @@ function reference() {
     ...table(
       "Every command takes these:",
       ["Flag", "Meaning"],
-      program.options.map((option) => [code(option.flags), option.description]),
+      program.options.map((option) => [code(option.flags), meaningOf(option)]),
     ),
     ...table("## Config keys", ["Key", "Meaning"], keyRows(schema)),
     ...table("### In a source", ["Key", "Meaning"], keyRows(schema.definitions.source)),

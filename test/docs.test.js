@@ -68,6 +68,12 @@ test("the schemas and the reference are those that the source gives", async () =
   }
 });
 
+test("the reference has the keys that take a value or a map, and what --help says of each flag", () => {
+  const { text } = pages.find(({ page }) => page === "docs/reference.md");
+  for (const words of ["| `target` ", "| `duplicates.target` ", "| `content.ocr` ", "one of `photos`", "(default: 5s)"])
+    expect(text).toContain(words);
+});
+
 const node = (args, cwd) => promisify(execFile)(process.execPath, args, { cwd });
 
 test("the library's example plans and applies", async () => {

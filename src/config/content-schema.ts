@@ -7,9 +7,9 @@ const section = <const Properties extends Record<string, Schema>, const Required
   required: readonly Required[] = [],
 ) => ({ type: "object", description, properties, required, additionalProperties: false }) as const;
 
-const endpoint = (timeout: string) =>
+const endpoint = (url: string, timeout: string) =>
   ({
-    url: text("The address of an OpenAI-compatible server, such as `http://localhost:11434/v1`."),
+    url: text(url),
     apiKeyEnv: text("The name of the environment variable that holds the key. Default: no key is sent."),
     timeout: amount(`The time for one request. Default: ${timeout}.`),
     retries: count(0, 10, "How often a request that fails is tried again. Default: 4."),
@@ -21,7 +21,10 @@ const OCR = section("Reads pictures and scanned PDFs with tesseract. `true` take
 });
 
 const SPEECH = {
-  ...endpoint("10 min"),
+  ...endpoint(
+    "The address of whisper.cpp's server, such as `http://localhost:8080/inference`, or of an OpenAI-compatible one.",
+    "10 min",
+  ),
   model: text("The model's name. Default: `whisper-1`."),
   language: text(
     "The language that is spoken, such as `en`. Default: `auto` for whisper.cpp's `/inference`, and else none.",
@@ -30,7 +33,7 @@ const SPEECH = {
 } as const;
 
 const LLM = {
-  ...endpoint("2 min"),
+  ...endpoint("The address of an OpenAI-compatible server, such as `http://localhost:11434/v1`.", "2 min"),
   model: text("The model's name."),
   labels: { type: "array", items: { type: "string", minLength: 1 }, description: "The values that `label` may have." },
   allowPii: {
