@@ -10,7 +10,7 @@ const SLACK_BY_SIZE = [
   { bytes: 160e6, percent: 15 },
   { bytes: 100e6, percent: 50 },
 ];
-const PHASES_THAT_CHANGE_FILES = ["Applying", "Undoing"];
+const PHASES_OF_A_RUN = ["Checking the plan", "Applying", "Undoing"];
 const SLACK_WHILE_CHANGING_FILES = 60;
 /** A new slack counts only from the next collection on, so it is set as soon as a scan turns out to be large. */
 const SLACK_FOR_VERY_MANY_FILES = 4;
@@ -37,7 +37,7 @@ export function allowSmallYoungHeap(): void {
  * So it does while files are changed, as little is alive then.
  */
 export function keepHeapTight(event: ProgressEvent): void {
-  if ("phase" in event && PHASES_THAT_CHANGE_FILES.includes(event.phase)) tighten(SLACK_WHILE_CHANGING_FILES);
+  if ("phase" in event && PHASES_OF_A_RUN.includes(event.phase)) tighten(SLACK_WHILE_CHANGING_FILES);
   else if (event.type === "progress" && event.done.files > VERY_MANY_FILES && slack > SLACK_FOR_VERY_MANY_FILES) {
     tighten(SLACK_FOR_VERY_MANY_FILES);
     if (mayShrinkYoungHeap) setFlagsFromString("--optimize-for-size");

@@ -299,6 +299,7 @@ export async function verifySource(settings: Settings, session: Session, name: s
   const names = settings.sources.map((source) => source.name);
   if (!names.includes(name))
     throw new UserError(`The config has no source "${printable(name)}".`, printable(suggest(name, new Set(names))));
+  session.progress.begin("Reading the records");
   const known = await using(await openJournal(settings, session), async (journal) => {
     const sources = settings.sources.map((source) => ({ ...source, optional: source.name !== name }));
     const { roots } = resolveRoots(

@@ -28,6 +28,7 @@ import { closeUnfinished, contextOf, newRun, performSteps, recording, tidyFolder
 import { SpaceNeeds } from "./space.js";
 import { backupPath, trashPath } from "./trash.js";
 
+const LINES_BETWEEN_PAUSES = 1024;
 const PART_OF_SET: Problem = { why: "it belongs with a line that is no longer in the plan" };
 
 interface Review {
@@ -44,6 +45,7 @@ async function review(plan: SavedPlan, done: NumberSet, { progress, volumes }: T
   const space = new SpaceNeeds(plan.header, volumes);
   const total = { files: 0, bytes: 0 };
   const brokenSets = new Map<number, number>();
+  let count = 0;
   for (const [line, operation] of plan.numbered()) {
     const fault = bounds.faultOf(operation);
     if (fault !== undefined) {
@@ -56,13 +58,17 @@ async function review(plan: SavedPlan, done: NumberSet, { progress, volumes }: T
       if (count === size) brokenSets.delete(id);
       else brokenSets.set(id, count);
     }
-    if (line % 4096 === 0) await progress.breathe();
+    if (++count % LINES_BETWEEN_PAUSES === 0) {
+      progress.advance(LINES_BETWEEN_PAUSES, 0);
+      await progress.breathe();
+    }
     if (done.has(line)) continue;
     if (needsExiftool(operation)) requireExiftool();
     total.files++;
     total.bytes += weightOf(operation);
     space.add(operation);
   }
+  if (count > LINES_BETWEEN_PAUSES) progress.advance(count % LINES_BETWEEN_PAUSES, 0);
   return { bounds, space, total, brokenSets };
 }
 

@@ -242,9 +242,12 @@ export class FactBook {
     accept: (question: Question, answer: Answer) => void,
     phase?: string,
   ): Promise<void> {
-    let open = questions;
-    for (let count = 0; ;) {
-      if (phase !== undefined) this.reader.progress.begin(phase);
+    const { progress } = this.reader;
+    let open: Iterable<Question> & { length?: number } = questions;
+    for (;;) {
+      const files = phase === undefined ? undefined : open.length;
+      if (phase !== undefined) progress.begin(phase, files === undefined ? undefined : { files, bytes: 0 });
+      let [count, shown] = [0, 0];
       const waiting: Question[] = [];
       this.#requests = new Map();
       this.#tasks = new Set();
@@ -253,8 +256,13 @@ export class FactBook {
         if (this.isIncomplete) waiting.push(question);
         else accept(question, answer);
         // Lets Ctrl-C and the display through. One question about a text can take as long as thousands about names.
-        if (this.content || ++count % QUESTIONS_BETWEEN_PAUSES === 0) await this.reader.progress.breathe();
+        if (++count % QUESTIONS_BETWEEN_PAUSES !== 0 && !this.content) continue;
+        if (phase !== undefined) progress.advance(count - shown, 0);
+        shown = count;
+        await progress.breathe();
       }
+      // A round that was over before its first pause is not worth a line in a log.
+      if (phase !== undefined && shown > 0) progress.advance(count - shown, 0);
       if (waiting.length === 0) return;
       const [untyped, headers] = [this.#requests.get("sniffed"), this.#requests.get("media") ?? []];
       if (untyped)

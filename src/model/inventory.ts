@@ -48,6 +48,11 @@ class ItemWalk implements IterableIterator<Item> {
     this.#folders = folders;
   }
 
+  /** Of the whole walk. */
+  get length(): number {
+    return this.#folders.reduce((count, { items }) => count + items.length, 0);
+  }
+
   next(): IteratorResult<Item, undefined> {
     let value = this.#folders[this.#folder]?.items[this.#index++];
     while (!value && ++this.#folder < this.#folders.length) {

@@ -13,7 +13,8 @@ export interface Amount {
 
 export type ProgressEvent =
   | { type: "phase"; phase: string; total?: Amount }
-  | { type: "progress"; phase: string; done: Amount }
+  /** It has a `total` when the phase has found more to do. */
+  | { type: "progress"; phase: string; done: Amount; total?: Amount }
   | { type: "operation"; operation: { op: string; from?: string; to?: string; reason: string } }
   | ({ type: "notice" } & Notice);
 
@@ -56,6 +57,12 @@ export class Progress {
     this.#within -= shown;
     this.#done = { files: this.#done.files + files, bytes: this.#done.bytes + bytes - shown };
     this.emit({ type: "progress", phase: this.#phase, done: this.#done });
+  }
+
+  /** For a phase that learns of its work in rounds: this much is to come after what is done. */
+  expect({ files, bytes }: Amount): void {
+    const total = { files: this.#done.files + files, bytes: this.#done.bytes + bytes };
+    this.emit({ type: "progress", phase: this.#phase, done: this.#done, total });
   }
 
   /** Shows the way through a large file. `advance` must still be given its whole size, and counts no byte twice. */

@@ -36,10 +36,11 @@ export async function listBelow(
     input: ({ path }) => path,
     cost: () => COST_OF_LISTING,
     done(folder, listing) {
-      const before = found.items.length;
+      let [files, bytes] = [0, 0];
       for (const [index, name] of namesOf(listing).entries()) {
         const at = (column: keyof typeof Column): number => cell(listing, index, Column[column]);
         const [path, kind, note] = [joinPath(folder.path, name), at("kind"), listing.notes?.get(index)];
+        if (kind === EntryKind.file || kind === EntryKind.symlink) [files, bytes] = [files + 1, bytes + at("size")];
         if (skips(path, name, kind === EntryKind.folder)) continue;
         if (kind === EntryKind.folder) {
           const [dir, device] = [joinPath(folder.dir, name), at("device")];
@@ -58,7 +59,7 @@ export async function listBelow(
           found.items.push(item);
         }
       }
-      progress.advance(found.items.length - before, 0);
+      progress.advance(files, bytes);
     },
     failed: ({ path }, { message }) => found.opaque.push({ path, why: message }),
   });

@@ -6,10 +6,36 @@ const PLAIN_LINE_MS = 10_000;
 /** A phase that is over sooner would only flicker. */
 const WORTH_SHOWING_MS = 150;
 
+const CLEAR_LINE = "\r\x1b[K";
+
+/** Draws the present phase as a plain line, until the function that it gives is called. */
+function sketch(present: () => Phase | undefined): () => void {
+  const draw = (): void => {
+    const phase = present();
+    // A line that wraps could not be cleared.
+    const text = phase ? `  ${describeProgress(phase)}`.slice(0, (process.stderr.columns || 80) - 1) : "";
+    process.stderr.write(CLEAR_LINE + text);
+  };
+  draw();
+  const timer = setInterval(draw, REDRAW_MS).unref();
+  return () => {
+    clearInterval(timer);
+    process.stderr.write(CLEAR_LINE);
+  };
+}
+
 /** Shows one listr2 task until `ended` settles. */
-async function showLive(phase: Phase, ended: Promise<void>): Promise<void> {
+async function showLive(phase: Phase, ended: Promise<void>, present: () => Phase | undefined): Promise<void> {
+  // While the work keeps this thread busy, listr2 and its renderer take seconds to load.
+  const endSketch = sketch(present);
   const { Listr, ListrLogger, ProcessOutput } = await import("listr2");
-  const logger = new ListrLogger({ processOutput: new ProcessOutput(process.stderr, process.stderr) });
+  class Output extends ProcessOutput {
+    override hijack(): void {
+      endSketch();
+      super.hijack();
+    }
+  }
+  const logger = new ListrLogger({ processOutput: new Output(process.stderr, process.stderr) });
   const list = new Listr([], {
     registerSignalListeners: false,
     forceTTY: true,
@@ -43,8 +69,10 @@ export class ProgressView {
       : setInterval(() => this.print(describeProgress(phase)), PLAIN_LINE_MS);
   }
 
-  advance(done: Amount): void {
-    if (this.#phase) this.#phase.done = done;
+  advance(done: Amount, total: Amount | undefined): void {
+    if (!this.#phase) return;
+    this.#phase.done = done;
+    if (total) this.#phase.total = total;
   }
 
   /** Prints a line as soon as no task is being drawn. */
@@ -61,7 +89,7 @@ export class ProgressView {
 
   #goLive(phase: Phase): void {
     const ended = new Promise<void>((resolve) => (this.#endLive = resolve));
-    this.#shown = this.#shown.then(() => showLive(phase, ended));
+    this.#shown = this.#shown.then(() => showLive(phase, ended, () => this.#phase));
   }
 
   #endPhase(): void {

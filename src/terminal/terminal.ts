@@ -32,7 +32,7 @@ export class Terminal {
     if (event.type === "notice") this.#notice(event);
     else if (this.#options.quiet) return;
     else if (event.type === "phase") this.#view.begin(event.phase, event.total);
-    else if (event.type === "progress") this.#view.advance(event.done);
+    else if (event.type === "progress") this.#view.advance(event.done, event.total);
     else if (this.#options.verbose) {
       const { op, from, to } = event.operation;
       this.#view.print(

@@ -1,6 +1,7 @@
 import type { Reader } from "../../facts/reader.js";
 import type { Likeness } from "../../formats/fingerprints/fingerprint.js";
 import { likelyTurns, sketchOf } from "../../formats/fingerprints/thumbnail.js";
+import { sum } from "../../model/collections.js";
 import { MOST_THRESHOLD, type Strictness } from "../../model/config.js";
 import { UserError } from "../../model/errors.js";
 import { contentPath, contentPlace, contentSize } from "../../model/item.js";
@@ -33,6 +34,7 @@ export class Comparer {
     const { pool, progress } = this.#reader;
     const open = pairs.filter((pair) => pair.every((shot) => this.#keyOf(shot)) && this.likenessOf(pair) === undefined);
     const bytesOf = ([, { copies }]: Pair): number => contentSize(copies[0]);
+    if (open.length > 0) progress.expect({ files: open.length, bytes: sum(open, bytesOf) });
     await pool.run(COMPARE_JOB, open, {
       input: (pair) => this.#orderFor(pair),
       cost: (pair) => EFFORT[pair[0].medium] + bytesOf(pair),
