@@ -169,7 +169,8 @@ export async function createPlan(settings: Settings, session: Session, options: 
   };
   // To name each file that it leaves, a plan must have listed them all.
   const namesAll = options.keptOfEach === Infinity;
-  const leavesOutIdle = part || reimport ? undefined : namesAll ? {} : { heardOf: session.heardOf, mayRepeat: true };
+  const heardOf = namesAll ? undefined : session.heardOf;
+  const leavesOutIdle = part || reimport ? undefined : { heardOf, mayRepeat: !namesAll && !heardOf };
   const plan = await withSurvey(settings, session, { useCache: true, leavesOutIdle }, async (survey) => {
     const last = survey.idle?.repeated;
     return last ? repeat(survey, last) : (await planWithoutIdle(survey, planWithDrift)).plan;

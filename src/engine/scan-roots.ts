@@ -2,7 +2,7 @@ import { setImmediate } from "node:timers/promises";
 import type { Settings } from "../config/settings.js";
 import { isWorthRemembering } from "../decide/remembered.js";
 import type { FactBook } from "../facts/book.js";
-import { countOf, inOrderOfScan, itemsOf, type Listed, type Placed } from "../model/inventory.js";
+import { countOf, inOrderOfRoots, inOrderOfScan, itemsOf, type Listed, type Placed } from "../model/inventory.js";
 import type { Item, ItemTable } from "../model/item-table.js";
 import { pathOf, type Root, type ScannedFolder } from "../model/item.js";
 import type { Run } from "../model/journal.js";
@@ -13,7 +13,7 @@ import { liftDisprovedLimits, resolveRoots, unknownTargets } from "../scan/roots
 import { noteStructures, Structures } from "../scan/structures.js";
 import { type UnitFinder, unitFinder } from "../scan/unit-markers.js";
 import { measureUnits } from "../scan/units.js";
-import { inOrderOfRoots, Walk, type WalkOptions } from "../scan/walk.js";
+import { Walk, type WalkOptions } from "../scan/walk.js";
 import { scanArchives } from "../sources/archives.js";
 import type { Journal } from "../store/journal.js";
 import { isPlanFile } from "../store/plan-file.js";

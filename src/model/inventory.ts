@@ -4,6 +4,7 @@ import type { Target } from "./config.js";
 import type { Item } from "./item-table.js";
 import {
   findItem,
+  type Folder,
   itemCountOf,
   linkDestination,
   type Managed,
@@ -71,9 +72,16 @@ export function itemsOf({ folders }: Pick<Inventory, "folders">): Iterable<Item>
   return new ItemWalk(folders);
 }
 
+function compareFolders(roots: readonly Root[], a: Folder, b: Folder): number {
+  return roots.indexOf(a.root) - roots.indexOf(b.root) || compareText(a.path, b.path);
+}
+
+export function inOrderOfRoots(roots: readonly Root[]): (a: ScannedFolder, b: ScannedFolder) => number {
+  return (a, b) => compareFolders(roots, a.folder, b.folder);
+}
+
 export function inOrderOfScan({ roots }: Pick<Inventory, "roots">): (a: Item, b: Item) => number {
-  return ({ folder: a, name }, { folder: b, name: other }) =>
-    a === b ? compareText(name, other) : roots.indexOf(a.root) - roots.indexOf(b.root) || compareText(a.path, b.path);
+  return (a, b) => (a.folder === b.folder ? compareText(a.name, b.name) : compareFolders(roots, a.folder, b.folder));
 }
 
 export const countOf = ({ folders }: Pick<Inventory, "folders">): number => sum(folders, itemCountOf);

@@ -1,4 +1,5 @@
 import type { Reader } from "../facts/reader.js";
+import { inOrderOfRoots } from "../model/inventory.js";
 import type { Folder, Root, ScannedFolder } from "../model/item.js";
 import { compareText } from "../model/paths.js";
 import { LIST_JOB } from "./jobs.js";
@@ -7,11 +8,6 @@ import { notePlaceholders } from "./placeholders.js";
 import { type WalkOptions, WalkState } from "./walk-state.js";
 
 export type { WalkOptions };
-
-export function inOrderOfRoots(roots: readonly Root[]): (a: ScannedFolder, b: ScannedFolder) => number {
-  const place = ({ folder }: ScannedFolder): number => roots.indexOf(folder.root);
-  return (a, b) => place(a) - place(b) || compareText(a.folder.path, b.folder.path);
-}
 
 /** Lists roots, each entry once, under its innermost root. */
 export class Walk {

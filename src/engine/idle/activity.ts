@@ -11,12 +11,16 @@ import type { Scan } from "../complete-survey.js";
 import type { DecidedPlan } from "../plan.js";
 import { Flag, LASTING_REASONS } from "./last-plan.js";
 
+/** Whether its file may have come or gone where no scan sees it. */
+export const isOutOfSight = ({ item, record, linked }: Placed): boolean =>
+  item ? isLinkToSource(item) && !linked : !record.missing && !record.gone;
+
 /** Whether each plan must look at it: it is of a unit, differs from its file, or gives a date to others. */
-export function isActiveRecord({ record, item, edited, moved, linked }: Placed): boolean {
+export function isActiveRecord(placed: Placed): boolean {
+  const { record, item, edited, moved } = placed;
   if (record.origins.some(({ type }) => type === "folder") || record.type === "folder") return true;
-  if (record.written?.tags.isDateSet) return true;
-  if (!item) return !record.missing && !record.gone;
-  return edited || moved === true || record.missing === true || (isLinkToSource(item) && !linked);
+  if (record.written?.tags.isDateSet || isOutOfSight(placed)) return true;
+  return item !== undefined && (edited || moved === true || record.missing === true);
 }
 
 /** Whether nothing but its digest leads from another file to this record. */

@@ -60,7 +60,7 @@ export class IdleFiles {
     this.#records = records;
     this.#since = since;
     this.#selector = new Selector(scanned, since, selection);
-    this.#rest = how.mayRepeat && !how.heardOf ? describeRest(scan) : undefined;
+    this.#rest = how.mayRepeat ? describeRest(scan) : undefined;
     const same = selection?.isSame ? selection.last : undefined;
     this.#isRemembered = same !== undefined && same.fingerprint === fingerprint && !hasOutdatedFolders(scan, same);
     // Where it costs little, it plans all the same, to bring the cache up to date.

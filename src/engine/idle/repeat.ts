@@ -1,11 +1,12 @@
 import { createHash } from "node:crypto";
-import { isLinkToSource, itemsOf, type Placed } from "../../model/inventory.js";
+import { itemsOf } from "../../model/inventory.js";
 import type { Item } from "../../model/item-table.js";
 import { standsForFile } from "../../model/item.js";
 import type { Notice } from "../../model/progress.js";
 import type { Scan } from "../complete-survey.js";
 import { findPassedOver } from "../drift.js";
 import type { DecidedPlan } from "../plan.js";
+import { isOutOfSight } from "./activity.js";
 import { describeNotices } from "./last-plan.js";
 import { stampOf } from "./stamps.js";
 
@@ -16,10 +17,6 @@ export function describeRest({ listed, book }: Scan): string {
     hash.update(`${folder.path}\0${entries ?? ""} ${skipped.map(stampOf).join()}\0`);
   return hash.digest("hex");
 }
-
-/** Whether its file may have come or gone where no scan sees it. */
-const isOutOfSight = ({ item, record, linked }: Placed): boolean =>
-  item ? isLinkToSource(item) && !linked : !record.missing && !record.gone;
 
 /** Whether a plan without operations rests on nothing but the config, the scan and the catalog. */
 export function isRepeatable(plan: DecidedPlan, notices: readonly Notice[], { book }: Scan): boolean {

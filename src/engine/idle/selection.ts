@@ -91,9 +91,8 @@ export class Selection {
 
   /** The folders that hold a file which is taken, and that have not been listed. */
   get lackingFolders(): string[] {
-    const { fileGroups } = this.last;
     const holdsTaken = (start: number, end: number): boolean => {
-      for (let row = start; row < end; row++) if (this.#isTaken[fileGroups[row] as number] === 1) return true;
+      for (let row = start; row < end; row++) if (this.hasRow(row)) return true;
       return false;
     };
     return [...this.unseen].flatMap(([path, rows]) => (holdsTaken(...rows) ? path : []));

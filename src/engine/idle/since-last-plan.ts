@@ -14,7 +14,7 @@ export interface LeavingOut {
   path?: string;
   /** These paths may have changed. Given that, any other folder whose times are the same is not listed, unless a file in it is needed. */
   heardOf?: readonly string[] | undefined;
-  /** The last plan may be given again, without its files, if nothing has changed. */
+  /** The last plan may be given again, without its files, if nothing has changed. To tell that takes all folders. */
   mayRepeat?: boolean;
 }
 
@@ -82,7 +82,7 @@ export class SinceLastPlan {
 
   /** `undefined` if this plan must look at all files. */
   static of(settings: Settings, book: FactBook, how: LeavingOut): SinceLastPlan | undefined {
-    if (!book.reader.cache || (tiesAllFiles(settings) && (!how.mayRepeat || how.heardOf))) return undefined;
+    if (!book.reader.cache || (tiesAllFiles(settings) && !how.mayRepeat)) return undefined;
     return new SinceLastPlan(settings, book, how);
   }
 

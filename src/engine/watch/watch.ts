@@ -157,9 +157,9 @@ class Watch implements Listener {
     for (const path of this.#changes.keys()) if (own?.includes(path)) this.#changes.delete(path);
     if (this.#changes.size === 0 && this.#lapses === lapses) this.#burst = undefined;
     if (hasChanging || this.#changes.size > 0) this.#callForRound();
-    this.#nextTimedRound = Math.min(this.#nextRescan, applied ? Infinity : performance.now() + this.#retryMs);
+    const nextRetry = applied ? Infinity : performance.now() + this.#retryMs;
     // No event tells that a file has waited long enough.
-    this.#nextTimedRound = Math.min(this.#nextTimedRound, firstRipe + this.#settleMs);
+    this.#nextTimedRound = Math.min(this.#nextRescan, nextRetry, firstRipe + this.#settleMs);
     this.#retryMs = applied ? FIRST_RETRY_MS : 2 * this.#retryMs;
   }
 
